@@ -1,0 +1,1 @@
+"""The demo and the command line, written against public names only."""

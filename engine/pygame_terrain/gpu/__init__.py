@@ -1,0 +1,1 @@
+"""OpenGL plumbing: contexts, the host-state guard and the ping-pong. moderngl."""

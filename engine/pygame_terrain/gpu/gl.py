@@ -1,0 +1,183 @@
+"""The few raw OpenGL calls that moderngl does not offer, through ctypes."""
+
+import ctypes
+import sys
+from collections.abc import Callable
+from ctypes import c_char_p, c_double, c_int, c_ubyte, c_uint, c_void_p
+from functools import cache
+from itertools import islice
+from typing import Any
+
+from ..errors import GraphicsError
+
+ACTIVE_TEXTURE = 0x84E0
+ALPHA_TEST = 0x0BC0
+ARRAY_BUFFER = 0x8892
+BACK = 0x0405
+BLEND = 0x0BE2
+CCW = 0x0901
+CLIP_DISTANCE0 = 0x3000
+COLOR = 0x1800
+COLOR_ATTACHMENT0 = 0x8CE0
+COLOR_BUFFER_BIT = 0x4000
+CULL_FACE = 0x0B44
+CW = 0x0900
+DEPTH = 0x1801
+DEPTH_CLAMP = 0x864F
+DEPTH_TEST = 0x0B71
+DRAW_FRAMEBUFFER = 0x8CA9
+FILL = 0x1B02
+FLOAT = 0x1406
+FRAMEBUFFER = 0x8D40
+FRONT_AND_BACK = 0x0408
+FUNC_ADD = 0x8006
+LEQUAL = 0x0203
+LESS = 0x0201
+NEAREST = 0x2600
+ONE = 1
+ONE_MINUS_SRC_ALPHA = 0x0303
+OUT_OF_MEMORY = 0x0505
+READ_FRAMEBUFFER = 0x8CA8
+RENDERER = 0x1F01
+RGBA = 0x1908
+RGBA8 = 0x8058
+SCISSOR_TEST = 0x0C11
+SRC_ALPHA = 0x0302
+TEXTURE0 = 0x84C0
+TEXTURE_2D = 0x0DE1
+TEXTURE_2D_ARRAY = 0x8C1A
+TEXTURE_BASE_LEVEL = 0x813C
+TEXTURE_MAX_LEVEL = 0x813D
+UNSIGNED_BYTE = 0x1401
+VERSION = 0x1F02
+VERTEX_SHADER = 0x8B31
+VIEWPORT = 0x0BA2
+
+# Arguments and results by letter: int or enum, byte, double, pointer, string; "-" is none.
+_TYPES = {"i": c_int, "u": c_uint, "b": c_ubyte, "d": c_double, "p": c_void_p, "s": c_char_p}
+_SIGNATURES = {
+    "ActiveTexture": "-i",
+    "BindBuffer": "-ii",
+    "BindFramebuffer": "-ii",
+    "BindRenderbuffer": "-ii",
+    "BindSampler": "-ii",
+    "BindTexture": "-ii",
+    "BindVertexArray": "-i",
+    "BlendEquationSeparate": "-ii",
+    "BlendFuncSeparate": "-iiii",
+    "BlitFramebuffer": "-iiiiiiiiii",
+    "ClearBufferfv": "-iip",
+    "ColorMaski": "-ibbbb",
+    "CreateShader": "ui",
+    "CullFace": "-i",
+    "DeleteFramebuffers": "-ip",
+    "DeleteShader": "-u",
+    "DepthFunc": "-i",
+    "DepthMask": "-b",
+    "DepthRange": "-dd",
+    "Disable": "-i",
+    "Enable": "-i",
+    "Finish": "-",
+    "Flush": "-",
+    "FramebufferTexture2D": "-iiiii",
+    "FrontFace": "-i",
+    "GenFramebuffers": "-ip",
+    "GetDoublev": "-ip",
+    "GetError": "i",
+    "GetIntegerv": "-ip",
+    "GetShaderSource": "-uipp",
+    "GetString": "si",
+    "IsEnabled": "bi",
+    "IsProgram": "bi",
+    "IsShader": "bu",
+    "PixelStorei": "-ii",
+    "PolygonMode": "-ii",
+    "PrimitiveRestartIndex": "-i",
+    "ProvokingVertex": "-i",
+    "ReadPixels": "-iiiiiip",
+    "Scissor": "-iiii",
+    "ShaderSource": "-uipp",
+    "TexImage2D": "-iiiiiiiip",
+    "TexParameteri": "-iii",
+    "UseProgram": "-i",
+    "Viewport": "-iiii",
+}
+
+
+class Functions:
+    """The current context's entry points, without their `gl` prefix. Also a moderngl loader."""
+
+    def __init__(self) -> None:
+        self._address = _resolver()
+        self._integers = (c_int * 4)()
+
+    def __getattr__(self, name: str) -> Callable[..., Any]:
+        if name not in _SIGNATURES:
+            raise AttributeError(name)
+        result, *arguments = (_TYPES.get(letter) for letter in _SIGNATURES[name])
+        address = self._address(f"gl{name}")
+        if not address:
+            raise GraphicsError(f"this driver has no gl{name}: OpenGL 3.3 is needed; update it")
+        # These calls are tiny. Giving up the GIL for each would let a busy thread stall a frame.
+        kind = getattr(ctypes, "WINFUNCTYPE", ctypes.PYFUNCTYPE)
+        if name in ("Finish", "ReadPixels"):
+            kind = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
+        function: Callable[..., Any] = kind(result, *arguments)(address)  # type: ignore[arg-type]
+        setattr(self, name, function)
+        return function
+
+    def integers(self, name: int, count: int = 1) -> list[int]:
+        self.GetIntegerv(name, self._integers)
+        return self._integers[:count]
+
+    def text(self, name: int) -> str:
+        return str((self.GetString(name) or b"").decode(errors="replace"))
+
+    def errors(self) -> set[int]:
+        """Take the pending errors. (A lost context reports one for ever, hence the bound.)"""
+        return set(islice(iter(self.GetError, 0), 16))
+
+    # What moderngl asks of a loader. The context itself is someone else's to keep and to free.
+    def load_opengl_function(self, name: str) -> int:
+        return self._address(name)
+
+    load = load_opengl_function
+
+    def release(self) -> None:
+        pass
+
+
+def _resolver() -> Callable[[str], int]:
+    """How to find entry points on this system, for the context that is current."""
+    if sys.platform == "darwin":
+        return lambda name: _export("/System/Library/Frameworks/OpenGL.framework/OpenGL", name)
+    if sys.platform == "win32":
+        candidates = [("opengl32", "wglGetCurrentContext", "wglGetProcAddress")]
+    else:
+        candidates = [
+            ("libGL.so.1", "glXGetCurrentContext", "glXGetProcAddressARB"),
+            ("libEGL.so.1", "eglGetCurrentContext", "eglGetProcAddress"),
+        ]
+    kind = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
+    for library, current, finder in candidates:
+        if _export(library, current) and kind(c_void_p)(_export(library, current))():
+            break
+    else:
+        raise GraphicsError(
+            "no OpenGL context is current: call open_window, or pass offscreen=True"
+        )
+    find = kind(c_void_p, c_char_p)(_export(library, finder))
+    # Windows exports the OpenGL 1.1 functions, and will not look them up.
+    return lambda name: _export(library, name) or find(name.encode()) or 0
+
+
+@cache
+def _library(name: str) -> ctypes.CDLL | None:
+    try:
+        return ctypes.CDLL(name)
+    except OSError:
+        return None
+
+
+def _export(library: str, name: str) -> int:
+    return ctypes.cast(getattr(_library(library), name, 0), c_void_p).value or 0

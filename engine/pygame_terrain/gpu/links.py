@@ -1,0 +1,172 @@
+"""The two ways to reach a Device: in a game's window, or in a context of our own."""
+
+import ctypes
+import sys
+import threading
+import uuid
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from concurrent.futures import Future
+from queue import SimpleQueue
+from typing import Any, TypeVar
+
+import moderngl
+
+from ..errors import GraphicsError
+from . import gl
+from .device import Device, private_context, require_version
+from .guard import Guard
+
+T = TypeVar("T")
+
+
+class Link(ABC):
+    device: Device
+
+    def __init__(self) -> None:
+        self._owner = threading.current_thread()
+        self.closed = False
+
+    def check(self) -> None:
+        """Raise unless `call` may be used now, from this thread."""
+        if self.closed:
+            raise GraphicsError("this was released, and cannot be used again: make a new one")
+        if threading.current_thread() is not self._owner:
+            raise GraphicsError(
+                f"this belongs to thread {self._owner.name!r}, which made it, and cannot be used "
+                f"from {threading.current_thread().name!r}: OpenGL works on one thread"
+            )
+
+    @abstractmethod
+    def call(self, work: Callable[[], T]) -> T:
+        """Run GL work, with the context current and its state neutral."""
+
+    def close(self) -> None:
+        """Free everything. Safe to repeat."""
+        if not self.closed:
+            Link.check(self)
+            self.abandon()
+
+    @abstractmethod
+    def abandon(self) -> None:
+        """Free what can be freed from this thread. The garbage collector may call this."""
+
+
+class WindowLink(Link):
+    """Borrows the current context. `is_open` says whether its window is still an OpenGL one."""
+
+    def __init__(self, is_open: Callable[[], bool]) -> None:
+        super().__init__()
+        self._is_open = is_open
+        self._gl = f = gl.Functions()
+        require_version(f)
+        self._guard = Guard(f)
+        with self._guard.neutral():
+            f.BindFramebuffer(gl.FRAMEBUFFER, 0)  # moderngl goes back to what it first saw bound
+            self.device = Device(private_context(context=f), f)
+        f.errors()
+        # A new context can have the old one's address and reuse its object names. A shader with
+        # a text of our own tells them apart, and reading that back does not stall the GPU.
+        self._token = uuid.uuid4().hex.encode()
+        self._marker = f.CreateShader(gl.VERTEX_SHADER)
+        f.ShaderSource(self._marker, 1, ctypes.byref(ctypes.c_char_p(self._token)), None)
+
+    def is_current(self) -> bool:
+        if not self._is_open() or not self._gl.IsShader(self._marker):
+            return False
+        text = ctypes.create_string_buffer(len(self._token) + 2)
+        self._gl.GetShaderSource(self._marker, len(text), None, text)
+        return text.value.strip() == self._token
+
+    def check(self) -> None:
+        super().check()
+        if not self.is_current():
+            raise GraphicsError(
+                "the OpenGL window that this was made in has gone, or another context is current: "
+                "make a new one after opening a window"
+            )
+
+    def call(self, work: Callable[[], T]) -> T:
+        self.check()
+        with self._guard.neutral():
+            return work()
+
+    def abandon(self) -> None:
+        # With the window gone the objects went too, and their names may be someone else's now.
+        if not self.closed and threading.current_thread() is self._owner and self.is_current():
+            self.device.release()
+            self._gl.DeleteShader(self._marker)
+        self.closed = True
+
+
+class OffscreenLink(Link):
+    """A context of our own, on a thread of its own.
+
+    SDL shows even a 2D window through a GL context on some systems, and making another one
+    current on its thread would freeze the picture.
+    """
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._jobs: SimpleQueue[tuple[Callable[[], Any], Future[Any]] | None] = SimpleQueue()
+        self._thread = threading.Thread(target=self._serve, name="pygame-terrain GL", daemon=True)
+        self._thread.start()
+        try:
+            self.device = self._submit(lambda: Device(_standalone(), gl.Functions())).result()
+        except BaseException:
+            self._jobs.put(None)
+            raise
+        self._guard = self._submit(lambda: Guard(self.device.gl)).result()
+
+    def call(self, work: Callable[[], T]) -> T:
+        def guarded() -> T:
+            with self._guard.neutral():
+                return work()
+
+        self.check()
+        future = self._submit(guarded)
+        try:
+            return future.result()
+        finally:
+            future.exception()  # after Ctrl-C, too, the work must be over before ours goes on
+
+    def abandon(self) -> None:
+        if not self.closed:
+            self.closed = True
+            self._submit(self.device.release)
+            self._submit(self.device.context.release)
+            self._jobs.put(None)
+            if threading.current_thread() is not self._thread:
+                self._thread.join(5)
+
+    def _submit(self, work: Callable[[], T]) -> Future[T]:
+        future = Future[T]()
+        self._jobs.put((work, future))
+        return future
+
+    def _serve(self) -> None:
+        while job := self._jobs.get():
+            work, future = job
+            try:
+                future.set_result(work())
+            except BaseException as error:
+                future.set_exception(error)
+            del job, work, future  # or the last job would keep its Terrain alive
+
+
+def _standalone() -> moderngl.Context:
+    attempts: list[dict[str, str]] = [{}]
+    if sys.platform not in ("win32", "darwin"):
+        # EGL needs no display. The bare names of the libraries come only with -dev packages.
+        libraries = {"libgl": "libGL.so.1", "libegl": "libEGL.so.1", "libx11": "libX11.so.6"}
+        attempts = [{"backend": "egl", **libraries}, libraries]
+    reasons = []
+    for settings in attempts:
+        try:
+            return private_context(standalone=True, **settings)
+        except Exception as error:  # glcontext raises nothing narrower
+            reasons.append(" ".join(str(error).split()))
+    raise GraphicsError(
+        f"OpenGL 3.3 is not available ({'; '.join(reasons)}): update the graphics driver, or on "
+        "Linux install Mesa (apt install libegl1 libgl1 libgl1-mesa-dri)"
+    )

@@ -1,0 +1,1 @@
+"""What touches pygame: the window, the fly camera, the overlay and Surfaces."""

@@ -1,0 +1,1 @@
+"""Land on the CPU: heightmaps, queries, rays and recipes. NumPy only."""

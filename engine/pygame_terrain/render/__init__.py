@@ -1,0 +1,1 @@
+"""The picture: cameras, detail selection, light, sky and water. moderngl and PyGLM."""

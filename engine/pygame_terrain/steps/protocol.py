@@ -1,0 +1,57 @@
+"""What a step is, and what it is given."""
+
+import hashlib
+import math
+from typing import Protocol, runtime_checkable
+
+import numpy as np
+
+from ..checks import Doubles, Heights, Pair, Progress
+
+
+@runtime_checkable
+class Step(Protocol):
+    """Anything with this `apply` method is a step.
+
+    A step may also have a `reach`: the most samples away, along x or z, that its result depends
+    on. That promises that it ignores where a sample is and how large the map is, and lets a
+    Brush run it on a small window.
+    """
+
+    def apply(self, heights: Heights, context: "StepContext", /) -> Heights:
+        """Return the new heights, `[z, x]`. The step may change `heights` and return it."""
+        ...
+
+
+class StepContext:
+    """What a step knows besides the heights: `cell_size`, its random stream and who is waiting.
+
+    The library makes these; a step only receives one.
+    """
+
+    def __init__(self, stream: str, cell_size: Pair, progress: Progress) -> None:
+        self.cell_size = cell_size
+        self._stream = stream
+        self._bits: np.random.PCG64 | None = None
+        self._progress = progress
+
+    def __repr__(self) -> str:
+        return f"StepContext(stream={self._stream!r}, cell_size={self.cell_size})"
+
+    def random(self, *shape: int) -> Doubles:
+        """The stream's next numbers, uniform in [0, 1), the same on every machine."""
+        if self._bits is None:
+            digest = hashlib.sha256(self._stream.encode()).digest()
+            self._bits = np.random.PCG64(int.from_bytes(digest, "little"))
+        # NumPy keeps only a bit generator's raw output stable from one version to the next.
+        raw = np.asarray(self._bits.random_raw(math.prod(shape)))
+        return ((raw >> np.uint64(11)) * 2.0**-53).reshape(shape)
+
+    def progress(self, fraction: float) -> None:
+        """Report how much of the step is done, 0 to 1. Raises if the work has been cancelled."""
+        self._progress(fraction)
+
+
+def share(progress: Progress, index: int, count: int) -> Progress:
+    """The progress of part `index` out of `count` equal parts."""
+    return lambda fraction: progress((index + fraction) / count)

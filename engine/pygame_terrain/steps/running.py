@@ -1,0 +1,89 @@
+"""Running a list of steps, with filters on whichever processor the caller offers."""
+
+from collections import Counter
+from collections.abc import Sequence
+from itertools import groupby
+
+import numpy as np
+
+from .. import checks
+from ..checks import Heights, Pair, Progress
+from . import convolve
+from .passes import Executor, Hemmed, Pass, Plannable
+from .protocol import Step, StepContext, share
+
+
+def check(steps: Sequence[object], seed: object, progress: object = None) -> None:
+    """Refuse what could never run, before any work starts."""
+    checks.whole("seed", seed)
+    if progress is not None and not callable(progress):
+        raise TypeError(f"progress must be a function of the fraction done, not {progress!r}")
+    for step in steps:
+        if isinstance(step, type):
+            raise TypeError(f"{step.__name__} is a class: write {step.__name__}() to make a step")
+        if isinstance(step, list | tuple):
+            raise TypeError(f"give steps one by one, not in a {type(step).__name__}: write *steps")
+        if not callable(getattr(step, "apply", None)):
+            raise TypeError(f"{step!r} is not a step: it has no apply(heights, context) method")
+
+
+def run(
+    heights: Heights,
+    steps: Sequence[Step],
+    seed: int,
+    cell_size: Pair,
+    execute: Executor = convolve.execute,
+    progress: Progress | None = None,
+) -> tuple[Heights, Pair]:
+    """New heights after the steps, and the cell size that keeps the map's extent."""
+    report = progress or (lambda fraction: None)
+    groups: list[list[Step]] = []
+    for plannable, alike in groupby(steps, lambda step: isinstance(step, Plannable)):
+        # Filters in a row go to the executor together, so the land stays on the GPU between them.
+        groups += [list(alike)] if plannable else [[step] for step in alike]
+    given, seen = heights, Counter[str]()
+    for index, group in enumerate(groups):
+        step, part, (depth, width) = group[0], share(report, index, len(groups)), heights.shape
+        kind = type(step).__name__
+        part(0)
+        if isinstance(step, Plannable):
+            plans = [s._plan(heights.shape, cell_size) for s in group if isinstance(s, Plannable)]
+            result = run_plan(heights, [each for plan in plans for each in plan], execute, part)
+        else:
+            context = StepContext(f"{int(seed)}/{kind}/{seen[kind]}", cell_size, part)
+            seen[kind] += 1
+            result = step.apply(heights.copy() if heights is given else heights, context)
+        # A game's own step might hold on to the array that it returns.
+        foreign = not type(step).__module__.startswith(f"{__package__}.")
+        heights = checks.heights(result, copy=foreign, source=f"the heights from {kind}")
+        cell_size = (
+            cell_size[0] * ((width - 1) / (heights.shape[1] - 1)),
+            cell_size[1] * ((depth - 1) / (heights.shape[0] - 1)),
+        )
+    report(1.0)
+    return heights.copy() if heights is given else heights, cell_size
+
+
+def run_plan(
+    heights: Heights, plan: Sequence[Pass | Hemmed], execute: Executor, progress: Progress
+) -> Heights:
+    runs = [list(run) for _, run in groupby(plan, lambda p: isinstance(p, Hemmed) and id(p))]
+    for index, passes in enumerate(runs):
+        part = share(progress, index, len(runs))
+        if isinstance(passes[0], Hemmed):
+            heights = _hemmed(heights, passes[0], execute, part)
+        else:
+            heights = execute(heights, [p for p in passes if not isinstance(p, Hemmed)], part)
+    return heights
+
+
+def _hemmed(heights: Heights, plan: Hemmed, execute: Executor, progress: Progress) -> Heights:
+    result = execute(heights, plan.fused, share(progress, 0, 3))
+    margin = plan.margin
+    hems = np.r_[:margin, -margin:0]
+    for axis in (0, 1):
+        # Opposite borders run together, the middle cut out. The seam is too far off to matter.
+        ends = heights.take(np.r_[: 2 * margin, -2 * margin : 0], axis)
+        exact = execute(ends, [plan.exact(*ends.shape)], share(progress, 1 + axis, 3))
+        result.swapaxes(0, axis)[hems] = exact.swapaxes(0, axis)[hems]
+    return result

@@ -1,0 +1,154 @@
+"""Steps that reshape the land as a whole."""
+
+from dataclasses import KW_ONLY, dataclass
+
+import numpy as np
+
+from .. import checks
+from ..arrays import resample, smoothstep, strips
+from ..checks import Heights, Size
+from .protocol import StepContext
+
+
+@dataclass(frozen=True)
+class Raise:
+    """Add `amount` to every height. A negative amount digs."""
+
+    amount: float = 1.0
+    reach = 0
+
+    def __post_init__(self) -> None:
+        checks.settle(self, amount=checks.number("amount", self.amount))
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        heights += self.amount
+        return heights
+
+
+@dataclass(frozen=True)
+class Flatten:
+    """Set every height to `height`. Made for use under a Brush."""
+
+    height: float = 0.0
+    reach = 0
+
+    def __post_init__(self) -> None:
+        checks.settle(self, height=checks.number("height", self.height))
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        heights.fill(self.height)
+        return heights
+
+
+@dataclass(frozen=True)
+class Normalize:
+    """Stretch the heights to run from `low` to `high`. Level land goes to `low`."""
+
+    low: float = 0.0
+    high: float = 1.0
+
+    def __post_init__(self) -> None:
+        low, high = checks.number("low", self.low), checks.number("high", self.high)
+        if low > high:
+            raise ValueError(f"low ({low:g}) must not be above high ({high:g}): swap them")
+        checks.settle(self, low=low, high=high)
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        lowest, highest = float(heights.min()), float(heights.max())
+        for rows in strips(*heights.shape):
+            t = (heights[rows].astype(float) - lowest) / (highest - lowest or 1)
+            heights[rows] = self.low * (1 - t) + self.high * t
+        return heights
+
+
+@dataclass(frozen=True)
+class Relief:
+    """`Normalize` in proportion to the map, so that one list of steps suits any size.
+
+    The heights span `ratio` times the longer side in world units, and `submerged` is the share
+    of that span which lies below 0.
+    """
+
+    ratio: float = 0.15
+    _: KW_ONLY
+    submerged: float = 0.0
+
+    def __post_init__(self) -> None:
+        ratio = checks.number("ratio", self.ratio, 0, 100)
+        checks.settle(self, ratio=ratio, submerged=checks.number("submerged", self.submerged, 0, 1))
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        (depth, width), (cell_x, cell_z) = heights.shape, context.cell_size
+        span = self.ratio * max((width - 1) * cell_x, (depth - 1) * cell_z)
+        low = -span * self.submerged
+        return Normalize(low, low + span).apply(heights, context)
+
+
+@dataclass(frozen=True)
+class Island:
+    """Sink the land towards the border, down to its lowest height all round.
+
+    `falloff` is the share of the way from the border to the centre over which it climbs back.
+    The outline is an ellipse with seeded bays and headlands.
+    """
+
+    falloff: float = 0.8
+
+    def __post_init__(self) -> None:
+        checks.settle(self, falloff=checks.positive("falloff", self.falloff, 1))
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        depth, width = heights.shape
+        floor = heights.min()
+        bays = resample(context.random(7, 7), heights.shape)
+        x, z = np.linspace(-1, 1, width), np.linspace(-1, 1, depth)
+        for rows in strips(depth, width):
+            inland = 1 - np.hypot(x, z[rows, None]) * (1 + 0.4 * bays[rows].clip(0, 1) ** 2)
+            heights[rows] = floor + (heights[rows] - floor) * smoothstep(inland / self.falloff)
+        return heights
+
+
+@dataclass(frozen=True)
+class Terrace:
+    """Cut the land's range of heights into `levels` steps.
+
+    `sharpness` is the share of each step that is level: near 1 the risers are cliffs.
+    """
+
+    levels: int = 8
+    _: KW_ONLY
+    sharpness: float = 0.5
+
+    def __post_init__(self) -> None:
+        checks.settle(
+            self,
+            levels=checks.whole("levels", self.levels, 1, 10_000),
+            sharpness=checks.number("sharpness", self.sharpness, 0, 1),
+        )
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        lowest = float(heights.min())
+        rise = (float(heights.max()) - lowest) / self.levels or 1
+        for rows in strips(*heights.shape):
+            level, part = np.divmod((heights[rows].astype(float) - lowest) / rise, 1)
+            riser = smoothstep((part - 0.5) / max(1 - self.sharpness, 1e-9) + 0.5)
+            heights[rows] = lowest + (level + riser) * rise
+        return heights
+
+
+@dataclass(frozen=True)
+class Resize:
+    """Resample to `size`, (width, depth) in samples or one number for a square.
+
+    The corners and the extent in the world stay, so the cell size changes. Interpolation is
+    cubic, held within the land's own range.
+    """
+
+    size: Size
+
+    def __post_init__(self) -> None:
+        checks.settle(self, size=checks.size(self.size))
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        resized = resample(heights, checks.size(self.size)[::-1])
+        return resized.clip(heights.min(), heights.max(), out=resized)
