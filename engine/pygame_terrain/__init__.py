@@ -8,8 +8,12 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .errors import FormatError, GraphicsError
-from .land.heightmap import Heightmap, generate
+from .land.editing import Change
+from .land.heightmap import FileInfo, Heightmap, describe, generate
+from .land.materials import PALETTES, Material
 from .land.rays import Hit
+from .land.recipe import Recipe
+from .render.look import Look
 from .steps.brush import Brush
 from .steps.circles import Circles
 from .steps.fault import Fault
@@ -23,3 +27,72 @@ from .steps.shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Te
 from .steps.thermal import ThermalErosion
 
 __version__ = "1.0.0"
+__all__ = [
+    "Band",
+    "Box",
+    "Brush",
+    "Camera",
+    "Change",
+    "Circles",
+    "Fault",
+    "FileInfo",
+    "Flatten",
+    "FlyCamera",
+    "FormatError",
+    "Gaussian",
+    "GraphicsError",
+    "Heightmap",
+    "Hit",
+    "HydraulicErosion",
+    "Island",
+    "Look",
+    "Material",
+    "Matrix",
+    "MidpointDisplacement",
+    "NeighborAverage",
+    "Noise",
+    "Normalize",
+    "Overlay",
+    "PALETTES",
+    "ParticleDeposition",
+    "Raise",
+    "Recipe",
+    "Relief",
+    "Resize",
+    "SmartBlur",
+    "Step",
+    "StepContext",
+    "Terrace",
+    "Terrain",
+    "ThermalErosion",
+    "describe",
+    "generate",
+    "open_window",
+    "shaded_map",
+]
+
+if TYPE_CHECKING:
+    from .host.fly import FlyCamera
+    from .host.overlay import Overlay
+    from .host.surfaces import shaded_map
+    from .host.window import open_window
+    from .render.camera import Camera
+    from .terrain import Terrain
+else:
+    _LAZY = {
+        "Camera": "render.camera",
+        "FlyCamera": "host.fly",
+        "Overlay": "host.overlay",
+        "Terrain": "terrain",
+        "open_window": "host.window",
+        "shaded_map": "host.surfaces",
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _LAZY:
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        globals()[name] = getattr(import_module(f".{_LAZY[name]}", __name__), name)
+        return globals()[name]
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

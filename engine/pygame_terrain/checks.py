@@ -59,6 +59,12 @@ def flag(name: str, value: object) -> bool:
     return bool(value)
 
 
+def instance(name: str, value: object, kind: type[T]) -> T:
+    if not isinstance(value, kind):
+        raise TypeError(f"{name} must be a {kind.__name__}, not {reprlib.repr(value)}")
+    return value
+
+
 def several(name: str, value: Any, count: int, check: Callable[[str, Any], T]) -> tuple[T, ...]:
     """Exactly `count` checked items from any sequence, vector or array."""
     expected = f"{name} must be {count} numbers, not {reprlib.repr(value)}"

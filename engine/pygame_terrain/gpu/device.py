@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from ctypes import byref, c_uint
 from typing import Any, Protocol, TypeVar
 
@@ -58,6 +59,7 @@ class Device:
         context.default_texture_unit = 0
         context.includes.update(programs.sources())
         self.renderer = functions.text(gl.RENDERER)
+        self.hardware = not is_software(self.renderer)
         self.max_size = min(functions.integers(0x0D33) + functions.integers(0x0D3A, 2))
         self._objects: dict[int, Releasable] = {}
         self._programs: dict[tuple[object, ...], Program] = {}
@@ -90,13 +92,48 @@ class Device:
     ) -> moderngl.Texture:
         """A texture that is filtered linearly and does not repeat."""
         texture = self.own(self.context.texture(size, components, data, dtype=dtype))
-        if gl.OUT_OF_MEMORY in self.gl.errors():
-            self.free(texture)
-            raise GraphicsError(
-                f"{self.renderer} has no memory left for {size[0]} x {size[1]}: use a smaller map"
-            )
+        self._check_memory(texture)
         texture.repeat_x = texture.repeat_y = False
         return texture
+
+    def add_levels(self, texture: moderngl.Texture) -> None:
+        """Give an RGBA8 texture empty mipmaps."""
+        texture.use(0)
+        for level in range(1, max(texture.size).bit_length()):
+            width, height = (max(1, side >> level) for side in texture.size)
+            self.gl.TexImage2D(
+                gl.TEXTURE_2D, level, gl.RGBA8, width, height, 0, gl.RGBA, gl.UNSIGNED_BYTE, None
+            )
+        self._check_memory(texture)
+
+    @contextmanager
+    def only_level(self, texture: moderngl.Texture, level: int) -> Iterator[None]:
+        """Let shaders see one level alone, which makes it legal to draw into the next."""
+        minify, magnify = texture.filter
+        texture.filter = moderngl.LINEAR, moderngl.LINEAR
+        texture.use(0)
+        self.gl.TexParameteri(gl.TEXTURE_2D, gl.TEXTURE_BASE_LEVEL, level)
+        try:
+            yield
+        finally:
+            texture.filter = minify, magnify
+            texture.use(0)
+            self.gl.TexParameteri(gl.TEXTURE_2D, gl.TEXTURE_BASE_LEVEL, 0)
+
+    def sample_levels(self, texture: moderngl.Texture | moderngl.TextureArray) -> None:
+        """Filter through the mipmaps as well as this renderer can afford."""
+        minify = moderngl.LINEAR_MIPMAP_LINEAR if self.hardware else moderngl.LINEAR_MIPMAP_NEAREST
+        texture.filter = minify, moderngl.LINEAR
+        if self.hardware and self.context.max_anisotropy > 1:
+            texture.anisotropy = 8
+
+    def _check_memory(self, texture: moderngl.Texture) -> None:
+        if gl.OUT_OF_MEMORY in self.gl.errors():
+            self.free(texture)
+            width, height = texture.size
+            raise GraphicsError(
+                f"{self.renderer} has no memory left for {width} x {height}: use a smaller map"
+            )
 
     def program(
         self,

@@ -2,9 +2,10 @@
 
 import ctypes
 import sys
+import uuid
 from collections.abc import Callable
 from ctypes import c_char_p, c_double, c_int, c_ubyte, c_uint, c_void_p
-from functools import cache
+from functools import cache, partial
 from itertools import islice
 from typing import Any
 
@@ -23,9 +24,12 @@ COLOR_BUFFER_BIT = 0x4000
 CULL_FACE = 0x0B44
 CW = 0x0900
 DEPTH = 0x1801
+DEPTH_ATTACHMENT = 0x8D00
 DEPTH_CLAMP = 0x864F
 DEPTH_TEST = 0x0B71
+DEPTH_WRITEMASK = 0x0B72
 DRAW_FRAMEBUFFER = 0x8CA9
+DRAW_FRAMEBUFFER_BINDING = 0x8CA6
 FILL = 0x1B02
 FLOAT = 0x1406
 FRAMEBUFFER = 0x8D40
@@ -52,6 +56,18 @@ UNSIGNED_BYTE = 0x1401
 VERSION = 0x1F02
 VERTEX_SHADER = 0x8B31
 VIEWPORT = 0x0BA2
+
+# For each way to OpenGL: its library, what gives the current context, and what finds functions.
+_SYSTEMS = {
+    "darwin": [("/System/Library/Frameworks/OpenGL.framework/OpenGL", "CGLGetCurrentContext", "")],
+    "win32": [("opengl32", "wglGetCurrentContext", "wglGetProcAddress")],
+}.get(sys.platform) or [
+    ("libGL.so.1", "glXGetCurrentContext", "glXGetProcAddressARB"),
+    ("libEGL.so.1", "eglGetCurrentContext", "eglGetProcAddress"),
+]
+# Most calls are tiny, and keep the GIL: giving it up for each lets a busy thread stall a frame.
+_QUICK: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.PYFUNCTYPE)
+_SLOW: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
 
 # Arguments and results by letter: int or enum, byte, double, pointer, string; "-" is none.
 _TYPES = {"i": c_int, "u": c_uint, "b": c_ubyte, "d": c_double, "p": c_void_p, "s": c_char_p}
@@ -84,6 +100,7 @@ _SIGNATURES = {
     "GenFramebuffers": "-ip",
     "GetDoublev": "-ip",
     "GetError": "i",
+    "GetFramebufferAttachmentParameteriv": "-iiip",
     "GetIntegerv": "-ip",
     "GetShaderSource": "-uipp",
     "GetString": "si",
@@ -118,11 +135,8 @@ class Functions:
         address = self._address(f"gl{name}")
         if not address:
             raise GraphicsError(f"this driver has no gl{name}: OpenGL 3.3 is needed; update it")
-        # These calls are tiny. Giving up the GIL for each would let a busy thread stall a frame.
-        kind = getattr(ctypes, "WINFUNCTYPE", ctypes.PYFUNCTYPE)
-        if name in ("Finish", "ReadPixels"):
-            kind = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
-        function: Callable[..., Any] = kind(result, *arguments)(address)  # type: ignore[arg-type]
+        kind = _SLOW if name in ("Finish", "ReadPixels") else _QUICK
+        function: Callable[..., Any] = kind(result, *arguments)(address)
         setattr(self, name, function)
         return function
 
@@ -147,28 +161,51 @@ class Functions:
         pass
 
 
+class Marker:
+    """Recognises the context that is current now.
+
+    A new context can have an old one's address and reuse its object names. A shader with a text
+    of our own tells them apart, and reading that back does not stall the GPU.
+    """
+
+    def __init__(self, f: Functions) -> None:
+        self._gl, self._token = f, uuid.uuid4().hex.encode()
+        self._shader = f.CreateShader(VERTEX_SHADER)
+        f.ShaderSource(self._shader, 1, ctypes.byref(c_char_p(self._token)), None)
+
+    def is_current(self) -> bool:
+        if not has_context() or not self._gl.IsShader(self._shader):
+            return False
+        text = ctypes.create_string_buffer(len(self._token) + 2)
+        self._gl.GetShaderSource(self._shader, len(text), None, text)
+        return text.value.strip() == self._token
+
+    def release(self) -> None:
+        self._gl.DeleteShader(self._shader)
+
+
+def has_context() -> bool:
+    """Whether this thread has a current context. Without one, a GL call can crash."""
+    return any(_context_getter(library, getter)() for library, getter, _ in _SYSTEMS)
+
+
 def _resolver() -> Callable[[str], int]:
     """How to find entry points on this system, for the context that is current."""
-    if sys.platform == "darwin":
-        return lambda name: _export("/System/Library/Frameworks/OpenGL.framework/OpenGL", name)
-    if sys.platform == "win32":
-        candidates = [("opengl32", "wglGetCurrentContext", "wglGetProcAddress")]
-    else:
-        candidates = [
-            ("libGL.so.1", "glXGetCurrentContext", "glXGetProcAddressARB"),
-            ("libEGL.so.1", "eglGetCurrentContext", "eglGetProcAddress"),
-        ]
-    kind = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
-    for library, current, finder in candidates:
-        if _export(library, current) and kind(c_void_p)(_export(library, current))():
-            break
-    else:
-        raise GraphicsError(
-            "no OpenGL context is current: call open_window, or pass offscreen=True"
-        )
-    find = kind(c_void_p, c_char_p)(_export(library, finder))
+    current = [system for system in _SYSTEMS if _context_getter(*system[:2])()]
+    if not current:
+        raise GraphicsError("no OpenGL context is current: call open_window first")
+    library, _, finder = current[0]
+    if not finder:
+        return partial(_export, library)
+    find = _QUICK(c_void_p, c_char_p)(_export(library, finder))
     # Windows exports the OpenGL 1.1 functions, and will not look them up.
     return lambda name: _export(library, name) or find(name.encode()) or 0
+
+
+@cache
+def _context_getter(library: str, name: str) -> Callable[[], int | None]:
+    address = _export(library, name)
+    return _QUICK(c_void_p)(address) if address else lambda: None
 
 
 @cache

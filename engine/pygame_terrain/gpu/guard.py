@@ -64,13 +64,18 @@ class Guard:
             (partial(f.BindBuffer, gl.ARRAY_BUFFER), (0x8894,), 1, None),
             (partial(f.BindBuffer, 0x88EB), (0x88ED,), 1, [0]),  # PIXEL_PACK_BUFFER
             (partial(f.BindBuffer, 0x88EC), (0x88EF,), 1, [0]),  # PIXEL_UNPACK_BUFFER
-            (partial(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER), (0x8CA6,), 1, None),
+            (
+                partial(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER),
+                (gl.DRAW_FRAMEBUFFER_BINDING,),
+                1,
+                None,
+            ),
             (partial(f.BindFramebuffer, gl.READ_FRAMEBUFFER), (0x8CAA,), 1, None),
             (partial(f.BindRenderbuffer, 0x8D41), (0x8CA7,), 1, None),
             (f.Viewport, (gl.VIEWPORT,), 4, None),
             (f.Scissor, (0x0C10,), 4, None),
             (f.DepthFunc, (0x0B74,), 1, [gl.LESS]),
-            (f.DepthMask, (0x0B72,), 1, [1]),
+            (f.DepthMask, (gl.DEPTH_WRITEMASK,), 1, [1]),
             (partial(f.ColorMaski, 0), (0x0C23,), 4, [1, 1, 1, 1]),
             (f.CullFace, (0x0B45,), 1, [gl.BACK]),
             (f.FrontFace, (0x0B46,), 1, [gl.CCW]),

@@ -1,9 +1,7 @@
 """The two ways to reach a Device: in a game's window, or in a context of our own."""
 
-import ctypes
 import sys
 import threading
-import uuid
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import Future
@@ -53,34 +51,22 @@ class Link(ABC):
 
 
 class WindowLink(Link):
-    """Borrows the current context. `is_open` says whether its window is still an OpenGL one."""
+    """Borrows the current context."""
 
-    def __init__(self, is_open: Callable[[], bool]) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self._is_open = is_open
-        self._gl = f = gl.Functions()
+        f = gl.Functions()
         require_version(f)
         self._guard = Guard(f)
         with self._guard.neutral():
             f.BindFramebuffer(gl.FRAMEBUFFER, 0)  # moderngl goes back to what it first saw bound
             self.device = Device(private_context(context=f), f)
         f.errors()
-        # A new context can have the old one's address and reuse its object names. A shader with
-        # a text of our own tells them apart, and reading that back does not stall the GPU.
-        self._token = uuid.uuid4().hex.encode()
-        self._marker = f.CreateShader(gl.VERTEX_SHADER)
-        f.ShaderSource(self._marker, 1, ctypes.byref(ctypes.c_char_p(self._token)), None)
-
-    def is_current(self) -> bool:
-        if not self._is_open() or not self._gl.IsShader(self._marker):
-            return False
-        text = ctypes.create_string_buffer(len(self._token) + 2)
-        self._gl.GetShaderSource(self._marker, len(text), None, text)
-        return text.value.strip() == self._token
+        self._marker = self.device.own(gl.Marker(f))
 
     def check(self) -> None:
         super().check()
-        if not self.is_current():
+        if not self._marker.is_current():
             raise GraphicsError(
                 "the OpenGL window that this was made in has gone, or another context is current: "
                 "make a new one after opening a window"
@@ -93,9 +79,8 @@ class WindowLink(Link):
 
     def abandon(self) -> None:
         # With the window gone the objects went too, and their names may be someone else's now.
-        if not self.closed and threading.current_thread() is self._owner and self.is_current():
+        if not self.closed and self._marker.is_current():
             self.device.release()
-            self._gl.DeleteShader(self._marker)
         self.closed = True
 
 

@@ -35,6 +35,13 @@ def execute(link: Link, heights: Heights, passes: Sequence[Pass], progress: Prog
     return job.result
 
 
+def warm_up(link: Link) -> None:
+    """Use each shader once, so that none is compiled in the middle of a game."""
+    same = Banded(np.ones((1, 1), np.float32), 4, wraps=False)
+    passes = Blur(same, same), Shift(((1, 0, 0.5),)), Stencil("linear", np.ones((3, 3)), "clamp")
+    execute(link, np.zeros((4, 4), np.float32), passes, lambda fraction: None)
+
+
 class _Job:
     def __init__(self, device: Device, heights: Heights) -> None:
         self._device, self._heights = device, heights

@@ -44,6 +44,12 @@ class Grid:
             levels.append(_merge(levels[-1]))
         return levels
 
+    def editable(self) -> "Grid":
+        """A copy that can be written to, with its pyramid ready."""
+        copy = Grid(self.heights.copy(), self.cell_size, self.origin)
+        copy.pyramid = [level.copy() for level in self.pyramid]
+        return copy
+
     def write(self, rows: slice, columns: slice, patch: Heights) -> None:
         """Change some heights, at a cost that follows their number."""
         pyramid = self.pyramid

@@ -1,21 +1,27 @@
 """Immutable land on the CPU."""
 
+import os
 from collections.abc import Sequence
+from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, DTypeLike
 
 from .. import checks
 from ..checks import Heights, Pair, Progress, Size
+from ..formats import reading
+from ..formats.samples import Encoding
 from ..steps import convolve, running
 from ..steps.brush import Brush, paint
 from ..steps.passes import Executor
 from ..steps.protocol import Step
-from . import triangles
+from . import export, triangles
 from .grid import Grid
 from .ground import Ground
+from .materials import Picture
 
 
 class Heightmap(Ground):
@@ -40,6 +46,54 @@ class Heightmap(Ground):
         land = cls.__new__(cls)
         land._grid = Grid(heights, cell_size, origin)
         return land
+
+    @classmethod
+    def load(
+        cls,
+        path: Picture,
+        *,
+        height_range: Pair | None = None,
+        cell_size: float | Pair | None = None,
+        size: Size | None = None,
+        dtype: DTypeLike | None = None,
+        encoding: Encoding | None = None,
+        nodata: float | None = None,
+    ) -> "Heightmap":
+        """Read a heightmap file or a pygame Surface. A bad file raises FormatError.
+
+        In pictures and unsigned RAW, zero to full scale becomes `height_range`: by default the
+        range that `save` stored, or (0, 100). In elevation files the values are the heights.
+        `cell_size` overrides the file's own. `size` and `dtype` (such as "<u2") describe a file
+        with no header. `encoding` says what a colour picture means. Samples equal to `nodata` are
+        voids, which are filled with a warning.
+        """
+        heights, found, _ = reading.load(
+            path,
+            height_range=height_range,
+            cell_size=cell_size,
+            size=size,
+            dtype=dtype,
+            encoding=encoding,
+            nodata=nodata,
+        )
+        return cls._adopt(heights, found.cell_size or (1.0, 1.0), found.origin)
+
+    def save(
+        self,
+        path: str | os.PathLike[str],
+        *,
+        kind: export.Kind = "heights",
+        height_range: Pair | None = None,
+        dtype: DTypeLike | None = None,
+        step: int = 1,
+    ) -> None:
+        """Write the format that the extension names. A failure leaves an existing file whole.
+
+        In whole-number formats zero to full scale is `height_range`, by default the land's own;
+        `dtype` chooses another sample type. `kind` "normals" or "shaded" writes a picture instead.
+        A mesh (.glb, .obj) takes every `step`th sample.
+        """
+        export.save(self._grid, Path(path), kind, height_range, dtype, step)
 
     def __repr__(self) -> str:
         low, high = self.height_range
@@ -91,6 +145,31 @@ class Heightmap(Ground):
             heights = grid.heights.copy()
             heights[rows, columns] = patch
         return Heightmap._adopt(heights, cell_size, self.origin)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FileInfo:
+    """What `describe` found in a file."""
+
+    heightmap: Heightmap
+    format: str
+    height_range: Pair | None  # what zero to full scale became; None if the values are heights
+    has_cell_size: bool  # from the file or the options, not by default
+    voids: int
+    inferred: tuple[str, ...]  # what was assumed or worked out, in words
+
+
+def describe(path: Picture, **options: Any) -> FileInfo:
+    """`Heightmap.load`, with the same options, and an account of how the file was read."""
+    heights, found, voids = reading.load(path, **options)
+    return FileInfo(
+        heightmap=Heightmap._adopt(heights, found.cell_size or (1.0, 1.0), found.origin),
+        format=found.format,
+        height_range=found.height_range,
+        has_cell_size=found.cell_size is not None,
+        voids=voids,
+        inferred=tuple(found.inferred),
+    )
 
 
 def generate(

@@ -1,0 +1,58 @@
+""".npy, and .npz, our own lossless format. Nothing is ever unpickled."""
+
+import math
+import zipfile
+from typing import IO, Any, BinaryIO
+
+import numpy as np
+from numpy.lib import format as npy
+from numpy.typing import NDArray
+
+from ..checks import Heights, Pair
+from ..errors import FormatError
+from .samples import VERSION, Request, Samples, check_size, check_version
+
+
+def read_npy(file: BinaryIO, request: Request) -> Samples:
+    return Samples("NPY", _array(file, is_map=True))
+
+
+def read_npz(file: BinaryIO, request: Request) -> Samples:
+    with zipfile.ZipFile(file) as archive:
+        names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+
+        def member(name: str, *, is_map: bool = False) -> NDArray[Any]:
+            with archive.open(f"{name}.npy") as stream:
+                return _array(stream, is_map=is_map)
+
+        if "version" in names:
+            check_version(member("version").item())
+        if "heights" not in names and len(names) != 1:
+            raise FormatError(f"it is an archive with no array named 'heights' (it has {names})")
+        samples = Samples("NPZ", member("heights" if len(names) > 1 else names[0], is_map=True))
+        if "version" in names:
+            samples.place(member("cell_size").tolist(), member("origin").tolist())
+    return samples
+
+
+def write_npz(file: BinaryIO, heights: Heights, cell_size: Pair, origin: Pair) -> None:
+    np.savez_compressed(file, version=VERSION, heights=heights, cell_size=cell_size, origin=origin)
+
+
+def _array(file: IO[bytes], *, is_map: bool) -> NDArray[Any]:
+    old = npy.read_magic(file) == (1, 0)
+    shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
+    if dtype.kind not in "biuf":
+        raise FormatError(f"it holds an array of {dtype}, not of real numbers")
+    if len(shape) == 3 and 1 in shape:
+        shape = tuple(side for side in shape if side != 1)
+    if len(shape) != 2 if is_map else shape not in ((), (1,), (2,)):
+        raise FormatError(f"it holds an array of shape {shape}, and a map is 2D: [z, x]")
+    if is_map:
+        check_size(shape[1], shape[0])
+    length = math.prod(shape) * dtype.itemsize
+    data = file.read(length + 1)
+    if len(data) != length:
+        amount = "less: it may be cut off" if len(data) < length else "more"
+        raise FormatError(f"its header says {shape}, but its data holds {amount}")
+    return np.frombuffer(data, dtype).reshape(shape, order="F" if fortran else "C")

@@ -1,0 +1,116 @@
+"""PNG, TGA, BMP, JPEG and WebP, through Pillow, and pygame Surfaces."""
+
+import struct
+import sys
+import zlib
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import ExifTags, Image, ImageFile, PngImagePlugin
+
+from ..errors import FormatError
+from .samples import LABEL, Request, Samples, check_size
+
+# Where each of an interlaced PNG's seven passes starts, and its stride: (x, y, dx, dy).
+_ADAM7 = "0088", "4088", "0448", "2044", "0224", "1022", "0112"
+
+
+def read(kind: str, file: BinaryIO, request: Request) -> Samples:
+    image = open_as(kind, file)
+    check_size(*image.size)
+    file.seek(24)
+    bits, color_type = file.read(2) if kind == "PNG" else (8, 0)
+    if kind == "PNG":
+        _check_png_length(file)
+    if bits == 16 and color_type == 4:
+        values = _unpacked_as("RGBA", file).view(">u2")[..., 0]
+    elif bits == 16 and color_type:
+        # Pillow keeps one byte of each sample. Told the other byte order, it keeps the other.
+        high, low = (_unpacked_as(f"{image.mode};16{order}", file)[..., :3] for order in "BL")
+        values = high.astype(np.uint16) << 8 | low
+    else:
+        values = pixels(image)
+    samples = Samples(kind, values, 2 ** max(bits, 8) - 1)
+    samples.read_label(image.info.get(LABEL) or image.info.get("id_section"))
+    if "exif" in image.info:
+        orient(samples, image.getexif().get(ExifTags.Base.Orientation, 1))
+    return samples
+
+
+def open_as(kind: str, file: BinaryIO) -> ImageFile.ImageFile:
+    """`Image.open` without its guard against large pictures: ours is `check_size`."""
+    Image.init()
+    file.seek(0)
+    return Image.OPEN[kind][0](file, "")
+
+
+def pixels(image: Image.Image) -> NDArray[Any]:
+    """Grey [y, x] or colour [y, x, 3], without alpha, gamma or colour profile."""
+    image.load()
+    image.info.pop("transparency", None)
+    if image.mode in ("1", "LA"):
+        image = image.convert("L")
+    elif Image.getmodebase(image.mode) != "L" and image.mode != "RGB":
+        image = image.convert("RGB")
+    return np.asarray(image)
+
+
+def orient(samples: Samples, orientation: int) -> None:
+    """Turn the samples as a viewer would, by an Exif or TIFF orientation of 1 to 8."""
+    values = samples.values.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else samples.values
+    values = values[::-1] if orientation in (3, 4, 7, 8) else values
+    samples.values = values[:, ::-1] if orientation in (2, 3, 6, 7) else values
+    if orientation in range(2, 9):
+        samples.inferred.append("turned upright, by its orientation tag")
+
+
+def is_surface(source: object) -> bool:
+    pygame = sys.modules.get("pygame")  # whoever holds a Surface has imported it
+    return pygame is not None and isinstance(source, pygame.Surface)
+
+
+def from_surface(surface: Any) -> Samples:
+    width, depth = surface.get_size()
+    data = sys.modules["pygame"].image.tobytes(surface, "RGB")
+    return Samples("Surface", np.frombuffer(data, np.uint8).reshape(depth, width, 3), 255)
+
+
+def write(kind: str, file: BinaryIO, values: NDArray[Any], label: str = "") -> None:
+    """Write 8-bit grey or colour, or 16-bit grey. PNG and TGA carry the label."""
+    text = PngImagePlugin.PngInfo()
+    if label:
+        text.add_text(LABEL, label)
+    Image.fromarray(values).save(
+        file, kind, pnginfo=text, id_section=label.encode(), orientation=1, quality=92
+    )
+
+
+def _unpacked_as(rawmode: str, file: BinaryIO) -> NDArray[np.uint8]:
+    image = open_as("PNG", file)
+    image.tile = [tile._replace(args=rawmode) for tile in image.tile]
+    return np.asarray(image)
+
+
+def _check_png_length(file: BinaryIO) -> None:
+    """Pillow leaves rows black, without a word, when the data ends before the header's height."""
+    file.seek(16)
+    width, height, bits, color_type, interlaced = struct.unpack(">IIBBxxBxxxx", file.read(17))
+    bits *= {2: 3, 4: 2, 6: 4}.get(color_type, 1)
+    expected = 0
+    for layout in _ADAM7 if interlaced else ["0011"]:
+        x, y, dx, dy = map(int, layout)
+        if x < width:
+            expected += len(range(y, height, dy)) * (1 + (len(range(x, width, dx)) * bits + 7) // 8)
+    stream, found = zlib.decompressobj(), 0
+    while len(head := file.read(8)) == 8 and not stream.eof and found <= expected:
+        length, name = struct.unpack(">I4s", head)
+        end = file.tell() + length
+        while name == b"IDAT" and found <= expected:
+            if not (piece := file.read(min(end - file.tell(), 1 << 14))):
+                break
+            found += len(stream.decompress(piece))
+        file.seek(end + 4)
+    if found != expected:
+        amount = "less: it may be cut off" if found < expected else "more"
+        raise FormatError(f"its header says {width} x {height}, but its data holds {amount}")

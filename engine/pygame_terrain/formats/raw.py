@@ -1,0 +1,143 @@
+"""Files with no header: .raw, .r16, .r32 and SRTM's .hgt.
+
+Land is smooth, and bytes read the wrong way are not. That settles the sample type where it is
+clear-cut. Only a square size is ever assumed: any other could as well be a file that was cut off.
+"""
+
+import io
+import math
+import re
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks
+from ..errors import FormatError
+from . import globe
+from .samples import Request, Samples, check_size
+
+TYPES = {
+    ".r16": ("<u2", ">u2"),
+    ".r32": ("<f4", ">f4"),
+    ".hgt": (">i2",),
+    ".raw": ("<u2", ">u2", "u1", "<f4", ">f4"),
+}
+PROBE = 1 << 20  # bytes looked at, from the middle of the file
+CLEAR = 1.5  # how many times smoother one reading must be than another, to be believed
+FEW = 32  # fewer samples than this can be smooth by chance
+
+
+def read(file: BinaryIO, request: Request) -> Samples:
+    length, suffix = file.seek(0, io.SEEK_END), request.path.suffix.lower()
+    names = TYPES.get(suffix, TYPES[".raw"])
+    types = [np.dtype(name) for name in names] if request.dtype is None else [request.dtype]
+    file.seek(max(0, length - PROBE) // 16 * 8)
+    probe = file.read(PROBE)
+    dtype = _sample_type(probe, length, types, request.size, len(names) < 3)
+    width, depth = request.size or _square(_numbers(probe, dtype), length, dtype)
+    check_size(width, depth)
+    file.seek(0)
+    values = np.frombuffer(file.read(), dtype).reshape(depth, width)
+    full_scale = 256**dtype.itemsize - 1 if dtype.kind == "u" else None
+    samples = Samples("SRTM" if suffix == ".hgt" else "RAW", values, full_scale)
+    if request.size is None:
+        samples.inferred.append(f"size {width} x {depth}, from the file's length")
+    if len(types) > 1:
+        samples.inferred.append(f"dtype {dtype.str}")
+    if suffix == ".hgt" and request.cell_size is None:
+        corner = re.search(r"([NS])(\d\d)_?[EW]\d{3}", request.path.name.upper())
+        if corner is None:
+            samples.inferred.append("the equator, as the name is not like N44W072")
+        latitude = int(corner[2]) * (1 if corner[1] == "N" else -1) + 0.5 if corner else 0
+        globe.space_in_degrees(samples, 1 / (width - 1), 1 / (depth - 1), latitude)
+    return samples
+
+
+def _sample_type(
+    probe: bytes,
+    length: int,
+    types: list[np.dtype[Any]],
+    size: tuple[int, int] | None,
+    conventional: bool,
+) -> np.dtype[Any]:
+    """The one type that fits. With a `conventional` extension, doubt goes to the first."""
+    whole = [t for t in types if length % t.itemsize == 0]
+    if size:
+        whole = [t for t in whole if length == size[0] * size[1] * t.itemsize]
+    if not whole:
+        raise _misfit(length, types[0], size)
+    rough = {t: _roughness(_numbers(probe, t), 1) for t in whole}
+    square = [t for t in whole if size or _side(length // t.itemsize)]
+    smoothest = min(whole, key=rough.__getitem__)
+    if not square or (length > 4 * FEW and min(rough[t] for t in square) > 3 * rough[smoothest]):
+        return smoothest  # and `_square` will say that its size is wanted
+    best = min(square, key=rough.__getitem__)
+    margin = CLEAR if length // best.itemsize >= FEW else 1e9
+    rivals = [t for t in square if rough[t] <= rough[best] * margin + 1e-9]
+    if conventional or all(_alike(probe, best, t) for t in rivals):
+        return rivals[0]
+    raise FormatError(
+        f"its {length:,} bytes read as well one way as another: give dtype as "
+        f"{' or '.join(repr(t.str) for t in rivals)} ('<u2' is usual for Unity and Unreal)"
+    )
+
+
+def _square(values: NDArray[np.float64], length: int, dtype: np.dtype[Any]) -> tuple[int, int]:
+    count = length // dtype.itemsize
+    side, root = _side(count), math.isqrt(count)
+    if root > checks.MAX_SIZE:
+        check_size(root, root)
+    # At the true width each sample lies beside the one below it, so roughness dips there.
+    widths = [w for w in range(max(8, root // 4), 4 * root + 1) if count % w == 0 and count > w]
+    rough = {w: _roughness(values, w) for w in widths}
+    dips = [w for w in widths if 2 * rough[w] < _roughness(values, w * 3 // 4)]
+    width = min(dips, key=rough.__getitem__) if dips and count >= 8 * FEW else None
+    if width is not None and (not side or 1.2 * rough[width] < rough[side]):
+        raise FormatError(
+            f"its {length:,} bytes look like {width} x {count // width} samples of {dtype.str}, "
+            f"not a square: if it is not cut off, give size=({width}, {count // width})"
+        )
+    if not side:
+        raise _misfit(length, dtype, None)
+    return side, side
+
+
+def _misfit(length: int, dtype: np.dtype[Any], size: tuple[int, int] | None) -> FormatError:
+    root = max(2, math.isqrt(length // dtype.itemsize))
+    sizes = [size] if size else [(root, root), (root + 1, root + 1)]
+    fits = " and ".join(f"{w} x {d} would take {w * d * dtype.itemsize:,}" for w, d in sizes)
+    return FormatError(
+        f"it has {length:,} bytes, but as {dtype.str}, {fits}: if it is not cut off, give its "
+        "size and dtype"
+    )
+
+
+def _side(count: int) -> int:
+    """The side of a square of `count` samples, or 0."""
+    return math.isqrt(count) if count >= 4 and math.isqrt(count) ** 2 == count else 0
+
+
+def _alike(probe: bytes, first: np.dtype[Any], second: np.dtype[Any]) -> bool:
+    return np.array_equal(_numbers(probe, first), _numbers(probe, second), equal_nan=True)
+
+
+def _numbers(probe: bytes, dtype: np.dtype[Any]) -> NDArray[np.float64]:
+    """The probe's samples, with NaN for voids and infinity for what no height could be."""
+    with np.errstate(invalid="ignore"):
+        values = np.frombuffer(probe, dtype, len(probe) // dtype.itemsize).astype(float)
+        if dtype.kind == "f":
+            values[values <= -32768] = np.nan
+            values[(values > 1e9) | ((values != 0) & (np.abs(values) < 1e-30))] = np.inf
+    return values
+
+
+def _roughness(values: NDArray[np.float64], lag: int) -> float:
+    """How much samples `lag` apart differ, against the spread of all: about 1.4 for noise."""
+    if np.isinf(values).mean() > 0.05:
+        return 1e12
+    values = np.where(np.isinf(values), np.nan, values)
+    steps = np.abs(values[lag:] - values[:-lag])
+    if np.isnan(steps).all():
+        return 2
+    return float(np.nanmean(steps) / (np.nanmean(np.abs(values - np.nanmean(values))) or 1))

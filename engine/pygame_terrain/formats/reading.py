@@ -1,0 +1,174 @@
+"""Any file to heights: choose a reader, then give its samples their meaning."""
+
+import os
+import re
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks
+from ..arrays import strips
+from ..checks import Heights, Pair
+from ..errors import FormatError
+from . import colors, esri, netpbm, numpy_files, pictures, raw, text, tiff, voids
+from .samples import Request, Samples, check_size
+
+Reader = Callable[[BinaryIO, Request], Samples]
+DEFAULT_RANGE = 0.0, 100.0
+_SIGNATURES: tuple[tuple[bytes, Reader], ...] = (
+    (rb"\x89PNG", partial(pictures.read, "PNG")),
+    (rb"\xff\xd8\xff", partial(pictures.read, "JPEG")),
+    (rb"BM.{13}\0\0\0", partial(pictures.read, "BMP")),
+    (rb"RIFF....WEBP", partial(pictures.read, "WEBP")),
+    (rb"II[*+]\0|MM\0[*+]", tiff.read),
+    (rb"\x93NUMPY", numpy_files.read_npy),
+    (rb"PK\x03\x04", numpy_files.read_npz),
+)
+# TGA has no signature, but few byte patterns make a valid header.
+_TGA = rb".(\x00[\x02\x03\x0a\x0b]|\x01[\x01\x02\x09\x0a]).{13}[\x01\x08\x0f\x10\x18\x20]"
+
+
+def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
+    """The heights in a file or a Surface, what was found out about them, and the voids filled."""
+    request = Request.checked(_path(source), **options)
+    with named(request.path):
+        samples = _samples(source, request)
+        depth, width = samples.values.shape[:2]
+        check_size(width, depth)
+        if request.size not in (None, (width, depth)):
+            raise FormatError(f"it is {width} x {depth}, not {request.size}: leave size out")
+        samples = colors.flatten(samples, request.encoding)
+        if cell_size := request.cell_size or samples.cell_size:
+            samples.cell_size = checks.pair("its cell size", cell_size, checks.positive)
+        void = _voids(samples, request.nodata)
+        count = int(void.sum())
+        if count == void.size:
+            raise FormatError("all its samples are voids: check nodata, or use another file")
+        heights = _heights(samples, void, request.height_range)
+    if request.height_range and samples.height_range is None:
+        warnings.warn(
+            f"{request.path}: its values are the heights, so height_range is not used; "
+            "Normalize rescales land",
+            stacklevel=3,
+        )
+    if count:
+        voids.fill(heights, void)
+        noun = "void was" if count == 1 else "voids were"
+        warnings.warn(f"{request.path}: {count} {noun} filled from the land around", stacklevel=3)
+    return heights, samples, count
+
+
+def rgb(source: object) -> NDArray[np.uint8]:
+    """A picture file or a Surface as 8-bit colours, [y, x, 3]."""
+    request = Request(_path(source))
+    with named(request.path):
+        samples = _samples(source, request)
+        if samples.full_scale is None or samples.values.size == 0:
+            raise FormatError("it is not a picture: use a PNG, a JPEG or the like")
+    values = samples.values
+    if samples.full_scale != 255:
+        values = np.rint(values * np.float32(255 / samples.full_scale))
+    values = np.broadcast_to(np.atleast_3d(values), (*values.shape[:2], 3))
+    return np.array(values, np.uint8, order="C")
+
+
+@contextmanager
+def named(path: Path) -> Iterator[None]:
+    """Turn whatever a bad file causes into a FormatError that names it."""
+    try:
+        yield
+    except FormatError as error:
+        raise FormatError(f"{path}: {error}") from None
+    except Exception as error:  # Pillow, zipfile and NumPy raise a dozen kinds between them
+        if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.filename):
+            raise
+        cause = " ".join(str(error).split())[:200] or type(error).__name__
+        raise FormatError(f"{path}: it is damaged or cut off ({cause})") from error
+
+
+def _path(source: object) -> Path:
+    if pictures.is_surface(source):
+        return Path("the Surface")
+    if not isinstance(source, str | bytes | os.PathLike):
+        raise TypeError(f"expected a path or a pygame Surface, not a {type(source).__name__}")
+    return Path(os.fsdecode(source))
+
+
+def _samples(source: object, request: Request) -> Samples:
+    if pictures.is_surface(source):
+        return pictures.from_surface(source)
+    with request.path.open("rb") as file:
+        head = file.read(4096)
+        if not head:
+            raise FormatError("it is empty")
+        headerless = request.path.suffix.lower() in raw.TYPES or request.dtype is not None
+        reader = _recognise(head)
+        if reader is not None:
+            try:
+                file.seek(0)
+                return reader(file, request)
+            except Exception:
+                # Raw samples can spell a short signature by chance.
+                if not headerless or head.startswith((b"\x89PNG", b"\x93NUMPY")):
+                    raise
+        if headerless or (request.size and request.path.suffix.lower() in ("", ".bin", ".bytes")):
+            return raw.read(file, request)
+    raise FormatError(
+        "it is not PNG, TGA, BMP, JPEG, WebP, PGM, TIFF, .asc, .npy or .npz: if it holds bare "
+        "samples, give its size and dtype"
+    )
+
+
+def _recognise(head: bytes) -> Reader | None:
+    for signature, reader in _SIGNATURES:
+        if re.match(signature, head, re.DOTALL):
+            return reader
+    start = text.decode(head)
+    if re.match(r"\s*P[2356][\s#]", start):
+        return netpbm.read
+    if re.search(r"\bn(cols|rows)\b", start, re.IGNORECASE):
+        return esri.read
+    return partial(pictures.read, "TGA") if re.match(_TGA, head, re.DOTALL) else None
+
+
+def _voids(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
+    values = samples.values
+    void = np.asarray(~np.isfinite(values))
+    with np.errstate(over="ignore", invalid="ignore"):
+        if samples.full_scale is None and not samples.ours:
+            scale, offset = samples.gain
+            void |= values <= np.float64((-32768 - offset) / scale) if scale > 0 else False
+        for marker in {samples.nodata, nodata} - {None}:
+            # A marker is often rounded text, so it is compared in the samples' own type.
+            void |= values == np.array(marker, values.dtype if values.dtype.kind == "f" else float)
+    return void
+
+
+def _heights(samples: Samples, void: NDArray[np.bool_], wanted: Pair | None) -> Heights:
+    """Scale the values, and leave in `samples.height_range` the range used for that, if any."""
+    values, full_scale, (scale, offset) = samples.values, samples.full_scale, samples.gain
+    if full_scale is None and wanted and values.dtype.kind == "f" and samples.gain == (1, 0):
+        known = values[~void]
+        if not samples.ours and known.min() >= 0 and known.max() <= 1:
+            full_scale = 1  # as Gaea, World Machine and Blender write floats
+    if full_scale is None:
+        samples.height_range = None
+    else:
+        if not (wanted or samples.height_range):
+            samples.inferred.append("heights from 0 to 100, as the file gives no range")
+        offset, top = samples.height_range = wanted or samples.height_range or DEFAULT_RANGE
+        scale = (top - offset) / full_scale
+    heights = np.empty(values.shape, np.float32)
+    for rows in strips(*values.shape):
+        with np.errstate(over="ignore", invalid="ignore"):
+            strip = np.where(void[rows], 0, values[rows].astype(float) * scale + offset)
+        if not (worst := np.abs(strip).max()) <= checks.MAX_LENGTH:
+            raise FormatError(f"it has a height of {worst:.9g}: if that marks voids, give nodata")
+        heights[rows] = strip
+    return heights

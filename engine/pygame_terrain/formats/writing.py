@@ -1,0 +1,105 @@
+"""Heights to any file, atomically."""
+
+import os
+import shutil
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import DTypeLike, NDArray
+
+from ..arrays import strips
+from ..checks import Heights, Pair
+from . import esri, numpy_files, pictures, samples, tiff
+
+PICTURES = {".png": "PNG", ".tga": "TGA", ".bmp": "BMP", ".jpg": "JPEG", ".jpeg": "JPEG"}
+MESHES = ".glb", ".obj"
+# The sample types that each kind of file can hold, the usual one first.
+HEIGHTS = {
+    ".png": ("<u2", "u1"),
+    ".tif": ("<f4", "<u2", "u1"),
+    ".tiff": ("<f4", "<u2", "u1"),
+    ".tga": ("u1",),
+    ".raw": ("<u2", ">u2", "u1", "<f4", ">f4"),
+    ".r16": ("<u2", ">u2"),
+    ".r32": ("<f4", ">f4"),
+    ".asc": ("<f4",),
+    ".npy": ("<f4",),
+    ".npz": ("<f4",),
+}
+
+
+@contextmanager
+def atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` only once it is complete."""
+    target = Path(os.path.realpath(path))
+    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    try:
+        with draft.open("xb") as file:
+            yield file
+            file.flush()
+            os.fsync(file.fileno())
+        if target.is_file():
+            shutil.copymode(target, draft)
+        os.replace(draft, target)
+    except OSError as error:
+        if error.errno is None:
+            raise
+        raise OSError(error.errno, error.strerror, os.fspath(path)) from None
+    finally:
+        if draft.exists():
+            draft.unlink()
+
+
+def save_heights(
+    path: Path,
+    heights: Heights,
+    cell_size: Pair,
+    origin: Pair,
+    height_range: Pair | None,
+    dtype: DTypeLike | None,
+) -> None:
+    suffix = path.suffix.lower()
+    stored = samples.sample_type(HEIGHTS[suffix][0] if dtype is None else dtype)
+    if stored not in map(np.dtype, HEIGHTS[suffix]):
+        options = " or ".join(map(repr, HEIGHTS[suffix]))
+        raise ValueError(f"dtype must be {options} for {suffix}, not {dtype!r}")
+    own = float(heights.min()), float(heights.max())
+    span = own if height_range is None else samples.finite_range(height_range)
+    values: NDArray[Any] = heights
+    if stored.kind == "u":
+        values = _quantised(heights, own, span, stored)
+    elif height_range is not None:
+        raise ValueError(f"this {suffix} would hold the heights themselves: leave height_range out")
+    label = samples.label(span, cell_size, origin)
+    with atomically(path) as file:
+        if suffix in PICTURES:
+            pictures.write(PICTURES[suffix], file, values, label)
+        elif suffix in (".tif", ".tiff"):
+            tiff.write(file, values, label, cell_size)
+        elif suffix == ".asc":
+            esri.write(file, heights, cell_size)
+        elif suffix == ".npy":
+            np.save(file, heights)
+        elif suffix == ".npz":
+            numpy_files.write_npz(file, heights, cell_size, origin)
+        else:
+            file.write(values.astype(stored, copy=False).data)
+
+
+def _quantised(heights: Heights, own: Pair, span: Pair, dtype: np.dtype[Any]) -> NDArray[Any]:
+    (low, high), full_scale = span, 256**dtype.itemsize - 1
+    slack = (high - low) / full_scale / 2 + 1e-6 * max(abs(low), abs(high))
+    if own[0] < low - slack or own[1] > high + slack:
+        raise ValueError(
+            f"the land runs from {own[0]:g} to {own[1]:g}, and height_range ({low:g}, {high:g}) "
+            "would cut it off: widen height_range, or leave it out"
+        )
+    values = np.empty(heights.shape, dtype)
+    for rows in strips(*heights.shape):
+        share = (heights[rows].astype(float) - low) / (high - low or 1)
+        values[rows] = np.rint(share.clip(0, 1) * full_scale)
+    return values

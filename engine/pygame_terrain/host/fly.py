@@ -1,0 +1,168 @@
+"""A camera that the keyboard and mouse steer."""
+
+import math
+from typing import Self
+
+import numpy as np
+import pygame
+from pyglm import glm
+
+from .. import checks
+from ..land.ground import Ground
+from ..render.camera import Camera, Point
+
+# By place on the keyboard, so that WASD is the same four keys in every layout.
+_KEYS = (
+    ("forward", pygame.KSCAN_W, pygame.K_w),
+    ("back", pygame.KSCAN_S, pygame.K_s),
+    ("left", pygame.KSCAN_A, pygame.K_a),
+    ("right", pygame.KSCAN_D, pygame.K_d),
+    ("up", pygame.KSCAN_SPACE, pygame.K_SPACE),
+    ("up", pygame.KSCAN_E, pygame.K_e),
+    ("down", pygame.KSCAN_Q, pygame.K_q),
+    ("fast", pygame.KSCAN_LSHIFT, pygame.K_LSHIFT),
+    ("fast", pygame.KSCAN_RSHIFT, pygame.K_RSHIFT),
+    ("turn left", pygame.KSCAN_LEFT, pygame.K_LEFT),
+    ("turn right", pygame.KSCAN_RIGHT, pygame.K_RIGHT),
+    ("look up", pygame.KSCAN_UP, pygame.K_UP),
+    ("look down", pygame.KSCAN_DOWN, pygame.K_DOWN),
+)
+FAST = 4
+TURN_RATE = 90  # degrees a second, for the arrow keys
+# In eye heights and seconds.
+WALK, JUMP, GRAVITY = 4.0, 4.5, 11.0
+
+
+class FlyCamera(Camera):
+    """WASD to move, Space or E up, Q down, Shift for speed, and the mouse or arrows to look.
+
+    A left click captures the mouse and Esc frees it; dragging with the right button looks without
+    capturing. The camera stays `eye_height` above its `ground`, and with `walking` set it falls to
+    that height and Space jumps. `speed` is in world units a second, and `sensitivity` in degrees
+    a pixel. All of these are attributes too.
+    """
+
+    def __init__(
+        self,
+        position: Point,
+        target: Point,
+        *,
+        fov: float = 60,
+        ground: Ground | None = None,
+        speed: float = 50,
+        eye_height: float = 1.8,
+        sensitivity: float = 0.12,
+    ) -> None:
+        self.ground = ground
+        self.speed = checks.positive("speed", speed)
+        self.eye_height = checks.positive("eye_height", eye_height)
+        self.sensitivity = checks.number("sensitivity", sensitivity)
+        self.walking = False
+        self._held: set[tuple[str, int, int]] = set()
+        self._captured = self._settling = False
+        self._climb = 0.0
+        super().__init__(position, target, fov=fov)
+
+    @classmethod
+    def over(cls, terrain: Ground, *, fov: float = 60) -> Self:
+        """A good first view of a Terrain or a Heightmap, with a speed that suits its size."""
+        if not isinstance(terrain, Ground):
+            raise TypeError(f"terrain must be a Terrain or a Heightmap, not {terrain!r}")
+        (west, north), (across, down) = terrain.origin, terrain.extent
+        x, z = np.meshgrid(west + np.linspace(0, across, 33), north + np.linspace(0, down, 33))
+        heights, width = terrain.get_height(x, z), max(across, down)
+        middle, top = float(heights.mean()), terrain.height_range[1]
+        # Land too tall for its width needs a step back to fit in.
+        back = 0.5 * down + max(0, 1.6 * (top - middle) - 0.25 * width) + 0.3 * (width - down)
+        height = max(middle + 0.17 * width, float(heights[22:, 8:25].max()) + 0.07 * width)
+        eye = west + 0.5 * across, height, north + 0.5 * down + back
+        target = eye[0], middle + 0.15 * (top - middle), north + 0.46 * down
+        eye_height = 1.8 * max(terrain.cell_size) * min(1, max(terrain.size) / 32)
+        return cls(eye, target, fov=fov, ground=terrain, speed=width / 8, eye_height=eye_height)
+
+    @property
+    def captured(self) -> bool:
+        """Whether the mouse is hidden and steers the view. Assign to capture or free it."""
+        return self._captured
+
+    @captured.setter
+    def captured(self, captured: bool) -> None:
+        if captured != self._captured and pygame.display.get_init():
+            pygame.event.set_grab(captured)
+            pygame.mouse.set_visible(not captured)
+        self._settling = captured and not self._captured
+        self._captured = captured
+
+    def handle_event(self, event: pygame.event.Event) -> None:
+        """Pass every event here. None is taken from the game."""
+        if event.type in (pygame.KEYDOWN, pygame.KEYUP):
+            code, key = getattr(event, "scancode", 0), getattr(event, "key", 0)
+            keys = {k for k in _KEYS if (k[1] == code if code else k[2] == key)}
+            self._held = self._held | keys if event.type == pygame.KEYDOWN else self._held - keys
+            if event.type == pygame.KEYDOWN and key == pygame.K_ESCAPE:
+                self.captured = False
+        elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
+            self.captured = True
+        elif event.type == pygame.MOUSEMOTION:
+            # Capturing moves the pointer, and that can arrive as one large motion.
+            jumped, self._settling = self._settling and math.hypot(*event.rel) > 150, False
+            if not jumped and (self._captured or getattr(event, "buttons", (0, 0, 0))[2]):
+                self._turn(event.rel[0] * self.sensitivity, -event.rel[1] * self.sensitivity)
+        elif event.type == pygame.WINDOWFOCUSLOST:
+            self._held.clear()
+            self.captured = False
+
+    def update(self, seconds: float) -> None:
+        """Move on by the time that the last frame took."""
+        seconds = checks.number("seconds", seconds, 0)
+        held = {action for action, _, _ in self._held}
+
+        def axis(more: str, less: str) -> int:
+            return (more in held) - (less in held)
+
+        yaw, pitch = axis("turn right", "turn left"), axis("look up", "look down")
+        if yaw or pitch:
+            self._turn(yaw * TURN_RATE * seconds, pitch * TURN_RATE * seconds)
+        right = glm.dvec3(*self._matrices((1, 1))[0][0, :3])
+        sight, up = self.target - self.position, glm.dvec3(0, 1, 0)
+        on_foot = self.walking and self.ground is not None
+        ahead = glm.cross(up, right) if on_foot else glm.normalize(sight)
+        way = ahead * axis("forward", "back") + right * axis("right", "left")
+        way += up * (0 if on_foot else axis("up", "down"))
+        pace = (WALK * self.eye_height if on_foot else self.speed) * (FAST if "fast" in held else 1)
+        position = self.position + way * (pace * seconds / max(1, glm.length(way)))
+        if self.ground is not None:
+            if on_foot:
+                self._walk(position, self.ground, seconds, "up" in held)
+            position.y = max(position.y, self._lowest(position, self.ground))
+        if position != self.position:
+            self.position, self.target = position, position + sight
+
+    def _walk(self, position: glm.dvec3, ground: Ground, seconds: float, jump: bool) -> None:
+        """Keep `position` on the map, and let it fall or jump."""
+        (west, north), (across, down) = ground.origin, ground.extent
+        position.x = min(max(position.x, west), west + across)
+        position.z = min(max(position.z, north), north + down)
+        before = self.position.y - self._lowest(self.position, ground)
+        if before <= 1e-6 * self.eye_height:
+            self._climb = JUMP * self.eye_height if jump else 0
+            if not jump:  # feet stay on a slope that falls away
+                position.y = self._lowest(position, ground)
+                return
+        fall = GRAVITY * self.eye_height * seconds
+        position.y += (self._climb - fall / 2) * seconds
+        self._climb -= fall
+
+    def _lowest(self, position: glm.dvec3, ground: Ground) -> float:
+        return ground.get_height(position.x, position.z) + self.eye_height
+
+    def _turn(self, right: float, up: float) -> None:
+        sight = self.target - self.position
+        level = math.hypot(sight.x, sight.z)
+        yaw = (math.atan2(sight.x, -sight.z) if level else 0) + math.radians(right)
+        pitch = min(max(math.atan2(sight.y, level) + math.radians(up), -1.55), 1.55)
+        way = math.sin(yaw) * math.cos(pitch), math.sin(pitch), -math.cos(yaw) * math.cos(pitch)
+        self.target = self.position + glm.dvec3(way) * glm.length(sight)
+
+    def _near(self, distance: float) -> float:
+        return self.eye_height / 8

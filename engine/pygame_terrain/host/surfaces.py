@@ -1,0 +1,32 @@
+"""Pictures as pygame Surfaces."""
+
+import pygame
+
+from .. import checks
+from ..land import maps
+from ..land.ground import Ground
+from ..land.heightmap import Heightmap
+from ..land.materials import Palette
+
+
+def shaded_map(
+    heightmap: Ground, *, palette: Palette = "temperate", water_level: float | None = None
+) -> pygame.Surface:
+    """A Heightmap or a Terrain from above, north up, a pixel to a sample. It needs no OpenGL."""
+    if not isinstance(heightmap, Ground):
+        checks.instance("heightmap", heightmap, Heightmap)
+    colors = maps.shaded(heightmap._grid, palette, water_level)
+    return _plain(pygame.image.frombuffer(colors.data, heightmap.size, "RGB"))
+
+
+def from_rgba(pixels: bytearray, size: tuple[int, int], *, opaque: bool) -> pygame.Surface:
+    if opaque:
+        return _plain(pygame.image.frombuffer(pixels, size, "RGBX"))
+    return pygame.image.frombuffer(pixels, size, "RGBA")
+
+
+def _plain(source: pygame.Surface) -> pygame.Surface:
+    """In the usual 32-bit layout, which blits fastest. `convert` would need a window."""
+    surface = pygame.Surface(source.get_size(), 0, 32)
+    surface.blit(source, (0, 0))
+    return surface

@@ -1,0 +1,78 @@
+"""Making land on another thread while the old land is still drawn."""
+
+import atexit
+import threading
+import time
+import weakref
+from collections.abc import Callable
+from concurrent.futures import CancelledError, Future, InvalidStateError
+from contextlib import suppress
+
+from ..checks import Progress
+from .grid import Grid
+from .heightmap import Heightmap
+
+PATIENCE = 0.25  # seconds without a frame, after which nobody is taken to be drawing
+_jobs: "weakref.WeakSet[Job]" = weakref.WeakSet()
+
+
+class Job:
+    """The Future stays pending to the end, so it can be cancelled at any time.
+
+    While frames are being drawn, whoever draws them finishes it, on swapping the land in. When
+    they stop, the drawing thread may be waiting for the Future, so the worker finishes it.
+    """
+
+    def __init__(
+        self, make: Callable[[Progress], Heightmap], progress: Progress | None, last_frame: float
+    ) -> None:
+        self.future = future = Future[Heightmap]()
+        self.made: tuple[Heightmap, Grid] | None = None
+        self.last_frame = last_frame
+        self._over = over = threading.Event()
+
+        def on_done(_: object) -> None:
+            over.set()
+            if future.cancelled():
+                future.set_running_or_notify_cancel()  # or `futures.wait` would never hear of it
+
+        future.add_done_callback(on_done)
+        self._thread = threading.Thread(
+            target=self._work, args=(make, progress), name="pygame-terrain regenerate", daemon=True
+        )
+        _jobs.add(self)
+        self._thread.start()
+
+    def finish(self, outcome: Heightmap | BaseException) -> None:
+        with suppress(InvalidStateError):  # it was cancelled, or the other thread came first
+            if isinstance(outcome, BaseException):
+                self.future.set_exception(outcome)
+            else:
+                self.future.set_result(outcome)
+
+    def _work(self, make: Callable[[Progress], Heightmap], progress: Progress | None) -> None:
+        def report(fraction: float) -> None:
+            if self._over.is_set():
+                raise CancelledError
+            if progress is not None:
+                progress(fraction)
+
+        try:
+            land = make(report)
+            self.made = land, land._grid.editable()
+        except BaseException as error:
+            self.finish(error)
+            return
+        while time.monotonic() - self.last_frame < PATIENCE and not self._over.wait(0.02):
+            pass
+        self.finish(land)
+
+
+@atexit.register
+def _stop_all() -> None:
+    """Workers are daemons, but one caught inside NumPy at exit can take the process down."""
+    jobs, deadline = list(_jobs), time.monotonic() + 0.5
+    for job in jobs:
+        job.future.cancel()
+    for job in jobs:
+        job._thread.join(max(0, deadline - time.monotonic()))

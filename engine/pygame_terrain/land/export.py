@@ -1,0 +1,46 @@
+"""What `Heightmap.save` writes: heights, a picture or a mesh."""
+
+from pathlib import Path
+from typing import Literal, TypeAlias, get_args
+
+from numpy.typing import DTypeLike
+
+from .. import checks
+from ..checks import Pair
+from ..formats import meshes, pictures, writing
+from . import maps, triangles
+from .grid import Grid
+
+Kind: TypeAlias = Literal["heights", "normals", "shaded"]
+
+
+def save(
+    grid: Grid,
+    path: Path,
+    kind: Kind,
+    height_range: Pair | None,
+    dtype: DTypeLike | None,
+    step: int,
+) -> None:
+    is_picture = checks.choice("kind", kind, get_args(Kind)) != "heights"
+    known = [*writing.PICTURES] if is_picture else [*writing.HEIGHTS, *writing.MESHES]
+    suffix = checks.choice(f"the extension of {path}", path.suffix.lower(), known)
+    is_mesh = suffix in writing.MESHES
+    if checks.whole("step", step, 1, checks.MAX_SIZE) != 1 and not is_mesh:
+        raise ValueError(f"step is for meshes, not for {suffix}: Resize makes a smaller map")
+    if not is_picture and not is_mesh:
+        writing.save_heights(path, grid.heights, grid.cell_size, grid.origin, height_range, dtype)
+    elif height_range is not None or dtype is not None:
+        raise ValueError(f"height_range and dtype are for heights, not for {path}: leave them out")
+    elif is_mesh:
+        lattice = meshes.lattice(grid.heights.shape, step)
+        normals = triangles.sample_normals(grid)
+        mesh = meshes.build(grid.heights, normals, grid.cell_size, grid.origin, lattice)
+        with writing.atomically(path) as file:
+            (meshes.write_glb if suffix == ".glb" else meshes.write_obj)(file, mesh)
+    else:
+        colors = (
+            maps.normal_map(grid) if kind == "normals" else maps.shaded(grid, "temperate", None)
+        )
+        with writing.atomically(path) as file:
+            pictures.write(writing.PICTURES[suffix], file, colors)

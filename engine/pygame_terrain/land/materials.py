@@ -1,0 +1,154 @@
+"""What covers the ground, by height and slope."""
+
+import math
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from types import MappingProxyType
+from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import ImageColor
+
+from .. import checks
+from ..checks import Doubles, Pair
+from ..formats import reading
+from .grid import Grid
+
+if TYPE_CHECKING:
+    import pygame
+
+Color: TypeAlias = "str | Sequence[int] | pygame.Color"
+Picture: TypeAlias = "str | os.PathLike[str] | pygame.Surface"
+MAX_MATERIALS = 8
+LEAST_RELIEF = 0.03  # of the map's width: a plain's few metres should not reach the snow
+
+
+def rgb(name: str, color: object) -> tuple[int, ...]:
+    """A colour as pygame takes one: a name, "#rrggbb", or (r, g, b) from 0 to 255."""
+    if isinstance(color, str):
+        try:
+            return ImageColor.getrgb(color)[:3]
+        except ValueError:
+            raise ValueError(f"{name} cannot be {color!r}: use '#rrggbb' or (r, g, b)") from None
+    count = 4 if hasattr(color, "__len__") and len(color) == 4 else 3
+    return checks.several(name, color, count, lambda n, v: checks.whole(n, v, 0, 255))[:3]
+
+
+def linear(color: object) -> Doubles:
+    """sRGB from 0 to 255 as linear light from 0 to 1."""
+    c = np.asarray(color) / 255
+    return np.where(c <= 0.04045, c / 12.92, ((c + 0.055) / 1.055) ** 2.4)
+
+
+@dataclass(frozen=True)
+class Material:
+    """Ground cover. In a palette, each is painted over those before it, where it belongs.
+
+    `height` is a (low, high) range, where 0 is the water level, or the lowest point on dry maps,
+    and 1 is the highest point. `slope` is a range in degrees. `mottle` is how patchy the colour
+    is, and `strata` how banded by height, each 0 to 1. A `texture`, a picture file or a Surface,
+    is tinted by `color` and repeats every `texture_size` world units.
+    """
+
+    color: Color = "white"
+    _: KW_ONLY
+    height: Pair = (-math.inf, math.inf)
+    slope: Pair = (0, 90)
+    mottle: float = 0.3
+    strata: float = 0.0
+    texture: "Picture | None" = None
+    texture_size: float = 8.0
+    _pixels: NDArray[np.uint8] | None = field(default=None, init=False, repr=False, compare=False)
+
+    def __post_init__(self) -> None:
+        checks.settle(
+            self,
+            color=rgb("color", self.color),
+            height=checks.span("height", self.height),
+            slope=checks.span("slope", self.slope),
+            mottle=checks.number("mottle", self.mottle, 0, 1),
+            strata=checks.number("strata", self.strata, 0, 1),
+            texture_size=checks.positive("texture_size", self.texture_size),
+            _pixels=None if self.texture is None else reading.rgb(self.texture),
+        )
+
+
+Palette: TypeAlias = str | Sequence[Material]
+_LOW, _HIGH = -math.inf, math.inf
+_PALETTES = {
+    "temperate": (
+        Material("#688a3c", mottle=0.45),
+        Material("#41652f", height=(0.14, 0.5), slope=(9, 90), mottle=0.55),
+        Material("#8a8a58", height=(0.56, _HIGH), mottle=0.45),
+        Material("#cdbb8e", height=(_LOW, 0.018), mottle=0.15),
+        Material("#7b7268", slope=(39, 90), mottle=0.55, strata=0.35),
+        Material("#eef1f5", height=(0.8, _HIGH), slope=(0, 46), mottle=0.05),
+    ),
+    "alpine": (
+        Material("#5f8440", mottle=0.45),
+        Material("#34552f", height=(0.06, 0.3), slope=(12, 90), mottle=0.6),
+        Material("#85826a", height=(0.37, _HIGH), mottle=0.45),
+        Material("#a39c88", height=(_LOW, 0.008), mottle=0.3),
+        Material("#6b6865", slope=(41, 90), mottle=0.6, strata=0.3),
+        Material("#eef2f8", height=(0.54, _HIGH), slope=(0, 48), mottle=0.05),
+    ),
+    "tropical": (
+        Material("#649638", mottle=0.45),
+        Material("#33682c", height=(0.1, _HIGH), slope=(7, 90), mottle=0.6),
+        Material("#6f8444", height=(0.66, _HIGH), mottle=0.5),
+        Material("#e6d5a4", height=(_LOW, 0.03), mottle=0.12),
+        Material("#766a5c", slope=(45, 90), mottle=0.6, strata=0.3),
+    ),
+    "meadow": (
+        Material("#7a9c42", mottle=0.45),
+        Material("#4c7434", height=(_LOW, 0.7), slope=(13, 90), mottle=0.55),
+        Material("#a3a656", height=(0.62, _HIGH), slope=(0, 14), mottle=0.4),
+        Material("#bfb088", height=(_LOW, 0.015), mottle=0.2),
+        Material("#857a69", slope=(38, 90), mottle=0.5, strata=0.3),
+    ),
+    "desert": (
+        Material("#cfa571", mottle=0.3),
+        Material("#8b8a4e", height=(_LOW, 0.05), slope=(0, 14), mottle=0.6),
+        Material("#b57a4e", slope=(17, 90), mottle=0.4, strata=0.3),
+        Material("#a15838", slope=(36, 90), mottle=0.35, strata=0.9),
+    ),
+    "arctic": (
+        Material("#e8eef5", mottle=0.06),
+        Material("#7e7f78", height=(_LOW, 0.02), mottle=0.4),
+        Material("#b4cbdb", slope=(30, 90), mottle=0.2),
+        Material("#53565c", slope=(39, 90), mottle=0.6, strata=0.4),
+    ),
+}
+PALETTES: Mapping[str, tuple[Material, ...]] = MappingProxyType(_PALETTES)
+
+
+def resolve(palette: object) -> tuple[Material, ...]:
+    if isinstance(palette, str):
+        return PALETTES[checks.choice("palette", palette, PALETTES)]
+    if not isinstance(palette, Sequence) or not all(isinstance(m, Material) for m in palette):
+        raise TypeError(f"palette must be a name or a list of Material, not {palette!r}")
+    checks.whole("the number of materials in a palette", len(palette), 1, MAX_MATERIALS)
+    return tuple(palette)
+
+
+def scale(grid: Grid, water_level: float | None) -> Pair:
+    """The world heights that a material's `height` calls 0 and 1."""
+    low, high = grid.height_range
+    if water_level is not None and water_level > low:
+        low = water_level
+    elif high - low < LEAST_RELIEF * max(grid.extent):
+        low -= 0.002 * max(grid.extent)  # or level land would be all beach
+    return low, max(high, low + LEAST_RELIEF * max(grid.extent))
+
+
+def limits(materials: Sequence[Material], heights: Pair) -> Doubles:
+    """For each material: the lowest and highest world height, and the least and most `1 - n.y`."""
+    low, high = heights
+    shares = np.clip([m.height for m in materials], -1e12, 1e12)
+    slopes = np.array([m.slope for m in materials])
+    tilts = np.where(
+        slopes <= 0, -1, np.where(slopes >= 90, 2, 1 - np.cos(np.radians(slopes.clip(0, 90))))
+    )
+    return np.hstack([low + shares * (high - low), tilts])

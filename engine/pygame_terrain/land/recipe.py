@@ -1,0 +1,84 @@
+"""Land as a list of steps that can be stored, edited and made again."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import KW_ONLY, dataclass, fields
+from pathlib import Path
+
+from .. import checks, resources
+from ..checks import Pair, Progress, Size
+from ..errors import FormatError
+from ..formats import reading, recipes, writing
+from ..steps import running
+from ..steps.protocol import Step
+from .heightmap import Heightmap, generate
+from .materials import PALETTES
+
+
+@dataclass(frozen=True)
+class Recipe:
+    """The arguments of `generate`, as a value that a TOML file can hold.
+
+    `palette` and `water_level` are the `Look` that the land is meant to have.
+    """
+
+    size: Size = 513
+    steps: Sequence[Step] = ()
+    _: KW_ONLY
+    seed: int = 0
+    cell_size: float | Pair = 1
+    palette: str = "temperate"
+    water_level: float | None = None
+
+    def __post_init__(self) -> None:
+        width, depth = checks.size(self.size)
+        checks.settle(
+            self,
+            size=width if width == depth else (width, depth),
+            steps=tuple(self.steps),
+            seed=checks.whole("seed", self.seed),
+            cell_size=checks.one_or_pair("cell_size", self.cell_size, checks.positive),
+            palette=checks.choice("palette", self.palette, PALETTES),
+        )
+        running.check(self.steps, self.seed)
+        if self.water_level is not None:
+            checks.settle(self, water_level=checks.number("water_level", self.water_level))
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "Recipe":
+        """Read a TOML file. A mistake in it raises FormatError."""
+        with Path(path).open("rb") as file, reading.named(Path(path)):
+            given = recipes.parse(file.read(recipes.MAX_BYTES + 1), [f.name for f in fields(cls)])
+            try:
+                return cls(**given)
+            except (TypeError, ValueError) as error:
+                raise FormatError(error) from None
+
+    @classmethod
+    def presets(cls) -> list[str]:
+        """The names of the recipes that come with the library."""
+        return sorted(path.stem for path in (resources.folder("assets") / "presets").glob("*.toml"))
+
+    @classmethod
+    def preset(cls, name: str) -> "Recipe":
+        """One of `Recipe.presets()`. Each suits any size, with its shore at height 0."""
+        known = checks.choice("preset", str(name).lower(), cls.presets())
+        return cls.load(resources.folder("assets") / "presets" / f"{known}.toml")
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write a TOML file, atomically. Only built-in steps can be written."""
+        data = recipes.format_(vars(self))
+        with writing.atomically(path) as file:
+            file.write(data)
+
+    def generate(
+        self, *, size: Size | None = None, seed: int | None = None, progress: Progress | None = None
+    ) -> Heightmap:
+        """Make the land, at another `size` or with another `seed` if those are given."""
+        return generate(
+            self.size if size is None else size,
+            *self.steps,
+            seed=self.seed if seed is None else seed,
+            cell_size=self.cell_size,
+            progress=progress,
+        )

@@ -1,0 +1,32 @@
+"""The colours of sun and sky for a height of the sun, in linear light."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+# Elevation in degrees; then sunlight, light from the sky, the zenith and the horizon.
+_DAY = (
+    (-12, (0, 0, 0), (0.04, 0.055, 0.11), (0.002, 0.005, 0.02), (0.012, 0.02, 0.045)),
+    (-1, (0, 0, 0), (0.17, 0.16, 0.24), (0.03, 0.06, 0.19), (0.36, 0.22, 0.21)),
+    (3, (1.9, 0.75, 0.25), (0.22, 0.22, 0.32), (0.05, 0.11, 0.32), (0.66, 0.42, 0.31)),
+    (12, (2.0, 1.42, 0.85), (0.23, 0.28, 0.41), (0.07, 0.19, 0.52), (0.66, 0.62, 0.62)),
+    (28, (1.75, 1.53, 1.2), (0.24, 0.31, 0.45), (0.08, 0.23, 0.64), (0.56, 0.69, 0.86)),
+    (90, (1.05, 0.99, 0.88), (0.24, 0.31, 0.43), (0.07, 0.22, 0.66), (0.54, 0.69, 0.88)),
+)
+
+
+@lru_cache(maxsize=4)
+def uniforms(azimuth: float, elevation: float, ambient: float) -> dict[str, Any]:
+    table = np.array([np.hstack(row) for row in _DAY])
+    now = np.array([np.interp(elevation, table[:, 0], column) for column in table.T[1:]])
+    sunlight, skylight, zenith, horizon = now.reshape(4, 3)
+    turn, rise = math.radians(azimuth), math.radians(elevation)
+    return {
+        "sun": (math.sin(turn) * math.cos(rise), math.sin(rise), -math.cos(turn) * math.cos(rise)),
+        "sunlight": tuple(sunlight),
+        "skylight": tuple(skylight * ambient),
+        "zenith": tuple(zenith),
+        "horizon": tuple(horizon),
+    }

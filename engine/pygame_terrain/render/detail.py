@@ -1,0 +1,68 @@
+"""Continuous level of detail: which patches to draw. Pure NumPy; land.glsl is the other half.
+
+A patch is TILE by TILE quads, each `2 ** level` cells wide. A point may be drawn with quads up to
+`pace * distance + base` cells wide, and a patch is chosen when all of its box may.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..land.grid import TILE, Grid
+from .view import View
+
+FULL_DETAIL = 64  # cells from the eye within which every triangle is the land's own
+MORPH_START = 0.7  # as in land.glsl
+_CHILDREN = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, None]
+
+
+class Coarseness(NamedTuple):
+    pace: float
+    base: float
+
+
+def coarseness(grid: Grid, view: View, quad_pixels: float) -> Coarseness:
+    """The rule that keeps quads within `quad_pixels` on screen."""
+    cell = max(grid.cell_size)
+    if view.perspective:
+        return Coarseness(min(quad_pixels * view.pixel, 2 * MORPH_START / FULL_DETAIL) / cell, 0)
+    return Coarseness(0, quad_pixels * view.pixel / cell / 2)
+
+
+def select(grid: Grid, view: View, rule: Coarseness, floor: float) -> NDArray[np.int32]:
+    """The visible patches, nearest first, as rows (x, z, level, on the border).
+
+    Patches on the border carry the wall that goes down to the height `floor`.
+    """
+    planes = view.planes()
+    normals, reach, offsets = planes[:, :3], np.abs(planes[:, :3]), planes[:, 3:]
+    last = np.array(grid.size)[:, None] - 1
+    scale = np.array([[grid.cell_size[0]], [1], [grid.cell_size[1]]]) / 2
+    corner = (np.array([grid.origin[0], 0, grid.origin[1]]) - view.eye)[:, None]
+
+    chosen, distances = [], []
+    level = len(grid.pyramid) - 1
+    nodes = np.zeros((2, 1), np.intp)
+    while nodes.size:
+        side = TILE << level
+        low, high = np.empty((2, 3, nodes.shape[1]))
+        low[::2] = start = nodes * side
+        high[::2] = stop = np.minimum(start + side, last)
+        low[1], high[1] = grid.pyramid[level][:, nodes[1], nodes[0]]
+        border = ((start == 0) | (stop == last)).any(axis=0)
+        distance = np.abs((low + high) * scale + corner) - (high - low) * scale
+        distance = np.sqrt(np.square(distance.clip(0)).sum(axis=0))
+        low[1, border] = floor
+        centre, half = (low + high) * scale + corner, (high - low) * scale
+        seen = (normals @ centre + reach @ half + offsets).min(axis=0) >= 0
+        fine_enough = (distance * rule.pace + rule.base >= 1 << level) | (level == 0)
+
+        keep = seen & fine_enough
+        chosen.append(np.array([*start, np.full(len(keep), level), border])[:, keep])
+        distances.append(distance[keep])
+        nodes = (2 * nodes[:, seen & ~fine_enough, None] + _CHILDREN).reshape(2, -1)
+        nodes = nodes[:, (nodes * (side // 2) < last).all(axis=0)]
+        level -= 1
+    order = np.concatenate(distances).argsort(kind="stable")
+    return np.ascontiguousarray(np.hstack(chosen).T[order], np.int32)

@@ -1,0 +1,82 @@
+"""Every setting of how the land looks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, fields
+from functools import partial
+from typing import Any, Literal, TypeAlias, get_args
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks
+from ..checks import Pair
+from ..formats import reading, samples
+from ..land import materials
+from ..land.materials import Color, Palette, Picture
+from ..steps.brush import Brush
+
+Debug: TypeAlias = Literal["wireframe", "normals", "slope", "contours", "levels"]
+
+
+@dataclass(kw_only=True)
+class Look:
+    """Plain settings, which may change between any two frames. A bad value is refused when set."""
+
+    sun_azimuth: float = 250.0  # degrees clockwise from north
+    sun_elevation: float = 28.0  # degrees above the horizon; below 0 it is night
+    ambient: float = 1.0  # the strength of the light from the sky
+    shadows: bool = True
+    palette: Palette = "temperate"  # the name of one, or a list of Material
+    height_range: Pair | None = (
+        None  # the heights that materials call 0 and 1; None follows the land
+    )
+    picture: "Picture | None" = None  # colours the whole map, instead of the palette
+    flat_shading: bool = False
+    walls: bool = True  # close the map's border, like a block cut from the ground
+    sky: bool = True  # with the plain beyond the border; it fills what nothing else has drawn
+    clouds: float = 0.5  # 0 to 1
+    haze: float = 1.0  # 0 is off
+    water_level: float | None = None
+    water_color: Color = "#17506b"
+    time: float | None = None  # seconds, which move the waves; None follows the clock
+    ring: Brush | None = None  # an outline on the ground
+    debug: Debug | None = None
+    _pixels: NDArray[np.uint8] | None = field(init=False, repr=False, compare=False)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if name not in _CHECKS:
+            raise AttributeError(f"Look has no {name!r}; {checks.suggest(name, _CHECKS)}")
+        optional = next(each.default for each in fields(self) if each.name == name) is None
+        if value is not None or not optional:
+            value = _CHECKS[name](name, value)
+        if name == "picture":
+            checks.settle(self, _pixels=None if value is None else reading.rgb(value))
+        object.__setattr__(self, name, value)
+
+
+def _palette(name: str, value: Any) -> Palette:
+    layers = materials.resolve(value)
+    return value if isinstance(value, str) else layers
+
+
+_CHECKS: dict[str, Callable[[str, Any], object]] = {
+    "sun_azimuth": checks.number,
+    "sun_elevation": partial(checks.number, low=-90, high=90),
+    "ambient": partial(checks.number, low=0, high=10),
+    "shadows": checks.flag,
+    "palette": _palette,
+    "height_range": lambda name, value: samples.finite_range(value),
+    "picture": lambda name, value: value,
+    "flat_shading": checks.flag,
+    "walls": checks.flag,
+    "sky": checks.flag,
+    "clouds": partial(checks.number, low=0, high=1),
+    "haze": lambda name, value: checks.number(
+        name, +value if type(value) is bool else value, 0, 1000
+    ),
+    "water_level": checks.number,
+    "water_color": materials.rgb,
+    "time": checks.number,
+    "ring": partial(checks.instance, kind=Brush),
+    "debug": partial(checks.choice, options=get_args(Debug)),
+}

@@ -1,0 +1,57 @@
+"""The two meshes that every frame repeats: a patch of land, and the walls round one."""
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from ..formats.meshes import triangulate
+from ..gpu.device import Device
+from ..gpu.programs import Program
+from ..land.grid import TILE
+
+
+class Patches:
+    """A mesh of whole-number vertices, drawn once for each patch in a single call."""
+
+    def __init__(
+        self,
+        device: Device,
+        shader: str,
+        vertices: NDArray[np.integer],
+        indices: NDArray[np.integer],
+    ) -> None:
+        self._device, self._shader = device, shader
+        buffer = device.context.buffer
+        self._vertices = device.own(buffer(vertices.astype(np.int32).tobytes()))
+        self._indices = device.own(buffer(indices.astype(np.uint16).tobytes()))
+        self._instances = device.own(buffer(reserve=16, dynamic=True))
+
+    @classmethod
+    def land(cls, device: Device) -> "Patches":
+        z, x = np.mgrid[: TILE + 1, : TILE + 1]
+        vertices = np.stack([x, z, 0 * x, 0 * x], axis=-1)
+        return cls(device, "land", vertices, triangulate(TILE + 1, TILE + 1))
+
+    @classmethod
+    def walls(cls, device: Device) -> "Patches":
+        """Vertices are (x, z, outward x, outward z), top and foot in turn."""
+        along, edge = np.arange(TILE + 1).repeat(2), np.zeros(2 * TILE + 2, int)
+        sides = (
+            (along, edge, edge, edge - 1),
+            (edge + TILE, along, edge + 1, edge),
+            (TILE - along, edge + TILE, edge, edge + 1),
+            (edge, TILE - along, edge - 1, edge),
+        )
+        indices = triangulate(TILE + 1, 2) + len(along) * np.arange(4)[:, None, None]
+        return cls(device, "wall", np.swapaxes(sides, 1, 2), indices)
+
+    def program(self, **defines: int) -> Program:
+        attributes = (self._vertices, "4i", "in_vertex"), (self._instances, "4i/i", "in_patch")
+        vertex, fragment = f"{self._shader}.vert", f"{self._shader}.frag"
+        return self._device.program(vertex, fragment, attributes, self._indices, **defines)
+
+    def draw(self, program: Program, patches: NDArray[np.int32]) -> None:
+        if len(patches):
+            self._instances.orphan(patches.nbytes)
+            self._instances.write(patches)
+            program.geometry.render(moderngl.TRIANGLES, instances=len(patches))

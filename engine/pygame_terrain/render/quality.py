@@ -1,0 +1,29 @@
+"""What each quality spends."""
+
+from typing import Literal, NamedTuple, TypeAlias
+
+QualityName: TypeAlias = Literal["auto", "low", "medium", "high"]
+
+
+class Quality(NamedTuple):
+    quad_pixels: float  # the widest that a quad gets on screen, until it is a single cell
+    shade_cells: int  # along the longer side of the grid of shadows and ambient occlusion
+    detail: int  # layers of noise on the ground, the water and the clouds
+    samples: int  # for each pixel of `Terrain.render`
+
+
+QUALITIES = {
+    "low": Quality(14, 512, 1, 0),
+    "medium": Quality(8, 1024, 2, 4),
+    "high": Quality(4, 1024, 3, 4),
+}
+
+
+def automatic(name: QualityName, renderer: str, hardware: bool) -> QualityName:
+    """Settle "auto": low in software, high on a graphics card, medium on what may be built in."""
+    cards = "geforce", "quadro", "rtx", "radeon rx", "radeon pro", "apple m"
+    if name != "auto":
+        return name
+    if not hardware:
+        return "low"
+    return "high" if any(card in renderer.lower() for card in cards) else "medium"

@@ -1,0 +1,143 @@
+"""A frame in four draw calls: land, walls, sky and water."""
+
+import time
+from collections.abc import Iterator
+from typing import Any, get_args
+
+import numpy as np
+
+from ..gpu import gl
+from ..gpu.device import Device
+from ..land import materials
+from ..land.grid import Grid
+from . import daylight, detail, grain
+from .landscape import Landscape
+from .look import Debug, Look
+from .paint import Paint
+from .patches import Patches
+from .quality import Quality
+from .target import Destination
+from .view import View
+
+HAZE = 0.26  # optical depth across one map width
+FLOOR = 0.01  # how far below the lowest land the walls end, in map widths
+WAVE_DRIFT = np.array([0.011, 0.007, -0.009, 0.013])  # tiles a second, for two layers of ripples
+
+
+class Renderer:
+    def __init__(self, device: Device, quality: Quality) -> None:
+        self._device, self.quality = device, quality
+        self._land, self._walls = Patches.land(device), Patches.walls(device)
+        self._paint = Paint(device)
+        self._grain = device.texture((grain.SIDE, grain.SIDE), 4, "f1", grain.pixels())
+        self._grain.repeat_x = self._grain.repeat_y = True
+        self._grain.build_mipmaps()
+        device.sample_levels(self._grain)
+
+    def light(self, landscape: Landscape, look: Look) -> Iterator[None]:
+        """Work out what has changed of the lighting, a piece at a time."""
+        sun = (look.sun_azimuth, look.sun_elevation) if look.shadows else None
+        return landscape.refresh(sun, self._grain)
+
+    def draw(self, landscape: Landscape, look: Look, view: View, into: Destination) -> None:
+        for _ in self.light(landscape, look):
+            pass
+        f, grid = self._device.gl, landscape.grid
+        floor = grid.height_range[0] - FLOOR * max(grid.extent)
+        rule = detail.coarseness(grid, view, self.quality.quad_pixels)
+        patches = detail.select(grid, view, rule, floor)
+        defines, paint = self._paint.prepare(look, grid)
+        uniforms = {
+            **landscape.uniforms(),
+            **paint,
+            **_placement(grid, view, look, floor),
+            **_air(grid, view, look),
+            "grain": self._grain,
+            "coarseness": rule,
+            "debug": look.debug and get_args(Debug).index(look.debug),
+        }
+        layers = self.quality.detail
+
+        into.bind(f)
+        f.Enable(gl.DEPTH_TEST)
+        f.Enable(gl.CULL_FACE)
+        f.FrontFace(gl.CW if view.mirrored else gl.CCW)
+        if not (view.clips_near or view.clips_far):
+            f.Enable(gl.DEPTH_CLAMP)
+        debug = look.debug is not None
+        program = self._land.program(**defines, DETAIL=layers, FLAT=look.flat_shading, DEBUG=debug)
+        program.set(uniforms)
+        self._land.draw(program, patches)
+        if look.walls:
+            program = self._walls.program()
+            program.set(uniforms)
+            self._walls.draw(program, patches[patches[:, 3] == 1])
+
+        f.Disable(gl.CULL_FACE)
+        f.DepthFunc(gl.LEQUAL)
+        if look.sky:
+            # Last and at the far plane, so that it shades only what nothing else has covered.
+            f.Enable(gl.DEPTH_CLAMP)
+            f.DepthMask(False)
+            self._cover("sky.frag", uniforms, depth=(0, 0, 1))
+        if look.water_level is not None:
+            # A plane's depth is linear on screen, so one triangle reaches the horizon.
+            a, b, c, d = np.array([0, 1, 0, -uniforms["level"]]) @ view.inverse
+            if abs(c) > 1e-9 * max(abs(a), abs(b)):
+                f.Disable(gl.DEPTH_CLAMP)
+                f.DepthMask(True)
+                f.Enable(gl.BLEND)
+                f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
+                self._cover("water.frag", uniforms, depth=(-a / c, -b / c, -d / c))
+
+    def _cover(self, shader: str, uniforms: dict[str, Any], depth: tuple[float, ...]) -> None:
+        program = self._device.program("rays.vert", shader, DETAIL=self.quality.detail)
+        program.set({**uniforms, "depth": depth})
+        program.geometry.render(vertices=3)
+
+
+def _placement(grid: Grid, view: View, look: Look, floor: float) -> dict[str, Any]:
+    """Where things are, relative to the eye."""
+    cell, eye_y = np.array(grid.cell_size), view.eye[1]
+    eye = (view.eye[::2] - grid.origin) / cell
+    anchor = eye.round().clip(0, grid.size)
+    offset, (starts, headings), ring = (anchor - eye) * cell, view.rays(), look.ring
+    return {
+        "matrix": view.matrix.T,
+        "ray_starts": starts.T,
+        "ray_headings": headings.T,
+        "anchor": tuple(anchor.astype(int).tolist()),
+        "offset": (offset[0], -eye_y, offset[1]),
+        "eye_cells": tuple(eye),
+        "top_level": len(grid.pyramid) - 1,
+        "width": max(grid.extent),
+        "floor": floor - eye_y,
+        "level": (floor if look.water_level is None else look.water_level) - eye_y,
+        "ring": (ring.x - view.eye[0], ring.z - view.eye[2], ring.radius) if ring else (0, 0, 0),
+    }
+
+
+def _air(grid: Grid, view: View, look: Look) -> dict[str, Any]:
+    """Light, haze and water."""
+    day = daylight.uniforms(look.sun_azimuth, look.sun_elevation, look.ambient)
+    (low, high), (across, down), width = grid.height_range, grid.extent, max(grid.extent)
+    corner = np.array([grid.origin[0], low, grid.origin[1]])
+    away = np.linalg.norm(
+        view.eye - view.eye.clip(corner, corner + np.array([across, high - low, down]))
+    )
+    daylight_on_water = np.add(day["skylight"], np.multiply(day["sunlight"], max(day["sun"][1], 0)))
+    water = tuple(materials.linear(look.water_color) * daylight_on_water)
+    seconds = time.monotonic() if look.time is None else look.time
+    air = {
+        **day,
+        "haze": look.haze * HAZE / width,
+        "haze_start": 0.8 * away,  # so that a map seen from afar is not washed out
+        "clouds": look.clouds,
+        "water": water,
+        "flooded": look.water_level is not None,
+        "drift": tuple(WAVE_DRIFT * seconds % 1),
+        "glow": 1,
+    }
+    if look.water_level is not None and view.eye[1] < look.water_level:
+        air |= {"zenith": water, "horizon": water, "haze": 14 / width, "clouds": 0, "glow": 0}
+    return air

@@ -1,0 +1,86 @@
+"""Where a frame goes: the game's framebuffer, or one of ours that is read back."""
+
+from ctypes import byref, c_char, c_float, c_int
+from typing import NamedTuple
+
+import moderngl
+
+from ..errors import GraphicsError
+from ..gpu import gl
+from ..gpu.device import Device
+
+
+class Destination(NamedTuple):
+    framebuffer: int
+    viewport: tuple[int, ...]
+
+    @classmethod
+    def bound(cls, f: gl.Functions) -> "Destination":
+        """What the game has bound."""
+        return cls(f.integers(gl.DRAW_FRAMEBUFFER_BINDING)[0], tuple(f.integers(gl.VIEWPORT, 4)))
+
+    @property
+    def size(self) -> tuple[int, int]:
+        return self.viewport[2], self.viewport[3]
+
+    def bind(self, f: gl.Functions) -> None:
+        f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, self.framebuffer)
+        f.Viewport(*self.viewport)
+
+    def require_depth(self, f: gl.Functions) -> None:
+        """Call while it is bound."""
+        kind, attachment = c_int(), gl.DEPTH_ATTACHMENT if self.framebuffer else gl.DEPTH
+        f.GetFramebufferAttachmentParameteriv(gl.DRAW_FRAMEBUFFER, attachment, 0x8CD0, byref(kind))
+        if not kind.value:
+            raise GraphicsError(
+                "the bound framebuffer has no depth buffer, and hills cannot hide each other "
+                "without one: attach one, or make the window with open_window"
+            )
+
+
+class Canvas:
+    """A framebuffer with depth, and where it has several samples, another to resolve them into."""
+
+    def __init__(self, device: Device, size: tuple[int, int], samples: int) -> None:
+        device.check_size(size, "the picture")
+        self._device, self.size, self.samples = device, size, samples
+        self._owned: list[moderngl.Renderbuffer | moderngl.Framebuffer] = []
+        samples = min(samples, device.context.max_samples)
+        try:
+            self._drawn = self._framebuffer(samples, depth=True)
+            self._read = self._framebuffer(0, depth=False) if samples else self._drawn
+        except moderngl.Error as error:
+            self.release()
+            raise GraphicsError(
+                f"no room for a picture of {size}: ask for a smaller one"
+            ) from error
+
+    def release(self) -> None:
+        self._device.free(*self._owned)
+
+    def clear(self) -> Destination:
+        f, destination = self._device.gl, Destination(self._drawn, (0, 0, *self.size))
+        destination.bind(f)
+        f.ClearBufferfv(gl.COLOR, 0, (c_float * 4)())
+        f.ClearBufferfv(gl.DEPTH, 0, byref(c_float(1)))
+        return destination
+
+    def read(self) -> bytearray:
+        """RGBA, bottom row first."""
+        f, area = self._device.gl, (0, 0, *self.size)
+        f.BindFramebuffer(gl.READ_FRAMEBUFFER, self._drawn)
+        if self._read != self._drawn:
+            f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, self._read)
+            f.BlitFramebuffer(*area, *area, gl.COLOR_BUFFER_BIT, gl.NEAREST)
+            f.BindFramebuffer(gl.READ_FRAMEBUFFER, self._read)
+        pixels = bytearray(4 * self.size[0] * self.size[1])
+        f.ReadPixels(*area, gl.RGBA, gl.UNSIGNED_BYTE, byref(c_char.from_buffer(pixels)))
+        return pixels
+
+    def _framebuffer(self, samples: int, *, depth: bool) -> int:
+        context, own = self._device.context, self._device.own
+        color = own(context.renderbuffer(self.size, samples=samples))
+        depths = [own(context.depth_renderbuffer(self.size, samples=samples))] if depth else []
+        self._owned += [color, *depths]
+        self._owned.append(own(context.framebuffer([color], *depths)))
+        return self._owned[-1].glo
