@@ -30,9 +30,8 @@ vec4 haze(vec3 position) {
 
 // `sunlit` is the share of the sun's disc in sight, and `open` that of the sky.
 vec3 light(vec3 normal, float sunlit, float open) {
-    vec3 bounced = u_sunlight * (max(u_sun.y, 0.0) * 0.16 * (1.0 - normal.y));
-    vec3 ambient = u_skylight * (0.55 + 0.45 * normal.y) + bounced;
-    return u_sunlight * (max(dot(normal, u_sun), 0.0) * sunlit) + ambient * open;
+    float direct = max(dot(normal, u_sun), 0.0) * sunlit, bounced = 0.07 - 0.07 * normal.y;
+    return u_sunlight * (direct + bounced * open) + u_skylight * ((0.55 + 0.45 * normal.y) * open);
 }
 
 // Rolls off the highlights, then follows sRGB closely with a square root in place of pow.

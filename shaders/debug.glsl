@@ -3,6 +3,7 @@
 const int WIREFRAME = 0, NORMALS = 1, SLOPE = 2, CONTOURS = 3;
 
 uniform int u_debug;
+uniform float u_relief;
 
 // 1 where `value` is whole, over about a pixel, fading where the lines crowd together.
 float lines(float value) {
@@ -15,7 +16,7 @@ vec3 rainbow(float turn) {
     return 0.55 + 0.4 * cos(6.2832 * (turn + vec3(0.0, 0.67, 0.33)));
 }
 
-vec3 debug_view(vec3 lit, vec3 normal, float height, float relief, vec3 lattice) {
+vec3 debug_view(vec3 lit, vec3 normal, float height, vec3 lattice) {
     float edges = max(max(lines(lattice.x), lines(lattice.y)), lines(lattice.x - lattice.y));
     float brightness = 0.5 + dot(lit, vec3(0.3));
     if (u_debug == WIREFRAME) {
@@ -28,7 +29,7 @@ vec3 debug_view(vec3 lit, vec3 normal, float height, float relief, vec3 lattice)
         return rainbow(0.67 - 0.64 * min(acos(min(normal.y, 1.0)), 1.047));
     }
     if (u_debug == CONTOURS) {  // a power of ten apart, and every fifth one bold
-        float at = height / pow(10.0, floor(log2(relief / 12.0) * 0.30103));
+        float at = height / pow(10.0, floor(log2(u_relief / 12.0) * 0.30103));
         return lit * (1.0 - max(0.4 * lines(at), 0.85 * lines(at / 5.0)));
     }
     return rainbow(lattice.z / 6.0) * brightness * (1.0 - 0.35 * edges);

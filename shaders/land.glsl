@@ -13,7 +13,7 @@ uniform int u_top_level;
 layout(location = 0) in ivec4 in_vertex;  // x and z within the patch
 layout(location = 1) in ivec4 in_patch;   // its first sample, and its level
 
-const float MORPH_START = 0.7, MORPH_END = 0.99;
+const float MORPH_START = 0.85, MORPH_END = 0.995;
 
 struct Vertex {
     vec3 position;  // from the eye

@@ -26,5 +26,6 @@ void main() {
 
     vec2 at = gl_FragCoord.xy * u_cell / max(max(last.x * u_cell.x, last.y * u_cell.y), 128.0 * u_cell.x);
     float broad = textureLod(u_grain, at * 1.3, 0.0).a * 0.8 + textureLod(u_grain, at.yx * 5.7, 0.0).a * 0.45;
+    broad += 0.22 * (texelFetch(u_grain, here & 255, 0).b - 0.5);
     result = vec4(normal.xz, hollow, broad * 2.0 - 1.25) * 0.5 + 128.0 / 255.0;
 }

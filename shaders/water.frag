@@ -3,14 +3,12 @@
 
 #include "air.glsl"
 #include "sea.glsl"
+#include "shade.glsl"
 
 uniform sampler2D u_heights;
-uniform sampler2D u_shade;
 uniform sampler2D u_grain;
 uniform ivec2 u_last;
 uniform vec2 u_to_surface;
-uniform vec2 u_to_shade;
-uniform vec2 u_shade_start;
 uniform vec2 u_eye_cells;
 uniform vec2 u_cell;
 uniform vec3 u_offset;
@@ -37,8 +35,7 @@ void main() {
     float sunlit = 1.0;
 #if DETAIL > 1
     ripple = 0.75 * (ripple + texture(u_grain, at * 2.7 + u_drift.zw).xyz - 0.5);
-    float shadow = textureLod(u_shade, cells * u_to_shade + u_shade_start, 0.0).x;
-    sunlit = mix(shadow, 1.0, clamp(depth * 5.0, 0.0, 1.0));
+    sunlit = mix(shade(cells).x, 1.0, clamp(depth * 5.0, 0.0, 1.0));
 #endif
     vec3 normal = normalize(vec3(ripple.x, 3.2, ripple.y));
     vec3 mirrored = reflect(direction, normal);

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import checks
-from ..arrays import smoothstep, strips
+from ..arrays import strips
 from . import materials, triangles
 from .grid import Grid
 from .materials import Palette
@@ -25,19 +25,17 @@ def shaded(grid: Grid, palette: Palette, water_level: float | None) -> NDArray[n
     layers = materials.resolve(palette)
     level = None if water_level is None else checks.number("water_level", water_level)
     low, high = materials.scale(grid, level)
-    limits = materials.limits(layers, (low, high)).tolist()
-    tints = np.array([layer.color for layer in layers], np.float32)
+    table = materials.Table(layers)
+    tints, (stretch, shift) = table.blend([layer.color for layer in layers]), table.to_column
     all_normals = triangles.sample_normals(grid)
     # Survey maps are so flat that true shading would show little.
     steepen = max(1, 0.3 / max(float(np.abs(all_normals[::8, ::8, ::2]).mean()) * 2, 0.06))
     picture = np.empty((*grid.heights.shape, 3), np.uint8)
     for rows in strips(*grid.heights.shape):
         heights, normals = grid.heights[rows, :, None], all_normals[rows]
-        tilt, color = 1 - normals[..., 1:2], tints[0]
-        for tint, (bottom, top, least, most) in zip(tints[1:], limits[1:], strict=True):
-            by_height = np.minimum(heights - bottom, top - heights) / (0.04 * (high - low))
-            by_slope = np.minimum(tilt - least, most - tilt) / 0.08
-            color = color + (tint - color) * smoothstep(np.minimum(by_height, by_slope) + 0.5)
+        column = ((heights[..., 0] - low) / (high - low) * stretch + shift).clip(0, table.COLUMNS - 1)
+        row = (np.sqrt(1 - normals[..., 1]) * table.ROWS).clip(0, table.ROWS - 1)
+        color = tints[row.astype(np.intp), column.astype(np.intp)]
         normals = normals * np.float32([steepen, 1, steepen])
         facing = (normals @ LIGHT / np.linalg.norm(normals, axis=2)).clip(0, 1)
         color = color * (0.42 + 0.8 * facing[..., None])

@@ -8,11 +8,12 @@ from types import MappingProxyType
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from PIL import ImageColor
 
 from .. import checks
-from ..checks import Doubles, Pair
+from ..arrays import smoothstep
+from ..checks import Doubles, Heights, Pair
 from ..formats import reading
 from .grid import Grid
 
@@ -143,12 +144,33 @@ def scale(grid: Grid, water_level: float | None) -> Pair:
     return low, max(high, low + LEAST_RELIEF * max(grid.extent))
 
 
-def limits(materials: Sequence[Material], heights: Pair) -> Doubles:
-    """For each material: the lowest and highest world height, and the least and most `1 - n.y`."""
-    low, high = heights
-    shares = np.clip([m.height for m in materials], -1e12, 1e12)
-    slopes = np.array([m.slope for m in materials])
-    tilts = np.where(
-        slopes <= 0, -1, np.where(slopes >= 90, 2, 1 - np.cos(np.radians(slopes.clip(0, 90))))
-    )
-    return np.hstack([low + shares * (high - low), tilts])
+class Table:
+    """A palette, worked out for every height and steepness: `sqrt(1 - normal.y)`.
+
+    `weights[material, row, column]` sum to 1. The columns cover all the heights at which anything
+    changes, so a look-up beyond either end may take the last.
+    """
+
+    COLUMNS, ROWS = 1024, 128  # as in materials.glsl
+
+    def __init__(self, layers: Sequence[Material]) -> None:
+        marks = [0, 1, *(end for m in layers for end in m.height if abs(end) <= checks.MAX_LENGTH)]
+        span = max(marks) - min(marks)
+        first, step = min(marks) - 0.05 * span, 1.1 * span / self.COLUMNS
+        self.to_column = 1 / step, -first / step
+        share = first + step * (np.arange(self.COLUMNS) + 0.5)
+        slope = np.degrees(np.arccos(1 - ((np.arange(self.ROWS)[:, None] + 0.5) / self.ROWS) ** 2))
+        blur = 0.05 * np.clip(4 * share, 0.1, 1) * max(1, span / 8)  # sharpest at the shore
+        self.weights = np.zeros((len(layers), self.ROWS, self.COLUMNS), np.float32)
+        self.weights[0] = 1
+        for i, layer in enumerate(layers[1:], 1):
+            (bottom, top), (least, most) = layer.height, layer.slope
+            least, most = least if least > 0 else -math.inf, most if most < 90 else math.inf
+            by_height = smoothstep(np.minimum(share - bottom, top - share) / blur + 0.5)
+            by_slope = smoothstep(np.minimum(slope - least, most - slope) / 11 + 0.5)
+            self.weights[i] = by_height * by_slope
+            self.weights[:i] *= 1 - self.weights[i]
+
+    def blend(self, values: ArrayLike) -> Heights:
+        """`values[material, n]` mixed for each entry, as [row, column, n]."""
+        return np.tensordot(self.weights, np.asarray(values, np.float32), (0, 0))

@@ -9,11 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..checks import Doubles
 from ..land.grid import TILE, Grid
+from ..steps.brush import Brush
 from .view import View
 
 FULL_DETAIL = 64  # cells from the eye within which every triangle is the land's own
-MORPH_START = 0.7  # as in land.glsl
+MORPH_START = 0.85  # as in land.glsl
 _CHILDREN = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, None]
 
 
@@ -30,8 +32,8 @@ def coarseness(grid: Grid, view: View, quad_pixels: float) -> Coarseness:
     return Coarseness(0, quad_pixels * view.pixel / cell / 2)
 
 
-def select(grid: Grid, view: View, rule: Coarseness, floor: float) -> NDArray[np.int32]:
-    """The visible patches, nearest first, as rows (x, z, level, on the border).
+def select(grid: Grid, view: View, rule: Coarseness, floor: float) -> tuple[NDArray[np.int32], Doubles]:
+    """The visible patches, nearest first, as rows (x, z, level, on the border); and how far.
 
     Patches on the border carry the wall that goes down to the height `floor`.
     """
@@ -64,5 +66,13 @@ def select(grid: Grid, view: View, rule: Coarseness, floor: float) -> NDArray[np
         nodes = (2 * nodes[:, seen & ~fine_enough, None] + _CHILDREN).reshape(2, -1)
         nodes = nodes[:, (nodes * (side // 2) < last).all(axis=0)]
         level -= 1
-    order = np.concatenate(distances).argsort(kind="stable")
-    return np.ascontiguousarray(np.hstack(chosen).T[order], np.int32)
+    distance = np.concatenate(distances)
+    order = distance.argsort(kind="stable")
+    return np.ascontiguousarray(np.hstack(chosen).T[order], np.int32), distance[order]
+
+
+def under(patches: NDArray[np.int32], grid: Grid, brush: Brush) -> NDArray[np.int32]:
+    """Those of the patches that lie within a patch's width of a brush's square."""
+    side = (TILE << patches[:, 2:3]) * grid.cell_size
+    offset = patches[:, :2] * grid.cell_size + side / 2 + grid.origin - (brush.x, brush.z)
+    return patches[(np.abs(offset) <= brush.radius + side).all(axis=1)]

@@ -10,53 +10,63 @@ from PIL import Image
 from ..gpu.device import Device
 from ..land import materials
 from ..land.grid import Grid
-from ..land.materials import MAX_MATERIALS, Material
+from ..land.materials import MAX_MATERIALS, Material, Table
 from .look import Look
 
-USUAL_MATERIALS = 6  # shorter palettes are padded, so that changing palette compiles nothing
 MAX_TEXTURE = 2048
 
 
 class Paint:
     def __init__(self, device: Device) -> None:
         self._device = device
+        self._table = device.texture((Table.COLUMNS, 3 * Table.ROWS), 4, "f1")
         self._layers: tuple[Material, ...] = ()
         self._pixels: NDArray[np.uint8] | None = None
         self._textures: moderngl.TextureArray | None = None
         self._picture: moderngl.Texture | None = None
-        self._key: object = None
-        self._uniforms: dict[str, Any] = {}
 
     def prepare(self, look: Look, grid: Grid) -> tuple[dict[str, int], dict[str, Any]]:
-        """The shader's defines and uniforms. Pictures are uploaded when they change."""
+        """The shader's defines and uniforms. Tables and pictures are uploaded when they change."""
         layers = materials.resolve(look.palette)
         if layers is not self._layers:
             self._upload_textures(layers)
+            self._upload_table(layers)
+            self._layers = layers
         if look._pixels is not self._pixels:
             self._upload_picture(look._pixels)
-        count = USUAL_MATERIALS if len(layers) <= USUAL_MATERIALS else MAX_MATERIALS
-        own = materials.scale(grid, look.water_level)
-        key = own, look.height_range
-        if key != self._key:
-            limits = np.tile([1.0, -1.0, 3.0, -3.0], (MAX_MATERIALS, 1))  # nowhere
-            limits[: len(layers)] = materials.limits(layers, look.height_range or own)
-            padded = layers + layers[:1] * (MAX_MATERIALS - len(layers))
-            self._key = key
-            self._uniforms = {
-                "limits": limits,
-                "tints": np.array([(*materials.linear(m.color), m.mottle) for m in padded]),
-                "strata": np.array([m.strata for m in padded]),
-                "repeats": np.array([1 / m.texture_size for m in padded]),
-                "shore": own[0],
-                "relief": own[1] - own[0],
-                "plain": tuple(materials.linear(layers[0].color) * self._mean),
-            }
+        # The shader works in shares of the land's own relief, which is what its noise suits.
+        low, high = materials.scale(grid, look.water_level)
+        zero, one = look.height_range or (low, high)
+        stretch = self._to_column[0] / (one - zero or high - low)
         defines = {
-            "MATERIALS": count,
             "TEXTURED": sum(1 << i for i, m in enumerate(layers) if m._pixels is not None),
             "PICTURE": self._picture is not None,
         }
-        return defines, {**self._uniforms, "textures": self._textures, "picture": self._picture}
+        return defines, {
+            "table": self._table,
+            "textures": self._textures,
+            "picture": self._picture,
+            "tints": self._tints,
+            "plain": self._plain,
+            "relief": high - low,
+            "to_share": (1 / (high - low), -low / (high - low)),
+            "to_column": ((high - low) * stretch, (low - zero) * stretch + self._to_column[1]),
+        }
+
+    def _upload_table(self, layers: tuple[Material, ...]) -> None:
+        """Three blocks: the untextured colour with mottle and strata, then eight weights."""
+        table, colors = Table(layers), materials.linear([m.color for m in layers])
+        texels = np.zeros((3, Table.ROWS, Table.COLUMNS, 4), np.float32)
+        texels[0, ..., :3] = 255 * np.sqrt(table.blend(colors * [[m._pixels is None] for m in layers]))
+        texels[0, ..., 3] = np.rint(15 * table.blend([(m.mottle, m.strata) for m in layers])) @ [16, 1]
+        for i, weights in enumerate(table.weights):
+            texels[1 + i // 4, ..., i % 4] = 255 * weights
+        self._table.write(np.rint(texels).astype(np.uint8))
+        self._to_column = table.to_column
+        self._tints = np.zeros((MAX_MATERIALS, 4))
+        self._tints[: len(layers)] = np.c_[colors, [1 / m.texture_size for m in layers]]
+        first = layers[0]._pixels
+        self._plain = tuple(colors[0] * (1 if first is None else materials.linear(first.mean((0, 1)))))
 
     def _upload_textures(self, layers: tuple[Material, ...]) -> None:
         device, textures = self._device, None
@@ -70,8 +80,7 @@ class Paint:
             textures.build_mipmaps()
             device.sample_levels(textures)
         device.free(self._textures)
-        self._mean = materials.linear(given[0].mean(axis=(0, 1))) if 0 in given else np.ones(3)
-        self._textures, self._layers, self._key = textures, layers, None
+        self._textures = textures
 
     def _upload_picture(self, pixels: NDArray[np.uint8] | None) -> None:
         picture = None

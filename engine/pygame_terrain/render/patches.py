@@ -1,26 +1,22 @@
 """The two meshes that every frame repeats: a patch of land, and the walls round one."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
 from ..formats.meshes import triangulate
 from ..gpu.device import Device
-from ..gpu.programs import Program
 from ..land.grid import TILE
 
 
 class Patches:
     """A mesh of whole-number vertices, drawn once for each patch in a single call."""
 
-    def __init__(
-        self,
-        device: Device,
-        shader: str,
-        vertices: NDArray[np.integer],
-        indices: NDArray[np.integer],
-    ) -> None:
-        self._device, self._shader = device, shader
+    def __init__(self, device: Device, vertices: NDArray[np.integer], indices: NDArray[np.integer]) -> None:
+        self._device = device
         buffer = device.context.buffer
         self._vertices = device.own(buffer(vertices.astype(np.int32).tobytes()))
         self._indices = device.own(buffer(indices.astype(np.uint16).tobytes()))
@@ -30,7 +26,7 @@ class Patches:
     def land(cls, device: Device) -> "Patches":
         z, x = np.mgrid[: TILE + 1, : TILE + 1]
         vertices = np.stack([x, z, 0 * x, 0 * x], axis=-1)
-        return cls(device, "land", vertices, triangulate(TILE + 1, TILE + 1))
+        return cls(device, vertices, triangulate(TILE + 1, TILE + 1))
 
     @classmethod
     def walls(cls, device: Device) -> "Patches":
@@ -43,15 +39,17 @@ class Patches:
             (edge, TILE - along, edge - 1, edge),
         )
         indices = triangulate(TILE + 1, 2) + len(along) * np.arange(4)[:, None, None]
-        return cls(device, "wall", np.swapaxes(sides, 1, 2), indices)
+        return cls(device, np.swapaxes(sides, 1, 2), indices)
 
-    def program(self, **defines: int) -> Program:
+    def draw(
+        self, shader: str, patches: NDArray[np.int32], uniforms: Mapping[str, Any], **defines: int
+    ) -> None:
+        if len(patches) == 0:
+            return
         attributes = (self._vertices, "4i", "in_vertex"), (self._instances, "4i/i", "in_patch")
-        vertex, fragment = f"{self._shader}.vert", f"{self._shader}.frag"
-        return self._device.program(vertex, fragment, attributes, self._indices, **defines)
-
-    def draw(self, program: Program, patches: NDArray[np.int32]) -> None:
-        if len(patches):
-            self._instances.orphan(patches.nbytes)
-            self._instances.write(patches)
-            program.geometry.render(moderngl.TRIANGLES, instances=len(patches))
+        names = f"{shader}.vert", f"{shader}.frag"
+        program = self._device.program(*names, attributes, self._indices, **defines)
+        program.set(uniforms)
+        self._instances.orphan(patches.nbytes)
+        self._instances.write(patches)
+        program.geometry.render(moderngl.TRIANGLES, instances=len(patches))

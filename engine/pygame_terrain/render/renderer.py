@@ -1,4 +1,4 @@
-"""A frame in four draw calls: land, walls, sky and water."""
+"""A frame, in a handful of draw calls: land, walls, sky and water."""
 
 import time
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from typing import Any, get_args
 
 import numpy as np
 
+from ..checks import Pair
 from ..gpu import gl
 from ..gpu.device import Device
 from ..land import materials
@@ -21,6 +22,9 @@ from .view import View
 
 HAZE = 0.26  # optical depth across one map width
 FLOOR = 0.01  # how far below the lowest land the walls end, in map widths
+# A software renderer sets triangles up on our thread and fills them on others. Handing the land
+# over in parts lets both go on at once.
+SOFTWARE_BATCHES = 3
 WAVE_DRIFT = np.array([0.011, 0.007, -0.009, 0.013])  # tiles a second, for two layers of ripples
 
 
@@ -45,18 +49,21 @@ class Renderer:
         f, grid = self._device.gl, landscape.grid
         floor = grid.height_range[0] - FLOOR * max(grid.extent)
         rule = detail.coarseness(grid, view, self.quality.quad_pixels)
-        patches = detail.select(grid, view, rule, floor)
+        patches, distances = detail.select(grid, view, rule, floor)
         defines, paint = self._paint.prepare(look, grid)
+        grain_reach = self.quality.grain_cells * max(grid.cell_size)
         uniforms = {
             **landscape.uniforms(),
             **paint,
             **_placement(grid, view, look, floor),
             **_air(grid, view, look),
             "grain": self._grain,
+            "grain_reach": grain_reach,
             "coarseness": rule,
             "debug": look.debug and get_args(Debug).index(look.debug),
         }
         layers = self.quality.detail
+        defines |= {"DETAIL": layers, "FLAT": look.flat_shading, "DEBUG": look.debug is not None}
 
         into.bind(f)
         f.Enable(gl.DEPTH_TEST)
@@ -64,35 +71,53 @@ class Renderer:
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
         if not (view.clips_near or view.clips_far):
             f.Enable(gl.DEPTH_CLAMP)
-        debug = look.debug is not None
-        program = self._land.program(**defines, DETAIL=layers, FLAT=look.flat_shading, DEBUG=debug)
-        program.set(uniforms)
-        self._land.draw(program, patches)
+        near = int(np.searchsorted(distances, grain_reach))
+        batches = 1 if self._device.hardware else SOFTWARE_BATCHES
+        self._land.draw("land", patches[:near], uniforms, **defines, GRAIN=layers)
+        for batch in np.array_split(patches[near:], batches):
+            if batches > 1:
+                f.Flush()
+            self._land.draw("land", batch, uniforms, **defines, GRAIN=0)
         if look.walls:
-            program = self._walls.program()
-            program.set(uniforms)
-            self._walls.draw(program, patches[patches[:, 3] == 1])
+            self._walls.draw("wall", patches[patches[:, 3] == 1], uniforms)
 
-        f.Disable(gl.CULL_FACE)
         f.DepthFunc(gl.LEQUAL)
+        f.DepthMask(False)
+        f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
+        if look.ring is not None:
+            f.Enable(gl.BLEND)
+            self._land.draw("ring", detail.under(patches, grid, look.ring), uniforms)
+            f.Disable(gl.BLEND)
+        f.Disable(gl.CULL_FACE)
+        f.Enable(gl.CLIP_DISTANCE0)
         if look.sky:
-            # Last and at the far plane, so that it shades only what nothing else has covered.
-            f.Enable(gl.DEPTH_CLAMP)
-            f.DepthMask(False)
-            self._cover("sky.frag", uniforms, depth=(0, 0, 1))
+            self._draw_sky(uniforms, flooded=look.water_level is not None)
         if look.water_level is not None:
-            # A plane's depth is linear on screen, so one triangle reaches the horizon.
-            a, b, c, d = np.array([0, 1, 0, -uniforms["level"]]) @ view.inverse
-            if abs(c) > 1e-9 * max(abs(a), abs(b)):
-                f.Disable(gl.DEPTH_CLAMP)
-                f.DepthMask(True)
-                f.Enable(gl.BLEND)
-                f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
-                self._cover("water.frag", uniforms, depth=(-a / c, -b / c, -d / c))
+            self._draw_water(uniforms, view)
 
-    def _cover(self, shader: str, uniforms: dict[str, Any], depth: tuple[float, ...]) -> None:
-        program = self._device.program("rays.vert", shader, DETAIL=self.quality.detail)
-        program.set({**uniforms, "depth": depth})
+    def _draw_sky(self, uniforms: dict[str, Any], *, flooded: bool) -> None:
+        """Late and at the far plane, so that it shades only what nothing else has covered."""
+        self._device.gl.Enable(gl.DEPTH_CLAMP)
+        above = uniforms["level"] < 0
+        self._cover("sky.frag", uniforms, (0, 0, 1), (1, 0.01) if above else (0, 1))
+        if above:
+            self._cover("plain.frag", uniforms, (0, 0, 1), (-1, 0), FLOODED=flooded)
+
+    def _draw_water(self, uniforms: dict[str, Any], view: View) -> None:
+        """A plane's depth is linear on screen, so one triangle reaches the horizon."""
+        f = self._device.gl
+        a, b, c, d = np.array([0, 1, 0, -uniforms["level"]]) @ view.inverse
+        if abs(c) > 1e-9 * max(abs(a), abs(b)):
+            f.Disable(gl.DEPTH_CLAMP)
+            f.DepthMask(True)
+            f.Enable(gl.BLEND)
+            self._cover("water.frag", uniforms, (-a / c, -b / c, -d / c), (0, 1))
+
+    def _cover(
+        self, shader: str, uniforms: dict[str, Any], depth: tuple[float, ...], half: Pair, **defines: int
+    ) -> None:
+        program = self._device.program("rays.vert", shader, DETAIL=self.quality.detail, **defines)
+        program.set({**uniforms, "depth": depth, "half": half})
         program.geometry.render(vertices=3)
 
 
@@ -134,7 +159,6 @@ def _air(grid: Grid, view: View, look: Look) -> dict[str, Any]:
         "haze_start": 0.8 * away,  # so that a map seen from afar is not washed out
         "clouds": look.clouds,
         "water": water,
-        "flooded": look.water_level is not None,
         "drift": tuple(WAVE_DRIFT * seconds % 1),
         "glow": 1,
     }
