@@ -1,10 +1,10 @@
 """Panda3D's ShaderTerrainMesh, with the cheapest shading there is: one ready-made colour."""
 
-import flight
 import numpy as np
 import pygame
 from panda3d import core
 
+import flight
 import pygame_terrain as pt
 
 VERTEX = """#version 330

@@ -28,6 +28,7 @@ from .steps.thermal import ThermalErosion
 
 __version__ = "1.0.0"
 __all__ = [
+    "PALETTES",
     "Band",
     "Box",
     "Brush",
@@ -53,7 +54,6 @@ __all__ = [
     "Noise",
     "Normalize",
     "Overlay",
-    "PALETTES",
     "ParticleDeposition",
     "Raise",
     "Recipe",

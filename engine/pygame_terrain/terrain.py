@@ -133,9 +133,8 @@ class Terrain(Ground):
     @heightmap.setter
     def heightmap(self, heightmap: Heightmap) -> None:
         self._link.check()
-        self._link.device.check_size(
-            checks.instance("heightmap", heightmap, Heightmap).size, "the map"
-        )
+        checks.instance("heightmap", heightmap, Heightmap)
+        self._link.device.check_size(heightmap.size, "the map")
         self._drop_job()
         self._commit(heightmap._grid.editable(), snapshot=heightmap)
 
@@ -182,10 +181,8 @@ class Terrain(Ground):
         running.check(steps, seed, progress)
         shape, origin = checks.size(self.size if size is None else size), self.origin
         cell = self.cell_size if cell_size is None else cell_size
-        cell, check_size = (
-            checks.pair("cell_size", cell, checks.positive),
-            self._link.device.check_size,
-        )
+        cell = checks.pair("cell_size", cell, checks.positive)
+        check_size = self._link.device.check_size
         check_size(shape, "the map")
 
         def make(report: Progress) -> Heightmap:

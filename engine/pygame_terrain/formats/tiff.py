@@ -178,10 +178,8 @@ def _survey(samples: Samples, tags: Tags, request: Request) -> None:
     entries = tags.get(GEO_KEYS, ())
     keys = dict(zip(entries[4::4], entries[7::4], strict=False))
     if keys.get(VERTICAL_UNITS_KEY) in FEET:
-        samples.gain = (
-            samples.gain[0] * (foot := FEET[keys[VERTICAL_UNITS_KEY]]),
-            samples.gain[1] * foot,
-        )
+        foot = FEET[keys[VERTICAL_UNITS_KEY]]
+        samples.gain = samples.gain[0] * foot, samples.gain[1] * foot
         samples.inferred.append("heights from feet")
     if keys.get(MODEL_TYPE_KEY) == 2 and request.cell_size is None:
         middle = top - south * len(samples.values) / 2

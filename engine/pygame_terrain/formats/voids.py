@@ -19,7 +19,8 @@ def fill(heights: Heights, void: NDArray[np.bool_]) -> None:
     depth, width = heights.shape
     heights[void] = 0
     counts = _pool(~void)
-    coarse = _pool(heights) / np.maximum(counts, 1)
+    coarse = _pool(heights)
+    coarse /= np.maximum(counts, 1)
     fill(coarse, counts == 0)
 
     z, x = void.nonzero()

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from ctypes import byref, c_uint
+from types import MappingProxyType
 from typing import Any, Protocol, TypeVar
 
 import moderngl
@@ -139,9 +140,9 @@ class Device:
         self,
         vertex: str,
         fragment: str,
+        defines: Mapping[str, int] = MappingProxyType({}),
         attributes: Attributes = (),
         indices: moderngl.Buffer | None = None,
-        **defines: int,
     ) -> Program:
         """Compiled on first use, and kept."""
         key = vertex, fragment, *defines.items()
@@ -168,12 +169,10 @@ class Device:
         level: int = 0,
         fetches: int = 1,
     ) -> None:
-        """Run a fragment shader over `area` of `target`. It makes about `fetches` for each texel."""
+        """Run a fragment shader over `area` of `target`. It makes about `fetches` a texel."""
         self._attach(target.glo, level)
         program.set(uniforms)
-        for left, top, right, bottom in bands(
-            area or (0, 0, *target.size), FETCHES_PER_DRAW // fetches
-        ):
+        for left, top, right, bottom in bands(area or whole(target), FETCHES_PER_DRAW // fetches):
             self.gl.Viewport(left, top, right - left, bottom - top)
             program.geometry.render(vertices=3)
             self.gl.Flush()
@@ -190,6 +189,10 @@ class Device:
         self.gl.FramebufferTexture2D(
             gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture, level
         )
+
+
+def whole(texture: moderngl.Texture) -> Area:
+    return 0, 0, texture.width, texture.height
 
 
 def bands(area: Area, texels: int) -> Iterator[Area]:

@@ -134,7 +134,7 @@ def _padded(heights: Heights) -> Heights:
 
 
 def _weights(matrix: Banded) -> Heights:
-    """A row for each result: the first source texel, then a texel of weights for each source one."""
+    """A row for each result: its first source texel, then four weights for each such texel."""
     length, reach = matrix.length, matrix.radius
     result = np.arange(length)[:, None]
     source = result + np.arange(-reach, reach + 1)

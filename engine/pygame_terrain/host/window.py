@@ -1,6 +1,7 @@
 """Opening an OpenGL window, and finding the game's."""
 
 import ctypes
+import warnings
 from collections.abc import Callable
 from functools import partial
 
@@ -84,7 +85,10 @@ def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> p
     ):
         pygame.display.gl_set_attribute(name, value)
     try:
-        return pygame.display.set_mode(size, pygame.OPENGL | pygame.DOUBLEBUF | flags, vsync=vsync)
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", ".*vsync")
+            flags |= pygame.OPENGL | pygame.DOUBLEBUF
+            return pygame.display.set_mode(size, flags, vsync=vsync)
     except pygame.error:
         if not samples and not vsync:
             raise
@@ -119,10 +123,8 @@ class _FlipAndClear:
 
     def _clear(self) -> None:
         f = self._gl
-        (bound,), (writable,) = (
-            f.integers(gl.DRAW_FRAMEBUFFER_BINDING),
-            f.integers(gl.DEPTH_WRITEMASK),
-        )
+        (bound,) = f.integers(gl.DRAW_FRAMEBUFFER_BINDING)
+        (writable,) = f.integers(gl.DEPTH_WRITEMASK)
         scissored = f.IsEnabled(gl.SCISSOR_TEST)
         f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, 0)
         f.DepthMask(True)

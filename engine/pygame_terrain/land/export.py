@@ -24,14 +24,16 @@ def save(
 ) -> None:
     is_picture = checks.choice("kind", kind, get_args(Kind)) != "heights"
     known = [*writing.PICTURES] if is_picture else [*writing.HEIGHTS, *writing.MESHES]
-    suffix = checks.choice(f"the extension of {path}", path.suffix.lower(), known)
+    suffix = checks.choice(f"the extension of {path.name}", path.suffix.lower(), known)
     is_mesh = suffix in writing.MESHES
     if checks.whole("step", step, 1, checks.MAX_SIZE) != 1 and not is_mesh:
         raise ValueError(f"step is for meshes, not for {suffix}: Resize makes a smaller map")
     if not is_picture and not is_mesh:
         writing.save_heights(path, grid.heights, grid.cell_size, grid.origin, height_range, dtype)
     elif height_range is not None or dtype is not None:
-        raise ValueError(f"height_range and dtype are for heights, not for {path}: leave them out")
+        raise ValueError(
+            f"height_range and dtype are for heights, not for {path.name}: leave them out"
+        )
     elif is_mesh:
         lattice = meshes.lattice(grid.heights.shape, step)
         normals = triangles.sample_normals(grid)

@@ -67,10 +67,12 @@ class Ground:
                 return triangles.heights_at(self._grid, *triangles.points(x, z))[()]
             x, z = float(x), float(z)
         flat, west, north, cell_x, cell_z, last_x, last_z, width = self._plain
-        u, v = (x - west) / cell_x, (z - north) / cell_z
+        u: float = (x - west) / cell_x
+        v: float = (z - north) / cell_z
         if not (0.0 <= u < last_x and 0.0 <= v < last_z):
             return float(triangles.heights_at(self._grid, *triangles.points(x, z)))
-        column, row = floor(u), floor(v)
+        column: int = floor(u)
+        row: int = floor(v)
         u -= column
         v -= row
         corner = row * width + column

@@ -16,7 +16,9 @@ SHALLOWS, DEEPS = np.array([86, 160, 170], np.float32), np.array([30, 74, 116], 
 
 def normal_map(grid: Grid) -> NDArray[np.uint8]:
     """Tangent-space normals as OpenGL, Blender and Unity take them: east, north, up."""
-    normals = triangles.sample_normals(grid)[..., [0, 2, 1]] * np.float32([127.5, -127.5, 127.5])
+    normals = triangles.sample_normals(grid)[..., [0, 2, 1]] * np.array(
+        [127.5, -127.5, 127.5], "f4"
+    )
     return np.ascontiguousarray(normals + 128, np.float32).clip(0, 255).astype(np.uint8)
 
 
@@ -26,17 +28,19 @@ def shaded(grid: Grid, palette: Palette, water_level: float | None) -> NDArray[n
     level = None if water_level is None else checks.number("water_level", water_level)
     low, high = materials.scale(grid, level)
     table = materials.Table(layers)
-    tints, (stretch, shift) = table.blend([layer.color for layer in layers]), table.to_column
+    tints, (stretch, shift) = table.blend(np.array([m.color for m in layers])), table.to_column
     all_normals = triangles.sample_normals(grid)
     # Survey maps are so flat that true shading would show little.
     steepen = max(1, 0.3 / max(float(np.abs(all_normals[::8, ::8, ::2]).mean()) * 2, 0.06))
     picture = np.empty((*grid.heights.shape, 3), np.uint8)
     for rows in strips(*grid.heights.shape):
         heights, normals = grid.heights[rows, :, None], all_normals[rows]
-        column = ((heights[..., 0] - low) / (high - low) * stretch + shift).clip(0, table.COLUMNS - 1)
+        column = ((heights[..., 0] - low) / (high - low) * stretch + shift).clip(
+            0, table.COLUMNS - 1
+        )
         row = (np.sqrt(1 - normals[..., 1]) * table.ROWS).clip(0, table.ROWS - 1)
         color = tints[row.astype(np.intp), column.astype(np.intp)]
-        normals = normals * np.float32([steepen, 1, steepen])
+        normals = normals * np.array([steepen, 1, steepen], "f4")
         facing = (normals @ LIGHT / np.linalg.norm(normals, axis=2)).clip(0, 1)
         color = color * (0.42 + 0.8 * facing[..., None])
         if level is not None:

@@ -40,7 +40,7 @@ def rgb(name: str, color: object) -> tuple[int, ...]:
 def linear(color: object) -> Doubles:
     """sRGB from 0 to 255 as linear light from 0 to 1."""
     c = np.asarray(color) / 255
-    return np.where(c <= 0.04045, c / 12.92, ((c + 0.055) / 1.055) ** 2.4)
+    return np.asarray(np.where(c <= 0.04045, c / 12.92, ((c + 0.055) / 1.055) ** 2.4))
 
 
 @dataclass(frozen=True)

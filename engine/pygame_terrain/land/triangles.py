@@ -44,7 +44,9 @@ def sample_normals(grid: Grid) -> Heights:
     result = np.empty((*heights.shape, 3), np.float32)
     for rows in strips(*heights.shape):
         top = max(rows.start - 1, 0)
-        along_z, along_x = np.gradient(heights[top : rows.stop + 1], *grid.cell_size[::-1])
+        along_z, along_x = np.array(
+            np.gradient(heights[top : rows.stop + 1], *grid.cell_size[::-1])
+        )
         result[rows] = _upward(along_x, along_z)[rows.start - top : rows.stop - top]
     return result
 
@@ -54,7 +56,7 @@ def _upward(along_x: NDArray[Any], along_z: NDArray[Any]) -> Doubles:
     return np.stack([(0 - along_x) * inverse, inverse, (0 - along_z) * inverse], axis=-1)
 
 
-def _triangles(grid: Grid, x: Doubles, z: Doubles) -> tuple[Doubles, ...]:
+def _triangles(grid: Grid, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
     """Where in its cell each point is, and its triangle's heights, the off-diagonal one second."""
     width, depth = grid.size
     fx, column = _cells(x, grid.origin[0], grid.cell_size[0], width)

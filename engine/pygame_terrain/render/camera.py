@@ -83,7 +83,7 @@ class Camera:
         world = np.linalg.inv(view)[:3]
         origin = world[:, 3] if projection[3, 3] == 0 else world @ near
         direction = world @ (beyond - near)
-        return origin, direction / np.linalg.norm(direction)
+        return np.asarray(origin, float), direction / np.linalg.norm(direction)
 
     def project(self, point: Point, size: Pair) -> Pair | None:
         """The pixel, from the top left, at which a world point shows; None if it is behind."""

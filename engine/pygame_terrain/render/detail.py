@@ -32,7 +32,9 @@ def coarseness(grid: Grid, view: View, quad_pixels: float) -> Coarseness:
     return Coarseness(0, quad_pixels * view.pixel / cell / 2)
 
 
-def select(grid: Grid, view: View, rule: Coarseness, floor: float) -> tuple[NDArray[np.int32], Doubles]:
+def select(
+    grid: Grid, view: View, rule: Coarseness, floor: float
+) -> tuple[NDArray[np.int32], Doubles]:
     """The visible patches, nearest first, as rows (x, z, level, on the border); and how far.
 
     Patches on the border carry the wall that goes down to the height `floor`.

@@ -11,7 +11,7 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from ..gpu.device import Area, Device, bands
+from ..gpu.device import Area, Device, bands, whole
 from ..land.grid import Grid
 
 PIECE = 1 << 16  # texels between two pauses of `refresh`
@@ -35,10 +35,8 @@ class Landscape:
             self.surface = self._texture(grid.size, 4, "f1")
             device.add_levels(self.surface)
             device.sample_levels(self.surface)
-            self._coarse, self._openness = (
-                self._texture(coarse, 1, "f4"),
-                self._texture(coarse, 1, "f1"),
-            )
+            self._coarse = self._texture(coarse, 1, "f4")
+            self._openness = self._texture(coarse, 1, "f1")
             self._ceilings = [self._texture(coarse, 2, "f4") for _ in range(2)]
             self.shade = self._texture(coarse, 4, "f1")
         except BaseException:
@@ -110,7 +108,7 @@ class Landscape:
 
     def _update_shade(self, sun: Sun | None) -> Iterator[None]:
         """Sweep the shadows' ceiling away from the sun, four times as far with each pass."""
-        source, whole = self._coarse, (0, 0, *self.shade.size)
+        source, area = self._coarse, whole(self.shade)
         if sun is not None:
             turn = math.radians(sun[0])
             toward = (
@@ -125,11 +123,11 @@ class Landscape:
                 target = self._ceilings[number % 2]
                 step = {"step": tuple(toward * run * 4**number), "drop": tuple(drop * 4**number)}
                 yield from self._fill(
-                    target, "ceiling.frag", whole, 8, source=source, first=number == 0, **step
+                    target, "ceiling.frag", area, 8, source=source, first=number == 0, **step
                 )
                 source = target
         inputs = {"ceiling": source, "openness": self._openness, "shadows": sun is not None}
-        yield from self._fill(self.shade, "shade.frag", whole, 4, **inputs)
+        yield from self._fill(self.shade, "shade.frag", area, 4, **inputs)
 
     def _fill(
         self, target: moderngl.Texture, shader: str, area: Area, fetches: int, **uniforms: Any

@@ -27,9 +27,7 @@ class Look:
     ambient: float = 1.0  # the strength of the light from the sky
     shadows: bool = True
     palette: Palette = "temperate"  # the name of one, or a list of Material
-    height_range: Pair | None = (
-        None  # the heights that materials call 0 and 1; None follows the land
-    )
+    height_range: Pair | None = None  # what materials call 0 and 1; None follows the land
     picture: "Picture | None" = None  # colours the whole map, instead of the palette
     flat_shading: bool = False
     walls: bool = True  # close the map's border, like a block cut from the ground

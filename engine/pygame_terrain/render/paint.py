@@ -57,8 +57,13 @@ class Paint:
         """Three blocks: the untextured colour with mottle and strata, then eight weights."""
         table, colors = Table(layers), materials.linear([m.color for m in layers])
         texels = np.zeros((3, Table.ROWS, Table.COLUMNS, 4), np.float32)
-        texels[0, ..., :3] = 255 * np.sqrt(table.blend(colors * [[m._pixels is None] for m in layers]))
-        texels[0, ..., 3] = np.rint(15 * table.blend([(m.mottle, m.strata) for m in layers])) @ [16, 1]
+        texels[0, ..., :3] = 255 * np.sqrt(
+            table.blend(colors * [[m._pixels is None] for m in layers])
+        )
+        texels[0, ..., 3] = np.rint(15 * table.blend([(m.mottle, m.strata) for m in layers])) @ [
+            16,
+            1,
+        ]
         for i, weights in enumerate(table.weights):
             texels[1 + i // 4, ..., i % 4] = 255 * weights
         self._table.write(np.rint(texels).astype(np.uint8))
@@ -66,7 +71,9 @@ class Paint:
         self._tints = np.zeros((MAX_MATERIALS, 4))
         self._tints[: len(layers)] = np.c_[colors, [1 / m.texture_size for m in layers]]
         first = layers[0]._pixels
-        self._plain = tuple(colors[0] * (1 if first is None else materials.linear(first.mean((0, 1)))))
+        self._plain = tuple(
+            colors[0] * (1 if first is None else materials.linear(first.mean((0, 1))))
+        )
 
     def _upload_textures(self, layers: tuple[Material, ...]) -> None:
         device, textures = self._device, None

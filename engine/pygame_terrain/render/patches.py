@@ -15,7 +15,9 @@ from ..land.grid import TILE
 class Patches:
     """A mesh of whole-number vertices, drawn once for each patch in a single call."""
 
-    def __init__(self, device: Device, vertices: NDArray[np.integer], indices: NDArray[np.integer]) -> None:
+    def __init__(
+        self, device: Device, vertices: NDArray[np.integer], indices: NDArray[np.integer]
+    ) -> None:
         self._device = device
         buffer = device.context.buffer
         self._vertices = device.own(buffer(vertices.astype(np.int32).tobytes()))
@@ -47,8 +49,8 @@ class Patches:
         if len(patches) == 0:
             return
         attributes = (self._vertices, "4i", "in_vertex"), (self._instances, "4i/i", "in_patch")
-        names = f"{shader}.vert", f"{shader}.frag"
-        program = self._device.program(*names, attributes, self._indices, **defines)
+        vertex, fragment = f"{shader}.vert", f"{shader}.frag"
+        program = self._device.program(vertex, fragment, defines, attributes, self._indices)
         program.set(uniforms)
         self._instances.orphan(patches.nbytes)
         self._instances.write(patches)

@@ -114,9 +114,16 @@ class Renderer:
             self._cover("water.frag", uniforms, (-a / c, -b / c, -d / c), (0, 1))
 
     def _cover(
-        self, shader: str, uniforms: dict[str, Any], depth: tuple[float, ...], half: Pair, **defines: int
+        self,
+        shader: str,
+        uniforms: dict[str, Any],
+        depth: tuple[float, ...],
+        half: Pair,
+        **defines: int,
     ) -> None:
-        program = self._device.program("rays.vert", shader, DETAIL=self.quality.detail, **defines)
+        program = self._device.program(
+            "rays.vert", shader, {"DETAIL": self.quality.detail, **defines}
+        )
         program.set({**uniforms, "depth": depth, "half": half})
         program.geometry.render(vertices=3)
 

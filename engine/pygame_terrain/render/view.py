@@ -13,13 +13,13 @@ from .camera import Camera
 class View:
     def __init__(self, camera: Camera, size: tuple[int, int], *, upside_down: bool = False) -> None:
         view, projection = camera._matrices(size)
-        self.eye: Doubles = np.linalg.solve(view[:3, :3], -view[:3, 3])
+        self.eye: Doubles = np.linalg.solve(view[:3, :3], -view[:3, 3]).astype(float)
         turn = np.identity(4)
         turn[:3, :3] = view[:3, :3]
         self.matrix: Doubles = projection @ turn
         if upside_down:
             self.matrix[1] *= -1
-        self.inverse: Doubles = np.linalg.inv(self.matrix)
+        self.inverse: Doubles = np.linalg.inv(self.matrix).astype(float)
         self.mirrored = bool(np.linalg.det(self.matrix) > 0)
         # A near plane that we chose must never cut a hole in the land.
         self.clips_near = camera.near is not None or camera._given is not None

@@ -47,7 +47,7 @@ class Window:
     edges: Edges
 
     def kernel(self) -> Doubles:
-        return np.array(self.weights) / sum(self.weights)
+        return np.asarray(np.divide(self.weights, sum(self.weights)))
 
     def matrix(self, length: int) -> Doubles:
         kernel, row = self.kernel(), np.arange(length)[:, None]
@@ -57,7 +57,7 @@ class Window:
         if self.edges == "wrap":
             weights = np.broadcast_to(kernel, column.shape)
         matrix = np.bincount((row * length + column).ravel(), weights.ravel(), length**2)
-        return matrix.reshape(length, length) / weights.sum(axis=1, keepdims=True)
+        return np.asarray(matrix.reshape(length, length) / weights.sum(axis=1, keepdims=True))
 
 
 @dataclass(frozen=True)

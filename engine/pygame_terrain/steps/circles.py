@@ -48,7 +48,7 @@ class Circles(Iterated):
             smallest, largest = checks.pair("diameter", self.diameter, checks.positive)
             radii = (smallest + spread * (largest - smallest)) / 2
             amounts = self._displacements(side * 0.3)
-        amounts *= {"up": 1, "down": -1, "both": np.where(toss < 0.5, 1, -1)}[self.direction]
+        amounts[toss >= {"up": 1, "down": 0, "both": 0.5}[self.direction]] *= -1
         # Centres also fall up to a radius outside the map, or the borders would get fewer hills.
         xs, zs = across * (width - 1 + 2 * radii) - radii, down * (depth - 1 + 2 * radii) - radii
         for i, circle in enumerate(np.stack([xs, zs, radii, amounts], axis=1).tolist()):

@@ -38,7 +38,7 @@ def _blur(heights: Heights, blur: Blur) -> Heights:
     for rows, sources, block in _blocks(blur.along_z):
         np.matmul(block, source[sources], out=between[rows])
     columns = [(out, sources, block.T.copy()) for out, sources, block in _blocks(blur.along_x)]
-    for rows in strips(*heights.shape, samples=1 << 18):
+    for rows in strips(len(heights), heights.shape[1], samples=1 << 18):
         for out, sources, block in columns:
             np.matmul(between[rows, sources], block, out=result[rows, out])
         if level:

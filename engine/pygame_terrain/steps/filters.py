@@ -62,7 +62,7 @@ class _Linear(_Windowed):
     def reach(self) -> int:
         form = self._form()
         if isinstance(form, Stencil):
-            return max(form.taps.shape) // 2 * self.passes
+            return int(max(form.taps.shape)) // 2 * self.passes
         return _radius(form, self.passes) + (self.edges == "keep")
 
     def _plan(self, shape: tuple[int, ...], cell_size: Pair) -> Sequence[Pass | Hemmed]:
@@ -73,12 +73,13 @@ class _Linear(_Windowed):
             return _fused(form, self.passes, shape)
 
         # A fixed ring is not separable over several passes, but its effect reaches only so far.
-        def exact(depth: int, width: int) -> Blur:
+        def exact(part: tuple[int, ...]) -> Blur:
+            depth, width = part
             along_x, along_z = banded.fuse(form[0], 1, width), banded.fuse(form[1], 1, depth)
             return Blur(along_x, along_z, keep=True, repeat=self.passes)
 
         if self.passes < 4 or 10 * self.reach > min(shape):
-            return [exact(*shape)]
+            return [exact(shape)]
         return [Hemmed(_fused(form, self.passes, shape), exact, self.reach)]
 
 

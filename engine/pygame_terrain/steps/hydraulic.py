@@ -28,8 +28,8 @@ RING = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
 class HydraulicErosion:
     """Let rain carve branching valleys and sharp ridges, and silt up the pits.
 
-    `iterations` are run at each scale, and more at the two coarsest. `strength`, 0 to 4, is how deep they cut. The land stays
-    within its original range of heights.
+    `iterations` are run at each scale, and more at the two coarsest. `strength`, 0 to 4, is
+    how deep they cut. The land stays within its original range of heights.
     """
 
     iterations: int = 60

@@ -97,7 +97,7 @@ class _Field:
         def ramp(du: int, dv: int) -> Heights:
             step = dv * (PERIOD + 1) + du
             along_u, along_v = self._gx[step:].take(corner), self._gz[step:].take(corner)
-            return along_u * (u - du) + along_v * (v - dv)
+            return np.asarray(along_u * (u - du) + along_v * (v - dv))
 
         ease_u, ease_v = (t * t * t * (t * (t * 6 - 15) + 10) for t in (u, v))
         north, south = ramp(0, 0), ramp(0, 1)

@@ -58,7 +58,7 @@ class Hemmed:
     """Passes that equal `fused` except within `margin` of the border, where `exact` must run."""
 
     fused: Sequence[Blur]
-    exact: Callable[[int, int], Blur]  # for a (depth, width)
+    exact: Callable[[tuple[int, ...]], Blur]  # for a map of that shape
     margin: int
 
 

@@ -38,9 +38,12 @@ def run(
     """New heights after the steps, and the cell size that keeps the map's extent."""
     report = progress or (lambda fraction: None)
     groups: list[list[Step]] = []
-    for plannable, alike in groupby(steps, lambda step: isinstance(step, Plannable)):
+    for step in steps:
         # Filters in a row go to the executor together, so the land stays on the GPU between them.
-        groups += [list(alike)] if plannable else [[step] for step in alike]
+        if groups and isinstance(step, Plannable) and isinstance(groups[-1][0], Plannable):
+            groups[-1].append(step)
+        else:
+            groups.append([step])
     given, seen = heights, Counter[str]()
     for index, group in enumerate(groups):
         step, part, (depth, width) = group[0], share(report, index, len(groups)), heights.shape
@@ -83,7 +86,7 @@ def _hemmed(heights: Heights, plan: Hemmed, execute: Executor, progress: Progres
     hems = np.r_[:margin, -margin:0]
     for axis in (0, 1):
         # Opposite borders run together, the middle cut out. The seam is too far off to matter.
-        ends = heights.take(np.r_[: 2 * margin, -2 * margin : 0], axis)
-        exact = execute(ends, [plan.exact(*ends.shape)], share(progress, 1 + axis, 3))
+        ends = np.asarray(heights.take(np.r_[: 2 * margin, -2 * margin : 0], axis))
+        exact = execute(ends, [plan.exact(ends.shape)], share(progress, 1 + axis, 3))
         result.swapaxes(0, axis)[hems] = exact.swapaxes(0, axis)[hems]
     return result

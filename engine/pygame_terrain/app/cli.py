@@ -1,0 +1,32 @@
+"""The `pygame-terrain` command: runs a subcommand, and turns its troubles into single lines."""
+
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+
+import pygame_terrain as pt
+
+from . import arguments, commands
+from .messages import one_line
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+    options = arguments.parser().parse_args(argv)
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", ".*pkg_resources")  # pygame's own business
+        warnings.showwarning = lambda message, *rest, **more: _say("warning", message)
+        try:
+            getattr(commands, options.command)(options)
+        except KeyboardInterrupt:
+            _say("error", "interrupted")
+            return 130
+        except (ValueError, TypeError, OSError, MemoryError, pt.GraphicsError) as error:
+            _say("error", error)
+            return 1
+    return 0
+
+
+def _say(kind: str, message: object) -> None:
+    print(f"pygame-terrain: {kind}: {one_line(message)}", file=sys.stderr)

@@ -1,0 +1,165 @@
+"""One function for each subcommand. Only those that draw import pygame."""
+
+import json
+import tempfile
+from argparse import Namespace
+from collections.abc import Callable
+from dataclasses import fields, replace
+from pathlib import Path
+
+import numpy as np
+
+import pygame_terrain as pt
+
+from . import sources
+from .arguments import FILTERS
+from .messages import progress_bar, tell
+
+_SCRAP = pt.Heightmap(np.zeros((2, 2)))
+
+
+def demo(options: Namespace) -> None:
+    from .demo.loop import run
+
+    run(options)
+
+
+def generate(options: Namespace) -> None:
+    recipe = sources.recipe(options.source, options)
+    if recipe is None:
+        raise ValueError(f"{options.source} is not a .toml recipe: convert reads heightmaps")
+    if Path(options.output).suffix.lower() == ".toml":
+        resize = [pt.Resize(options.resize)] if options.resize else []
+        replace(recipe, steps=[*recipe.steps, *resize]).save(options.output)
+        tell(f"Saved {options.output}")
+        return
+    save = _saver(options)
+    save(_generated(recipe), None)
+
+
+def smooth(options: Namespace) -> None:
+    step, save = _filter(options), _saver(options)
+    source = sources.describe(options.source, options)
+    with progress_bar("Smoothing") as progress:
+        land = None if options.cpu else _on_gpu(source.heightmap, step, progress, options.gpu)
+        where = "with OpenGL" if land else "on the CPU"
+        land = land or source.heightmap.apply(step, progress=progress)
+    tell(f"Applied {step} {where}")
+    save(land, source.height_range)
+
+
+def convert(options: Namespace) -> None:
+    save = _saver(options)
+    source = sources.describe(options.source, options)
+    save(source.heightmap, source.height_range)
+
+
+def render(options: Namespace) -> None:
+    from . import pictures
+
+    pictures.check(Path(options.output))
+    recipe, look = sources.recipe(options.source, options), pt.Look(time=0)
+    if recipe is not None:
+        look.palette, look.water_level = recipe.palette, recipe.water_level
+    look = replace(look, **sources.given(options, "palette", "water_level"))
+    if options.sun:
+        look.sun_azimuth, look.sun_elevation = options.sun
+    land = _generated(recipe) if recipe else sources.for_viewing(options.source, options)
+    usual = pt.FlyCamera.over(land)
+    camera = pt.Camera(options.position or usual.position, options.target or usual.target)
+    with pt.Terrain(land, offscreen=True, quality=options.quality, look=look) as terrain:
+        pictures.save(terrain.render(camera, options.resolution), Path(options.output))
+    tell(f"Saved {options.output}")
+
+
+def info(options: Namespace) -> None:
+    found = sources.describe(options.source, options)
+    land, (low, high) = found.heightmap, found.heightmap.height_range
+    inferred = [
+        *found.inferred,
+        *["cell size 1, as the file gives none"] * (not found.has_cell_size),
+    ]
+    if options.json:
+        facts = {"path": options.source, "format": found.format, "size": land.size}
+        facts |= {"min": low, "max": high, "height_range": found.height_range}
+        facts |= {"cell_size": land.cell_size, "origin": land.origin, "extent": land.extent}
+        tell(json.dumps(facts | {"voids": found.voids, "inferred": inferred}))
+        return
+    tell(f"format     {found.format}")
+    tell("size       {} x {} samples".format(*land.size))
+    tell(f"heights    {low:g} to {high:g}")
+    if found.height_range:
+        tell("full scale {:g} to {:g}".format(*found.height_range))
+    tell("cell size  {:g} x {:g}".format(*land.cell_size))
+    tell("extent     {:g} x {:g}".format(*land.extent))
+    tell(f"voids      {found.voids:,}")
+    for guess in inferred:
+        tell(f"inferred   {guess}")
+
+
+def _generated(recipe: pt.Recipe) -> pt.Heightmap:
+    with progress_bar("Generating") as progress:
+        return recipe.generate(progress=progress)
+
+
+def _filter(options: Namespace) -> pt.Step:
+    kind, settings = FILTERS[options.filter], {}
+    names = "passes", "edges", "sigma", "window", "threshold", "k", "weights"
+    for name, value in sources.given(options, *names).items():
+        argument = "size" if name == "window" else name
+        if argument not in [field.name for field in fields(kind)]:
+            raise ValueError(f"--filter {options.filter} takes no {sources.flag(name)}")
+        settings[argument] = value
+    if kind is pt.Matrix and "weights" not in settings:
+        raise ValueError("--filter matrix needs --weights, such as 1,2,1/2,4,2/1,2,1")
+    step: pt.Step = kind(**settings)
+    return step
+
+
+def _on_gpu(
+    land: pt.Heightmap, step: pt.Step, progress: Callable[[float], object], forced: bool
+) -> pt.Heightmap | None:
+    """The smoothed land, or None where the CPU is the better or the only choice."""
+    try:
+        with pt.Terrain(_SCRAP, offscreen=True, undo_bytes=0) as terrain:
+            if not (forced or terrain.hardware):
+                return None
+            terrain.heightmap = land
+            terrain.apply(step, progress=progress)
+            return terrain.heightmap
+    except pt.GraphicsError:
+        if forced:
+            raise
+        return None
+
+
+def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | None], None]:
+    """A function that saves land, given the full scale that it was read with, if any.
+
+    The options are tried on a scrap of land first, so that a slip is not found after the work.
+    """
+    path, dtype = Path(options.output), options.output_dtype
+    settings = {"kind": options.kind, "dtype": dtype, "step": options.step}
+    resize = [pt.Resize(options.resize)] if options.resize else []
+    if not path.parent.is_dir():
+        raise ValueError(f"{path}: there is no folder {path.parent}")
+    with tempfile.TemporaryDirectory() as folder:
+        _SCRAP.save(Path(folder, path.name), **settings)
+    usually_scaled = path.suffix.lower() in (".png", ".tga", ".raw", ".r16")
+    scaled = options.kind == "heights" and (
+        np.dtype(dtype).kind == "u" if dtype else usually_scaled
+    )
+
+    def save(land: pt.Heightmap, source_range: tuple[float, float] | None) -> None:
+        land = land.apply(*resize)
+        span, (low, high) = options.output_range, land.height_range
+        if scaled and span is None:
+            # Keeping the source's scale keeps the file's values comparable, and tiles matched.
+            bottom, top = source_range or (low, high)
+            slack = 1e-6 * max(abs(bottom), abs(top))
+            span = (bottom, top) if bottom - slack <= low and high <= top + slack else (low, high)
+        land.save(path, height_range=span, **settings)
+        scale = ", full scale {:.7g} to {:.7g}".format(*span) if span else ""
+        tell("Saved {}: {} x {} samples{}".format(path, *land.size, scale))
+
+    return save

@@ -1,0 +1,1 @@
+"""The demo: fly, smooth, sculpt and regenerate."""

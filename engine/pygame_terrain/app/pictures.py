@@ -1,0 +1,32 @@
+"""Saving what was drawn."""
+
+import os
+import tempfile
+from itertools import count
+from pathlib import Path
+
+import pygame
+from PIL import Image
+
+SUFFIXES = ".png", ".jpg", ".jpeg", ".webp", ".bmp", ".tga"
+
+
+def check(path: Path) -> None:
+    """Refuse, before any work, a name that `save` could not write."""
+    if path.suffix.lower() not in SUFFIXES:
+        raise ValueError(f"{path}: a picture's name must end in one of {', '.join(SUFFIXES)}")
+    if not path.parent.is_dir():
+        raise ValueError(f"{path}: there is no folder {path.parent}")
+
+
+def save(surface: pygame.Surface, path: Path) -> None:
+    """A failure leaves an existing file whole."""
+    image = Image.frombytes("RGB", surface.get_size(), pygame.image.tobytes(surface, "RGB"))
+    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+        image.save(Path(folder, path.name), quality=92)
+        os.replace(Path(folder, path.name), path)
+
+
+def unused(stem: str) -> Path:
+    """A numbered PNG in the current folder that is not there yet."""
+    return next(path for n in count(1) if not (path := Path(f"{stem}-{n}.png")).exists())
