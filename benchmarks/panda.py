@@ -6,6 +6,7 @@ from panda3d import core
 
 import flight
 import pygame_terrain as pt
+from measuring import seconds
 
 VERTEX = """#version 330
 uniform struct {
@@ -82,6 +83,22 @@ class Panda:
         picture = self._base.win.get_screenshot()
         rgb = np.frombuffer(picture.get_ram_image_as("RGB"), np.uint8)
         return rgb.reshape(picture.y_size, -1, 3) @ [65536, 256, 1] / (2**24 - 1)
+
+
+# Panda3D wants a process to itself. These three are called in it.
+_running: list[Panda] = []
+
+
+def start(land: pt.Heightmap, screen: tuple[int, int]) -> None:
+    _running.append(Panda(land, screen))
+
+
+def time(pose: flight.Pose) -> float:
+    return seconds(lambda: _running[0].frame(pose))
+
+
+def depth(pose: flight.Pose) -> np.ndarray:
+    return _running[0].depth(pose)
 
 
 def _texture(values: np.ndarray, layout: str) -> core.Texture:

@@ -12,9 +12,9 @@ out vec4 result;
 
 void main() {
     ivec2 here = ivec2(gl_FragCoord.xy);
-    vec2 clear = texelFetch(u_coarse, here, 0).x - texelFetch(u_ceiling, here, 0).xy;
-    // The penumbra lies between the two ceilings. A least width hides the grid.
-    float least = 0.25 * u_stride * max(u_cell.x, u_cell.y);
-    float sunlit = smoothstep(0.0, 1.0, (clear.y + least) / (max(clear.y - clear.x, 0.0) + least));
+    vec3 clear = texelFetch(u_coarse, here, 0).x - texelFetch(u_ceiling, here, 0).xyz;
+    float least = 0.25 * u_stride * max(u_cell.x, u_cell.y);  // a penumbra this wide hides the grid
+    float penumbra = (clear.z + least) / (max(clear.z - clear.x, 0.0) + least);
+    float sunlit = smoothstep(0.0, 1.0, min(penumbra, 1.0 + clear.y / least));
     result = vec4(u_shadows ? sunlit : 1.0, texelFetch(u_openness, here, 0).x, 0.0, 1.0);
 }

@@ -3,7 +3,7 @@
 import difflib
 import math
 import reprlib
-from collections.abc import Callable, Collection, Iterable
+from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from typing import Any, TypeAlias, TypeVar
 
@@ -67,21 +67,25 @@ def instance(name: str, value: object, kind: type[T]) -> T:
 
 def several(name: str, value: Any, count: int, check: Callable[[str, Any], T]) -> tuple[T, ...]:
     """Exactly `count` checked items from any sequence, vector or array."""
-    expected = f"{name} must be {count} numbers, not {reprlib.repr(value)}"
-    if isinstance(value, str | bytes | dict):
-        raise TypeError(expected)
-    try:
-        items = tuple(value)
-    except TypeError:
-        raise TypeError(expected) from None
+    listed = not isinstance(value, str | bytes | dict) and _has_items(value)
+    items = tuple(value) if listed else ()
     if len(items) != count:
-        raise ValueError(expected)
+        error = ValueError if listed else TypeError
+        raise error(f"{name} must be {count} numbers, not {reprlib.repr(value)}")
     return tuple(check(name, item) for item in items)
+
+
+def _has_items(value: Any) -> bool:
+    try:
+        iter(value)
+    except TypeError:
+        return False
+    return True
 
 
 def pair(name: str, value: object, check: Callable[[str, Any], T]) -> tuple[T, T]:
     """Two checked items; a single one stands for both."""
-    single = isinstance(value, str) or not isinstance(value, Iterable)
+    single = isinstance(value, str) or not _has_items(value)
     first, second = several(name, (value, value) if single else value, 2, check)
     return first, second
 
@@ -89,7 +93,7 @@ def pair(name: str, value: object, check: Callable[[str, Any], T]) -> tuple[T, T
 def one_or_pair(name: str, value: object, check: Callable[[str, Any], T]) -> T | tuple[T, T]:
     """As `pair`, but a single item stays single."""
     both = pair(name, value, check)
-    return both if isinstance(value, Iterable) else both[0]
+    return both if _has_items(value) else both[0]
 
 
 def span(name: str, value: object) -> Pair:

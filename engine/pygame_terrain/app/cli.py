@@ -15,6 +15,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
     options = arguments.parser().parse_args(argv)
     with warnings.catch_warnings():
+        warnings.simplefilter("always", UserWarning)
         warnings.filterwarnings("ignore", ".*pkg_resources")  # pygame's own business
         warnings.showwarning = lambda message, *rest, **more: _say("warning", message)
         try:

@@ -6,6 +6,8 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
+BAR_DELAY = 0.4  # seconds
+
 
 def one_line(message: object) -> str:
     if isinstance(message, OSError) and message.filename:
@@ -25,5 +27,7 @@ def tell(text: str) -> None:
 def progress_bar(label: str) -> Iterator[Callable[[float], object]]:
     """A `progress` function. Its bar shows only in a terminal, and only once work proves long."""
     layout = "{desc} {percentage:3.0f}% {bar} {remaining}"
-    with tqdm(desc=label, total=1, bar_format=layout, delay=0.4, leave=False, disable=None) as bar:
+    with tqdm(
+        desc=label, total=1, bar_format=layout, delay=BAR_DELAY, leave=False, disable=None
+    ) as bar:
         yield lambda fraction: bar.update(max(0, fraction - bar.n))

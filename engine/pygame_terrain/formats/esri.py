@@ -47,7 +47,10 @@ def read(file: BinaryIO, request: Request) -> Samples:
             f"{len(values):,}: it is cut off, or ncols and nrows are wrong"
         )
     if width != depth and [len(row) for row in rows if len(row)] == [depth] * width:
-        raise FormatError(f"it has {width} rows of {depth} values: swap ncols and nrows")
+        # Wrapped rows can have this shape too, but then it is the header's that is smooth.
+        given, swapped = (np.median(np.abs(values[n:] - values[:-n])) for n in (width, depth))
+        if 2 * swapped < given:
+            raise FormatError(f"it has {width} rows of {depth} values: swap ncols and nrows")
     samples = Samples("ASC", values.reshape(depth, width), nodata=header.get("nodatavalue", -9999))
     if request.cell_size is None:
         _space(samples, header, request)

@@ -71,8 +71,7 @@ class Ground:
         v: float = (z - north) / cell_z
         if not (0.0 <= u < last_x and 0.0 <= v < last_z):
             return float(triangles.heights_at(self._grid, *triangles.points(x, z)))
-        column: int = floor(u)
-        row: int = floor(v)
+        column, row = floor(u), floor(v)
         u -= column
         v -= row
         corner = row * width + column
@@ -81,8 +80,8 @@ class Ground:
         if u >= v:
             middle: float = flat[corner + 1]
             return first + (middle - first) * u + (last - middle) * v
-        middle = flat[corner + width]
-        return first + (middle - first) * v + (last - middle) * u
+        other: float = flat[corner + width]
+        return first + (other - first) * v + (last - other) * u
 
     def get_normal(self, x: ArrayLike, z: ArrayLike) -> Doubles:
         """The unit normal of the triangle at (x, z): shape (3,), or (..., 3) for arrays."""

@@ -37,7 +37,7 @@ class Landscape:
             device.sample_levels(self.surface)
             self._coarse = self._texture(coarse, 1, "f4")
             self._openness = self._texture(coarse, 1, "f1")
-            self._ceilings = [self._texture(coarse, 2, "f4") for _ in range(2)]
+            self._ceilings = [self._texture(coarse, 4, "f4") for _ in range(2)]
             self.shade = self._texture(coarse, 4, "f1")
         except BaseException:
             self.release()

@@ -19,12 +19,13 @@ def execute(heights: Heights, passes: Sequence[Pass], progress: Progress) -> Hei
         for _ in range(each.repeat):
             progress(done / total)
             done += 1
-            if isinstance(each, Blur):
-                heights = _blur(heights, each)
-            elif isinstance(each, Shift):
-                heights = _shift(heights, each)
-            else:
-                heights = _stencil(heights, each)
+            with np.errstate(over="ignore", invalid="ignore"):  # the result is checked instead
+                if isinstance(each, Blur):
+                    heights = _blur(heights, each)
+                elif isinstance(each, Shift):
+                    heights = _shift(heights, each)
+                else:
+                    heights = _stencil(heights, each)
     return heights
 
 

@@ -58,4 +58,4 @@ class Sculptor:
             return pt.Gaussian(min(max(radius / max(self._bench.terrain.cell_size) / 6, 1), 16))
         if self.tool == "flatten":
             return pt.Flatten(self._level)
-        return pt.Raise(radius * (0.12 if self.tool == "raise" else -0.12))
+        return pt.Raise(radius * (0.07 if self.tool == "raise" else -0.07))

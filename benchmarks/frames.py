@@ -1,0 +1,140 @@
+"""Frames: beside Panda3D, on larger maps, after a brush, and while land is regenerated."""
+
+import multiprocessing
+import subprocess
+import sys
+from collections.abc import Callable, Iterator
+from concurrent.futures import ProcessPoolExecutor
+from functools import cache, partial
+
+import moderngl
+import numpy as np
+import pygame
+
+import flight
+import panda
+import pygame_terrain as pt
+from measuring import Row, Scale, duration, faster, growth, race, seconds
+
+POSES = 12
+FIRST_FRAME = """
+import time; start = time.perf_counter()
+import pygame_terrain as pt
+terrain = pt.Terrain(pt.generate({side}, pt.Fault(), pt.Circles()), offscreen=True)
+terrain.render(pt.FlyCamera.over(terrain), {screen})
+print(time.perf_counter() - start)
+"""
+
+
+@cache
+class Screen:
+    """A framebuffer in a hidden window. A frame is a clear, a draw and a wait for the GPU."""
+
+    def __init__(self, size: tuple[int, int]) -> None:
+        pt.open_window((64, 64), flags=pygame.HIDDEN, vsync=False, samples=0)
+        self._context, self._size = moderngl.create_context(), size
+        self._depth = self._context.depth_texture(size)
+        self._target = self._context.framebuffer(self._context.renderbuffer(size), self._depth)
+
+    def frame(self, terrain: pt.Terrain, pose: flight.Pose) -> None:
+        self._target.use()
+        self._target.clear()
+        terrain.draw(flight.camera(pose))
+        self._context.finish()
+
+    def time(self, terrain: pt.Terrain, pose: flight.Pose) -> float:
+        return seconds(partial(self.frame, terrain, pose))
+
+    def depth(self, terrain: pt.Terrain, pose: flight.Pose) -> np.ndarray:
+        self.frame(terrain, pose)
+        return np.frombuffer(self._depth.read(), np.float32).reshape(self._size[::-1])
+
+
+def mean_frames(
+    rounds: int, poses: list[flight.Pose], *timers: Callable[[flight.Pose], float]
+) -> list[float]:
+    """For each timer, the mean over the poses of its best time. They take turns frame by frame."""
+    times = [[[timer(pose) for timer in timers] for pose in poses] for _ in range(rounds)]
+    return list(np.min(times, axis=0).mean(axis=0))
+
+
+def beside_panda(scale: Scale) -> Iterator[Row]:
+    land, screen = flight.land(scale.side(1024)), Screen(scale.screen)
+    poses, spawn = flight.poses(land, POSES), multiprocessing.get_context("spawn")
+    with (
+        ProcessPoolExecutor(1, spawn, panda.start, (land, scale.screen)) as peer,
+        pt.Terrain(land, quality="low") as terrain,
+        pt.Terrain(land, quality="low", look=pt.Look(sky=False)) as skyless,
+    ):
+        ours, bare, theirs = mean_frames(
+            scale.rounds,
+            poses,
+            partial(screen.time, terrain),
+            partial(screen.time, skyless),
+            lambda pose: peer.submit(panda.time, pose).result(),
+        )
+        errors = [
+            np.concatenate([flight.shape_errors(land, pose, depth(pose)) for pose in poses])
+            for depth in (
+                partial(screen.depth, terrain),
+                lambda pose: peer.submit(panda.depth, pose).result(),
+            )
+        ]
+    assert abs(len(errors[0]) / len(errors[1]) - 1) < 0.05, "the two drew different views"
+    yield faster('a frame, "low"', ours, "ShaderTerrainMesh", theirs)
+    yield faster("... with no sky, as the peer has none", bare, "ShaderTerrainMesh", theirs)
+    for name, measure in ("mean", np.mean), ("95th percentile", partial(np.percentile, q=95)):
+        ours, theirs = map(measure, errors)
+        yield Row(
+            f"... {name} of its shape's error",
+            f"{ours:.2f} px",
+            "ShaderTerrainMesh",
+            f"{theirs:.2f} px",
+            f"{ours / theirs:.2f}x",
+        )
+
+
+def large_maps(scale: Scale) -> Iterator[Row]:
+    screen, sides = Screen(scale.screen), [scale.side(n) + 1 for n in (512, 1024, 4096, 8192)]
+    terrains = small, usual, large, huge = [pt.Terrain(flight.land(side)) for side in sides]
+    poses = flight.poses(usual.heightmap, POSES)
+    base, *times = mean_frames(
+        1 + scale.rounds // 2, poses, *(partial(screen.time, t) for t in (usual, large, huge))
+    )
+    for side, time in zip(sides[2:], times, strict=True):
+        yield growth(f"a frame at {side}", time, f"at {sides[1]}", base)
+
+    def stroke(terrain: pt.Terrain) -> None:
+        terrain.apply(pt.Box(), brush=pt.Brush(500, 500, 32 * terrain.cell_size[0]))
+        screen.frame(terrain, poses[1])
+
+    times = race(scale.rounds, partial(stroke, large), partial(stroke, small))
+    yield growth(f"a brush and a frame at {sides[2]}", times[0], f"at {sides[0]}", times[1])
+    for terrain in terrains:
+        terrain.release()
+
+
+def stalls(scale: Scale) -> Iterator[Row]:
+    screen, land = Screen(scale.screen), flight.land(scale.side(1024) + 1)
+    pose = flight.poses(land, POSES)[1]
+    with pt.Terrain(land) as terrain:
+        usual = np.median([screen.time(terrain, pose) for _ in range(20)])
+        worst = 0.0
+        for seed in range(3):
+            future = terrain.regenerate(
+                pt.Fault(), pt.Circles(), pt.Box(passes=2), pt.Relief(0.1), seed=seed
+            )
+            while not future.done():
+                worst = max(worst, screen.time(terrain, pose))
+            worst = max(worst, screen.time(terrain, pose))
+            assert terrain.heightmap == future.result()
+        yield growth("the worst frame of 3 regenerations", worst, "the median frame", usual)
+        first, second = (seconds(partial(terrain.apply, pt.SmartBlur())) for _ in range(2))
+        yield growth("a filter's first use", first, "its second", second)
+        (time,) = race(
+            scale.rounds, lambda: (terrain.apply(pt.Box(passes=5)), screen.frame(terrain, pose))
+        )
+        yield growth("Box(passes=5), relighting and a frame", time, "a frame", usual)
+    script = FIRST_FRAME.format(side=scale.side(512) + 1, screen=scale.screen)
+    time = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(2))
+    yield Row("from import to the first frame", duration(time), "", "", "")

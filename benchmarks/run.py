@@ -1,0 +1,47 @@
+"""Measure pygame-terrain beside its peers, and print a Markdown table."""
+
+import argparse
+import os
+import platform
+import sys
+
+os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
+try:
+    import filters
+    import frames
+    import generators
+    import pygame_terrain as pt
+    from measuring import Row, Scale
+except ModuleNotFoundError as error:
+    sys.exit(f'{error.name} is not installed: run `python -m pip install ".[bench]"`')
+
+GROUPS = {
+    "generators": generators.beside_loops,
+    "filters": filters.beside_peers,
+    "hard-filters": filters.hard_cases,
+    "queries": filters.queries,
+    "panda": frames.beside_panda,
+    "large-frames": frames.large_maps,
+    "stalls": frames.stalls,
+    "large-maps": generators.large_maps,
+}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--only", nargs="+", choices=GROUPS, default=list(GROUPS))
+    parser.add_argument("--tiny", action="store_true", help="only check that it all runs")
+    options = parser.parse_args()
+    scale = Scale(shrink=8, rounds=1) if options.tiny else Scale(shrink=1, rounds=7)
+    with pt.Terrain(pt.generate(2), offscreen=True) as terrain:
+        kind = "a GPU" if terrain.hardware else "a software renderer"
+        print(f"{terrain.renderer}, {kind}; {os.cpu_count()} cores; {platform.system()};", end=" ")
+    print(f"Python {platform.python_version()}\n")
+    print("|", " | ".join(name.title() for name in Row._fields), "|\n|---|--:|---|--:|--:|")
+    for group in options.only:
+        for row in GROUPS[group](scale):
+            print("|", " | ".join(row), "|", flush=True)
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,152 @@
+import json
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import pygame_terrain as pt
+from pygame_terrain.app.cli import main
+from support import assert_same_land, hills, python
+
+load = pt.Heightmap.load
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capfd):
+    """Runs a command in a folder that holds 8bit.png, and returns its code, stdout and stderr."""
+    monkeypatch.chdir(tmp_path)
+    Image.fromarray(hills((60, 40)).apply(pt.Normalize(20, 60)).heights.astype("u1")).save(
+        "8bit.png"
+    )
+
+    def command(line):
+        try:
+            code = main(line.split())
+        except SystemExit as stop:
+            code = stop.code
+        return code, *capfd.readouterr()
+
+    return command
+
+
+def test_smoothing_an_8_bit_png_removes_its_terraces_and_keeps_its_scale(run):
+    code, _, errors = run("smooth 8bit.png 16bit.png")
+    assert (code, errors) == (0, "")
+    expected = load("8bit.png").apply(pt.Gaussian()).heights * 655.35
+    with Image.open("16bit.png") as image:
+        assert np.abs(np.asarray(image) - expected).max() < 0.6
+        assert len(np.unique(image)) > 1000
+
+
+@pytest.mark.parametrize(("flag", "where"), [("--cpu", "CPU"), ("--gpu", "OpenGL")])
+@pytest.mark.parametrize(
+    ("options", "step"),
+    [
+        ("box --window 5 --passes 3 --edges wrap", pt.Box(5, passes=3, edges="wrap")),
+        ("matrix --weights 1,2,0/0,4,1/3,0,0", pt.Matrix([[1, 2, 0], [0, 4, 1], [3, 0, 0]])),
+        ("smart-blur --threshold 3", pt.SmartBlur(3)),
+        ("Band --k 0.4", pt.Band(0.4)),
+    ],
+)
+def test_smooth_takes_a_filter_and_a_processor(run, shared_terrain, flag, where, options, step):
+    assert where in run(f"smooth 8bit.png a.npz --filter {options} {flag}")[1]
+    assert_same_land(load("a.npz"), load("8bit.png").apply(step))
+
+
+@pytest.mark.parametrize(("hardware", "where"), [(True, "OpenGL"), (False, "CPU")])
+def test_smooth_chooses_the_gpu_only_if_it_is_hardware(
+    run, shared_terrain, monkeypatch, hardware, where
+):
+    monkeypatch.setattr(pt.Terrain, "hardware", hardware)
+    assert where in run("smooth 8bit.png a.png")[1]
+
+
+def test_generate_from_a_preset_and_from_its_copy(run):
+    run("generate Fault a.npz --size 40x30 --seed 3")
+    run("generate fault mine.toml --size 40x30 --seed 3")
+    run("generate mine.toml b.npz")
+    assert (
+        load("a.npz") == load("b.npz") == pt.Recipe.preset("fault").generate(size=(40, 30), seed=3)
+    )
+
+
+def test_convert_tells_what_a_headerless_file_cannot(run):
+    assert (
+        "17 x 9 samples, full scale -50 to 460"
+        in run("convert 8bit.png a.r16 --height-range -50 460 --resize 17x9")[1]
+    )
+    expected = load("8bit.png").apply(pt.Resize((17, 9))).heights * 655.35
+    assert np.abs(np.fromfile("a.r16", "<u2") - expected.ravel()).max() < 0.6
+    for rest in "a.glb --step 4", "n.png --kind normals", "a.tif", "b.tif --output-dtype u2":
+        assert run(f"convert 8bit.png {rest}")[0] == 0
+
+
+def test_info(run):
+    np.array([5, 5, np.nan, 9], "<f4").tofile("a.r32")
+    code, output, errors = run("info a.r32 --json")
+    facts = json.loads(output)
+    assert (code, facts["size"], facts["min"], facts["max"], facts["voids"]) == (0, [2, 2], 5, 9, 1)
+    assert errors == "pygame-terrain: warning: a.r32: 1 void was filled from the land around\n"
+    assert "inferred   size 2 x 2" in run("info a.r32")[1]
+
+
+def test_render(run, shared_terrain):
+    assert run("render 8bit.png a.png --resolution 96x64 --quality low --sun 90 10")[0] == 0
+    with Image.open("a.png") as image:
+        assert image.size == (96, 64)
+        assert np.asarray(image)[:8].mean((0, 1)).argmax() == 2  # sky
+        assert len(image.getcolors(9999)) > 300
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("info none.png", "none.png: No such file"),
+        ("smooth 8bit.png a.pgn", "did you mean '.png'"),
+        ("smooth 8bit.png none/a.png", "no folder none"),
+        ("smooth 8bit.png a.png --passes -1", "passes"),
+        ("smooth 8bit.png a.png --k 0.5", "gaussian takes no --k"),
+        ("smooth 8bit.png a.png --filter matrix --weights 1,-2,1", "sum to zero"),
+        ("smooth 8bit.png", "OUTPUT"),
+        ("generate alpin a.png", "did you mean alpine"),
+        ("generate 8bit.png a.png", "not a .toml"),
+        ("render fault a.txt", ".png"),
+        ("demo --size 1", "size must be from 2"),
+        ("demo --size big", "'big'"),
+        ("demo --frames 0", "from 1 up"),
+    ],
+)
+def test_an_error_is_one_line(run, line, words):
+    code, output, errors = run(line)
+    assert code != 0
+    assert (output, errors.count("\n")) == ("", 1)
+    assert words in errors
+
+
+def test_help_has_examples_and_version_has_no_banner(run, monkeypatch):
+    for command in "", "demo", "generate", "smooth", "convert", "render", "info":
+        assert f"examples:\n  pygame-terrain {command}" in run(f"{command} --help")[1]
+    monkeypatch.delenv("PYGAME_HIDE_SUPPORT_PROMPT")
+    assert (
+        python("-m", "pygame_terrain", "--version").stdout == f"pygame-terrain {pt.__version__}\n"
+    )
+
+
+def test_a_terminal_gets_a_progress_bar(run, monkeypatch):
+    monkeypatch.setattr("pygame_terrain.app.messages.BAR_DELAY", 0)
+    assert run("generate fault a.png --size 33")[2] == ""
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: True)
+    assert "Generating" in run("generate fault a.png --size 33")[2]
+
+
+def test_without_opengl_3_3(run, shared_terrain, monkeypatch):
+    if "llvmpipe" not in shared_terrain.renderer:
+        pytest.skip("only Mesa's software renderer is known to take a version override")
+    monkeypatch.setenv("MESA_GL_VERSION_OVERRIDE", "2.1")
+    command = [sys.executable, "-m", "pygame_terrain", "demo", "--size", "9"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert (done.returncode, done.stderr.count("\n")) == (1, 1)
+    assert "OpenGL 3.3" in done.stderr
+    assert "CPU" in python("-m", "pygame_terrain", "smooth", "8bit.png", "a.png").stdout

@@ -1,0 +1,282 @@
+"""Inside a game's window: its GL state, its framebuffers and its objects."""
+
+import gc
+import sys
+import tracemalloc
+
+import moderngl
+import numpy as np
+import pygame
+import pytest
+from pyglm import glm
+
+import pygame_terrain as pt
+from support import assert_same_land, flat, hills, pixels
+
+try:
+    from OpenGL import GL
+except (ImportError, AttributeError, OSError) as error:
+    pytest.skip(f"PyOpenGL found no OpenGL: {error}", allow_module_level=True)
+
+pytestmark = pytest.mark.usefixtures("window")
+CAMERA = pt.Camera((32, 30, 80), (32, 5, 32))
+SWITCHES = """BLEND CULL_FACE DEPTH_TEST DEPTH_CLAMP SCISSOR_TEST STENCIL_TEST COLOR_LOGIC_OP DITHER
+FRAMEBUFFER_SRGB POLYGON_OFFSET_FILL PRIMITIVE_RESTART RASTERIZER_DISCARD CLIP_DISTANCE0 CLIP_DISTANCE3
+SAMPLE_ALPHA_TO_COVERAGE TEXTURE_CUBE_MAP_SEAMLESS PROGRAM_POINT_SIZE MULTISAMPLE"""
+VALUES = """CURRENT_PROGRAM VERTEX_ARRAY_BINDING ARRAY_BUFFER_BINDING ELEMENT_ARRAY_BUFFER_BINDING
+PIXEL_PACK_BUFFER_BINDING PIXEL_UNPACK_BUFFER_BINDING DRAW_FRAMEBUFFER_BINDING READ_FRAMEBUFFER_BINDING
+RENDERBUFFER_BINDING VIEWPORT SCISSOR_BOX DEPTH_FUNC DEPTH_WRITEMASK DEPTH_RANGE COLOR_WRITEMASK
+CULL_FACE_MODE FRONT_FACE POLYGON_MODE BLEND_SRC_RGB BLEND_DST_RGB BLEND_SRC_ALPHA BLEND_DST_ALPHA
+BLEND_EQUATION_RGB UNPACK_ROW_LENGTH UNPACK_ALIGNMENT UNPACK_SKIP_ROWS PACK_ROW_LENGTH PACK_ALIGNMENT
+PACK_SWAP_BYTES ACTIVE_TEXTURE COLOR_CLEAR_VALUE DEPTH_CLEAR_VALUE PRIMITIVE_RESTART_INDEX
+PROVOKING_VERTEX DRAW_BUFFER READ_BUFFER"""
+
+
+def constants(names):
+    return {name: getattr(GL, f"GL_{name}") for name in names.split()}
+
+
+def state():
+    found = {name: GL.glIsEnabled(value) for name, value in constants(SWITCHES).items()}
+    for name, value in constants(VALUES).items():
+        found[name] = np.ravel(GL.glGetDoublev(value, np.zeros(4))).tolist()
+    for unit in range(16):
+        GL.glActiveTexture(GL.GL_TEXTURE0 + unit)
+        bindings = constants("TEXTURE_BINDING_2D TEXTURE_BINDING_2D_ARRAY SAMPLER_BINDING")
+        found[unit] = [GL.glGetIntegerv(value) for value in bindings.values()]
+    GL.glActiveTexture(int(found["ACTIVE_TEXTURE"][0]))
+    return found
+
+
+def make_a_mess():
+    for switch in list(constants(SWITCHES).values())[:-3]:
+        GL.glEnable(switch)
+    GL.glBindVertexArray(GL.glGenVertexArrays(1))
+    for target in constants(
+        "ARRAY_BUFFER ELEMENT_ARRAY_BUFFER PIXEL_PACK_BUFFER PIXEL_UNPACK_BUFFER"
+    ).values():
+        GL.glBindBuffer(target, GL.glGenBuffers(1))
+    for unit in range(16):
+        GL.glActiveTexture(GL.GL_TEXTURE0 + unit)
+        GL.glBindTexture(GL.GL_TEXTURE_2D, GL.glGenTextures(1))
+        GL.glBindTexture(GL.GL_TEXTURE_2D_ARRAY, GL.glGenTextures(1))
+        GL.glBindSampler(unit, GL.glGenSamplers(1))
+    for value in constants(
+        "UNPACK_ROW_LENGTH UNPACK_ALIGNMENT UNPACK_SKIP_ROWS PACK_ROW_LENGTH PACK_ALIGNMENT PACK_SWAP_BYTES"
+    ).values():
+        GL.glPixelStorei(value, 8)
+    GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, GL.glGenFramebuffers(1))
+    GL.glBindRenderbuffer(GL.GL_RENDERBUFFER, GL.glGenRenderbuffers(1))
+    GL.glScissor(1, 2, 3, 4)
+    GL.glDepthFunc(GL.GL_GREATER)
+    GL.glDepthMask(False)
+    GL.glDepthRange(0.7, 0.2)
+    GL.glColorMask(False, True, False, False)
+    GL.glCullFace(GL.GL_FRONT_AND_BACK)
+    GL.glFrontFace(GL.GL_CW)
+    GL.glPolygonMode(GL.GL_FRONT_AND_BACK, GL.GL_LINE)
+    GL.glBlendFunc(GL.GL_DST_COLOR, GL.GL_ZERO)
+    GL.glBlendEquation(GL.GL_MIN)
+    GL.glStencilFunc(GL.GL_NEVER, 0, 0)
+    GL.glPrimitiveRestartIndex(3)
+    GL.glProvokingVertex(GL.GL_FIRST_VERTEX_CONVENTION)
+
+
+def screen():
+    """The window's picture, top row first."""
+    GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, 0)
+    GL.glBindBuffer(GL.GL_PIXEL_PACK_BUFFER, 0)
+    GL.glPixelStorei(GL.GL_PACK_ROW_LENGTH, 0)
+    data = GL.glReadPixels(0, 0, 160, 120, GL.GL_RGB, GL.GL_UNSIGNED_BYTE)
+    return np.frombuffer(data, np.uint8).reshape(120, 160, 3)[::-1].astype(int)
+
+
+def clear(*color):
+    GL.glClearColor(*color, 1)
+    GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
+
+
+def objects():
+    """How many GL objects there are. Drivers hand out names from the bottom up, most to textures."""
+    kinds = "Texture Buffer Framebuffer Renderbuffer VertexArray Program Shader"
+    GL.glDeleteTextures([newest := GL.glGenTextures(1)])
+    names = range(1, newest + 1000)
+    return [sum(map(getattr(GL, f"glIs{kind}"), names)) for kind in kinds.split()]
+
+
+def test_every_call_is_right_in_any_state_and_leaves_it_so():
+    def play():
+        expected = state()
+
+        def kept(result):
+            assert state() == expected
+            return result
+
+        hud = pygame.Surface((21, 9), pygame.SRCALPHA)
+        hud.fill((255, 0, 0, 128))
+        look = pt.Look(time=0, water_level=4, palette=[pt.Material(texture=hud)], flat_shading=True)
+        terrain, overlay = kept(pt.Terrain(flat(67, 61), look=look)), kept(pt.Overlay())
+        kept(terrain.regenerate(pt.Noise(9), pt.Raise(5)).result())
+        picture = pixels(kept(terrain.render(CAMERA, (50, 30))))
+        kept(terrain.apply(pt.Box(passes=2), pt.SmartBlur(), pt.Band(0.05)))
+        kept(terrain.apply(pt.Gaussian(), brush=pt.Brush(30, 30, 9)))
+        kept(terrain.undo())
+        kept(setattr(terrain, "quality", "medium"))
+        kept(terrain.draw(CAMERA))
+        kept(overlay.draw(hud, (5, 5)))
+        land = terrain.heightmap
+        kept(terrain.release())
+        kept(overlay.release())
+        return land.heights, picture, screen()
+
+    clean = play()
+    clear(0, 0, 0)
+    make_a_mess()
+    for found, expected in zip(play(), clean, strict=True):
+        assert (found == expected).all()
+    assert GL.glGetError() == GL.GL_NO_ERROR
+
+
+def test_draw_equals_render_and_needs_no_clear_between_frames():
+    with pt.Terrain(hills(65), quality="low", look=pt.Look(time=0, water_level=4)) as terrain:
+        terrain.draw(pt.Camera((32, 14, 32), (32, 0, 31)))
+        pygame.display.flip()
+        terrain.draw(CAMERA)
+        assert np.abs(screen() - pixels(terrain.render(CAMERA, (160, 120)))[..., :3]).mean() < 0.5
+
+
+def test_draw_keeps_to_the_viewport_and_clears_nothing():
+    clear(1, 0, 1)
+    GL.glViewport(80, 0, 80, 120)
+    with pt.Terrain(hills(65), look=pt.Look(sky=False)) as terrain:
+        terrain.draw(CAMERA)
+    untouched = (screen() == (255, 0, 255)).all(axis=2)
+    assert untouched[:, :80].all()
+    assert untouched[:20].all()
+    assert not untouched[65:75, 80:].any()
+
+
+@pytest.mark.parametrize("land_first", [True, False])
+def test_a_moderngl_games_objects_go_behind_hills_in_its_own_framebuffer(land_first):
+    context = pt.gpu.device.private_context(context=pt.gpu.gl.Functions())
+    target = context.simple_framebuffer((64, 64))
+    program = context.program(
+        """#version 330 core
+        uniform mat4 matrix;
+        void main() {
+            gl_Position = matrix * vec4((gl_VertexID & 1) * 8, 2 + (gl_VertexID >> 1) * 10, 1, 1);
+        }""",
+        "#version 330 core\nout vec4 color; void main() { color = vec4(1, 0, 0, 1); }",
+    )
+    view = glm.lookAt(glm.vec3(4, 6, 14), glm.vec3(4, 6, 0), glm.vec3(0, 1, 0))
+    projection, heights = glm.perspective(1, 1, 0.5, 50), np.zeros((9, 9))
+    heights[4] = 6  # a ridge as high as the eye, which hides the lower half of the picture
+    program["matrix"].write(projection * view)
+    target.use()
+    target.clear()
+    context.enable(moderngl.DEPTH_TEST)
+    with pt.Terrain(pt.Heightmap(heights)) as terrain:
+        draws = [
+            lambda: terrain.draw(pt.Camera.from_matrices(view, projection)),
+            lambda: context.vertex_array(program, []).render(moderngl.TRIANGLE_STRIP, 4),
+        ]
+        for draw in draws if land_first else draws[::-1]:
+            draw()
+    column = np.frombuffer(target.read(), np.uint8).reshape(64, 64, 3)[:, 32]
+    red = (column == (255, 0, 0)).all(axis=1)
+    assert red[33:55].all()
+    assert not red[:31].any()
+    assert column.sum(axis=1).min() > 0
+
+
+def test_the_games_moderngl_context_stays_its_own(monkeypatch):
+    monkeypatch.setattr(moderngl._store, "default_context", games := object())
+    pt.Terrain(flat(2, 2)).release()
+    assert moderngl.get_context() is games
+
+
+def test_a_framebuffer_without_depth_is_refused():
+    GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, GL.glGenFramebuffers(1))
+    with pt.Terrain(flat(2, 2)) as terrain, pytest.raises(pt.GraphicsError, match="depth"):
+        terrain.draw(CAMERA)
+
+
+def test_overlay_blends_as_a_blit_would():
+    sprite = pygame.image.frombytes(np.random.default_rng(0).bytes(4 * 23 * 11), (23, 11), "RGBA")
+    keyed = pygame.Surface((5, 30))
+    keyed.set_colorkey("black")
+    keyed.set_alpha(100)
+    keyed.fill("white", (0, 0, 5, 9))
+    expected = pygame.Surface((160, 120))
+    expected.fill((0, 0, 255))
+    clear(0, 0, 1)
+    with pt.Overlay() as overlay:
+        for surface, corner in (sprite, (7, 3)), (keyed, (40, 50)), (sprite, (150, -4)):
+            overlay.draw(surface, corner)
+            expected.blit(surface, corner)
+    assert np.abs(screen() - pixels(expected)[..., :3]).max() <= 2
+
+
+def test_a_thousand_changes_leak_nothing_and_release_frees_all(monkeypatch):
+    at_first, terrain = objects(), pt.Terrain(hills(33), undo_bytes=20_000)
+
+    def churn(rounds):
+        for n in range(rounds):
+            # Mostly wait for the land; now and then let it arrive over several frames.
+            monkeypatch.setattr("pygame_terrain.land.background.PATIENCE", 0 if n % 10 else 9)
+            future = terrain.regenerate(pt.Fault(3), seed=n, size=33 - n % 2)
+            while n % 10 == 0 and not future.done():
+                terrain.draw(CAMERA)
+            future.result()
+            terrain.draw(CAMERA)
+            terrain.apply(pt.Box(), brush=pt.Brush(9, 9, 5))
+            terrain.render(CAMERA, (8 + n % 2, 8))
+        gc.collect()
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
+        return tracemalloc.get_traced_memory()[0]
+
+    GL.glViewport(0, 0, 8, 8)
+    churn(20)
+    warm = objects()
+    churn(900)
+    tracemalloc.start()
+    try:
+        settled = churn(40)
+        assert churn(100) - settled < 30_000  # one map is 4,356 bytes
+    finally:
+        tracemalloc.stop()
+    assert objects() == warm
+    terrain.release()
+    assert objects() == at_first
+
+
+@pytest.mark.parametrize("then", ["nothing", "2d", "another"])
+def test_use_after_the_window_has_gone(then):
+    old, overlay = pt.Terrain(hills(65)), pt.Overlay()
+    pygame.display.quit()
+    if then == "2d":
+        pygame.display.init()
+        pygame.display.set_mode((40, 40))
+        with pytest.raises(pt.GraphicsError, match=r"2D.*open_window.*offscreen=True"):
+            pt.Terrain(flat(2, 2))
+    elif then == "another":
+        pt.open_window((160, 120), samples=0)
+        new = pt.Terrain(hills(65), look=pt.Look(time=0))
+        picture = pixels(new.render(CAMERA, (40, 30)))
+    for use in (
+        lambda: old.draw(CAMERA),
+        lambda: old.apply(pt.Box()),
+        lambda: overlay.draw(pygame.Surface((1, 1))),
+    ):
+        with pytest.raises(pt.GraphicsError, match="has gone"):
+            use()
+    old.release()
+    if then == "another":
+        assert (pixels(new.render(CAMERA, (40, 30))) == picture).all()
+
+
+def test_an_offscreen_terrain_leaves_the_window_current():
+    with pt.Terrain(hills(40)) as near, pt.Terrain(hills(40), offscreen=True) as far:
+        for terrain in near, far, near, far:
+            terrain.apply(pt.Box())
+        assert_same_land(near.heightmap, far.heightmap)
