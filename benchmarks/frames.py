@@ -16,7 +16,7 @@ import panda
 import pygame_terrain as pt
 from measuring import Row, Scale, duration, faster, growth, race, seconds
 
-POSES = 12
+POSES = 240  # four seconds at 60 frames a second: a very fast lap
 FIRST_FRAME = """
 import time; start = time.perf_counter()
 import pygame_terrain as pt
@@ -51,38 +51,43 @@ class Screen:
 
 
 def mean_frames(
-    rounds: int, poses: list[flight.Pose], *timers: Callable[[flight.Pose], float]
+    poses: list[flight.Pose], terrains: list[pt.Terrain], *timers: Callable[[flight.Pose], float]
 ) -> list[float]:
-    """For each timer, the mean over the poses of its best time. They take turns frame by frame."""
-    times = [[[timer(pose) for timer in timers] for pose in poses] for _ in range(rounds)]
-    return list(np.min(times, axis=0).mean(axis=0))
+    """For each timer, the mean over a flight of the better of two laps. They take turns by frames."""
+    laps = []
+    for _ in range(2):
+        for terrain in terrains:
+            terrain.look.sun_azimuth += 1  # so that no lighting is left over from the last lap
+        for timer in timers:
+            timer(poses[-1])
+        laps.append([[timer(pose) for timer in timers] for pose in poses])
+    return list(np.min(laps, axis=0).mean(axis=0))
 
 
 def beside_panda(scale: Scale) -> Iterator[Row]:
     land, screen = flight.land(scale.side(1024)), Screen(scale.screen)
-    poses, spawn = flight.poses(land, POSES), multiprocessing.get_context("spawn")
+    poses, spawn = flight.poses(land, scale.side(POSES)), multiprocessing.get_context("spawn")
     with (
         ProcessPoolExecutor(1, spawn, panda.start, (land, scale.screen)) as peer,
         pt.Terrain(land, quality="low") as terrain,
-        pt.Terrain(land, quality="low", look=pt.Look(sky=False)) as skyless,
     ):
-        ours, bare, theirs = mean_frames(
-            scale.rounds,
+        ours, lit, unlit = mean_frames(
             poses,
+            [terrain],
             partial(screen.time, terrain),
-            partial(screen.time, skyless),
-            lambda pose: peer.submit(panda.time, pose).result(),
+            lambda pose: peer.submit(panda.time, "lit", pose).result(),
+            lambda pose: peer.submit(panda.time, "unlit", pose).result(),
         )
         errors = [
-            np.concatenate([flight.shape_errors(land, pose, depth(pose)) for pose in poses])
+            np.concatenate([flight.shape_errors(land, pose, depth(pose)) for pose in poses[::10]])
             for depth in (
                 partial(screen.depth, terrain),
                 lambda pose: peer.submit(panda.depth, pose).result(),
             )
         ]
     assert abs(len(errors[0]) / len(errors[1]) - 1) < 0.05, "the two drew different views"
-    yield faster('a frame, "low"', ours, "ShaderTerrainMesh", theirs)
-    yield faster("... with no sky, as the peer has none", bare, "ShaderTerrainMesh", theirs)
+    yield faster('a frame, "low"', ours, "ShaderTerrainMesh, plainly lit", lit)
+    yield faster("... the same", ours, "ShaderTerrainMesh, unlit", unlit)
     for name, measure in ("mean", np.mean), ("95th percentile", partial(np.percentile, q=95)):
         ours, theirs = map(measure, errors)
         yield Row(
@@ -97,9 +102,9 @@ def beside_panda(scale: Scale) -> Iterator[Row]:
 def large_maps(scale: Scale) -> Iterator[Row]:
     screen, sides = Screen(scale.screen), [scale.side(n) + 1 for n in (512, 1024, 4096, 8192)]
     terrains = small, usual, large, huge = [pt.Terrain(flight.land(side)) for side in sides]
-    poses = flight.poses(usual.heightmap, POSES)
+    poses = flight.poses(usual.heightmap, scale.side(POSES))
     base, *times = mean_frames(
-        1 + scale.rounds // 2, poses, *(partial(screen.time, t) for t in (usual, large, huge))
+        poses, terrains, *(partial(screen.time, t) for t in (usual, large, huge))
     )
     for side, time in zip(sides[2:], times, strict=True):
         yield growth(f"a frame at {side}", time, f"at {sides[1]}", base)
@@ -116,7 +121,7 @@ def large_maps(scale: Scale) -> Iterator[Row]:
 
 def stalls(scale: Scale) -> Iterator[Row]:
     screen, land = Screen(scale.screen), flight.land(scale.side(1024) + 1)
-    pose = flight.poses(land, POSES)[1]
+    pose = flight.poses(land, 12)[1]
     with pt.Terrain(land) as terrain:
         usual = np.median([screen.time(terrain, pose) for _ in range(20)])
         worst = 0.0

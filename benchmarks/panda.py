@@ -1,4 +1,4 @@
-"""Panda3D's ShaderTerrainMesh, with the cheapest shading there is: one ready-made colour."""
+"""Panda3D's ShaderTerrainMesh, with 10 pixel triangles. It brings no shader, so here are two."""
 
 import numpy as np
 import pygame
@@ -26,11 +26,29 @@ void main() {
     vec2 place = cells / ShaderTerrainMesh.terrain_size;
     gl_Position = p3d_ModelViewProjectionMatrix * vec4(place, height, 1.0);
 }"""
-FRAGMENT = """#version 330
+# The least that a shader can do: fetch one ready-made colour.
+UNLIT = """#version 330
 uniform sampler2D p3d_Texture0;
 in vec2 uv;
 out vec4 color;
 void main() { color = texture(p3d_Texture0, uv); }"""
+# The same colours lit at each pixel, from the normal of the heights, and faded with distance.
+LIT = """#version 330
+uniform struct {
+    sampler2D data_texture; sampler2D heightfield; int view_index; int terrain_size; int chunk_size;
+} ShaderTerrainMesh;
+uniform sampler2D p3d_Texture0;
+in vec2 uv;
+out vec4 color;
+float height(float x, float y) {
+    return texture(ShaderTerrainMesh.heightfield, uv + vec2(x, y) / ShaderTerrainMesh.terrain_size).x;
+}
+void main() {
+    vec3 normal = vec3(height(-1, 0) - height(1, 0), height(0, -1) - height(0, 1), 0.013);
+    float light = 0.3 + max(dot(normalize(normal), vec3(-0.6, -0.3, 0.5)), 0.0);
+    float fog = min(0.0003 / gl_FragCoord.w, 1.0);
+    color = mix(texture(p3d_Texture0, uv) * light, vec4(0.7, 0.8, 0.9, 1.0), fog);
+}"""
 DEPTH = """#version 330
 out vec4 color;
 void main() {
@@ -49,6 +67,7 @@ class Panda:
             f"window-type offscreen\nwin-size {screen[0]} {screen[1]}\ndepth-bits 24\n"
             "aux-display p3headlessgl\naudio-library-name null\nsync-video false\ngl-version 3 3\n"
             "gl-finish true\nstm-max-chunk-count 4096\nnotify-level fatal\n"
+            "print-pipe-types false\n"
             "default-directnotify-level error\n"
             "gl-coordinate-system default",  # or its level of detail misjudges, and draws it all
         )
@@ -60,7 +79,10 @@ class Panda:
         mesh.generate()
         self._node = node = base.render.attach_new_node(mesh)
         node.set_scale(side * land.cell_size[0], side * land.cell_size[0], top)
-        node.set_shader(core.Shader.make(core.Shader.SL_GLSL, VERTEX, FRAGMENT))
+        self._shaders = {
+            name: core.Shader.make(core.Shader.SL_GLSL, VERTEX, fragment)
+            for name, fragment in {"unlit": UNLIT, "lit": LIT, "depth": DEPTH}.items()
+        }
         colors = pygame.surfarray.array3d(pt.shaded_map(land)).swapaxes(0, 1)
         node.set_texture(_texture(colors[..., ::-1], "rgb8"))
         base.disable_mouse()
@@ -69,7 +91,8 @@ class Panda:
         lens.set_min_fov(flight.FOV)
         lens.set_near_far(flight.NEAR, flight.FAR)
 
-    def frame(self, pose: flight.Pose) -> None:
+    def frame(self, shader: str, pose: flight.Pose) -> None:
+        self._node.set_shader(self._shaders[shader])
         eye, target = ((x, flight.WIDTH - z, y) for x, y, z in pose)
         self._base.camera.set_pos(*eye)
         self._base.camera.look_at(*target)
@@ -77,9 +100,8 @@ class Panda:
 
     def depth(self, pose: flight.Pose) -> np.ndarray:
         """Drawn as colour, since a headless Panda3D window will not give up its depth buffer."""
-        self._node.set_shader(core.Shader.make(core.Shader.SL_GLSL, VERTEX, DEPTH))
         self._base.set_background_color(1, 1, 1)
-        self.frame(pose)
+        self.frame("depth", pose)
         picture = self._base.win.get_screenshot()
         rgb = np.frombuffer(picture.get_ram_image_as("RGB"), np.uint8)
         return rgb.reshape(picture.y_size, -1, 3) @ [65536, 256, 1] / (2**24 - 1)
@@ -93,8 +115,8 @@ def start(land: pt.Heightmap, screen: tuple[int, int]) -> None:
     _running.append(Panda(land, screen))
 
 
-def time(pose: flight.Pose) -> float:
-    return seconds(lambda: _running[0].frame(pose))
+def time(shader: str, pose: flight.Pose) -> float:
+    return seconds(lambda: _running[0].frame(shader, pose))
 
 
 def depth(pose: flight.Pose) -> np.ndarray:

@@ -18,29 +18,28 @@ vec3 sky(vec3 direction) {
     return mix(u_zenith, u_horizon, low * low) + u_sunlight * (near_sun * near_sun * 0.17 * u_glow);
 }
 
-// The colour that the air adds on the way to `position`, and the share that it hides.
+// The colour that the air adds on the way to `position`, and the share that it lets through.
 vec4 haze(vec3 position) {
     float far = max(length(position), 1e-20);
     float depth = max(far - u_haze_start, 0.0) * u_haze;
-    float hidden = 1.0 - 1.0 / (1.0 + depth * (0.6 + depth));
+    float clear = 1.0 / (1.0 + depth * (0.6 + depth));
     // Thin air is bluer than the horizon that thick air becomes.
-    vec3 color = mix(u_zenith, sky(vec3(position.x, 0.0, position.z) / far), 0.6 + 0.4 * hidden);
-    return vec4(color * hidden, hidden);
+    vec3 color = mix(sky(vec3(position.x, 0.0, position.z) / far), u_zenith, 0.4 * clear);
+    return vec4(color * (1.0 - clear), clear);
 }
 
-// `sunlit` is the share of the sun's disc in sight, and `open` that of the sky.
+// `sunlit` is the share of the sun's disc in sight, and `open` that of the sky. What the ground
+// reflects makes up for the sky that a slope does not face.
 vec3 light(vec3 normal, float sunlit, float open) {
-    float direct = max(dot(normal, u_sun), 0.0) * sunlit, bounced = 0.07 - 0.07 * normal.y;
-    return u_sunlight * (direct + bounced * open) + u_skylight * ((0.55 + 0.45 * normal.y) * open);
+    return u_sunlight * (max(dot(normal, u_sun), 0.0) * sunlit) + u_skylight * open;
 }
 
-// Rolls off the highlights, then follows sRGB closely with a square root in place of pow.
+// Close to sRGB, with the highlights rolled off, for the price of a square root.
 vec3 encode(vec3 color) {
-    color = max(color, 0.0);
-    color *= inversesqrt(1.0 + 0.55 * color * color);
-    return 1.14 * sqrt(color) - 0.14 * color;
+    vec3 root = min(sqrt(abs(color)), 2.0);
+    return root * (1.2 - 0.3 * root);
 }
 
 vec4 through(vec4 air, vec3 color) {
-    return vec4(encode(color * (1.0 - air.a) + air.rgb), 1.0);
+    return vec4(encode(color * air.a + air.rgb), 1.0);
 }

@@ -1,7 +1,8 @@
 // Ground cover, looked up by height and steepness in the table that land/materials.py makes.
 
-uniform sampler2D u_table;
-uniform vec2 u_to_column;  // from a share of the relief
+uniform sampler2D u_table;  // four blocks: colour and mottle; strata; and eight weights
+uniform vec2 u_to_share;    // takes a height to a share of the relief, from the shore up
+uniform vec2 u_to_column;   // and that to the table
 uniform sampler2DArray u_textures;
 uniform vec4 u_tints[8];  // for textured materials: colour, and repeats to a world unit
 
@@ -10,7 +11,7 @@ const ivec2 TABLE = ivec2(1024, 128);
 struct Ground {
     vec3 place;
     vec3 normal;
-    float share;   // of the relief, from the shore up
+    float height;
     float hollow;  // this and the two noises are about 0
     float broad;
     float fine;
@@ -18,6 +19,10 @@ struct Ground {
 
 vec3 decode(vec3 srgb) {
     return pow(srgb, vec3(2.2));
+}
+
+vec4 block(int number, ivec2 texel) {
+    return texelFetch(u_table, texel + ivec2(0, number * TABLE.y), 0);
 }
 
 // A material's texture, laid on along all three axes.
@@ -41,26 +46,24 @@ float beds(float at) {
 vec4 paint(Ground ground) {
     // Noise breaks the borders up, less near the shore, where bands are narrow. Hollows count as
     // higher and flatter, so snow and grass run into the gullies.
-    float noise = ground.broad * 0.13 + ground.fine * 0.11 + ground.hollow * 0.07;
-    float share = ground.share + noise * clamp(ground.share * 4.0, 0.1, 1.0);
+    float share = ground.height * u_to_share.x + u_to_share.y;
+    float noise = ground.broad + ground.hollow * 0.6 + ground.fine;
     float steepness = sqrt(max(1.0 - ground.normal.y, 0.0));
-    steepness *= 1.0 + ground.fine * 0.45 - ground.broad * 0.2 - ground.hollow * 0.25;
-    vec2 at = vec2(share * u_to_column.x + u_to_column.y, steepness * float(TABLE.y));
+    vec2 at = vec2(share + 0.13 * noise * clamp(share * 4.0, 0.1, 1.0), steepness * (1.0 - 0.3 * noise));
+    at = vec2(at.x * u_to_column.x + u_to_column.y, at.y * float(TABLE.y));
     ivec2 texel = ivec2(clamp(at, vec2(0.0), vec2(TABLE - 1)));
 
-    vec4 entry = texelFetch(u_table, texel, 0);
+    vec4 entry = block(0, texel);
     vec3 color = entry.rgb * entry.rgb;
     for (int i = 0; i < 8; ++i) {
         if ((TEXTURED >> i & 1) != 0) {
-            float weight = texelFetch(u_table, texel + ivec2(0, TABLE.y * (1 + i / 4)), 0)[i & 3];
-            color += weight * tiled(i, ground);
+            color += block(2 + i / 4, texel)[i & 3] * tiled(i, ground);
         }
     }
-    float sixteenths = entry.a * (255.0 / 16.0) + 0.01;  // mottle, then strata: four bits each
-    float mottle = floor(sixteenths) / 15.0, strata = FLAT != 0 ? 0.0 : fract(sixteenths);
-
     // Patches differ in hue as well as in brightness, as dry and lush ground do.
-    vec3 patches = ground.broad * vec3(1.0, 0.62, 0.4) + ground.fine * 1.5;
-    float bands = beds(ground.share * 34.0 + ground.broad * 0.9) * strata;
-    return vec4(color * (1.0 + patches * mottle + bands), mottle * (0.5 + 1.6 * steepness));
+    vec3 patches = ground.broad * entry.a * vec3(1.0, 0.62, 0.4) + ground.fine * entry.a * 1.5;
+#if !FLAT
+    patches += beds(share * 34.0 + ground.broad * 0.9) * block(1, texel).x;
+#endif
+    return vec4(color + color * patches, entry.a * (0.5 + 1.6 * steepness));
 }

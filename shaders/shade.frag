@@ -16,5 +16,6 @@ void main() {
     float least = 0.25 * u_stride * max(u_cell.x, u_cell.y);  // a penumbra this wide hides the grid
     float penumbra = (clear.z + least) / (max(clear.z - clear.x, 0.0) + least);
     float sunlit = smoothstep(0.0, 1.0, min(penumbra, 1.0 + clear.y / least));
-    result = vec4(u_shadows ? sunlit : 1.0, texelFetch(u_openness, here, 0).x, 0.0, 1.0);
+    float open = texelFetch(u_openness, here, 0).x;
+    result = vec4((u_shadows ? sunlit : 1.0) * (0.7 + 0.3 * open), open, 0.0, 1.0);
 }

@@ -1,26 +1,24 @@
 #version 330 core
-// Above the horizon: sky, sun and clouds.
-
-#include "air.glsl"
+// Adds the sun's disc and the clouds to the sky.
 
 uniform sampler2D u_grain;
+uniform sampler2D u_plain_grain;
 uniform float u_clouds;
 
-in vec3 v_heading;
+in vec3 v_sky;
+in vec4 v_cloud;
+in vec3 v_overhead;
+in vec3 v_off_sun;
 
 out vec4 result;
 
 void main() {
-    vec3 direction = normalize(v_heading);
-    float off_sun = max(1.0 - dot(direction, u_sun), 0.0);
-    float sun = clamp(3.0 - off_sun * 1e4, 0.0, 1.0) * 4.0 + 3e-4 / (off_sun + 8e-4);
-    vec3 color = sky(direction) + u_sunlight * (u_glow * sun);
-
-    vec2 overhead = direction.xz / (abs(direction.y) + 0.14) * 0.11;
-    vec4 field = texture(u_grain, overhead) - 0.5;
-    float wisps = DETAIL > 1 ? texture(u_grain, overhead * 5.3).a - 0.5 : field.b;
-    float thickness = (field.a + 0.17 * wisps + u_clouds * 0.8 - 0.42) * 3.2;
-    float cover = smoothstep(0.0, 1.0, thickness) * clamp(direction.y * 6.0 - 0.1, 0.0, 1.0);
-    vec3 cloud = (u_sunlight * 0.42 + u_horizon * 0.7) * (1.0 - 0.3 * max(thickness - 0.7, 0.0));
-    result = vec4(encode(mix(color, cloud, cover * min(u_clouds * 10.0, 0.9))), 1.0);
+    float sun = min(0.6 / (dot(v_off_sun, v_off_sun) + 1e-6), 1.0);
+    vec2 overhead = v_overhead.xy / v_overhead.z;
+    vec4 field = texture(u_plain_grain, overhead);
+    float wisps = DETAIL > 1 ? texture(u_grain, overhead * 5.3).a : field.b;
+    float thickness = field.a * 3.2 + wisps * 0.55 + u_clouds * 2.6 - 3.24;
+    vec3 cloud = v_cloud.rgb * (1.0 - 0.13 * max(thickness - 0.7, 0.0));
+    vec3 clear = min(v_sky + sun * sun, 1.0);
+    result = vec4(mix(clear, cloud, smoothstep(0.0, 1.0, thickness) * v_cloud.a), 1.0);
 }

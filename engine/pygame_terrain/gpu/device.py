@@ -170,19 +170,28 @@ class Device:
         fetches: int = 1,
     ) -> None:
         """Run a fragment shader over `area` of `target`. It makes about `fetches` a texel."""
-        self._attach(target.glo, level)
         program.set(uniforms)
-        for left, top, right, bottom in bands(area or whole(target), FETCHES_PER_DRAW // fetches):
-            self.gl.Viewport(left, top, right - left, bottom - top)
-            program.geometry.render(vertices=3)
-            self.gl.Flush()
-        self._attach(0, 0)  # or the framebuffer would keep a freed texture's memory
+        with self.drawing_into(target, level):
+            for left, top, right, bottom in bands(
+                area or whole(target), FETCHES_PER_DRAW // fetches
+            ):
+                self.gl.Viewport(left, top, right - left, bottom - top)
+                program.geometry.render(vertices=3)
+                self.gl.Flush()
+
+    @contextmanager
+    def drawing_into(self, texture: moderngl.Texture, level: int = 0) -> Iterator[None]:
+        self._attach(texture.glo, level)
+        self.gl.Viewport(*whole(texture))
+        try:
+            yield
+        finally:
+            self._attach(0, 0)  # or the framebuffer would keep a freed texture's memory
 
     def read(self, texture: moderngl.Texture, into: NDArray[Any]) -> None:
         """Copy an RGBA32F texture into a float32 array of the same size."""
-        self._attach(texture.glo, 0)
-        self.gl.ReadPixels(0, 0, *texture.size, gl.RGBA, gl.FLOAT, into.ctypes.data)
-        self._attach(0, 0)
+        with self.drawing_into(texture):
+            self.gl.ReadPixels(*whole(texture), gl.RGBA, gl.FLOAT, into.ctypes.data)
 
     def _attach(self, texture: int, level: int) -> None:
         self.gl.BindFramebuffer(gl.FRAMEBUFFER, self._framebuffer.value)

@@ -46,8 +46,17 @@ def select(
     corner = (np.array([grid.origin[0], 0, grid.origin[1]]) - view.eye)[:, None]
 
     chosen, distances = [], []
+    # A level costs the same few NumPy calls for one node as for hundreds, so skip the top ones,
+    # as far as none of their nodes could be chosen.
+    farthest = np.linalg.norm(corner) + np.linalg.norm([*grid.extent, *grid.height_range])
     level = len(grid.pyramid) - 1
-    nodes = np.zeros((2, 1), np.intp)
+    while (
+        level
+        and farthest * rule.pace + rule.base < 1 << level
+        and grid.pyramid[level][0].size < 256
+    ):
+        level -= 1
+    nodes = np.indices(grid.pyramid[level].shape[:0:-1]).reshape(2, -1)
     while nodes.size:
         side = TILE << level
         low, high = np.empty((2, 3, nodes.shape[1]))

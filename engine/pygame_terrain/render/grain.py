@@ -2,16 +2,24 @@
 
 from functools import cache
 
+import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from ..gpu.device import Device
 from ..steps.protocol import StepContext
 
 SIDE = 256
 
 
+def texture(device: Device) -> moderngl.Texture:
+    made = device.texture((SIDE, SIDE), 4, "f1", _pixels())
+    made.repeat_x = made.repeat_y = True
+    return made
+
+
 @cache
-def pixels() -> NDArray[np.uint8]:
+def _pixels() -> NDArray[np.uint8]:
     """RGBA about 128: two slopes of a bumpy surface, its height, and a softer, cloudy field."""
     stream = StepContext("grain", (1, 1), lambda fraction: None)
     v, u = np.fft.fftfreq(SIDE, 1 / SIDE)[:, None], np.fft.rfftfreq(SIDE, 1 / SIDE)

@@ -29,6 +29,7 @@ class Landscape:
         self._stale: list[Area] = [(0, 0, *grid.size)]
         self._sun: Sun | None = None
         self._shaded = False
+        self.edition = object()  # another whenever a texture has changed
         self._textures: list[moderngl.Texture] = []
         try:
             self.heights = self._texture(grid.size, 1, "f4")
@@ -90,7 +91,7 @@ class Landscape:
         if not self._shaded or sun != self._sun:
             self._shaded = False
             yield from self._update_shade(sun)
-            self._shaded, self._sun = True, sun
+            self._shaded, self._sun, self.edition = True, sun, object()
 
     def _update_surface(self, area: Area, grain: moderngl.Texture) -> Iterator[None]:
         surface, size = self.surface, self.surface.size

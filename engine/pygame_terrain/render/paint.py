@@ -19,7 +19,7 @@ MAX_TEXTURE = 2048
 class Paint:
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._table = device.texture((Table.COLUMNS, 3 * Table.ROWS), 4, "f1")
+        self._table = device.texture((Table.COLUMNS, 4 * Table.ROWS), 4, "f1")
         self._layers: tuple[Material, ...] = ()
         self._pixels: NDArray[np.uint8] | None = None
         self._textures: moderngl.TextureArray | None = None
@@ -54,18 +54,16 @@ class Paint:
         }
 
     def _upload_table(self, layers: tuple[Material, ...]) -> None:
-        """Three blocks: the untextured colour with mottle and strata, then eight weights."""
+        """The blocks of materials.glsl. The colour is that of the untextured materials."""
         table, colors = Table(layers), materials.linear([m.color for m in layers])
-        texels = np.zeros((3, Table.ROWS, Table.COLUMNS, 4), np.float32)
+        texels = np.zeros((4, Table.ROWS, Table.COLUMNS, 4), np.float32)
         texels[0, ..., :3] = 255 * np.sqrt(
             table.blend(colors * [[m._pixels is None] for m in layers])
         )
-        texels[0, ..., 3] = np.rint(15 * table.blend([(m.mottle, m.strata) for m in layers])) @ [
-            16,
-            1,
-        ]
+        texels[0, ..., 3:] = 255 * table.blend([[m.mottle] for m in layers])
+        texels[1, ..., :1] = 255 * table.blend([[m.strata] for m in layers])
         for i, weights in enumerate(table.weights):
-            texels[1 + i // 4, ..., i % 4] = 255 * weights
+            texels[2 + i // 4, ..., i % 4] = 255 * weights
         self._table.write(np.rint(texels).astype(np.uint8))
         self._to_column = table.to_column
         self._tints = np.zeros((MAX_MATERIALS, 4))

@@ -1,4 +1,4 @@
-"""The two meshes that every frame repeats: a patch of land, and the walls round one."""
+"""The small meshes that every frame repeats: a grid of quads, and the walls round one."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -25,10 +25,10 @@ class Patches:
         self._instances = device.own(buffer(reserve=16, dynamic=True))
 
     @classmethod
-    def land(cls, device: Device) -> "Patches":
-        z, x = np.mgrid[: TILE + 1, : TILE + 1]
+    def grid(cls, device: Device, quads: int) -> "Patches":
+        z, x = np.mgrid[: quads + 1, : quads + 1]
         vertices = np.stack([x, z, 0 * x, 0 * x], axis=-1)
-        return cls(device, vertices, triangulate(TILE + 1, TILE + 1))
+        return cls(device, vertices, triangulate(quads + 1, quads + 1))
 
     @classmethod
     def walls(cls, device: Device) -> "Patches":

@@ -9,14 +9,14 @@ class Quality(NamedTuple):
     quad_pixels: float  # the widest that a quad gets on screen, until it is a single cell
     shade_cells: int  # along the longer side of the grid of shadows and ambient occlusion
     detail: int  # layers of noise on the ground, the water and the clouds
-    grain_cells: float  # how far off the ground still shows that noise
+    baked: bool  # light patches once, into an atlas, where the look allows
     samples: int  # for each pixel of `Terrain.render`
 
 
 QUALITIES = {
-    "low": Quality(9, 512, 1, 64, 0),
-    "medium": Quality(6, 1024, 2, 700, 4),
-    "high": Quality(3.5, 1024, 3, 3000, 4),
+    "low": Quality(8.6, 512, 1, True, 0),
+    "medium": Quality(6, 1024, 2, False, 4),
+    "high": Quality(3.5, 1024, 3, False, 4),
 }
 
 

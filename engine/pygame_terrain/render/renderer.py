@@ -10,8 +10,8 @@ from ..checks import Pair
 from ..gpu import gl
 from ..gpu.device import Device
 from ..land import materials
-from ..land.grid import Grid
-from . import daylight, detail, grain
+from ..land.grid import TILE, Grid
+from . import atlas, daylight, detail, grain
 from .landscape import Landscape
 from .look import Debug, Look
 from .paint import Paint
@@ -22,19 +22,20 @@ from .view import View
 
 HAZE = 0.26  # optical depth across one map width
 FLOOR = 0.01  # how far below the lowest land the walls end, in map widths
-# A software renderer sets triangles up on our thread and fills them on others. Handing the land
-# over in parts lets both go on at once.
-SOFTWARE_BATCHES = 3
+_BAKED_IN = "sun", "sunlight", "skylight", "to_share", "to_column"
+_SKY = TILE * np.array([(x, y, 5, 4) for x in range(5) for y in range(4)], np.int32)  # patches
+GRAIN_CELLS = 32  # how far off grain is laid over the atlas
 WAVE_DRIFT = np.array([0.011, 0.007, -0.009, 0.013])  # tiles a second, for two layers of ripples
 
 
 class Renderer:
     def __init__(self, device: Device, quality: Quality) -> None:
         self._device, self.quality = device, quality
-        self._land, self._walls = Patches.land(device), Patches.walls(device)
+        self._land, self._walls = Patches.grid(device, TILE), Patches.walls(device)
+        self._atlas: atlas.Atlas | None = None
         self._paint = Paint(device)
-        self._grain = device.texture((grain.SIDE, grain.SIDE), 4, "f1", grain.pixels())
-        self._grain.repeat_x = self._grain.repeat_y = True
+        # Where grain is never seen much reduced, software fetches it faster without mipmaps.
+        self._grain, self._plain_grain = grain.texture(device), grain.texture(device)
         self._grain.build_mipmaps()
         device.sample_levels(self._grain)
 
@@ -51,19 +52,26 @@ class Renderer:
         rule = detail.coarseness(grid, view, self.quality.quad_pixels)
         patches, distances = detail.select(grid, view, rule, floor)
         defines, paint = self._paint.prepare(look, grid)
-        grain_reach = self.quality.grain_cells * max(grid.cell_size)
+        grain_reach = GRAIN_CELLS * max(grid.cell_size)
         uniforms = {
             **landscape.uniforms(),
             **paint,
             **_placement(grid, view, look, floor),
             **_air(grid, view, look),
             "grain": self._grain,
+            "plain_grain": self._plain_grain,
             "grain_reach": grain_reach,
             "coarseness": rule,
             "debug": look.debug and get_args(Debug).index(look.debug),
         }
-        layers = self.quality.detail
-        defines |= {"DETAIL": layers, "FLAT": look.flat_shading, "DEBUG": look.debug is not None}
+        defines |= {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
+        # Facets, lines and a game's own pictures need more texels than the atlas has.
+        placed = None
+        if self.quality.baked and not any(defines.values()) and len(patches) <= atlas.CAPACITY:
+            self._atlas = self._atlas or atlas.Atlas(self._device, Patches.grid(self._device, 1))
+            lighting = landscape.edition, look.palette, [uniforms[name] for name in _BAKED_IN]
+            placed = self._atlas.place(patches, lighting, uniforms)
+            uniforms["atlas"] = self._atlas.texture
 
         into.bind(f)
         f.Enable(gl.DEPTH_TEST)
@@ -71,13 +79,14 @@ class Renderer:
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
         if not (view.clips_near or view.clips_far):
             f.Enable(gl.DEPTH_CLAMP)
-        near = int(np.searchsorted(distances, grain_reach))
-        batches = 1 if self._device.hardware else SOFTWARE_BATCHES
-        self._land.draw("land", patches[:near], uniforms, **defines, GRAIN=layers)
-        for batch in np.array_split(patches[near:], batches):
-            if batches > 1:
-                f.Flush()
-            self._land.draw("land", batch, uniforms, **defines, GRAIN=0)
+        if placed is None:
+            self._land.draw("land", patches, uniforms, **defines, DETAIL=self.quality.detail)
+        else:
+            near = np.searchsorted(distances, grain_reach)
+            self._land.draw(
+                "baked", placed[:near], uniforms | {"grain": self._plain_grain}, NEAR=True
+            )
+            self._land.draw("baked", placed[near:], uniforms, NEAR=False)
         if look.walls:
             self._walls.draw("wall", patches[patches[:, 3] == 1], uniforms)
 
@@ -98,8 +107,8 @@ class Renderer:
     def _draw_sky(self, uniforms: dict[str, Any], *, flooded: bool) -> None:
         """Late and at the far plane, so that it shades only what nothing else has covered."""
         self._device.gl.Enable(gl.DEPTH_CLAMP)
-        above = uniforms["level"] < 0
-        self._cover("sky.frag", uniforms, (0, 0, 1), (1, 0.01) if above else (0, 1))
+        above = bool(uniforms["level"] < 0)
+        self._land.draw("sky", _SKY, uniforms | {"plain_shows": above}, DETAIL=self.quality.detail)
         if above:
             self._cover("plain.frag", uniforms, (0, 0, 1), (-1, 0), FLOODED=flooded)
 
