@@ -34,6 +34,18 @@ def test_windowed_filters_equal_their_definitions(apply, step, edges):
             assert_same_land(apply(land, each), plain.run(each, land.heights))
 
 
+@pytest.mark.parametrize("edges", EDGES)
+@pytest.mark.parametrize("width", [1021, 1022, 1023, 1024, 1025])
+def test_large_maps_take_other_routes_to_the_same_result(apply, edges, width):
+    land = rough(width, 601)
+    for step in (
+        pt.Box(edges=edges),
+        replace(WINDOWED[6], edges=edges),
+        pt.Box(passes=3, edges=edges),
+    ):
+        assert_same_land(apply(land, step), plain.run(step, land.heights), scale=50)
+
+
 @pytest.mark.parametrize("k", [0, 0.003, 0.09, 0.1, 0.5, 0.75, 0.999, 1])
 def test_band_equals_its_sweeps(apply, k):
     for size in *SIZES, (300, 5):

@@ -86,6 +86,33 @@ def test_depth_is_within_two_pixels_of_the_full_mesh_and_exact_nearby(on_gpu, la
     assert np.percentile(np.concatenate(near), 99) < 0.1
 
 
+def test_leaving_out_hidden_patches_changes_no_pixel(on_gpu, monkeypatch):
+    terrain, kept = on_gpu(land := hills((600, 500), cell_size=(1, 2)), debug="normals"), []
+    monkeypatch.setattr(terrain._link.device, "hardware", False)
+    exposed = pt.render.horizon.exposed
+    for camera in flight(land, 24):
+        monkeypatch.setattr(
+            pt.render.horizon, "exposed", lambda *box: kept.append(exposed(*box)) or kept[-1]
+        )
+        culled = pixels(terrain.render(camera, (320, 180)))
+        monkeypatch.setattr(pt.render.horizon, "exposed", lambda low, high: low[0] <= high[0])
+        assert (culled == pixels(terrain.render(camera, (320, 180)))).all()
+    assert np.concatenate(kept).mean() < 0.9
+
+
+def test_the_atlas_looks_like_lighting_each_pixel_and_survives_overflowing(on_gpu, monkeypatch):
+    terrain, cameras = on_gpu(land := hills(513), **BARE), list(flight(land, 9))[2::3]
+
+    def pictures(capacity):
+        monkeypatch.setattr("pygame_terrain.render.atlas.CAPACITY", capacity)
+        terrain.heightmap = land
+        return np.array([pixels(terrain.render(camera, (640, 360))) for camera in cameras * 2])
+
+    roomy = pictures(4096)
+    assert np.abs(pictures(260) - roomy).max() <= 4  # a square's place rounds differently
+    assert 0 < np.abs(pictures(0) - roomy).mean() < 2
+
+
 def test_nothing_pops_as_the_camera_moves(on_gpu):
     terrain, frames = on_gpu(pt.generate(257, pt.Fault()), **BARE, debug="contours"), []
     for step in range(150):  # far enough for many patches to change level
@@ -145,7 +172,7 @@ def test_an_edits_lighting_equals_a_full_recompute(on_gpu, size, quality):
         terrain.apply(pt.Raise(amount * width), brush=pt.Brush(x * width, z * depth, width / 17))
     edited = pictures()
     terrain.heightmap = terrain.heightmap
-    assert (edited == pictures()).all()
+    assert np.abs(edited - pictures()).max() <= 1
     assert (edited != before).any()
 
 

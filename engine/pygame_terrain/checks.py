@@ -137,13 +137,21 @@ def heights(array: object, *, copy: bool, source: str = "heights") -> Heights:
     if given.ndim != 2:
         raise ValueError(f"{source} must be a 2D array, [z, x], not of shape {given.shape}")
     size(given.shape[::-1])
-    if not -MAX_LENGTH <= float(given.min()) <= float(given.max()) <= MAX_LENGTH:
+    if not _within_limits(given):
         z, x = np.unravel_index(np.argmin(np.abs(given.astype(float)) <= MAX_LENGTH), given.shape)
         raise ValueError(
             f"{source} must be finite (not NaN or infinite) and within {MAX_LENGTH:g} of zero, "
             f"but the sample at x={x}, z={z} is {given[z, x]}: replace it, or ask for less"
         )
     return given.astype(np.float32, order="C", copy=copy)
+
+
+def _within_limits(array: NDArray[Any]) -> bool:
+    if array.dtype == np.float32 and array.flags.c_contiguous:
+        with np.errstate(all="ignore"):
+            if np.vdot(array, array) < MAX_LENGTH**2 / 2:  # one quick pass settles the usual case
+                return True
+    return -MAX_LENGTH <= float(array.min()) <= float(array.max()) <= MAX_LENGTH
 
 
 def settle(frozen: object, **fields: object) -> None:

@@ -37,9 +37,9 @@ def execute(link: Link, heights: Heights, passes: Sequence[Pass], progress: Prog
 
 def warm_up(link: Link) -> None:
     """Use each shader once, so that none is compiled in the middle of a game."""
-    same = Banded(np.ones((1, 1), np.float32), 4, wraps=False)
+    same = Banded(np.eye(1, 9, 4, np.float32), 16, wraps=True)
     passes = Blur(same, same), Shift(((1, 0, 0.5),)), Stencil("linear", np.ones((3, 3)), "clamp")
-    execute(link, np.zeros((4, 4), np.float32), passes, lambda fraction: None)
+    execute(link, np.zeros((16, 16), np.float32), passes, lambda fraction: None)
 
 
 class _Job:
@@ -77,14 +77,36 @@ class _Job:
         self._device.free(*self._textures)
 
     def _blur(self, blur: Blur) -> Iterator[None]:
-        # The shader filters along x and writes its result transposed, so twice does both axes.
+        """Along x; transposed; along x again, which is z; and transposed back."""
         across, down = (self._table(_weights(m)) for m in (blur.along_x, blur.along_z))
-        turned = self._texture((_texels(self._depth), self._width))
+        turned, blurred = (self._texture((_texels(self._depth), self._width)) for _ in range(2))
+        size = self._depth, self._width
         for _ in range(blur.repeat):
-            self._fill(turned, "blur.frag", 5 * across.width, weights=across, keep=False)
-            uniforms = {"source": turned, "size": (self._depth, self._width), "ring": self._source}
-            self._pass("blur.frag", 5 * down.width, weights=down, keep=blur.keep, **uniforms)
+            self._along_rows(self._source, self._target, blur.along_x, across)
+            self._fill(turned, "transpose.frag", 5, source=self._target, keep=False)
+            self._along_rows(turned, blurred, blur.along_z, down)
+            self._pass(
+                "transpose.frag", 5, source=blurred, size=size, keep=blur.keep, ring=self._source
+            )
             yield
+
+    def _along_rows(
+        self,
+        source: moderngl.Texture,
+        target: moderngl.Texture,
+        matrix: Banded,
+        table: moderngl.Texture,
+    ) -> None:
+        uniforms = {"source": source, "size": (matrix.length, source.height), "weights": table}
+        first, last = _texels(matrix.radius), (matrix.length - matrix.radius) // 4
+        parts = [(0, first, False), (first, last, True), (last, source.width, False)]
+        wide = matrix.radius > 2 and first < last  # or three draws would cost more than one
+        for left, right, inner in parts if wide else [(0, source.width, False)]:
+            program = self._device.program("cover.vert", "blur.frag", {"INNER": inner})
+            if left < right:
+                area = left, 0, right, source.height
+                self._device.fill(target, program, uniforms, area, fetches=5 * table.width)
+        self._fetches += 3 * table.width * max(target.width * target.height, 4096)
 
     def _shift(self, shift: Shift) -> Iterator[None]:
         for _ in range(shift.repeat):
@@ -134,15 +156,18 @@ def _padded(heights: Heights) -> Heights:
 
 
 def _weights(matrix: Banded) -> Heights:
-    """A row for each result: its first source texel, then four weights for each such texel."""
-    length, reach = matrix.length, matrix.radius
-    result = np.arange(length)[:, None]
-    source = result + np.arange(-reach, reach + 1)
+    """A row for each result: a first source texel, then four weights for each from there on.
+
+    The four results of a texel share their first source texel.
+    """
+    length, reach, rows = matrix.length, matrix.radius, 4 * _texels(matrix.length)
+    result = np.minimum(np.arange(rows), length - 1)
+    source = result[:, None] + np.arange(-reach, reach + 1)
     source = source % length if matrix.wraps else source.clip(0, length - 1)
-    first = source[:, :1] // 4
-    slot = 4 + (source - 4 * first) % (4 * _texels(length))
+    first = source[::4, :1].repeat(4, axis=0) // 4
+    slot = 4 + (source - 4 * first) % rows
     pitch = 4 * _texels(int(slot.max()) + 1)
-    slot += result * pitch
-    table = np.bincount(slot.ravel(), matrix.rows(0, length).ravel(), length * pitch)
+    slot += np.arange(rows)[:, None] * pitch
+    table = np.bincount(slot.ravel(), matrix.rows(0, length)[result].ravel(), rows * pitch)
     table[::pitch] = first[:, 0]
-    return table.reshape(length, pitch).astype(np.float32)
+    return table.reshape(rows, pitch).astype(np.float32)

@@ -6,12 +6,13 @@ from typing import Any, get_args
 
 import numpy as np
 
-from ..checks import Pair
+from ..checks import Doubles, Pair
 from ..gpu import gl
 from ..gpu.device import Device
 from ..land import materials
 from ..land.grid import TILE, Grid
-from . import atlas, daylight, detail, grain
+from ..land.triangles import heights_at
+from . import atlas, daylight, detail, grain, horizon
 from .landscape import Landscape
 from .look import Debug, Look
 from .paint import Paint
@@ -23,7 +24,7 @@ from .view import View
 HAZE = 0.26  # optical depth across one map width
 FLOOR = 0.01  # how far below the lowest land the walls end, in map widths
 _BAKED_IN = "sun", "sunlight", "skylight", "to_share", "to_column"
-_SKY = TILE * np.array([(x, y, 5, 4) for x in range(5) for y in range(4)], np.int32)  # patches
+_SKY = TILE * np.array([(x, y, 4, 3) for x in range(4) for y in range(3)], np.int32)  # patches
 GRAIN_CELLS = 32  # how far off grain is laid over the atlas
 WAVE_DRIFT = np.array([0.011, 0.007, -0.009, 0.013])  # tiles a second, for two layers of ripples
 
@@ -50,7 +51,11 @@ class Renderer:
         f, grid = self._device.gl, landscape.grid
         floor = grid.height_range[0] - FLOOR * max(grid.extent)
         rule = detail.coarseness(grid, view, self.quality.quad_pixels)
-        patches, distances = detail.select(grid, view, rule, floor)
+        patches, distances, low, high = detail.select(grid, view, rule, floor)
+        # A GPU draws hidden patches faster than Python can find them.
+        if not self._device.hardware and view.perspective and _is_above(grid, view.eye):
+            exposed = horizon.exposed(low, high)
+            patches, distances = patches[exposed], distances[exposed]
         defines, paint = self._paint.prepare(look, grid)
         grain_reach = GRAIN_CELLS * max(grid.cell_size)
         uniforms = {
@@ -135,6 +140,11 @@ class Renderer:
         )
         program.set({**uniforms, "depth": depth, "half": half})
         program.geometry.render(vertices=3)
+
+
+def _is_above(grid: Grid, eye: Doubles) -> bool:
+    on_map = (eye[::2] >= grid.origin) & (eye[::2] <= np.add(grid.origin, grid.extent))
+    return bool(on_map.all() and eye[1] > heights_at(grid, eye[0:1], eye[2:3])[0])
 
 
 def _placement(grid: Grid, view: View, look: Look, floor: float) -> dict[str, Any]:

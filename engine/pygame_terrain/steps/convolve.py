@@ -1,6 +1,6 @@
 """The CPU's executor for passes. `gpu/pingpong.py` is its twin."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -10,6 +10,8 @@ from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
 from .banded import Banded
 from .passes import ZERO_SUM, Blur, Pass, Shift, Stencil
+
+STRIP = 1 << 17  # samples that a blur keeps in the cache between its two axes
 
 
 def execute(heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
@@ -31,22 +33,51 @@ def execute(heights: Heights, passes: Sequence[Pass], progress: Progress) -> Hei
 
 def _blur(heights: Heights, blur: Blur) -> Heights:
     """`along_z @ heights @ along_x.T`, as small dense products down the diagonals."""
-    # Rounding errors grow with the heights, so work from the level of the land nearest to zero.
-    # That also keeps level ground exactly level.
-    level = max(heights.min(), min(heights.max(), np.float32(0)))
-    result = heights - level if level else np.empty_like(heights)
-    source, between = result if level else heights, np.empty_like(heights)
-    for rows, sources, block in _blocks(blur.along_z):
-        np.matmul(block, source[sources], out=between[rows])
-    columns = [(out, sources, block.T.copy()) for out, sources, block in _blocks(blur.along_x)]
-    for rows in strips(len(heights), heights.shape[1], samples=1 << 18):
-        for out, sources, block in columns:
-            np.matmul(between[rows, sources], block, out=result[rows, out])
+    # Rounding errors grow with the heights, so work from about the level of the land nearest to
+    # zero. That also keeps level ground exactly level.
+    depth, width = heights.shape
+    sparse = heights[:: 1 + depth // 64, :: 1 + width // 64]
+    level = max(sparse.min(), min(sparse.max(), np.float32(0)))
+    result, down = np.empty_like(heights), list(_blocks(blur.along_z))
+    across, height = _multiplier(blur.along_x), down[0][0].stop
+    count = max(1, max(STRIP // width, 64) // height)
+    between = np.empty((count * height, width), np.float32)
+    for first in range(0, len(down), count):
+        top = first * height
+        for rows, sources, block in down[first : first + count]:
+            window = heights[sources] - level if level else heights[sources]
+            np.matmul(block, window, out=between[rows.start - top : rows.stop - top])
+        strip = result[top : rows.stop]
+        across(between[: len(strip)], strip)
         if level:
-            result[rows] += level
+            strip += level
     if blur.keep:
         result[[0, -1]], result[:, [0, -1]] = heights[[0, -1]], heights[:, [0, -1]]
     return result
+
+
+def _multiplier(matrix: Banded) -> Callable[[Heights, Heights], None]:
+    """A function that writes `source @ matrix.T` into its second argument."""
+    length = matrix.length
+    first, middle, last = (matrix.rows(i, i + 1)[0] for i in (0, length // 2, length - 1))
+
+    def sums(source: Heights, out: Heights) -> None:
+        flat, inner = source.ravel(), out.ravel()[1:-1]
+        np.add(flat[:-2], flat[2:], out=inner)
+        inner += flat[1:-1]
+        inner *= middle[0]
+        out[:, 0], out[:, -1] = source[:, [-1, 0, 1]] @ first, source[:, [-2, -1, 0]] @ last
+
+    # One pass of the usual box is so narrow that adding beats multiplying.
+    if middle.tolist() == [middle[0]] * 3:
+        return sums
+    blocks = [(columns, sources, block.T.copy()) for columns, sources, block in _blocks(matrix)]
+
+    def products(source: Heights, out: Heights) -> None:
+        for columns, sources, block in blocks:
+            np.matmul(source[:, sources], block, out=out[:, columns])
+
+    return products
 
 
 def _blocks(matrix: Banded) -> Iterator[tuple[slice, slice | list[int], Heights]]:
