@@ -1,9 +1,6 @@
 #version 330 core
 // One triangle that covers the viewport.
 
-out vec2 v_uv;
-
 void main() {
-    v_uv = vec2(gl_VertexID & 1, gl_VertexID >> 1) * 2.0;
-    gl_Position = vec4(v_uv * 2.0 - 1.0, 0.0, 1.0);
+    gl_Position = vec4(vec2(gl_VertexID & 1, gl_VertexID >> 1) * 4.0 - 1.0, 0.0, 1.0);
 }

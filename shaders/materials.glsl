@@ -55,11 +55,13 @@ vec4 paint(Ground ground) {
 
     vec4 entry = block(0, texel);
     vec3 color = entry.rgb * entry.rgb;
+#if TEXTURED
     for (int i = 0; i < 8; ++i) {
         if ((TEXTURED >> i & 1) != 0) {
             color += block(2 + i / 4, texel)[i & 3] * tiled(i, ground);
         }
     }
+#endif
     // Patches differ in hue as well as in brightness, as dry and lush ground do.
     vec3 patches = ground.broad * entry.a * vec3(1.0, 0.62, 0.4) + ground.fine * entry.a * 1.5;
 #if !FLAT

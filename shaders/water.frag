@@ -23,12 +23,12 @@ void main() {
     vec3 position = on_level(direction);
     vec2 cells = position.xz / u_cell + u_eye_cells;
     vec2 inland = min(cells, vec2(u_last) - cells) * u_cell / u_width;
-    float outside = length(min(inland, 0.0));
 
-    // In shares of the relief. Beyond the border there is no bed to see, so it is deep at once.
+    // In shares of the relief. Beyond the border there is no bed to see, so it deepens towards it.
     float bed = textureLod(u_heights, (cells + 0.5) * u_to_surface, 0.0).x;
     float depth = (u_level - u_offset.y - bed) / u_relief;
-    depth = outside > 0.0 ? 1.0 : depth + max(depth, 0.0) * 40.0 * max(0.03 - min(inland.x, inland.y), 0.0) * 8.0;
+    float offshore = max(1.0 - min(inland.x, inland.y) / 0.07, 0.0);
+    depth = offshore > 1.0 ? 1.0 : depth + max(depth, 0.0) * 6.0 * offshore * offshore;
 
     vec2 at = cells * u_cell / (u_width * 0.11);
     vec3 ripple = texture(u_grain, at + u_drift.xy).xyz - 0.5;
@@ -44,7 +44,8 @@ void main() {
     float mirror = fresnel(direction, normal);
 
     float murk = 1.0 - exp2(-max(depth, 0.0) * 42.0);
-    vec3 body = u_water * mix(vec3(2.4, 4.2, 2.4), vec3(1.0), 1.0 - exp2(-max(depth, 0.0) * 17.0));
+    float shoal = clamp(1.0 - depth * 4.8, 0.0, 1.0);
+    vec3 body = u_water * mix(vec3(1.0), vec3(2.4, 4.2, 2.4), shoal * shoal * shoal);
     vec3 color = mix(body * (0.7 + 0.3 * sunlit), sky(mirrored) + glint, mirror);
 
     float swell = abs(fract(depth * 130.0 + u_drift.x * 20.0) - 0.5);

@@ -122,7 +122,7 @@ def test_the_demo_reloads_a_recipe_and_outlives_a_mistake(x_display, tmp_path):
 
 
 def test_the_demo_opens_dropped_files(x_display, tmp_path):
-    hills((40, 30), cell_size=500).save(tmp_path / "good.npz")
+    (land := hills((40, 30), cell_size=500).apply(pt.Normalize(0, 9))).save(tmp_path / "good.npz")
     script = """
 import pygame, sys
 from pygame_terrain.app.cli import main
@@ -134,7 +134,8 @@ sys.exit(main("demo --size 33 --frames 4 --screenshot last.png".split()))
 """
     assert "none.png: No such file" in python("-c", script, env=x_display, cwd=tmp_path).stdout
     saved = pt.Heightmap.load(tmp_path / "terrain-heights-1.png")
-    assert_same_land(saved, hills((40, 30), cell_size=500))
+    assert_same_land(saved, land)
+    assert saved.cell_size == pytest.approx((500, 500))
     with Image.open(tmp_path / "last.png") as picture:
         red, green, blue = np.asarray(picture)[500:, 400:900].mean(axis=(0, 1))
     assert green > max(red, blue)

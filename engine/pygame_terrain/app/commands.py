@@ -64,12 +64,15 @@ def render(options: Namespace) -> None:
     look = replace(look, **sources.given(options, "palette", "water_level"))
     if options.sun:
         look.sun_azimuth, look.sun_elevation = options.sun
-    land = _generated(recipe) if recipe else sources.for_viewing(options.source, options)
+    land, stretch = (
+        (_generated(recipe), 1) if recipe else sources.for_viewing(options.source, options)
+    )
     usual = pt.FlyCamera.over(land)
     camera = pt.Camera(options.position or usual.position, options.target or usual.target)
     with pt.Terrain(land, offscreen=True, quality=options.quality, look=look) as terrain:
         pictures.save(terrain.render(camera, options.resolution), Path(options.output))
-    tell(f"Saved {options.output}")
+    note = f", {stretch:.2g} times as steep to frame it (--cell-size prevents that)"
+    tell(f"Saved {options.output}{note if stretch != 1 else ''}")
 
 
 def info(options: Namespace) -> None:

@@ -9,7 +9,8 @@ from typing import Any
 import pygame_terrain as pt
 
 FILE_OPTIONS = "height_range", "dtype", "encoding", "nodata"
-GOOD_RELIEF = 0.15  # heights over width, for land that does not say how wide it is
+# Heights over width that look right, for land that gives its cell size and for land that does not.
+SURVEYED_RELIEF, GUESSED_RELIEF = (0.05, 1.0), (0.08, 0.17)
 
 
 def given(options: Namespace, *names: str) -> dict[str, Any]:
@@ -40,17 +41,25 @@ def describe(name: str, options: Namespace) -> pt.FileInfo:
     return pt.describe(name, **given(options, "size", "cell_size", *FILE_OPTIONS))
 
 
-def for_viewing(name: str, options: Namespace) -> pt.Heightmap:
-    """A file's land, stretched sideways if its units would make it a needle or a pancake."""
+def for_viewing(name: str, options: Namespace) -> tuple[pt.Heightmap, float]:
+    """A file's land, rescaled sideways if it would look like a needle or a pancake.
+
+    With it comes how many times steeper that makes it.
+    """
     info = describe(name, options)
     land = info.heightmap
     low, high = land.height_range
     relief = (high - low) / max(land.extent)
-    least, most = (0.001, 1.5) if info.has_cell_size else (0.06, 0.25)
-    if given(options, "cell_size") or relief == 0 or least <= relief <= most:
-        return land
-    x, z = (max(cell * relief / GOOD_RELIEF, 1e-6) for cell in land.cell_size)
-    return pt.Heightmap(land.heights, cell_size=(x, z), origin=land.origin)
+    least, most = SURVEYED_RELIEF if info.has_cell_size else GUESSED_RELIEF
+    if given(options, "cell_size", "position", "target") or relief < 1e-9:
+        return land, 1
+    stretch = min(max(relief, least), most) / relief
+    return rescaled(land, 1 / stretch), stretch
+
+
+def rescaled(land: pt.Heightmap, factor: float) -> pt.Heightmap:
+    x, z = land.cell_size
+    return pt.Heightmap(land.heights, cell_size=(x * factor, z * factor), origin=land.origin)
 
 
 def flag(option: str) -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 from . import gl
 
-TEXTURE_UNITS = 6  # we use no others
+TEXTURE_UNITS = 8  # we use no others
 
 # Capabilities that are off inside the guard.
 _SWITCHES = (
@@ -64,12 +64,7 @@ class Guard:
             (partial(f.BindBuffer, gl.ARRAY_BUFFER), (0x8894,), 1, None),
             (partial(f.BindBuffer, 0x88EB), (0x88ED,), 1, [0]),  # PIXEL_PACK_BUFFER
             (partial(f.BindBuffer, 0x88EC), (0x88EF,), 1, [0]),  # PIXEL_UNPACK_BUFFER
-            (
-                partial(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER),
-                (gl.DRAW_FRAMEBUFFER_BINDING,),
-                1,
-                None,
-            ),
+            (partial(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER), (0x8CA6,), 1, None),
             (partial(f.BindFramebuffer, gl.READ_FRAMEBUFFER), (0x8CAA,), 1, None),
             (partial(f.BindRenderbuffer, 0x8D41), (0x8CA7,), 1, None),
             (f.Viewport, (gl.VIEWPORT,), 4, None),

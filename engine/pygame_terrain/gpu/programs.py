@@ -38,7 +38,7 @@ class Program:
         unit = 0
         for name, value in uniforms.items():
             uniform = self._uniforms.get(f"u_{name}")
-            if uniform is None:
+            if uniform is None or value is None:
                 continue
             if isinstance(value, moderngl.Texture | moderngl.TextureArray):
                 value.use(unit)

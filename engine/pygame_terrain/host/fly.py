@@ -73,10 +73,10 @@ class FlyCamera(Camera):
         heights, width = terrain.get_height(x, z), max(across, down)
         middle, top = float(heights.mean()), terrain.height_range[1]
         # Land too tall for its width needs a step back to fit in.
-        back = 0.5 * down + max(0, 1.6 * (top - middle) - 0.25 * width) + 0.3 * (width - down)
-        height = max(middle + 0.17 * width, float(heights[22:, 8:25].max()) + 0.07 * width)
+        back = 0.53 * down + max(0, 1.6 * (top - middle) - 0.25 * width) + 0.3 * (width - down)
+        height = max(middle + 0.2 * width, float(heights[22:, 8:25].max()) + 0.12 * width)
         eye = west + 0.5 * across, height, north + 0.5 * down + back
-        target = eye[0], middle + 0.15 * (top - middle), north + 0.46 * down
+        target = eye[0], middle + 0.15 * (top - middle), north + 0.56 * down
         eye_height = 1.8 * max(terrain.cell_size) * min(1, max(terrain.size) / 32)
         return cls(eye, target, fov=fov, ground=terrain, speed=width / 8, eye_height=eye_height)
 

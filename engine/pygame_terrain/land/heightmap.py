@@ -187,8 +187,9 @@ def generate(
     width, depth = checks.size(size)
     corner = Heightmap(np.zeros((2, 2)), cell_size=cell_size, origin=origin)
     running.check(steps, seed, progress)
-    flat = Heightmap._adopt(np.zeros((depth, width), np.float32), corner.cell_size, corner.origin)
-    return flat.apply(*steps, seed=seed, progress=progress)
+    flat = np.broadcast_to(np.float32(0), (depth, width))  # takes no memory
+    heights, cell = running.run(flat, steps, seed, corner.cell_size, progress=progress)
+    return Heightmap._adopt(heights, cell, corner.origin)
 
 
 def brushed(

@@ -80,40 +80,40 @@ Palette: TypeAlias = str | Sequence[Material]
 _LOW, _HIGH = -math.inf, math.inf
 _PALETTES = {
     "temperate": (
-        Material("#688a3c", mottle=0.45),
-        Material("#41652f", height=(0.14, 0.5), slope=(9, 90), mottle=0.55),
-        Material("#8a8a58", height=(0.56, _HIGH), mottle=0.45),
+        Material("#6f8c45", mottle=0.45),
+        Material("#4c6d3a", height=(0.14, 0.5), slope=(11, 90), mottle=0.55),
+        Material("#8b8b5c", height=(0.56, _HIGH), mottle=0.45),
         Material("#cdbb8e", height=(_LOW, 0.018), mottle=0.15),
-        Material("#7b7268", slope=(39, 90), mottle=0.55, strata=0.35),
-        Material("#eef1f5", height=(0.8, _HIGH), slope=(0, 46), mottle=0.05),
+        Material("#79746c", slope=(40, 90), mottle=0.55, strata=0.35),
+        Material("#eef1f5", height=(0.8, _HIGH), slope=(0, 48), mottle=0.05),
     ),
     "alpine": (
-        Material("#5f8440", mottle=0.45),
-        Material("#34552f", height=(0.06, 0.3), slope=(12, 90), mottle=0.6),
-        Material("#85826a", height=(0.37, _HIGH), mottle=0.45),
+        Material("#6a8848", mottle=0.45),
+        Material("#41603b", height=(0.06, 0.3), slope=(14, 90), mottle=0.6),
+        Material("#86856b", height=(0.37, _HIGH), mottle=0.45),
         Material("#a39c88", height=(_LOW, 0.008), mottle=0.3),
-        Material("#6b6865", slope=(41, 90), mottle=0.6, strata=0.3),
-        Material("#eef2f8", height=(0.54, _HIGH), slope=(0, 48), mottle=0.05),
+        Material("#696a6c", slope=(44, 90), mottle=0.6, strata=0.3),
+        Material("#eef2f8", height=(0.52, _HIGH), slope=(0, 51), mottle=0.05),
     ),
     "tropical": (
-        Material("#649638", mottle=0.45),
-        Material("#33682c", height=(0.1, _HIGH), slope=(7, 90), mottle=0.6),
-        Material("#6f8444", height=(0.66, _HIGH), mottle=0.5),
+        Material("#6c9542", mottle=0.45),
+        Material("#406e36", height=(0.1, _HIGH), slope=(7, 90), mottle=0.6),
+        Material("#728649", height=(0.66, _HIGH), mottle=0.5),
         Material("#e6d5a4", height=(_LOW, 0.03), mottle=0.12),
-        Material("#766a5c", slope=(45, 90), mottle=0.6, strata=0.3),
+        Material("#746c60", slope=(47, 90), mottle=0.6, strata=0.3),
     ),
     "meadow": (
-        Material("#7a9c42", mottle=0.45),
-        Material("#4c7434", height=(_LOW, 0.7), slope=(13, 90), mottle=0.55),
-        Material("#a3a656", height=(0.62, _HIGH), slope=(0, 14), mottle=0.4),
+        Material("#7d9a4b", mottle=0.45),
+        Material("#55773c", height=(_LOW, 0.7), slope=(13, 90), mottle=0.55),
+        Material("#a0a35c", height=(0.62, _HIGH), slope=(0, 14), mottle=0.4),
         Material("#bfb088", height=(_LOW, 0.015), mottle=0.2),
-        Material("#857a69", slope=(38, 90), mottle=0.5, strata=0.3),
+        Material("#857c6d", slope=(38, 90), mottle=0.5, strata=0.3),
     ),
     "desert": (
-        Material("#cfa571", mottle=0.3),
-        Material("#8b8a4e", height=(_LOW, 0.05), slope=(0, 14), mottle=0.6),
-        Material("#b57a4e", slope=(17, 90), mottle=0.4, strata=0.3),
-        Material("#a15838", slope=(36, 90), mottle=0.35, strata=0.9),
+        Material("#c7a87e", mottle=0.3),
+        Material("#868a56", height=(_LOW, 0.05), slope=(0, 14), mottle=0.6),
+        Material("#ad8560", slope=(17, 90), mottle=0.4, strata=0.3),
+        Material("#9c684b", slope=(36, 90), mottle=0.35, strata=0.9),
     ),
     "arctic": (
         Material("#e8eef5", mottle=0.06),
@@ -160,14 +160,14 @@ class Table:
         self.to_column = 1 / step, -first / step
         share = first + step * (np.arange(self.COLUMNS) + 0.5)
         slope = np.degrees(np.arccos(1 - ((np.arange(self.ROWS)[:, None] + 0.5) / self.ROWS) ** 2))
-        blur = 0.05 * np.clip(4 * share, 0.1, 1) * max(1, span / 8)  # sharpest at the shore
+        blur = 0.035 * np.clip(4 * share, 0.1, 1) * max(1, span / 8)  # sharpest at the shore
         self.weights = np.zeros((len(layers), self.ROWS, self.COLUMNS), np.float32)
         self.weights[0] = 1
         for i, layer in enumerate(layers[1:], 1):
             (bottom, top), (least, most) = layer.height, layer.slope
             least, most = least if least > 0 else -math.inf, most if most < 90 else math.inf
             by_height = smoothstep(np.minimum(share - bottom, top - share) / blur + 0.5)
-            by_slope = smoothstep(np.minimum(slope - least, most - slope) / 11 + 0.5)
+            by_slope = smoothstep(np.minimum(slope - least, most - slope) / 8 + 0.5)
             self.weights[i] = by_height * by_slope
             self.weights[:i] *= 1 - self.weights[i]
 

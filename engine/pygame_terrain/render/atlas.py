@@ -20,8 +20,8 @@ CAPACITY = SQUARES**2
 
 
 class Atlas:
-    def __init__(self, device: Device, squares: Patches) -> None:
-        self._device, self._squares = device, squares
+    def __init__(self, device: Device) -> None:
+        self._device, self._squares = device, Patches.grid(device, 1)
         self.texture = device.texture((SQUARE * SQUARES,) * 2, 4, "f1")
         self._slots: OrderedDict[int, int] = OrderedDict()  # the longest unused first
         self._lighting: object = None

@@ -11,6 +11,8 @@ from ..formats.meshes import triangulate
 from ..gpu.device import Device
 from ..land.grid import TILE
 
+_NOWHERE = np.array([[1 << 20, 1 << 20, 0, 0]], np.int32)  # beyond any map, so it has no area
+
 
 class Patches:
     """A mesh of whole-number vertices, drawn once for each patch in a single call."""
@@ -19,6 +21,7 @@ class Patches:
         self, device: Device, vertices: NDArray[np.integer], indices: NDArray[np.integer]
     ) -> None:
         self._device = device
+        self._used: set[object] = set()
         buffer = device.context.buffer
         self._vertices = device.own(buffer(vertices.astype(np.int32).tobytes()))
         self._indices = device.own(buffer(indices.astype(np.uint16).tobytes()))
@@ -46,8 +49,12 @@ class Patches:
     def draw(
         self, shader: str, patches: NDArray[np.int32], uniforms: Mapping[str, Any], **defines: int
     ) -> None:
+        key = shader, *defines.items()
         if len(patches) == 0:
-            return
+            if key in self._used:
+                return
+            patches = _NOWHERE  # a driver compiles on the first draw, which must not be mid-flight
+        self._used.add(key)
         attributes = (self._vertices, "4i", "in_vertex"), (self._instances, "4i/i", "in_patch")
         vertex, fragment = f"{shader}.vert", f"{shader}.frag"
         program = self._device.program(vertex, fragment, defines, attributes, self._indices)

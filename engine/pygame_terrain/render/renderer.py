@@ -1,6 +1,5 @@
 """A frame, in a handful of draw calls: land, walls, sky and water."""
 
-import time
 from collections.abc import Iterator
 from typing import Any, get_args
 
@@ -9,10 +8,9 @@ import numpy as np
 from ..checks import Doubles, Pair
 from ..gpu import gl
 from ..gpu.device import Device
-from ..land import materials
 from ..land.grid import TILE, Grid
 from ..land.triangles import heights_at
-from . import atlas, daylight, detail, grain, horizon
+from . import atlas, detail, grain, horizon, scene
 from .landscape import Landscape
 from .look import Debug, Look
 from .paint import Paint
@@ -21,12 +19,10 @@ from .quality import Quality
 from .target import Destination
 from .view import View
 
-HAZE = 0.26  # optical depth across one map width
 FLOOR = 0.01  # how far below the lowest land the walls end, in map widths
-_BAKED_IN = "sun", "sunlight", "skylight", "to_share", "to_column"
-_SKY = TILE * np.array([(x, y, 4, 3) for x in range(4) for y in range(3)], np.int32)  # patches
 GRAIN_CELLS = 32  # how far off grain is laid over the atlas
-WAVE_DRIFT = np.array([0.011, 0.007, -0.009, 0.013])  # tiles a second, for two layers of ripples
+BAKED_IN = "sun", "sunlight", "skylight", "to_share", "to_column"
+SKY_PATCHES = TILE * np.array([(x, y, 4, 3) for x in range(4) for y in range(3)], np.int32)
 
 
 class Renderer:
@@ -57,24 +53,23 @@ class Renderer:
             exposed = horizon.exposed(low, high)
             patches, distances = patches[exposed], distances[exposed]
         defines, paint = self._paint.prepare(look, grid)
-        grain_reach = GRAIN_CELLS * max(grid.cell_size)
+        defines |= {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
         uniforms = {
             **landscape.uniforms(),
             **paint,
-            **_placement(grid, view, look, floor),
-            **_air(grid, view, look),
+            **scene.placement(grid, view, look, floor),
+            **scene.air(grid, view, look),
             "grain": self._grain,
             "plain_grain": self._plain_grain,
-            "grain_reach": grain_reach,
+            "grain_reach": GRAIN_CELLS * max(grid.cell_size),
             "coarseness": rule,
             "debug": look.debug and get_args(Debug).index(look.debug),
         }
-        defines |= {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
         # Facets, lines and a game's own pictures need more texels than the atlas has.
         placed = None
         if self.quality.baked and not any(defines.values()) and len(patches) <= atlas.CAPACITY:
-            self._atlas = self._atlas or atlas.Atlas(self._device, Patches.grid(self._device, 1))
-            lighting = landscape.edition, look.palette, [uniforms[name] for name in _BAKED_IN]
+            self._atlas = self._atlas or atlas.Atlas(self._device)
+            lighting = landscape.edition, look.palette, [uniforms[name] for name in BAKED_IN]
             placed = self._atlas.place(patches, lighting, uniforms)
             uniforms["atlas"] = self._atlas.texture
 
@@ -87,21 +82,19 @@ class Renderer:
         if placed is None:
             self._land.draw("land", patches, uniforms, **defines, DETAIL=self.quality.detail)
         else:
-            near = np.searchsorted(distances, grain_reach)
-            self._land.draw(
-                "baked", placed[:near], uniforms | {"grain": self._plain_grain}, NEAR=True
-            )
-            self._land.draw("baked", placed[near:], uniforms, NEAR=False)
+            near = distances < uniforms["grain_reach"]
+            self._land.draw("baked", placed[near], uniforms | {"grain": self._plain_grain}, NEAR=1)
+            self._land.draw("baked", placed[~near], uniforms, NEAR=0)
         if look.walls:
             self._walls.draw("wall", patches[patches[:, 3] == 1], uniforms)
 
         f.DepthFunc(gl.LEQUAL)
         f.DepthMask(False)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
-        if look.ring is not None:
-            f.Enable(gl.BLEND)
-            self._land.draw("ring", detail.under(patches, grid, look.ring), uniforms)
-            f.Disable(gl.BLEND)
+        f.Enable(gl.BLEND)
+        ringed = detail.under(patches, grid, look.ring) if look.ring else patches[:0]
+        self._land.draw("ring", ringed, uniforms)
+        f.Disable(gl.BLEND)
         f.Disable(gl.CULL_FACE)
         f.Enable(gl.CLIP_DISTANCE0)
         if look.sky:
@@ -113,7 +106,9 @@ class Renderer:
         """Late and at the far plane, so that it shades only what nothing else has covered."""
         self._device.gl.Enable(gl.DEPTH_CLAMP)
         above = bool(uniforms["level"] < 0)
-        self._land.draw("sky", _SKY, uniforms | {"plain_shows": above}, DETAIL=self.quality.detail)
+        self._land.draw(
+            "sky", SKY_PATCHES, uniforms | {"plain_shows": above}, DETAIL=self.quality.detail
+        )
         if above:
             self._cover("plain.frag", uniforms, (0, 0, 1), (-1, 0), FLOODED=flooded)
 
@@ -145,49 +140,3 @@ class Renderer:
 def _is_above(grid: Grid, eye: Doubles) -> bool:
     on_map = (eye[::2] >= grid.origin) & (eye[::2] <= np.add(grid.origin, grid.extent))
     return bool(on_map.all() and eye[1] > heights_at(grid, eye[0:1], eye[2:3])[0])
-
-
-def _placement(grid: Grid, view: View, look: Look, floor: float) -> dict[str, Any]:
-    """Where things are, relative to the eye."""
-    cell, eye_y = np.array(grid.cell_size), view.eye[1]
-    eye = (view.eye[::2] - grid.origin) / cell
-    anchor = eye.round().clip(0, grid.size)
-    offset, (starts, headings), ring = (anchor - eye) * cell, view.rays(), look.ring
-    return {
-        "matrix": view.matrix.T,
-        "ray_starts": starts.T,
-        "ray_headings": headings.T,
-        "anchor": tuple(anchor.astype(int).tolist()),
-        "offset": (offset[0], -eye_y, offset[1]),
-        "eye_cells": tuple(eye),
-        "top_level": len(grid.pyramid) - 1,
-        "width": max(grid.extent),
-        "floor": floor - eye_y,
-        "level": (floor if look.water_level is None else look.water_level) - eye_y,
-        "ring": (ring.x - view.eye[0], ring.z - view.eye[2], ring.radius) if ring else (0, 0, 0),
-    }
-
-
-def _air(grid: Grid, view: View, look: Look) -> dict[str, Any]:
-    """Light, haze and water."""
-    day = daylight.uniforms(look.sun_azimuth, look.sun_elevation, look.ambient)
-    (low, high), (across, down), width = grid.height_range, grid.extent, max(grid.extent)
-    corner = np.array([grid.origin[0], low, grid.origin[1]])
-    away = np.linalg.norm(
-        view.eye - view.eye.clip(corner, corner + np.array([across, high - low, down]))
-    )
-    daylight_on_water = np.add(day["skylight"], np.multiply(day["sunlight"], max(day["sun"][1], 0)))
-    water = tuple(materials.linear(look.water_color) * daylight_on_water)
-    seconds = time.monotonic() if look.time is None else look.time
-    air = {
-        **day,
-        "haze": look.haze * HAZE / width,
-        "haze_start": 0.8 * away,  # so that a map seen from afar is not washed out
-        "clouds": look.clouds,
-        "water": water,
-        "drift": tuple(WAVE_DRIFT * seconds % 1),
-        "glow": 1,
-    }
-    if look.water_level is not None and view.eye[1] < look.water_level:
-        air |= {"zenith": water, "horizon": water, "haze": 14 / width, "clouds": 0, "glow": 0}
-    return air

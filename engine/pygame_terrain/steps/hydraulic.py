@@ -59,15 +59,14 @@ class HydraulicErosion:
 
         change = water = np.zeros(shapes[0], np.float32)
         for level, shape in enumerate(shapes):
-            before = resample(heights, shape)
-            land = before + resample(change, shape)
+            land = resample(heights, shape) + resample(change, shape)
             water = 2 * resample(water, shape).clip(0)
             runs = extent_x / (shape[1] - 1), extent_z / (shape[0] - 1)
             softness = 0.016 * self.strength * 0.55**level
             for _ in _erode(land, water, runs, softness, rounds[level], context):
                 context.progress(done / total)
                 done += land.size
-            change = land - before
+            change = land - resample(heights, shape)
         heights += resample(change, heights.shape)
         heights *= high - low
         heights += low
@@ -82,14 +81,14 @@ def _erode(
     pitch, tiny = width + 2, 0.02 / max(depth, width)
     # Flattened inside a frame, each neighbour is one plain slice.
     framed, flow = np.pad(land, 1), np.pad(water, 1).ravel()
-    flat, rain = framed.ravel(), np.pad(np.ones_like(land), 1).ravel()
+    flat, rain = framed.ravel(), np.pad(np.ones(land.shape, np.uint8), 1).ravel()
     inner = slice(pitch + 1, len(flat) - pitch - 1)
     near = [slice(inner.start + z * pitch + x, inner.stop + z * pitch + x) for z, x in RING]
     here = flat[inner]
     to_slope = np.array([[min(runs) / math.hypot(x * runs[0], z * runs[1])] for z, x in RING], "f4")
     # Each sample favours some ways out over others, which makes streams wander and join.
-    whims = np.array([(0.1 + 0.9 * context.random(len(here))).astype(np.float32) for _ in RING])
-    shares = np.empty_like(whims)
+    whims = np.array([(25 + 230 * context.random(len(here))).astype(np.uint8) for _ in RING])
+    shares = np.empty(whims.shape, np.float32)
     broad = max(2, depth // 8), max(2, width // 8)
 
     for number in range(1, rounds + 1):
@@ -99,21 +98,23 @@ def _erode(
         framed[:, 0], framed[:, -1] = framed[:, 1] - tiny, framed[:, -2] - tiny
         for drop, neighbour in zip(shares, near, strict=True):
             np.subtract(here, flat[neighbour], out=drop)
-        silt, creep = (tiny - shares.max(axis=0)).clip(0, 1), 0.013 * shares.mean(axis=0)
+        gain = (tiny - shares.max(axis=0)).clip(0, 1)  # pits silt up
+        gain -= 0.013 * shares.mean(axis=0)  # and soil creeps downhill
         shares *= to_slope
         slope = shares.clip(0, 1, out=shares).max(axis=0)
 
         shares *= whims
-        shares /= shares.max(axis=0) + tiny / 10
+        shares /= shares.max(axis=0) + 25 * tiny
         shares *= shares
         shares *= shares
         shares *= flow[inner] * rain[inner] / (shares.sum(axis=0) + 0.01)
-        flow = rain.copy()
+        flow[:] = rain
         for outflow, neighbour in zip(shares, near, strict=True):
             flow[neighbour] += outflow
 
-        power = np.sqrt(flow[inner]) * softness
-        here += silt - creep - slope * power / (1 + 2 * power)  # never below the next sample down
+        here += gain
+        here -= slope / (2 + 1 / (np.sqrt(flow[inner]) * softness + 1e-9))  # under half the drop
+        del gain, slope
         if number % 5 == 0:
             # Uplift gives back what was lost on the broad scale, so the mountains stay.
             lost = resample(land - framed[1:-1, 1:-1], broad)

@@ -73,7 +73,7 @@ class Controls:
             self._watched = path, None
             self.reload()
         else:
-            self._bench.open(path.name, sources.for_viewing(str(path), self._options))
+            self._bench.open(path.name, *sources.for_viewing(str(path), self._options))
             self._watched = None
 
     def reload(self) -> None:
@@ -145,7 +145,7 @@ class Controls:
 
     def _save(self) -> None:
         path = pictures.unused("terrain-heights")
-        self._bench.terrain.heightmap.save(path)
+        sources.rescaled(self._bench.terrain.heightmap, self._bench.state.stretch).save(path)
         self._say(f"Saved the land as {path}")
 
 

@@ -21,7 +21,7 @@ from . import menu, panel
 from .controls import KEYS, Controls
 from .workbench import State, Workbench
 
-FIRST_SEED, FIRST_PASSES = 7, 2
+FIRST_SEED, FIRST_PASSES = 2, 2
 BRIEF_FLIGHT = 20  # frames, where there is no display
 NOTICE_SECONDS = 4
 _MOVING = [getattr(pygame, f"KSCAN_{letter}") for letter in "WASDQE"]
@@ -61,7 +61,8 @@ def _first_land(options: Namespace) -> tuple[State, pt.Heightmap]:
         path, recipe = Path(options.source), found
         name = path.name if path.suffix else f"{path.name.lower()} preset"
     else:
-        return State(Path(options.source).name), sources.for_viewing(options.source, options)
+        land, stretch = sources.for_viewing(options.source, options)
+        return State(Path(options.source).name, stretch=stretch), land
     with progress_bar("Generating") as progress:
         return State(name, recipe), recipe.generate(progress=progress)
 
@@ -188,11 +189,12 @@ class Demo:
         if state.name in ("fault", "fault + circles"):
             name += f" ({self._controls.profile})"
         passes = f"{bench.state.passes} pass{'' if bench.state.passes == 1 else 'es'}"
+        steep = f", shown {bench.state.stretch:.2g} times as steep"
         doing = "walking" if self._camera.walking else "flying"
         return (
             ("land", f"{name}: {bench.progress:.0%}" if bench.busy else name),
             ("seed", str(state.recipe.seed)[:40] if state.recipe else "none"),
-            ("size", "{} x {}".format(*terrain.size)),
+            ("size", "{} x {}".format(*terrain.size) + (steep if bench.state.stretch != 1 else "")),
             ("filter", f"{bench.state.filter}, {passes}, {'GPU' if bench.on_gpu else 'CPU'}"),
             ("last took", bench.smoothing_time or "-"),
             (

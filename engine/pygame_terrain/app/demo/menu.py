@@ -10,7 +10,11 @@ import pygame_terrain as pt
 T = TypeVar("T")
 PROFILES = "step", "sine", "cosine"
 GENERATORS: dict[str, Callable[[Any], list[pt.Step]]] = {
-    "fault + circles": lambda profile: [pt.Fault(1500, profile=profile), pt.Circles(600)],
+    "fault + circles": lambda profile: [
+        pt.Circles(2000),
+        pt.Normalize(0, 128),
+        pt.Fault(1000, 0.32 if profile == "step" else 0.8, profile),
+    ],
     "fault": lambda profile: [pt.Fault(profile=profile)],
     "circles": lambda profile: [pt.Circles()],
     "midpoint": lambda profile: [pt.MidpointDisplacement()],
@@ -30,7 +34,7 @@ PASSES = 0, 1, 2, 4, 8, 16, 32, 64, 128, 256
 
 
 def steps(generator: str, profile: str) -> list[pt.Step]:
-    return [*GENERATORS[generator](profile), pt.Relief(0.19, submerged=0.25)]
+    return [*GENERATORS[generator](profile), pt.Relief(0.18, submerged=0.25)]
 
 
 def smoothing(name: str, passes: int, land: pt.Heightmap) -> pt.Step:

@@ -22,6 +22,7 @@ class State:
     raw: pt.Heightmap | None = None
     filter: str = "Box"
     passes: int = 0
+    stretch: float = 1  # how many times steeper it is shown than its file has it
 
 
 class Workbench:
@@ -71,9 +72,9 @@ class Workbench:
         )
         self._coming = future, State(name, recipe, None, smoother.filter, passes), smoother
 
-    def open(self, name: str, land: pt.Heightmap) -> None:
+    def open(self, name: str, land: pt.Heightmap, stretch: float) -> None:
         self.terrain.heightmap = land
-        self._record(State(name, filter=self.state.filter))
+        self._record(State(name, filter=self.state.filter, stretch=stretch))
         self._dress()
 
     def smooth(self, filter: str, passes: int) -> None:
