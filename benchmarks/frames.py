@@ -53,7 +53,7 @@ class Screen:
 def mean_frames(
     poses: list[flight.Pose], terrains: list[pt.Terrain], *timers: Callable[[flight.Pose], float]
 ) -> list[float]:
-    """For each timer, the mean over a flight of the better of two laps. They take turns by frames."""
+    """For each timer, a flight's mean frame, each the better of two laps. They take turns."""
     laps = []
     for _ in range(2):
         for terrain in terrains:

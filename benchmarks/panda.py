@@ -41,7 +41,8 @@ uniform sampler2D p3d_Texture0;
 in vec2 uv;
 out vec4 color;
 float height(float x, float y) {
-    return texture(ShaderTerrainMesh.heightfield, uv + vec2(x, y) / ShaderTerrainMesh.terrain_size).x;
+    vec2 offset = vec2(x, y) / ShaderTerrainMesh.terrain_size;
+    return texture(ShaderTerrainMesh.heightfield, uv + offset).x;
 }
 void main() {
     vec3 normal = vec3(height(-1, 0) - height(1, 0), height(0, -1) - height(0, 1), 0.013);

@@ -49,8 +49,9 @@ vec4 paint(Ground ground) {
     float share = ground.height * u_to_share.x + u_to_share.y;
     float noise = ground.broad + ground.hollow * 0.6 + ground.fine;
     float steepness = sqrt(max(1.0 - ground.normal.y, 0.0));
-    vec2 at = vec2(share + 0.13 * noise * clamp(share * 4.0, 0.1, 1.0), steepness * (1.0 - 0.3 * noise));
-    at = vec2(at.x * u_to_column.x + u_to_column.y, at.y * float(TABLE.y));
+    float band = share + 0.13 * noise * clamp(share * 4.0, 0.1, 1.0);
+    float row = steepness * (1.0 - 0.3 * noise) * float(TABLE.y);
+    vec2 at = vec2(band * u_to_column.x + u_to_column.y, row);
     ivec2 texel = ivec2(clamp(at, vec2(0.0), vec2(TABLE - 1)));
 
     vec4 entry = block(0, texel);

@@ -18,7 +18,8 @@ out vec3 v_off_sun;    // in radii of its disc
 void main() {
     vec2 screen = vec2(in_patch.xy + in_vertex.xy) / vec2(in_patch.zw) * 2.0 - 1.0;
     vec3 direction = normalize(u_ray_headings * vec3(screen, 1.0));
-    v_sky = encode(sky(direction) + u_sunlight * (u_glow * 0.003 / (1.012 - dot(direction, u_sun))));
+    float halo = u_glow * 0.003 / (1.012 - dot(direction, u_sun));
+    v_sky = encode(sky(direction) + u_sunlight * halo);
     v_cloud.rgb = encode(u_sunlight * 0.42 + u_horizon * 0.7);
     v_cloud.a = clamp(direction.y * 6.0 - 0.1, 0.0, 1.0) * min(u_clouds * 10.0, 0.9);
     v_overhead = vec3(direction.xz * 0.11, abs(direction.y) + 0.14);

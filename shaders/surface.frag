@@ -24,8 +24,10 @@ void main() {
     float hollow = dot((after + before) / u_cell, vec2(high - low - 1)) * normal.y;
     hollow /= abs(hollow) + 0.6;
 
-    vec2 at = gl_FragCoord.xy * u_cell / max(max(last.x * u_cell.x, last.y * u_cell.y), 128.0 * u_cell.x);
-    float broad = textureLod(u_grain, at * 1.3, 0.0).a * 0.8 + textureLod(u_grain, at.yx * 5.7, 0.0).a * 0.45;
+    vec2 extent = vec2(max(last, 128)) * u_cell;
+    vec2 at = gl_FragCoord.xy * u_cell / max(extent.x, extent.y);
+    float broad = 0.8 * textureLod(u_grain, at * 1.3, 0.0).a;
+    broad += 0.45 * textureLod(u_grain, at.yx * 5.7, 0.0).a;
     broad += 0.22 * (texelFetch(u_grain, here & 255, 0).b - 0.5);
     result = vec4(normal.xz, hollow, broad * 2.0 - 1.25) * 0.5 + 128.0 / 255.0;
 }

@@ -11,7 +11,8 @@ out vec4 result;
 void main() {
     ivec2 here = ivec2(gl_FragCoord.xy);
     ivec4 z = min(4 * here.x + LANES, u_size.y - 1);
-    result = vec4(height(here.y, z.x), height(here.y, z.y), height(here.y, z.z), height(here.y, z.w));
+    int x = here.y;
+    result = vec4(height(x, z.x), height(x, z.y), height(x, z.z), height(x, z.w));
     if (u_keep) {
         result = mix(result, texelFetch(u_ring, here, 0), on_ring(here, u_size.yx));
     }

@@ -93,7 +93,7 @@ def test_info(run):
 
 
 def test_render(run, shared_terrain):
-    assert run("render 8bit.png a.png --resolution 96x64 --quality low --sun 90 10")[0] == 0
+    assert run("render 8bit.png a.png --resolution 96x64 --quality low --sun 90 40")[0] == 0
     with Image.open("a.png") as image:
         assert image.size == (96, 64)
         assert np.asarray(image)[:8].mean((0, 1)).argmax() == 2  # sky

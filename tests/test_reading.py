@@ -20,7 +20,8 @@ from support import hills
 
 SMALL = np.array([[10, 20, 30], [40, 50, 60]], np.uint8)
 WIDE = np.array([[0, 255, 256], [1000, 32768, 65535]], np.uint16)
-ASC = "ncols 3\nnrows 2\nxllcorner 5000\nyllcorner 7000\ncellsize 2.5\nNODATA_value -9999\n10.5 20 30\n40 50 60\n"
+ASC = "ncols 3\nnrows 2\nxllcorner 5000\nyllcorner 7000\ncellsize 2.5\nNODATA_value -9999\n"
+ASC += "10.5 20 30\n40 50 60\n"
 
 
 @pytest.fixture

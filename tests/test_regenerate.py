@@ -86,7 +86,8 @@ def test_quitting_does_not_wait_for_the_work(shared_terrain):
 import threading, pygame_terrain as pt
 started = threading.Event()
 terrain = pt.Terrain(pt.generate(1025), offscreen=True)
-terrain.regenerate(pt.Noise(), pt.HydraulicErosion(100_000), progress=lambda done: done > 0.5 and started.set())
+steps = pt.Noise(), pt.HydraulicErosion(100_000)
+terrain.regenerate(*steps, progress=lambda done: done > 0.5 and started.set())
 started.wait()
 """
     done = python("-c", script)  # the work itself would take hours

@@ -52,7 +52,9 @@ def format_(fields: Mapping[str, Any]) -> bytes:
             raise TypeError(f"a recipe file holds only built-in steps, and {name} is not one")
         options = {key: value for key, value in vars(step).items() if value is not None}
         parts.append("[[steps]]\n" + tomli_w.dumps({"type": name, **options}))
-    return "\n".join(parts).encode()
+    # tomli_w gives each item of a list a line, and one line is easier to edit.
+    closed_up = re.sub(r",\n *(?=\])|(?<=\[)\n *", "", "\n".join(parts))
+    return re.sub(r",\n +", ", ", closed_up).encode()
 
 
 def _step(entry: dict[str, Any], number: int) -> Step:

@@ -42,7 +42,7 @@ def shaded(grid: Grid, palette: Palette, water_level: float | None) -> NDArray[n
         color = tints[row.astype(np.intp), column.astype(np.intp)]
         normals = normals * np.array([steepen, 1, steepen], "f4")
         facing = (normals @ LIGHT / np.linalg.norm(normals, axis=2)).clip(0, 1)
-        color = color * (0.42 + 0.8 * facing[..., None])
+        color = color * (0.55 + 0.75 * facing[..., None])
         if level is not None:
             depth = (level - heights) / (0.15 * (high - low))
             color = np.where(depth > 0, SHALLOWS + (DEEPS - SHALLOWS) * depth.clip(0, 1), color)

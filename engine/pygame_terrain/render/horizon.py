@@ -17,7 +17,7 @@ def exposed(low: Doubles, high: Doubles) -> NDArray[np.bool_]:
     """Which boxes may be in sight. Their corners are `[xyz, box]`, from an eye above the ground."""
     near = np.hypot(*np.maximum(low, -high)[::2].clip(0))
     far = np.hypot(*np.maximum(-low, high)[::2])
-    result = near == 0  # those under the eye have no bearing
+    result: NDArray[np.bool_] = near == 0  # those under the eye have no bearing
     if result.all():
         return result
     near, far, low, high = (values[..., ~result] for values in (near, far, low, high))

@@ -1,0 +1,132 @@
+"""Draw every picture in docs/pictures, and write gallery.md."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+import pygame
+from PIL import Image, ImageDraw, ImageFont
+
+import pygame_terrain as pt
+
+DOCS = Path(__file__).parent
+GENERATORS = (
+    "Fault()",
+    'Fault(profile="sine")',
+    'Fault(profile="cosine")',
+    "Circles()",
+    "MidpointDisplacement()",
+    "ParticleDeposition()",
+    'ParticleDeposition(mode="stick")',
+    "Noise()",
+    "Noise(ridged=True)",
+    "Noise(warp=0.8)",
+)
+FILTERS = (
+    "Box(passes=0)",
+    "Box(passes=5)",
+    "Gaussian(3)",
+    "Matrix([[1] * 15])",
+    "NeighborAverage(passes=5)",
+    "SmartBlur(2, passes=5)",
+    "Band(0.3)",
+)
+SHAPING = (
+    "Raise(0)",
+    "Island()",
+    "Terrace()",
+    "Resize(17)",
+    "ThermalErosion(angle=25)",
+    "HydraulicErosion()",
+)
+
+
+def image(surface: pygame.Surface) -> Image.Image:
+    return Image.frombytes("RGB", surface.get_size(), pygame.image.tobytes(surface, "RGB"))
+
+
+def step(source: str) -> pt.Step:
+    return eval(f"pt.{source}")
+
+
+def section(title: str, note: str, pictures: dict[str, Image.Image], columns: int) -> str:
+    cells = []
+    for number, (label, picture) in enumerate(pictures.items(), 1):
+        path = f"pictures/{title.split()[0].lower()}-{number}.jpg"
+        picture.save(DOCS / path, quality=82)
+        cells.append(f"![]({path})<br>`{label}`")
+    rows = [cells[start : start + columns] for start in range(0, len(cells), columns)]
+    table = [[""] * columns, ["---"] * columns, *rows]
+    return "\n".join([f"## {title}\n\n{note}\n", *(f"| {' | '.join(row)} |" for row in table)])
+
+
+def maps(base: pt.Heightmap, sources: Sequence[str]) -> dict[str, Image.Image]:
+    lands = {source: base.apply(step(source), seed=3) for source in sources}
+    return {name: image(pt.shaded_map(land)).resize((193, 193)) for name, land in lands.items()}
+
+
+def show(terrain: pt.Terrain, preset: str, seed: int, size: int = 513) -> pt.Camera:
+    recipe = pt.Recipe.preset(preset)
+    terrain.heightmap = recipe.generate(seed=seed, size=size)
+    terrain.look = pt.Look(palette=recipe.palette, water_level=recipe.water_level, time=0)
+    return pt.FlyCamera.over(terrain)
+
+
+def gallery(terrain: pt.Terrain) -> None:
+    views = {
+        name: image(terrain.render(show(terrain, name, 1), (400, 225)))
+        for name in pt.Recipe.presets()
+    }
+    faulted = pt.generate(193, pt.Fault(150), pt.Noise(3, frequency=30), seed=3)
+    noisy = pt.generate(193, pt.Noise(), pt.Relief(0.2), seed=3)
+    sections = (
+        "# Gallery\n\n`python docs/make_pictures.py` makes this page. [Steps](steps.md) has the options.",
+        section("Presets", "`Recipe.preset(name)` with seed 1.", views, 3),
+        section(
+            "Generators", "From above, by `shaded_map`.", maps(pt.generate(193), GENERATORS), 4
+        ),
+        section(
+            "Filters",
+            "On the same rough faults. The first changes nothing.",
+            maps(faulted, FILTERS),
+            4,
+        ),
+        section(
+            "Shaping and erosion",
+            "On the same noise. The first changes nothing.",
+            maps(noisy, SHAPING),
+            4,
+        ),
+    )
+    (DOCS / "gallery.md").write_text("\n\n".join(sections) + "\n", "utf-8")
+
+
+def screenshot(terrain: pt.Terrain) -> None:
+    show(terrain, "alpine", 1, size=1025)
+    terrain.look.sun_azimuth, terrain.look.sun_elevation = 215, 27
+    camera = pt.Camera((850, 135, 960), (480, 50, 470), fov=42)
+    image(terrain.render(camera, (1440, 560))).save(DOCS / "pictures/screenshot.jpg", quality=88)
+
+
+def animation(terrain: pt.Terrain) -> None:
+    raw = pt.generate(257, pt.Fault(400), pt.Circles(), pt.Relief(0.2, submerged=0.25), seed=2)
+    terrain.heightmap, terrain.look = raw, pt.Look(water_level=0, time=0)
+    camera, frames = pt.FlyCamera.over(terrain, fov=45), []
+    for passes in 0, 1, 2, 4, 8, 16, 32, 64:
+        terrain.heightmap = raw
+        terrain.apply(pt.Box(passes=passes))
+        frames.append(image(terrain.render(camera, (480, 240))))
+        text = f"terrain.apply(Box(passes={passes}))"
+        ImageDraw.Draw(frames[-1]).text((10, 8), text, "#14202e", ImageFont.load_default(15))
+    colors = frames[1].quantize(255)
+    first, *rest = (frame.quantize(palette=colors) for frame in frames)
+    times = [1000, *[400] * 6, 1000]
+    first.save(
+        DOCS / "pictures/smoothing.gif", save_all=True, append_images=rest, duration=times, loop=0
+    )
+
+
+if __name__ == "__main__":
+    with pt.Terrain(pt.generate(2), offscreen=True, quality="high") as shown:
+        gallery(shown)
+        screenshot(shown)
+        animation(shown)

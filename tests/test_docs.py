@@ -1,0 +1,74 @@
+"""The manual's examples run, and it keeps up with the code."""
+
+import re
+import tomllib
+from dataclasses import fields
+
+import pytest
+
+import pygame_terrain as pt
+from pygame_terrain.app.cli import main
+from pygame_terrain.steps.catalog import STEPS
+from support import ROOT, python
+
+PAGES = {
+    path: path.read_text("utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
+}
+QUITTING = """
+import pygame
+batches = iter([[], [pygame.event.Event(pygame.KEYDOWN, key=pygame.K_b)], []])
+pygame.event.get = lambda: next(batches, [pygame.event.Event(pygame.QUIT)])
+"""
+
+
+def page(name):
+    return PAGES[ROOT / "docs" / f"{name}.md"]
+
+
+def blocks(text, language):
+    return re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)
+
+
+@pytest.mark.parametrize(
+    "path", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name
+)
+def test_python_examples_run(path, tmp_path, shared_terrain):
+    script = QUITTING + "".join(blocks(PAGES[path], "python"))
+    assert python("-W", "ignore:pkg_resources", "-c", script, cwd=tmp_path).stderr == ""
+
+
+def test_shell_and_toml_examples_work(tmp_path, monkeypatch, shared_terrain):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "shown.toml").write_text(*blocks(page("steps"), "toml"))
+    assert pt.Recipe.load("shown.toml").size == (513, 257)
+    for line in "".join(blocks(page("files"), "sh")).splitlines():
+        assert main(line.split()[1:]) == 0
+
+
+def test_links_lead_somewhere():
+    links = [
+        path.parent / to for path, text in PAGES.items() for to in re.findall(r"]\((.+?)\)", text)
+    ]
+    assert [link for link in links if not link.exists()] == []
+    assert set(PAGES) - set(links) == {ROOT / "README.md"}
+
+
+def test_every_name_is_in_the_manual():
+    expected = {
+        "api": [
+            *pt.__all__,
+            *(name for name in dir(pt.Terrain) + dir(pt.Heightmap) if name[0] != "_"),
+        ],
+        "steps": [*STEPS, *pt.Recipe.presets()],
+        "looks": [*pt.PALETTES, *(field.name for field in fields(pt.Look) if field.init)],
+        "gallery": pt.Recipe.presets(),
+    }
+    for name, words in expected.items():
+        assert set(words) - set(re.findall(r"\w+", page(name))) == set()
+
+
+def test_the_pygame_ce_command_lists_every_other_dependency():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
+    needed = {re.match(r"[\w-]+", entry)[0] for entry in project["dependencies"]}
+    listed = re.search(r"--no-deps.*&& pip install (.*)", PAGES[ROOT / "README.md"])[1]
+    assert set(listed.split()) == needed - {"pygame", "pygame-ce"}
