@@ -113,6 +113,8 @@ def test_render(run, shared_terrain):
         ("generate alpin a.png", "did you mean alpine"),
         ("generate 8bit.png a.png", "not a .toml"),
         ("render fault a.txt", ".png"),
+        ("render 8bit.png 8bit.png", "heightmap itself"),
+        ("convert 8bit.png 8bit.png --kind shaded --nodata -3.4e38", "heightmap itself"),
         ("demo --size 1", "size must be from 2"),
         ("demo --size big", "'big'"),
         ("demo --frames 0", "from 1 up"),

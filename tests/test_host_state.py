@@ -197,6 +197,14 @@ def test_the_games_moderngl_context_stays_its_own(monkeypatch):
     assert moderngl.get_context() is games
 
 
+def test_opening_a_window_keeps_the_games_events_and_caption():
+    pygame.display.set_caption("Mine")
+    pygame.event.post(mine := pygame.event.Event(pygame.event.custom_type()))
+    pt.open_window((160, 120))
+    assert pygame.event.get(mine.type) == [mine]
+    assert pygame.display.get_caption()[0] == "Mine"
+
+
 def test_a_framebuffer_without_depth_is_refused():
     GL.glBindFramebuffer(GL.GL_FRAMEBUFFER, GL.glGenFramebuffers(1))
     with pt.Terrain(flat(2, 2)) as terrain, pytest.raises(pt.GraphicsError, match="depth"):

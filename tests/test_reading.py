@@ -136,7 +136,7 @@ def test_colour_needs_an_encoding(load, encoding, color, height):
     "data",
     [
         b"P2\n# made by hand\n3 2\n1000\n100 200 300\n400 500 600\n",
-        b"P5 3 2 1000\n" + (SMALL * np.uint16(10)).astype(">u2").tobytes(),
+        b"P5 3 2 1000\n" + (SMALL.astype(int) * 10).astype(">u2").tobytes(),
     ],
 )
 def test_pgm_with_any_full_scale(load, data):
@@ -189,6 +189,55 @@ def test_geotiff_holds_heights_spacing_and_voids(load):
     assert load("a.tif", geotiff(SMALL, keys=[(3076, 9002)])).cell_size == pytest.approx(
         (9.144, 6.096)
     )
+
+
+@pytest.mark.parametrize(
+    ("tag", "cell", "foot"),
+    [
+        ((34737, "s", 0, "NAD83 / UTM zone 10N + NAVD88 height (ftUS)|"), 30, 0.3048006),
+        ((34737, "s", 0, "NAD83 / California zone 3 (ftUS) + NAVD88 height|"), 9.144018, 1),
+        ((42112, "s", 0, '<Item name="UNITTYPE" sample="0" role="unittype">ft</Item>'), 30, 0.3048),
+    ],
+)
+def test_feet_that_are_only_named(load, tag, cell, foot):
+    land = load("a.tif", geotiff(SMALL, tags=[tag]))
+    assert (land.cell_size[0], land.height_range[1]) == pytest.approx((cell, 60 * foot))
+
+
+@pytest.mark.parametrize("marking", ["alpha", "mask"])
+def test_a_surveys_mask_marks_voids(load, marking):
+    known, file = np.ones((20, 21), bool), io.BytesIO()
+    known[3:5, 17:] = False
+    values, scale = known * np.uint16(700), [(33550, "d", 3, (30, 30, 0))]
+    with tifffile.TiffWriter(file) as writer:
+        if marking == "alpha":
+            writer.write(np.dstack([values] * 2), photometric=1, extrasamples=[2], extratags=scale)
+        else:
+            writer.write(values, extratags=scale)
+            writer.write(known, subfiletype=4, photometric=4, compression="zlib")
+    with pytest.warns(UserWarning, match="8 voids"):
+        assert load("a.tif", file.getvalue()).height_range == (700, 700)
+
+
+def test_what_may_be_a_misreading_is_warned_of(load):
+    with pytest.warns(UserWarning, match="if -9999 marks voids"):
+        load("a.npy", written(np.save, np.array([[5, -9999], [6, 7]])))
+    in_alpha = np.dstack([np.zeros((4, 4), "u1"), np.arange(16, dtype="u1").reshape(4, 4)])
+    with pytest.warns(UserWarning, match="only its alpha varies"):
+        load("a.png", written(Image.fromarray(in_alpha).save, "PNG"))
+
+
+def test_a_marker_that_is_rounded_differently_in_the_header(load):
+    text = ASC.replace("-9999", "3.4028234999999999175e+38").replace("50 60", "3.40282347e+38 60")
+    with pytest.warns(UserWarning, match="1 void"):
+        assert load("a.asc", text).height_range == (10.5, 60)
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_signed_raw_is_told_from_a_black_and_white_mask(load, order):
+    values = hills(65).apply(pt.Normalize(-400, 900)).heights.astype(f"{order}i2")
+    assert (load("a.raw", values.tobytes()).heights == values).all()
+    assert load("a.r16", ((values > 0) * 65535).astype("u2").tobytes()).height_range == (0, 100)
 
 
 def test_degrees_become_metres_at_the_maps_latitude(load):

@@ -191,6 +191,13 @@ def test_materials_follow_height_and_slope(on_gpu):
         assert picture[4, [10, 45, 80], :3].argmax(axis=1).tolist() == [1, 0, 2]
 
 
+def test_a_crater_does_not_turn_a_field_to_snow(on_gpu):
+    terrain = on_gpu(flat(129, 129), **BARE)
+    before = from_above(terrain)[:30]
+    terrain.apply(pt.Raise(-5), brush=pt.Brush(64, 64, 12))
+    assert np.abs(from_above(terrain)[:30] - before).mean() < 6
+
+
 def test_a_games_own_picture_and_texture(on_gpu, tmp_path):
     quarters = pygame.Surface((64, 64))
     for color, corner in ("red", (0, 0)), ("green", (32, 0)), ("blue", (0, 32)):

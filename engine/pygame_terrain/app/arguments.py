@@ -41,6 +41,10 @@ COMMANDS = {
 
 
 class _Parser(ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        super().__init__(**settings)
+        self._negative_number_matcher = re.compile(r"-\.?\d")  # -3.4e38 and -1,5,-1 are not flags
+
     def error(self, message: str) -> NoReturn:
         self.exit(2, f"pygame-terrain: error: {message} (see {self.prog} --help)\n")
 

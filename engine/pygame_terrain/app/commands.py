@@ -58,6 +58,7 @@ def render(options: Namespace) -> None:
     from . import pictures
 
     pictures.check(Path(options.output))
+    _spare_source(options)
     recipe, look = sources.recipe(options.source, options), pt.Look(time=0)
     if recipe is not None:
         look.palette, look.water_level = recipe.palette, recipe.water_level
@@ -98,6 +99,12 @@ def info(options: Namespace) -> None:
     tell(f"voids      {found.voids:,}")
     for guess in inferred:
         tell(f"inferred   {guess}")
+
+
+def _spare_source(options: Namespace) -> None:
+    source, output = Path(options.source), Path(options.output)
+    if source.exists() and output.exists() and source.samefile(output):
+        raise ValueError(f"{output} is the heightmap itself: give the picture another name")
 
 
 def _generated(recipe: pt.Recipe) -> pt.Heightmap:
@@ -146,6 +153,8 @@ def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | 
     resize = [pt.Resize(options.resize)] if options.resize else []
     if not path.parent.is_dir():
         raise ValueError(f"{path}: there is no folder {path.parent}")
+    if options.kind != "heights":
+        _spare_source(options)
     with tempfile.TemporaryDirectory() as folder:
         _SCRAP.save(Path(folder, path.name), **settings)
     usually_scaled = path.suffix.lower() in (".png", ".tga", ".raw", ".r16")

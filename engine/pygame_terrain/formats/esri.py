@@ -14,7 +14,6 @@ from .samples import Request, Samples, check_size
 KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodatavalue".split()  # noqa: SIM905
 _ALIASES = {"nodata": "nodatavalue", "xllcentre": "xllcenter", "yllcentre": "yllcenter"}
 _ENTRY = re.compile(r"\s*(?!nan\b|inf)([a-z][a-z_]*(?: value)?)[\s=:;,]+([^\s;]+)[;, \t]*", re.I)
-LARGEST_DEGREES = 0.05  # finer than this, at a latitude and a longitude, is not in metres
 
 
 def read(file: BinaryIO, request: Request) -> Samples:
@@ -84,7 +83,7 @@ def _space(samples: Samples, header: dict[str, float], request: Request) -> None
     if system:
         degrees = bool(re.match(r"\s*(GEOGC|PROJECTION\s+GEOGRAPHIC)", system))
     else:
-        degrees = dx < LARGEST_DEGREES and abs(x) <= 360 and abs(y) <= 90 and (x, y) != (0, 0)
+        degrees = globe.like_degrees(dx, x, y)
     if degrees:
         globe.space_in_degrees(samples, dx, dy, y + dy * len(samples.values) / 2)
     elif feet := re.search(r'UNIT\["[^"]*FOOT[^"]*",\s*([\d.]+)', system):

@@ -6,6 +6,12 @@ from ..errors import FormatError
 from .samples import Samples
 
 RADIUS, ECCENTRICITY_SQUARED = 6_378_137.0, 0.00669438  # WGS 84
+LARGEST_DEGREES = 0.05
+
+
+def like_degrees(spacing: float, x: float, y: float) -> bool:
+    """For a survey that names no units: so fine a grid, at such a place, is not in metres."""
+    return spacing < LARGEST_DEGREES and abs(x) <= 360 and abs(y) <= 90 and (x, y) != (0, 0)
 
 
 def space_in_degrees(samples: Samples, east: float, south: float, latitude: float) -> None:

@@ -2,6 +2,7 @@
 
 import struct
 import sys
+import warnings
 import zlib
 from typing import Any, BinaryIO
 
@@ -31,6 +32,9 @@ def read(kind: str, file: BinaryIO, request: Request) -> Samples:
         values = high.astype(np.uint16) << 8 | low
     else:
         values = pixels(image)
+        level = image.mode in ("LA", "RGBA") and np.ptp(values) == 0
+        if level and len(np.unique(np.asarray(image)[..., -1])) > 8:
+            warnings.warn(f"{request.path}: only its alpha varies, and is ignored", stacklevel=2)
     samples = Samples(kind, values, 2 ** max(bits, 8) - 1)
     samples.read_label(image.info.get(LABEL) or image.info.get("id_section"))
     if "exif" in image.info:

@@ -35,6 +35,8 @@ def read(file: BinaryIO, request: Request) -> Samples:
     file.seek(max(0, length - PROBE) // 16 * 8)
     probe = file.read(PROBE)
     dtype = _sample_type(probe, length, types, request.size, len(names) < 3)
+    if request.dtype is None and dtype.kind + str(dtype.itemsize) == "u2":
+        dtype = _signed_if_smooth(probe, dtype)
     width, depth = request.size or _square(_numbers(probe, dtype), length, dtype)
     check_size(width, depth)
     file.seek(0)
@@ -81,6 +83,17 @@ def _sample_type(
         f"its {length:,} bytes read as well one way as another: give dtype as "
         f"{' or '.join(repr(t.str) for t in rivals)} ('<u2' is usual for Unity and Unreal)"
     )
+
+
+def _signed_if_smooth(probe: bytes, unsigned: np.dtype[Any]) -> np.dtype[Any]:
+    """Signed land that crosses sea level, read as unsigned, leaps the whole scale at each shore."""
+    signed = np.dtype(unsigned.str.replace("u", "i"))
+    values = _numbers(probe, signed)
+    steps, shore = np.abs(np.diff(values)), np.diff(values < 0)
+    # A mask of only black and white would cross as gently, so both sides must have some relief.
+    varied = min(len(np.unique(values[side])) for side in (values < 0, values >= 0)) > 8
+    gentle = varied and np.median(steps[shore]) <= 4 * np.median(steps) + 4
+    return signed if gentle and np.abs(values).max() < 16384 else unsigned
 
 
 def _square(values: NDArray[np.float64], length: int, dtype: np.dtype[Any]) -> tuple[int, int]:

@@ -21,6 +21,7 @@ from .samples import Request, Samples, check_size
 
 Reader = Callable[[BinaryIO, Request], Samples]
 DEFAULT_RANGE = 0.0, 100.0
+USUAL_MARKERS = -9999, -32767
 _SIGNATURES: tuple[tuple[bytes, Reader], ...] = (
     (rb"\x89PNG", partial(pictures.read, "PNG")),
     (rb"\xff\xd8\xff", partial(pictures.read, "JPEG")),
@@ -57,6 +58,8 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
             "Normalize rescales land",
             stacklevel=3,
         )
+    if (marker := _unmarked_void(heights, samples)) is not None:
+        warnings.warn(f"{request.path}: if {marker:g} marks voids, give it as nodata", stacklevel=3)
     if count:
         voids.fill(heights, void)
         noun = "void was" if count == 1 else "voids were"
@@ -145,9 +148,20 @@ def _voids(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
             scale, offset = samples.gain
             void |= values <= np.float64((-32768 - offset) / scale) if scale > 0 else False
         for marker in {samples.nodata, nodata} - {None}:
-            # A marker is often rounded text, so it is compared in the samples' own type.
-            void |= values == np.array(marker, values.dtype if values.dtype.kind == "f" else float)
+            # A marker is often rounded text, so floats are compared as they will be stored.
+            kind = np.dtype(f"f{min(values.itemsize, 4)}" if values.dtype.kind == "f" else float)
+            void |= (
+                values.astype(kind) if kind.itemsize < values.itemsize else values
+            ) == np.array(marker, kind)
     return void
+
+
+def _unmarked_void(heights: Heights, samples: Samples) -> float | None:
+    """A usual marker that the file does not declare, lying far below all its other heights."""
+    lowest = float(heights.min())
+    if lowest not in USUAL_MARKERS or samples.ours or samples.full_scale is not None:
+        return None
+    return lowest if heights[heights > lowest].min(initial=0) > lowest + 1000 else None
 
 
 def _heights(samples: Samples, void: NDArray[np.bool_], wanted: Pair | None) -> Heights:

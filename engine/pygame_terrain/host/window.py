@@ -1,17 +1,18 @@
 """Opening an OpenGL window, and finding the game's."""
 
 import ctypes
+import sys
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import cache, partial
 
 import pygame
 
 from .. import checks
 from ..errors import GraphicsError
 from ..gpu import gl
-from ..gpu.device import is_software, require_version
-from ..gpu.links import WindowLink
+from ..gpu.device import require_version
+from ..gpu.links import OffscreenLink, WindowLink
 
 
 def open_window(
@@ -30,12 +31,11 @@ def open_window(
     this window's depth buffer, so a loop that draws only terrain has nothing to clear.
     """
     width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 14))
-    wanted = 4 if samples is None else checks.whole("samples", samples, 0, 64)
+    wanted = 4 * _has_gpu() if samples is None else checks.whole("samples", samples, 0, 64)
     try:
         pygame.display.init()
+        caption = pygame.display.get_caption() if title is None else (title,)
         surface = _set_mode((width, height), flags, vsync, wanted)
-        if samples is None and is_software(gl.Functions().text(gl.RENDERER)):
-            surface = _reopened((width, height), flags, vsync)
     except pygame.error as error:
         raise GraphicsError(
             f"no OpenGL 3.3 window could be opened ({error}): update the graphics driver, or "
@@ -43,8 +43,8 @@ def open_window(
         ) from error
     f = gl.Functions()
     require_version(f)
-    if title is not None:
-        pygame.display.set_caption(title)
+    if caption:
+        pygame.display.set_caption(*caption)
     flip = pygame.display.flip
     flip = flip.plain if isinstance(flip, _FlipAndClear) else flip
     pygame.display.flip = _FlipAndClear(flip, f) if clear_depth else flip
@@ -96,14 +96,17 @@ def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> p
     return _set_mode(size, flags, vsync and samples > 0, 0)
 
 
-def _reopened(size: tuple[int, int], flags: int, vsync: bool) -> pygame.Surface:
-    """The window without anti-aliasing. Its pixel format is fixed, so it must be a new one."""
-    caption = pygame.display.get_caption()
-    pygame.display.quit()
-    pygame.display.init()
-    if caption:
-        pygame.display.set_caption(*caption)
-    return _set_mode(size, flags, vsync, 0)
+@cache
+def _has_gpu() -> bool:
+    """A window's anti-aliasing is fixed when it opens, so a context of our own is asked first."""
+    if sys.platform != "linux":
+        return True  # elsewhere, a software renderer with OpenGL 3.3 is a rarity
+    try:
+        probe = OffscreenLink()
+    except GraphicsError:
+        return True
+    probe.close()
+    return probe.device.hardware
 
 
 class _FlipAndClear:

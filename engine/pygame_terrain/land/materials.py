@@ -23,6 +23,7 @@ if TYPE_CHECKING:
 Color: TypeAlias = "str | Sequence[int] | pygame.Color"
 Picture: TypeAlias = "str | os.PathLike[str] | pygame.Surface"
 MAX_MATERIALS = 8
+HIGHEST_MIDDLE = 0.45  # for the median height: a pit in a field should not make it a summit
 LEAST_RELIEF = 0.03  # of the map's width: a plain's few metres should not reach the snow
 
 
@@ -136,12 +137,15 @@ def resolve(palette: object) -> tuple[Material, ...]:
 
 def scale(grid: Grid, water_level: float | None) -> Pair:
     """The world heights that a material's `height` calls 0 and 1."""
-    low, high = grid.height_range
+    (low, high), least = grid.height_range, LEAST_RELIEF * max(grid.extent)
     if water_level is not None and water_level > low:
         low = water_level
-    elif high - low < LEAST_RELIEF * max(grid.extent):
+    elif high - low < least:
         low -= 0.002 * max(grid.extent)  # or level land would be all beach
-    return low, max(high, low + LEAST_RELIEF * max(grid.extent))
+    middle = float(
+        np.median(next(level for level in grid.pyramid if level[0].size <= 1024).mean(0))
+    )
+    return low, max(high, low + least, low + (middle - low) / HIGHEST_MIDDLE)
 
 
 class Table:

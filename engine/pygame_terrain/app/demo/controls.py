@@ -136,7 +136,9 @@ class Controls:
 
     def _switch_water(self) -> None:
         low, high = self._bench.terrain.height_range
-        usual = 0 if low < 0 < high else low + 0.2 * (high - low)
+        # A survey's sea is often a level floor at 0, which the water must cover.
+        shore = 0 if self._bench.state.recipe else 0.005 * (high - low)
+        usual = shore if low < 0 < high else low + 0.2 * (high - low)
         self._look.water_level = usual if self._look.water_level is None else None
 
     def _next_quality(self) -> None:

@@ -150,7 +150,12 @@ class Demo:
                 self._controls.plain.get(event.key, lambda: None)()
 
     def _switch_walking(self) -> None:
-        self._camera.walking = not self._camera.walking
+        camera = self._camera
+        camera.walking = not camera.walking
+        if camera.walking:  # land at once, looking level
+            (x, _, z), (ahead_x, _, ahead_z) = camera.position, camera.target
+            y = self._terrain.get_height(x, z) + camera.eye_height
+            camera.position, camera.target = (x, y, z), (ahead_x, y, ahead_z)
 
     @contextmanager
     def _forgiving(self) -> Iterator[None]:
@@ -172,11 +177,10 @@ class Demo:
         width, height = size
         if self._show_panel:
             keys, status = panel.table(KEYS), panel.table(self._status())
-            yield keys, (10, 10)
             if keys.get_width() + status.get_width() + 30 <= width:
-                yield status, (width - status.get_width() - 10, 10)
+                yield from ((keys, (10, 10)), (status, (width - status.get_width() - 10, 10)))
             else:
-                yield status, (10, keys.get_height() + 20)
+                yield from ((status, (10, 10)), (keys, (10, status.get_height() + 20)))
         if self._camera.captured and self._controls.sculptor.tool:
             yield panel.crosshair(), (width // 2 - 4, height // 2 - 4)
         if time.monotonic() < self._notice_ends:
