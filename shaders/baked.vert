@@ -8,6 +8,7 @@ uniform sampler2D u_surface;
 uniform float u_grain_reach;
 
 out vec2 v_uv;
+flat out vec4 v_square;
 out vec4 v_haze;
 #if NEAR
 out vec4 v_grain;  // where in it, and how strong it is
@@ -25,7 +26,9 @@ vec4 encoded_haze(vec4 air) {
 void main() {
     Vertex vertex = land_vertex();
     vec2 texel = max(vertex.cells - vec2(in_patch.xy), 0.0) * texels_to_a_cell(in_patch.z);
-    v_uv = (square_corner(in_patch.w) + texel + 0.5) / float(SQUARE * SQUARES);
+    vec2 corner = square_corner(in_patch.w) + 0.5;
+    v_uv = (corner + texel) / float(SQUARE * SQUARES);
+    v_square = vec4(corner, corner + float(SQUARE - 1)) / float(SQUARE * SQUARES);
     v_haze = encoded_haze(haze(vertex.position));
 #if NEAR
     vec3 place = vec3(vertex.cells * u_cell, vertex.position.y - u_offset.y).xzy;

@@ -6,13 +6,11 @@ uniform sampler2D u_picture;
 uniform vec2 u_to_surface;
 uniform vec2 u_cell;
 
-// The colour, and how bumpy the ground is. `place` is from the north-west corner. Materials go by
-// `height`, which in the flat style is that of the whole triangle.
-vec4 lit_ground(vec3 place, float height, out vec3 normal) {
+// The colour, and how bumpy the ground is. `place` is from the north-west corner. In the flat
+// style, `height` and `normal` are given, and are the whole triangle's.
+vec4 lit_ground(vec3 place, float height, inout vec3 normal) {
     vec2 cells = place.xz / u_cell, uv = (cells + 0.5) * u_to_surface;
 #if FLAT
-    normal = normalize(cross(normalize(dFdx(place)), normalize(dFdy(place))));
-    normal *= normal.y < 0.0 ? -1.0 : 1.0;
     vec4 surface = vec4(0.0), fine = vec4(0.0);
 #else
     vec4 surface = texture(u_surface, uv) * 2.0 - 256.0 / 255.0;

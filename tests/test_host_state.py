@@ -46,6 +46,7 @@ def state():
     found = {name: GL.glIsEnabled(value) for name, value in constants(SWITCHES).items()}
     for name, value in constants(VALUES).items():
         found[name] = np.ravel(GL.glGetDoublev(value, np.zeros(4))).tolist()
+    found["others"] = GL.glIsEnabledi(GL.GL_BLEND, 1), GL.glGetIntegerv(GL.GL_CLAMP_READ_COLOR)
     for unit in range(16):
         GL.glActiveTexture(GL.GL_TEXTURE0 + unit)
         bindings = constants("TEXTURE_BINDING_2D TEXTURE_BINDING_2D_ARRAY SAMPLER_BINDING")
@@ -70,6 +71,8 @@ def make_a_mess():
     GL.glBindFramebuffer(GL.GL_READ_FRAMEBUFFER, GL.glGenFramebuffers(1))
     GL.glBindRenderbuffer(GL.GL_RENDERBUFFER, GL.glGenRenderbuffers(1))
     GL.glScissor(1, 2, 3, 4)
+    GL.glClampColor(GL.GL_CLAMP_READ_COLOR, True)
+    GL.glDisablei(GL.GL_BLEND, 1)
     GL.glDepthFunc(GL.GL_GREATER)
     GL.glDepthMask(False)
     GL.glDepthRange(0.7, 0.2)
@@ -203,6 +206,24 @@ def test_opening_a_window_keeps_the_games_events_and_caption():
     pt.open_window((160, 120))
     assert pygame.event.get(mine.type) == [mine]
     assert pygame.display.get_caption()[0] == "Mine"
+
+
+def test_a_legacy_contexts_state_is_set_aside_too():
+    pygame.display.quit()
+    pygame.display.init()
+    pygame.display.gl_set_attribute(pygame.GL_CONTEXT_MAJOR_VERSION, 2)
+    pygame.display.gl_set_attribute(pygame.GL_CONTEXT_MINOR_VERSION, 1)
+    pygame.display.gl_set_attribute(pygame.GL_CONTEXT_PROFILE_MASK, 0)
+    pygame.display.gl_set_attribute(pygame.GL_CONTEXT_FLAGS, 0)
+    pygame.display.set_mode((160, 120), pygame.OPENGL | pygame.DOUBLEBUF)
+    if GL.glGetString(GL.GL_VERSION) < b"3.3":
+        pytest.skip("this system's legacy contexts stop short of OpenGL 3.3")
+    GL.glPixelTransferf(GL.GL_RED_SCALE, 0.5)
+    GL.glClampColor(GL.GL_CLAMP_FRAGMENT_COLOR, True)
+    with pt.Terrain(land := hills(40)) as terrain:
+        terrain.apply(pt.Box())
+        assert_same_land(terrain.heightmap, land.apply(pt.Box()))
+    assert GL.glGetFloatv(GL.GL_RED_SCALE) == 0.5
 
 
 def test_a_framebuffer_without_depth_is_refused():

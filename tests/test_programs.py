@@ -164,6 +164,27 @@ def test_examples_draw_and_quit(x_display, tmp_path, name):
         assert len(picture.getcolors(10**6)) > 2000
 
 
+def test_the_land_fills_a_window_that_grows_or_is_opened_again(x_display):
+    script = """
+import subprocess, pygame, pygame_terrain as pt
+from PIL import ImageGrab
+pt.open_window((200, 150))
+terrain = pt.Terrain(pt.generate(9))
+window = str(pygame.display.get_wm_info()["window"])
+subprocess.run(["xdotool", "windowsize", window, "400", "300"], check=True)
+while pygame.display.get_window_size() != (400, 300):
+    pygame.event.get()
+for size in (400, 300), (500, 400):
+    for _ in range(2):  # Mesa resizes its buffers only at a flip
+        terrain.draw(pt.FlyCamera.over(terrain))
+        pygame.display.flip()
+    print(ImageGrab.grab((0, 0, *size), xdisplay="").convert("L").getextrema()[0])
+    pt.open_window((500, 400), flags=0)
+    terrain = pt.Terrain(pt.generate(9))
+"""
+    assert min(map(int, python("-c", script, env=x_display).stdout.split())) > 0
+
+
 def test_a_2d_window_keeps_updating(x_display, tmp_path):
     with playing(x_display, tmp_path, ROOT / "examples" / "plain_2d.py") as player:
         for key in "Up", "Down":

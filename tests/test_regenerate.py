@@ -70,6 +70,17 @@ def test_the_newest_request_wins_and_the_older_work_stops(on_gpu, newer):
     assert terrain.height_range == (2, 2)
 
 
+def test_a_cancel_while_the_new_land_is_being_lit_holds(on_gpu, monkeypatch):
+    monkeypatch.setattr("pygame_terrain.land.background.PATIENCE", 600)
+    terrain = on_gpu(old := flat(9, 9))
+    frame(terrain)
+    monkeypatch.setattr(terrain._stage, "prepare", lambda *arguments: future.cancel())
+    future = terrain.regenerate(pt.Raise())
+    until(lambda: frame(terrain).any() and future.cancelled(), "the cancel")
+    frame(terrain)
+    assert terrain.heightmap == old
+
+
 def test_a_failure_reaches_the_future(on_gpu):
     class Broken:
         def apply(self, heights, context):

@@ -10,6 +10,7 @@ from scipy import ndimage
 
 import pygame_terrain as pt
 from pygame_terrain.gpu import gl
+from pygame_terrain.render.quality import QUALITIES
 from support import ROOT, flat, hills, pixels
 
 BARE = {"sky": False, "haze": 0}
@@ -253,6 +254,33 @@ def test_a_bad_setting_is_refused_when_it_is_set():
     with pytest.raises(ValueError, match="did you mean 'desert'"):
         look.palette = "dessert"
     assert look == pt.Look()
+
+
+def test_soft_edges_have_no_dark_fringe(on_gpu):
+    terrain = on_gpu(flat(9, 9), "high", **BARE, walls=False, palette=[pt.Material(mottle=0)])
+    picture = pixels(terrain.render(pt.Camera((-3, 9, 14), (4, 0, 4)), (90, 60)))
+    assert np.ptp(picture[picture[..., 3] > 0, 1]) < 8
+
+
+def test_the_atlas_shows_no_seams_when_multisampled(on_gpu, monkeypatch):
+    monkeypatch.setitem(QUALITIES, "low", QUALITIES["low"]._replace(samples=4))
+    terrain = on_gpu(
+        land := hills(513),
+        **BARE,
+        shadows=False,
+        sun_elevation=90,
+        walls=False,
+        palette=[pt.Material(mottle=0)],
+    )
+    picture = pixels(terrain.render(pt.FlyCamera.over(land), (640, 360)))
+    assert picture[picture[..., 3] == 255, 1].min() > 150
+
+
+def test_facets_are_even_far_from_the_origin(on_gpu):
+    plane = pt.Heightmap(np.add.outer(np.zeros(9), np.arange(8000) / 8))
+    terrain = on_gpu(plane, **BARE, walls=False, flat_shading=True, debug="normals")
+    picture = pixels(terrain.render(pt.Camera((7990, 1000, 4), (7991, 997, 4)), (640, 360)))
+    assert np.ptp(picture[..., :3], axis=(0, 1)).max() <= 1
 
 
 def test_higher_qualities_are_anti_aliased(on_gpu):

@@ -13,7 +13,9 @@ SOURCES = programs.sources()
 DEFINES = {
     "DETAIL": (1, 3),
     "TEXTURED": (0, 0b10000101),
-    **dict.fromkeys(("FLAT", "DEBUG", "PICTURE", "NEAR", "INNER", "FLOODED"), (0, 1)),
+    **dict.fromkeys(
+        ("FLAT", "DEBUG", "PICTURE", "NEAR", "INNER", "FLOODED", "MULTISAMPLED"), (0, 1)
+    ),
 }
 
 

@@ -209,6 +209,7 @@ class Terrain(Ground):
         if isinstance(self._link, OffscreenLink) and not self._link.closed:
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
         self._advance(camera)
+        window.clear_depth_if_resized()
         self._link.call(partial(self._stage.draw, camera, self._look))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
@@ -251,7 +252,7 @@ class Terrain(Ground):
                     raise
                 job.finish(error)
                 return
-            if ready or job.future.done():
+            if (ready or job.future.done()) and job.future.claim():
                 self._job = None
                 try:
                     self._commit(grid, snapshot=land)

@@ -45,6 +45,7 @@ READ_FRAMEBUFFER = 0x8CA8
 RENDERER = 0x1F01
 RGBA = 0x1908
 RGBA8 = 0x8058
+SAMPLE_BUFFERS = 0x80A8
 SCISSOR_TEST = 0x0C11
 SRC_ALPHA = 0x0302
 TEXTURE0 = 0x84C0
@@ -57,17 +58,20 @@ VERSION = 0x1F02
 VERTEX_SHADER = 0x8B31
 VIEWPORT = 0x0BA2
 
+_EGL = "libEGL.so.1"
 # For each way to OpenGL: its library, what gives the current context, and what finds functions.
 _SYSTEMS = {
     "darwin": [("/System/Library/Frameworks/OpenGL.framework/OpenGL", "CGLGetCurrentContext", "")],
     "win32": [("opengl32", "wglGetCurrentContext", "wglGetProcAddress")],
 }.get(sys.platform) or [
     ("libGL.so.1", "glXGetCurrentContext", "glXGetProcAddressARB"),
-    ("libEGL.so.1", "eglGetCurrentContext", "eglGetProcAddress"),
+    (_EGL, "eglGetCurrentContext", "eglGetProcAddress"),
 ]
 # Most calls are tiny, and keep the GIL: giving it up for each lets a busy thread stall a frame.
-_QUICK: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.PYFUNCTYPE)
-_SLOW: Any = getattr(ctypes, "WINFUNCTYPE", ctypes.CFUNCTYPE)
+# 32-bit Windows alone has a calling convention of its own, and no such choice.
+_STDCALL = getattr(ctypes, "WINFUNCTYPE", None) if ctypes.sizeof(c_void_p) == 4 else None
+_QUICK: Any = _STDCALL or ctypes.PYFUNCTYPE
+_SLOW: Any = _STDCALL or ctypes.CFUNCTYPE
 
 # Arguments and results by letter: int or enum, byte, double, pointer, string; "-" is none.
 _TYPES = {"i": c_int, "u": c_uint, "b": c_ubyte, "d": c_double, "p": c_void_p, "s": c_char_p}
@@ -82,6 +86,7 @@ _SIGNATURES = {
     "BlendEquationSeparate": "-ii",
     "BlendFuncSeparate": "-iiii",
     "BlitFramebuffer": "-iiiiiiiiii",
+    "ClampColor": "-ii",
     "ClearBufferfv": "-iip",
     "ColorMaski": "-ibbbb",
     "CreateShader": "ui",
@@ -92,7 +97,9 @@ _SIGNATURES = {
     "DepthMask": "-b",
     "DepthRange": "-dd",
     "Disable": "-i",
+    "Disablei": "-ii",
     "Enable": "-i",
+    "Enablei": "-ii",
     "Finish": "-",
     "Flush": "-",
     "FramebufferTexture2D": "-iiiii",
@@ -108,9 +115,12 @@ _SIGNATURES = {
     "IsProgram": "bi",
     "IsShader": "bu",
     "PixelStorei": "-ii",
+    "PixelTransferi": "-ii",
     "PolygonMode": "-ii",
+    "PopAttrib": "-",
     "PrimitiveRestartIndex": "-i",
     "ProvokingVertex": "-i",
+    "PushAttrib": "-i",
     "ReadPixels": "-iiiiiip",
     "Scissor": "-iiii",
     "ShaderSource": "-uipp",
@@ -143,6 +153,13 @@ class Functions:
     def integers(self, name: int, count: int = 1) -> list[int]:
         self.GetIntegerv(name, self._integers)
         return self._integers[:count]
+
+    def switch(self, name: int, on: bool) -> None:
+        """Enable or disable. Each draw buffer has its own blending, and we touch only the first."""
+        if name == BLEND:
+            (self.Enablei if on else self.Disablei)(name, 0)
+        else:
+            (self.Enable if on else self.Disable)(name)
 
     def text(self, name: int) -> str:
         return str((self.GetString(name) or b"").decode(errors="replace"))
@@ -187,6 +204,12 @@ class Marker:
 def has_context() -> bool:
     """Whether this thread has a current context. Without one, a GL call can crash."""
     return any(_context_getter(library, getter)() for library, getter, _ in _SYSTEMS)
+
+
+def leave_thread() -> None:
+    """EGL keeps a destroyed context's memory for as long as some thread has it current."""
+    if _SYSTEMS[-1][0] == _EGL and (address := _export(_EGL, "eglReleaseThread")):
+        _SLOW(c_uint)(address)()
 
 
 def _resolver() -> Callable[[str], int]:

@@ -40,12 +40,16 @@ _LEGACY_SWITCHES = (gl.ALPHA_TEST, 0x0B42)  # and POLYGON_STIPPLE
 # UNPACK_SKIP_IMAGES and UNPACK_IMAGE_HEIGHT.
 _PIXEL_STORE = (*range(0x0CF0, 0x0CF5), *range(0x0D00, 0x0D05), 0x806D, 0x806E)
 _ALIGNMENTS = 0x0CF5, 0x0D05
+_CLAMPS = 0x891C, 0x891B, 0x891A  # of colours that are read; in legacy GL, also shaded
+# Legacy GL's RED, GREEN, BLUE and ALPHA_SCALE, each followed by its bias.
+_PIXEL_SCALES = 0x0D14, 0x0D18, 0x0D1A, 0x0D1C
 
 
 class Guard:
     def __init__(self, f: gl.Functions) -> None:
         self._f = f
         legacy = not f.integers(0x9126)[0] & 1 and not f.integers(0x821E)[0] & 1  # profile, flags
+        self._legacy = legacy
         self._switches = _SWITCHES + (_LEGACY_SWITCHES if legacy else ())
 
         def use_program(name: int) -> None:
@@ -81,6 +85,7 @@ class Guard:
             (f.BlendFuncSeparate, (0x80C9, 0x80C8, 0x80CB, 0x80CA), 1, None),
             *((partial(f.PixelStorei, name), (name,), 1, [0]) for name in _PIXEL_STORE),
             *((partial(f.PixelStorei, name), (name,), 1, [1]) for name in _ALIGNMENTS),
+            *((partial(f.ClampColor, name), (name,), 1, [0]) for name in _CLAMPS[: 1 + 2 * legacy]),
             (f.ActiveTexture, (gl.ACTIVE_TEXTURE,), 1, None),
         ]
 
@@ -90,7 +95,7 @@ class Guard:
         f, get = self._f, self._f.integers
         switched_on = {switch for switch in self._switches if f.IsEnabled(switch)}
         for switch in switched_on:
-            f.Disable(switch)
+            f.switch(switch, False)
         saved = []
         for setter, names, count, neutral in self._settings:
             values = [value for name in names for value in get(name, count)]
@@ -105,6 +110,11 @@ class Guard:
         depth_range = (c_double * 2)()
         f.GetDoublev(0x0B70, depth_range)
         f.DepthRange(0, 1)
+        if self._legacy:
+            f.PushAttrib(0x20)  # PIXEL_MODE_BIT
+            for scale in _PIXEL_SCALES:
+                f.PixelTransferi(scale, 1)
+                f.PixelTransferi(scale + 1, 0)
         try:
             yield
         finally:
@@ -116,5 +126,7 @@ class Guard:
                 f.BindSampler(unit, sampler)
             for setter, values in saved:
                 setter(*values)
+            if self._legacy:
+                f.PopAttrib()  # last, since it also sets the bound framebuffer's read buffer
             for switch in self._switches:
-                (f.Enable if switch in switched_on else f.Disable)(switch)
+                f.switch(switch, switch in switched_on)

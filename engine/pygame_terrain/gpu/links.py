@@ -137,6 +137,7 @@ class OffscreenLink(Link):
             except BaseException as error:
                 future.set_exception(error)
             del job, work, future  # or the last job would keep its Terrain alive
+        gl.leave_thread()
 
 
 def _standalone() -> moderngl.Context:

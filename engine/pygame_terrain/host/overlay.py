@@ -69,6 +69,6 @@ class Overlay:
                 "viewport": (across, up),
             }
         )
-        f.Enable(gl.BLEND)
+        f.switch(gl.BLEND, True)
         f.BlendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
         program.geometry.render(moderngl.TRIANGLE_STRIP, vertices=4)

@@ -1,5 +1,6 @@
 """Pictures as pygame Surfaces."""
 
+import numpy as np
 import pygame
 
 from .. import checks
@@ -22,6 +23,10 @@ def shaded_map(
 def from_rgba(pixels: bytearray, size: tuple[int, int], *, opaque: bool) -> pygame.Surface:
     if opaque:
         return _plain(pygame.image.frombuffer(pixels, size, "RGBX"))
+    # Anti-aliased edges and water come mixed with the black behind them, and a blit mixes again.
+    rgba = np.frombuffer(pixels, np.uint8).reshape(-1, 4)
+    (edge,) = ((rgba[:, 3] > 0) & (rgba[:, 3] < 255)).nonzero()
+    rgba[edge, :3] = np.minimum(rgba[edge, :3] * 255.0 / rgba[edge, 3:] + 0.5, 255)
     return pygame.image.frombuffer(pixels, size, "RGBA")
 
 

@@ -34,6 +34,7 @@ def open_window(
     wanted = 4 * _has_gpu() if samples is None else checks.whole("samples", samples, 0, 64)
     try:
         pygame.display.init()
+        reused = pygame.display.get_surface() is not None
         caption = pygame.display.get_caption() if title is None else (title,)
         surface = _set_mode((width, height), flags, vsync, wanted)
     except pygame.error as error:
@@ -43,6 +44,8 @@ def open_window(
         ) from error
     f = gl.Functions()
     require_version(f)
+    if reused:  # the context lives on, with the old window's viewport
+        f.Viewport(0, 0, *surface.get_size())
     if caption:
         pygame.display.set_caption(*caption)
     flip = pygame.display.flip
@@ -60,6 +63,13 @@ def link() -> WindowLink:
             "its render method returns"
         )
     return WindowLink()
+
+
+def clear_depth_if_resized() -> None:
+    """A driver may make a new depth buffer on a resize, after the flip cleared the old one."""
+    flip, size = pygame.display.flip, pygame.display.get_window_size
+    if isinstance(flip, _FlipAndClear) and pygame.display.get_surface() and flip.size != size():
+        flip.clear()
 
 
 def _is_2d() -> bool:
@@ -117,15 +127,16 @@ class _FlipAndClear:
 
     def __init__(self, plain: Callable[[], None], f: gl.Functions) -> None:
         self.plain, self._gl, self._marker = plain, f, gl.Marker(f)
-        self._clear()
+        self.clear()
 
     def __call__(self) -> None:
         self.plain()
-        if self._marker.is_current():
-            self._clear()
+        self.clear()
 
-    def _clear(self) -> None:
-        f = self._gl
+    def clear(self) -> None:
+        f, self.size = self._gl, pygame.display.get_window_size()
+        if not self._marker.is_current():
+            return
         (bound,) = f.integers(gl.DRAW_FRAMEBUFFER_BINDING)
         (writable,) = f.integers(gl.DEPTH_WRITEMASK)
         scissored = f.IsEnabled(gl.SCISSOR_TEST)

@@ -16,6 +16,23 @@ PATIENCE = 0.25  # seconds without a frame, after which nobody is taken to be dr
 _jobs: "weakref.WeakSet[Job]" = weakref.WeakSet()
 
 
+class _Claimable(Future[Heightmap]):
+    """Either it is cancelled or its land is swapped in, and never both."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._deciding, self._claimed = threading.RLock(), False
+
+    def cancel(self) -> bool:
+        with self._deciding:
+            return not self._claimed and super().cancel()
+
+    def claim(self) -> bool:
+        with self._deciding:
+            self._claimed = not self.cancelled()
+            return self._claimed
+
+
 class Job:
     """The Future stays pending to the end, so it can be cancelled at any time.
 
@@ -26,7 +43,7 @@ class Job:
     def __init__(
         self, make: Callable[[Progress], Heightmap], progress: Progress | None, last_frame: float
     ) -> None:
-        self.future = future = Future[Heightmap]()
+        self.future = future = _Claimable()
         self.made: tuple[Heightmap, Grid] | None = None
         self.last_frame = last_frame
         self._over = over = threading.Event()

@@ -82,19 +82,20 @@ class Renderer:
         if placed is None:
             self._land.draw("land", patches, uniforms, **defines, DETAIL=self.quality.detail)
         else:
-            near = distances < uniforms["grain_reach"]
-            self._land.draw("baked", placed[near], uniforms | {"grain": self._plain_grain}, NEAR=1)
-            self._land.draw("baked", placed[~near], uniforms, NEAR=0)
+            near, (several,) = distances < uniforms["grain_reach"], f.integers(gl.SAMPLE_BUFFERS)
+            close_up = uniforms | {"grain": self._plain_grain}
+            self._land.draw("baked", placed[near], close_up, NEAR=1, MULTISAMPLED=several)
+            self._land.draw("baked", placed[~near], uniforms, NEAR=0, MULTISAMPLED=several)
         if look.walls:
             self._walls.draw("wall", patches[patches[:, 3] == 1], uniforms)
 
         f.DepthFunc(gl.LEQUAL)
         f.DepthMask(False)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
-        f.Enable(gl.BLEND)
+        f.switch(gl.BLEND, True)
         ringed = detail.under(patches, grid, look.ring) if look.ring else patches[:0]
         self._land.draw("ring", ringed, uniforms)
-        f.Disable(gl.BLEND)
+        f.switch(gl.BLEND, False)
         f.Disable(gl.CULL_FACE)
         f.Enable(gl.CLIP_DISTANCE0)
         if look.sky:
@@ -119,7 +120,7 @@ class Renderer:
         if abs(c) > 1e-9 * max(abs(a), abs(b)):
             f.Disable(gl.DEPTH_CLAMP)
             f.DepthMask(True)
-            f.Enable(gl.BLEND)
+            f.switch(gl.BLEND, True)
             self._cover("water.frag", uniforms, (-a / c, -b / c, -d / c), (0, 1))
 
     def _cover(
