@@ -45,7 +45,7 @@ def open_window(
     f = gl.Functions()
     require_version(f)
     if reused:  # the context lives on, with the old window's viewport
-        f.Viewport(0, 0, *surface.get_size())
+        f.Viewport(0, 0, *pygame.display.get_window_size())
     if caption:
         pygame.display.set_caption(*caption)
     flip = pygame.display.flip
