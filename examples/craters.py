@@ -13,7 +13,9 @@ WAYS = {
 }
 
 pt.open_window((1280, 720))
-land = pt.generate(513, pt.Noise(frequency=5), pt.Relief(0.1), seed=3, cell_size=0.5)
+land = pt.generate(
+    513, pt.Noise(frequency=5, roughness=0.36), pt.Relief(0.1), seed=3, cell_size=0.5
+)
 # With a fixed height_range, a deep crater does not move the colours of the whole map.
 terrain = pt.Terrain(land, look=pt.Look(palette="meadow", height_range=land.height_range))
 overlay, clock = pt.Overlay(), pygame.time.Clock()

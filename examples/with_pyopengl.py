@@ -30,7 +30,7 @@ beacon = shaders.compileProgram(
 GL.glUseProgram(beacon)  # set once: Terrain leaves the state as it finds it
 GL.glEnable(GL.GL_DEPTH_TEST)
 
-terrain = pt.Terrain(pt.generate(257, pt.Noise(ridged=True), pt.Relief(0.2), seed=4))
+terrain = pt.Terrain(pt.Recipe.preset("alpine").generate(size=257, seed=1))
 player, watcher = pt.FlyCamera.over(terrain), pt.Camera((60, 110, -60), (128, 20, 128))
 clock = pygame.time.Clock()
 

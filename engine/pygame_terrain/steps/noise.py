@@ -49,7 +49,8 @@ class Noise:
         depth, width = heights.shape
         hill = (max(depth, width) - 1) / self.frequency
         octaves = self.octaves or min(max(1, math.floor(math.log2(hill))), 16)
-        amount = 0.3 * hill if self.displacement is None else self.displacement
+        usual = (0.17 if self.ridged else 0.3) * hill
+        amount = usual if self.displacement is None else self.displacement
         field = _Field(context, layers=4 + octaves)
         for rows in strips(depth, width, samples=1 << 14):
             context.progress(rows.start / depth)

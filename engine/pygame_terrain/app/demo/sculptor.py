@@ -16,7 +16,7 @@ class Sculptor:
         self._bench = bench
         self.tool: str | None = None
         self._width = 0.045  # the brush's radius, in map widths
-        self._pressed = False
+        self._pressed = self._clicked = False  # a click can be over within one frame
         self._level = 0.0  # where the stroke began
         self._left: object = None  # the bench's state after the stroke's last dab
 
@@ -31,7 +31,9 @@ class Sculptor:
         if event.type == pygame.MOUSEWHEEL:
             self._width = min(max(self._width * 1.15**event.y, 0.002), 0.3)
         elif event.type in (pygame.MOUSEBUTTONDOWN, pygame.MOUSEBUTTONUP) and event.button == 1:
-            self._pressed, self._left = event.type == pygame.MOUSEBUTTONDOWN, None
+            self._pressed = event.type == pygame.MOUSEBUTTONDOWN
+            if self._pressed:
+                self._clicked, self._left = True, None
         else:
             self._pressed &= event.type != pygame.WINDOWFOCUSLOST
             return False
@@ -41,13 +43,14 @@ class Sculptor:
         bench, terrain = self._bench, self._bench.terrain
         pixel = (size[0] / 2, size[1] / 2) if camera.captured else pygame.mouse.get_pos()
         hit = terrain.raycast(*camera.ray(pixel, size)) if self.tool else None
+        working, self._clicked = self._pressed or self._clicked, False
         if hit is None:
             terrain.look.ring = None
             return
         x, y, z = hit.point
         radius = max(self._width * max(terrain.extent), 1.5 * max(terrain.cell_size))
         terrain.look.ring = brush = pt.Brush(x, z, radius, min(1, 6 * seconds))
-        if self._pressed:
+        if working:
             same_stroke = self._left is bench.state
             self._level = self._level if same_stroke else y
             bench.sculpt(self._step(radius), brush, same_stroke=same_stroke)
