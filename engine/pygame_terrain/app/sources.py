@@ -53,6 +53,8 @@ def for_viewing(name: str, options: Namespace) -> tuple[pt.Heightmap, float]:
     least, most = SURVEYED_RELIEF if info.has_cell_size else GUESSED_RELIEF
     if given(options, "cell_size", "position", "target") or relief < 1e-9:
         return land, 1
+    if info.has_cell_size:  # true plains turn to noise when stretched all the way
+        least = min(least, max(3 * relief, least / 5))
     stretch = min(max(relief, least), most) / relief
     return rescaled(land, 1 / stretch), stretch
 

@@ -86,7 +86,7 @@ _PALETTES = {
         Material("#8b8b5c", height=(0.56, _HIGH), mottle=0.45),
         Material("#cdbb8e", height=(_LOW, 0.018), mottle=0.15),
         Material("#79746c", slope=(40, 90), mottle=0.55, strata=0.35),
-        Material("#eef1f5", height=(0.8, _HIGH), slope=(0, 48), mottle=0.05),
+        Material("#eef1f5", height=(0.8, _HIGH), slope=(0, 48), mottle=0.14),
     ),
     "alpine": (
         Material("#6a8848", mottle=0.45),
@@ -94,7 +94,7 @@ _PALETTES = {
         Material("#86856b", height=(0.37, _HIGH), mottle=0.45),
         Material("#a39c88", height=(_LOW, 0.008), mottle=0.3),
         Material("#696a6c", slope=(44, 90), mottle=0.6, strata=0.3),
-        Material("#eef2f8", height=(0.52, _HIGH), slope=(0, 51), mottle=0.05),
+        Material("#eef2f8", height=(0.52, _HIGH), slope=(0, 51), mottle=0.14),
     ),
     "tropical": (
         Material("#6c9542", mottle=0.45),
@@ -117,7 +117,7 @@ _PALETTES = {
         Material("#9c684b", slope=(36, 90), mottle=0.35, strata=0.9),
     ),
     "arctic": (
-        Material("#e8eef5", mottle=0.06),
+        Material("#e8eef5", mottle=0.14),
         Material("#7e7f78", height=(_LOW, 0.02), mottle=0.4),
         Material("#b4cbdb", slope=(30, 90), mottle=0.2),
         Material("#53565c", slope=(39, 90), mottle=0.6, strata=0.4),
