@@ -94,6 +94,15 @@ def test_smart_blur_removes_noise_and_keeps_a_cliff(apply):
     assert np.abs(apply(noisy, pt.SmartBlur(5, passes=2)).heights - cliff).max() < 0.25
 
 
+def test_a_games_own_step_can_filter_an_array_in_any_memory_order():
+    class Turned:
+        def apply(self, heights, context):
+            return pt.Box().apply(heights.T, context).T
+
+    land = rough(45, 31)
+    assert_same_land(land.apply(Turned()), plain.run(pt.Box(), land.heights))
+
+
 def test_a_chain_of_filters_and_other_steps(apply):
     land, filters = rough(45, 31), (pt.Box(), pt.Band(), pt.NeighborAverage(passes=2))
     expected = land.heights + 3.0

@@ -38,7 +38,7 @@ def _blur(heights: Heights, blur: Blur) -> Heights:
     depth, width = heights.shape
     sparse = heights[:: 1 + depth // 64, :: 1 + width // 64]
     level = max(sparse.min(), min(sparse.max(), np.float32(0)))
-    result, down = np.empty_like(heights), list(_blocks(blur.along_z))
+    result, down = np.empty((depth, width), np.float32), list(_blocks(blur.along_z))
     across, height = _multiplier(blur.along_x), down[0][0].stop
     count = max(1, max(STRIP // width, 64) // height)
     between = np.empty((count * height, width), np.float32)
