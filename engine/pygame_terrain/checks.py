@@ -67,7 +67,7 @@ def instance(name: str, value: object, kind: type[T]) -> T:
 
 def several(name: str, value: Any, count: int, check: Callable[[str, Any], T]) -> tuple[T, ...]:
     """Exactly `count` checked items from any sequence, vector or array."""
-    listed = not isinstance(value, str | bytes | dict) and _has_items(value)
+    listed = not isinstance(value, str | bytes | dict) and np.iterable(value)
     items = tuple(value) if listed else ()
     if len(items) != count:
         error = ValueError if listed else TypeError
@@ -75,17 +75,9 @@ def several(name: str, value: Any, count: int, check: Callable[[str, Any], T]) -
     return tuple(check(name, item) for item in items)
 
 
-def _has_items(value: Any) -> bool:
-    try:
-        iter(value)
-    except TypeError:
-        return False
-    return True
-
-
 def pair(name: str, value: object, check: Callable[[str, Any], T]) -> tuple[T, T]:
     """Two checked items; a single one stands for both."""
-    single = isinstance(value, str) or not _has_items(value)
+    single = isinstance(value, str) or not np.iterable(value)
     first, second = several(name, (value, value) if single else value, 2, check)
     return first, second
 
@@ -93,7 +85,7 @@ def pair(name: str, value: object, check: Callable[[str, Any], T]) -> tuple[T, T
 def one_or_pair(name: str, value: object, check: Callable[[str, Any], T]) -> T | tuple[T, T]:
     """As `pair`, but a single item stays single."""
     both = pair(name, value, check)
-    return both if _has_items(value) else both[0]
+    return both if np.iterable(value) else both[0]
 
 
 def span(name: str, value: object) -> Pair:

@@ -29,12 +29,11 @@ def generate(options: Namespace) -> None:
     if recipe is None:
         raise ValueError(f"{options.source} is not a .toml recipe: convert reads heightmaps")
     if Path(options.output).suffix.lower() == ".toml":
-        resize = [pt.Resize(options.resize)] if options.resize else []
-        replace(recipe, steps=[*recipe.steps, *resize]).save(options.output)
+        replace(recipe, steps=[*recipe.steps, *_resizing(options)]).save(options.output)
         tell(f"Saved {options.output}")
         return
     save = _saver(options)
-    save(_generated(recipe), None)
+    save(sources.generated(recipe), None)
 
 
 def smooth(options: Namespace) -> None:
@@ -66,7 +65,7 @@ def render(options: Namespace) -> None:
     if options.sun:
         look.sun_azimuth, look.sun_elevation = options.sun
     land, stretch = (
-        (_generated(recipe), 1) if recipe else sources.for_viewing(options.source, options)
+        (sources.generated(recipe), 1) if recipe else sources.for_viewing(options.source, options)
     )
     usual = pt.FlyCamera.over(land)
     camera = pt.Camera(options.position or usual.position, options.target or usual.target)
@@ -79,10 +78,9 @@ def render(options: Namespace) -> None:
 def info(options: Namespace) -> None:
     found = sources.describe(options.source, options)
     land, (low, high) = found.heightmap, found.heightmap.height_range
-    inferred = [
-        *found.inferred,
-        *["cell size 1, as the file gives none"] * (not found.has_cell_size),
-    ]
+    inferred = list(found.inferred)
+    if not found.has_cell_size:
+        inferred.append("cell size 1, as the file gives none")
     if options.json:
         facts = {"path": options.source, "format": found.format, "size": land.size}
         facts |= {"min": low, "max": high, "height_range": found.height_range}
@@ -107,9 +105,8 @@ def _spare_source(options: Namespace) -> None:
         raise ValueError(f"{output} is the heightmap itself: give the picture another name")
 
 
-def _generated(recipe: pt.Recipe) -> pt.Heightmap:
-    with progress_bar("Generating") as progress:
-        return recipe.generate(progress=progress)
+def _resizing(options: Namespace) -> list[pt.Step]:
+    return [pt.Resize(options.resize)] if options.resize else []
 
 
 def _filter(options: Namespace) -> pt.Step:
@@ -150,9 +147,8 @@ def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | 
     """
     path, dtype = Path(options.output), options.output_dtype
     settings = {"kind": options.kind, "dtype": dtype, "step": options.step}
-    resize = [pt.Resize(options.resize)] if options.resize else []
-    if not path.parent.is_dir():
-        raise ValueError(f"{path}: there is no folder {path.parent}")
+    resize = _resizing(options)
+    sources.require_folder(path)
     if options.kind != "heights":
         _spare_source(options)
     with tempfile.TemporaryDirectory() as folder:
@@ -163,7 +159,7 @@ def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | 
     )
 
     def save(land: pt.Heightmap, source_range: tuple[float, float] | None) -> None:
-        land = land.apply(*resize)
+        land = land.apply(*resize) if resize else land
         span, (low, high) = options.output_range, land.height_range
         if scaled and span is None:
             # Keeping the source's scale keeps the file's values comparable, and tiles matched.

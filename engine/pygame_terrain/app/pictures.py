@@ -8,6 +8,8 @@ from pathlib import Path
 import pygame
 from PIL import Image
 
+from .sources import require_folder
+
 SUFFIXES = ".png", ".jpg", ".jpeg", ".webp", ".bmp", ".tga"
 
 
@@ -15,8 +17,7 @@ def check(path: Path) -> None:
     """Refuse, before any work, a name that `save` could not write."""
     if path.suffix.lower() not in SUFFIXES:
         raise ValueError(f"{path}: a picture's name must end in one of {', '.join(SUFFIXES)}")
-    if not path.parent.is_dir():
-        raise ValueError(f"{path}: there is no folder {path.parent}")
+    require_folder(path)
 
 
 def save(surface: pygame.Surface, path: Path) -> None:

@@ -8,6 +8,8 @@ from typing import Any
 
 import pygame_terrain as pt
 
+from .messages import progress_bar
+
 FILE_OPTIONS = "height_range", "dtype", "encoding", "nodata"
 # Heights over width that look right, for land that gives its cell size and for land that does not.
 SURVEYED_RELIEF, GUESSED_RELIEF = (0.05, 1.0), (0.08, 0.17)
@@ -35,6 +37,16 @@ def recipe(name: str, options: Namespace) -> pt.Recipe | None:
     for option in given(options, *FILE_OPTIONS):
         raise ValueError(f"{flag(option)} is for heightmap files, and {name} is a recipe")
     return replace(found, **given(options, "size", "seed", "cell_size"))
+
+
+def generated(recipe: pt.Recipe) -> pt.Heightmap:
+    with progress_bar("Generating") as progress:
+        return recipe.generate(progress=progress)
+
+
+def require_folder(path: Path) -> None:
+    if not path.parent.is_dir():
+        raise ValueError(f"{path}: there is no folder {path.parent}")
 
 
 def describe(name: str, options: Namespace) -> pt.FileInfo:

@@ -2,7 +2,6 @@
 
 import math
 import re
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +15,7 @@ MODEL_KEY, PROJECTION_KEY, UNITS_KEY, VERTICAL_UNITS_KEY = 1024, 3072, 3076, 409
 GEOGRAPHIC, WEB_MERCATOR = 2, 3857
 FEET = {9002: 0.3048, 9003: 1200 / 3937}  # international, and US survey
 
-Tags = Mapping[int, tuple[Any, ...]]
+Tags = dict[int, tuple[Any, ...]]
 
 
 def survey(samples: Samples, tags: Tags, request: Request) -> None:

@@ -35,7 +35,7 @@ def read(file: BinaryIO, request: Request) -> Samples:
     file.seek(max(0, length - PROBE) // 16 * 8)
     probe = file.read(PROBE)
     dtype = _sample_type(probe, length, types, request.size, len(names) < 3)
-    if request.dtype is None and dtype.kind + str(dtype.itemsize) == "u2":
+    if request.dtype is None and dtype.str.endswith("u2"):
         dtype = _signed_if_smooth(probe, dtype)
     width, depth = request.size or _square(_numbers(probe, dtype), length, dtype)
     check_size(width, depth)

@@ -148,18 +148,20 @@ def _voids(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
             scale, offset = samples.gain
             void |= values <= np.float64((-32768 - offset) / scale) if scale > 0 else False
         for marker in {samples.nodata, nodata} - {None}:
-            # A marker is often rounded text, so floats are compared as they will be stored.
-            kind = np.dtype(f"f{min(values.itemsize, 4)}" if values.dtype.kind == "f" else float)
-            void |= (
-                values.astype(kind) if kind.itemsize < values.itemsize else values
-            ) == np.array(marker, kind)
+            if values.dtype.kind == "f":
+                # A marker is often rounded text, so floats are compared in at most 32 bits.
+                kind = np.dtype(f"f{min(values.itemsize, 4)}")
+                void |= values.astype(kind, copy=False) == np.array(marker, kind)
+            else:
+                void |= values == np.array(marker, float)
     return void
 
 
 def _unmarked_void(heights: Heights, samples: Samples) -> float | None:
     """A usual marker that the file does not declare, lying far below all its other heights."""
-    lowest = float(heights.min())
-    if lowest not in USUAL_MARKERS or samples.ours or samples.full_scale is not None:
+    if samples.ours or samples.full_scale is not None:
+        return None
+    if (lowest := float(heights.min())) not in USUAL_MARKERS:
         return None
     return lowest if heights[heights > lowest].min(initial=0) > lowest + 1000 else None
 

@@ -15,6 +15,7 @@ from .. import checks
 from ..checks import Pair
 from ..errors import FormatError
 from . import geotiff, pictures
+from .geotiff import Tags
 from .samples import Request, Samples, check_size
 
 WIDTH, HEIGHT, BITS, COMPRESSION, PHOTOMETRIC, DESCRIPTION = 256, 257, 258, 259, 262, 270
@@ -23,8 +24,6 @@ PLANAR, PREDICTOR, SAMPLE_FORMAT = 284, 317, 339
 TILE_WIDTH, TILE_HEIGHT, TILE_OFFSETS, TILE_LENGTHS = 322, 323, 324, 325
 SUBFILE_TYPE, EXTRA_SAMPLES = 254, 338
 MASK, ALPHA = 4, (1, 2)
-
-Tags = dict[int, tuple[Any, ...]]
 
 
 def read(file: BinaryIO, request: Request) -> Samples:

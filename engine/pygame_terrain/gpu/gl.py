@@ -207,7 +207,7 @@ def has_context() -> bool:
 
 def leave_thread() -> None:
     """EGL keeps a destroyed context's memory for as long as some thread has it current."""
-    if _SYSTEMS[-1][0] == _EGL and (address := _export(_EGL, "eglReleaseThread")):
+    if address := _export(_EGL, "eglReleaseThread"):
         _SLOW(c_uint)(address)()
 
 

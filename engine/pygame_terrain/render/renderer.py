@@ -9,6 +9,7 @@ from ..checks import Doubles, Pair
 from ..gpu import gl
 from ..gpu.device import Device
 from ..land.grid import TILE, Grid
+from ..land.ground import within
 from ..land.triangles import heights_at
 from . import atlas, detail, grain, horizon, scene
 from .landscape import Landscape
@@ -139,5 +140,7 @@ class Renderer:
 
 
 def _is_above(grid: Grid, eye: Doubles) -> bool:
-    on_map = (eye[::2] >= grid.origin) & (eye[::2] <= np.add(grid.origin, grid.extent))
-    return bool(on_map.all() and eye[1] > heights_at(grid, eye[0:1], eye[2:3])[0])
+    (west, north), (across, down), (x, y, z) = grid.origin, grid.extent, eye[:, None]
+    return bool(
+        within(x, z, west, north, west + across, north + down) and y > heights_at(grid, x, z)
+    )

@@ -66,7 +66,7 @@ class HydraulicErosion:
             for _ in _erode(land, water, runs, softness, rounds[level], context):
                 context.progress(done / total)
                 done += land.size
-            change = land - resample(heights, shape)
+            change = land - resample(heights, shape)  # keeping it would raise peak memory
         heights += resample(change, heights.shape)
         heights *= high - low
         heights += low

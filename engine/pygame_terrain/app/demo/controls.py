@@ -96,7 +96,7 @@ class Controls:
 
     def _next_profile(self) -> None:
         self.profile, name = menu.after(self.profile, menu.PROFILES), self._bench.wanted.name
-        self._generate(name if name in ("fault", "fault + circles") else "fault")
+        self._generate(name if name in menu.FAULTED else "fault")
 
     def _next_preset(self) -> None:
         name = menu.after(self._bench.wanted.name.removesuffix(" preset"), pt.Recipe.presets())

@@ -16,7 +16,7 @@ import pygame
 import pygame_terrain as pt
 
 from .. import pictures, sources
-from ..messages import one_line, progress_bar, tell
+from ..messages import one_line, tell
 from . import menu, panel
 from .controls import KEYS, Controls
 from .workbench import State, Workbench
@@ -63,8 +63,7 @@ def _first_land(options: Namespace) -> tuple[State, pt.Heightmap]:
     else:
         land, stretch = sources.for_viewing(options.source, options)
         return State(Path(options.source).name, stretch=stretch), land
-    with progress_bar("Generating") as progress:
-        return State(name, recipe), recipe.generate(progress=progress)
+    return State(name, recipe), sources.generated(recipe)
 
 
 def _has_display() -> bool:
@@ -190,7 +189,7 @@ class Demo:
     def _status(self) -> panel.Rows:
         bench, terrain, state = self._bench, self._terrain, self._bench.wanted
         name = panel.printable(state.name[:40])
-        if state.name in ("fault", "fault + circles"):
+        if state.name in menu.FAULTED:
             name += f" ({self._controls.profile})"
         passes = f"{bench.state.passes} pass{'' if bench.state.passes == 1 else 'es'}"
         steep = f", shown {bench.state.stretch:.2g} times as steep"

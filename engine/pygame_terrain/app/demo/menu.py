@@ -22,6 +22,7 @@ GENERATORS: dict[str, Callable[[Any], list[pt.Step]]] = {
     "noise": lambda profile: [pt.Noise(warp=0.3)],
     "ridged noise": lambda profile: [pt.Noise(ridged=True, warp=0.3)],
 }
+FAULTED = "fault + circles", "fault"  # the generators that have a profile
 FILTERS: dict[str, Callable[..., pt.Step]] = {
     "Box": pt.Box,
     "Gaussian": pt.Gaussian,
