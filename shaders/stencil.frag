@@ -1,5 +1,5 @@
 #version 330 core
-// One pass of a filter that visits its whole window. Stencil, in steps/passes.py, gives the rules.
+// One pass of a filter that visits its whole window. Stencil, in filtering/passes.py, gives the rules.
 
 #include "packed.glsl"
 

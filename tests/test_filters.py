@@ -115,8 +115,8 @@ def test_gpu_filters_in_a_row_are_read_back_once(on_gpu, monkeypatch):
     terrain, reads = on_gpu(hills(65)), []
     device = terrain._link.device
     monkeypatch.setattr(device, "read", lambda *a, read=device.read: reads.append(read(*a)))
-    monkeypatch.setattr("pygame_terrain.steps.convolve._blur", None)
-    monkeypatch.setattr("pygame_terrain.steps.convolve._stencil", None)
+    monkeypatch.setattr("pygame_terrain.filtering.convolve._blur", None)
+    monkeypatch.setattr("pygame_terrain.filtering.convolve._stencil", None)
     terrain.apply(pt.Box(passes=9), pt.SmartBlur(passes=3), pt.Band(), pt.ThermalErosion())
     assert len(reads) == 1
 

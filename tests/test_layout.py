@@ -9,7 +9,9 @@ import pygame_terrain as pt
 from support import ROOT
 
 PACKAGE = ROOT / "engine" / "pygame_terrain"
-ROWS = "errors resources arrays checks steps formats land gpu render host terrain app"
+ROWS = """
+errors resources arrays checks progress filtering steps formats land gpu render host terrain app
+"""
 ROW = {name: number for number, name in enumerate(ROWS.split())}
 FIRST_ROW_FOR = {"PIL": "formats", "moderngl": "gpu", "pyglm": "render", "pygame": "host"}
 FILES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]

@@ -1,6 +1,6 @@
 """The GPU's executor for passes: float32 textures that take turns as source and target.
 
-`steps/convolve.py` is its twin. Each RGBA texel holds four heights in a row, which is just how
+`filtering/convolve.py` is its twin. Each RGBA texel holds four heights in a row, which is just how
 they lie in memory, and makes one fetch do the work of four.
 """
 
@@ -11,8 +11,8 @@ import moderngl
 import numpy as np
 
 from ..checks import Heights, Progress
-from ..steps.banded import Banded
-from ..steps.passes import ZERO_SUM, Blur, Pass, Shift, Stencil
+from ..filtering.banded import Banded
+from ..filtering.passes import ZERO_SUM, Blur, Pass, Shift, Stencil
 from .device import FETCHES_PER_DRAW, Device
 from .links import Link
 

@@ -12,11 +12,12 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .. import checks
 from ..checks import Heights, Pair, Progress, Size
+from ..filtering import convolve
+from ..filtering.passes import Executor
 from ..formats import reading
 from ..formats.samples import Encoding
-from ..steps import convolve, running
+from ..steps import running
 from ..steps.brush import Brush, paint
-from ..steps.passes import Executor
 from ..steps.protocol import Step
 from . import export, triangles
 from .grid import Grid

@@ -10,11 +10,11 @@ import numpy as np
 
 from .. import checks
 from ..checks import Heights, Pair
-from . import banded, convolve
-from .banded import Edges, Sweeps, Window
-from .passes import ZERO_SUM, Blur, Hemmed, Pass, Plannable, Shift, Stencil
+from ..filtering import banded, convolve
+from ..filtering.banded import Edges, Sweeps, Window
+from ..filtering.passes import ZERO_SUM, Blur, Hemmed, Pass, Plannable, Shift, Stencil
+from ..filtering.plans import run_plan
 from .protocol import StepContext
-from .running import run_plan
 
 MAX_WINDOW = 127  # for filters that visit the whole window of each sample
 MAX_BOX = 2049

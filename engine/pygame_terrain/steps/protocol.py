@@ -50,8 +50,3 @@ class StepContext:
     def progress(self, fraction: float) -> None:
         """Report how much of the step is done, 0 to 1. Raises if the work has been cancelled."""
         self._progress(fraction)
-
-
-def share(progress: Progress, index: int, count: int) -> Progress:
-    """The progress of part `index` out of `count` equal parts."""
-    return lambda fraction: progress((index + fraction) / count)

@@ -2,15 +2,14 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from itertools import groupby
-
-import numpy as np
 
 from .. import checks
 from ..checks import Heights, Pair, Progress
-from . import convolve
-from .passes import Executor, Hemmed, Pass, Plannable
-from .protocol import Step, StepContext, share
+from ..filtering import convolve
+from ..filtering.passes import Executor, Plannable
+from ..filtering.plans import run_plan
+from ..progress import share
+from .protocol import Step, StepContext
 
 
 def check(steps: Sequence[object], seed: object, progress: object = None) -> None:
@@ -65,28 +64,3 @@ def run(
         )
     report(1.0)
     return heights.copy() if heights is given else heights, cell_size
-
-
-def run_plan(
-    heights: Heights, plan: Sequence[Pass | Hemmed], execute: Executor, progress: Progress
-) -> Heights:
-    runs = [list(run) for _, run in groupby(plan, lambda p: isinstance(p, Hemmed) and id(p))]
-    for index, passes in enumerate(runs):
-        part = share(progress, index, len(runs))
-        if isinstance(passes[0], Hemmed):
-            heights = _hemmed(heights, passes[0], execute, part)
-        else:
-            heights = execute(heights, [p for p in passes if not isinstance(p, Hemmed)], part)
-    return heights
-
-
-def _hemmed(heights: Heights, plan: Hemmed, execute: Executor, progress: Progress) -> Heights:
-    result = execute(heights, plan.fused, share(progress, 0, 3))
-    margin = plan.margin
-    hems = np.r_[:margin, -margin:0]
-    for axis in (0, 1):
-        # Opposite borders run together, the middle cut out. The seam is too far off to matter.
-        ends = np.asarray(heights.take(np.r_[: 2 * margin, -2 * margin : 0], axis))
-        exact = execute(ends, [plan.exact(ends.shape)], share(progress, 1 + axis, 3))
-        result.swapaxes(0, axis)[hems] = exact.swapaxes(0, axis)[hems]
-    return result

@@ -8,8 +8,8 @@ import numpy as np
 
 from .. import checks
 from ..checks import Pair
+from ..filtering.passes import Pass, Stencil
 from .filters import Filter
-from .passes import Pass, Stencil
 
 
 @dataclass(frozen=True)
