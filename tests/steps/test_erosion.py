@@ -2,8 +2,8 @@ import numpy as np
 import pytest
 from scipy import ndimage
 
-import plain
 import pygame_terrain as pt
+import reference
 from support import assert_same_land, flat, rough
 
 RING = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]])
@@ -13,7 +13,7 @@ RING = np.array([[1, 1, 1], [1, 0, 1], [1, 1, 1]])
 def test_thermal_erosion_equals_its_definition_and_conserves_material(apply, size):
     land, step = rough(*size, cell_size=(2, 5)), pt.ThermalErosion(25, angle=30)
     result = apply(land, step)
-    assert_same_land(result, plain.run(step, land.heights, (2, 5)), 50)
+    assert_same_land(result, reference.run(step, land.heights, (2, 5)), 50)
     assert result.heights.mean(dtype=float) == pytest.approx(
         land.heights.mean(dtype=float), abs=1e-4
     )

@@ -5,8 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-import plain
 import pygame_terrain as pt
+import reference
 from support import assert_same_land, flat, hills, rough
 
 EDGES = "renormalize", "keep", "wrap", "clamp"
@@ -31,7 +31,7 @@ def test_windowed_filters_equal_their_definitions(apply, step, edges):
     for size in SIZES:
         for passes in 0, 1, 2, 7:
             land, each = rough(*size), replace(step, edges=edges, passes=passes)
-            assert_same_land(apply(land, each), plain.run(each, land.heights))
+            assert_same_land(apply(land, each), reference.run(each, land.heights))
 
 
 @pytest.mark.parametrize("edges", EDGES)
@@ -43,7 +43,7 @@ def test_large_maps_take_other_routes_to_the_same_result(apply, edges, width):
         replace(WINDOWED[6], edges=edges),
         pt.Box(passes=3, edges=edges),
     ):
-        assert_same_land(apply(land, step), plain.run(step, land.heights), scale=50)
+        assert_same_land(apply(land, step), reference.run(step, land.heights), scale=50)
 
 
 @pytest.mark.parametrize("k", [0, 0.003, 0.09, 0.1, 0.5, 0.75, 0.999, 1])
@@ -51,14 +51,14 @@ def test_band_equals_its_sweeps(apply, k):
     for size in *SIZES, (300, 5):
         for passes in 1, 4:
             land, step = rough(*size), pt.Band(k, passes=passes)
-            assert_same_land(apply(land, step), plain.run(step, land.heights), scale=50)
+            assert_same_land(apply(land, step), reference.run(step, land.heights), scale=50)
 
 
 @pytest.mark.parametrize("edges", EDGES)
 @pytest.mark.parametrize(("size", "passes"), [((231, 220), 12), ((150, 41), 60), ((90, 30), 5000)])
 def test_many_passes_fused_equal_them_one_by_one(apply, edges, size, passes):
     land, step = rough(*size), pt.Box(passes=passes, edges=edges)
-    assert_same_land(apply(land, step), plain.run(step, land.heights), scale=50)
+    assert_same_land(apply(land, step), reference.run(step, land.heights), scale=50)
 
 
 @pytest.mark.parametrize(
@@ -100,14 +100,14 @@ def test_a_games_own_step_can_filter_an_array_in_any_memory_order():
             return pt.Box().apply(heights.T, context).T
 
     land = rough(45, 31)
-    assert_same_land(land.apply(Turned()), plain.run(pt.Box(), land.heights))
+    assert_same_land(land.apply(Turned()), reference.run(pt.Box(), land.heights))
 
 
 def test_a_chain_of_filters_and_other_steps(apply):
     land, filters = rough(45, 31), (pt.Box(), pt.Band(), pt.NeighborAverage(passes=2))
     expected = land.heights + 3.0
     for step in filters:
-        expected = plain.run(step, expected)
+        expected = reference.run(step, expected)
     assert_same_land(apply(land, pt.Raise(3), *filters, pt.Raise(1)), expected + 1)
 
 
@@ -124,7 +124,7 @@ def test_gpu_filters_in_a_row_are_read_back_once(on_gpu, monkeypatch):
 def test_the_largest_windows_are_not_cut_short(apply):
     land = rough(9, 6)
     for step in pt.SmartBlur(40, size=127, edges="wrap"), pt.Box(127, edges="clamp"):
-        assert_same_land(apply(land, step), plain.run(step, land.heights), scale=50)
+        assert_same_land(apply(land, step), reference.run(step, land.heights), scale=50)
 
 
 _weights = st.tuples(
@@ -147,7 +147,7 @@ def test_any_mean_stays_in_range_and_the_gpu_agrees(on_gpu, step, width, depth, 
     (low, high), result = land.height_range, land.apply(step)
     scale = max(abs(low), abs(high))
     assert low - 1e-5 * scale <= result.heights.min() <= result.heights.max() <= high + 1e-5 * scale
-    assert_same_land(result, plain.run(step, land.heights), scale)
+    assert_same_land(result, reference.run(step, land.heights), scale)
     terrain = on_gpu(land)
     terrain.apply(step)
     assert_same_land(terrain.heightmap, result, scale)
