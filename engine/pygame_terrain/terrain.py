@@ -16,7 +16,7 @@ from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
 from .land import editing
 from .land.background import Job
-from .land.editing import Change, Edit, History, Patch
+from .land.editing import Change, Edit, History, LocalEdit
 from .land.grid import Grid
 from .land.ground import Ground
 from .land.heightmap import Heightmap, brushed, generate
@@ -154,7 +154,7 @@ class Terrain(Ground):
         running.check(steps, seed, progress)
         grid, execute = self._grid, partial(pingpong.execute, self._link)
         if brush is not None:
-            patch = Patch(*brushed(grid, brush, steps, seed, execute, progress))
+            patch = LocalEdit(*brushed(grid, brush, steps, seed, execute, progress))
             if patch.heights.size and steps:
                 self._commit(patch, merge=merge)
         elif steps:

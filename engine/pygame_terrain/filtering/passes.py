@@ -54,7 +54,7 @@ Executor: TypeAlias = Callable[[Heights, Sequence[Pass], Progress], Heights]
 
 
 @dataclass(frozen=True)
-class Hemmed:
+class BorderStrips:
     """Passes that equal `fused` except within `margin` of the border, where `exact` must run."""
 
     fused: Sequence[Blur]
@@ -66,4 +66,4 @@ class Plannable(ABC):
     """A step that describes itself as passes, and so runs on either processor."""
 
     @abstractmethod
-    def _plan(self, shape: tuple[int, ...], cell_size: Pair) -> Sequence[Pass | Hemmed]: ...
+    def _plan(self, shape: tuple[int, ...], cell_size: Pair) -> Sequence[Pass | BorderStrips]: ...

@@ -14,13 +14,13 @@ from .ground import within
 MAX_UNDO_STEPS = 100
 
 
-class Patch(NamedTuple):
+class LocalEdit(NamedTuple):
     rows: slice
     columns: slice
     heights: Heights
 
 
-Edit: TypeAlias = Patch | Grid  # some heights, or the whole land
+Edit: TypeAlias = LocalEdit | Grid  # some heights, or the whole land
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def change(grid: Grid, edits: list[Edit]) -> Change:
     """The rectangle round the edits, which made `grid` what it is."""
     (width, depth), (x, z), (cell_x, cell_z) = grid.size, grid.origin, grid.cell_size
     whole = slice(0, depth), slice(0, width)
-    spans = [edit[:2] for edit in edits if isinstance(edit, Patch)]
+    spans = [edit[:2] for edit in edits if isinstance(edit, LocalEdit)]
     rows, columns = (
         slice(min(part.start for part in parts), max(part.stop for part in parts))
         for parts in zip(*(spans if len(spans) == len(edits) else [whole]), strict=True)

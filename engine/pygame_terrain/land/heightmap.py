@@ -17,7 +17,7 @@ from ..filtering.passes import Executor
 from ..formats import reading
 from ..formats.samples import Encoding
 from ..steps import running
-from ..steps.brush import Brush, paint
+from ..steps.brush import Brush, blend
 from ..steps.protocol import Step
 from . import export, triangles
 from .grid import Grid
@@ -206,4 +206,4 @@ def brushed(
     def run(window: Heights) -> Heights:
         return running.run(window, steps, seed, grid.cell_size, execute, progress)[0]
 
-    return paint(brush, grid.heights, grid.cell_size, grid.origin, steps, run)
+    return blend(brush, grid.heights, grid.cell_size, grid.origin, steps, run)

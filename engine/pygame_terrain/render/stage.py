@@ -4,7 +4,7 @@ import time
 from collections.abc import Iterator
 
 from ..gpu.device import Device
-from ..land.editing import Patch
+from ..land.editing import LocalEdit
 from ..land.grid import Grid
 from .camera import Camera
 from .landscape import Landscape
@@ -24,7 +24,7 @@ class Stage:
         self._next: tuple[Landscape, Iterator[None]] | None = None
         self._canvas: Canvas | None = None
 
-    def touch(self, patch: Patch) -> None:
+    def touch(self, patch: LocalEdit) -> None:
         """Note that heights have changed. Their lighting is redone when it is next needed."""
         rows, columns, _ = patch
         self._shown.invalidate((columns.start, rows.start, columns.stop, rows.stop))

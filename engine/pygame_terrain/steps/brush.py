@@ -35,7 +35,7 @@ class Brush:
         )
 
 
-def paint(
+def blend(
     brush: Brush,
     heights: Heights,
     cell_size: Pair,

@@ -96,17 +96,17 @@ def _add_waves(
     basis = basis.astype(np.float32)
     slack = np.abs(phases[:, :2]).sum(axis=1) * offsets[-1]
     for batch in strips(len(phases), 1, samples=2048):
-        lines, heft, spread = phases[batch], amounts[batch], slack[batch]
+        lines, amplitudes, spread = phases[batch], amounts[batch], slack[batch]
         along_x = np.exp(1j * np.outer(lines[:, 0], offsets)).astype(np.complex64)
         along_z = np.exp(1j * np.outer(lines[:, 1], offsets)).astype(np.complex64)
-        local, heft32 = lines.astype(np.float32), heft.astype(np.float32)
+        local, amplitudes32 = lines.astype(np.float32), amplitudes.astype(np.float32)
         for top in range(0, depth, TILE):
             progress((batch.start + len(lines) * top / depth) / len(phases))
             lefts = np.arange(0, width, TILE)
             middles = np.outer(lefts + offsets[-1], lines[:, 0])
             middles += lines[:, 1] * (top + offsets[-1]) + lines[:, 2]
             beyond, within = np.abs(middles) >= limit + spread, np.abs(middles) <= limit - spread
-            constants = (beyond * (-1.0 if ridge else np.sign(middles))) @ heft
+            constants = (beyond * (-1.0 if ridge else np.sign(middles))) @ amplitudes
             crossed = ~(beyond | within)
             for i, left in enumerate(lefts):
                 (cut,), (whole,) = crossed[i].nonzero(), within[i].nonzero()
@@ -114,9 +114,11 @@ def _add_waves(
                 planes[:, 2] = middles[i, cut]
                 phase = planes @ basis
                 wave(phase.clip(-limit, limit, out=phase), out=phase)
-                tile = (heft32[cut] @ phase).reshape(TILE, TILE) + np.float32(constants[i])
+                tile = (amplitudes32[cut] @ phase).reshape(TILE, TILE) + np.float32(constants[i])
                 if len(whole):
-                    turned = (heft[whole] * np.exp(1j * middles[i, whole])).astype(np.complex64)
+                    turned = (amplitudes[whole] * np.exp(1j * middles[i, whole])).astype(
+                        np.complex64
+                    )
                     product = (along_z[whole].T * turned) @ along_x[whole]
                     tile += product.real if ridge else product.imag
                 heights[top : top + TILE, left : left + TILE] += tile[: depth - top, : width - left]

@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import Heights, Pair
 from ..filtering import banded, convolve
 from ..filtering.banded import Edges, Sweeps, Window
-from ..filtering.passes import ZERO_SUM, Blur, Hemmed, Pass, Plannable, Shift, Stencil
+from ..filtering.passes import ZERO_SUM, Blur, BorderStrips, Pass, Plannable, Shift, Stencil
 from ..filtering.plans import run_plan
 from .protocol import StepContext
 
@@ -65,7 +65,7 @@ class _Linear(_Windowed):
             return int(max(form.taps.shape)) // 2 * self.passes
         return _radius(form, self.passes) + (self.edges == "keep")
 
-    def _plan(self, shape: tuple[int, ...], cell_size: Pair) -> Sequence[Pass | Hemmed]:
+    def _plan(self, shape: tuple[int, ...], cell_size: Pair) -> Sequence[Pass | BorderStrips]:
         form = self._form()
         if isinstance(form, Stencil):
             return [form]
@@ -80,7 +80,7 @@ class _Linear(_Windowed):
 
         if self.passes < 4 or 10 * self.reach > min(shape):
             return [exact(shape)]
-        return [Hemmed(_fused(form, self.passes, shape), exact, self.reach)]
+        return [BorderStrips(_fused(form, self.passes, shape), exact, self.reach)]
 
 
 def _radius(axes: Sequence[Window | Sweeps], passes: int) -> int:

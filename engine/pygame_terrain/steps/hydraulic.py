@@ -87,8 +87,8 @@ def _erode(
     here = flat[inner]
     to_slope = np.array([[min(runs) / math.hypot(x * runs[0], z * runs[1])] for z, x in RING], "f4")
     # Each sample favours some ways out over others, which makes streams wander and join.
-    whims = np.array([(25 + 230 * context.random(len(here))).astype(np.uint8) for _ in RING])
-    shares = np.empty(whims.shape, np.float32)
+    preferences = np.array([(25 + 230 * context.random(len(here))).astype(np.uint8) for _ in RING])
+    shares = np.empty(preferences.shape, np.float32)
     broad = max(2, depth // 8), max(2, width // 8)
 
     for number in range(1, rounds + 1):
@@ -103,7 +103,7 @@ def _erode(
         shares *= to_slope
         slope = shares.clip(0, 1, out=shares).max(axis=0)
 
-        shares *= whims
+        shares *= preferences
         shares /= shares.max(axis=0) + 25 * tiny
         shares *= shares
         shares *= shares
