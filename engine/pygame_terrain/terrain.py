@@ -85,7 +85,7 @@ class Terrain(Ground):
         self.release()
 
     @property
-    def _grid(self) -> Grid:  # type: ignore[override]
+    def _land(self) -> Grid:  # type: ignore[override]
         if self._live is None:
             raise GraphicsError("this Terrain was released, and cannot be used: make a new one")
         return self._live
@@ -119,13 +119,13 @@ class Terrain(Ground):
         checks.choice("quality", quality, get_args(QualityName))
         self._link.check()
         name = automatic(quality, self.renderer, self.hardware)
-        self._link.call(partial(self._stage.show, self._grid, QUALITIES[name]))
+        self._link.call(partial(self._stage.show, self._land, QUALITIES[name]))
         self._quality = name
 
     @property
     def heightmap(self) -> Heightmap:
         """The land as it is now. Assigning replaces it, at any size, and cancels `regenerate`."""
-        grid = self._grid
+        grid = self._land
         if self._snapshot is None:
             self._snapshot = Heightmap._adopt(grid.heights.copy(), grid.cell_size, grid.origin)
         return self._snapshot
@@ -152,7 +152,7 @@ class Terrain(Ground):
         """
         self._link.check()
         running.check(steps, seed, progress)
-        grid, execute = self._grid, partial(pingpong.execute, self._link)
+        grid, execute = self._land, partial(pingpong.execute, self._link)
         if brush is not None:
             patch = LocalEdit(*brushed(grid, brush, steps, seed, execute, progress))
             if patch.heights.size and steps:
@@ -226,7 +226,6 @@ class Terrain(Ground):
             self._finalizer.detach()
             job, self._job, self._live, self._snapshot = self._job, None, None, None
             self._history = History(0)
-            vars(self).pop("_plain", None)
             del self._stage
             if job is not None:
                 job.future.cancel()
@@ -284,12 +283,11 @@ class Terrain(Ground):
 
     def _make(self, edit: Edit) -> Edit:
         """Change the land, and return the edit that changes it back."""
-        grid = self._grid
+        grid = self._land
         self._snapshot = None
         if isinstance(edit, Grid):
             self._link.call(partial(self._stage.show, edit))
             self._live = edit
-            vars(self).pop("_plain", None)
             return grid
         reverse = edit._replace(heights=grid.heights[edit.rows, edit.columns].copy())
         grid.write(*edit)
@@ -298,4 +296,4 @@ class Terrain(Ground):
 
     def _announce(self, edits: list[Edit]) -> None:
         if self.on_change is not None:
-            self.on_change(editing.change(self._grid, edits))
+            self.on_change(editing.change(self._land, edits))

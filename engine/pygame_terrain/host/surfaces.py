@@ -16,7 +16,7 @@ def shaded_map(
     """A Heightmap or a Terrain from above, north up, a pixel to a sample. It needs no OpenGL."""
     if not isinstance(heightmap, Ground):
         checks.instance("heightmap", heightmap, Heightmap)
-    colors = maps.shaded(heightmap._grid, palette, water_level)
+    colors = maps.shaded(heightmap._land, palette, water_level)
     return _plain(pygame.image.frombuffer(colors.data, heightmap.size, "RGB"))
 
 

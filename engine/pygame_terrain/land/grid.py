@@ -1,27 +1,57 @@
 """Heights placed in the world, with a pyramid of their bounds."""
 
-from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
 
 TILE = 8  # cells along the side of the smallest bounded square
+FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
+FEW_SQUARES = 9  # up to this many are merged faster without NumPy
 
 
-@dataclass(eq=False)
 class Grid:
-    """Sample `heights[z, x]` stands at `origin + (x, z) * cell_size`."""
+    """Sample `heights[z, x]` stands at `origin + (x, z) * cell_size`.
 
-    heights: Heights
-    cell_size: Pair
-    origin: Pair
+    A subclass may fill the array late. It sets `pending` until all of it is there, overrides
+    `partial`, and assigns `pyramid`. The array is written in place, and never replaced.
+    """
+
+    def __init__(self, heights: Heights, cell_size: Pair, origin: Pair) -> None:
+        depth, width = heights.shape
+        self._heights = heights
+        self.cell_size, self.origin, self.size = cell_size, origin, (width, depth)
+        self.pending = False  # whether `partial` must be called before a height is read
+        self.version = 0  # counts the writes
+        # For one point at a time: NumPy's scalars are several times slower than floats.
+        self.scalars = (
+            heights.reshape(-1).data,
+            *origin,
+            *cell_size,
+            width - 1.0,
+            depth - 1.0,
+            width,
+        )
+
+    def partial(self, rows: slice, columns: slice) -> Heights:
+        """The whole array, with at least this part up to date. The slices lie within it."""
+        return self._heights
+
+    def cells(self, rows: NDArray[Any], columns: NDArray[Any]) -> Heights:
+        """The whole array, with at least the corners of these cells up to date."""
+        if self.pending and len(rows):
+            self.partial(*(slice(int(at.min()), int(at.max()) + 2) for at in (rows, columns)))
+        return self._heights
 
     @property
-    def size(self) -> tuple[int, int]:
-        return self.heights.shape[1], self.heights.shape[0]
+    def heights(self) -> Heights:
+        """The whole array, up to date."""
+        width, depth = self.size
+        return self.partial(slice(0, depth), slice(0, width))
 
     @property
     def extent(self) -> Pair:
@@ -39,10 +69,7 @@ class Grid:
 
         Rays skip with it and the renderer culls with it. The last level is a single square.
         """
-        levels = [_tile_bounds(self.heights)]
-        while levels[-1][0].size > 1:
-            levels.append(_merge(levels[-1]))
-        return levels
+        return build_pyramid(_tile_bounds(self.heights))
 
     def editable(self) -> "Grid":
         """A copy that can be written to, with its pyramid ready."""
@@ -53,26 +80,48 @@ class Grid:
     def write(self, rows: slice, columns: slice, patch: Heights) -> None:
         """Change some heights, at a cost that follows their number."""
         pyramid = self.pyramid
-        self.heights[rows, columns] = patch
+        width, depth = self.size
         # A sample on the line between two squares belongs to both.
         top, left = max(rows.start - 1, 0) // TILE, max(columns.start - 1, 0) // TILE
-        bottom, right = (rows.stop - 1) // TILE + 1, (columns.stop - 1) // TILE + 1
-        pyramid[0][:, top:bottom, left:right] = _tile_bounds(
-            self.heights[top * TILE : bottom * TILE + 1, left * TILE : right * TILE + 1]
+        bottom = min(rows.stop - 1, depth - 2) // TILE + 1
+        right = min(columns.stop - 1, width - 2) // TILE + 1
+        squares = (
+            slice(top * TILE, min(bottom * TILE + 1, depth)),
+            slice(left * TILE, min(right * TILE + 1, width)),
         )
+        heights = self.partial(*squares)
+        heights[rows, columns] = patch
+        self.version += 1
+        pyramid[0][:, top:bottom, left:right] = _tile_bounds(heights[squares])
         for fine, coarse in pairwise(pyramid):
             top, left, bottom, right = top // 2, left // 2, (bottom + 1) // 2, (right + 1) // 2
-            coarse[:, top:bottom, left:right] = _merge(
-                fine[:, 2 * top : 2 * bottom, 2 * left : 2 * right]
-            )
+            if (bottom - top) * (right - left) > FEW_SQUARES:
+                coarse[:, top:bottom, left:right] = _merge(
+                    fine[:, 2 * top : 2 * bottom, 2 * left : 2 * right]
+                )
+            elif not _merge_few(fine, coarse, range(top, bottom), range(left, right)):
+                break
+
+
+def build_pyramid(bounds: Heights) -> list[Heights]:
+    """Every level of `Grid.pyramid`, from the first: shape (2, rows, columns), a value a tile."""
+    levels = [np.ascontiguousarray(bounds)]
+    while levels[-1][0].size > 1:
+        levels.append(_merge(levels[-1]))
+    return levels
 
 
 def _tile_bounds(heights: Heights) -> Heights:
     def runs(values: Heights, pick: np.ufunc) -> Heights:
-        result = values[:-1:TILE].copy()
-        for offset in range(1, TILE + 1):
-            rows = values[offset::TILE][: len(result)]
-            pick(result[: len(rows)], rows, out=result[: len(rows)])
+        if heights.size < FEW_SAMPLES:
+            result: Heights = pick.reduceat(values, np.arange(0, len(values) - 1, TILE))
+            offsets = range(TILE, TILE + 1)
+        else:
+            result, offsets = values[:-1:TILE].copy(), range(1, TILE + 1)
+        for offset in offsets:
+            rows = values[offset::TILE]
+            part = result[: len(rows)]
+            pick(part, rows, out=part)
         return result
 
     return np.array([runs(runs(heights, pick).T, pick).T for pick in (np.minimum, np.maximum)])
@@ -87,3 +136,21 @@ def _merge(bounds: Heights) -> Heights:
         np.minimum(low, part[0], out=low)
         np.maximum(high, part[1], out=high)
     return merged
+
+
+def _merge_few(fine: Heights, coarse: Heights, rows: range, columns: range) -> bool:
+    """`_merge` into some squares of `coarse`, one by one. Returns whether any has changed."""
+    lows, highs = fine[
+        :, 2 * rows.start : 2 * rows.stop, 2 * columns.start : 2 * columns.stop
+    ].tolist()
+    merged, changed = coarse.data, False
+    for z in rows:
+        north = 2 * (z - rows.start)
+        south = min(north + 1, len(lows) - 1)
+        for x in columns:
+            pair = slice(2 * (x - columns.start), 2 * (x - columns.start) + 2)
+            low = min(lows[north][pair] + lows[south][pair])
+            high = max(highs[north][pair] + highs[south][pair])
+            if merged[0, z, x] != low or merged[1, z, x] != high:
+                merged[0, z, x], merged[1, z, x], changed = low, high, True
+    return changed

@@ -1,7 +1,6 @@
 """The questions that a game asks of land, shared by Heightmap and Terrain."""
 
 import math
-from functools import cached_property
 from math import floor
 from typing import Any, overload
 
@@ -21,40 +20,32 @@ _SCALARS = (int, float, np.integer, np.floating)
 class Ground:
     """Queries in world units, exact on the drawn triangles."""
 
-    _grid: Grid
+    _land: Grid
 
     @property
     def size(self) -> tuple[int, int]:
         """(width, depth) in samples."""
-        return self._grid.size
+        return self._land.size
 
     @property
     def cell_size(self) -> Pair:
         """The distance between samples along (x, z)."""
-        return self._grid.cell_size
+        return self._land.cell_size
 
     @property
     def origin(self) -> Pair:
         """The (x, z) of the north-west corner."""
-        return self._grid.origin
+        return self._land.origin
 
     @property
     def extent(self) -> Pair:
         """The distance from the first sample to the last along (x, z)."""
-        return self._grid.extent
+        return self._land.extent
 
     @property
     def height_range(self) -> Pair:
         """The (lowest, highest) height."""
-        return self._grid.height_range
-
-    @cached_property
-    def _plain(self) -> tuple[Any, float, float, float, float, float, float, int]:
-        """The grid without NumPy, whose scalars are several times slower than floats."""
-        grid = self._grid
-        width, depth = grid.size
-        flat = grid.heights.reshape(-1).data
-        return flat, *grid.origin, *grid.cell_size, width - 1.0, depth - 1.0, width
+        return self._land.height_range
 
     @overload
     def get_height(self, x: float, z: float) -> float: ...
@@ -64,14 +55,17 @@ class Ground:
         """The height at (x, z), numbers or arrays. Outside the map, that of the nearest edge."""
         if type(x) is not float or type(z) is not float:
             if not (isinstance(x, _SCALARS) and isinstance(z, _SCALARS)):
-                return triangles.heights_at(self._grid, *triangles.points(x, z))[()]
+                return triangles.heights_at(self._land, *triangles.points(x, z))[()]
             x, z = float(x), float(z)
-        flat, west, north, cell_x, cell_z, last_x, last_z, width = self._plain
+        land = self._land
+        flat, west, north, cell_x, cell_z, last_x, last_z, width = land.scalars
         u: float = (x - west) / cell_x
         v: float = (z - north) / cell_z
         if not (0.0 <= u < last_x and 0.0 <= v < last_z):
-            return float(triangles.heights_at(self._grid, *triangles.points(x, z)))
+            return float(triangles.heights_at(self._land, *triangles.points(x, z)))
         column, row = floor(u), floor(v)
+        if land.pending:
+            land.partial(slice(row, row + 2), slice(column, column + 2))
         u -= column
         v -= row
         corner = row * width + column
@@ -85,7 +79,7 @@ class Ground:
 
     def get_normal(self, x: ArrayLike, z: ArrayLike) -> Doubles:
         """The unit normal of the triangle at (x, z): shape (3,), or (..., 3) for arrays."""
-        return triangles.normals_at(self._grid, *triangles.points(x, z))
+        return triangles.normals_at(self._land, *triangles.points(x, z))
 
     @overload
     def contains(self, x: float, z: float) -> bool: ...
@@ -107,7 +101,7 @@ class Ground:
         if not heading.any():
             raise ValueError("direction must not be (0, 0, 0): a ray needs somewhere to go")
         limit = checks.number("max_distance", max_distance, 0, math.inf)
-        return rays.raycast(self._grid, start, heading / math.hypot(*heading), limit)
+        return rays.raycast(self._land, start, heading / math.hypot(*heading), limit)
 
     def scatter(
         self,
@@ -124,7 +118,7 @@ class Ground:
         `spacing` apart on the map. Fewer come back when there is no more room.
         """
         return scatter.scatter(
-            self._grid,
+            self._land,
             checks.whole("count", count, 0, MAX_POINTS),
             checks.span("height", height),
             checks.span("slope", slope),

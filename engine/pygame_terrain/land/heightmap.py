@@ -37,15 +37,19 @@ class Heightmap(Ground):
     ) -> None:
         cell = checks.pair("cell_size", cell_size, checks.positive)
         west, north = checks.several("origin", origin, 2, checks.number)
-        self._grid = Grid(checks.heights(array, copy=True), cell, (west, north))
+        self._land = Grid(checks.heights(array, copy=True), cell, (west, north))
         self._grid.heights.flags.writeable = False
+
+    @property
+    def _grid(self) -> Grid:
+        return self._land
 
     @classmethod
     def _adopt(cls, heights: Heights, cell_size: Pair, origin: Pair) -> "Heightmap":
         """Wrap checked heights that nobody else holds, without a copy."""
         heights.flags.writeable = False
         land = cls.__new__(cls)
-        land._grid = Grid(heights, cell_size, origin)
+        land._land = Grid(heights, cell_size, origin)
         return land
 
     @classmethod

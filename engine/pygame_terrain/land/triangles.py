@@ -61,9 +61,10 @@ def _triangles(grid: Grid, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
     width, depth = grid.size
     fx, column = _cells(x, grid.origin[0], grid.cell_size[0], width)
     fz, row = _cells(z, grid.origin[1], grid.cell_size[1], depth)
+    flat = grid.cells(row, column).reshape(-1)
     row *= width
     row += column
-    corner, flat = row.astype(np.intp), grid.heights.reshape(-1)
+    corner = row.astype(np.intp)
     first, last = flat.take(corner), flat[width + 1 :].take(corner)
     corner += (fx < fz) * (width - 1)
     return fx, fz, first, flat[1:].take(corner).astype(float), last
