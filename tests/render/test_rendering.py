@@ -90,13 +90,17 @@ def test_depth_is_within_two_pixels_of_the_full_mesh_and_exact_nearby(on_gpu, la
 def test_leaving_out_hidden_patches_changes_no_pixel(on_gpu, monkeypatch):
     terrain, kept = on_gpu(land := hills((600, 500), cell_size=(1, 2)), debug="normals"), []
     monkeypatch.setattr(terrain._link.device, "hardware", False)
-    exposed = pt.render.horizon.exposed
+    exposed = pt.render.occlusion_culling.exposed
     for camera in flight(land, 24):
         monkeypatch.setattr(
-            pt.render.horizon, "exposed", lambda *box: kept.append(exposed(*box)) or kept[-1]
+            pt.render.occlusion_culling,
+            "exposed",
+            lambda *box: kept.append(exposed(*box)) or kept[-1],
         )
         culled = pixels(terrain.render(camera, (320, 180)))
-        monkeypatch.setattr(pt.render.horizon, "exposed", lambda low, high: low[0] <= high[0])
+        monkeypatch.setattr(
+            pt.render.occlusion_culling, "exposed", lambda low, high: low[0] <= high[0]
+        )
         assert (culled == pixels(terrain.render(camera, (320, 180)))).all()
     assert np.concatenate(kept).mean() < 0.9
 

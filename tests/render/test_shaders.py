@@ -31,7 +31,11 @@ def test_every_program_compiles_and_links(fragment, tmp_path):
         pytest.skip("glslangValidator is not installed")
     vertex = fragment.replace(".frag", ".vert")
     if vertex not in SOURCES:
-        vertex = "rays.vert" if "sea.glsl" in SOURCES[fragment] else "cover.vert"
+        vertex = (
+            "include/rays.vert"
+            if "water/plane.glsl" in SOURCES[fragment]
+            else "include/fullscreen.vert"
+        )
     used = [
         name
         for name in DEFINES
@@ -39,8 +43,10 @@ def test_every_program_compiles_and_links(fragment, tmp_path):
     ]
     for values in itertools.product(*map(DEFINES.get, used)):
         for name in vertex, fragment:
-            (tmp_path / name).write_text(whole(name, dict(zip(used, values, strict=True))))
-        command = ["glslangValidator", "-l", vertex, fragment]
+            (tmp_path / f"a{name[-5:]}").write_text(
+                whole(name, dict(zip(used, values, strict=True)))
+            )
+        command = ["glslangValidator", "-l", "a.vert", "a.frag"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, done.stdout
 

@@ -83,10 +83,15 @@ class _Job:
         size = self._depth, self._width
         for _ in range(blur.repeat):
             self._along_rows(self._source, self._target, blur.along_x, across)
-            self._fill(turned, "transpose.frag", 5, source=self._target, keep=False)
+            self._fill(turned, "filters/transpose.frag", 5, source=self._target, keep=False)
             self._along_rows(turned, blurred, blur.along_z, down)
             self._pass(
-                "transpose.frag", 5, source=blurred, size=size, keep=blur.keep, ring=self._source
+                "filters/transpose.frag",
+                5,
+                source=blurred,
+                size=size,
+                keep=blur.keep,
+                ring=self._source,
             )
             yield
 
@@ -102,7 +107,9 @@ class _Job:
         parts = [(0, first, False), (first, last, True), (last, source.width, False)]
         wide = matrix.radius > 2 and first < last  # or three draws would cost more than one
         for left, right, inner in parts if wide else [(0, source.width, False)]:
-            program = self._device.program("cover.vert", "blur.frag", {"INNER": inner})
+            program = self._device.program(
+                "include/fullscreen.vert", "filters/blur.frag", {"INNER": inner}
+            )
             if left < right:
                 area = left, 0, right, source.height
                 self._device.fill(target, program, uniforms, area, fetches=5 * table.width)
@@ -111,7 +118,7 @@ class _Job:
     def _shift(self, shift: Shift) -> Iterator[None]:
         for _ in range(shift.repeat):
             for x, z, part in shift.moves:
-                self._pass("shift.frag", 5, offset=(x, z), share=part)
+                self._pass("filters/shift.frag", 5, offset=(x, z), share=part)
             yield
 
     def _stencil(self, stencil: Stencil) -> Iterator[None]:
@@ -125,7 +132,7 @@ class _Job:
             "keep": stencil.edges == "keep",
         }
         for _ in range(stencil.repeat):
-            self._pass("stencil.frag", 3 * stencil.taps.size, **uniforms)
+            self._pass("filters/stencil.frag", 3 * stencil.taps.size, **uniforms)
             yield
 
     def _pass(self, shader: str, fetches: int, **uniforms: Any) -> None:
@@ -134,7 +141,7 @@ class _Job:
 
     def _fill(self, target: moderngl.Texture, shader: str, fetches: int, **uniforms: Any) -> None:
         uniforms = {"source": self._source, "size": (self._width, self._depth), **uniforms}
-        program = self._device.program("cover.vert", shader)
+        program = self._device.program("include/fullscreen.vert", shader)
         self._device.fill(target, program, uniforms, fetches=fetches)
         self._fetches += fetches * max(target.width * target.height, 4096)
 

@@ -15,8 +15,8 @@ VERSION = "#version 330 core\n"
 @cache
 def sources() -> dict[str, str]:
     """Every file in shaders/, by name."""
-    files = resources.folder("shaders").iterdir()
-    return {file.name: file.read_text("utf-8") for file in files if file.is_file()}
+    top = resources.folder("shaders")
+    return {file.relative_to(top).as_posix(): file.read_text("utf-8") for file in top.glob("*/*")}
 
 
 def source(name: str, defines: Mapping[str, int]) -> str:

@@ -59,7 +59,7 @@ class Overlay:
             self._texture = larger
         self._texture.write(pygame.image.tobytes(surface, "RGBA"), (0, 0, width, height))
 
-        program = device.program("overlay.vert", "overlay.frag")
+        program = device.program("overlay/overlay.vert", "overlay/overlay.frag")
         program.set(
             {
                 "picture": self._texture,

@@ -46,7 +46,13 @@ class Atlas:
         placed[:, 3] = [slots[key] for key in keys]
         with self._device.drawing_into(self.texture):
             self._squares.draw(
-                "bake", placed[missing], uniforms, DETAIL=1, FLAT=0, PICTURE=0, TEXTURED=0
+                "land/atlas_fill",
+                placed[missing],
+                uniforms,
+                DETAIL=1,
+                FLAT=0,
+                PICTURE=0,
+                TEXTURED=0,
             )
         self._lighting = lighting
         return placed

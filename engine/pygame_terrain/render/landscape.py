@@ -83,10 +83,14 @@ class Landscape:
                 area, 1 / self._stride, 1 + math.ceil(1 / self._stride), self.shade.size
             )
             fetches = math.ceil(self._stride + 1) ** 2
-            yield from self._fill(self._coarse, "coarse.frag", under, fetches, heights=self.heights)
+            yield from self._fill(
+                self._coarse, "lighting/occluders.frag", under, fetches, heights=self.heights
+            )
             reach = max(4, round(OCCLUSION_REACH * max(self.shade.size)))
             around = _scaled(under, 1, reach, self.shade.size)
-            yield from self._fill(self._openness, "openness.frag", around, 17, reach=reach)
+            yield from self._fill(
+                self._openness, "lighting/ambient_occlusion.frag", around, 17, reach=reach
+            )
         self._stale = []
         if not self._shaded or sun != self._sun:
             self._shaded = False
@@ -96,8 +100,10 @@ class Landscape:
     def _update_surface(self, area: Area, grain: moderngl.Texture) -> Iterator[None]:
         surface, size = self.surface, self.surface.size
         area = _scaled(area, 1, 1, size)
-        yield from self._fill(surface, "surface.frag", area, 8, heights=self.heights, grain=grain)
-        program = self._device.program("cover.vert", "halve.frag")
+        yield from self._fill(
+            surface, "lighting/normals.frag", area, 8, heights=self.heights, grain=grain
+        )
+        program = self._device.program("include/fullscreen.vert", "lighting/mipmap.frag")
         for level in range(1, max(size).bit_length()):
             finer, size = size, (max(1, size[0] // 2), max(1, size[1] // 2))
             area = _scaled(area, np.divide(size, finer), 1, size)
@@ -124,16 +130,22 @@ class Landscape:
                 target = self._ceilings[number % 2]
                 step = {"step": tuple(toward * run * 4**number), "drop": tuple(drop * 4**number)}
                 yield from self._fill(
-                    target, "ceiling.frag", area, 8, source=source, first=number == 0, **step
+                    target,
+                    "lighting/shadow_height.frag",
+                    area,
+                    8,
+                    source=source,
+                    first=number == 0,
+                    **step,
                 )
                 source = target
         inputs = {"ceiling": source, "openness": self._openness, "shadows": sun is not None}
-        yield from self._fill(self.shade, "shade.frag", area, 4, **inputs)
+        yield from self._fill(self.shade, "lighting/visibility.frag", area, 4, **inputs)
 
     def _fill(
         self, target: moderngl.Texture, shader: str, area: Area, fetches: int, **uniforms: Any
     ) -> Iterator[None]:
-        program = self._device.program("cover.vert", shader)
+        program = self._device.program("include/fullscreen.vert", shader)
         common = {"cell": self.grid.cell_size, "stride": self._stride}
         if "heights" not in uniforms:
             uniforms["coarse"] = self._coarse

@@ -11,10 +11,10 @@ from ..gpu.device import Device
 from ..land.grid import TILE, Grid
 from ..land.ground import within
 from ..land.triangles import heights_at
-from . import atlas, detail, grain, horizon, scene
+from . import atlas, detail_noise, level_of_detail, occlusion_culling, scene
 from .landscape import Landscape
 from .look import Debug, Look
-from .paint import Paint
+from .palette import PaletteTextures
 from .patches import Patches
 from .quality import Quality
 from .target import Destination
@@ -31,9 +31,9 @@ class Renderer:
         self._device, self.quality = device, quality
         self._land, self._walls = Patches.grid(device, TILE), Patches.walls(device)
         self._atlas: atlas.Atlas | None = None
-        self._paint = Paint(device)
+        self._paint = PaletteTextures(device)
         # Where grain is never seen much reduced, software fetches it faster without mipmaps.
-        self._grain, self._plain_grain = grain.texture(device), grain.texture(device)
+        self._grain, self._plain_grain = detail_noise.texture(device), detail_noise.texture(device)
         self._grain.build_mipmaps()
         device.sample_levels(self._grain)
 
@@ -47,11 +47,11 @@ class Renderer:
             pass
         f, grid = self._device.gl, landscape.grid
         floor = grid.height_range[0] - FLOOR * max(grid.extent)
-        rule = detail.coarseness(grid, view, self.quality.quad_pixels)
-        patches, distances, low, high = detail.select(grid, view, rule, floor)
+        rule = level_of_detail.coarseness(grid, view, self.quality.quad_pixels)
+        patches, distances, low, high = level_of_detail.select(grid, view, rule, floor)
         # A GPU draws hidden patches faster than Python can find them.
         if not self._device.hardware and view.perspective and _is_above(grid, view.eye):
-            exposed = horizon.exposed(low, high)
+            exposed = occlusion_culling.exposed(low, high)
             patches, distances = patches[exposed], distances[exposed]
         defines, paint = self._paint.prepare(look, grid)
         defines |= {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
@@ -81,21 +81,23 @@ class Renderer:
         if not (view.clips_near or view.clips_far):
             f.Enable(gl.DEPTH_CLAMP)
         if placed is None:
-            self._land.draw("land", patches, uniforms, **defines, DETAIL=self.quality.detail)
+            self._land.draw("land/land", patches, uniforms, **defines, DETAIL=self.quality.detail)
         else:
             near, (several,) = distances < uniforms["grain_reach"], f.integers(gl.SAMPLE_BUFFERS)
             close_up = uniforms | {"grain": self._plain_grain}
-            self._land.draw("baked", placed[near], close_up, NEAR=1, MULTISAMPLED=several)
-            self._land.draw("baked", placed[~near], uniforms, NEAR=0, MULTISAMPLED=several)
+            self._land.draw("land/from_atlas", placed[near], close_up, NEAR=1, MULTISAMPLED=several)
+            self._land.draw(
+                "land/from_atlas", placed[~near], uniforms, NEAR=0, MULTISAMPLED=several
+            )
         if look.walls:
-            self._walls.draw("wall", patches[patches[:, 3] == 1], uniforms)
+            self._walls.draw("land/wall", patches[patches[:, 3] == 1], uniforms)
 
         f.DepthFunc(gl.LEQUAL)
         f.DepthMask(False)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
         f.switch(gl.BLEND, True)
-        ringed = detail.under(patches, grid, look.ring) if look.ring else patches[:0]
-        self._land.draw("ring", ringed, uniforms)
+        ringed = level_of_detail.under(patches, grid, look.ring) if look.ring else patches[:0]
+        self._land.draw("land/ring", ringed, uniforms)
         f.switch(gl.BLEND, False)
         f.Disable(gl.CULL_FACE)
         f.Enable(gl.CLIP_DISTANCE0)
@@ -109,10 +111,10 @@ class Renderer:
         self._device.gl.Enable(gl.DEPTH_CLAMP)
         above = bool(uniforms["level"] < 0)
         self._land.draw(
-            "sky", SKY_PATCHES, uniforms | {"plain_shows": above}, DETAIL=self.quality.detail
+            "sky/sky", SKY_PATCHES, uniforms | {"plain_shows": above}, DETAIL=self.quality.detail
         )
         if above:
-            self._cover("plain.frag", uniforms, (0, 0, 1), (-1, 0), FLOODED=flooded)
+            self._cover("sky/backdrop.frag", uniforms, (0, 0, 1), (-1, 0), FLOODED=flooded)
 
     def _draw_water(self, uniforms: dict[str, Any], view: View) -> None:
         """A plane's depth is linear on screen, so one triangle reaches the horizon."""
@@ -122,7 +124,7 @@ class Renderer:
             f.Disable(gl.DEPTH_CLAMP)
             f.DepthMask(True)
             f.switch(gl.BLEND, True)
-            self._cover("water.frag", uniforms, (-a / c, -b / c, -d / c), (0, 1))
+            self._cover("water/water.frag", uniforms, (-a / c, -b / c, -d / c), (0, 1))
 
     def _cover(
         self,
@@ -133,7 +135,7 @@ class Renderer:
         **defines: int,
     ) -> None:
         program = self._device.program(
-            "rays.vert", shader, {"DETAIL": self.quality.detail, **defines}
+            "include/rays.vert", shader, {"DETAIL": self.quality.detail, **defines}
         )
         program.set({**uniforms, "depth": depth, "half": half})
         program.geometry.render(vertices=3)

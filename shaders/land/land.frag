@@ -1,12 +1,12 @@
 #version 330 core
 // Lights the land at each pixel.
 
-#include "air.glsl"
-#include "grain.glsl"
-#include "materials.glsl"
-#include "shade.glsl"
-#include "ground.glsl"
-#include "debug.glsl"
+#include "include/atmosphere.glsl"
+#include "include/detail_noise.glsl"
+#include "land/materials.glsl"
+#include "lighting/shadows.glsl"
+#include "land/shading.glsl"
+#include "land/debug.glsl"
 
 in vec3 v_position;
 in vec3 v_place;

@@ -1,7 +1,7 @@
 #version 330 core
 // Blends in the sample some way off. With offsets that double, this makes a recursive sweep.
 
-#include "packed.glsl"
+#include "filters/packed.glsl"
 
 uniform ivec2 u_offset;
 uniform float u_share;

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 import pygame_terrain as pt
 from pygame_terrain.land.grid import TILE
-from pygame_terrain.render import detail
+from pygame_terrain.render import level_of_detail
 from pygame_terrain.render.view import View
 from support import flat, hills
 
@@ -16,7 +16,9 @@ _points = st.tuples(st.integers(-200, 800), st.integers(0, 300), st.integers(-20
 
 def select(land, camera, size=SIZE):
     view = View(camera, size)
-    return detail.select(land._grid, view, detail.coarseness(land._grid, view, 8), -10)[0]
+    return level_of_detail.select(
+        land._grid, view, level_of_detail.coarseness(land._grid, view, 8), -10
+    )[0]
 
 
 @given(_points, _points)

@@ -16,7 +16,7 @@ from .look import Look
 MAX_TEXTURE = 2048
 
 
-class Paint:
+class PaletteTextures:
     def __init__(self, device: Device) -> None:
         self._device = device
         self._table = device.texture((Table.COLUMNS, 4 * Table.ROWS), 4, "f1")

@@ -1,6 +1,6 @@
 #version 330 core
 
-#include "land.glsl"
+#include "land/level_of_detail.glsl"
 
 uniform vec3 u_ring;  // x and z from the eye, and the radius
 

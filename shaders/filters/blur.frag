@@ -1,7 +1,7 @@
 #version 330 core
 // Multiplies each row of the source by a banded matrix, four results to a fragment.
 
-#include "packed.glsl"
+#include "filters/packed.glsl"
 
 uniform sampler2D u_weights;  // a row for each result: its first source texel, then the weights
 

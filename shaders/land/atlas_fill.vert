@@ -1,6 +1,6 @@
 #version 330 core
 
-#include "atlas.glsl"
+#include "land/atlas.glsl"
 
 layout(location = 0) in ivec4 in_vertex;  // a corner of the unit square
 layout(location = 1) in ivec4 in_patch;   // its first sample, its level and its slot

@@ -1,8 +1,8 @@
 #version 330 core
 // Below the horizon: a plain, or a calm sea, for the map to stand in.
 
-#include "air.glsl"
-#include "sea.glsl"
+#include "include/atmosphere.glsl"
+#include "water/plane.glsl"
 
 uniform sampler2D u_grain;
 uniform vec3 u_plain;

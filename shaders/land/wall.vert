@@ -1,7 +1,7 @@
 #version 330 core
 // Drops a wall from those sides of a patch that lie on the map's border.
 
-#include "land.glsl"
+#include "land/level_of_detail.glsl"
 
 uniform float u_floor;
 

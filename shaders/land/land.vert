@@ -1,7 +1,7 @@
 #version 330 core
 
-#include "land.glsl"
-#include "air.glsl"
+#include "land/level_of_detail.glsl"
+#include "include/atmosphere.glsl"
 
 out vec3 v_position;  // from the eye
 out vec3 v_place;     // from the north-west corner

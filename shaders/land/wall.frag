@@ -1,7 +1,7 @@
 #version 330 core
 // The cut face of the map: topsoil over layers of rock.
 
-#include "air.glsl"
+#include "include/atmosphere.glsl"
 
 uniform sampler2D u_grain;
 uniform float u_width;

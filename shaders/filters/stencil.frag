@@ -1,7 +1,7 @@
 #version 330 core
 // One pass of a filter that visits its whole window. Stencil, in filtering/passes.py, gives the rules.
 
-#include "packed.glsl"
+#include "filters/packed.glsl"
 
 const int LINEAR = 0, SIMILAR = 1, TALUS = 2;
 

@@ -1,8 +1,8 @@
 #version 330 core
 
-#include "land.glsl"
-#include "air.glsl"
-#include "atlas.glsl"
+#include "land/level_of_detail.glsl"
+#include "include/atmosphere.glsl"
+#include "land/atlas.glsl"
 
 uniform sampler2D u_surface;
 uniform float u_grain_reach;

@@ -1,9 +1,9 @@
 #version 330 core
 // The water's surface, blended over the land: clear and foaming at the shore, dark in the deeps.
 
-#include "air.glsl"
-#include "sea.glsl"
-#include "shade.glsl"
+#include "include/atmosphere.glsl"
+#include "water/plane.glsl"
+#include "lighting/shadows.glsl"
 
 uniform sampler2D u_heights;
 uniform sampler2D u_grain;

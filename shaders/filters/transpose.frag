@@ -1,7 +1,7 @@
 #version 330 core
 // Swaps x and z, so that one shader can filter along both.
 
-#include "packed.glsl"
+#include "filters/packed.glsl"
 
 uniform bool u_keep;
 uniform sampler2D u_ring;  // where a kept ring comes from; laid out as the target is

@@ -1,7 +1,7 @@
 #version 330 core
 // The sky changes slowly, so it is worked out at the corners of a grid that covers the viewport.
 
-#include "air.glsl"
+#include "include/atmosphere.glsl"
 
 uniform mat3 u_ray_headings;
 uniform bool u_plain_shows;

@@ -1,12 +1,12 @@
 #version 330 core
 // Lights one patch, into its square of the atlas.
 
-#include "atlas.glsl"
-#include "air.glsl"
-#include "grain.glsl"
-#include "materials.glsl"
-#include "shade.glsl"
-#include "ground.glsl"
+#include "land/atlas.glsl"
+#include "include/atmosphere.glsl"
+#include "include/detail_noise.glsl"
+#include "land/materials.glsl"
+#include "lighting/shadows.glsl"
+#include "land/shading.glsl"
 
 uniform sampler2D u_heights;
 

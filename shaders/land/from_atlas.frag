@@ -1,7 +1,7 @@
 #version 330 core
 // Draws the land from the atlas. Close by, where its texels would show, grain is laid over them.
 
-#include "grain.glsl"
+#include "include/detail_noise.glsl"
 
 uniform sampler2D u_atlas;
 
