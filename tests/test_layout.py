@@ -14,6 +14,8 @@ errors resources arrays checks progress filtering steps formats land gpu render 
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}
 FIRST_ROW_FOR = {"PIL": "formats", "moderngl": "gpu", "pyglm": "render", "pygame": "host"}
+# So that the app names and replaces files just as the library does.
+LENT_TO_APP = "pygame_terrain.checks.path", "pygame_terrain.formats.writing.atomically"
 FILES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 
 
@@ -38,7 +40,7 @@ def test_a_row_imports_only_rows_above_it(path):
         if top != "pygame_terrain":
             assert ROW[FIRST_ROW_FOR.get(top, "errors")] <= ROW[row], name
         elif row == "app":
-            assert inner in (None, "app") or "freezing" in path.parts, name
+            assert inner in (None, "app") or name in LENT_TO_APP or "freezing" in path.parts, name
         else:
             assert ROW[inner] <= ROW[row], name
 

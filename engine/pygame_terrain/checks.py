@@ -2,9 +2,11 @@
 
 import difflib
 import math
+import os
 import reprlib
 from collections.abc import Callable, Collection
 from numbers import Integral, Real
+from pathlib import Path
 from typing import Any, TypeAlias, TypeVar
 
 import numpy as np
@@ -103,6 +105,16 @@ def vector(name: str, value: object) -> Doubles:
 def size(value: object) -> tuple[int, int]:
     """(width, depth) in samples."""
     return pair("size", value, lambda name, side: whole(name, side, 2, MAX_SIZE))
+
+
+def path(value: object) -> Path:
+    """A file's name, in which a leading `~` is the home folder, as it is in a shell."""
+    if not isinstance(value, str | bytes | os.PathLike):
+        raise TypeError(f"expected a path, not a {type(value).__name__}")
+    given = Path(os.fsdecode(value))
+    # A file may be called "~draft.png", and a folder may really be called "~".
+    literal = given != Path("~") and os.path.isdir(given.parent)
+    return given if literal else Path(os.path.expanduser(given))
 
 
 def choice(name: str, value: object, options: Collection[str]) -> str:

@@ -1,13 +1,12 @@
 """Saving what was drawn."""
 
-import os
-import tempfile
 from itertools import count
 from pathlib import Path
 
 import pygame
 from PIL import Image
 
+from ..formats.writing import atomically
 from .sources import require_folder
 
 SUFFIXES = ".png", ".jpg", ".jpeg", ".webp", ".bmp", ".tga"
@@ -23,9 +22,8 @@ def check(path: Path) -> None:
 def save(surface: pygame.Surface, path: Path) -> None:
     """A failure leaves an existing file whole."""
     image = Image.frombytes("RGB", surface.get_size(), pygame.image.tobytes(surface, "RGB"))
-    with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-        image.save(Path(folder, path.name), quality=92)
-        os.replace(Path(folder, path.name), path)
+    with atomically(path) as file:
+        image.save(file, Image.registered_extensions()[path.suffix.lower()], quality=92)
 
 
 def unused(stem: str) -> Path:

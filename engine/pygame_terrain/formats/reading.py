@@ -100,7 +100,7 @@ def _path(source: object) -> Path:
         return Path("the Surface")
     if not isinstance(source, str | bytes | os.PathLike):
         raise TypeError(f"expected a path or a pygame Surface, not a {type(source).__name__}")
-    return Path(os.fsdecode(source))
+    return checks.path(source)
 
 
 def _samples(source: object, request: Request) -> Samples:

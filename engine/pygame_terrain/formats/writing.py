@@ -1,5 +1,7 @@
 """Heights to any file, atomically."""
 
+import errno
+import io
 import os
 import shutil
 import uuid
@@ -11,6 +13,7 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from .. import checks
 from ..arrays import strips
 from ..checks import Heights, Pair
 from . import esri, numpy_files, pictures, samples, tiff
@@ -32,16 +35,28 @@ HEIGHTS = {
 }
 
 
+class _Draft(io.BufferedWriter):
+    """A file that hides its descriptor: Pillow and NumPy, given one, overlook a short write."""
+
+    def fileno(self) -> int:
+        raise io.UnsupportedOperation("fileno")
+
+
 @contextmanager
 def atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` only once it is complete."""
+    """A file that takes the place of `path` only once it is complete.
+
+    A full disk or a protected file raises OSError, and leaves what was there.
+    """
+    path = checks.path(path)
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        with draft.open("xb") as file:
+        _check_replaceable(target)
+        with io.FileIO(draft, "x") as raw, _Draft(raw) as file:
             yield file
             file.flush()
-            os.fsync(file.fileno())
+            os.fsync(raw.fileno())
         if target.is_file():
             shutil.copymode(target, draft)
         os.replace(draft, target)
@@ -50,8 +65,18 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             raise
         raise OSError(error.errno, error.strerror, os.fspath(path)) from None
     finally:
-        if draft.exists():
+        if os.path.exists(draft):
             draft.unlink()
+
+
+def _check_replaceable(target: Path) -> None:
+    """Renaming asks only the folder's leave, so ask the file's as well."""
+    if target.is_file():
+        os.close(os.open(target, os.O_WRONLY))
+    elif target.is_dir():
+        raise OSError(errno.EISDIR, os.strerror(errno.EISDIR))
+    elif target.exists():
+        raise OSError(errno.EINVAL, "Not an ordinary file")
 
 
 def save_heights(

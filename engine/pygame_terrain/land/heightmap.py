@@ -4,7 +4,6 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -98,7 +97,7 @@ class Heightmap(Ground):
         `dtype` chooses another sample type. `kind` "normals" or "shaded" writes a picture instead.
         A mesh (.glb, .obj) takes every `step`th sample.
         """
-        export.save(self._grid, Path(path), kind, height_range, dtype, step)
+        export.save(self._grid, checks.path(path), kind, height_range, dtype, step)
 
     def __repr__(self) -> str:
         low, high = self.height_range

@@ -3,7 +3,6 @@
 import os
 from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, fields
-from pathlib import Path
 
 from .. import checks, resources
 from ..checks import Pair, Progress, Size
@@ -47,7 +46,8 @@ class Recipe:
     @classmethod
     def load(cls, path: str | os.PathLike[str]) -> "Recipe":
         """Read a TOML file. A mistake in it raises FormatError."""
-        with Path(path).open("rb") as file, reading.named(Path(path)):
+        path = checks.path(path)
+        with path.open("rb") as file, reading.named(path):
             given = recipes.parse(file.read(recipes.MAX_BYTES + 1), [f.name for f in fields(cls)])
             try:
                 return cls(**given)
