@@ -6,6 +6,7 @@ Add to the files in stored/ as the library grows. Never change or remove what th
 import argparse
 import inspect
 import json
+import re
 
 import numpy as np
 import pytest
@@ -15,6 +16,7 @@ from pygame_terrain.app import arguments
 from support import ROOT
 
 STORED = ROOT / "tests" / "stored"
+API = (STORED / "api.txt").read_text().splitlines()
 SEEDS = json.loads((STORED / "seeds.json").read_text())
 LAND = pt.Heightmap([[-10, 0, 41], [92, 194, 245]], cell_size=(2, 0.5), origin=(7, -3))
 RECIPE = pt.Recipe(
@@ -27,40 +29,73 @@ RECIPE = pt.Recipe(
 )
 
 
-def signature(function):
-    found = inspect.signature(function)
-    bare = [p.replace(annotation=p.empty) for p in found.parameters.values() if p.name != "self"]
-    return str(inspect.Signature(bare))
+def parameters(written):
+    """Of a signature such as "(x, *, y=1)"."""
+    return inspect.signature(eval(f"lambda {written[1:-1]}: None", {"inf": np.inf})).parameters
 
 
-def public_api():
-    for name in pt.__all__:
-        thing = getattr(pt, name)
-        if not callable(thing):
-            yield from (f"{name}[{key!r}]" for key in thing)
-        elif thing in (pt.FormatError, pt.GraphicsError, pt.Step, pt.StepContext):
-            yield f"{name}: {thing.__base__.__name__}"
-        else:
-            yield name + signature(thing)
-        for member in (
-            dir(thing)
-            if isinstance(thing, type) and not issubclass(thing, (Exception, tuple))
-            else ()
-        ):
-            if not member.startswith("_") and member not in getattr(
-                thing, "__dataclass_fields__", ()
-            ):
-                value = getattr(thing, member)
-                yield f"{name}.{member}{signature(value) if callable(value) else ''}"
+def breakages(old, new):
+    """Why a call that fits the old parameters might fail, or mean something else, with the new."""
+    new = {name: p for name, p in new.items() if name != "self"}
+    for place, (name, was) in enumerate(old.items()):
+        now = new.get(name)
+        if now is None:
+            yield f"{name} has gone"
+        elif now.kind not in (was.kind, was.POSITIONAL_OR_KEYWORD):
+            yield f"{name} is passed in another way"
+        elif was.kind <= was.VAR_POSITIONAL and list(new).index(name) != place:
+            yield f"{name} has moved"
+        elif was.default is not was.empty and was.default != now.default:
+            yield f"{name} has another default"
+    for name, now in new.items():
+        gathers = now.kind in (now.VAR_POSITIONAL, now.VAR_KEYWORD)
+        if name not in old and now.default is now.empty and not gathers:
+            yield f"{name} is new, and has no default"
+
+
+@pytest.mark.parametrize(
+    ("new", "broken"),
+    [
+        ("(a, b=1, d=0, *, e=0, c=2)", False),
+        ("(a=0, b=1, c=2, **more)", False),
+        ("(a, b=1)", True),
+        ("(a, b=2, *, c=2)", True),
+        ("(a, d=0, b=1, *, c=2)", True),
+        ("(a, *, b=1, c=2)", True),
+        ("(a, /, b=1, *, c=2)", True),
+        ("(a, b=1, *, c=2, d)", True),
+    ],
+)
+def test_a_breaking_change_would_be_noticed(new, broken):
+    assert any(breakages(parameters("(a, b=1, *, c=2)"), parameters(new))) == broken
+
+
+@pytest.mark.parametrize("line", [line for line in API if not line.startswith("pygame-terrain")])
+def test_a_public_name_still_takes_every_call(line):
+    name, member, rest = re.fullmatch(r"(\w+)\.?(\w*)(.*)", line).groups()
+    assert name in pt.__all__
+    thing = getattr(pt, name)
+    if rest.startswith("("):
+        function = getattr(thing, member) if member else thing
+        assert list(breakages(parameters(rest), inspect.signature(function).parameters)) == []
+    elif rest.startswith("["):
+        assert rest[2:-2] in thing
+    elif rest.startswith(":"):
+        assert rest[2:] in [base.__name__ for base in thing.__mro__]
+    else:
+        assert member in [*dir(thing), *getattr(thing, "__dataclass_fields__", ())]
+
+
+@pytest.mark.parametrize("line", [line for line in API if line.startswith("pygame-terrain")])
+def test_a_command_still_takes_every_flag(line):
+    _, name, *flags = line.split()
     (commands,) = (
         a for a in arguments.parser()._actions if isinstance(a, argparse._SubParsersAction)
     )
-    for name, command in commands.choices.items():
-        yield f"pygame-terrain {name} " + " ".join(sorted(command._option_string_actions))
+    assert set(flags) - set(commands.choices[name]._option_string_actions) == set()
 
 
-def test_the_public_names_and_signatures():
-    assert list(public_api()) == (STORED / "api.txt").read_text().splitlines()
+def test_the_package_shows_its_public_names_and_no_others():
     assert [name for name in dir(pt) if not name.startswith("_")] == sorted(pt.__all__)
 
 
