@@ -11,7 +11,7 @@ import pytest
 from pyglm import glm
 
 import pygame_terrain as pt
-from support import assert_same_land, flat, hills, pixels
+from support import SURFACE_KINDS, assert_same_land, flat, hills, pixels, surface_of
 
 try:
     from OpenGL import GL
@@ -246,6 +246,19 @@ def test_overlay_blends_as_a_blit_would():
             overlay.draw(surface, corner)
             expected.blit(surface, corner)
     assert np.abs(screen() - pixels(expected)[..., :3]).max() <= 2
+
+
+def test_overlay_shows_every_kind_of_surface():
+    surfaces = {kind: surface_of(kind) for kind in SURFACE_KINDS}
+    surfaces["a shaded map"] = pt.shaded_map(hills(33))
+    expected = pygame.Surface((160, 120), 0, 32)
+    with pt.Overlay() as overlay:
+        for kind, surface in surfaces.items():
+            clear(0, 0, 1)
+            expected.fill((0, 0, 255))
+            overlay.draw(surface, (7, 3))
+            expected.blit(surface, (7, 3))
+            assert np.abs(screen() - pixels(expected)[..., :3]).max() <= 3, kind
 
 
 def test_a_thousand_changes_leak_nothing_and_release_frees_all(monkeypatch):

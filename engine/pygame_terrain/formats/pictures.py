@@ -1,7 +1,6 @@
-"""PNG, TGA, BMP, JPEG and WebP, through Pillow, and pygame Surfaces."""
+"""PNG, TGA, BMP, JPEG and WebP, through Pillow."""
 
 import struct
-import sys
 import warnings
 import zlib
 from typing import Any, BinaryIO
@@ -24,6 +23,7 @@ def read(kind: str, file: BinaryIO, request: Request) -> Samples:
     bits, color_type = file.read(2) if kind == "PNG" else (8, 0)
     if kind == "PNG":
         _check_png_length(file)
+    alpha = opacity(image) if request.alpha else None
     if bits == 16 and color_type == 4:
         values = _unpacked_as("RGBA", file).view(">u2")[..., 0]
     elif bits == 16 and color_type:
@@ -35,7 +35,7 @@ def read(kind: str, file: BinaryIO, request: Request) -> Samples:
         level = image.mode in ("LA", "RGBA") and np.ptp(values) == 0
         if level and len(np.unique(np.asarray(image)[..., -1])) > 8:
             warnings.warn(f"{request.path}: only its alpha varies, and is ignored", stacklevel=2)
-    samples = Samples(kind, values, 2 ** max(bits, 8) - 1)
+    samples = Samples(kind, values, 2 ** max(bits, 8) - 1, alpha=alpha)
     samples.read_label(image.info.get(LABEL) or image.info.get("id_section"))
     if "exif" in image.info:
         orient(samples, image.getexif().get(ExifTags.Base.Orientation, 1))
@@ -60,24 +60,25 @@ def pixels(image: Image.Image) -> NDArray[Any]:
     return np.asarray(image)
 
 
+def opacity(image: Image.Image) -> NDArray[np.uint8] | None:
+    """[y, x] from an alpha channel, a palette's alpha or a colour marked as clear."""
+    image.load()
+    return np.asarray(image.convert("RGBA"))[..., 3] if image.has_transparency_data else None
+
+
 def orient(samples: Samples, orientation: int) -> None:
     """Turn the samples as a viewer would, by an Exif or TIFF orientation of 1 to 8."""
-    values = samples.values.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else samples.values
-    values = values[::-1] if orientation in (3, 4, 7, 8) else values
-    samples.values = values[:, ::-1] if orientation in (2, 3, 6, 7) else values
+
+    def upright(values: NDArray[Any]) -> NDArray[Any]:
+        values = values.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else values
+        values = values[::-1] if orientation in (3, 4, 7, 8) else values
+        return values[:, ::-1] if orientation in (2, 3, 6, 7) else values
+
+    samples.values = upright(samples.values)
+    if samples.alpha is not None:
+        samples.alpha = upright(samples.alpha)
     if orientation in range(2, 9):
         samples.inferred.append("turned upright, by its orientation tag")
-
-
-def is_surface(source: object) -> bool:
-    pygame = sys.modules.get("pygame")  # whoever holds a Surface has imported it
-    return pygame is not None and isinstance(source, pygame.Surface)
-
-
-def from_surface(surface: Any) -> Samples:
-    width, depth = surface.get_size()
-    data = sys.modules["pygame"].image.tobytes(surface, "RGB")
-    return Samples("Surface", np.frombuffer(data, np.uint8).reshape(depth, width, 3), 255)
 
 
 def write(kind: str, file: BinaryIO, values: NDArray[Any], label: str = "") -> None:

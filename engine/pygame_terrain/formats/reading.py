@@ -16,7 +16,7 @@ from .. import checks
 from ..arrays import strips
 from ..checks import Heights, Pair
 from ..errors import FormatError
-from . import colors, esri, netpbm, numpy_files, pictures, raw, text, tiff, voids
+from . import colors, esri, netpbm, numpy_files, pictures, raw, surfaces, text, tiff, voids
 from .samples import Request, Samples, check_size
 
 Reader = Callable[[BinaryIO, Request], Samples]
@@ -67,18 +67,30 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
     return heights, samples, count
 
 
-def rgb(source: object) -> NDArray[np.uint8]:
-    """A picture file or a Surface as 8-bit colours, [y, x, 3]."""
-    request = Request(_path(source))
+def rgba(picture: object) -> NDArray[np.uint8]:
+    """A picture file or a Surface as a new [y, x, 4] array, its colours not multiplied by alpha."""
+    if surfaces.is_surface(picture):
+        pixels = surfaces.rgba(picture)
+        if pixels.size == 0:
+            raise FormatError("the Surface has no pixels: make it at least 1 x 1")
+        return pixels
+    request = Request(_path(picture), alpha=True)
     with named(request.path):
-        samples = _samples(source, request)
+        samples = _samples(picture, request)
         if samples.full_scale is None or samples.values.size == 0:
             raise FormatError("it is not a picture: use a PNG, a JPEG or the like")
     values = samples.values
     if samples.full_scale != 255:
         values = np.rint(values * np.float32(255 / samples.full_scale))
-    values = np.broadcast_to(np.atleast_3d(values), (*values.shape[:2], 3))
-    return np.array(values, np.uint8, order="C")
+    pixels = np.empty((*values.shape[:2], 4), np.uint8)
+    pixels[..., :3] = np.atleast_3d(values)
+    pixels[..., 3] = 255 if samples.alpha is None else samples.alpha
+    return pixels
+
+
+def rgb(picture: object) -> NDArray[np.uint8]:
+    """As `rgba`, without the alpha."""
+    return np.ascontiguousarray(rgba(picture)[..., :3])
 
 
 @contextmanager
@@ -96,7 +108,7 @@ def named(path: Path) -> Iterator[None]:
 
 
 def _path(source: object) -> Path:
-    if pictures.is_surface(source):
+    if surfaces.is_surface(source):
         return Path("the Surface")
     if not isinstance(source, str | bytes | os.PathLike):
         raise TypeError(f"expected a path or a pygame Surface, not a {type(source).__name__}")
@@ -104,8 +116,8 @@ def _path(source: object) -> Path:
 
 
 def _samples(source: object, request: Request) -> Samples:
-    if pictures.is_surface(source):
-        return pictures.from_surface(source)
+    if surfaces.is_surface(source):
+        return Samples("Surface", surfaces.rgba(source)[..., :3], 255)
     with request.path.open("rb") as file:
         head = file.read(4096)
         if not head:

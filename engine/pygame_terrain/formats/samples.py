@@ -29,6 +29,7 @@ class Request:
     dtype: np.dtype[Any] | None = None
     encoding: str | None = None
     nodata: float | None = None
+    alpha: bool = False  # whether a picture's transparency is wanted too
 
     @classmethod
     def checked(
@@ -68,6 +69,7 @@ class Samples:
     nodata: float | None = None
     gain: Pair = (1.0, 0.0)  # an elevation is value * gain[0] + gain[1]
     ours: bool = False  # we wrote it, so it has no voids
+    alpha: NDArray[np.uint8] | None = None  # [z, x], if the Request asks and the picture has any
     inferred: list[str] = field(default_factory=list)
 
     def read_label(self, text: object) -> None:

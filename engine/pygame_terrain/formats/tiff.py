@@ -36,7 +36,9 @@ def read(file: BinaryIO, request: Request) -> Samples:
         name = "LERC" if compression == 34887 else f"kind {compression}"
         raise FormatError(f"its compression, {name}, is not supported: save it with deflate or LZW")
     if bits < 8 or photometric > 2 or compression in (6, 7):  # palettes, JPEG
-        samples = Samples("TIFF", pictures.pixels(_open(file)), 255)
+        image = _open(file)
+        alpha = pictures.opacity(image) if request.alpha else None
+        samples = Samples("TIFF", pictures.pixels(image), 255, alpha=alpha)
     else:
         if bits not in (8, 16, 32, 64) or _one(tags, SAMPLE_FORMAT, 1) > 4:
             raise FormatError(f"its {bits}-bit samples are rare: save it as 16-bit or float")
@@ -47,6 +49,9 @@ def read(file: BinaryIO, request: Request) -> Samples:
         if photometric != 2 and (geotiff.PIXEL_SCALE in tags or geotiff.TRANSFORM in tags):
             values = _masked(values, bands, file, tags, others)
         samples = Samples("TIFF", values, 2**bits - 1 if kind == "u" else None)
+        if request.alpha and kind == "u" and _one(tags, EXTRA_SAMPLES, 0) in ALPHA:
+            band = 3 if photometric == 2 else 1
+            samples.alpha = (bands[..., band] >> (bits - 8)).astype(np.uint8)
         pictures.orient(samples, _one(tags, ORIENTATION, 1))
     samples.read_label(_one(tags, DESCRIPTION, ""))
     if not samples.ours or geotiff.KEYS in tags:  # a GIS keeps our label through a change of scale
@@ -138,7 +143,7 @@ def _bands(file: BinaryIO, tags: Tags, dtype: np.dtype[Any]) -> NDArray[Any]:
         raise FormatError(f"its header says {width} x {depth}, but its data holds less")
 
     found = []
-    for plane in range(min(planes, 3)):
+    for plane in range(min(planes, 4)):
         part = slice(plane * blocks, (plane + 1) * blocks)
         fields: dict[int, Sequence[int]] = {
             WIDTH: [columns * row_bytes],

@@ -9,6 +9,7 @@ import pygame
 
 from .. import checks
 from ..checks import Pair
+from ..formats import surfaces
 from ..gpu import gl
 from ..render.target import Destination
 from . import window
@@ -47,7 +48,7 @@ class Overlay:
 
     def _draw(self, surface: pygame.Surface, x: int, y: int) -> None:
         device, (width, height) = self._link.device, surface.get_size()
-        f, opacity = device.gl, surface.get_alpha()
+        f = device.gl
         across, up = Destination.bound(f).size
         if not (width and height and across and up):
             return
@@ -57,13 +58,12 @@ class Overlay:
             larger = device.texture((max(width, held[0]), max(height, held[1])), 4, "f1")
             device.free(self._texture)
             self._texture = larger
-        self._texture.write(pygame.image.tobytes(surface, "RGBA"), (0, 0, width, height))
+        self._texture.write(surfaces.rgba(surface), (0, 0, width, height))
 
         program = device.program("overlay/overlay.vert", "overlay/overlay.frag")
         program.set(
             {
                 "picture": self._texture,
-                "opacity": 1 if opacity is None else opacity / 255,
                 "position": (x, y),
                 "size": (width, height),
                 "viewport": (across, up),
