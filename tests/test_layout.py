@@ -10,7 +10,8 @@ from support import ROOT
 
 PACKAGE = ROOT / "engine" / "pygame_terrain"
 ROWS = """
-errors resources arrays checks progress filtering steps formats land gpu render host terrain app
+errors resources arrays checks progress filtering steps formats land things
+gpu render host terrain app
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}
 FIRST_ROW_FOR = {"PIL": "formats", "moderngl": "gpu", "pyglm": "render", "pygame": "host"}

@@ -25,6 +25,7 @@ from .steps.particles import ParticleDeposition
 from .steps.protocol import Step, StepContext
 from .steps.shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Terrace
 from .steps.thermal import ThermalErosion
+from .things.model import Model
 
 __version__ = "1.0.0"
 __all__ = [
@@ -50,6 +51,7 @@ __all__ = [
     "Material",
     "Matrix",
     "MidpointDisplacement",
+    "Model",
     "NeighborAverage",
     "Noise",
     "Normalize",

@@ -1,0 +1,1 @@
+"""What stands on the land: models, and the rules for where plants grow."""

@@ -1,0 +1,158 @@
+"""A static mesh."""
+
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import checks
+from ..checks import Doubles
+from ..land.materials import Color
+from . import meshes, part, plants, shapes
+from .part import Floats, Part
+
+MAX_SIDES = 512
+
+
+class Model:
+    """Triangles with colours, which never change. Y is up, and the front is +Z, as in glTF.
+
+    `vertices` is (n, 3), and each row of `faces` names three of them. `colors` is one colour, or
+    one for each vertex or for each face, from 0 to 255. `a + b` joins two models.
+    """
+
+    _parts: tuple[Part, ...]
+
+    def __init__(
+        self, vertices: ArrayLike, faces: ArrayLike, *, colors: "Color | ArrayLike | None" = None
+    ) -> None:
+        checks.settle(self, _parts=(meshes.from_arrays(vertices, faces, colors),))
+
+    @classmethod
+    def _of(cls, parts: Iterable[Part]) -> Self:
+        parts, model = list(parts), cls.__new__(cls)
+        meshes.check_count(sum(len(each.faces) for each in parts))
+        checks.settle(model, _parts=part.merge(parts))
+        return model
+
+    def __setattr__(self, name: str, value: object) -> NoReturn:
+        raise AttributeError("a Model never changes: moved, turned, scaled and colored make others")
+
+    def __repr__(self) -> str:
+        size = " x ".join(f"{side:.3g}" for side in self.bounds[1] - self.bounds[0])
+        return f"<Model of {sum(len(each.faces) for each in self._parts):,} triangles, {size}>"
+
+    @classmethod
+    def preset(cls, name: str, seed: int = 0) -> Self:
+        """A tree, bush, rock or tuft, in metres, standing on the origin. Each seed is another."""
+        checks.choice("the preset's name", name, plants.PRESETS)
+        return cls._of(plants.grow(name, checks.whole("seed", seed)))
+
+    @staticmethod
+    def presets() -> list[str]:
+        """The names that `preset` takes."""
+        return list(plants.PRESETS)
+
+    @classmethod
+    def box(cls, size: float | ArrayLike = 1.0, *, color: Color = "white") -> Self:
+        """A box centred on the origin. `size` is a number, or (width, height, length)."""
+        sides = size if np.iterable(size) else (size,) * 3
+        return cls._of([shapes.box(checks.several("size", sides, 3, checks.positive))]).colored(
+            color
+        )
+
+    @classmethod
+    def sphere(cls, radius: float = 0.5, *, color: Color = "white", sides: int = 24) -> Self:
+        """A ball centred on the origin."""
+        solid = shapes.sphere(checks.positive("radius", radius), _sides(sides))
+        return cls._of([solid]).colored(color)
+
+    @classmethod
+    def cylinder(
+        cls, radius: float = 0.5, height: float = 1.0, *, color: Color = "white", sides: int = 24
+    ) -> Self:
+        """An upright cylinder centred on the origin. With up to 8 `sides` it is a prism."""
+        return cls._frustum(radius, radius, height, sides).colored(color)
+
+    @classmethod
+    def cone(
+        cls, radius: float = 0.5, height: float = 1.0, *, color: Color = "white", sides: int = 24
+    ) -> Self:
+        """A cone that points up, centred on the origin. With up to 8 `sides` it is a pyramid."""
+        return cls._frustum(radius, 0, height, sides).colored(color)
+
+    @classmethod
+    def _frustum(cls, radius: float, top: float, height: float, sides: int) -> Self:
+        radius, height = checks.positive("radius", radius), checks.positive("height", height)
+        return cls._of([shapes.frustum(radius, top, height, _sides(sides))])
+
+    @property
+    def vertices(self) -> Floats:
+        """(n, 3). Where faces meet at a crease, each has its own."""
+        return np.concatenate([each.vertices for each in self._parts])
+
+    @property
+    def faces(self) -> NDArray[np.uint32]:
+        """(m, 3) rows of `vertices`, counter-clockwise from outside."""
+        return part.joined_faces(self._parts)
+
+    @cached_property
+    def bounds(self) -> Doubles:
+        """(2, 3): the least (x, y, z), and the greatest."""
+        vertices = self.vertices
+        bounds = np.array([vertices.min(axis=0), vertices.max(axis=0)], float)
+        bounds.flags.writeable = False
+        return bounds
+
+    def moved(self, x: float | ArrayLike = 0.0, y: float = 0.0, z: float = 0.0) -> Self:
+        """A copy, shifted by three numbers or by one vector."""
+        offset = checks.vector("the move", x if np.iterable(x) else (x, y, z))
+        return self._transformed(np.eye(3), offset)
+
+    def turned(self, heading: float = 0.0, pitch: float = 0.0, roll: float = 0.0) -> Self:
+        """A copy, turned about the origin by degrees: `roll` lowers its right side, then `pitch`
+        lifts its front, then `heading` turns it clockwise as seen from above."""
+        angles = checks.vector("heading, pitch and roll", (heading, pitch, roll))
+        return self._transformed(part.rotation(*angles))
+
+    def scaled(self, *factors: Any) -> Self:
+        """A copy, scaled about the origin by one number or by x, y and z. Below 0 is a mirror."""
+        if len(factors) == 1:
+            factors = tuple(factors[0]) if np.iterable(factors[0]) else factors * 3
+        scale = checks.vector("the scale", factors)
+        if not scale.all():
+            raise ValueError("the scale must not be 0: use 1 to keep a side as it is")
+        return self._transformed(np.diag(scale))
+
+    def colored(self, color: Color) -> Self:
+        """A copy in one colour, which tints any texture. With an alpha it is see-through."""
+        rgba = meshes.linear_rgba(color, "color")
+        if rgba.ndim != 1:
+            raise ValueError(f"color must be one colour, not {len(rgba)}")
+        return self._of(
+            each.but(
+                colors=np.tile(rgba, (len(each.vertices), 1)),
+                alpha=meshes.alpha_mode(rgba)
+                if each.texture is None or rgba[3] < 1
+                else each.alpha,
+            )
+            for each in self._parts
+        )
+
+    def __add__(self, other: "Model") -> Self:
+        if not isinstance(other, Model):
+            return NotImplemented
+        return self._of(self._parts + other._parts)
+
+    def __radd__(self, other: int) -> Self:
+        """So that `sum` joins a list."""
+        return self if isinstance(other, int) and other == 0 else NotImplemented
+
+    def _transformed(self, matrix: Doubles, offset: ArrayLike = 0.0) -> Self:
+        return self._of(each.transformed(matrix, offset) for each in self._parts)
+
+
+def _sides(sides: int) -> int:
+    return checks.whole("sides", sides, 3, MAX_SIDES)

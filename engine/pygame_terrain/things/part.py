@@ -1,0 +1,136 @@
+"""Triangles that are drawn with one texture and one set of settings."""
+
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import checks
+from ..checks import Doubles
+
+Alpha: TypeAlias = Literal["opaque", "mask", "blend"]
+Floats: TypeAlias = NDArray[np.float32]
+Pixels: TypeAlias = NDArray[np.uint8]
+VERTEX_ARRAYS = ("vertices", "normals", "colors", "uvs")
+SETTINGS = ("crisp", "repeats", "alpha", "cutoff", "two_sided", "sway")
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    vertices: Floats  # (n, 3)
+    normals: Floats  # (n, 3), of unit length
+    colors: Floats  # (n, 4), linear RGBA
+    uvs: Floats  # (n, 2); v = 0 is the texture's first row
+    faces: NDArray[np.uint32]  # (m, 3), counter-clockwise from outside
+    _: KW_ONLY
+    texture: Pixels | None = None  # (height, width, 4), sRGB
+    crisp: bool = False  # texels are not blended
+    repeats: bool = True  # or else the texture is clamped
+    alpha: Alpha = "opaque"
+    cutoff: float = 0.5  # the alpha below which a "mask" is a hole
+    two_sided: bool = True  # whether a back face can ever be seen
+    sway: float = 0.0  # how far the wind moves the top, as a share of the height
+
+    def __post_init__(self) -> None:
+        for name in (*VERTEX_ARRAYS, "faces"):
+            kind = np.uint32 if name == "faces" else np.float32
+            array = np.array(getattr(self, name), kind, order="C")
+            array.flags.writeable = False
+            checks.settle(self, **{name: array})
+
+    def transformed(self, matrix: Doubles, offset: ArrayLike = 0.0) -> "Part":
+        """With each vertex at `matrix @ vertex + offset`, and still right side out."""
+        # The cofactors are the inverse transpose times the determinant, and exist for any matrix.
+        cofactors = np.cross(matrix[[1, 2, 0]], matrix[[2, 0, 1]])
+        mirrored = np.linalg.det(matrix) < 0
+        vertices = self.vertices @ matrix.T + offset
+        check_vertices(vertices)
+        return self.but(
+            vertices=vertices,
+            normals=unit(self.normals @ (-cofactors if mirrored else cofactors).T),
+            faces=self.faces[:, ::-1] if mirrored else self.faces,
+        )
+
+    def but(self, **changes: Any) -> "Part":
+        return replace(self, **changes)
+
+
+def build(
+    vertices: ArrayLike,
+    faces: ArrayLike,
+    colors: ArrayLike = (1, 1, 1, 1),
+    normals: ArrayLike | None = None,
+    uvs: ArrayLike = (0, 0),
+    **settings: Any,
+) -> Part:
+    """A Part from values for each vertex or for all. With no `normals`, each face is flat."""
+    count, faces = len(np.asarray(vertices)), np.asarray(faces)
+    arrays: dict[str, Any] = {
+        "vertices": np.asarray(vertices),
+        "colors": np.broadcast_to(colors, (count, 4)),
+        "uvs": np.broadcast_to(uvs, (count, 2)),
+    }
+    if normals is None:
+        normals = np.repeat(face_normals(arrays["vertices"], faces), 3, axis=0)
+        arrays = {name: array[faces.ravel()] for name, array in arrays.items()}
+        faces = np.arange(faces.size).reshape(-1, 3)
+    arrays |= {"normals": unit(normals), "faces": faces}
+    return Part(**arrays, **settings)
+
+
+def merge(parts: Iterable[Part]) -> tuple[Part, ...]:
+    """As few parts as draw the same, since each costs a draw call."""
+    groups: dict[tuple[object, ...], list[Part]] = {}
+    for part in parts:
+        key = id(part.texture), *(getattr(part, name) for name in SETTINGS)
+        groups.setdefault(key, []).append(part)
+    return tuple(group[0] if len(group) == 1 else _join(group) for group in groups.values())
+
+
+def _join(parts: list[Part]) -> Part:
+    arrays = {name: np.concatenate([getattr(p, name) for p in parts]) for name in VERTEX_ARRAYS}
+    return parts[0].but(faces=joined_faces(parts), **arrays)
+
+
+def joined_faces(parts: Iterable[Part]) -> NDArray[np.uint32]:
+    """The faces of all the parts, as rows of their vertices laid end to end."""
+    faces, start = [], 0
+    for part in parts:
+        faces.append(part.faces + np.uint32(start))
+        start += len(part.vertices)
+    return np.concatenate(faces)
+
+
+def face_normals(vertices: ArrayLike, faces: ArrayLike) -> Doubles:
+    """Each is as long as twice its triangle's area."""
+    a, b, c = np.asarray(vertices, float)[np.asarray(faces).T]
+    return np.cross(b - a, c - a)
+
+
+def unit(vectors: ArrayLike) -> Doubles:
+    """Each scaled to length 1. One that has no direction points up."""
+    vectors = np.asarray(vectors, float)
+    length = np.linalg.norm(vectors, axis=-1, keepdims=True)
+    usable = np.isfinite(length) & (length > 0)
+    return np.where(usable, vectors / np.where(usable, length, 1), (0.0, 1.0, 0.0))
+
+
+def rotation(heading: float = 0, pitch: float = 0, roll: float = 0) -> Doubles:
+    """Degrees: clockwise from above, the front (+Z) up, and its right side (-X) down."""
+    angles = np.radians([-heading, -pitch, roll])
+    (ch, cp, cr), (sh, sp, sr) = np.cos(angles), np.sin(angles)
+    about_y = np.array([[ch, 0, sh], [0, 1, 0], [-sh, 0, ch]])
+    about_x = np.array([[1, 0, 0], [0, cp, -sp], [0, sp, cp]])
+    about_z = np.array([[cr, -sr, 0], [sr, cr, 0], [0, 0, 1]])
+    return np.asarray(about_y @ about_x @ about_z)
+
+
+def check_vertices(vertices: NDArray[Any]) -> None:
+    good = (np.abs(vertices.astype(float)) <= checks.MAX_LENGTH).all(axis=1)
+    if not good.all():
+        raise ValueError(
+            f"vertices must be finite (not NaN or infinite) and within {checks.MAX_LENGTH:g} of "
+            f"zero, but vertex {good.argmin()} is {vertices[good.argmin()].tolist()}"
+        )
