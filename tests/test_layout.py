@@ -17,6 +17,7 @@ ROW = {name: number for number, name in enumerate(ROWS.split())}
 FIRST_ROW_FOR = {"PIL": "formats", "moderngl": "gpu", "pyglm": "render", "pygame": "host"}
 # So that the app names and replaces files just as the library does.
 LENT_TO_APP = "pygame_terrain.checks.path", "pygame_terrain.formats.writing.atomically"
+READS_PICTURES = "stamps.py", "formats"  # a step or a brush may be given a picture
 FILES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 
 
@@ -43,7 +44,7 @@ def test_a_row_imports_only_rows_above_it(path):
         elif row == "app":
             assert inner in (None, "app") or name in LENT_TO_APP or "freezing" in path.parts, name
         else:
-            assert ROW[inner] <= ROW[row], name
+            assert ROW[inner] <= ROW[row] or (path.name, inner) == READS_PICTURES, name
 
 
 def test_the_app_uses_public_names_only():

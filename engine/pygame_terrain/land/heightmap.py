@@ -209,4 +209,4 @@ def brushed(
     def run(window: Heights) -> Heights:
         return running.run(window, steps, seed, grid.cell_size, execute, progress)[0]
 
-    return blend(brush, grid.heights, grid.cell_size, grid.origin, steps, run)
+    return blend(brush, grid.partial, grid.size, grid.cell_size, grid.origin, steps, run)

@@ -1,29 +1,42 @@
-"""Blending steps in under a soft disc."""
+"""Blending steps in under a disc, a stamp or a line."""
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import KW_ONLY, dataclass, field
+from functools import cached_property
+from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike
 
 from .. import checks
-from ..checks import Heights, Pair
+from ..checks import Doubles, Heights, Pair
+from . import polyline, stamps
+from .polyline import Indices, Polyline
 from .protocol import Step
 
+Bounds: TypeAlias = tuple[float, float, float, float]  # west, north, east, south
 
-@dataclass(frozen=True)
+
+@dataclass(frozen=True, eq=False)
 class Brush:
     """A soft disc at (`x`, `z`), in world units.
 
-    At distance d from its centre the land moves `strength * (1 + cos(pi * d / radius)) / 2` of
-    the way to what the steps would make of the whole map. `strength` is 0 to 1.
+    Out to `hardness * radius` the land moves `strength` of the way to what the steps would make
+    of the whole map. From there to `radius`, that share falls to 0 along a cosine. `strength` and
+    `hardness` are 0 to 1.
+
+    A `shape` takes the disc's place: a 2D array from 0 to 1, a picture file or a Surface, north
+    up, whose longer side is `2 * radius`.
     """
 
     x: float
     z: float
     radius: float
     strength: float = 1.0
+    _: KW_ONLY
+    hardness: float = 0.0
+    shape: Any = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -32,54 +45,201 @@ class Brush:
             z=checks.number("z", self.z),
             radius=checks.positive("radius", self.radius),
             strength=checks.number("strength", self.strength, 0, 1),
+            hardness=checks.number("hardness", self.hardness, 0, 1),
+            shape=None if self.shape is None else stamps.checked("shape", self.shape),
         )
+
+    @staticmethod
+    def along(
+        points: ArrayLike, radius: float, strength: float = 1.0, *, hardness: float = 0.0
+    ) -> "Brush":
+        """The same falloff, by distance from a line through `points`: (x, z) or (x, y, z)."""
+        line = polyline.checked(points)
+        x, z = line[0]
+        return LineBrush(x, z, radius, strength, hardness=hardness, offsets=line - line[0])
+
+    def __eq__(self, other: object) -> bool:
+        return self._key == other._key if isinstance(other, Brush) else NotImplemented
+
+    def __hash__(self) -> int:
+        return hash(self._key)
+
+    @property
+    def _key(self) -> tuple[object, ...]:
+        return tuple((name, a.shape, (a + 0).tobytes()) for name, a in to_arrays(self).items())
+
+    @property
+    def _extent(self) -> Bounds:
+        """`_bounds`, as offsets from (x, z)."""
+        return -self.radius, -self.radius, self.radius, self.radius
+
+    @property
+    def _bounds(self) -> Bounds:
+        """A box outside which every weight is 0."""
+        west, north, east, south = self._extent
+        return self.x + west, self.z + north, self.x + east, self.z + south
+
+    def _weights(self, x: ArrayLike, z: ArrayLike) -> Doubles:
+        """How much of the steps' result each place takes, 0 to `strength`."""
+        return self._at(np.subtract(x, self.x, dtype=float), np.subtract(z, self.z, dtype=float))
+
+    def _at(self, x: Doubles, z: Doubles) -> Doubles:
+        """`_weights`, at offsets from (x, z)."""
+        x, z = x / self.radius, z / self.radius
+        if self.shape is not None:
+            return self.strength * stamps.sample(self.shape, x, z)
+        return self._falloff(np.hypot(x, z))
+
+    def _falloff(self, distance: Doubles) -> Doubles:
+        """The weights at distances in radii."""
+        if self.hardness == 1:
+            return np.where(distance <= 1, self.strength, 0.0)
+        if self.hardness:
+            distance = np.maximum(distance - self.hardness, 0) / (1 - self.hardness)
+        return np.asarray(self.strength * (1 + np.cos(np.pi * np.minimum(distance, 1))) / 2)
+
+    def _squares(
+        self, origin: Pair, side: Pair, within: Bounds | None = None
+    ) -> Iterator[tuple[int, int]]:
+        """The (column, row) of at least the squares that it touches, in a lattice from `origin`."""
+        columns, rows = _lattice(self._bounds, origin, side, within)
+        return ((column, row) for row in rows for column in columns)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class LineBrush(Brush):
+    """What `Brush.along` makes. The line starts at (`x`, `z`)."""
+
+    offsets: Doubles = field(repr=False)  # of its points from there, (n, 2)
+
+    @cached_property
+    def _line(self) -> Polyline:
+        return Polyline(self.offsets)
+
+    @cached_property
+    def _extent(self) -> Bounds:
+        west, north = (self.offsets.min(axis=0) - self.radius).tolist()
+        east, south = (self.offsets.max(axis=0) + self.radius).tolist()
+        return west, north, east, south
+
+    def _at(self, x: Doubles, z: Doubles) -> Doubles:
+        distance = self._line.distance(x, z, self.radius)
+        weights, near = np.zeros(distance.shape), distance <= self.radius
+        weights[near] = self._falloff(distance[near] / self.radius)
+        return weights
+
+    def _squares(
+        self, origin: Pair, side: Pair, within: Bounds | None = None
+    ) -> Iterator[tuple[int, int]]:
+        west, north = origin[0] - self.x, origin[1] - self.z
+
+        def search(columns: range, rows: range, among: Indices | None) -> Iterator[tuple[int, int]]:
+            first = west + columns.start * side[0], north + rows.start * side[1]
+            last = west + columns.stop * side[0], north + rows.stop * side[1]
+            among = self._line.near((*first, *last), self.radius, among)
+            width, depth = columns.stop - columns.start, rows.stop - rows.start
+            if not (len(among) and columns and rows):
+                return
+            if width == depth == 1:
+                yield columns.start, rows.start
+            elif width > depth:
+                yield from search(columns[: width // 2], rows, among)
+                yield from search(columns[width // 2 :], rows, among)
+            else:
+                yield from search(columns, rows[: depth // 2], among)
+                yield from search(columns, rows[depth // 2 :], among)
+
+        columns, rows = _lattice(self._bounds, origin, side, within)
+        return search(columns, rows, None)
+
+
+def _lattice(box: Bounds, origin: Pair, side: Pair, within: Bounds | None) -> list[range]:
+    """The columns and the rows of the squares that hold a box, or the part of it `within`."""
+    limits = within or box
+    return [
+        range(
+            math.floor((max(box[axis], limits[axis]) - origin[axis]) / side[axis]),
+            math.floor((min(box[axis + 2], limits[axis + 2]) - origin[axis]) / side[axis]) + 1,
+        )
+        for axis in (0, 1)
+    ]
+
+
+def checked(brush: object) -> Brush:
+    if not isinstance(brush, Brush):
+        raise TypeError(f"brush must be a Brush(x, z, radius), not {brush!r}")
+    return brush
+
+
+def to_arrays(brush: Brush) -> dict[str, Any]:
+    """All of a brush, for a file: "disc", and at most one of "shape" and "offsets"."""
+    disc = np.array([brush.x, brush.z, brush.radius, brush.strength, brush.hardness])
+    if isinstance(brush, LineBrush):
+        return {"disc": disc, "offsets": brush.offsets}
+    return {"disc": disc} if brush.shape is None else {"disc": disc, "shape": brush.shape}
+
+
+def from_arrays(disc: ArrayLike, shape: Any = None, offsets: Any = None) -> Brush:
+    """The brush that `to_arrays` was given. Bad values raise ValueError or TypeError."""
+    x, z, radius, strength, hardness = checks.several("a brush", disc, 5, checks.number)
+    if offsets is None:
+        return Brush(x, z, radius, strength, hardness=hardness, shape=shape)
+    return LineBrush(x, z, radius, strength, hardness=hardness, offsets=polyline.checked(offsets))
 
 
 def blend(
     brush: Brush,
-    heights: Heights,
+    read: Callable[[slice, slice], Heights],
+    size: tuple[int, int],
     cell_size: Pair,
     origin: Pair,
     steps: Sequence[Step],
     run: Callable[[Heights], Heights],
 ) -> tuple[slice, slice, Heights]:
-    """The rows and columns under the brush, and their new heights. `run` runs the steps."""
-    if not isinstance(brush, Brush):
-        raise TypeError(f"brush must be a Brush(x, z, radius), not {brush!r}")
-    depth, width = heights.shape
-    columns, dx = _under(brush.x - origin[0], brush.radius, cell_size[0], width)
-    rows, dz = _under(brush.z - origin[1], brush.radius, cell_size[1], depth)
-    before = heights[rows, columns]
-    if before.size == 0:
-        return rows, columns, before
+    """The rows and columns under the brush, and their new heights.
+
+    `read` gives the whole map, with at least some rows and columns valid. `run` runs the steps.
+    """
+    (width, depth), (west, north, east, south) = size, checked(brush)._extent
+    columns, dx = _under(brush.x - origin[0], west, east, cell_size[0], width)
+    rows, dz = _under(brush.z - origin[1], north, south, cell_size[1], depth)
+    if not (len(dx) and len(dz)):
+        return rows, columns, np.empty((len(dz), len(dx)), np.float32)
 
     reaches = (getattr(step, "reach", None) for step in steps)
     reach = sum(checks.MAX_SIZE if r is None else checks.whole("reach", r, 0) for r in reaches)
-    z, x = _around(rows, reach, depth), _around(columns, reach, width)
-    window = heights if (len(z), len(x)) == heights.shape else heights[np.ix_(z, x)]
+    (zs, top), (xs, left) = _around(rows, reach, depth), _around(columns, reach, width)
+    parts = [[read(z, x)[z, x] for x in xs] for z in zs]
+    window = np.ascontiguousarray(parts[0][0] if len(zs) == len(xs) == 1 else np.block(parts))
     result = run(window)
     if result.shape != window.shape:
         raise ValueError("a brush cannot blend in a step that changes the map's size")
-    after = result[np.searchsorted(z, rows.start) :, np.searchsorted(x, columns.start) :]
 
-    distance = np.minimum(np.hypot(dx, dz[:, None]), 1)
-    weight = brush.strength * (1 + np.cos(np.pi * distance)) / 2
-    change = after[: len(dz), : len(dx)].astype(float) - before
-    return rows, columns, (before + weight * change).astype(np.float32)
-
-
-def _under(centre: float, radius: float, cell: float, count: int) -> tuple[slice, checks.Doubles]:
-    """The samples of one axis under the disc, and their offsets in radii."""
-    start = min(max(math.ceil((centre - radius) / cell), 0), count)
-    stop = min(max(math.floor((centre + radius) / cell) + 1, start), count)
-    return slice(start, stop), (np.arange(start, stop) * cell - centre) / radius
+    under = slice(top, top + len(dz)), slice(left, left + len(dx))
+    before = window[under].astype(float)
+    blended = before + brush._at(dx, dz[:, None]) * (result[under] - before)
+    return rows, columns, blended.astype(np.float32)
 
 
-def _around(part: slice, reach: int, count: int) -> NDArray[np.intp]:
-    """The indices within `reach` of `part`, wrapping round, in rising order.
+def _under(at: float, low: float, high: float, cell: float, count: int) -> tuple[slice, Doubles]:
+    """The samples of one axis from `at + low` to `at + high`, and their offsets from `at`."""
+    start = min(max(math.ceil((at + low) / cell), 0), count)
+    stop = min(max(math.floor((at + high) / cell) + 1, start), count)
+    return slice(start, stop), np.arange(start, stop) * cell - at
+
+
+def _around(part: slice, reach: int, count: int) -> tuple[list[slice], int]:
+    """The runs within `reach` of `part`, wrapping round, and where `part` starts once they join.
 
     Cutting out only the middle keeps the map's real borders at the window's borders, so every
     edge mode gives what it gives on the whole map.
     """
-    reach = min(max(reach, 1), count)
-    return np.unique(np.arange(part.start - reach, part.stop + reach) % count)
+    reach = max(reach, 1)
+    start, stop = part.start - reach, part.stop + reach
+    if stop - start >= count:
+        return [slice(0, count)], part.start
+    if start < 0:
+        return [slice(0, stop), slice(start + count, count)], part.start
+    if stop > count:
+        return [slice(0, stop - count), slice(start, count)], stop - count + reach
+    return [slice(start, stop)], reach

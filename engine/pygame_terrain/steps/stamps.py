@@ -1,0 +1,54 @@
+"""Arrays and pictures as weights from 0 to 1."""
+
+import os
+from typing import Any
+
+import numpy as np
+
+from ..checks import Doubles, Heights
+from ..formats import pictures, reading
+
+LUMA = np.array([299, 587, 114])  # in thousandths, so that white is exactly 1
+
+
+def checked(name: str, source: Any) -> Heights:
+    """Read-only weights, [z, x], from a 2D array, a picture file or a Surface.
+
+    A picture gives its opacity if any of it is transparent, and otherwise its brightness.
+    """
+    if isinstance(source, str | os.PathLike) or pictures.is_surface(source):
+        pixels = reading.rgb(source)
+        clear = pixels.shape[2] == 4 and pixels[..., 3].min() < 255
+        values = pixels[..., 3] / 255 if clear else pixels[..., :3] @ LUMA / 255_000
+    else:
+        values = np.asarray(source)
+        if values.dtype.kind not in "biuf":
+            raise TypeError(f"{name} must be a 2D array or a picture, not {source!r:.80}")
+        if values.ndim != 2 or values.size == 0:
+            raise ValueError(f"{name} must be a 2D array, [z, x], not of shape {values.shape}")
+        if values.dtype == np.uint8 and values.max() > 1:
+            values = values / 255
+        if not 0 <= values.min() <= values.max() <= 1:
+            raise ValueError(
+                f"{name} must hold numbers from 0 to 1, not from {values.min():g} to "
+                f"{values.max():g}: rescale it"
+            )
+    weights = np.array(np.broadcast_to(values, np.maximum(values.shape, 2)), np.float32, order="C")
+    weights.flags.writeable = False
+    return weights
+
+
+def sample(weights: Heights, x: Doubles, z: Doubles) -> Doubles:
+    """Bilinear weights at offsets from the centre, where the longer side runs from -1 to 1."""
+    last_row, last_column = weights.shape[0] - 1, weights.shape[1] - 1
+    half = max(last_row, last_column) / 2
+    inside = (np.abs(x) * half <= last_column / 2) & (np.abs(z) * half <= last_row / 2)
+    x = np.clip(x * half + last_column / 2, 0, last_column)
+    z = np.clip(z * half + last_row / 2, 0, last_row)
+    column = np.minimum(x.astype(np.intp), last_column - 1)
+    row = np.minimum(z.astype(np.intp), last_row - 1)
+    north, south = (
+        weights[at, column] + (weights[at, column + 1] - weights[at, column]) * (x - column)
+        for at in (row, row + 1)
+    )
+    return np.asarray((north + (south - north) * (z - row)).clip(0, 1) * inside)

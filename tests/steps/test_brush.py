@@ -1,0 +1,124 @@
+"""Brushes, against their plain definitions."""
+
+import pickle
+from dataclasses import replace
+from itertools import pairwise
+
+import numpy as np
+import pygame
+import pytest
+
+import pygame_terrain as pt
+from pygame_terrain.land.grid import Grid
+from pygame_terrain.land.heightmap import brushed
+from pygame_terrain.steps import brush as brushes
+from support import rough
+
+LEVEL = pt.Heightmap(np.zeros((200, 300)))
+Z, X = np.indices(LEVEL.heights.shape)
+# As release 1.0 pickled Brush(1, 2, 3, 0.5).
+OLD_PICKLE = (
+    b"ccopy_reg\n_reconstructor\n(cpygame_terrain.steps.brush\nBrush\nc__builtin__\nobject\nNtR"
+    b"(dVx\nF1.0\nsVz\nF2.0\nsVradius\nF3.0\nsVstrength\nF0.5\nsb."
+)
+
+
+def weights(brush):
+    return LEVEL.apply(pt.Raise(1), brush=brush).heights
+
+
+def falloff(distance, radius, hardness):
+    soft = np.interp(distance, [hardness * radius, radius + 1e-9], [0, 1])
+    return (1 + np.cos(np.pi * soft)) / 2
+
+
+def distance_to(points):
+    places, nearest = X + 1j * Z, np.inf
+    for a, b in pairwise(complex(*point) for point in points):
+        share = ((places - a) / (b - a)).real.clip(0, 1) if a != b else 0
+        nearest = np.minimum(nearest, abs(places - a - share * (b - a)))
+    return nearest
+
+
+@pytest.mark.parametrize("hardness", [0, 0.4, 1])
+def test_a_disc_is_full_out_to_its_hardness(hardness):
+    brush = pt.Brush(50.3, 60.1, 20, 0.7, hardness=hardness)
+    expected = 0.7 * falloff(np.hypot(X - 50.3, Z - 60.1), 20, hardness)
+    np.testing.assert_allclose(weights(brush), expected, atol=1e-6)
+    np.testing.assert_allclose(brush._weights(X, Z), expected, atol=1e-6)
+
+
+def test_one_flatten_gives_a_level_pad():
+    pad = rough(90, 70).apply(pt.Flatten(3.3), brush=pt.Brush(40, 30, 20, hardness=0.6))
+    assert (pad.heights[np.hypot(X - 40, Z - 30)[:70, :90] <= 12] == np.float32(3.3)).all()
+
+
+@pytest.mark.parametrize("count", [2, 5, 60])
+def test_a_line_weighs_by_distance(count):
+    points = np.random.default_rng(count).uniform(-30, 310, (count, 2)).repeat(2, axis=0)
+    brush = pt.Brush.along(points, 7, 0.5, hardness=0.3)
+    expected = 0.5 * falloff(distance_to(points), 7, 0.3)
+    np.testing.assert_allclose(weights(brush), expected, atol=1e-6)
+    np.testing.assert_allclose(brush._weights(X.ravel(), Z.ravel()), expected.ravel(), atol=1e-6)
+    touched = set(zip(X[expected > 0] // 16, Z[expected > 0] // 16, strict=True))
+    assert touched <= set(brush._squares((0, 0), (16, 16)))
+
+
+def test_a_long_line_touches_squares_in_proportion_to_its_length():
+    assert len(list(pt.Brush.along([(0, 0), (32e3, 32e3)], 2)._squares((0, 0), (32, 32)))) < 3100
+
+
+def test_a_line_takes_any_kind_of_point():
+    line = pt.Brush.along([(1, 2), (30, 40)], 5)
+    assert line == pt.Brush.along([pygame.Vector2(1, 2), pygame.Vector3(30, 99, 40)], 5)
+    assert line == pt.Brush.along(iter(np.array([(1, 7, 2), (30, 7, 40)])), 5)
+    np.testing.assert_allclose(weights(pt.Brush.along([(9, 8)], 5)), weights(pt.Brush(9, 8, 5)))
+
+
+@pytest.mark.parametrize("points", [[], np.empty((0, 2)), None, (1, 2), [(1, np.nan)], ["ab"], 3])
+def test_bad_lines(points):
+    with pytest.raises((ValueError, TypeError), match="points"):
+        pt.Brush.along(points, 3)
+
+
+def test_a_stamp_lies_north_up_and_keeps_its_proportions():
+    stamp = np.random.default_rng(0).random((9, 17))
+    expected = np.zeros(X.shape)
+    expected[46:55, 92:109] = stamp / 2
+    np.testing.assert_allclose(weights(pt.Brush(100, 50, 8, 0.5, shape=stamp)), expected, atol=1e-6)
+
+
+def test_a_picture_stamps_its_brightness(tmp_path):
+    picture = pygame.Surface((5, 3))
+    picture.set_at((4, 0), "white")
+    pygame.image.save(picture, tmp_path / "stamp.png")
+    for shape in picture, tmp_path / "stamp.png", pygame.surfarray.array_red(picture).T:
+        found = weights(pt.Brush(10, 10, 2, shape=shape))
+        assert found[9, 12] == found.sum() == 1
+
+
+@pytest.mark.parametrize("shape", [[1, 0], [[2.0]], [[np.nan]], np.empty((0, 3)), object()])
+def test_bad_stamps(shape):
+    with pytest.raises((ValueError, TypeError), match="shape"):
+        pt.Brush(0, 0, 1, shape=shape)
+
+
+def test_brushes_are_values():
+    kinds = [pt.Brush(1, 2, 3), pt.Brush(1, 2, 3, shape=np.eye(3)), pt.Brush.along([(1, 2)], 3)]
+    assert len({*kinds, *(replace(brush, hardness=0.5) for brush in kinds)}) == 6
+    for brush in kinds:
+        assert pickle.loads(pickle.dumps(brush)) == brush == replace(brush)
+        assert brushes.from_arrays(**brushes.to_arrays(brush)) == brush
+    assert pickle.loads(OLD_PICKLE) == pt.Brush(1, 2, 3, 0.5)
+
+
+def test_a_dab_reads_only_its_window():
+    class Late(Grid):
+        def partial(self, rows, columns):
+            self._heights[rows, columns] = 1
+            return self._heights
+
+    grid = Late(np.zeros((99, 99), np.float32), (1, 1), (0, 0))
+    *_, patch = brushed(grid, pt.Brush(1, 50, 4), [pt.Raise(0)], 0, None, None)
+    assert (patch == 1).all()
+    assert grid._heights.sum() == 11 * 8
