@@ -108,12 +108,12 @@ def test_rays_do_not_slip_through_edges(x, z):
 def test_a_long_ray_skips_empty_space(monkeypatch):
     heights = np.zeros((40, 8000))
     heights[:, 7990] = 50
-    tested, real = [], pt.land.rays.heights_at
+    marched, real = [], pt.land.one_ray._march
     monkeypatch.setattr(
-        pt.land.rays, "heights_at", lambda g, x, z: tested.append(len(x)) or real(g, x, z)
+        pt.land.one_ray, "_march", lambda *to: marched.append(to[3] - to[2]) or real(*to)
     )
     assert pt.Heightmap(heights).raycast((-5, 25, 20), (1, 0, 0)).distance == pytest.approx(7994.5)
-    assert sum(tested) < 200
+    assert sum(marched) < 50
 
 
 def test_a_ray_needs_a_direction():

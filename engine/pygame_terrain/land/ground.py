@@ -1,6 +1,7 @@
-"""The questions that a game asks of land, shared by Heightmap and Terrain."""
+"""The questions that a game asks of land, shared by Heightmap, World and Terrain."""
 
 import math
+from collections.abc import Iterable
 from math import floor
 from typing import Any, overload
 
@@ -10,17 +11,17 @@ from numpy.typing import ArrayLike, NDArray
 from .. import checks
 from ..checks import Doubles, Pair
 from . import rays, scatter, triangles
-from .grid import Grid
+from .endless_grid import EndlessGrid, Land
 from .rays import Hit
 
 MAX_POINTS = 10_000_000
-_SCALARS = (int, float, np.integer, np.floating)
+_SCALARS = (float, int, np.integer, np.floating)
 
 
 class Ground:
     """Queries in world units, exact on the drawn triangles."""
 
-    _land: Grid
+    _land: Land
 
     @property
     def size(self) -> tuple[int, int]:
@@ -62,10 +63,10 @@ class Ground:
         u: float = (x - west) / cell_x
         v: float = (z - north) / cell_z
         if not (0.0 <= u < last_x and 0.0 <= v < last_z):
-            return float(triangles.heights_at(self._land, *triangles.points(x, z)))
+            return triangles.plane_at(land, x, z)[0]
         column, row = floor(u), floor(v)
         if land.pending:
-            land.partial(slice(row, row + 2), slice(column, column + 2))
+            return triangles.plane_at(land, x, z)[0]
         u -= column
         v -= row
         corner = row * width + column
@@ -79,7 +80,21 @@ class Ground:
 
     def get_normal(self, x: ArrayLike, z: ArrayLike) -> Doubles:
         """The unit normal of the triangle at (x, z): shape (3,), or (..., 3) for arrays."""
+        if isinstance(x, _SCALARS) and isinstance(z, _SCALARS):
+            _, along_x, along_z = triangles.plane_at(self._land, float(x), float(z))
+            return triangles.normal_of(along_x, along_z)
         return triangles.normals_at(self._land, *triangles.points(x, z))
+
+    @overload
+    def get_slope(self, x: float, z: float) -> float: ...
+    @overload
+    def get_slope(self, x: ArrayLike, z: ArrayLike) -> Doubles: ...
+    def get_slope(self, x: Any, z: Any) -> float | Doubles:
+        """The slope of the triangle at (x, z), numbers or arrays, in degrees from level."""
+        if isinstance(x, _SCALARS) and isinstance(z, _SCALARS):
+            _, along_x, along_z = triangles.plane_at(self._land, float(x), float(z))
+            return math.degrees(math.atan(math.hypot(along_x, along_z)))
+        return triangles.slopes_at(self._land, *triangles.points(x, z))[()]
 
     @overload
     def contains(self, x: float, z: float) -> bool: ...
@@ -87,6 +102,9 @@ class Ground:
     def contains(self, x: ArrayLike, z: ArrayLike) -> NDArray[np.bool_]: ...
     def contains(self, x: ArrayLike, z: ArrayLike) -> bool | NDArray[np.bool_]:
         """Whether (x, z), numbers or arrays, is on the map. The border is."""
+        if isinstance(self._land, EndlessGrid):
+            east, south = self._land.limits
+            return within(x, z, -east, -south, east, south)
         (west, north), (across, down) = self.origin, self.extent
         return within(x, z, west, north, west + across, north + down)
 
@@ -97,11 +115,7 @@ class Ground:
 
         `origin` and `direction` are (x, y, z); the direction may have any length.
         """
-        start, heading = checks.vector("origin", origin), checks.vector("direction", direction)
-        if not heading.any():
-            raise ValueError("direction must not be (0, 0, 0): a ray needs somewhere to go")
-        limit = checks.number("max_distance", max_distance, 0, math.inf)
-        return rays.raycast(self._land, start, heading / math.hypot(*heading), limit)
+        return rays.raycast(self._land, origin, direction, max_distance)
 
     def scatter(
         self,
@@ -111,11 +125,13 @@ class Ground:
         slope: Pair = (0, 90),
         spacing: float = 0,
         seed: int = 0,
+        area: Iterable[float] | None = None,
     ) -> Doubles:
         """Up to `count` random (x, y, z) points on the ground, as an array of shape (n, 3).
 
         They lie within the (low, high) ranges of `height` and `slope` (degrees), and at least
-        `spacing` apart on the map. Fewer come back when there is no more room.
+        `spacing` apart on the map. Fewer come back when there is no more room. `area` is
+        (west, north, width, depth): by default the whole map, and a World needs one.
         """
         return scatter.scatter(
             self._land,
@@ -124,6 +140,7 @@ class Ground:
             checks.span("slope", slope),
             spacing and checks.positive("spacing", spacing),
             checks.whole("seed", seed),
+            area,
         )
 
 

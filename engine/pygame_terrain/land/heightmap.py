@@ -31,6 +31,8 @@ class Heightmap(Ground):
     `origin + (x, z) * cell_size`; `cell_size` is one number or an (x, z) pair.
     """
 
+    _land: Grid
+
     def __init__(
         self, array: ArrayLike, *, cell_size: float | Pair = 1, origin: Pair = (0, 0)
     ) -> None:

@@ -1,15 +1,20 @@
-"""Rays against the drawn triangles."""
+"""Rays and lines of sight in world units: checking them, and choosing how they are cast."""
 
 import math
-from typing import NamedTuple
+from math import inf
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..checks import Doubles
-from .grid import TILE, Grid
-from .triangles import heights_at, normals_at
+from .. import checks
+from ..checks import MAX_LENGTH, Doubles
+from . import one_ray
+from .endless_grid import EndlessGrid, Land
+from .one_ray import STILL, Ray
+from .triangles import normal_of, plane_at
 
-STRETCH_LEVEL = 2  # a ray is tested against the pyramid's squares at this level
+REACH = 4  # spans: how far across a World a ray goes, unless it is told
+MAX_REACH = 1 << 16  # cells: the land under a longer ray would take too long to make
 
 
 class Hit(NamedTuple):
@@ -20,71 +25,52 @@ class Hit(NamedTuple):
     distance: float
 
 
-def raycast(grid: Grid, start: Doubles, direction: Doubles, max_distance: float) -> Hit | None:
-    """The first crossing of the surface, from above or below. `direction` is a unit vector."""
-    low, high = grid.height_range
-    (west, north), (across, down) = grid.origin, grid.extent
-    corners = np.array([[west, low, north], [west + across, high, north + down]])
-    slack = 1e-12 * (np.abs(corners).max() + np.abs(start).max())
-
-    near, far = 0.0, max_distance
-    for first, last, at, speed in zip(*corners.tolist(), start, direction, strict=True):
-        if abs(speed) > 1e-100:
-            enter, leave = sorted(((first - slack - at) / speed, (last + slack - at) / speed))
-            near, far = max(near, enter), min(far, leave)
-        elif not first - slack <= at <= last + slack:
-            return None
-    if near > far:
+def raycast(land: Land, origin: Any, direction: Any, max_distance: Any) -> Hit | None:
+    """The first crossing of the surface, from above or below."""
+    x, y, z = _vector("origin", origin)
+    dx, dy, dz = _vector("direction", direction)
+    length = math.hypot(dx, dy, dz)
+    if not length:
+        raise ValueError("direction must not be (0, 0, 0): a ray needs somewhere to go")
+    if type(max_distance) not in (float, int) or not max_distance >= 0:
+        max_distance = checks.number("max_distance", max_distance, 0, inf)
+    dx, dy, dz = dx / length, dy / length, dz / length
+    distance = _cast(land, _in_cells(land, x, y, z, dx, dy, dz), float(max_distance))
+    if distance == inf:
         return None
-
-    cells = (start[::2] - grid.origin) / grid.cell_size
-    pace = direction[::2] / grid.cell_size
-    for enter, leave in _stretches(grid, cells, pace, start[1], direction[1], near, far, slack):
-        # Between two triangle edges, the ray's height above the land is linear.
-        lines = (cells[0], pace[0]), (cells[1], pace[1]), (cells[0] - cells[1], pace[0] - pace[1])
-        t = _crossings(lines, enter, leave)
-        x, y, z = (start + t[:, None] * direction).T
-        above = y - heights_at(grid, x, z)
-        above[np.abs(above) <= slack / 2] = 0
-        (met,) = (above[:-1] * above[1:] <= 0).nonzero()
-        if len(met):
-            i = met[0]
-            share = above[i] and above[i] / (above[i] - above[i + 1])
-            distance = float(t[i] + share * (t[i + 1] - t[i]))
-            point = start + distance * direction
-            return Hit(point, normals_at(grid, point[0:1], point[2:3])[0], distance)
-    return None
+    x, y, z = x + dx * distance, y + dy * distance, z + dz * distance
+    _, along_x, along_z = plane_at(land, x, z)
+    return Hit(np.array((x, y, z)), normal_of(along_x, along_z), distance)
 
 
-def _stretches(
-    grid: Grid,
-    cells: Doubles,
-    pace: Doubles,
-    height: float,
-    climb: float,
-    near: float,
-    far: float,
-    slack: float,
-) -> list[list[float]]:
-    """The (enter, leave) distances over which the ray is within the land's bounds, in order."""
-    level = min(STRETCH_LEVEL, len(grid.pyramid) - 1)
-    (lows, highs), side = grid.pyramid[level], TILE << level
-    t = _crossings(tuple(zip(cells / side, pace / side, strict=True)), near, far)
-    middles = (cells + pace * (t[:-1, None] + t[1:, None]) / 2) / side
-    x, z = middles.clip(0, np.array(lows.shape[::-1]) - 1).astype(int).T
-    y = height + climb * t
-    close = np.minimum(y[:-1], y[1:]) - slack <= highs[z, x]
-    close &= np.maximum(y[:-1], y[1:]) + slack >= lows[z, x]
-    # Overlapping the stretches a little leaves no seam for a ray to slip through.
-    edges = t[np.diff(close, prepend=False, append=False)].reshape(-1, 2)
-    return list((edges + np.array([-slack, slack])).clip(near, far).tolist())
+def _in_cells(land: Land, x: float, y: float, z: float, dx: float, dy: float, dz: float) -> Ray:
+    if isinstance(land, EndlessGrid):
+        land.check(x, z)
+    (west, north), (cell_x, cell_z) = land.origin, land.cell_size
+    du = 0.0 if -STILL < dx < STILL else dx / cell_x
+    dv = 0.0 if -STILL < dz < STILL else dz / cell_z
+    return (x - west) / cell_x, y, (z - north) / cell_z, du, dy, dv
 
 
-def _crossings(lines: tuple[tuple[float, float], ...], near: float, far: float) -> Doubles:
-    """`near`, `far` and each t between at which some `at + speed * t` is a whole number."""
-    found = [np.array([near, far])]
-    for at, speed in lines:
-        if abs(speed) > 1e-100:
-            first, last = sorted((at + speed * near, at + speed * far))
-            found.append((np.arange(math.ceil(first), math.floor(last) + 1) - at) / speed)
-    return np.sort(np.concatenate(found)).clip(near, far)
+def _cast(land: Land, ray: Ray, far: float) -> float:
+    if not isinstance(land, EndlessGrid):
+        return one_ray.cast(land, ray, 0.0, min(far, 4 * MAX_LENGTH))
+    pace = math.hypot(ray[3], ray[5]) or STILL
+    reach = min(REACH * land.span, MAX_REACH) / pace
+    return one_ray.cast_endless(land, ray, 0.0, min(reach if far == inf else far, 4 * MAX_LENGTH))
+
+
+def _vector(name: str, value: Any) -> tuple[float, float, float]:
+    """Three checked floats, and quickly if that is what they are."""
+    try:
+        x, y, z = value.tolist() if type(value) is np.ndarray else value
+        plain = type(x) in _PLAIN and type(y) in _PLAIN and type(z) in _PLAIN
+        if plain and abs(x) + abs(y) + abs(z) <= MAX_LENGTH:
+            return x, y, z
+    except (TypeError, ValueError):
+        pass
+    x, y, z = checks.several(name, value, 3, checks.number)
+    return x, y, z
+
+
+_PLAIN = (float, int)

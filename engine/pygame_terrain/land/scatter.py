@@ -4,20 +4,25 @@ import math
 
 import numpy as np
 
+from .. import checks
 from ..checks import Doubles, Pair
 from ..steps.protocol import StepContext
-from .grid import Grid
+from .endless_grid import CHUNK, EndlessGrid, Land
 from .triangles import heights_at, normals_at
 
 BATCH = 8192
+MAX_AREA = 16_500**2  # cells of a World: as many as the largest map has
 PATIENCE = 32  # batches without a single new point before the land counts as full
 
 
 def scatter(
-    grid: Grid, count: int, height: Pair, slope: Pair, spacing: float, seed: int
+    land: Land, count: int, height: Pair, slope: Pair, spacing: float, seed: int, area: object
 ) -> Doubles:
     """Throw darts, and keep those on suitable ground and clear of the ones already kept."""
-    stream = StepContext(f"{seed}/scatter", grid.cell_size, lambda fraction: None)
+    corner, extent = _rectangle(land, area)
+    if min(extent) < 0:
+        return np.empty((0, 3))
+    stream = StepContext(f"{seed}/scatter", land.cell_size, lambda fraction: None)
     taken: dict[tuple[int, int], list[Pair]] = {}
     kept: list[list[float]] = []
 
@@ -33,8 +38,8 @@ def scatter(
 
     idle = 0
     while len(kept) < count and idle < PATIENCE:
-        x, z = (grid.origin + stream.random(BATCH, 2) * grid.extent).T
-        y, tilt = heights_at(grid, x, z), np.degrees(np.arccos(normals_at(grid, x, z)[:, 1]))
+        x, z = (corner + stream.random(BATCH, 2) * extent).T
+        y, tilt = heights_at(land, x, z), np.degrees(np.arccos(normals_at(land, x, z)[:, 1]))
         fits = (y >= height[0]) & (y <= height[1]) & (tilt >= slope[0]) & (tilt <= slope[1])
         before = len(kept)
         for point in np.stack([x, y, z], axis=1)[fits].tolist():
@@ -43,3 +48,35 @@ def scatter(
         # The last gaps of a crowded map take for ever to hit, so rare luck counts as none.
         idle = 0 if (len(kept) - before) * 200 > fits.sum() else idle + 1
     return np.array(kept).reshape(-1, 3)
+
+
+def checked_area(area: object) -> tuple[float, float, float, float]:
+    """(west, north, width, depth), from any four numbers or a pygame Rect."""
+    west, north, width, depth = checks.several("area", area, 4, checks.number)
+    if width < 0 or depth < 0:
+        raise ValueError(
+            f"area is (west, north, width, depth), so {width:g} and {depth:g} cannot be negative"
+        )
+    return west, north, width, depth
+
+
+def _rectangle(land: Land, area: object) -> tuple[Pair, Pair]:
+    """The corner and extent of the land within `area`. With none there, an extent is negative."""
+    if area is None:
+        if isinstance(land, EndlessGrid):
+            raise ValueError("a World is endless: give scatter an area=(west, north, width, depth)")
+        return land.origin, land.extent
+    west, north, width, depth = checked_area(area)
+    if isinstance(land, EndlessGrid):
+        land.check(west, north)
+        land.check(west + width, north + depth)
+        if (width / land.cell_size[0] + CHUNK) * (depth / land.cell_size[1] + CHUNK) > MAX_AREA:
+            raise ValueError(
+                f"an area of {width:g} x {depth:g} is too much of a World to make at once: keep to "
+                f"about {math.isqrt(MAX_AREA):,} cells a side, and scatter piece by piece"
+            )
+        return (west, north), (width, depth)
+    (left, top), (across, down) = land.origin, land.extent
+    east, south = min(west + width, left + across), min(north + depth, top + down)
+    west, north = max(west, left), max(north, top)
+    return (west, north), (east - west, south - north)

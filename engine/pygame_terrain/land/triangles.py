@@ -1,13 +1,17 @@
 """The surface itself: each cell is two triangles, split from (x, z) to (x + 1, z + 1)."""
 
+from math import floor, sqrt
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import strips
-from ..checks import Doubles, Heights
+from ..checks import MAX_LENGTH, Doubles, Heights
+from .endless_grid import CHUNK, CHUNK_BITS, EndlessGrid, Land, groups
 from .grid import Grid
+
+NOT_NAN = "x and z must be numbers, not NaN"
 
 
 def points(x: ArrayLike, z: ArrayLike) -> tuple[Doubles, Doubles]:
@@ -19,23 +23,72 @@ def points(x: ArrayLike, z: ArrayLike) -> tuple[Doubles, Doubles]:
     return xs, zs
 
 
-def heights_at(grid: Grid, x: Doubles, z: Doubles) -> Doubles:
+def plane_at(land: Land, x: float, z: float) -> tuple[float, float, float]:
+    """The height at one point, and its triangle's rise for each unit along x and along z.
+
+    It equals `heights_at` and `_gradients`, in floats, which are many times faster for one point.
+    """
+    cell_x, cell_z = land.cell_size
+    if isinstance(land, EndlessGrid):
+        u, v = x / cell_x, z / cell_z
+        if not abs(u) + abs(v) + abs(x) + abs(z) < MAX_LENGTH:
+            land.check(x, z)
+        column, row = floor(u), floor(v)
+        flat = land.chunk(row >> CHUNK_BITS, column >> CHUNK_BITS).scalars[0]
+        width = CHUNK + 1
+        corner = row % CHUNK * width + column % CHUNK
+    else:
+        flat, west, north, _, _, last_x, last_z, width = land.scalars
+        u, v = (x - west) / cell_x, (z - north) / cell_z
+        if 0.0 <= u < last_x and 0.0 <= v < last_z:
+            column, row = floor(u), floor(v)
+        elif u != u or v != v:
+            raise ValueError(NOT_NAN)
+        else:
+            u, v = min(max(u, 0.0), last_x), min(max(v, 0.0), last_z)
+            column, row = floor(min(u, last_x - 1)), floor(min(v, last_z - 1))
+        if land.pending:
+            land.partial(slice(row, row + 2), slice(column, column + 2))
+        corner = row * width + column
+    u -= column
+    v -= row
+    first, last = flat[corner], flat[corner + width + 1]
+    if u >= v:
+        middle = flat[corner + 1]
+        along_x, along_z = middle - first, last - middle
+    else:
+        middle = flat[corner + width]
+        along_x, along_z = last - middle, middle - first
+    return first + along_x * u + along_z * v, along_x / cell_x, along_z / cell_z
+
+
+def normal_of(along_x: float, along_z: float) -> Doubles:
+    """The unit normal of one plane."""
+    inverse = 1 / sqrt(along_x * along_x + along_z * along_z + 1)
+    return np.array(((0 - along_x) * inverse, inverse, (0 - along_z) * inverse))
+
+
+def heights_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
     """The surface's height at world points, or at the nearest edge for those outside."""
     result = np.empty(x.shape)
     out, x, z = result.reshape(-1), x.reshape(-1), z.reshape(-1)
-    for part in strips(len(out), 1, samples=1 << 14):
-        fx, fz, first, middle, last = _triangles(grid, x[part], z[part])
+    # Strips stay in the processor's cache, but each would have a World make its chunks again.
+    for part in strips(len(out), 1, samples=1 << 14 if isinstance(land, Grid) else len(out)):
+        fx, fz, first, middle, last = _triangles(land, x[part], z[part])
         out[part] = (middle - first) * np.maximum(fx, fz) + (last - middle) * np.minimum(fx, fz)
         out[part] += first
     return result
 
 
-def normals_at(grid: Grid, x: Doubles, z: Doubles) -> Doubles:
+def normals_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
     """The unit normals of the triangles under world points, with shape `(*x.shape, 3)`."""
-    fx, fz, first, middle, last = _triangles(grid, x.reshape(-1), z.reshape(-1))
-    along_x = np.where(fx >= fz, middle - first, last - middle) / grid.cell_size[0]
-    along_z = np.where(fx >= fz, last - middle, middle - first) / grid.cell_size[1]
-    return _upward(along_x, along_z).reshape(*x.shape, 3)
+    return _upward(*_gradients(land, x, z)).reshape(*x.shape, 3)
+
+
+def slopes_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
+    """The slopes of the triangles under world points, in degrees."""
+    slopes: Doubles = np.degrees(np.arctan(np.hypot(*_gradients(land, x, z))))
+    return slopes.reshape(x.shape)
 
 
 def sample_normals(grid: Grid) -> Heights:
@@ -56,12 +109,21 @@ def _upward(along_x: NDArray[Any], along_z: NDArray[Any]) -> Doubles:
     return np.stack([(0 - along_x) * inverse, inverse, (0 - along_z) * inverse], axis=-1)
 
 
-def _triangles(grid: Grid, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
+def _gradients(land: Land, x: Doubles, z: Doubles) -> tuple[Doubles, Doubles]:
+    fx, fz, first, middle, last = _triangles(land, x.reshape(-1), z.reshape(-1))
+    along_x = np.where(fx >= fz, middle - first, last - middle) / land.cell_size[0]
+    along_z = np.where(fx >= fz, last - middle, middle - first) / land.cell_size[1]
+    return along_x, along_z
+
+
+def _triangles(land: Land, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
     """Where in its cell each point is, and its triangle's heights, the off-diagonal one second."""
-    width, depth = grid.size
-    fx, column = _cells(x, grid.origin[0], grid.cell_size[0], width)
-    fz, row = _cells(z, grid.origin[1], grid.cell_size[1], depth)
-    flat = grid.cells(row, column).reshape(-1)
+    if isinstance(land, EndlessGrid):
+        return _endless_triangles(land, x, z)
+    width, depth = land.size
+    fx, column = _cells(x, land.origin[0], land.cell_size[0], width)
+    fz, row = _cells(z, land.origin[1], land.cell_size[1], depth)
+    flat = land.cells(row, column).reshape(-1)
     row *= width
     row += column
     corner = row.astype(np.intp)
@@ -70,13 +132,29 @@ def _triangles(grid: Grid, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
     return fx, fz, first, flat[1:].take(corner).astype(float), last
 
 
+def _endless_triangles(land: EndlessGrid, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
+    if len(x):
+        land.check(*(float(at[np.abs(at, dtype=float).argmax()]) for at in (x, z)))
+    u, v = (
+        np.divide(at, cell, dtype=float) for at, cell in zip((x, z), land.cell_size, strict=True)
+    )
+    column, row = np.floor(u).astype(np.int64), np.floor(v).astype(np.int64)
+    fx, fz = u - column, v - row
+    first = row % CHUNK * (CHUNK + 1) + column % CHUNK
+    corners = np.stack([first, first + 1 + (fx < fz) * CHUNK, first + CHUNK + 2], axis=1)
+    heights = np.empty(corners.shape)
+    for down, across, inside in groups(row >> CHUNK_BITS, column >> CHUNK_BITS):
+        heights[inside] = land.chunk(down, across).heights.take(corners[inside])
+    return fx, fz, *heights.T
+
+
 def _cells(world: Doubles, origin: float, cell: float, count: int) -> tuple[Doubles, Doubles]:
     at = np.subtract(world, origin, dtype=float)
     if cell != 1:
         at /= cell
     at.clip(0, count - 1, out=at)
     if len(at) and np.isnan(at.max()):
-        raise ValueError("x and z must be numbers, not NaN")
+        raise ValueError(NOT_NAN)
     index = np.floor(at.clip(0, count - 2))
     at -= index
     return at, index

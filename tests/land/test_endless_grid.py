@@ -1,0 +1,109 @@
+"""Queries on land with no border, beside the same queries on a map cut from it."""
+
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pytest
+
+import pygame_terrain as pt
+from pygame_terrain.land import endless_grid
+from pygame_terrain.land.endless_grid import EndlessGrid
+from pygame_terrain.land.ground import Ground
+
+CELL = (2.0, 0.5)
+
+
+def waves(left, top, width, depth):
+    x, z = np.arange(left, left + width) % 1009, np.arange(top, top + depth)[:, None] % 997
+    return (9 * np.sin(x / 17) * np.cos(z / 23) + (x * z % 7) / 9).astype(np.float32)
+
+
+def endless(samples=waves, span=64):
+    land = Ground()
+    land._land = EndlessGrid(samples, CELL, span, lambda: (-9.0, 10.0))
+    return land
+
+
+def cut(left, top, side=301):
+    origin = np.multiply((left, top), CELL)
+    return pt.Heightmap(waves(left, top, side, side), cell_size=CELL, origin=origin)
+
+
+def places(land, count, margin=0.0):
+    shares = np.random.default_rng(0).uniform(margin, 1 - margin, (count, 2))
+    return (land.origin + shares * land.extent).T
+
+
+CORNERS = pytest.mark.parametrize("corner", [(-150, -150), (10**12, -(10**12))], ids=str)
+
+
+@CORNERS
+@pytest.mark.parametrize("query", ["get_height", "get_normal", "get_slope"])
+def test_points_are_as_on_a_map(corner, query):
+    land, world = cut(*corner), endless()
+    x, z = places(land, 300)
+    expected = getattr(land, query)(x, z)
+    np.testing.assert_allclose(getattr(world, query)(x, z), expected, atol=1e-9)
+    np.testing.assert_allclose(list(map(getattr(world, query), x, z)), expected, atol=1e-9)
+    assert getattr(world, query)([], []).size == 0
+
+
+@CORNERS
+def test_a_ray_is_as_on_a_map(corner):
+    land, world = cut(*corner), endless()
+    x, z = places(land, 200, margin=0.4)
+    headings = np.random.default_rng(1).normal(size=(200, 3)) * (1, 0.2, 0.25)
+    hits = 0
+    for origin, heading in zip(np.stack([x, 0 * x + 11, z], 1), headings, strict=True):
+        ours, expected = world.raycast(origin, heading, 59), land.raycast(origin, heading, 59)
+        assert (ours is None) == (expected is None)
+        if ours is not None:
+            hits += 1
+            assert ours.distance == pytest.approx(expected.distance, abs=1e-8)
+    assert hits > 20
+
+
+@pytest.mark.parametrize("x", [np.nan, np.inf, -3e15, 10**30])
+def test_a_place_past_the_limits_is_refused(x):
+    world = endless()
+    for query in world.get_height, world.get_normal, world.get_slope:
+        for given in x, [0, float(x)]:
+            with pytest.raises(ValueError, match="as far as this World goes"):
+                query(given, 0)
+    assert not world.contains(float(x), 0)
+    assert world.contains(1e14, -1e14)
+
+
+def test_threads_get_the_same_heights_from_a_cache_that_stays_small(monkeypatch):
+    monkeypatch.setattr(endless_grid, "MAX_CHUNKS", 3)
+    monkeypatch.setattr(endless_grid, "_kept", endless_grid.deque())
+    land, world = cut(0, 0), endless()
+    x, z = places(land, 400)
+    with ThreadPoolExecutor(4) as pool:
+        np.testing.assert_allclose(list(pool.map(world.get_height, x, z)), land.get_height(x, z))
+    assert len(world._land._chunks) <= 3
+
+
+def test_an_edit_makes_only_its_own_chunks_again():
+    def edited(left, top, width, depth):
+        asked.append((left, top))
+        return waves(left, top, width, depth) + 1
+
+    asked, old, new = [], endless(), endless(edited)
+    x, z = places(cut(0, 0), 400)
+    old.get_height(x, z)
+    new._land.inherit(old._land, 64, 10, 5, 5)
+    new.get_height(x, z)
+    assert sorted(asked) == [(0, 0), (64, 0)]
+
+
+def test_scatter_needs_an_area_and_keeps_to_it():
+    world = endless()
+    x, y, z = world.scatter(50, area=(1e12, -40, 100, 30), spacing=2).T
+    assert len(x) == 50
+    assert ((x >= 1e12) & (x <= 1e12 + 100) & (z >= -40) & (z <= -10)).all()
+    assert (y == world.get_height(x, z)).all()
+    with pytest.raises(ValueError, match="area="):
+        world.scatter(1)
+    with pytest.raises(ValueError, match="piece by piece"):
+        world.scatter(1, area=(0, 0, 1e9, 1e9))
