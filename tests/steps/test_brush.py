@@ -12,7 +12,7 @@ import pygame_terrain as pt
 from pygame_terrain.land.grid import Grid
 from pygame_terrain.land.heightmap import brushed
 from pygame_terrain.steps import brush as brushes
-from support import rough
+from support import SURFACE_KINDS, blitted, rough, surface_of
 
 LEVEL = pt.Heightmap(np.zeros((200, 300)))
 Z, X = np.indices(LEVEL.heights.shape)
@@ -95,6 +95,15 @@ def test_a_picture_stamps_its_brightness(tmp_path):
     for shape in picture, tmp_path / "stamp.png", pygame.surfarray.array_red(picture).T:
         found = weights(pt.Brush(10, 10, 2, shape=shape))
         assert found[9, 12] == found.sum() == 1
+
+
+def test_a_surface_with_transparency_stamps_its_opacity():
+    for kind in SURFACE_KINDS:
+        surface = surface_of(kind)
+        dark, light = (blitted(surface, (tone,) * 3).astype(float) / 255 for tone in (0, 255))
+        opacity = 1 - (light - dark).mean(axis=2)
+        expected = opacity if opacity.min() < 1 else dark @ (0.299, 0.587, 0.114)
+        np.testing.assert_allclose(pt.Brush(0, 0, 1, shape=surface).shape, expected, atol=0.04)
 
 
 @pytest.mark.parametrize("shape", [[1, 0], [[2.0]], [[np.nan]], np.empty((0, 3)), object()])

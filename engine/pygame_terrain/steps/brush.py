@@ -102,8 +102,7 @@ class Brush:
         self, origin: Pair, side: Pair, within: Bounds | None = None
     ) -> Iterator[tuple[int, int]]:
         """The (column, row) of at least the squares that it touches, in a lattice from `origin`."""
-        columns, rows = _lattice(self._bounds, origin, side, within)
-        return ((column, row) for row in rows for column in columns)
+        return squares(self._bounds, origin, side, within)
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -151,6 +150,14 @@ class LineBrush(Brush):
 
         columns, rows = _lattice(self._bounds, origin, side, within)
         return search(columns, rows, None)
+
+
+def squares(
+    box: Bounds, origin: Pair, side: Pair, within: Bounds | None = None
+) -> Iterator[tuple[int, int]]:
+    """The (column, row) of the squares that hold a box, in a lattice from `origin`."""
+    columns, rows = _lattice(box, origin, side, within)
+    return ((column, row) for row in (rows if columns else ()) for column in columns)
 
 
 def _lattice(box: Bounds, origin: Pair, side: Pair, within: Bounds | None) -> list[range]:

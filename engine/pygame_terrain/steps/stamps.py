@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checks import Doubles, Heights
-from ..formats import pictures, reading
+from ..formats import reading, surfaces
 
 LUMA = np.array([299, 587, 114])  # in thousandths, so that white is exactly 1
 
@@ -16,9 +16,9 @@ def checked(name: str, source: Any) -> Heights:
 
     A picture gives its opacity if any of it is transparent, and otherwise its brightness.
     """
-    if isinstance(source, str | os.PathLike) or pictures.is_surface(source):
-        pixels = reading.rgb(source)
-        clear = pixels.shape[2] == 4 and pixels[..., 3].min() < 255
+    if isinstance(source, str | os.PathLike) or surfaces.is_surface(source):
+        pixels = reading.rgba(source)
+        clear = pixels[..., 3].min() < 255
         values = pixels[..., 3] / 255 if clear else pixels[..., :3] @ LUMA / 255_000
     else:
         values = np.asarray(source)
