@@ -1,11 +1,14 @@
 """What covers the ground, by height and slope."""
 
+import hashlib
 import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
+from functools import lru_cache
 from types import MappingProxyType
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -19,6 +22,8 @@ from .grid import Grid
 
 if TYPE_CHECKING:
     import pygame
+
+    from ..render.look import Look
 
 Color: TypeAlias = "str | Sequence[int] | pygame.Color"
 Picture: TypeAlias = "str | os.PathLike[str] | pygame.Surface"
@@ -60,9 +65,10 @@ class Material:
     slope: Pair = (0, 90)
     mottle: float = 0.3
     strata: float = 0.0
-    texture: "Picture | None" = None
+    texture: "Picture | None" = field(default=None, compare=False)
     texture_size: float = 8.0
     _pixels: NDArray[np.uint8] | None = field(default=None, init=False, repr=False, compare=False)
+    _digest: bytes = field(default=b"", init=False, repr=False)  # textures compare by their pixels
 
     def __post_init__(self) -> None:
         checks.settle(
@@ -73,8 +79,18 @@ class Material:
             mottle=checks.number("mottle", self.mottle, 0, 1),
             strata=checks.number("strata", self.strata, 0, 1),
             texture_size=checks.positive("texture_size", self.texture_size),
-            _pixels=None if self.texture is None else reading.rgb(self.texture),
         )
+        if self.texture is not None:
+            self._keep(reading.rgba(self.texture))
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        checks.settle(self, **state)
+        if self._pixels is not None and self._pixels.shape[2] == 3:  # as release 1.0 pickled it
+            self._keep(np.insert(self._pixels, 3, 255, axis=2))
+
+    def _keep(self, pixels: NDArray[np.uint8]) -> None:
+        digest = hashlib.sha256(pixels.data).digest() + str(pixels.shape).encode()
+        checks.settle(self, _pixels=pixels, _digest=digest)
 
 
 Palette: TypeAlias = str | Sequence[Material]
@@ -136,16 +152,35 @@ def resolve(palette: object) -> tuple[Material, ...]:
 
 
 def scale(grid: Grid, water_level: float | None) -> Pair:
-    """The world heights that a material's `height` calls 0 and 1."""
+    """The world heights that a material's `height` calls 0 and 1, unless a Look gives its own.
+
+    For a World, `grid` is its reference area, so that they are the same everywhere.
+    """
     (low, high), least = grid.height_range, LEAST_RELIEF * max(grid.extent)
     if water_level is not None and water_level > low:
         low = water_level
     elif high - low < least:
         low -= 0.002 * max(grid.extent)  # or level land would be all beach
-    middle = float(
-        np.median(next(level for level in grid.pyramid if level[0].size <= 1024).mean(0))
-    )
-    return low, max(high, low + least, low + (middle - low) / HIGHEST_MIDDLE)
+    return low, max(high, low + least, low + (_middle(grid) - low) / HIGHEST_MIDDLE)
+
+
+def span(grid: Grid, look: "Look") -> Pair:
+    """The look's `height_range`, or else `scale`. The two heights always differ."""
+    low, high = scale(grid, look.water_level)
+    zero, one = look.height_range or (low, high)
+    return zero, one if one > zero else zero + high - low
+
+
+_middles = WeakKeyDictionary[Grid, tuple[bytes, float]]()
+
+
+def _middle(grid: Grid) -> float:
+    """About the median height. Every frame asks for it, and it seldom changes."""
+    bounds = next(level for level in grid.pyramid if level[0].size <= 1024)
+    state, known = bounds.tobytes(), _middles.get(grid)
+    if known is None or known[0] != state:
+        known = _middles[grid] = state, float(np.median(bounds.mean(0)))
+    return known[1]
 
 
 class Table:
@@ -159,12 +194,12 @@ class Table:
 
     def __init__(self, layers: Sequence[Material]) -> None:
         marks = [0, 1, *(end for m in layers for end in m.height if abs(end) <= checks.MAX_LENGTH)]
-        span = max(marks) - min(marks)
-        first, step = min(marks) - 0.05 * span, 1.1 * span / self.COLUMNS
+        reach = max(marks) - min(marks)
+        first, step = min(marks) - 0.05 * reach, 1.1 * reach / self.COLUMNS
         self.to_column = 1 / step, -first / step
         share = first + step * (np.arange(self.COLUMNS) + 0.5)
         slope = np.degrees(np.arccos(1 - ((np.arange(self.ROWS)[:, None] + 0.5) / self.ROWS) ** 2))
-        blur = 0.035 * np.clip(4 * share, 0.1, 1) * max(1, span / 8)  # sharpest at the shore
+        blur = 0.035 * np.clip(4 * share, 0.1, 1) * max(1, reach / 8)  # sharpest at the shore
         self.weights = np.zeros((len(layers), self.ROWS, self.COLUMNS), np.float32)
         self.weights[0] = 1
         for i, layer in enumerate(layers[1:], 1):
@@ -175,6 +210,20 @@ class Table:
             self.weights[i] = by_height * by_slope
             self.weights[:i] *= 1 - self.weights[i]
 
+    def find(
+        self, heights: NDArray[Any], upward: NDArray[Any], span: Pair
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The rows and columns for ground with these heights, and this y in its normals."""
+        (zero, one), (stretch, shift) = span, self.to_column
+        columns = ((heights - zero) / (one - zero) * stretch + shift).clip(0, self.COLUMNS - 1)
+        rows = (np.sqrt(1 - upward) * self.ROWS).clip(0, self.ROWS - 1)
+        return rows.astype(np.intp), columns.astype(np.intp)
+
     def blend(self, values: ArrayLike) -> Heights:
         """`values[material, n]` mixed for each entry, as [row, column, n]."""
         return np.tensordot(self.weights, np.asarray(values, np.float32), (0, 0))
+
+
+@lru_cache(maxsize=2)
+def table(layers: tuple[Material, ...]) -> Table:
+    return Table(layers)

@@ -70,7 +70,7 @@ class PaletteTextures:
         self._tints[: len(layers)] = np.c_[colors, [1 / m.texture_size for m in layers]]
         first = layers[0]._pixels
         self._plain = tuple(
-            colors[0] * (1 if first is None else materials.linear(first.mean((0, 1))))
+            colors[0] * (1 if first is None else materials.linear(first.mean((0, 1))[:3]))
         )
 
     def _upload_textures(self, layers: tuple[Material, ...]) -> None:
@@ -80,7 +80,7 @@ class PaletteTextures:
             side = min(MAX_TEXTURE, max(max(pixels.shape[:2]) for pixels in given.values()))
             stack = np.zeros((max(given) + 1, side, side, 3), np.uint8)
             for i, pixels in given.items():
-                stack[i] = Image.fromarray(pixels).resize((side, side))
+                stack[i] = Image.fromarray(pixels[..., :3]).resize((side, side))
             textures = device.own(device.context.texture_array((side, side, len(stack)), 3, stack))
             textures.build_mipmaps()
             device.sample_levels(textures)
