@@ -11,7 +11,7 @@ from support import ROOT
 PACKAGE = ROOT / "engine" / "pygame_terrain"
 ROWS = """
 errors resources arrays checks progress filtering steps formats land things
-gpu render host terrain app
+gpu render host live terrain app
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}
 FIRST_ROW_FOR = {"PIL": "formats", "moderngl": "gpu", "pyglm": "render", "pygame": "host"}

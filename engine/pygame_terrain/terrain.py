@@ -1,8 +1,6 @@
 """Live land on the GPU."""
 
-import time
 import weakref
-from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
@@ -12,14 +10,15 @@ from . import checks
 from .checks import Pair, Progress, Size
 from .errors import GraphicsError
 from .gpu import pingpong
+from .gpu.heights import HeightTexture
 from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
-from .land import editing
-from .land.background import Job
-from .land.editing import Change, Edit, History, LocalEdit
+from .land.editing import Change
 from .land.grid import Grid
 from .land.ground import Ground
-from .land.heightmap import Heightmap, brushed, generate
+from .land.heightmap import Heightmap, generate
+from .live.editor import Editor
+from .live.regeneration import Regeneration
 from .render.camera import Camera
 from .render.look import Look
 from .render.quality import QUALITIES, QualityName, automatic
@@ -53,24 +52,20 @@ class Terrain(Ground):
         checks.choice("quality", quality, get_args(QualityName))
         self.look = Look() if look is None else look
         self.on_change: Callable[[Change], object] | None = None
-        self._history = History(checks.whole("undo_bytes", undo_bytes, 0))
-        self._job: Job | None = None
-        self._last_frame = 0.0
+        undo_bytes = checks.whole("undo_bytes", undo_bytes, 0)
 
         self._link: Link = OffscreenLink() if offscreen else window.link()
         self._finalizer = weakref.finalize(self, self._link.abandon)
         device = self._link.device
         self._quality = automatic(quality, device.renderer, device.hardware)
         try:
-            device.check_size(heightmap.size, "the map")
-            grid = heightmap._grid.editable()
-            self._stage = self._link.call(partial(Stage, device, QUALITIES[self._quality], grid))
+            self._stage = self._link.call(partial(Stage, device, QUALITIES[self._quality]))
+            self._live: Editor | None = Editor(self._link, self._stage, heightmap, undo_bytes)
             pingpong.warm_up(self._link)
         except BaseException:
             self._finalizer()
             raise
-        self._live: Grid | None = grid
-        self._snapshot: Heightmap | None = heightmap
+        self._regeneration = Regeneration(self._link, self._stage)
 
     def __repr__(self) -> str:
         if self._live is None:
@@ -85,10 +80,14 @@ class Terrain(Ground):
         self.release()
 
     @property
-    def _land(self) -> Grid:  # type: ignore[override]
+    def _editor(self) -> Editor:
         if self._live is None:
             raise GraphicsError("this Terrain was released, and cannot be used: make a new one")
         return self._live
+
+    @property
+    def _land(self) -> Grid:  # type: ignore[override]
+        return (self._live or self._editor).grid
 
     @property
     def renderer(self) -> str:
@@ -119,24 +118,21 @@ class Terrain(Ground):
         checks.choice("quality", quality, get_args(QualityName))
         self._link.check()
         name = automatic(quality, self.renderer, self.hardware)
-        self._link.call(partial(self._stage.show, self._land, QUALITIES[name]))
+        self._link.call(partial(self._stage.set_quality, QUALITIES[name]))
         self._quality = name
 
     @property
     def heightmap(self) -> Heightmap:
         """The land as it is now. Assigning replaces it, at any size, and cancels `regenerate`."""
-        grid = self._land
-        if self._snapshot is None:
-            self._snapshot = Heightmap._adopt(grid.heights.copy(), grid.cell_size, grid.origin)
-        return self._snapshot
+        return self._editor.snapshot()
 
     @heightmap.setter
     def heightmap(self, heightmap: Heightmap) -> None:
         self._link.check()
         checks.instance("heightmap", heightmap, Heightmap)
         self._link.device.check_size(heightmap.size, "the map")
-        self._drop_job()
-        self._commit(heightmap._grid.editable(), snapshot=heightmap)
+        self._regeneration.cancel()
+        self._announce(self._editor.assign(heightmap))
 
     def apply(
         self,
@@ -152,16 +148,7 @@ class Terrain(Ground):
         """
         self._link.check()
         running.check(steps, seed, progress)
-        grid, execute = self._land, partial(pingpong.execute, self._link)
-        if brush is not None:
-            patch = LocalEdit(*brushed(grid, brush, steps, seed, execute, progress))
-            if patch.heights.size and steps:
-                self._commit(patch, merge=merge)
-        elif steps:
-            heights, cell = running.run(
-                grid.heights, steps, seed, grid.cell_size, execute, progress
-            )
-            self._commit(Grid(heights, cell, grid.origin), merge=merge)
+        self._announce(self._editor.apply(steps, seed, brush, progress, merge=merge))
 
     def regenerate(
         self,
@@ -192,17 +179,17 @@ class Terrain(Ground):
             check_size(land.size, "the map")
             return land
 
-        self._drop_job()
-        self._job = Job(make, progress, self._last_frame)
-        return self._job.future
+        return self._regeneration.start(make, progress)
 
     def undo(self) -> bool:
         """Take back the last change. Returns whether there was one."""
-        return self._travel(self._history.past, self._history.future)
+        self._link.check()
+        return self._announce(self._editor.undo())
 
     def redo(self) -> bool:
         """Make the last undone change again. Returns whether there was one."""
-        return self._travel(self._history.future, self._history.past)
+        self._link.check()
+        return self._announce(self._editor.redo())
 
     def draw(self, camera: Camera) -> None:
         """Draw into the bound framebuffer and viewport, with depth. Nothing is cleared."""
@@ -210,90 +197,44 @@ class Terrain(Ground):
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
         self._advance(camera)
         window.clear_depth_if_resized()
-        self._link.call(partial(self._stage.draw, camera, self._look))
+        self._editor.frame(partial(self._stage.draw, camera, self._look, None, None))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
         width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 16))
         self._advance(camera)
-        pixels = self._link.call(partial(self._stage.render, camera, self._look, (width, height)))
+        render = partial(self._stage.render, camera, self._look, None, None, (width, height))
+        pixels = self._editor.frame(render)
         return surfaces.from_rgba(pixels, (width, height), opaque=self._look.sky)
+
+    def wait(self, camera: Camera) -> None:
+        """Block until the land round `camera` has its full detail, as a map always has.
+
+        A regeneration that is done swaps in first. Call this before taking a picture of a World.
+        """
+        self._advance(camera)
+        self._editor.frame(partial(self._stage.wait, camera, self._look))
 
     def release(self) -> None:
         """Free everything. Safe to repeat, and `with` does it too."""
         if self._live is not None:
             self._link.close()
             self._finalizer.detach()
-            job, self._job, self._live, self._snapshot = self._job, None, None, None
-            self._history = History(0)
-            del self._stage
-            if job is not None:
-                job.future.cancel()
+            regeneration, self._live = self._regeneration, None
+            del self._stage, self._regeneration
+            regeneration.cancel()
 
     def _advance(self, camera: Camera) -> None:
-        """Start a frame: move a regeneration on by a share of the frame's time, or swap it in."""
+        """Start a frame: move a regeneration on, or swap it in."""
         self._link.check()
         checks.instance("camera", camera, Camera)
-        now, job = time.monotonic(), self._job
-        share, self._last_frame = min(max(0.4 * (now - self._last_frame), 0.001), 0.03), now
-        if job is None:
-            return
-        job.last_frame = now
-        if job.future.done() and (job.future.cancelled() or job.future.exception()):
-            self._drop_job()
-        elif job.made is not None:
-            land, grid = job.made
-            try:
-                ready = self._link.call(partial(self._stage.prepare, grid, self._look, share))
-            except GraphicsError as error:
-                if job.future.done():
-                    self._drop_job()
-                    raise
-                job.finish(error)
-                return
-            if (ready or job.future.done()) and job.future.claim():
-                self._job = None
-                try:
-                    self._commit(grid, snapshot=land)
-                finally:
-                    job.finish(land)
+        self._regeneration.advance(self._look, self._swap_in)
 
-    def _drop_job(self) -> None:
-        job, self._job = self._job, None
-        if job is not None:
-            self._link.call(self._stage.forget_next)
-            job.future.cancel()
+    def _swap_in(self, heightmap: Heightmap, heights: HeightTexture) -> None:
+        self._announce(self._editor.assign(heightmap, heights))
 
-    def _commit(
-        self, edit: Edit, *, merge: bool = False, snapshot: Heightmap | None = None
-    ) -> None:
-        self._history.record(self._make(edit), merge=merge)
-        self._snapshot = snapshot
-        self._announce([edit])
-
-    def _travel(self, source: deque[list[Edit]], destination: deque[list[Edit]]) -> bool:
-        self._link.check()
-        if not source:
-            return False
-        destination.append([self._make(edit) for edit in reversed(source[-1])])
-        edits = source.pop()
-        self._history.trim()
-        self._announce(edits)
-        return True
-
-    def _make(self, edit: Edit) -> Edit:
-        """Change the land, and return the edit that changes it back."""
-        grid = self._land
-        self._snapshot = None
-        if isinstance(edit, Grid):
-            self._link.call(partial(self._stage.show, edit))
-            self._live = edit
-            return grid
-        reverse = edit._replace(heights=grid.heights[edit.rows, edit.columns].copy())
-        grid.write(*edit)
-        self._stage.touch(edit)
-        return reverse
-
-    def _announce(self, edits: list[Edit]) -> None:
-        if self.on_change is not None:
-            self.on_change(editing.change(self._land, edits))
+    def _announce(self, change: Change | None) -> bool:
+        """Tell the game of a change. Returns whether there was one."""
+        if change is not None and self.on_change is not None:
+            self.on_change(change)
+        return change is not None

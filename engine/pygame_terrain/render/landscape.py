@@ -12,6 +12,7 @@ import moderngl
 import numpy as np
 
 from ..gpu.device import Area, Device, bands, whole
+from ..gpu.heights import HeightTexture
 from ..land.grid import Grid
 
 PIECE = 1 << 16  # texels between two pauses of `refresh`
@@ -21,9 +22,9 @@ Sun = tuple[float, float]  # azimuth and elevation, in degrees
 
 
 class Landscape:
-    def __init__(self, device: Device, grid: Grid, shade_cells: int) -> None:
-        device.check_size(grid.size, "the map")
-        self._device, self.grid, self.shade_cells = device, grid, shade_cells
+    def __init__(self, device: Device, land: HeightTexture, shade_cells: int) -> None:
+        self._device, self.land, self.shade_cells = device, land, shade_cells
+        grid = land.grid
         self._stride = max(0.25, 2.0 ** math.ceil(math.log2((max(grid.size) - 1) / shade_cells)))
         coarse = tuple(math.ceil((side - 1) / self._stride) + 1 for side in grid.size)
         self._stale: list[Area] = [(0, 0, *grid.size)]
@@ -32,7 +33,6 @@ class Landscape:
         self.edition = object()  # another whenever a texture has changed
         self._textures: list[moderngl.Texture] = []
         try:
-            self.heights = self._texture(grid.size, 1, "f4")
             self.surface = self._texture(grid.size, 4, "f1")
             device.add_levels(self.surface)
             device.sample_levels(self.surface)
@@ -43,6 +43,14 @@ class Landscape:
         except BaseException:
             self.release()
             raise
+
+    @property
+    def grid(self) -> Grid:
+        return self.land.grid
+
+    @property
+    def heights(self) -> moderngl.Texture:
+        return self.land.texture
 
     def release(self) -> None:
         self._device.free(*self._textures)
@@ -73,11 +81,6 @@ class Landscape:
         """Bring the textures up to date, pausing after each piece. No `sun` means no shadows."""
         for area in self._stale:
             self._shaded = False
-            for left, top, right, bottom in bands(area, 4 * PIECE):
-                piece = np.ascontiguousarray(self.grid.heights[top:bottom, left:right])
-                self.heights.write(piece, (left, top, right - left, bottom - top))
-                yield
-        for area in self._stale:
             yield from self._update_surface(area, grain)
             under = _scaled(
                 area, 1 / self._stride, 1 + math.ceil(1 / self._stride), self.shade.size

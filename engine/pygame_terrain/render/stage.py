@@ -4,8 +4,7 @@ import time
 from collections.abc import Iterator
 
 from ..gpu.device import Device
-from ..land.editing import LocalEdit
-from ..land.grid import Grid
+from ..gpu.heights import HeightTexture
 from .camera import Camera
 from .landscape import Landscape
 from .look import Look
@@ -18,39 +17,47 @@ from .view import View
 class Stage:
     """Methods that touch GL need the context to be current: go through a `Link`."""
 
-    def __init__(self, device: Device, quality: Quality, grid: Grid) -> None:
+    _shown: Landscape
+
+    def __init__(self, device: Device, quality: Quality) -> None:
         self._device, self._renderer = device, Renderer(device, quality)
-        self._shown = Landscape(device, grid, quality.shade_cells)
         self._next: tuple[Landscape, Iterator[None]] | None = None
         self._canvas: Canvas | None = None
 
-    def touch(self, patch: LocalEdit) -> None:
+    def touch(self, rows: slice, columns: slice) -> None:
         """Note that heights have changed. Their lighting is redone when it is next needed."""
-        rows, columns, _ = patch
         self._shown.invalidate((columns.start, rows.start, columns.stop, rows.stop))
 
-    def show(self, grid: Grid, quality: Quality | None = None) -> None:
+    def show(self, land: HeightTexture) -> None:
         """Replace the land. If that fails, the old land stays."""
-        shown, wanted = self._shown, quality or self._renderer.quality
-        if self._next is not None and self._next[0].grid is grid:
+        shown = getattr(self, "_shown", None)
+        if self._next is not None and self._next[0].land is land:
             self._shown, self._next = self._next[0], None
-        elif (grid.size, wanted.shade_cells) != (shown.grid.size, shown.shade_cells):
-            self._shown = Landscape(self._device, grid, wanted.shade_cells)
-        elif grid is not shown.grid:
-            shown.grid = grid
-            shown.invalidate((0, 0, *grid.size))
-        if self._shown is not shown:
+        elif shown is not None and shown.land is land:
+            shown.invalidate((0, 0, *land.grid.size))
+        else:
+            self._shown = Landscape(self._device, land, self._renderer.quality.shade_cells)
+        if shown is not None and self._shown is not shown:
             shown.release()
-        if wanted != self._renderer.quality:
-            self._renderer.quality = wanted
+
+    def set_quality(self, quality: Quality) -> None:
+        shown = self._shown
+        if quality.shade_cells != shown.shade_cells:
+            self._shown = Landscape(self._device, shown.land, quality.shade_cells)
+            shown.release()
+        if quality != self._renderer.quality:
+            self._renderer.quality = quality
             self.forget_next()
 
-    def prepare(self, grid: Grid, look: Look, seconds: float) -> bool:
-        """Spend about `seconds` on getting `grid` ready for `show`, and say whether it is."""
+    def wait(self, camera: Camera, look: Look) -> None:
+        """Block until full detail round the camera is there. A map always has it."""
+
+    def prepare(self, land: HeightTexture, look: Look, seconds: float) -> bool:
+        """Spend about `seconds` on getting `land` ready for `show`, and say whether it is."""
         deadline = time.perf_counter() + seconds
-        if self._next is None or self._next[0].grid is not grid:
+        if self._next is None or self._next[0].land is not land:
             self.forget_next()
-            landscape = Landscape(self._device, grid, self._renderer.quality.shade_cells)
+            landscape = Landscape(self._device, land, self._renderer.quality.shade_cells)
             self._next = landscape, self._renderer.light(landscape, look)
         while time.perf_counter() < deadline:
             if next(self._next[1], True):
@@ -64,13 +71,15 @@ class Stage:
             self._next[0].release()
             self._next = None
 
-    def draw(self, camera: Camera, look: Look) -> None:
+    def draw(self, camera: Camera, look: Look, paint: object, props: object) -> None:
         into = Destination.bound(self._device.gl)
         if min(into.size) > 0:  # a minimised window has no area
             into.require_depth(self._device.gl)
             self._renderer.draw(self._shown, look, View(camera, into.size), into)
 
-    def render(self, camera: Camera, look: Look, size: tuple[int, int]) -> bytearray:
+    def render(
+        self, camera: Camera, look: Look, paint: object, props: object, size: tuple[int, int]
+    ) -> bytearray:
         """RGBA, top row first."""
         view, samples = View(camera, size, upside_down=True), self._renderer.quality.samples
         if self._canvas is None or (self._canvas.size, self._canvas.samples) != (size, samples):

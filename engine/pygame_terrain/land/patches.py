@@ -1,0 +1,88 @@
+"""The edit that a brush makes to a map."""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..checks import Heights
+from .grid import Grid
+from .history import OVERHEAD, Edit
+
+SQUARE = 64  # samples along the side of the squares into which a stroke is cut
+
+
+class Patch(NamedTuple):
+    rows: slice
+    columns: slice
+    heights: Heights
+
+    def within(self, rows: slice, columns: slice) -> tuple[slice, slice]:
+        """Where these samples of the map lie in `heights`."""
+        top, left = self.rows.start, self.columns.start
+        return (
+            slice(rows.start - top, rows.stop - top),
+            slice(columns.start - left, columns.stop - left),
+        )
+
+
+class Patches(Edit):
+    """Other heights for parts of `grid`: one dab's, or a stroke's, with a patch to a square."""
+
+    def __init__(self, grid: Grid, dab: Patch) -> None:
+        self.grid, self.rows, self.columns = grid, dab.rows, dab.columns
+        self.nbytes = dab.heights.nbytes
+        self._dab: Patch | None = dab
+        self._squares: dict[tuple[int, int], Patch] = {}
+
+    def __iter__(self) -> Iterator[Patch]:
+        return iter(self._squares.values() if self._dab is None else [self._dab])
+
+    def swap(self) -> None:
+        for rows, columns, heights in self:
+            before = self._read(rows, columns)
+            self.grid.write(rows, columns, heights)
+            heights[:] = before.heights
+
+    def absorb(self, newer: Edit) -> bool:
+        if not isinstance(newer, Patches) or newer.grid is not self.grid:
+            return False
+        self.rows, self.columns = hull(self.rows, newer.rows), hull(self.columns, newer.columns)
+        if self._dab is not None:
+            first, self._dab, self.nbytes = self._dab, None, 0
+            self._keep(first)
+        for patch in newer:
+            self._keep(patch)
+        return True
+
+    def _keep(self, patch: Patch) -> None:
+        """Grow each square's patch to take in this one. Where they overlap, the older one wins."""
+        across = list(_cut(patch.columns))
+        for z, rows in _cut(patch.rows):
+            for x, columns in across:
+                older = self._squares.get((z, x))
+                if older is None:
+                    grown = Patch(rows, columns, patch.heights[patch.within(rows, columns)].copy())
+                    self.nbytes += grown.heights.nbytes + OVERHEAD
+                else:
+                    both = hull(rows, older.rows), hull(columns, older.columns)
+                    if both == older[:2]:
+                        continue
+                    grown = self._read(*both)
+                    part = patch.heights[patch.within(rows, columns)]
+                    grown.heights[grown.within(rows, columns)] = part
+                    grown.heights[grown.within(older.rows, older.columns)] = older.heights
+                    self.nbytes += grown.heights.nbytes - older.heights.nbytes
+                self._squares[z, x] = grown
+
+    def _read(self, rows: slice, columns: slice) -> Patch:
+        return Patch(rows, columns, self.grid.partial(rows, columns)[rows, columns].copy())
+
+
+def hull(first: slice, second: slice) -> slice:
+    return slice(min(first.start, second.start), max(first.stop, second.stop))
+
+
+def _cut(samples: slice) -> Iterator[tuple[int, slice]]:
+    """Along one axis: each square that `samples` reach, and those of them that lie in it."""
+    for index in range(samples.start // SQUARE, (samples.stop - 1) // SQUARE + 1):
+        start = index * SQUARE
+        yield index, slice(max(samples.start, start), min(samples.stop, start + SQUARE))

@@ -1,0 +1,1 @@
+"""The parts of a Terrain that keep its land, its textures and its renderer in step."""
