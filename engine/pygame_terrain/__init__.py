@@ -55,6 +55,7 @@ __all__ = [
     "NeighborAverage",
     "Noise",
     "Normalize",
+    "OrbitCamera",
     "Overlay",
     "ParticleDeposition",
     "Raise",
@@ -75,6 +76,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .host.fly import FlyCamera
+    from .host.orbit import OrbitCamera
     from .host.overlay import Overlay
     from .host.surfaces import shaded_map
     from .host.window import open_window
@@ -84,6 +86,7 @@ else:
     _LAZY = {
         "Camera": "render.camera",
         "FlyCamera": "host.fly",
+        "OrbitCamera": "host.orbit",
         "Overlay": "host.overlay",
         "Terrain": "terrain",
         "open_window": "host.window",

@@ -1,3 +1,5 @@
+import copy
+
 import numpy as np
 import pygame
 import pytest
@@ -28,6 +30,53 @@ def test_project_agrees_with_glm_and_ray_is_its_inverse(projection, form):
     assert origin + direction * np.linalg.norm(point - origin) == pytest.approx(
         list(point), abs=1e-3
     )
+
+
+@pytest.mark.parametrize("projection", PROJECTIONS, ids=["perspective", "orthographic"])
+def test_arrays_give_what_single_calls_give(projection):
+    camera = pt.Camera.from_matrices(VIEW, projection)
+    points = np.random.default_rng(0).uniform(-200, 200, (4, 9, 3))
+    singly = [camera.project(p, SIZE) or (np.nan, np.nan) for p in points.reshape(-1, 3)]
+    np.testing.assert_allclose(camera.project(points, SIZE), np.reshape(singly, (4, 9, 2)))
+    pixels = [(0, 0), pygame.Vector2(17.5, 300), (640, 360)]
+    singly = [camera.ray(pixel, SIZE) for pixel in pixels]
+    np.testing.assert_allclose(camera.ray(pixels, SIZE), np.swapaxes(singly, 0, 1))
+    assert camera.project([], SIZE).shape == (0, 2)
+    assert camera.project([glm.vec3(1, 2, 3)], SIZE).shape == (1, 2)
+    assert camera.ray(np.empty((0, 2)), SIZE)[1].shape == (0, 3)
+
+
+@pytest.mark.parametrize(
+    "points", [np.zeros((3, 2)), [(0, 0, np.nan)], [(1, 2, 3), (1, 2)], [("a", "b", "c")], None]
+)
+def test_bad_points_are_refused(points):
+    with pytest.raises((ValueError, TypeError), match="point"):
+        pt.Camera((0, 0, 9), (0, 0, 0)).project(points, SIZE)
+
+
+def test_picking_is_exact_far_from_the_origin():
+    far, points = np.array([1e9, 0, -1e9]), np.array([(1, 0, 2), (-3, 1, 0.5)])
+    here, there = (pt.Camera(at + np.array((2, 5, 9)), at) for at in (0 * far, far))
+    pixels = here.project(points, SIZE)
+    np.testing.assert_allclose(there.project(points + far, SIZE), pixels, atol=1e-3)
+    origins, directions = there.ray(pixels, SIZE)
+    np.testing.assert_allclose((origins - far, directions), here.ray(pixels, SIZE), atol=1e-6)
+
+
+@pytest.mark.parametrize(
+    "camera",
+    [pt.Camera((0, 5, 9), (0, 0, 0)), pt.FlyCamera((0, 5, 9), (0, 0, 0)), pt.OrbitCamera((0, 0))],
+    ids=repr,
+)
+def test_a_copy_moves_alone(camera):
+    twin, before = copy.copy(camera), repr(camera)
+    assert repr(twin) == before
+    twin.position.y += 1
+    twin.target.x += 1
+    if type(camera) is not pt.Camera:
+        press(twin, "W")
+        camera.update(1)
+    assert repr(camera) == before != repr(twin)
 
 
 def test_a_cameras_matrices_are_the_usual_ones():

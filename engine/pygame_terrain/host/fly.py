@@ -1,6 +1,7 @@
 """A camera that the keyboard and mouse steer."""
 
 import math
+from functools import partial
 from typing import Self
 
 import numpy as np
@@ -8,10 +9,11 @@ import pygame
 from pyglm import glm
 
 from .. import checks
+from ..land.grid import Grid
 from ..land.ground import Ground
 from ..render.camera import Camera, Point
+from . import keys
 
-# By place on the keyboard, so that WASD is the same four keys in every layout.
 _KEYS = (
     ("forward", pygame.KSCAN_W, pygame.K_w),
     ("back", pygame.KSCAN_S, pygame.K_s),
@@ -31,6 +33,7 @@ FAST = 4
 TURN_RATE = 90  # degrees a second, for the arrow keys
 # In eye heights and seconds.
 WALK, JUMP, GRAVITY = 4.0, 4.5, 11.0
+SURVEY = 256  # the most samples of a World, along a side, that are made to find a first view
 
 
 class FlyCamera(Camera):
@@ -58,16 +61,18 @@ class FlyCamera(Camera):
         self.eye_height = checks.positive("eye_height", eye_height)
         self.sensitivity = checks.number("sensitivity", sensitivity)
         self.walking = False
-        self._held: set[tuple[str, int, int]] = set()
+        self._held: keys.Held = frozenset()
         self._captured = self._settling = False
         self._climb = 0.0
         super().__init__(position, target, fov=fov)
 
     @classmethod
     def over(cls, terrain: Ground, *, fov: float = 60) -> Self:
-        """A good first view of a Terrain or a Heightmap, with a speed that suits its size."""
+        """A good first view of a Terrain, a Heightmap or a World, at a speed that suits it."""
         if not isinstance(terrain, Ground):
-            raise TypeError(f"terrain must be a Terrain or a Heightmap, not {terrain!r}")
+            raise TypeError(f"terrain must be a Terrain, a Heightmap or a World, not {terrain!r}")
+        if not isinstance(land := terrain._land, Grid):
+            return cls._over_endless(terrain, land.span, fov)
         (west, north), (across, down) = terrain.origin, terrain.extent
         x, z = np.meshgrid(west + np.linspace(0, across, 33), north + np.linspace(0, down, 33))
         heights, width = terrain.get_height(x, z), max(across, down)
@@ -79,6 +84,21 @@ class FlyCamera(Camera):
         target = eye[0], middle + 0.15 * (top - middle), north + 0.56 * down
         eye_height = 1.8 * max(terrain.cell_size) * min(1, max(terrain.size) / 32)
         return cls(eye, target, fov=fov, ground=terrain, speed=width / 8, eye_height=eye_height)
+
+    @classmethod
+    def _over_endless(cls, ground: Ground, span: int, fov: float) -> Self:
+        """Above the origin and the hills just ahead, looking north with the horizon in view."""
+        cell = max(ground.cell_size)
+        width = span * cell
+        nearby = np.linspace(0, min(span // 8, SURVEY) * cell, 17)
+        x, z = np.meshgrid(nearby - nearby[-1] / 2, -nearby)
+        sea = ground.look.water_level if hasattr(ground, "look") else None
+        height = (
+            max(float(np.max(ground.get_height(x, z))), -math.inf if sea is None else sea)
+            + 0.05 * width
+        )
+        eye, target = (0, height, 0), (0, height - 0.05 * width, -0.25 * width)
+        return cls(eye, target, fov=fov, ground=ground, speed=width / 12, eye_height=1.8 * cell)
 
     @property
     def captured(self) -> bool:
@@ -95,11 +115,9 @@ class FlyCamera(Camera):
 
     def handle_event(self, event: pygame.event.Event) -> None:
         """Pass every event here. None is taken from the game."""
-        if event.type in (pygame.KEYDOWN, pygame.KEYUP):
-            code, key = getattr(event, "scancode", 0), getattr(event, "key", 0)
-            keys = {k for k in _KEYS if (k[1] == code if code else k[2] == key)}
-            self._held = self._held | keys if event.type == pygame.KEYDOWN else self._held - keys
-            if event.type == pygame.KEYDOWN and key == pygame.K_ESCAPE:
+        self._held = keys.held_after(event, self._held, _KEYS)
+        if event.type == pygame.KEYDOWN:
+            if getattr(event, "key", 0) == pygame.K_ESCAPE:
                 self.captured = False
         elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
             self.captured = True
@@ -109,17 +127,12 @@ class FlyCamera(Camera):
             if not jumped and (self._captured or getattr(event, "buttons", (0, 0, 0))[2]):
                 self._turn(event.rel[0] * self.sensitivity, -event.rel[1] * self.sensitivity)
         elif event.type == pygame.WINDOWFOCUSLOST:
-            self._held.clear()
             self.captured = False
 
     def update(self, seconds: float) -> None:
         """Move on by the time that the last frame took."""
         seconds = checks.number("seconds", seconds, 0)
-        held = {action for action, _, _ in self._held}
-
-        def axis(more: str, less: str) -> int:
-            return (more in held) - (less in held)
-
+        axis = partial(keys.axis, self._held)
         yaw, pitch = axis("turn right", "turn left"), axis("look up", "look down")
         if yaw or pitch:
             self._turn(yaw * TURN_RATE * seconds, pitch * TURN_RATE * seconds)
@@ -129,20 +142,21 @@ class FlyCamera(Camera):
         ahead = glm.cross(up, right) if on_foot else glm.normalize(sight)
         way = ahead * axis("forward", "back") + right * axis("right", "left")
         way += up * (0 if on_foot else axis("up", "down"))
-        pace = (WALK * self.eye_height if on_foot else self.speed) * (FAST if "fast" in held else 1)
+        pace = (WALK * self.eye_height if on_foot else self.speed) * (FAST if axis("fast") else 1)
         position = self.position + way * (pace * seconds / max(1, glm.length(way)))
         if self.ground is not None:
             if on_foot:
-                self._walk(position, self.ground, seconds, "up" in held)
+                self._walk(position, self.ground, seconds, axis("up") > 0)
             position.y = max(position.y, self._lowest(position, self.ground))
         if position != self.position:
             self.position, self.target = position, position + sight
 
     def _walk(self, position: glm.dvec3, ground: Ground, seconds: float, jump: bool) -> None:
-        """Keep `position` on the map, and let it fall or jump."""
-        (west, north), (across, down) = ground.origin, ground.extent
-        position.x = min(max(position.x, west), west + across)
-        position.z = min(max(position.z, north), north + down)
+        """Keep `position` on the land, and let it fall or jump."""
+        if isinstance(ground._land, Grid):
+            (west, north), (across, down) = ground.origin, ground.extent
+            position.x = min(max(position.x, west), west + across)
+            position.z = min(max(position.z, north), north + down)
         before = self.position.y - self._lowest(self.position, ground)
         if before <= 1e-6 * self.eye_height:
             self._climb = JUMP * self.eye_height if jump else 0
@@ -162,7 +176,7 @@ class FlyCamera(Camera):
         yaw = (math.atan2(sight.x, -sight.z) if level else 0) + math.radians(right)
         pitch = min(max(math.atan2(sight.y, level) + math.radians(up), -1.55), 1.55)
         way = math.sin(yaw) * math.cos(pitch), math.sin(pitch), -math.cos(yaw) * math.cos(pitch)
-        self.target = self.position + glm.dvec3(way) * glm.length(sight)
+        self.target = self.position + glm.dvec3(*way) * glm.length(sight)
 
     def _near(self, distance: float) -> float:
         return self.eye_height / 8

@@ -5,6 +5,7 @@ import pygame
 
 from .. import checks
 from ..land import maps
+from ..land.grid import Grid
 from ..land.ground import Ground
 from ..land.heightmap import Heightmap
 from ..land.materials import Palette
@@ -16,7 +17,9 @@ def shaded_map(
     """A Heightmap or a Terrain from above, north up, a pixel to a sample. It needs no OpenGL."""
     if not isinstance(heightmap, Ground):
         checks.instance("heightmap", heightmap, Heightmap)
-    colors = maps.shaded(heightmap._land, palette, water_level)
+    if not isinstance(land := heightmap._land, Grid):
+        raise TypeError("a World is endless: map a part of it, such as world.region((0, 0), 513)")
+    colors = maps.shaded(land, palette, water_level)
     return _plain(pygame.image.frombuffer(colors.data, heightmap.size, "RGB"))
 
 

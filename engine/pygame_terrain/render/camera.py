@@ -1,7 +1,7 @@
 """Where the land is seen from."""
 
 import math
-from typing import Any, TypeAlias
+from typing import Any, TypeAlias, overload
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,7 @@ from .. import checks
 from ..checks import Doubles, Pair
 
 Point: TypeAlias = "ArrayLike | glm.vec3 | glm.dvec3"
+_VECTORS = "_position", "_target"
 
 
 class Camera:
@@ -51,6 +52,13 @@ class Camera:
         position, target = (", ".join(f"{v:g}" for v in p) for p in (self._position, self._target))
         return f"{type(self).__name__}(({position}), ({target}), fov={self.fov:g})"
 
+    def __getstate__(self) -> dict[str, Any]:
+        """PyGLM's vectors change in place, so a copy needs its own, and they do not pickle."""
+        return vars(self) | {name: tuple(vars(self)[name]) for name in _VECTORS}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, **{name: glm.dvec3(*state[name]) for name in _VECTORS})
+
     @property
     def position(self) -> glm.dvec3:
         """Where the camera is. Assign any three numbers."""
@@ -74,22 +82,40 @@ class Camera:
         view, projection = (glm.mat4(*m.T.ravel().tolist()) for m in self._matrices(size))
         return view, projection
 
-    def ray(self, pixel: Pair, size: Pair) -> tuple[Doubles, Doubles]:
-        """The (origin, unit direction) through a mouse position, ready for `raycast`."""
-        view, projection = self._matrices(size)
-        x, y = 2 * np.array(checks.several("pixel", pixel, 2, checks.number)) / size - 1
-        ends = np.linalg.solve(projection, np.array([[x, x], [-y, -y], [-1, 0], [1, 1]]))
-        near, beyond = (ends / ends[3]).T
-        world = np.linalg.inv(view)[:3]
-        origin = world[:, 3] if projection[3, 3] == 0 else world @ near
-        direction = world @ (beyond - near)
-        return np.asarray(origin, float), direction / np.linalg.norm(direction)
+    def ray(self, pixel: ArrayLike, size: Pair) -> tuple[Doubles, Doubles]:
+        """The (origin, unit direction) through a mouse position, ready for `raycast`.
 
-    def project(self, point: Point, size: Pair) -> Pair | None:
-        """The pixel, from the top left, at which a world point shows; None if it is behind."""
+        An array of pixels, (..., 2), gives two arrays of shape (..., 3).
+        """
         view, projection = self._matrices(size)
-        x, y, _, w = (projection @ (view @ [*checks.vector("point", point), 1])).tolist()
-        return ((1 + x / w) / 2 * size[0], (1 - y / w) / 2 * size[1]) if w > 0 else None
+        screen = (2 * _coordinates("pixel", pixel, 2) / np.array(size, float) - 1) * (1, -1)
+        unproject, world = np.linalg.inv(projection), np.linalg.inv(view)[:3]
+        beyond = screen @ unproject[:, :2].T + unproject[:, 3]
+        near, beyond = (end / end[..., 3:] for end in (beyond - unproject[:, 2], beyond))
+        direction = (beyond - near) @ world.T
+        direction /= np.linalg.norm(direction, axis=-1, keepdims=True)
+        if projection[3, 3] == 0:
+            return np.full_like(direction, world[:, 3]), direction
+        return near @ world.T, direction
+
+    @overload
+    def project(self, point: Doubles, size: Pair) -> Any: ...
+    @overload
+    def project(self, point: Point, size: Pair) -> Pair | None: ...
+    def project(self, point: Point, size: Pair) -> Pair | Doubles | None:
+        """The pixel, from the top left, at which a world point shows; None if it is behind.
+
+        An array of points, (..., 3), gives an array of shape (..., 2), with NaN for those behind.
+        """
+        view, projection = self._matrices(size)
+        seen = _coordinates("point", point, 3) @ view[:, :3].T + view[:, 3]
+        clip = seen @ projection.T
+        w = np.where(clip[..., 3:] > 0, clip[..., 3:], np.nan)
+        pixels: Doubles = (1 + clip[..., :2] / w * (1, -1)) / 2 * np.array(size, float)
+        if pixels.ndim > 1:
+            return pixels
+        x, y = pixels.tolist()
+        return None if math.isnan(x) else (x, y)
 
     def _near(self, distance: float) -> float:
         """The near plane when none is given, for a target `distance` away."""
@@ -117,6 +143,28 @@ class Camera:
         projection = np.diag([zoom * height / width, zoom, 1 - 2 * stretch, 0])
         projection[2, 3], projection[3, 2] = -2 * near * stretch, -1
         return view, projection
+
+
+def _coordinates(name: str, value: Any, count: int) -> Doubles:
+    """`count` finite numbers, or an array whose last axis is that long."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(
+            f"every {name} must be {count} numbers, but their lengths differ"
+        ) from None
+    if array.shape == (0,):
+        return np.empty((0, count))
+    if array.ndim < 2:
+        return np.array(checks.several(name, value, count, checks.number))
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"every {name} must be {count} numbers, not of {array.dtype}")
+    if array.shape[-1] != count:
+        raise ValueError(f"an array of {name}s must have shape (n, {count}), not {array.shape}")
+    array = array.astype(float, copy=False)
+    if not (np.abs(array) <= checks.MAX_LENGTH).all():
+        raise ValueError(f"every {name} must be finite: leave out the rest, such as a ray's misses")
+    return array
 
 
 def _matrix(name: str, value: Any) -> Doubles:

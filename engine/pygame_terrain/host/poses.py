@@ -1,0 +1,65 @@
+"""What a camera needs to know of the thing that it follows."""
+
+import reprlib
+from typing import Any, NamedTuple, Self
+
+import numpy as np
+import pygame
+from pyglm import glm
+
+from .. import checks
+from ..land.ground import Ground
+
+PIXELS_PER_UNIT = 16  # of a Surface that has no size
+
+
+class Pose(NamedTuple):
+    place: tuple[float, ...]  # (x, z) on the ground, or (x, y, z)
+    heading: float = 0.0
+    size: float = 0.0
+    middle: float = 0.0  # how far above its place
+    has_front: bool = False
+
+    @classmethod
+    def of_point(cls, point: Any) -> Self:
+        if (
+            isinstance(point, str)
+            or not np.iterable(point)
+            or len(given := tuple(point)) not in (2, 3)
+        ):
+            raise TypeError(
+                f"target must be (x, z), (x, y, z) or a Prop, not {reprlib.repr(point)}"
+            )
+        return cls(checks.several("target", given, len(given), checks.number))
+
+    @classmethod
+    def of_prop(cls, prop: Any) -> Self:
+        """Copies count as one: at their centre, with their mean heading and their largest size."""
+        places = np.atleast_2d(np.asarray(prop.position, float))
+        if not len(places):
+            raise ValueError("the Prop has no copies, so there is nothing to look at")
+        place = cls.of_point(places.mean(axis=0).tolist()).place
+        turn = np.radians(getattr(prop, "heading", 0))
+        heading = float(np.degrees(np.arctan2(np.sin(turn).sum(), np.cos(turn).sum())))
+        shape, size = getattr(prop, "shape", None), getattr(prop, "size", None)
+        flat = isinstance(shape, pygame.Surface)
+        size = float(np.max(_own_size(shape) if size is None else size))
+        upright = (flat or len(place) == 2) and not getattr(prop, "drape", False)
+        return cls(place, heading, size, upright * size / 2, not flat)
+
+    @property
+    def stands(self) -> bool:
+        return len(self.place) == 2
+
+    def aim(self, ground: Ground | None) -> glm.dvec3:
+        """The point to look at."""
+        x, z = self.place[0], self.place[-1]
+        if not self.stands:
+            return glm.dvec3(x, self.place[1] + self.middle, z)
+        return glm.dvec3(x, (ground.get_height(x, z) if ground else 0) + self.middle, z)
+
+
+def _own_size(shape: Any) -> float:
+    if isinstance(shape, pygame.Surface):
+        return shape.get_height() / PIXELS_PER_UNIT
+    return 1.0 if shape is None else float(np.ptp(shape.bounds, axis=0).max())
