@@ -25,6 +25,7 @@ from .steps.particles import ParticleDeposition
 from .steps.protocol import Step, StepContext
 from .steps.shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Terrace
 from .steps.thermal import ThermalErosion
+from .things.foliage import Foliage
 from .things.model import Model
 
 __version__ = "1.0.0"
@@ -40,6 +41,7 @@ __all__ = [
     "FileInfo",
     "Flatten",
     "FlyCamera",
+    "Foliage",
     "FormatError",
     "Gaussian",
     "GraphicsError",

@@ -14,6 +14,7 @@ from ..formats import reading, samples
 from ..land import materials
 from ..land.materials import Color, Palette, Picture
 from ..steps.brush import Brush
+from ..things import flora
 
 Debug: TypeAlias = Literal["wireframe", "normals", "slope", "contours", "levels"]
 
@@ -39,6 +40,7 @@ class Look:
     time: float | None = None  # seconds, which move the waves; None follows the clock
     ring: Brush | None = None  # an outline on the ground
     debug: Debug | None = None
+    foliage: flora.Planting = None  # a palette's name, or a list of Foliage
     _pixels: NDArray[np.uint8] | None = field(init=False, repr=False, compare=False)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -77,4 +79,5 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "time": checks.number,
     "ring": partial(checks.instance, kind=Brush),
     "debug": partial(checks.choice, options=get_args(Debug)),
+    "foliage": flora.checked,
 }

@@ -45,7 +45,7 @@ class Part:
         # The cofactors are the inverse transpose times the determinant, and exist for any matrix.
         cofactors = np.cross(matrix[[1, 2, 0]], matrix[[2, 0, 1]])
         mirrored = np.linalg.det(matrix) < 0
-        vertices = self.vertices @ matrix.T + offset
+        vertices = self.vertices @ matrix.T + np.asarray(offset)
         check_vertices(vertices)
         return self.but(
             vertices=vertices,

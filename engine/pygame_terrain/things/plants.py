@@ -6,6 +6,7 @@ from . import meshes, shapes
 from .part import Part
 
 PRESETS = ("conifer",)
+LYING = ("rock", "grass")
 
 
 def grow(name: str, seed: int) -> list[Part]:

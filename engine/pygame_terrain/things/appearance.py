@@ -1,0 +1,50 @@
+"""What a model or a sprite amounts to as a whole."""
+
+import hashlib
+
+import numpy as np
+
+from ..checks import Doubles, Pair
+from ..land import materials
+from .model import Model
+from .part import SETTINGS, VERTEX_ARRAYS, Pixels, face_normals
+
+
+def proportions(shape: Model | Pixels) -> Pair:
+    """(width, height), in the shape's own units."""
+    if not isinstance(shape, Model):
+        return shape.shape[1], shape.shape[0]
+    across, height, along = (shape.bounds[1] - shape.bounds[0]).tolist()
+    if height == 0:
+        raise ValueError("the model is flat, so it has no height to scale: give it some thickness")
+    return (across + along) / 2, height
+
+
+def fingerprint(shape: Model | Pixels) -> bytes:
+    """Equal for shapes that draw the same."""
+    if not isinstance(shape, Model):
+        return hashlib.sha256(repr(shape.shape).encode() + shape.tobytes()).digest()
+    digest = hashlib.sha256()
+    for part in shape._parts:
+        digest.update(repr([getattr(part, name) for name in SETTINGS]).encode())
+        digest.update(b"" if part.texture is None else fingerprint(part.texture))
+        for name in (*VERTEX_ARRAYS, "faces"):
+            digest.update(getattr(part, name))
+    return digest.digest()
+
+
+def mean_color(shape: Model | Pixels) -> Doubles:
+    """Linear RGB, with each face counted by the area that it shows to the sky."""
+    if not isinstance(shape, Model):
+        return _weighted(materials.linear(shape[..., :3]), shape[..., 3])
+    colors, weights = [], []
+    for part in shape._parts:
+        texture = 1.0 if part.texture is None else mean_color(part.texture)
+        area = np.linalg.norm(face_normals(part.vertices, part.faces), axis=1)
+        colors.append(part.colors[part.faces, :3].mean(axis=1) * texture)
+        weights.append(area * (1 + part.normals[part.faces, 1].mean(axis=1)))
+    return _weighted(np.concatenate(colors), np.concatenate(weights))
+
+
+def _weighted(colors: Doubles, weights: np.ndarray) -> Doubles:
+    return np.asarray(np.average(colors.reshape(-1, 3), axis=0, weights=weights.ravel() + 1e-30))

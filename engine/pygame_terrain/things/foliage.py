@@ -1,0 +1,230 @@
+"""A rule for where things grow."""
+
+import math
+import os
+from dataclasses import KW_ONLY, dataclass, field, fields
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import checks
+from ..checks import Doubles, Pair
+from ..formats import reading, surfaces
+from ..land import materials, scatter
+from ..land.ground import Ground
+from ..land.materials import Color
+from . import appearance, hashing, placement, plants
+from .model import Model
+from .part import Floats, Pixels
+from .woods import Woods
+
+if TYPE_CHECKING:
+    import pygame
+
+PAINTED = 0.5  # paint that covers this much of the ground clears it
+MAX_CELLS = 20_000_000  # squares of `spacing` in the area that `points` is asked for
+MAX_CROWDING = 100  # size / spacing
+CELLS_AT_ONCE = 1 << 16
+SIZE_SPREAD = (0.7, 1.25)  # by default, as shares of the shape's own height
+SPRITE_HEIGHT = 2.0
+SPACINGS_TO_A_WOOD = 24
+
+
+class Candidates(NamedTuple):
+    """Where things would stand if all land suited them, and how each looks."""
+
+    x: Doubles
+    z: Doubles
+    size: Floats
+    heading: Floats
+    shade: Floats  # 0 to 1, dark to light
+    rank: Floats  # uniform from 0 to 1: the higher go first as things thin with distance
+
+
+@dataclass(frozen=True, eq=False)
+class Foliage:
+    """Copies of `shape`, a Model, a Surface or a preset's name, wherever the land suits them.
+
+    No two are closer than `spacing`. `height` (world units) and `slope` (degrees) are the (low,
+    high) ranges of the ground that they grow on. `size` is their height, or a range of heights.
+    `clump` runs from 0, an even spread, to 1, woods about `clump_size` across with bare ground
+    between. Foliage of one `seed` and `clump_size` shares its woods.
+    """
+
+    shape: "Model | pygame.Surface | str"
+    _: KW_ONLY
+    spacing: float = None  # type: ignore[assignment]  # by default, as wide as the shape
+    height: Pair = (-math.inf, math.inf)
+    slope: Pair = (0, 90)
+    size: Pair = None  # type: ignore[assignment]  # by default, round the shape's own
+    clump: float = 0.5
+    clump_size: float = None  # type: ignore[assignment]  # by default, in step with the spacing
+    tint: Color = "white"
+    seed: int = 0
+    _shape: Model | Pixels = field(init=False, repr=False)
+
+    def __post_init__(self) -> None:
+        seed = checks.whole("seed", self.seed)
+        shape = _drawable(self.shape, seed)
+        width, height = appearance.proportions(shape)
+        if self.size is None:
+            own = height if isinstance(shape, Model) else SPRITE_HEIGHT
+            size = own * SIZE_SPREAD[0], own * SIZE_SPREAD[1]
+        else:
+            size = checks.span("size", checks.pair("size", self.size, checks.positive))
+        spacing = _positive_or("spacing", self.spacing, size[1] * max(width / height, 0.25))
+        if spacing < size[1] / MAX_CROWDING:
+            raise ValueError(
+                f"a spacing of {spacing:g} would pack billions of things {size[1]:.3g} high into "
+                f"one view: make spacing at least {size[1] / MAX_CROWDING:.2g}, or size smaller"
+            )
+        checks.settle(
+            self,
+            _shape=shape,
+            spacing=spacing,
+            height=checks.span("height", self.height),
+            slope=checks.span("slope", self.slope),
+            size=size,
+            clump=checks.number("clump", self.clump, 0, 1),
+            clump_size=_positive_or("clump_size", self.clump_size, SPACINGS_TO_A_WOOD * spacing),
+            tint=materials.rgb("tint", self.tint),
+            seed=seed,
+        )
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Foliage) and self._value == other._value
+
+    def __hash__(self) -> int:
+        return hash(self._value)
+
+    @cached_property
+    def _value(self) -> tuple[object, ...]:
+        shape = self._preset or appearance.fingerprint(self._shape)
+        return shape, *(getattr(self, name) for name in RULES)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A Surface cannot be pickled or deeply copied, but its pixels can."""
+        shape = self._shape if surfaces.is_surface(self.shape) else self.shape
+        return {**vars(self), "shape": shape}
+
+    def points(self, land: Ground, area: ArrayLike | None = None) -> Doubles:
+        """(n, 3): where they stand in `area`, which is (west, north, width, depth) or a Rect.
+
+        As in a Rect, the east and south edges are left out. With no area, it is the whole map. On
+        a Terrain, those that water or paint has cleared are left out.
+        """
+        if not isinstance(land, Ground):
+            raise TypeError(f"land must be a Heightmap, a World or a Terrain, not {land!r}")
+        west, north, east, south = self._bounds(land, area)
+        found = [np.empty((0, 3))]
+        columns = min(max(0.0, east - west) / self.spacing + 2, math.isqrt(CELLS_AT_ONCE))
+        for top, bottom in _runs(north, south, self.spacing * CELLS_AT_ONCE / columns):
+            for left, right in _runs(west, east, self.spacing * columns):
+                found.append(self._standing(land, *self._candidates(left, top, right, bottom)[:2]))
+        return np.concatenate(found)
+
+    def _bounds(self, land: Ground, area: object) -> tuple[float, float, float, float]:
+        """(west, north, east, south) of the part of `area` that is on the land."""
+        low, high = np.full(2, -math.inf), np.full(2, math.inf)
+        if hasattr(land, "extent"):
+            low, high = np.array(land.origin), np.add(land.origin, land.extent)
+        elif area is None:
+            raise ValueError("a World has no end, so give an area: (west, north, width, depth)")
+        if area is not None:
+            corner, size = np.reshape(scatter.checked_area(area), (2, 2))
+            low, high = np.maximum(low, corner), np.minimum(high, corner + size)
+        cells = np.prod(np.maximum(high - low, 0) / self.spacing + 1)
+        if cells > MAX_CELLS:
+            raise ValueError(
+                f"a spacing of {self.spacing:g} means up to {placement.DENSITY * cells:,.0f} "
+                "points in that area, which is too many: ask for a smaller area, or widen spacing"
+            )
+        if np.abs([low, high]).max() > placement.MAX_CELL * self.spacing:
+            reach = placement.MAX_CELL * self.spacing
+            raise ValueError(f"with this spacing, the area must be within {reach:.3g} of zero")
+        return *low.tolist(), *high.tolist()
+
+    def _standing(self, land: Ground, x: Doubles, z: Doubles) -> Doubles:
+        """The rule that the vertex shader also applies to each candidate."""
+        y, slope = land.get_height(x, z), land.get_slope(x, z)
+        fits = (y >= self.height[0]) & (y <= self.height[1])
+        fits &= (slope >= self.slope[0]) & (slope <= self.slope[1])
+        if hasattr(land, "_cleared"):
+            fits &= ~land._cleared(x, z)
+        return np.stack([x, y, z], axis=1)[fits]
+
+    def _candidates(
+        self, west: float, north: float, east: float, south: float, share: float = 1.0
+    ) -> Candidates:
+        """Those with west <= x < east, north <= z < south and a rank below `share`."""
+        # The name counts, so that two kinds of tree with one seed do not grow on the same spots.
+        key = hashing.key(f"{self.seed}/foliage/{self._preset}")
+        x, z, bits = placement.points(key, self.spacing, west, north, east, south)
+        if share < 1:
+            ranked = hashing.share(bits, 0) < share
+            x, z, bits = x[ranked], z[ranked], bits[ranked]
+        chance, drift = self._woods.sample(x, z)
+        grows = np.flatnonzero(hashing.share(bits, 1) < chance)
+        bits, (low, high) = bits[grows], self.size
+        vigor = hashing.share(bits, 2) * (0.6 + 0.4 * chance[grows])  # smaller at a wood's edge
+        looks = (
+            low + (high - low) * vigor,
+            360 * hashing.share(bits, 3),
+            (0.2 + 0.6 * hashing.share(hashing.mix(bits), 0) + 0.6 * drift[grows]).clip(0, 1),
+            hashing.share(bits, 0),
+        )
+        return Candidates(x[grows], z[grows], *(each.astype(np.float32) for each in looks))
+
+    @property
+    def _preset(self) -> str:
+        return self.shape if isinstance(self.shape, str) else ""
+
+    @property
+    def _align(self) -> bool:
+        """Whether they tilt with the ground."""
+        return self._preset in plants.LYING
+
+    @property
+    def _woods(self) -> Woods:
+        return Woods(self.clump, self.clump_size, self.seed)
+
+    @cached_property
+    def _color(self) -> Doubles:
+        """Linear RGB, as seen from afar."""
+        return appearance.mean_color(self._shape) * materials.linear(self.tint)
+
+    @cached_property
+    def _cover(self) -> float:
+        """The share of the ground that they hide from above, in the thick of a wood."""
+        width, height = appearance.proportions(self._shape)
+        crown = sum(self.size) / 2 * width / height / self.spacing
+        return 1 - math.exp(-placement.DENSITY * math.pi / 4 * crown**2)
+
+
+RULES = [each.name for each in fields(Foliage) if each.kw_only and each.init]
+
+
+def _drawable(shape: object, seed: int) -> Model | Pixels:
+    if isinstance(shape, Model):
+        return shape
+    if isinstance(shape, str | os.PathLike) and os.path.splitext(shape)[1]:
+        raise TypeError(f"shape is a file's name: give Model.load or pygame.image.load of {shape}")
+    if isinstance(shape, str):
+        return Model.preset(shape, seed)
+    if surfaces.is_surface(shape):
+        return reading.rgba(shape)
+    if isinstance(shape, np.ndarray) and shape.dtype == np.uint8 and shape.shape[2:] == (4,):
+        checks.whole("the number of a sprite's pixels", shape.size // 4, 1)
+        return shape.copy()  # a Surface that has been through a file
+    raise TypeError(f"shape must be a Model, a Surface or a preset's name, not {shape!r}")
+
+
+def _positive_or(name: str, value: object, default: float) -> float:
+    return default if value is None else checks.positive(name, value)
+
+
+def _runs(start: float, end: float, step: float) -> list[Pair]:
+    edges = [start + step * i for i in range(math.ceil((end - start) / step))]
+    return list(zip(edges, [*edges[1:], end], strict=False))
