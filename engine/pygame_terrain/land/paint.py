@@ -70,6 +70,10 @@ class Paint:
     def __bool__(self) -> bool:
         return bool(self.pages)
 
+    def index(self, material: Material) -> int:
+        """That of a material in use, or 0."""
+        return next((index for index, each in self.materials.items() if each == material), 0)
+
     def changed_since(self, version: int) -> list[Key]:
         """The pages that have been added, changed or removed."""
         return list(takewhile(lambda key: self._changed[key] > version, reversed(self._changed)))
@@ -79,7 +83,7 @@ class Paint:
         brush, index, known = self._antialiased(brushes.checked(brush)), 0, self.materials
         if material is not None:
             material = material if isinstance(material, Material) else Material(material)
-            index = next((i for i, each in known.items() if each == material), 0) or _unused(known)
+            index = self.index(material) or _unused(known)
             known = {**known, index: material}
         coat = Page.of(np.full((PAGE, PAGE, 4), (index, FULL, 0, 0), np.uint8), known)
         edit = PaintEdit({}, brush._bounds)

@@ -1,0 +1,155 @@
+"""Roads: a bed that is smooth along and level across, with banks that blend into the land."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import checks
+from ..arrays import strips
+from ..checks import Doubles, Heights
+from ..steps import polyline
+from ..steps.brush import Brush
+from . import road_profile, triangles
+from .endless_grid import EndlessGrid, Land
+from .materials import Color, Material
+from .paint import Paint, PaintEdit
+
+DIRT = Material("#94805e", mottle=0.4)
+BANK = 1.5  # how far a bank runs out from the bed, in widths
+VERGE = 0.2  # the share of the road's half width over which its paint fades
+STATIONS_PER_WIDTH = 3
+LEAST_WIDTH = 2.5  # in cells: a narrower road is smoothed and banked as if it were this wide
+MAX_LENGTH = 100_000  # in cells
+TILE = 64  # samples along the side of a patch
+
+
+class Patch(NamedTuple):
+    left: int
+    top: int
+    heights: Heights
+
+
+class Road(NamedTuple):
+    patches: list[Patch]  # no two overlap
+    paint: PaintEdit
+
+
+def build(
+    land: Land, paint: Paint, points: ArrayLike, width: float, material: "Material | Color | None"
+) -> Road:
+    """The changes that make a road. None of them is made yet."""
+    line, width = polyline.checked(points), checks.positive("width", width)
+    if not isinstance(material, Material):
+        material = DIRT if material is None else Material(material)
+    scale = max(width, LEAST_WIDTH * max(land.cell_size))
+    stations, spacing = _stations(line, scale / STATIONS_PER_WIDTH, max(land.cell_size))
+    edge = Brush.along(line, width / 2 * (1 + VERGE / 2), hardness=1 - VERGE)
+    coat = paint.stroke(material, edge)
+
+    # Every corner of a triangle under the road has to be on the bed.
+    bed = width / 2 + math.hypot(*land.cell_size)
+    brush = Brush.along(line, bed + BANK * scale, hardness=bed / (bed + BANK * scale))
+    ground = triangles.heights_at(land, *stations.T)
+    joins = _joins(paint, material, stations)
+    levels = road_profile.fit(stations, ground, joins, spacing / scale, 2 * bed)
+    (west, north), (cell_x, cell_z) = land.origin, land.cell_size
+    within = None
+    if not isinstance(land, EndlessGrid):
+        within = (
+            west,
+            north,
+            west + land.extent[0] + cell_x / 2,
+            north + land.extent[1] + cell_z / 2,
+        )
+    patches = (
+        _graded(land, brush, square, stations, levels, scale / STATIONS_PER_WIDTH)
+        for square in brush._squares(land.origin, (TILE * cell_x, TILE * cell_z), within)
+    )
+    return Road([patch for patch in patches if patch], coat)
+
+
+def _stations(line: Doubles, most: float, cell: float) -> tuple[Doubles, float]:
+    """Evenly spaced (x, z) along the line, at `most` that far apart, and their spacing."""
+    along = np.r_[0, np.hypot(*np.diff(line, axis=0).T).cumsum()]
+    if along[-1] > MAX_LENGTH * cell:
+        raise ValueError(
+            f"a road may be {MAX_LENGTH * cell:g} long on this land, not {along[-1]:g}: "
+            "build it in parts"
+        )
+    gaps = math.ceil(along[-1] / most)
+    at = np.linspace(0, along[-1], gaps + 1)
+    return np.stack([np.interp(at, along, each) for each in line.T], axis=1), along[-1] / max(
+        gaps, 1
+    )
+
+
+def _joins(paint: Paint, material: Material, stations: Doubles) -> NDArray[np.bool_]:
+    """The stations at which the road crosses an earlier one, which is known by its paint."""
+    indices, shares = paint.shares(*stations.T)
+    painted = (shares * (indices == paint.index(material))).sum(axis=1) > 0.5
+    joins = np.zeros(len(stations), bool)
+    for start, stop in np.flatnonzero(np.diff(np.r_[False, painted, False])).reshape(-1, 2):
+        # A longer run follows a path or crosses a field, and is to be graded like the rest.
+        joins[start:stop] = stop - start <= 4 * STATIONS_PER_WIDTH
+    return joins
+
+
+def _graded(
+    land: Land,
+    brush: Brush,
+    square: tuple[int, int],
+    stations: Doubles,
+    levels: Doubles,
+    sigma: float,
+) -> Patch | None:
+    """The part of a square that the road changes."""
+    x, z = (_positions(land, axis, square[axis] * TILE) for axis in (0, 1))
+    weights = brush._weights(x, z[:, None])
+    rows, columns = weights.nonzero()
+    if not len(rows):
+        return None
+    top, left = int(rows.min()), int(columns.min())
+    size = int(columns.max()) + 1 - left, int(rows.max()) + 1 - top
+    corner = square[0] * TILE + left, square[1] * TILE + top
+    heights, at = _samples(land, *corner, *size), (rows - top, columns - left)
+    bed = _bed(x[columns], z[rows], stations, levels, sigma, brush)
+    heights[at] += weights[rows, columns] * (bed - heights[at])
+    return Patch(*corner, heights)
+
+
+def _bed(
+    x: Doubles, z: Doubles, stations: Doubles, levels: Doubles, sigma: float, brush: Brush
+) -> Doubles:
+    """The stations' levels, averaged with Gaussian weights, at places under the brush.
+
+    A Gaussian is separable, so this is exactly level across a straight road. The level of the
+    nearest station would be too, but it jumps inside every bend. The Gaussian widens on the
+    banks, so that the ground between two stretches slopes from one to the other.
+    """
+    inner = brush.hardness * brush.radius
+    reach = math.hypot(brush.radius, 5 * (sigma + (brush.radius - inner) / 2))
+    low, high = (x.min() - reach, z.min() - reach), (x.max() + reach, z.max() + reach)
+    near = ((stations >= low) & (stations <= high)).all(axis=1)
+    (along_x, along_z), levels, bed = stations[near].T, levels[near], np.empty(len(x))
+    for part in strips(len(x), len(levels)):
+        squared = (x[part, None] - along_x) ** 2 + (z[part, None] - along_z) ** 2
+        nearest = squared.min(axis=1, keepdims=True)
+        spread = sigma + np.maximum(np.sqrt(nearest) - inner, 0) / 2
+        weights = np.exp((nearest - squared) / (2 * spread**2))
+        bed[part] = weights @ levels / weights.sum(axis=1)
+    return bed
+
+
+def _positions(land: Land, axis: int, first: int) -> Doubles:
+    """Of a square's samples along one axis."""
+    count = TILE if isinstance(land, EndlessGrid) else min(TILE, land.size[axis] - first)
+    return land.origin[axis] + land.cell_size[axis] * np.arange(first, first + count, dtype=float)
+
+
+def _samples(land: Land, left: int, top: int, width: int, depth: int) -> Heights:
+    if isinstance(land, EndlessGrid):
+        return np.array(land.window(left, top, width, depth), np.float32)
+    rows, columns = slice(top, top + depth), slice(left, left + width)
+    return land.partial(rows, columns)[rows, columns].copy()
