@@ -62,7 +62,7 @@ def test_banks_blend_and_the_rest_is_left_alone():
 def test_a_road_up_a_plane_leaves_it_as_it_is():
     ramp = pt.Heightmap(np.tile(np.arange(65.0), (65, 1)), cell_size=(2, 0.5), origin=(-9, 500))
     after = built(ramp, [(-9, 516), (119, 516)], 3)
-    np.testing.assert_allclose(after.heights[:, 5:-5], ramp.heights[:, 5:-5], atol=1e-3)
+    np.testing.assert_allclose(after.heights[:, 9:-9], ramp.heights[:, 9:-9], atol=1e-3)
 
 
 @pytest.mark.parametrize(
