@@ -1,26 +1,71 @@
 """Pictures as pygame Surfaces."""
 
+from dataclasses import replace
+from typing import Any
+
 import numpy as np
 import pygame
+from numpy.typing import ArrayLike
 
 from .. import checks
-from ..land import maps
+from ..checks import Size
+from ..land import map_view, maps, materials
 from ..land.grid import Grid
 from ..land.ground import Ground
 from ..land.heightmap import Heightmap
 from ..land.materials import Palette
 
 
+class _Unset(str):
+    """A default that can be told from the same word given on purpose."""
+
+
+_TEMPERATE = _Unset("temperate")
+
+
 def shaded_map(
-    heightmap: Ground, *, palette: Palette = "temperate", water_level: float | None = None
+    heightmap: Ground,
+    *,
+    palette: Palette = _TEMPERATE,
+    water_level: float | None = None,
+    area: ArrayLike | None = None,
+    size: Size | None = None,
 ) -> pygame.Surface:
-    """A Heightmap or a Terrain from above, north up, a pixel to a sample. It needs no OpenGL."""
+    """A Heightmap, a World or a Terrain from above, north up. It needs no OpenGL.
+
+    A Terrain shows its paint, and follows its Look in all that is not given here. `area` is
+    (west, north, width, depth), which a World needs; whatever is off a map is black. `size` is in
+    pixels, and by default there is one to a sample.
+    """
     if not isinstance(heightmap, Ground):
         checks.instance("heightmap", heightmap, Heightmap)
-    if not isinstance(land := heightmap._land, Grid):
-        raise TypeError("a World is endless: map a part of it, such as world.region((0, 0), 513)")
-    colors = maps.shaded(land, palette, water_level)
-    return _plain(pygame.image.frombuffer(colors.data, heightmap.size, "RGB"))
+    land, style = heightmap._land, maps.Style()
+    if (look := getattr(heightmap, "look", None)) is not None:
+        style = maps.Style(
+            materials.resolve(look.palette),
+            look.water_level,
+            look.water_color,
+            look.height_range,
+            look._pixels if isinstance(land, Grid) else None,
+            getattr(heightmap, "_paint", None),
+        )
+    if palette is not _TEMPERATE:
+        style = replace(style, layers=materials.resolve(palette), picture=None)
+    if water_level is not None:
+        style = replace(style, water_level=checks.number("water_level", water_level))
+
+    if isinstance(land, Grid):
+        view = map_view.view(land, None, area, size)
+        colors = maps.shaded(land, style, view)
+        if area is not None:
+            for axis, at in enumerate((view.x, view.z)):
+                middle, half = land.origin[axis] + land.extent[axis] / 2, land.extent[axis] / 2
+                colors.swapaxes(0, 1 - axis)[abs(at - middle) > half + view.pixel[axis] / 4] = 0
+    else:
+        world: Any = getattr(heightmap, "world", heightmap)
+        view = map_view.view(land, world._samples, area, size)
+        colors = maps.shaded(world._reference, style, view)
+    return _plain(pygame.image.frombuffer(colors.data, colors.shape[1::-1], "RGB"))
 
 
 def from_rgba(pixels: bytearray, size: tuple[int, int], *, opaque: bool) -> pygame.Surface:

@@ -41,8 +41,6 @@ def save(
         with writing.atomically(path) as file:
             (meshes.write_glb if suffix == ".glb" else meshes.write_obj)(file, mesh)
     else:
-        colors = (
-            maps.normal_map(grid) if kind == "normals" else maps.shaded(grid, "temperate", None)
-        )
+        colors = maps.normal_map(grid) if kind == "normals" else maps.shaded(grid, maps.Style())
         with writing.atomically(path) as file:
             pictures.write(writing.PICTURES[suffix], file, colors)

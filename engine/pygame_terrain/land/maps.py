@@ -1,17 +1,36 @@
 """Pictures of the land from above, made without OpenGL."""
 
+from dataclasses import dataclass
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
 from ..arrays import strips
-from . import materials, triangles
+from ..checks import Doubles, Heights, Pair
+from . import map_view, materials, triangles
 from .grid import Grid
-from .materials import Palette
+from .map_view import View
+from .materials import PALETTES, Material
+from .pages import FULL, PAGE
+from .paint import Paint
 
 # From the north-west, as on printed maps: lit from below, relief looks inside out.
 LIGHT = np.array([-0.52, 0.68, -0.52], np.float32)
 SHALLOWS, DEEPS = np.array([86, 160, 170], np.float32), np.array([30, 74, 116], np.float32)
+WATER_COLOR = 0x17, 0x50, 0x6B  # the one that those two stand for
+
+
+@dataclass(frozen=True)
+class Style:
+    """What colours a map. The fields mean what a Look's do."""
+
+    layers: tuple[Material, ...] = PALETTES["temperate"]
+    water_level: float | None = None
+    water_color: Any = WATER_COLOR
+    height_range: Pair | None = None
+    picture: NDArray[np.uint8] | None = None  # over the whole of a map
+    paint: Paint | None = None
 
 
 def normal_map(grid: Grid) -> NDArray[np.uint8]:
@@ -22,29 +41,90 @@ def normal_map(grid: Grid) -> NDArray[np.uint8]:
     return np.ascontiguousarray(normals + 128, np.float32).clip(0, 255).astype(np.uint8)
 
 
-def shaded(grid: Grid, palette: Palette, water_level: float | None) -> NDArray[np.uint8]:
-    """A colour for each sample, [z, x, 3]."""
-    layers = materials.resolve(palette)
-    level = None if water_level is None else checks.number("water_level", water_level)
-    low, high = materials.scale(grid, level)
-    table = materials.Table(layers)
-    tints, (stretch, shift) = table.blend(np.array([m.color for m in layers])), table.to_column
-    all_normals = triangles.sample_normals(grid)
-    # Survey maps are so flat that true shading would show little.
-    steepen = max(1, 0.3 / max(float(np.abs(all_normals[::8, ::8, ::2]).mean()) * 2, 0.06))
-    picture = np.empty((*grid.heights.shape, 3), np.uint8)
-    for rows in strips(*grid.heights.shape):
-        heights, normals = grid.heights[rows, :, None], all_normals[rows]
-        column = ((heights[..., 0] - low) / (high - low) * stretch + shift).clip(
-            0, table.COLUMNS - 1
-        )
-        row = (np.sqrt(1 - normals[..., 1]) * table.ROWS).clip(0, table.ROWS - 1)
-        color = tints[row.astype(np.intp), column.astype(np.intp)]
+def shaded(grid: Grid, style: Style, view: View | None = None) -> NDArray[np.uint8]:
+    """Colours, [z, x, 3]: of a view, or one for each sample. A World gives its reference grid."""
+    view = view or map_view.view(grid, None, None, None)
+    low, high = materials.scale(grid, style.water_level)
+    table, span = materials.table(style.layers), materials.span(grid, style)
+    tints, steepen = table.tints, _steepening(grid)
+    shallows, deeps = np.array([SHALLOWS, DEEPS]) + np.subtract(
+        style.water_color, WATER_COLOR, dtype="f4"
+    )
+    picture = np.empty((*view.heights.shape, 3), np.uint8)
+    for rows in strips(*view.heights.shape):
+        heights, normals = view.heights[rows], view.normals[rows]
+        color = tints[table.find(heights, normals[..., 1], span)]
+        if style.picture is not None:
+            _lay_picture(color, style.picture, grid, view.x, view.z[rows])
+        if style.paint:
+            _lay_paint(color, style.paint, view.x, view.z[rows], view.pixel)
         normals = normals * np.array([steepen, 1, steepen], "f4")
-        facing = (normals @ LIGHT / np.linalg.norm(normals, axis=2)).clip(0, 1)
-        color = color * (0.55 + 0.75 * facing[..., None])
-        if level is not None:
-            depth = (level - heights) / (0.15 * (high - low))
-            color = np.where(depth > 0, SHALLOWS + (DEEPS - SHALLOWS) * depth.clip(0, 1), color)
+        facing = (normals @ LIGHT / np.sqrt(np.einsum("zxn,zxn->zx", normals, normals))).clip(0, 1)
+        color *= 0.55 + 0.75 * facing[..., None]
+        if style.water_level is not None:
+            depth = (style.water_level - heights) / (0.15 * (high - low))
+            wet = depth > 0
+            color[wet] = shallows + (deeps - shallows) * depth[wet, None].clip(0, 1)
         picture[rows] = color.clip(0, 255)
     return picture
+
+
+def _steepening(grid: Grid) -> float:
+    """Survey maps are so flat that true shading would show little. The same for every view."""
+    heights, stride = grid.heights, max(8, max(grid.size) // 128)
+    z, x = (np.arange(0, count, stride) for count in heights.shape)
+    rises = []
+    for lines, at, cell in zip(
+        (heights[::stride].T, heights[:, ::stride]), (x, z), grid.cell_size, strict=True
+    ):
+        before, after = np.maximum(at - 1, 0), np.minimum(at + 1, len(lines) - 1)
+        rises.append((lines[after] - lines[before]) / ((after - before) * cell)[:, None])
+    along_x, along_z = np.abs(rises[0].T), np.abs(rises[1])
+    tilt = float(((along_x + along_z) / np.sqrt(along_x**2 + along_z**2 + 1)).mean())
+    return max(1, 0.3 / max(tilt, 0.06))
+
+
+def _lay_picture(
+    color: Heights, picture: NDArray[np.uint8], grid: Grid, x: Doubles, z: Doubles
+) -> None:
+    columns, rows = (
+        ((at - start) / length * count).clip(0, count - 1).astype(np.intp)
+        for at, start, length, count in zip(
+            (x, z), grid.origin, grid.extent, picture.shape[1::-1], strict=True
+        )
+    )
+    pixels = picture[np.ix_(rows, columns)]
+    opacity = pixels[..., 3:] / np.float32(255) if pixels.shape[2] == 4 else 1
+    color += (pixels[..., :3] - color) * opacity
+
+
+def _lay_paint(color: Heights, paint: Paint, x: Doubles, z: Doubles, pixel: Pair) -> None:
+    """From four texels to a pixel, so that a thin line stays whole."""
+    across, down = (
+        _by_page(paint.in_texels(at[:, None] + np.array([-size, size]) / 4, axis).reshape(-1))
+        for axis, (at, size) in enumerate(zip((x, z), pixel, strict=True))
+    )
+    keys = [key for key in paint.pages if key[1] in down and key[0] in across]
+    if not keys:
+        return
+    tints = np.ones((256, 4), np.float32)
+    for index, material in paint.materials.items():
+        tints[index, :3] = material._average
+    tints /= 4 * FULL
+    coat = np.zeros((2 * len(z), 2 * len(x), 4), np.float32)
+    for column, row in keys:
+        (columns, i), (rows, j) = across[column], down[row]
+        texels = paint.pages[column, row].texels.take(j, axis=0).take(i, axis=1)
+        for layer in 0, 2:
+            coat[rows, columns] += tints.take(texels[..., layer], 0) * texels[..., layer + 1, None]
+    coat = coat[::2] + coat[1::2]
+    coat = coat[:, ::2] + coat[:, 1::2]
+    color += coat[..., :3] - color * coat[..., 3:]
+
+
+def _by_page(at: Doubles) -> dict[int, tuple[slice, NDArray[np.intp]]]:
+    """Rising places in texels: for each page, which of them it holds, and its texels there."""
+    pages, texels = np.divmod(np.floor(at).astype(np.int64), PAGE)
+    found, starts = (each.tolist() for each in np.unique(pages, return_index=True))
+    parts = map(slice, starts, [*starts[1:], None])
+    return {page: (part, texels[part]) for page, part in zip(found, parts, strict=True)}

@@ -5,7 +5,7 @@ import math
 import os
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, TypeAlias
 from weakref import WeakKeyDictionary
@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     import pygame
 
     from ..render.look import Look
+    from .maps import Style
 
 Color: TypeAlias = "str | Sequence[int] | pygame.Color"
 Picture: TypeAlias = "str | os.PathLike[str] | pygame.Surface"
@@ -87,6 +88,12 @@ class Material:
         checks.settle(self, **state)
         if self._pixels is not None and self._pixels.shape[2] == 3:  # as release 1.0 pickled it
             self._keep(np.insert(self._pixels, 3, 255, axis=2))
+
+    @cached_property
+    def _average(self) -> Doubles:
+        """Its colour from afar, as sRGB from 0 to 255."""
+        mean = 255 if self._pixels is None else self._pixels[..., :3].mean(axis=(0, 1))
+        return np.asarray(np.array(self.color, float) * mean / 255)
 
     def _keep(self, pixels: NDArray[np.uint8]) -> None:
         digest = hashlib.sha256(pixels.data).digest() + str(pixels.shape).encode()
@@ -164,7 +171,7 @@ def scale(grid: Grid, water_level: float | None) -> Pair:
     return low, max(high, low + least, low + (_middle(grid) - low) / HIGHEST_MIDDLE)
 
 
-def span(grid: Grid, look: "Look") -> Pair:
+def span(grid: Grid, look: "Look | Style") -> Pair:
     """The look's `height_range`, or else `scale`. The two heights always differ."""
     low, high = scale(grid, look.water_level)
     zero, one = look.height_range or (low, high)
@@ -196,6 +203,7 @@ class Table:
         marks = [0, 1, *(end for m in layers for end in m.height if abs(end) <= checks.MAX_LENGTH)]
         reach = max(marks) - min(marks)
         first, step = min(marks) - 0.05 * reach, 1.1 * reach / self.COLUMNS
+        self._layers = layers
         self.to_column = 1 / step, -first / step
         share = first + step * (np.arange(self.COLUMNS) + 0.5)
         slope = np.degrees(np.arccos(1 - ((np.arange(self.ROWS)[:, None] + 0.5) / self.ROWS) ** 2))
@@ -209,6 +217,11 @@ class Table:
             by_slope = smoothstep(np.minimum(slope - least, most - slope) / 8 + 0.5)
             self.weights[i] = by_height * by_slope
             self.weights[:i] *= 1 - self.weights[i]
+
+    @cached_property
+    def tints(self) -> Heights:
+        """The colour from afar for each entry."""
+        return self.blend([layer._average for layer in self._layers])
 
     def find(
         self, heights: NDArray[Any], upward: NDArray[Any], span: Pair

@@ -126,7 +126,7 @@ class Paint:
 
     def shares(self, x: Doubles, z: Doubles) -> tuple[Texels, Doubles]:
         """The 8 indices in the 4 texels round each place, and their bilinear shares, 0 to 1."""
-        (i, fx), (j, fz) = (np.divmod(self._in_texels(*axis) - 0.5, 1) for axis in ((x, 0), (z, 1)))
+        (i, fx), (j, fz) = (np.divmod(self.in_texels(*axis) - 0.5, 1) for axis in ((x, 0), (z, 1)))
         east, south = np.array([0, 1, 0, 1]), np.array([0, 0, 1, 1])
         texels = self._texels(i[..., None] + east, j[..., None] + south)
         weights = np.abs((1 - east - fx[..., None]) * (1 - south - fz[..., None]))
@@ -143,7 +143,7 @@ class Paint:
             _check_pages(len(keys))
         edit = PaintEdit({}, paint._limits)
         for key in keys:
-            i, j = (self._in_texels(paint._centres(key, axis, 0), axis) // 1 for axis in (0, 1))
+            i, j = (self.in_texels(paint._centres(key, axis, 0), axis) // 1 for axis in (0, 1))
             edit.pages[key] = Page.of(self._texels(i, j[:, None]), self.materials)
         paint.swap(edit)
         return paint
@@ -161,7 +161,7 @@ class Paint:
         first = self.origin[axis] - start + key[axis] * self._side[axis]
         return first + np.arange(0.5, PAGE) * self._texel[axis]
 
-    def _in_texels(self, at: Doubles, axis: int) -> Doubles:
+    def in_texels(self, at: Doubles, axis: int) -> Doubles:
         """Distances from the origin. Beyond a map's outermost texels, those of these texels."""
         low, high = self._limits[axis], self._limits[axis + 2]
         at = np.clip(np.asarray(at, float), low, high)

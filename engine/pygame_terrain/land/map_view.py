@@ -1,0 +1,106 @@
+"""Where a map's pixels are on the land, and the heights and normals there."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks
+from ..checks import Doubles, Heights, Pair
+from . import triangles
+from .endless_grid import EndlessGrid, Land
+from .grid import Grid
+from .scatter import checked_area
+
+Levels: TypeAlias = Callable[[int, int, int, int, int], Heights]  # as `World._samples`
+MAX_LEVEL = 40
+
+
+class View(NamedTuple):
+    x: Doubles  # of each column's centre
+    z: Doubles  # of each row's
+    pixel: Pair  # world units from one to the next
+    heights: Heights
+    normals: Heights
+
+
+def view(land: Land, levels: Levels | None, area: object, size: object) -> View:
+    """An `area` in `size` pixels: by default the whole map, and a pixel to a sample.
+
+    It reads about as many samples as it has pixels. `levels` gives those of endless land.
+    """
+    (x, across), (z, down) = _axes(land, area, size)
+    ratios = across / land.cell_size[0], down / land.cell_size[1]
+    if isinstance(land, EndlessGrid):
+        assert levels is not None
+        land.check(max(abs(x[0]), abs(x[-1])), max(abs(z[0]), abs(z[-1])))
+        level = min(max(math.floor(math.log2(max(ratios)) + 0.5), 0), MAX_LEVEL)
+        steps, counts, read = [1 << level] * 2, [math.inf] * 2, partial(levels, level)
+    else:
+        steps = [min(max(int(r), 1), n - 1) for r, n in zip(ratios, land.size, strict=True)]
+        counts = [(n - 1) // step + 1 for step, n in zip(steps, land.size, strict=True)]
+        read = partial(_strided, land, *steps)
+    cell = land.cell_size[0] * steps[0], land.cell_size[1] * steps[1]
+    left, width, columns = _window((x - land.origin[0]) / cell[0], counts[0])
+    top, depth, rows = _window((z - land.origin[1]) / cell[1], counts[1])
+    window = Grid(read(left, top, width, depth), cell, (0, 0))
+    heights, normals = (
+        _interpolated(_interpolated(values, rows).swapaxes(0, 1), columns).swapaxes(0, 1)
+        for values in (window.heights, triangles.sample_normals(window))
+    )
+    return View(x, z, (across, down), heights, normals)
+
+
+def _axes(land: Land, area: object, size: object) -> list[tuple[Doubles, float]]:
+    """The pixels' centres and their spacing, along x and along z."""
+    if area is None and isinstance(land, EndlessGrid):
+        raise ValueError("a World is endless: give shaded_map an area=(west, north, width, depth)")
+    box = (*land.origin, *land.extent) if area is None else checked_area(area)
+    if not (box[2] and box[3]):
+        raise ValueError(f"area is (west, north, width, depth), and {box} is empty")
+    side = partial(checks.whole, low=1, high=checks.MAX_SIZE)
+    pixels = None if size is None else checks.pair("size", size, side)
+    axes = []
+    for axis, (origin, cell) in enumerate(zip(land.origin, land.cell_size, strict=True)):
+        start, length = box[axis], box[axis + 2]
+        if pixels:
+            spacing = length / pixels[axis]
+            axes.append((start + np.arange(0.5, pixels[axis]) * spacing, spacing))
+            continue
+        count = land.size[axis] if area is None else max(round(length / cell), 1)
+        if count > checks.MAX_SIZE:
+            raise ValueError(f"that area is {count:,} samples across: give a size in pixels too")
+        axes.append((origin + (round((start - origin) / cell) + np.arange(count)) * cell, cell))
+    return axes
+
+
+def _window(at: Doubles, count: float) -> tuple[int, int, Doubles]:
+    """The first and the number of the samples to read for places `at`, and the places in those.
+
+    One more on each side gives the normals that a map of the whole land would have.
+    """
+    at, low = np.round(at, 6), 0 if count < math.inf else -math.inf
+    at = at.clip(low, count - 1)
+    first, last = max(math.floor(at[0]) - 1, low), min(math.ceil(at[-1]) + 1, count - 1)
+    return int(first), int(last - first) + 1, at - first
+
+
+def _strided(
+    grid: Grid, across: int, down: int, left: int, top: int, width: int, depth: int
+) -> Heights:
+    rows = slice(top * down, (top + depth - 1) * down + 1)
+    columns = slice(left * across, (left + width - 1) * across + 1)
+    return np.ascontiguousarray(grid.partial(rows, columns)[rows, columns][::down, ::across])
+
+
+def _interpolated(values: Heights, at: Doubles) -> NDArray[Any]:
+    """Linearly, along the first axis."""
+    first = int(at[0])
+    if np.array_equal(at, np.arange(first, first + len(at))):
+        return values[first : first + len(at)]
+    index = np.minimum(at.astype(np.intp), len(values) - 2)
+    share = (at - index).astype(np.float32).reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray(values[index] + (values[index + 1] - values[index]) * share)

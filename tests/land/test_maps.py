@@ -1,0 +1,48 @@
+"""Maps of parts of the land, against the map of all of it."""
+
+import numpy as np
+import pygame
+import pytest
+
+import pygame_terrain as pt
+
+LAND = pt.generate(
+    (129, 100), pt.Noise(), pt.Gaussian(), pt.Normalize(-5, 30), cell_size=(2, 0.7), origin=(-50, 7)
+)
+
+
+def pixels(land, **options):
+    return pygame.surfarray.array3d(pt.shaded_map(land, **options)).swapaxes(0, 1).astype(int)
+
+
+def test_an_area_is_a_cut_from_the_whole_map():
+    whole = pixels(LAND, water_level=0)
+    assert np.array_equal(pixels(LAND, water_level=0, area=(-30, 14, 100, 21)), whole[10:40, 10:60])
+    beyond = pixels(LAND, water_level=0, area=pygame.Rect(-60, 0, 300, 84))
+    assert np.array_equal(beyond[10:110, 5:134], whole)
+    assert beyond.sum() == whole.sum()
+    assert not pixels(LAND, area=(900, 900, 9, 9)).any()
+
+
+@pytest.mark.parametrize("size", [(1, 1), (60, 45), (300, 77)])
+def test_a_size_is_the_same_picture_scaled(size):
+    scaled = pygame.transform.smoothscale(pt.shaded_map(LAND), size)
+    found = pixels(LAND, size=size)
+    assert found.shape == (*size[::-1], 3)
+    if size != (1, 1):
+        assert np.abs(found - pygame.surfarray.array3d(scaled).swapaxes(0, 1)).mean() < 6
+
+
+def test_a_texture_shows_as_its_mean_colour():
+    texture = pygame.Surface((2, 1))
+    texture.set_at((0, 0), (200, 100, 0))
+    plain, textured = pt.Material((100, 50, 0)), pt.Material(texture=texture)
+    assert np.array_equal(pixels(LAND, palette=[textured]), pixels(LAND, palette=[plain]))
+
+
+@pytest.mark.parametrize(
+    "options", [{"area": (0, 0, 0, 5)}, {"area": (0, 0, 1e9, 5)}, {"area": (1, 2)}, {"size": 0}]
+)
+def test_bad_views(options):
+    with pytest.raises(ValueError, match=next(iter(options))):
+        pt.shaded_map(LAND, **options)
