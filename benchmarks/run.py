@@ -11,6 +11,7 @@ try:
     import frames
     import generators
     import pygame_terrain as pt
+    import queries
     from measuring import Row, Scale
 except ModuleNotFoundError as error:
     sys.exit(f'{error.name} is not installed: run `python -m pip install ".[bench]"`')
@@ -20,6 +21,7 @@ GROUPS = {
     "filters": filters.beside_peers,
     "hard-filters": filters.hard_cases,
     "queries": filters.queries,
+    "rays": queries.rays,
     "panda": frames.beside_panda,
     "large-frames": frames.large_maps,
     "stalls": frames.stalls,

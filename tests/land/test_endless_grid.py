@@ -107,3 +107,35 @@ def test_scatter_needs_an_area_and_keeps_to_it():
         world.scatter(1)
     with pytest.raises(ValueError, match="piece by piece"):
         world.scatter(1, area=(0, 0, 1e9, 1e9))
+
+
+@CORNERS
+@pytest.mark.parametrize("count", [30, 1500])
+def test_many_rays_and_lines_of_sight_are_as_on_a_map(corner, count):
+    land, world = cut(*corner), endless()
+    x, z = places(land, 2 * count)
+    a, b = np.stack([x, land.get_height(x, z) + 5, z], axis=1).reshape(2, count, 3)
+    lengths = np.linalg.norm(b - a, axis=1)
+    ours, expected = world.raycast(a, b - a, lengths), land.raycast(a, b - a, lengths)
+    np.testing.assert_allclose(ours.distance, expected.distance, atol=1e-7)
+    np.testing.assert_allclose(ours.normal, expected.normal, atol=1e-7)
+    assert (world.can_see(a, b) == (expected.distance == np.inf)).all()
+    assert list(map(world.can_see, a[:30], b[:30])) == land.can_see(a[:30], b[:30]).tolist()
+
+
+@pytest.mark.parametrize("eye", [(0, 1, 0), [(0, 1, 0)] * 100], ids=["one", "many"])
+def test_a_ray_goes_four_spans_unless_it_is_told(eye):
+    def distance(*ray):
+        hit = plain.raycast(eye, *ray)
+        return np.inf if hit is None else np.max(hit.distance)
+
+    plain = endless(lambda left, top, width, depth: np.zeros((depth, width)), span=100)
+    assert distance((799, -1, 0)) == pytest.approx(799)
+    assert distance((801, -1, 0)) == distance((0, 1, 0)) == distance((0, 1, 0), 1e300) == np.inf
+    assert distance((801, -1, 0), 900) == pytest.approx(801)
+    assert distance((5, -1, 0), 1e12) == pytest.approx(26**0.5)
+    assert plain.raycast((3, 1e9, 3), (0, -1, 0)).distance == pytest.approx(1e9)
+    with pytest.raises(ValueError, match="65,536 cells"):
+        distance((1, 0, 0), 1e12)
+    with pytest.raises(ValueError, match="65,536 cells"):
+        plain.can_see(eye, (1e9, 1, 0))

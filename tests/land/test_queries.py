@@ -1,4 +1,5 @@
 import numpy as np
+import pygame
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -137,3 +138,21 @@ def test_scattered_points_obey_their_limits_and_their_seed():
 def test_scatter_returns_what_fits():
     assert RANGE.scatter(10, height=(900, 999)).shape == (0, 3)
     assert 50 < len(flat(11, 11).scatter(10_000, spacing=1)) < 140
+
+
+def test_slopes_are_those_of_the_triangles():
+    x, z = np.random.default_rng(0).uniform((-9, 38), (19, 66), (200, 2)).T
+    normals = LAND.get_normal(x, z)
+    np.testing.assert_allclose(LAND.get_slope(x, z), np.degrees(np.arccos(normals[:, 1])))
+    np.testing.assert_allclose(list(map(LAND.get_slope, x, z)), LAND.get_slope(x, z))
+    np.testing.assert_allclose(list(map(LAND.get_normal, x, z)), normals)
+    assert pt.Heightmap([[0, 2], [0, 2]], cell_size=2).get_slope(1, 1) == 45
+
+
+def test_scatter_keeps_to_the_part_of_an_area_that_is_on_the_map():
+    x, _, z = RANGE.scatter(300, area=pygame.Rect(-150, 0, 80, 20)).T
+    assert len(x) == 300
+    assert [x.min(), x.max(), z.min(), z.max()] == pytest.approx([-100, -70, 0, 20], abs=0.5)
+    assert RANGE.scatter(5, area=(500, 0, 10, 10)).shape == (0, 3)
+    with pytest.raises(ValueError, match="negative"):
+        RANGE.scatter(5, area=(0, 0, -1, 10))

@@ -71,6 +71,10 @@ class EndlessGrid:
                 f"is as far as this World goes, not {x:g} and {z:g}"
             )
 
+    def check_all(self, x: NDArray[Any], z: NDArray[Any]) -> None:
+        if len(x):
+            self.check(*(float(at[np.abs(at, dtype=float).argmax()]) for at in (x, z)))
+
     def inherit(self, older: "EndlessGrid", left: int, top: int, width: int, depth: int) -> None:
         """Reuse the chunks of land that differs from this only in the given samples."""
         # A sample on the line between two chunks belongs to both.

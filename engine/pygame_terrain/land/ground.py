@@ -109,13 +109,22 @@ class Ground:
         return within(x, z, west, north, west + across, north + down)
 
     def raycast(
-        self, origin: ArrayLike, direction: ArrayLike, max_distance: float = math.inf
+        self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = math.inf
     ) -> Hit | None:
         """Where a ray first crosses the surface, from above or below, or None.
 
-        `origin` and `direction` are (x, y, z); the direction may have any length.
+        `origin` and `direction` are (x, y, z); the direction may have any length. With (n, 3)
+        arrays, the answer is one Hit of arrays, in which a miss has the distance inf. On a World, a
+        ray with no `max_distance` goes four spans across the land.
         """
         return rays.raycast(self._land, origin, direction, max_distance)
+
+    def can_see(self, a: ArrayLike, b: ArrayLike) -> bool | NDArray[np.bool_]:
+        """Whether the land leaves the line between two (x, y, z), or (n, 3) arrays, clear.
+
+        The line may touch the ground, so its ends may stand on it. A buried point sees nothing.
+        """
+        return rays.can_see(self._land, a, b)
 
     def scatter(
         self,

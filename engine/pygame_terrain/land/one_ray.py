@@ -152,7 +152,7 @@ def _march(grid: Grid, ray: Ray, t: float, far: float) -> float:
     if -slack <= above <= slack:
         return t
     if not (du or dv):
-        return t - above / dy if 0 <= -above / dy <= far - t + slack else inf
+        return t - above / dy if dy and 0 <= -above / dy <= far - t + slack else inf
     side = 1.0 if above > 0 else -1.0
     while True:
         leave_u = (column + east - u) / du if du else inf

@@ -1,46 +1,121 @@
 """Rays and lines of sight in world units: checking them, and choosing how they are cast."""
 
 import math
+import reprlib
+from collections.abc import Collection
 from math import inf
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import MAX_LENGTH, Doubles
-from . import one_ray
+from . import many_rays, one_ray
 from .endless_grid import EndlessGrid, Land
 from .one_ray import STILL, Ray
-from .triangles import normal_of, plane_at
+from .triangles import heights_at, normal_of, normals_at, plane_at
 
 REACH = 4  # spans: how far across a World a ray goes, unless it is told
 MAX_REACH = 1 << 16  # cells: the land under a longer ray would take too long to make
+FARTHEST = 8 * MAX_LENGTH  # no two points are this far apart
+# A line of sight is lifted by what rounding can do to its ends, so that they may be on the ground.
+LIFT, LIFT_FOR_HEIGHT, LIFT_FOR_PLACE = 1e-9, 1e-7, 1e-15
+NOWHERE = "direction must not be (0, 0, 0): a ray needs somewhere to go"
+_PLAIN = (float, int)
 
 
 class Hit(NamedTuple):
-    """Where a ray meets the land: an (x, y, z) array, the unit normal there, and how far it is."""
+    """Where a ray meets the land: an (x, y, z) array, the unit normal there, and how far it is.
+
+    For n rays these are arrays of shapes (n, 3), (n, 3) and (n,). A ray that misses has the
+    distance inf, and NaN for its point and normal.
+    """
 
     point: Doubles
     normal: Doubles
-    distance: float
+    distance: Any
 
 
 def raycast(land: Land, origin: Any, direction: Any, max_distance: Any) -> Hit | None:
     """The first crossing of the surface, from above or below."""
-    x, y, z = _vector("origin", origin)
-    dx, dy, dz = _vector("direction", direction)
+    start, heading = _one(origin), _one(direction)
+    if not (start and heading and type(max_distance) in _PLAIN and max_distance >= 0):
+        starts, headings = _vectors("origin", origin), _vectors("direction", direction)
+        limits = _limits(max_distance)
+        if starts.ndim > 1 or headings.ndim > 1 or limits.ndim:
+            return _raycast_many(land, starts, headings, limits)
+        start, heading, max_distance = starts.tolist(), headings.tolist(), float(limits)
+    (x, y, z), (dx, dy, dz) = start, heading
     length = math.hypot(dx, dy, dz)
     if not length:
-        raise ValueError("direction must not be (0, 0, 0): a ray needs somewhere to go")
-    if type(max_distance) not in (float, int) or not max_distance >= 0:
-        max_distance = checks.number("max_distance", max_distance, 0, inf)
+        raise ValueError(NOWHERE)
     dx, dy, dz = dx / length, dy / length, dz / length
-    distance = _cast(land, _in_cells(land, x, y, z, dx, dy, dz), float(max_distance))
+    distance = _cast(land, _in_cells(land, x, y, z, dx, dy, dz), max_distance)
     if distance == inf:
         return None
     x, y, z = x + dx * distance, y + dy * distance, z + dz * distance
     _, along_x, along_z = plane_at(land, x, z)
     return Hit(np.array((x, y, z)), normal_of(along_x, along_z), distance)
+
+
+def can_see(land: Land, a: Any, b: Any) -> bool | NDArray[np.bool_]:
+    """Whether no part of the line from `a` to `b` is under the surface."""
+    start, end = _one(a), _one(b)
+    if not (start and end):
+        starts, ends = _vectors("a", a), _vectors("b", b)
+        if starts.ndim > 1 or ends.ndim > 1:
+            return _can_see_many(land, starts, ends)
+        start, end = starts.tolist(), ends.tolist()
+    (x, y, z), (to_x, to_y, to_z) = start, end
+    dx, dy, dz = to_x - x, to_y - y, to_z - z
+    y += _lift(x, y, z, to_y)
+    ray, near, far = _in_cells(land, x, y, z, dx, dy, dz), 0.0, 1.0
+    if isinstance(land, EndlessGrid):
+        land.check(to_x, to_z)
+    else:
+        near, far = one_ray.over(land, ray, near, far)
+        if near > far:
+            return True
+    ground = plane_at(land, x + dx * near, z + dz * near)[0]
+    return y + dy * near > ground and _cast(land, ray, far) == inf
+
+
+def _raycast_many(land: Land, starts: Doubles, headings: Doubles, limits: Doubles) -> Hit:
+    shape, (starts, headings, limits) = _together(
+        origin=starts, direction=headings, max_distance=limits[..., None]
+    )
+    lengths = np.hypot(np.hypot(headings[0], headings[1]), headings[2])
+    if not lengths.all():
+        raise ValueError(f"{NOWHERE}, and ray {lengths.argmin()} has nowhere")
+    headings = headings / lengths
+    distances = _cast_many(land, _many_in_cells(land, starts, headings), limits[0])
+    (hit,) = (distances < inf).nonzero()
+    points, normals = np.full((2, len(distances), 3), np.nan)
+    x, _, z = found = starts[:, hit] + headings[:, hit] * distances[hit]
+    points[hit], normals[hit] = found.T, normals_at(land, x, z)
+    return Hit(points.reshape(*shape, 3), normals.reshape(*shape, 3), distances.reshape(shape))
+
+
+def _can_see_many(land: Land, starts: Doubles, ends: Doubles) -> NDArray[np.bool_]:
+    shape, (starts, ends) = _together(a=starts, b=ends)
+    lines, starts = ends - starts, starts.copy()
+    starts[1] += _lift(starts[0], starts[1], starts[2], ends[1])
+    rays, near, far = _many_in_cells(land, starts, lines), 0 * lines[0], 0 * lines[0] + 1
+    if isinstance(land, EndlessGrid):
+        land.check_all(ends[0], ends[2])
+    else:
+        near, far = many_rays.over(land, rays, near, far)
+    clear: NDArray[np.bool_] = near > far
+    (crossing,) = (~clear).nonzero()
+    x, y, z = starts[:, crossing] + lines[:, crossing] * near[crossing]
+    above = crossing[y > heights_at(land, x, z)]
+    clear[above] = _cast_many(land, rays[:, above], far[above]) == inf
+    return clear.reshape(shape)
+
+
+def _lift(x: Any, y: Any, z: Any, to_y: Any) -> Any:
+    return LIFT + LIFT_FOR_HEIGHT * (abs(y) + abs(to_y)) + LIFT_FOR_PLACE * (abs(x) + abs(z))
 
 
 def _in_cells(land: Land, x: float, y: float, z: float, dx: float, dy: float, dz: float) -> Ray:
@@ -52,25 +127,106 @@ def _in_cells(land: Land, x: float, y: float, z: float, dx: float, dy: float, dz
     return (x - west) / cell_x, y, (z - north) / cell_z, du, dy, dv
 
 
+def _many_in_cells(land: Land, starts: Doubles, headings: Doubles) -> Doubles:
+    if isinstance(land, EndlessGrid):
+        land.check_all(starts[0], starts[2])
+    rays = np.concatenate([starts, np.where(np.abs(headings) < STILL, 0, headings)])
+    rays[0:3:2] -= np.reshape(land.origin, (2, 1))
+    rays[[0, 2, 3, 5]] /= np.reshape(land.cell_size * 2, (4, 1))
+    return rays
+
+
 def _cast(land: Land, ray: Ray, far: float) -> float:
     if not isinstance(land, EndlessGrid):
-        return one_ray.cast(land, ray, 0.0, min(far, 4 * MAX_LENGTH))
+        return one_ray.cast(land, ray, 0.0, far if far < FARTHEST else FARTHEST)
     pace = math.hypot(ray[3], ray[5]) or STILL
-    reach = min(REACH * land.span, MAX_REACH) / pace
-    return one_ray.cast_endless(land, ray, 0.0, min(reach if far == inf else far, 4 * MAX_LENGTH))
+    reach = min(_reach(land) / pace, far, FARTHEST)
+    distance = one_ray.cast_endless(land, ray, 0.0, reach)
+    if distance < inf or far == inf or reach == min(far, FARTHEST):
+        return distance
+    if far > MAX_REACH / pace:
+        _too_long(far * pace)
+    return one_ray.cast_endless(land, ray, reach, min(far, FARTHEST))
 
 
-def _vector(name: str, value: Any) -> tuple[float, float, float]:
-    """Three checked floats, and quickly if that is what they are."""
+def _cast_many(land: Land, rays: Doubles, far: Doubles) -> Doubles:
+    told, far = far < inf, np.minimum(far, FARTHEST)
+    if not isinstance(land, EndlessGrid):
+        return many_rays.cast(land, rays, 0 * far, far)
+    pace = np.maximum(np.hypot(rays[3], rays[5]), STILL)
+    reach = np.minimum(_reach(land) / pace, far)
+    distances = many_rays.cast_endless(land, rays, 0 * far, reach)
+    (on,) = ((distances == inf) & told & (reach < far)).nonzero()
+    if (longest := (far * pace)[on].max(initial=0)) > MAX_REACH:
+        _too_long(longest)
+    distances[on] = many_rays.cast_endless(land, rays[:, on], reach[on], far[on])
+    return distances
+
+
+def _reach(land: EndlessGrid) -> int:
+    return min(REACH * land.span, MAX_REACH)
+
+
+def _too_long(cells: float) -> NoReturn:
+    raise ValueError(
+        f"a ray or a line of sight can cross {MAX_REACH:,} cells of a World, not {cells:,.0f}: "
+        "ask for a shorter one"
+    )
+
+
+def _one(value: Any) -> Any:
+    """Three plain numbers within the limits, if that is what `value` holds: the quick case."""
     try:
+        if len(value) != 3:
+            return None
         x, y, z = value.tolist() if type(value) is np.ndarray else value
-        plain = type(x) in _PLAIN and type(y) in _PLAIN and type(z) in _PLAIN
-        if plain and abs(x) + abs(y) + abs(z) <= MAX_LENGTH:
-            return x, y, z
-    except (TypeError, ValueError):
-        pass
-    x, y, z = checks.several(name, value, 3, checks.number)
-    return x, y, z
+    except TypeError:
+        return None
+    plain = type(x) in _PLAIN and type(y) in _PLAIN and type(z) in _PLAIN
+    return (x, y, z) if plain and abs(x) + abs(y) + abs(z) <= MAX_LENGTH else None
 
 
-_PLAIN = (float, int)
+def _vectors(name: str, value: Any) -> Doubles:
+    """One checked (x, y, z), or an array of them along its last axis."""
+    listed = isinstance(value, Collection) and np.iterable(value) and not isinstance(value, str)
+    if not (listed and np.iterable(next(iter(value), ()))):
+        return checks.vector(name, value)
+    array = _numbers(name, value)
+    if array.shape == (0,):
+        return np.empty((0, 3))
+    if array.shape[-1] != 3:
+        raise ValueError(f"{name} must be (x, y, z), or rows of them, not of shape {array.shape}")
+    if not (within := np.abs(array) <= MAX_LENGTH).all():
+        checks.number(name, array.flat[within.argmin()])
+    return array
+
+
+def _limits(value: Any) -> Doubles:
+    if not np.iterable(value) or isinstance(value, str):
+        return np.array(checks.number("max_distance", value, 0, inf))
+    array = _numbers("max_distance", value)
+    checks.number("max_distance", array.min(initial=0), 0, inf)
+    return array
+
+
+def _numbers(name: str, value: Any) -> Doubles:
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths: {reprlib.repr(value)}") from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold numbers, not {reprlib.repr(value)}")
+    return array.astype(float, copy=False)
+
+
+def _together(**arrays: Doubles) -> tuple[tuple[int, ...], list[Doubles]]:
+    """The shape that arrays of rows broadcast to, and each as one column for each row."""
+    try:
+        shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays.values()))
+    except ValueError:
+        counts = ", ".join(f"{name} has {array.shape[:-1]}" for name, array in arrays.items())
+        raise ValueError(f"give one for all the rays, or one for each: {counts}") from None
+    rows = (
+        np.broadcast_to(a, (*shape, a.shape[-1])).reshape(-1, a.shape[-1]) for a in arrays.values()
+    )
+    return shape, [np.ascontiguousarray(array.T) for array in rows]

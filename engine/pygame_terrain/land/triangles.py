@@ -74,10 +74,13 @@ def heights_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
     out, x, z = result.reshape(-1), x.reshape(-1), z.reshape(-1)
     # Strips stay in the processor's cache, but each would have a World make its chunks again.
     for part in strips(len(out), 1, samples=1 << 14 if isinstance(land, Grid) else len(out)):
-        fx, fz, first, middle, last = _triangles(land, x[part], z[part])
-        out[part] = (middle - first) * np.maximum(fx, fz) + (last - middle) * np.minimum(fx, fz)
-        out[part] += first
+        out[part] = _heights(*_triangles(land, x[part], z[part]))
     return result
+
+
+def heights_in_cells(grid: Grid, u: Doubles, v: Doubles) -> Doubles:
+    """`heights_at`, for points that are counted in cells from the first sample."""
+    return _heights(*_grid_triangles(grid, u, v))
 
 
 def normals_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
@@ -109,6 +112,12 @@ def _upward(along_x: NDArray[Any], along_z: NDArray[Any]) -> Doubles:
     return np.stack([(0 - along_x) * inverse, inverse, (0 - along_z) * inverse], axis=-1)
 
 
+def _heights(fx: Doubles, fz: Doubles, first: Doubles, middle: Doubles, last: Doubles) -> Doubles:
+    heights = (middle - first) * np.maximum(fx, fz) + (last - middle) * np.minimum(fx, fz)
+    heights += first
+    return heights
+
+
 def _gradients(land: Land, x: Doubles, z: Doubles) -> tuple[Doubles, Doubles]:
     fx, fz, first, middle, last = _triangles(land, x.reshape(-1), z.reshape(-1))
     along_x = np.where(fx >= fz, middle - first, last - middle) / land.cell_size[0]
@@ -120,10 +129,14 @@ def _triangles(land: Land, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
     """Where in its cell each point is, and its triangle's heights, the off-diagonal one second."""
     if isinstance(land, EndlessGrid):
         return _endless_triangles(land, x, z)
-    width, depth = land.size
-    fx, column = _cells(x, land.origin[0], land.cell_size[0], width)
-    fz, row = _cells(z, land.origin[1], land.cell_size[1], depth)
-    flat = land.cells(row, column).reshape(-1)
+    (west, north), (cell_x, cell_z) = land.origin, land.cell_size
+    return _grid_triangles(land, _in_cells(x, west, cell_x), _in_cells(z, north, cell_z))
+
+
+def _grid_triangles(grid: Grid, u: Doubles, v: Doubles) -> tuple[NDArray[Any], ...]:
+    width, depth = grid.size
+    (fx, column), (fz, row) = _split(u, width), _split(v, depth)
+    flat = grid.cells(row, column).reshape(-1)
     row *= width
     row += column
     corner = row.astype(np.intp)
@@ -133,8 +146,7 @@ def _triangles(land: Land, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
 
 
 def _endless_triangles(land: EndlessGrid, x: Doubles, z: Doubles) -> tuple[NDArray[Any], ...]:
-    if len(x):
-        land.check(*(float(at[np.abs(at, dtype=float).argmax()]) for at in (x, z)))
+    land.check_all(x, z)
     u, v = (
         np.divide(at, cell, dtype=float) for at, cell in zip((x, z), land.cell_size, strict=True)
     )
@@ -148,13 +160,19 @@ def _endless_triangles(land: EndlessGrid, x: Doubles, z: Doubles) -> tuple[NDArr
     return fx, fz, *heights.T
 
 
-def _cells(world: Doubles, origin: float, cell: float, count: int) -> tuple[Doubles, Doubles]:
-    at = np.subtract(world, origin, dtype=float)
-    if cell != 1:
-        at /= cell
-    at.clip(0, count - 1, out=at)
+def _in_cells(world: Doubles, origin: float, cell: float) -> Doubles:
+    at: Doubles = np.subtract(world, origin, dtype=float)
     if len(at) and np.isnan(at.max()):
         raise ValueError(NOT_NAN)
-    index = np.floor(at.clip(0, count - 2))
+    if cell != 1:
+        with np.errstate(over="ignore"):
+            at /= cell
+    return at
+
+
+def _split(at: Doubles, samples: int) -> tuple[Doubles, Doubles]:
+    """How far into its cell each coordinate is, and which cell that is."""
+    at = at.clip(0, samples - 1)
+    index = np.floor(at.clip(0, samples - 2))
     at -= index
     return at, index
