@@ -188,10 +188,14 @@ class Device:
         finally:
             self._attach(0, 0)  # or the framebuffer would keep a freed texture's memory
 
-    def read(self, texture: moderngl.Texture, into: NDArray[Any]) -> None:
-        """Copy an RGBA32F texture into a float32 array of the same size."""
+    def read(
+        self, texture: moderngl.Texture, into: NDArray[Any], at: tuple[int, int] = (0, 0)
+    ) -> None:
+        """Fill a C-ordered float32 array, row by row, from a float texture's texels `at` on."""
+        layout = {1: gl.RED, 2: gl.RG, 4: gl.RGBA}[texture.components]
+        size = into[0].size // texture.components, len(into)
         with self.drawing_into(texture):
-            self.gl.ReadPixels(*whole(texture), gl.RGBA, gl.FLOAT, into.ctypes.data)
+            self.gl.ReadPixels(*at, *size, layout, gl.FLOAT, into.ctypes.data)
 
     def _attach(self, texture: int, level: int) -> None:
         self.gl.BindFramebuffer(gl.FRAMEBUFFER, self._framebuffer.value)

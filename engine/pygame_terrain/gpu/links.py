@@ -35,6 +35,14 @@ class Link(ABC):
                 f"from {threading.current_thread().name!r}: OpenGL works on one thread"
             )
 
+    def reachable(self) -> bool:
+        """Whether `call` may be used now, from this thread. It may from within a call."""
+        try:
+            self.check()
+        except GraphicsError:
+            return False
+        return True
+
     @abstractmethod
     def call(self, work: Callable[[], T]) -> T:
         """Run GL work, with the context current and its state neutral."""
@@ -103,11 +111,16 @@ class OffscreenLink(Link):
             raise
         self._guard = self._submit(lambda: Guard(self.device.gl)).result()
 
+    def reachable(self) -> bool:
+        return threading.current_thread() is self._thread or super().reachable()
+
     def call(self, work: Callable[[], T]) -> T:
         def guarded() -> T:
             with self._guard.neutral():
                 return work()
 
+        if threading.current_thread() is self._thread:
+            return guarded()
         self.check()
         future = self._submit(guarded)
         try:
