@@ -29,8 +29,20 @@ class Kind(NamedTuple):
     tint: str = "white"
 
 
-_TEMPERATE = (Kind("conifer", 4.5, (6, 11), (0.03, 0.6), 36, 0.65),)
-SETS = dict.fromkeys(("temperate", "alpine", "tropical", "meadow", "desert", "arctic"), _TEMPERATE)
+SETS = {
+    "temperate": (
+        Kind("conifer", 4.2, (6, 12), (0.22, 0.58), 38, 0.62),
+        Kind("broadleaf", 6.0, (5.5, 10), (0.03, 0.27), 34, 0.66),
+        Kind("birch", 13, (5.5, 9), (0.025, 0.4), 32, 0.55),
+        Kind("conifer", 15, (3, 8), (0.08, 0.72), 38, 0.45, woods=1),
+        Kind("bush", 6, (0.7, 1.7), (0.025, 0.62), 36, 0.5),
+        Kind("rock", 13, (0.4, 1.9), (0, 0.8), 42, 0.6, woods=2, clump_size=50),
+        Kind("fern", 2.4, (0.4, 0.8), (0.03, 0.5), 34, 0.75),
+        Kind("grass", 0.55, (0.28, 0.55), (0.024, 0.72), 36, 0.3, woods=3, clump_size=9),
+        Kind("flowers", 1.1, (0.35, 0.55), (0.03, 0.7), 28, 0.85, woods=4, clump_size=12),
+    ),
+}
+SETS |= dict.fromkeys(("alpine", "tropical", "meadow", "desert", "arctic"), SETS["temperate"])
 
 
 def checked(name: str, value: object) -> Planting:

@@ -1,0 +1,95 @@
+"""Bushes, grass, flowers and rocks, in metres."""
+
+import numpy as np
+
+from ..checks import Doubles
+from . import growing, part, trees
+from .growing import UP, Dice, outward, ramp, surface
+from .part import Part, unit
+
+GRASS = "#55733a #739346 #a3b55e"
+DRY_GRASS = "#8a7748 #b39c62 #dcc88c"
+SAGE = "#45462e #6c7348 #8f9862 #b4b585"
+STONE = "#55534d #827e75 #a29d92"
+SANDSTONE = "#734c36 #a3714f #c49a70"
+
+
+def bush(dice: Dice, *, leaves: str = trees.LEAVES) -> list[Part]:
+    centers = (
+        outward(dice.turns(3)) * [[0.2], [0.6], [0.65]] + np.array([[0.6], [0.35], [0.3]]) * UP
+    )
+    return trees.crown(dice, centers, (0.75, 0.58, 0.5), leaves)
+
+
+def fern(dice: Dice) -> list[Part]:
+    leaves = growing.fronds(
+        dice,
+        dice.turns(7),
+        dice(0.95, 1.4, 7),
+        dice(0.85, 1.15, 7),
+        widths=(0.08, 0.19, 0.18, 0.13, 0.06),
+        droop=1.6,
+        colors="#24421f #437433 #6f9f45 #9dbd58",
+    )
+    return [leaves]
+
+
+def grass(dice: Dice, *, colors: str = GRASS, blades: int = 14, height: float = 0.42) -> list[Part]:
+    """A patch of blades, one triangle each, lit like the ground so that they blend into it."""
+    angles = growing.GOLDEN_ANGLE * np.arange(blades) + dice(0, 7)
+    spread = np.sqrt((np.arange(blades)[:, None] + 0.5) / blades)
+    roots = 0.36 * spread * outward(angles)
+    lean = outward(angles + dice(-1, 1, blades))
+    tall = dice(0.6, 1, blades, 1) * (1.1 - 0.3 * spread)
+    tips = roots + height * tall * (UP + lean * dice(0.1, 0.55, blades, 1))
+    across = outward(dice(0, 7, blades)) * dice(0.022, 0.036, blades, 1)
+    vertices = np.stack([roots - across, roots + across, tips], axis=1)
+    light = tall * (0.15, 0.15, 1) + dice(0, 0.15, blades, 1)
+    faces = growing.copies([(0, 1, 2)], blades)
+    return [surface(vertices, faces, ramp(colors, light), UP + 0.2 * lean[:, None])]
+
+
+def flowers(dice: Dice, *, petals: str = "#e8b52e #f6f2e4 #f6f2e4") -> list[Part]:
+    """`petals` are the colours from a flower's heart to its rim."""
+    count = 4
+    out = outward(dice.turns(count))
+    roots = out * dice(0.08, 0.3, count, 1)
+    heads = roots + 0.07 * out + dice(0.3, 0.5, count, 1) * UP
+    across = 0.011 * outward(dice(0, 7, count))
+    stems = np.stack([roots - across, roots + across, heads], axis=1)
+    facing = unit(UP + dice(0.3, 0.9, count, 1) * out)
+    rims = growing.circles(facing, np.tile(np.arange(5) * 2 * np.pi / 5, (count, 1)))
+    blooms, faces = growing.rosettes(heads - 0.015 * facing, heads[:, None] + 0.052 * rims)
+    return [
+        *grass(dice, blades=5, height=0.3),
+        surface(stems, growing.copies([(0, 1, 2)], count), ramp(GRASS, (0, 0, 0.5)), UP),
+        surface(blooms, faces, ramp(petals, (0, 1, 1, 1, 1, 1)), UP),
+    ]
+
+
+def rock(dice: Dice, *, stone: str = STONE, cap: str | None = None) -> list[Part]:
+    """A boulder with two stones at its foot. A `cap` of moss or snow lies on what faces up."""
+    beside = outward(dice(0, 7) + np.array([0, dice(0.7, 1.6)]))
+    return [
+        _stone(dice, np.zeros(3), (dice(0.9, 1.1), 0.85, dice(0.7, 0.85)), 20, stone, cap),
+        _stone(dice, 0.95 * beside[0], (0.45, 0.36, 0.4), 10, stone, cap),
+        _stone(dice, 1.1 * beside[1], (0.24, 0.2, 0.28), 8, stone, cap),
+    ]
+
+
+def _stone(
+    dice: Dice, place: Doubles, size: tuple[float, ...], corners: int, stone: str, cap: str | None
+) -> Part:
+    out = unit(growing.dome(corners, -0.75, dice(0, 7)) + dice(-0.22, 0.22, corners, 3))
+    blocky = out / (np.abs(out) ** 4).sum(axis=1, keepdims=True) ** 0.25
+    vertices = blocky @ part.rotation(*dice(-25, 25, 3)) * size * dice(0.72, 0.88, corners, 1)
+    faces = growing.hull(vertices)
+    normals = unit(part.face_normals(vertices, faces))
+    points = vertices[faces] + place + 0.25 * size[1] * UP
+    light = 0.2 + 0.5 * points[..., 1] / size[1] + dice(-0.08, 0.08, len(faces), 1)
+    colors = ramp(stone, light)
+    if cap:
+        colors = np.where(normals[:, 1, None, None] > 0.68, ramp(cap, light), colors)
+    rounded = normals[:, None] + 0.35 * out[faces]
+    whole = surface(points, growing.copies([(0, 1, 2)], len(faces)), colors, rounded)
+    return whole.but(two_sided=False)
