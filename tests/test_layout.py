@@ -10,7 +10,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "engine" / "pygame_terrain"
 ROWS = """
-errors resources arrays checks progress filtering steps formats land things
+errors resources arrays checks progress parallel filtering endless steps formats land things
 gpu render host live terrain app
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}

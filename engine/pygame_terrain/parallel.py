@@ -1,0 +1,106 @@
+"""Sharing work among the cores. NumPy frees the interpreter in large operations, so threads do."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable
+from typing import TypeVar
+
+from .checks import Progress
+
+T = TypeVar("T")
+PATIENCE = 0.05  # seconds that a waiting thread lets pass between two calls of its `progress`
+MAX_THREADS = 16  # beyond this, they only queue for the interpreter
+
+_helpers: set[threading.Thread] = set()  # of every call, so that nested calls share the cores
+_hiring = threading.Lock()
+
+
+class _Abandoned(Exception):
+    """Unwinds a thread whose work has failed or been cancelled in another."""
+
+
+def cores() -> int:
+    """How many threads this one may keep busy. Work in the background leaves the game a core."""
+    usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    in_background = threading.current_thread() is not threading.main_thread()
+    return max(1, min((usable or 1) - in_background, MAX_THREADS))
+
+
+def each(work: Callable[[T, Progress], object], items: Iterable[T], progress: Progress) -> None:
+    """Call `work(item, progress)` for every item, in any order, on this thread and idle cores.
+
+    `progress` is only ever called on this thread. Once it or any work raises, the other threads
+    stop at their next report, and the error is raised here.
+    """
+    waiting = list(items)[::-1]
+    total, reported = len(waiting), 0.0
+    finished: list[T] = []
+    errors: list[BaseException] = []
+
+    def heed(fraction: float) -> None:
+        if errors:
+            raise _Abandoned
+
+    def report(fraction: float) -> None:
+        nonlocal reported
+        heed(fraction)
+        reported = min(max(reported, (len(finished) + fraction) / total), 1.0)
+        progress(reported)
+
+    def drain(tell: Progress) -> None:
+        while True:
+            try:
+                item = waiting.pop()
+            except IndexError:
+                return
+            tell(0.0)
+            work(item, tell)
+            finished.append(item)
+
+    def assist() -> None:
+        try:
+            drain(heed)
+        except BaseException as error:
+            errors.append(error)
+        finally:
+            _helpers.discard(threading.current_thread())
+
+    helpers = _hire(assist, total - 1) if total > 1 else []
+    try:
+        drain(report)
+        for helper in helpers:
+            while helper.is_alive():
+                report(0.0)
+                helper.join(PATIENCE)
+    except BaseException as error:
+        errors.append(error)
+        for helper in helpers:
+            helper.join()
+    if errors:
+        raise errors[0]
+
+
+def _hire(task: Callable[[], None], most: int) -> list[threading.Thread]:
+    """Start `task` on up to `most` idle cores."""
+    hired = []
+    with _hiring:
+        for _ in range(min(most, cores() - 1 - len(_helpers))):
+            helper = threading.Thread(target=task, name="pygame-terrain helper", daemon=True)
+            _helpers.add(helper)
+            try:
+                helper.start()
+            except RuntimeError:  # the interpreter is closing, or the platform has no threads
+                _helpers.discard(helper)
+                break
+            hired.append(helper)
+    return hired
+
+
+def _after_fork() -> None:
+    global _hiring
+    _hiring = threading.Lock()
+    _helpers.clear()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_after_fork)
