@@ -13,6 +13,7 @@ from .land.heightmap import FileInfo, Heightmap, describe, generate
 from .land.materials import PALETTES, Material
 from .land.rays import Hit
 from .land.recipe import Recipe
+from .land.world import World
 from .render.look import Look
 from .steps.brush import Brush
 from .steps.circles import Circles
@@ -70,6 +71,7 @@ __all__ = [
     "Terrace",
     "Terrain",
     "ThermalErosion",
+    "World",
     "describe",
     "generate",
     "open_window",

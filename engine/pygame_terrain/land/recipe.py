@@ -12,6 +12,7 @@ from ..steps import running
 from ..steps.protocol import Step
 from .heightmap import Heightmap, generate
 from .materials import PALETTES
+from .world import World
 
 
 @dataclass(frozen=True)
@@ -81,4 +82,13 @@ class Recipe:
             seed=self.seed if seed is None else seed,
             cell_size=self.cell_size,
             progress=progress,
+        )
+
+    def world(self, *, seed: int | None = None) -> World:
+        """The recipe as endless land that looks like its map, with another `seed` if given."""
+        return World(
+            *self.steps,
+            seed=self.seed if seed is None else seed,
+            cell_size=self.cell_size,
+            span=max(checks.size(self.size)) - 1,
         )

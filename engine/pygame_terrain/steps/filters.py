@@ -10,6 +10,8 @@ import numpy as np
 
 from .. import checks
 from ..checks import Heights, Pair
+from ..endless.layers import Layer, check_reach
+from ..endless.smoothing import Blurred, Stenciled, repeated
 from ..filtering import banded, convolve
 from ..filtering.banded import Edges, Sweeps, Window
 from ..filtering.passes import ZERO_SUM, Blur, BorderStrips, Pass, Plannable, Shift, Stencil
@@ -32,6 +34,11 @@ class Filter(Plannable):
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
         plan = self._plan(heights.shape, context.cell_size)
         return run_plan(heights, plan, convolve.execute, context.progress)
+
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        (stencil,) = self._plan((), below.cell_size)  # a stencil is the same for every shape
+        assert isinstance(stencil, Stencil)
+        return Stenciled(below, stencil, self)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -81,6 +88,12 @@ class _Linear(_Windowed):
         if self.passes < 4 or 10 * self.reach > min(shape):
             return [exact(shape)]
         return [BorderStrips(_fused(form, self.passes, shape), exact, self.reach)]
+
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        form = self._form()
+        if isinstance(form, Stencil):
+            return super()._endless(below, stream)
+        return Blurred(below, *(repeated(axis.kernel(), self.passes) for axis in form))
 
 
 def _radius(axes: Sequence[Window | Sweeps], passes: int) -> int:
@@ -232,6 +245,12 @@ class Band(_Repeated):
         sweeps = (-1, 0), (1, 0), (0, -1), (0, 1)
         moves = [(x * far, z * far, part) for x, z in sweeps for far, part in self._doublings()]
         return [Shift(tuple(moves), self.passes)]
+
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        if self.k == 1 or self.passes == 0:
+            return Layer(below, self)
+        check_reach(1 / self.k if self.k else math.inf)  # before a kernel of that size is made
+        return Blurred(below, *[repeated(Sweeps(self.k).kernel(), self.passes)] * 2)
 
     def _doublings(self) -> list[tuple[int, float]]:
         """A sweep's weights 1, a, a^2, ... are the product (1 + a)(1 + a^2)(1 + a^4)..."""

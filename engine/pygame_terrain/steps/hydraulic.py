@@ -9,19 +9,41 @@ along the grid, and means that a rounding difference between machines cannot rer
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .. import checks
-from ..arrays import resample
-from ..checks import Heights, Pair
+from .. import checks, parallel
+from ..arrays import resample, smoothstep, strips
+from ..checks import Heights, Pair, Progress
+from ..endless import hashing
+from ..endless.cache import CACHE
+from ..endless.fields import doubled, parent
+from ..endless.layers import Added, Layer, height_range
+from ..endless.region import Region
+from ..progress import between, share
 from .protocol import StepContext
 
 COARSEST = 64  # cells along the longer side of the first grid, at least
 FINEST = 2048  # and of the last, at most: finer detail than that is carried through unworn
 RING = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
+
+# Heights are in units of the land's relief.
+SOFTNESS = 0.016  # of the rock on the first grid, at strength 1
+HARDENING = 0.55  # what each finer grid multiplies that by
+FIRST_ROUNDS = 3, 2  # times the iterations, on the coarsest grids
+LEAST_SLOPE = 0.02  # the fall from one side of the map to the other that still drains
+CREEP = 0.013  # the share of the way to its neighbours' mean that soil moves in a round
+PREFERENCE = 25, 230  # the least weight of a way out of a sample, and how much more at most
+SOAKING = 0.01  # weighs against the ways out, so that water sinks into level ground
+UPLIFT, UPLIFT_EVERY, UPLIFT_CELL = 0.6, 5, 8  # the share given back, every so many rounds, cells
+STRIP = 1 << 15  # samples that a thread takes at a time
+
+WINDOW_STRIDE = 256  # samples between the windows that a World is eroded in
+WINDOW_MARGIN, WINDOW_BLEND = 24, 16  # samples thrown away round each, and shared with the next
 
 
 @dataclass(frozen=True)
@@ -49,74 +71,199 @@ class HydraulicErosion:
             return heights
         heights -= low
         heights /= high - low
-        cells = max(heights.shape) - 1
-        halvings = [n for n in range(8, 0, -1) if COARSEST <= cells / 2**n <= FINEST]
-        halvings += [0] if cells <= FINEST else []
+        halvings = _halvings(max(heights.shape) - 1)
         shapes = [tuple(max(2, (side - 1) // 2**n + 1) for side in heights.shape) for n in halvings]
-        rounds = [self.iterations * max(1, 3 - level) for level in range(len(shapes))]
-        done, total = 0, sum(n * math.prod(shape) for n, shape in zip(rounds, shapes, strict=True))
+        work = np.cumsum([0, *(self._rounds(i) * math.prod(s) for i, s in enumerate(shapes))])
         extent_z, extent_x = (np.array(heights.shape) - 1) * context.cell_size[::-1]
 
         change = water = np.zeros(shapes[0], np.float32)
-        for level, shape in enumerate(shapes):
+        for grid, shape in enumerate(shapes):
+            progress = between(context.progress, *(work[grid : grid + 2] / work[-1]).tolist())
             land = resample(heights, shape) + resample(change, shape)
+            progress(0.0)
             water = 2 * resample(water, shape).clip(0)
             runs = extent_x / (shape[1] - 1), extent_z / (shape[0] - 1)
-            softness = 0.016 * self.strength * 0.55**level
-            for _ in _erode(land, water, runs, softness, rounds[level], context):
-                context.progress(done / total)
-                done += land.size
-            change = land - resample(heights, shape)  # keeping it would raise peak memory
+            preferences = np.empty((len(RING), _inner_length(shape)), np.uint8)
+            for part in strips(preferences.size, 1, samples=1 << 20):
+                progress(0.0)
+                luck = context.random(part.stop - part.start)
+                preferences.ravel()[part] = PREFERENCE[0] + PREFERENCE[1] * luck
+            rivers = _Rivers(land, water, runs, preferences, max(shape), self._softness(grid))
+            broad = max(2, shape[0] // UPLIFT_CELL), max(2, shape[1] // UPLIFT_CELL)
+            land, water = rivers.erode(self._rounds(grid), broad, progress)
+            del rivers, preferences  # keeping them would raise peak memory
+            change = land - resample(heights, shape)
         heights += resample(change, heights.shape)
         heights *= high - low
         heights += low
         return heights.clip(low, high, out=heights)
 
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        if self.iterations == 0 or self.strength == 0:
+            return Layer(below, self)
+        return Added(below, _Windows(self, below, stream), self, stream, nested=True)
 
-def _erode(
-    land: Heights, water: Heights, runs: Pair, softness: float, rounds: int, context: StepContext
-) -> Iterator[None]:
-    """Wear `land` down and update the `water` crossing it, in place. Yields before each round."""
-    depth, width = land.shape
-    pitch, tiny = width + 2, 0.02 / max(depth, width)
-    # Flattened inside a frame, each neighbour is one plain slice.
-    framed, flow = np.pad(land, 1), np.pad(water, 1).ravel()
-    flat, rain = framed.ravel(), np.pad(np.ones(land.shape, np.uint8), 1).ravel()
-    inner = slice(pitch + 1, len(flat) - pitch - 1)
-    near = [slice(inner.start + z * pitch + x, inner.stop + z * pitch + x) for z, x in RING]
-    here = flat[inner]
-    to_slope = np.array([[min(runs) / math.hypot(x * runs[0], z * runs[1])] for z, x in RING], "f4")
-    # Each sample favours some ways out over others, which makes streams wander and join.
-    preferences = np.array([(25 + 230 * context.random(len(here))).astype(np.uint8) for _ in RING])
-    shares = np.empty(preferences.shape, np.float32)
-    broad = max(2, depth // 8), max(2, width // 8)
+    def _rounds(self, grid: int) -> int:
+        return self.iterations * (FIRST_ROUNDS[grid] if grid < len(FIRST_ROUNDS) else 1)
 
-    for number in range(1, rounds + 1):
-        yield
-        # The frame lies just below the border, so that water can leave the map.
-        framed[0], framed[-1] = framed[1] - tiny, framed[-2] - tiny
-        framed[:, 0], framed[:, -1] = framed[:, 1] - tiny, framed[:, -2] - tiny
-        for drop, neighbour in zip(shares, near, strict=True):
-            np.subtract(here, flat[neighbour], out=drop)
+    def _softness(self, grid: int) -> float:
+        return SOFTNESS * self.strength * HARDENING**grid
+
+
+def _halvings(cells: int) -> list[int]:
+    """How many times a side of so many cells is halved for each grid, from the coarsest."""
+    halvings = [n for n in range(cells.bit_length(), 0, -1) if COARSEST <= cells / 2**n <= FINEST]
+    return halvings + [0] * (cells <= FINEST)
+
+
+def _inner_length(shape: Sequence[int]) -> int:
+    """From the first sample to the last, once the rows are framed and laid end to end."""
+    return shape[0] * (shape[1] + 2) - 2
+
+
+class _Rivers:
+    """Land, and the water crossing it. Flattened inside a frame, each neighbour is a plain slice.
+
+    By its `preferences`, each sample favours some ways out over others, which makes streams wander
+    and join. `side` is that of the whole map, in samples.
+    """
+
+    def __init__(
+        self,
+        land: Heights,
+        water: Heights,
+        runs: Pair,
+        preferences: NDArray[np.uint8],
+        side: int,
+        softness: float,
+    ) -> None:
+        self._first, self._preferences, self._softness = land, preferences, softness
+        self._tiny, self._pitch = LEAST_SLOPE / side, land.shape[1] + 2
+        self._land, self._flow = np.pad(land, 1), np.pad(water, 1)
+        self._next_land, self._next_flow = self._land.copy(), self._flow.copy()
+        self._rain = np.pad(np.ones(land.shape, np.uint8), 1).ravel()
+        self._around = [z * self._pitch + x for z, x in RING]
+        distances = [[math.hypot(x * runs[0], z * runs[1])] for z, x in RING]
+        self._to_slope = (min(runs) / np.array(distances)).astype(np.float32)
+
+    def erode(
+        self, rounds: int, broad: tuple[int, int], progress: Progress
+    ) -> tuple[Heights, Heights]:
+        """The land and the water after so many rounds. Uplift works on a grid of shape `broad`."""
+        length, tiny = self._preferences.shape[1], self._tiny
+        count = max(1, round(length / max(STRIP, 16 * self._pitch)))
+        parts = list(strips(length, 1, samples=-(-length // count)))
+        for number in range(1, rounds + 1):
+            # The frame lies just below the border, so that water can leave the map.
+            framed = self._land
+            framed[0], framed[-1] = framed[1] - tiny, framed[-2] - tiny
+            framed[:, 0], framed[:, -1] = framed[:, 1] - tiny, framed[:, -2] - tiny
+            parallel.each(self._wear, parts, share(progress, number - 1, rounds))
+            self._land, self._next_land = self._next_land, self._land
+            self._flow, self._next_flow = self._next_flow, self._flow
+            if number % UPLIFT_EVERY == 0:
+                # Uplift gives back what was lost on the broad scale, so the mountains stay.
+                lost = resample(self._first - self._land[1:-1, 1:-1], broad)
+                progress(number / rounds)
+                self._land[1:-1, 1:-1] += UPLIFT * resample(lost, self._first.shape)
+        return self._land[1:-1, 1:-1], self._flow[1:-1, 1:-1]
+
+    def _wear(self, part: slice, progress: Progress) -> None:
+        """One round, for a run of samples. The water that reaches it comes from a row further."""
+        flat, rim, tiny = self._land.ravel(), self._pitch + 1, self._tiny
+        start, stop = max(part.start - rim, 0), min(part.stop + rim, self._preferences.shape[1])
+        sources, own = slice(start + rim, stop + rim), slice(part.start - start, part.stop - start)
+        here = flat[sources]
+        shares = np.empty((len(RING), len(here)), np.float32)
+        for drop, offset in zip(shares, self._around, strict=True):
+            np.subtract(here, flat[sources.start + offset : sources.stop + offset], out=drop)
         gain = (tiny - shares.max(axis=0)).clip(0, 1)  # pits silt up
-        gain -= 0.013 * shares.mean(axis=0)  # and soil creeps downhill
-        shares *= to_slope
+        gain -= CREEP * shares.mean(axis=0)
+        shares *= self._to_slope
         slope = shares.clip(0, 1, out=shares).max(axis=0)
 
-        shares *= preferences
-        shares /= shares.max(axis=0) + 25 * tiny
+        shares *= self._preferences[:, start:stop]
+        shares /= shares.max(axis=0) + PREFERENCE[0] * tiny
         shares *= shares
         shares *= shares
-        shares *= flow[inner] * rain[inner] / (shares.sum(axis=0) + 0.01)
-        flow[:] = rain
-        for outflow, neighbour in zip(shares, near, strict=True):
-            flow[neighbour] += outflow
+        shares *= self._flow.ravel()[sources] * self._rain[sources] / (shares.sum(axis=0) + SOAKING)
+        flow = self._rain[start : stop + 2 * rim].astype(np.float32)
+        for outflow, offset in zip(shares, self._around, strict=True):
+            flow[rim + offset :][: len(here)] += outflow
 
-        here += gain
-        here -= slope / (2 + 1 / (np.sqrt(flow[inner]) * softness + 1e-9))  # under half the drop
-        del gain, slope
-        if number % 5 == 0:
-            # Uplift gives back what was lost on the broad scale, so the mountains stay.
-            lost = resample(land - framed[1:-1, 1:-1], broad)
-            framed[1:-1, 1:-1] += 0.6 * resample(lost, land.shape)
-    land[:], water[:] = framed[1:-1, 1:-1], flow.reshape(framed.shape)[1:-1, 1:-1]
+        flow = flow[rim:][own]
+        worn = slope[own] / (2 + 1 / (np.sqrt(flow) * self._softness + 1e-9))  # under half the drop
+        self._next_land.ravel()[rim:][part] = here[own] + gain[own] - worn
+        self._next_flow.ravel()[rim:][part] = flow
+
+
+class _Windows:
+    """What erosion changes in a World, worked out in overlapping windows at each level.
+
+    Neighbours agree where they meet, since they start from the same coarser level, their
+    preferences belong to the place, and their uplift grids line up.
+    """
+
+    def __init__(self, step: HydraulicErosion, below: Layer, stream: str) -> None:
+        self._step, self._below, self._stream = step, below, stream
+        self._levels = _halvings(below.span)
+        self._key = hashing.digest(below.key, step, stream, "windows")
+
+    def read(self, region: Region, progress: Progress) -> Heights:
+        """The change in height."""
+        if region.level > self._levels[0]:
+            return np.zeros(region.shape, np.float32)
+        if region.level < self._levels[-1]:
+            return doubled(self.read(parent(region), progress), region)
+        change: Heights = self._blended(region, progress)[0]
+        return change
+
+    def _blended(self, region: Region, progress: Progress) -> Heights:
+        """The change and the water, of shape (2, depth, width)."""
+        grid = self._levels.index(region.level)
+        # Small windows on the grids with the most rounds, so that the first land comes sooner.
+        stride = WINDOW_STRIDE // 2 if grid < len(FIRST_ROUNDS) else WINDOW_STRIDE
+        squares = region.padded(WINDOW_BLEND // 2).blocks(stride, stride // 2)
+        kept = [square.padded(WINDOW_BLEND // 2) for square in squares]
+        parts: dict[Region, Heights] = {}
+
+        def fetch(area: Region, report: Progress) -> None:
+            window = CACHE.get((self._key, area), partial(self._window, area, grid, report), report)
+            parts[area] = window[:, *area.overlap(region).within(area)]
+
+        parallel.each(fetch, kept, progress)
+        total = np.zeros((2, *region.shape), np.float32)
+        for area in kept:  # in a fixed order, for the rounding's sake
+            total[:, *area.overlap(region).within(region)] += parts[area]
+        return total
+
+    def _window(self, kept: Region, grid: int, progress: Progress) -> Heights:
+        """The change and the water in `kept`, faded out over the rim that others share."""
+        below, level = self._below, kept.level
+        window = kept.padded(WINDOW_MARGIN)
+        window = window._replace(width=window.width + 1, depth=window.depth + 1)
+        low, high = height_range(below, share(progress, 0, 4))
+        relief = high - low or LEAST_SLOPE * below.span * max(below.cell_size)
+        heights = below.read(window, share(progress, 0, 4))
+        if low == high and heights.min() == heights.max():
+            return np.zeros((2, *kept.shape), np.float32)
+        change = water = np.zeros(window.shape, np.float32)
+        if grid:
+            coarse = self._blended(parent(window), share(progress, 1, 4))
+            change, water = (doubled(each, window) for each in coarse)
+        framed = hashing.lattice(
+            f"{self._stream}/{level}", window.left, window.top, window.width + 2, window.depth
+        )
+        luck = framed.astype("<u8").view(np.uint8).reshape(-1, len(RING))[:-2].T
+        preferences = (PREFERENCE[0] + luck * np.float32(PREFERENCE[1] / 256)).astype(
+            np.uint8, order="C"
+        )
+        land = np.asarray((heights + change - low) / relief, np.float32)
+        side, softness = (below.span >> level) + 1, self._step._softness(grid)
+        rivers = _Rivers(land, 2 * water.clip(0), below.cell_size, preferences, side, softness)
+        broad = window.depth // UPLIFT_CELL + 1, window.width // UPLIFT_CELL + 1
+        worn, water = rivers.erode(self._step._rounds(grid), broad, share(progress, 1, 2))
+        inward = np.minimum(np.arange(kept.width), np.arange(kept.width)[::-1]) + 0.5
+        fade = smoothstep(inward / WINDOW_BLEND).astype(np.float32)
+        result = np.stack([change + (worn - land) * relief, water])[:, *kept.within(window)]
+        return np.asarray(result * np.outer(fade, fade))

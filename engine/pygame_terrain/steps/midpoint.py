@@ -5,9 +5,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks
+from .. import checks, parallel
 from ..arrays import strips
-from ..checks import Heights, Pair
+from ..checks import Doubles, Heights, Pair, Progress
+from ..endless import hashing
+from ..endless.fields import Field, parent
+from ..endless.layers import Added, Layer
+from ..endless.region import Region
+from ..progress import between, share
 from .protocol import StepContext
 
 MARGIN = 6  # samples kept around the map at each level: halving spoils no more than these
@@ -34,27 +39,52 @@ class MidpointDisplacement:
 
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
         depth, width = heights.shape
-        levels = max(0, round(math.log2(max(depth, width) - 1)) - 1)
-        given = 0.07 * 2 ** (levels + 1) if self.displacement is None else self.displacement
-        amounts = np.linspace(*checks.pair("displacement", given, checks.number), levels + 1)
+        amounts = self._amounts(max(depth, width) - 1)
         grid = None
-        for level, amount in enumerate(amounts * self.roughness ** np.arange(levels + 1)):
-            spacing = 2 ** (levels - level)
+        for level, amount in enumerate(amounts):
+            spacing = 2 ** (len(amounts) - 1 - level)
+            progress = between(context.progress, 1 / spacing**2 / 4, 1 / spacing**2)
             rows, columns = (math.ceil((n - 1) / spacing) + 1 + 2 * MARGIN for n in (depth, width))
             if grid is None:
                 grid = np.zeros((rows, columns), np.float32)
             else:
-                grid = _halve(grid)[MARGIN : MARGIN + rows, MARGIN : MARGIN + columns]
+                grid = _halve(grid, share(progress, 0, 2))
+                grid = grid[MARGIN : MARGIN + rows, MARGIN : MARGIN + columns]
             # Displacing the old points too is what keeps them from standing out as creases.
             for part in strips(rows, columns):
-                context.progress((1 + 3 * part.start / rows) / spacing**2 / 4)
+                progress((1 + part.start / rows) / 2)
                 grid[part] += (2 * context.random(*grid[part].shape) - 1) * amount
         assert grid is not None
         heights += grid[MARGIN : MARGIN + depth, MARGIN : MARGIN + width]
         return heights
 
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        amounts = self._amounts(below.span)[::-1]  # by level
+        coarsest = len(amounts) - 1
 
-def _halve(coarse: Heights) -> Heights:
+        def make(region: Region, progress: Progress) -> Heights:
+            level, stride = min(region.level, coarsest), 1 << max(region.level - coarsest, 0)
+            x, z = np.arange(region.left, region.right), np.arange(region.top, region.bottom)
+            bits = hashing.bits(stream, level, z[:, None] * stride, x * stride)
+            heights = np.array((2 * hashing.uniform(bits) - 1) * amounts[level], np.float32)
+            if level < coarsest:
+                above = parent(region).padded(MARGIN // 2)
+                fine = _halve(field.read(above, progress), lambda fraction: None)
+                heights += fine[region.within(Region(level, 2 * above.left, 2 * above.top, 0, 0))]
+            return heights
+
+        field = Field((repr(self), stream, below.span), make)
+        return Added(below, field, self, stream)
+
+    def _amounts(self, side: int) -> Doubles:
+        """The largest offset at each halving, from the coarsest."""
+        halvings = max(0, round(math.log2(side)) - 1)
+        given = 0.07 * 2 ** (halvings + 1) if self.displacement is None else self.displacement
+        amounts = np.linspace(*checks.pair("displacement", given, checks.number), halvings + 1)
+        return np.asarray(amounts * self.roughness ** np.arange(halvings + 1))
+
+
+def _halve(coarse: Heights, progress: Progress) -> Heights:
     """Twice the samples: first the squares' centres, then the diamonds'.
 
     Each new point is a cubic through the 4 x 4 around it; the mean of four would leave facets.
@@ -63,9 +93,10 @@ def _halve(coarse: Heights) -> Heights:
     fine[::2, ::2] = coarse
     rows, columns = fine.shape
 
-    def fill(z: int, x: int, turned: bool) -> None:
+    def fill(z: int, x: int, turned: bool, progress: Progress) -> None:
         target = fine[z : rows - 3 : 2, x : columns - 3 : 2]
-        for part in strips(*target.shape):
+
+        def fill_strip(part: slice, progress: Progress) -> None:
             total = np.zeros(target[part].shape, np.float32)
             for a, along in CUBIC:
                 for b, across in CUBIC:
@@ -74,7 +105,8 @@ def _halve(coarse: Heights) -> Heights:
                     total += near * np.float32(along * across)
             target[part] = total
 
-    fill(3, 3, turned=False)
-    fill(3, 4, turned=True)
-    fill(4, 3, turned=True)
+        parallel.each(fill_strip, strips(*target.shape), progress)
+
+    for index, (z, x) in enumerate([(3, 3), (3, 4), (4, 3)]):
+        fill(z, x, x != z, share(progress, index, 3))
     return fine

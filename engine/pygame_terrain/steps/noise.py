@@ -1,17 +1,39 @@
 """Fractal gradient noise."""
 
 import math
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
+from fractions import Fraction
+from functools import partial
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .. import checks
+from .. import checks, parallel
 from ..arrays import strips
-from ..checks import Heights
+from ..checks import Heights, Progress
+from ..endless import hashing
+from ..endless.fields import Field
+from ..endless.layers import MAX_BREADTH, Added, Layer
+from ..endless.region import Region
 from .protocol import StepContext
 
 PERIOD = 256
 LACUNARITY = 2.03  # not quite 2, so that the lattices of two octaves never line up
+WARP_LAYERS = 4  # two octaves along each axis, which come before the octaves of height
+WARP_ROUGHNESS = 0.4
+FOLD, CREST, RIDGED_MEAN = 1.4, 1.6, 0.8  # how ridges are folded, passed on, and centred
+CREST_MEAN = 0.45  # of a ridged octave, which stands in for one too fine for the far view
+FAR_OCTAVES = 2  # that the far view keeps, however fine they are there
+HILLS_ACROSS = 1.5  # in the breadth of land that stands for an endless noise
+DIRECTION_BITS = 10  # of an endless noise's gradients
+
+Indices: TypeAlias = NDArray[np.int64]
+# A layer of noise at (x, z), in hills, with so many lattice cells to a hill.
+Layers: TypeAlias = Callable[[int, Heights, Heights, float], Heights]
+# The (x, z) parts of the gradients at (column, row) of a lattice.
+Gradients: TypeAlias = Callable[[Indices, Indices], tuple[Heights, Heights]]
 
 
 @dataclass(frozen=True)
@@ -48,37 +70,68 @@ class Noise:
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
         depth, width = heights.shape
         hill = (max(depth, width) - 1) / self.frequency
-        octaves = self.octaves or min(max(1, math.floor(math.log2(hill))), 16)
-        usual = (0.17 if self.ridged else 0.3) * hill
-        amount = usual if self.displacement is None else self.displacement
-        field = _Field(context, layers=4 + octaves)
-        for rows in strips(depth, width, samples=1 << 14):
-            context.progress(rows.start / depth)
-            x, z = np.meshgrid(np.arange(width) / hill, np.arange(rows.start, rows.stop) / hill)
-            x, z = x.astype(np.float32), z.astype(np.float32)
-            if self.warp:
-                x, z = (
-                    x + self.warp * (field(0, x, z, 1) + 0.4 * field(1, x, z, 2)),
-                    z + self.warp * (field(2, x, z, 1) + 0.4 * field(3, x, z, 2)),
-                )
-            total, crest = np.zeros_like(x), np.ones_like(x)
-            for octave in range(octaves):
-                layer = field(4 + octave, x, z, LACUNARITY**octave)
-                if self.ridged:
-                    # Each octave shows mostly on the crests of the last, so valleys stay smooth.
-                    layer = np.square(1 - 1.4 * np.abs(layer)) * crest
-                    crest = np.clip(layer * 1.6, 0, 1)
-                total += layer * self.roughness**octave
-            heights[rows] += amount * (total - 0.8 if self.ridged else total)
+        octaves = self._octaves(hill)
+        layers = _Tiled(context, WARP_LAYERS + octaves)
+        x, z = ((np.arange(count) / hill).astype(np.float32) for count in (width, depth))
+
+        def add(rows: slice, progress: Progress) -> None:
+            heights[rows] += self._fractal(layers, x, z[rows, None], hill, octaves)
+
+        parallel.each(add, strips(depth, width), context.progress)
         return heights
 
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        hill = below.span / self.frequency
 
-class _Field:
-    """Layers of Perlin noise, each turned and moved so that no lattice follows the map's axes."""
+        def make(block: Region, progress: Progress) -> Heights:
+            spacing, octaves = 2**block.level / hill, self._octaves(hill)
+            if block.level:
+                visible = math.floor(math.log(1 / spacing, LACUNARITY)) + 1
+                octaves = min(octaves, max(visible, FAR_OCTAVES))
+            west = Fraction(block.left << block.level) / Fraction(hill)
+            north = Fraction(block.top << block.level) / Fraction(hill)
+            x = (np.arange(block.width) * spacing).astype(np.float32)
+            return self._fractal(
+                partial(_hashed, stream, west, north), x, x[:, None], hill, octaves
+            )
+
+        layer = Added(below, Field((repr(self), stream, below.span), make), self, stream)
+        layer.breadth = max(layer.breadth, min(HILLS_ACROSS * hill, MAX_BREADTH))
+        return layer
+
+    def _octaves(self, hill: float) -> int:
+        return self.octaves or min(max(1, math.floor(math.log2(hill))), 16)
+
+    def _fractal(self, noise: Layers, x: Heights, z: Heights, hill: float, octaves: int) -> Heights:
+        """The heights at (x, z), which are in hills and broadcast, from the first `octaves`."""
+        if self.warp:
+            bends = [noise(layer, x, z, 1 + layer % 2) for layer in range(WARP_LAYERS)]
+            x = np.asarray(x + self.warp * (bends[0] + WARP_ROUGHNESS * bends[1]))
+            z = np.asarray(z + self.warp * (bends[2] + WARP_ROUGHNESS * bends[3]))
+        total = np.zeros(np.broadcast_shapes(x.shape, z.shape), np.float32)
+        crest = np.ones_like(total) if self.ridged else total
+        for octave in range(octaves):
+            layer = noise(WARP_LAYERS + octave, x, z, LACUNARITY**octave)
+            if self.ridged:
+                # Each octave shows mostly on the crests of the last, so valleys stay smooth.
+                layer = np.square(1 - FOLD * np.abs(layer)) * crest
+                crest = np.clip(layer * CREST, 0, 1)
+            layer *= self.roughness**octave
+            total += layer
+        if self.ridged:
+            if left_out := range(octaves, self._octaves(hill)):
+                total += crest * (CREST_MEAN * sum(self.roughness**octave for octave in left_out))
+            total -= RIDGED_MEAN
+        usual = (0.17 if self.ridged else 0.3) * hill
+        total *= usual if self.displacement is None else self.displacement
+        return total
+
+
+class _Tiled:
+    """A map's layers, each turned and moved so that no lattice follows the map's axes."""
 
     def __init__(self, context: StepContext, layers: int) -> None:
         angles = 2 * np.pi * context.random(PERIOD, PERIOD)
-        angles = np.pad(angles, (0, 1), "wrap").ravel()
         self._gx, self._gz = np.cos(angles).astype(np.float32), np.sin(angles).astype(np.float32)
         self._placings = context.random(layers, 3).tolist()
 
@@ -89,19 +142,99 @@ class _Field:
         # The whole part of the shift goes to the index, where it costs no precision.
         u += shift_u * PERIOD % 1
         v += shift_v * PERIOD % 1
-        column, row = np.floor(u), np.floor(v)
-        u -= column
-        v -= row
-        corner = ((row.astype(np.intp) + int(shift_v * PERIOD)) & (PERIOD - 1)) * (PERIOD + 1)
-        corner += (column.astype(np.intp) + int(shift_u * PERIOD)) & (PERIOD - 1)
 
-        def ramp(du: int, dv: int) -> Heights:
-            step = dv * (PERIOD + 1) + du
-            along_u, along_v = self._gx[step:].take(corner), self._gz[step:].take(corner)
-            return np.asarray(along_u * (u - du) + along_v * (v - dv))
+        def gradients(column: Indices, row: Indices) -> tuple[Heights, Heights]:
+            down, across = row + int(shift_v * PERIOD), column + int(shift_u * PERIOD)
+            at = (down & PERIOD - 1) * PERIOD + (across & PERIOD - 1)
+            return self._gx.take(at), self._gz.take(at)
 
-        ease_u, ease_v = (t * t * t * (t * (t * 6 - 15) + 10) for t in (u, v))
-        north, south = ramp(0, 0), ramp(0, 1)
-        north += (ramp(1, 0) - north) * ease_u
-        south += (ramp(1, 1) - south) * ease_u
-        return np.asarray(north + (south - north) * ease_v)
+        return _perlin(u, v, gradients)
+
+
+_DIRECTIONS = np.exp(2j * np.pi * np.arange(2**DIRECTION_BITS) / 2**DIRECTION_BITS)
+_GX, _GZ = _DIRECTIONS.real.astype(np.float32), _DIRECTIONS.imag.astype(np.float32)
+
+
+def _hashed(
+    stream: str, west: Fraction, north: Fraction, layer: int, x: Heights, z: Heights, scale: float
+) -> Heights:
+    """A World's layers, which have no period. (x, z) are measured from (`west`, `north`)."""
+    turn, shift_u, shift_v = hashing.uniform(hashing.bits(stream, layer, range(3))).tolist()
+    # Rounded, so that the last bit of a machine's cosine cannot move land that is far away.
+    cos, sin = (scale * float(np.float32(f(math.tau * turn))) for f in (math.cos, math.sin))
+    first_column, part_u = divmod(west * Fraction(cos) + north * Fraction(sin), 1)
+    first_row, part_v = divmod(north * Fraction(cos) - west * Fraction(sin), 1)
+    u = (x * cos + (float(part_u) + shift_u)) + z * sin
+    v = (z * cos + (float(part_v) + shift_v)) - x * sin
+
+    def gradients(column: Indices, row: Indices) -> tuple[Heights, Heights]:
+        down, across = row + hashing.wrapped(first_row), column + hashing.wrapped(first_column)
+        at = hashing.leading(hashing.bits(f"{stream}/{layer}", down, across), DIRECTION_BITS)
+        return _GX.take(at), _GZ.take(at)
+
+    return _perlin(u, v, gradients)
+
+
+def _perlin(u: Heights, v: Heights, gradients: Gradients) -> Heights:
+    """Perlin's noise at (u, v), which are in lattice cells and are overwritten."""
+    column, row = np.floor(u), np.floor(v)
+    u -= column
+    v -= row
+    corner = _corners(column, row, gradients)
+    offsets_u, offsets_v = (u, u - 1), (v, v - 1)
+
+    def ramp(du: int, dv: int) -> Heights:
+        along_u, along_v = corner(du, dv)
+        along_u *= offsets_u[du]
+        along_v *= offsets_v[dv]
+        along_u += along_v
+        return along_u
+
+    ease_u = _ease(u)
+    north, south = (_mix(ramp(0, dv), ramp(1, dv), ease_u) for dv in (0, 1))
+    return _mix(north, south, _ease(v))
+
+
+def _corners(
+    column: Heights, row: Heights, gradients: Gradients
+) -> Callable[[int, int], tuple[Heights, Heights]]:
+    """The gradients at (column + du, row + dv), as a function of (du, dv).
+
+    Most cells hold many samples, so the gradients are looked up once, into a table of the cells.
+    """
+    left, top = int(column.min()), int(row.min())
+    width, depth = int(column.max()) - left + 2, int(row.max()) - top + 2
+    if width * depth > 4 * column.size:
+        columns, rows = column.astype(np.int64), row.astype(np.int64)
+        return lambda du, dv: gradients(columns + du, rows + dv)
+    gx, gz = gradients(np.arange(left, left + width), np.arange(top, top + depth)[:, None])
+    row -= top
+    row *= width
+    column -= left
+    row += column
+    cell = row.astype(np.intp)
+
+    def look_up(du: int, dv: int) -> tuple[Heights, Heights]:
+        along_u, along_v = (g.ravel()[dv * width + du :].take(cell, mode="wrap") for g in (gx, gz))
+        return along_u, along_v
+
+    return look_up
+
+
+def _ease(t: Heights) -> Heights:
+    """`t * t * t * (t * (t * 6 - 15) + 10)`, with two arrays in place of seven."""
+    cube, rest = t * t, t * 6
+    cube *= t
+    rest -= 15
+    rest *= t
+    rest += 10
+    cube *= rest
+    return cube
+
+
+def _mix(first: Heights, second: Heights, share: Heights) -> Heights:
+    """`first + (second - first) * share`, in the place of both."""
+    second -= first
+    second *= share
+    first += second
+    return first

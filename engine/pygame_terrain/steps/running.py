@@ -26,6 +26,10 @@ def check(steps: Sequence[object], seed: object, progress: object = None) -> Non
             raise TypeError(f"{step!r} is not a step: it has no apply(heights, context) method")
 
 
+def is_built_in(step: object) -> bool:
+    return type(step).__module__.startswith(f"{__package__}.")
+
+
 def run(
     heights: Heights,
     steps: Sequence[Step],
@@ -56,8 +60,9 @@ def run(
             seen[kind] += 1
             result = step.apply(heights.copy() if heights is given else heights, context)
         # A game's own step might hold on to the array that it returns.
-        foreign = not type(step).__module__.startswith(f"{__package__}.")
-        heights = checks.heights(result, copy=foreign, source=f"the heights from {kind}")
+        heights = checks.heights(
+            result, copy=not is_built_in(step), source=f"the heights from {kind}"
+        )
         cell_size = (
             cell_size[0] * ((width - 1) / (heights.shape[1] - 1)),
             cell_size[1] * ((depth - 1) / (heights.shape[0] - 1)),

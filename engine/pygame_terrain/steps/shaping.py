@@ -1,13 +1,43 @@
 """Steps that reshape the land as a whole."""
 
+from abc import ABC, abstractmethod
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from .. import checks
+from .. import checks, parallel
 from ..arrays import resample, smoothstep, strips
-from ..checks import Heights, Size
+from ..checks import Doubles, Heights, Pair, Progress, Size
+from ..endless.layers import Layer, Mapped, height_range
 from .protocol import StepContext
+
+
+class _ByRange(ABC):
+    """A step that treats each height by its place in the land's range of heights."""
+
+    @abstractmethod
+    def _remap(self, heights: Doubles, lowest: float, highest: float) -> Doubles: ...
+
+    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
+        return self._all(heights, (float(heights.min()), float(heights.max())), context.progress)
+
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        measured: list[Pair] = []
+
+        def shape(heights: Heights, progress: Progress) -> Heights:
+            if not measured:
+                measured.append(height_range(below, progress))
+            return self._all(heights, measured[0], progress)
+
+        return Mapped(below, shape, self)
+
+    def _all(self, heights: Heights, span: Pair, progress: Progress) -> Heights:
+        def remap(rows: slice, progress: Progress) -> None:
+            with np.errstate(over="ignore"):  # the result is checked instead
+                heights[rows] = self._remap(heights[rows].astype(float), *span)
+
+        parallel.each(remap, strips(*heights.shape), progress)
+        return heights
 
 
 @dataclass(frozen=True)
@@ -24,6 +54,9 @@ class Raise:
         heights += self.amount
         return heights
 
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        return Mapped(below, lambda heights, progress: heights + self.amount, self)
+
 
 @dataclass(frozen=True)
 class Flatten:
@@ -39,9 +72,12 @@ class Flatten:
         heights.fill(self.height)
         return heights
 
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        return Mapped(below, lambda heights, progress: np.full_like(heights, self.height), self)
+
 
 @dataclass(frozen=True)
-class Normalize:
+class Normalize(_ByRange):
     """Stretch the heights to run from `low` to `high`. Level land goes to `low`."""
 
     low: float = 0.0
@@ -53,12 +89,9 @@ class Normalize:
             raise ValueError(f"low ({low:g}) must not be above high ({high:g}): swap them")
         checks.settle(self, low=low, high=high)
 
-    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
-        lowest, highest = float(heights.min()), float(heights.max())
-        for rows in strips(*heights.shape):
-            t = (heights[rows].astype(float) - lowest) / (highest - lowest or 1)
-            heights[rows] = self.low * (1 - t) + self.high * t
-        return heights
+    def _remap(self, heights: Doubles, lowest: float, highest: float) -> Doubles:
+        t = (heights - lowest) / (highest - lowest or 1)
+        return self.low * (1 - t) + self.high * t
 
 
 @dataclass(frozen=True)
@@ -79,9 +112,15 @@ class Relief:
 
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
         (depth, width), (cell_x, cell_z) = heights.shape, context.cell_size
-        span = self.ratio * max((width - 1) * cell_x, (depth - 1) * cell_z)
-        low = -span * self.submerged
-        return Normalize(low, low + span).apply(heights, context)
+        return self._over(max((width - 1) * cell_x, (depth - 1) * cell_z)).apply(heights, context)
+
+    def _endless(self, below: Layer, stream: str) -> Layer:
+        return self._over(below.span * max(below.cell_size))._endless(below, stream)
+
+    def _over(self, side: float) -> Normalize:
+        relief = self.ratio * side
+        low = -relief * self.submerged
+        return Normalize(low, low + relief)
 
 
 @dataclass(frozen=True)
@@ -109,7 +148,7 @@ class Island:
 
 
 @dataclass(frozen=True)
-class Terrace:
+class Terrace(_ByRange):
     """Cut the land's range of heights into `levels` steps.
 
     `sharpness` is the share of each step that is level: near 1 the risers are cliffs.
@@ -126,14 +165,11 @@ class Terrace:
             sharpness=checks.number("sharpness", self.sharpness, 0, 1),
         )
 
-    def apply(self, heights: Heights, context: StepContext, /) -> Heights:
-        lowest = float(heights.min())
-        rise = (float(heights.max()) - lowest) / self.levels or 1
-        for rows in strips(*heights.shape):
-            level, part = np.divmod((heights[rows].astype(float) - lowest) / rise, 1)
-            riser = smoothstep((part - 0.5) / max(1 - self.sharpness, 1e-9) + 0.5)
-            heights[rows] = lowest + (level + riser) * rise
-        return heights
+    def _remap(self, heights: Doubles, lowest: float, highest: float) -> Doubles:
+        rise = (highest - lowest) / self.levels or 1
+        level, part = np.divmod((heights - lowest) / rise, 1)
+        riser = smoothstep((part - 0.5) / max(1 - self.sharpness, 1e-9) + 0.5)
+        return np.asarray(lowest + (level + riser) * rise)
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,204 @@
+"""The stack that a World's steps become, and how a region is read from it."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from .. import parallel
+from ..checks import Heights, Pair, Progress
+from ..filtering.passes import Pass
+from ..progress import share
+from .cache import CACHE
+from .fields import BLOCK, assemble
+from .hashing import digest
+from .region import Region
+
+MAX_REACH = 2048  # samples that a whole stack may look aside
+MAX_NESTING = 24  # layers in a stack that read the land below for themselves
+MAX_SPARE = 64  # samples of margin kept round a block, for filters yet to come
+MAX_CACHED = 1 << 21  # samples: a larger read would only push other land out of the cache
+PIECE = 512  # samples along the side of the parts that such a read is shared out in
+MAX_BREADTH = 1 << 30  # samples
+REFERENCE_SIDE = 96  # samples
+REFERENCE_BREADTHS = 3  # how many of the broadest landforms fit along it
+
+
+class Readable(Protocol):
+    def read(self, region: Region, progress: Progress) -> Heights: ...
+
+
+class Layer:
+    """Turns the land `below` it into new land. This class itself changes nothing.
+
+    Layers with one `key` give the same land, so `identity` must hold all that the result depends
+    on. A layer with `nested` reads the land below for itself, through a Field.
+    """
+
+    def __init__(self, below: "Layer", *identity: object, nested: bool = False) -> None:
+        self.below: Layer | None = below
+        self.key: bytes = digest(below.key, *identity) if identity else below.key
+        self.span: int = below.span
+        self.cell_size: Pair = below.cell_size
+        self.breadth: float = below.breadth  # of the broadest landforms so far, in samples
+        self.total_reach: int = below.total_reach + self.reach(0)
+        self.nesting: int = below.nesting + nested
+        check_reach(self.total_reach)
+        if self.nesting > MAX_NESTING:
+            raise ValueError(
+                f"a World can stack {MAX_NESTING} erosions and steps of a game's own, as each "
+                "needs more land below it than the last: use fewer, with more iterations"
+            )
+
+    def reach(self, level: int) -> int:
+        """The margin that `shape` needs round a region."""
+        return 0
+
+    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+        """The new land of `region`, from the land below with its margin, which it may change."""
+        return heights
+
+    def passes(self, level: int, side: int) -> Sequence[Pass]:
+        """What `shape` does, as passes over a square of `side` samples, if this is a filter."""
+        return []
+
+    def downwards(self, stop: "Layer | None" = None) -> Iterator["Layer"]:
+        """This layer and those below it, as far as `stop`, which is left out."""
+        layer: Layer | None = self
+        while layer is not None and layer is not stop:
+            yield layer
+            layer = layer.below
+
+    def read(self, region: Region, progress: Progress) -> Heights:
+        """A new array of the land. Level 0 is cached, as queries and edits come back to it."""
+        if region.level == 0 and region.width * region.depth <= MAX_CACHED:
+            return assemble(self.key, self._block, region, region.blocks(BLOCK), progress)
+        layers, result = list(self.downwards()), np.empty(region.shape, np.float32)
+        margin = sum(layer.reach(region.level) for layer in layers)
+
+        def fill(piece: Region, report: Progress) -> None:
+            result[piece.within(region)] = run(layers, None, piece, report)
+
+        parallel.each(fill, region.pieces(max(PIECE, 4 * margin)), progress)
+        return result
+
+    def reference(self, progress: Progress) -> tuple[Region, Heights]:
+        """A fixed area that stands for the whole land, and a coarse look at it."""
+        spacing = self.breadth * REFERENCE_BREADTHS / REFERENCE_SIDE
+        level = max(0, round(math.log2(spacing)))
+        side = max(2, round(self.breadth * REFERENCE_BREADTHS / 2**level))
+        area = Region(level, 0, 0, side, side)
+        return area, CACHE.get(
+            (self.key, "reference", area), lambda: self.read(area, progress), progress
+        )
+
+    def _block(self, block: Region, progress: Progress) -> Heights:
+        """The block, with what margin is left over.
+
+        Each filter eats into the margin of the cached land below it. Once that runs out, the block
+        is made afresh with a margin as wide again, so a long run of filters rarely starts over.
+        """
+        layers: list[Layer] = []
+        needed = 0
+        for layer in self.downwards():
+            kept = CACHE.peek((layer.key, block))
+            if kept is not None and (spare := (len(kept) - BLOCK) // 2 - needed) >= 0:
+                return run(layers, kept.copy(), block.padded(spare), progress)
+            if kept is not None and _is_cached(layer, block.padded(needed)):
+                return run(layers, layer.read(block.padded(needed), progress), block, progress)
+            layers.append(layer)
+            needed += layer.reach(0)
+        filters = sum(layer.reach(0) > 0 for layer in layers)
+        spare = min(needed, MAX_SPARE) if filters > 2 else 0
+        return run(layers, None, block.padded(spare), progress)
+
+
+class Plain(Layer):
+    """Level land at height 0: the bottom of every stack."""
+
+    def __init__(self, span: int, cell_size: Pair) -> None:
+        self.below, self.key = None, digest(span, cell_size)
+        self.span, self.cell_size, self.breadth = span, cell_size, span
+        self.total_reach = self.nesting = 0
+
+
+class Added(Layer):
+    """The land below plus some other heights."""
+
+    def __init__(self, below: Layer, extra: Readable, *identity: object, nested: bool = False):
+        super().__init__(below, *identity, nested=nested)
+        self._extra = extra
+
+    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+        heights += self._extra.read(region, progress)
+        return heights
+
+
+class Mapped(Layer):
+    """`function(heights, progress)` of the land below, which treats each sample by itself."""
+
+    def __init__(
+        self, below: Layer, function: Callable[[Heights, Progress], Heights], *identity: object
+    ) -> None:
+        super().__init__(below, *identity)
+        self._function = function
+
+    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+        return self._function(heights, progress)
+
+
+class Branch(Layer):
+    """The layers that `build` puts on the land below, as one layer. They merge with no others."""
+
+    def __init__(self, below: Layer, build: Callable[[Layer], Layer]) -> None:
+        start = Layer(below)
+        top = build(start)
+        self._layers = list(top.downwards(start))
+        super().__init__(below, top.key)
+        self.breadth, self.total_reach, self.nesting = top.breadth, top.total_reach, top.nesting
+
+    def reach(self, level: int) -> int:
+        return sum(layer.reach(level) for layer in self._layers)
+
+    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+        return run(self._layers, heights, region, progress)
+
+
+def run(
+    layers: Sequence[Layer], heights: Heights | None, region: Region, progress: Progress
+) -> Heights:
+    """`region` after `layers`, which are listed from the top down.
+
+    `heights` is the land below them all, with the margin that they need; None for level land.
+    """
+    reaches = [layer.reach(region.level) for layer in layers]
+    margin = sum(reaches)
+    if heights is None:
+        heights = np.zeros(region.padded(margin).shape, np.float32)
+    for index, (layer, reach) in enumerate(zip(layers[::-1], reaches[::-1], strict=True)):
+        part = share(progress, index, len(layers))
+        part(0.0)
+        margin -= reach
+        with np.errstate(over="ignore", invalid="ignore"):  # the World checks the result instead
+            heights = layer.shape(heights, region.padded(margin), part)
+    return heights
+
+
+def height_range(layer: Layer, progress: Progress) -> Pair:
+    """The (lowest, highest) height of the reference area. Land elsewhere may go beyond it."""
+    _, heights = layer.reference(progress)
+    return float(heights.min()), float(heights.max())
+
+
+def check_reach(reach: float) -> None:
+    if reach > MAX_REACH:
+        raise ValueError(
+            f"these steps have a reach of {reach:,.0f} samples in all, and a World can pad its "
+            f"land by {MAX_REACH:,}: use fewer passes or a smaller window, or apply them to a "
+            "region()"
+        )
+
+
+def _is_cached(layer: Layer, region: Region) -> bool:
+    return all(CACHE.peek((layer.key, block)) is not None for block in region.blocks(BLOCK))
