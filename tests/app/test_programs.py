@@ -48,7 +48,7 @@ class Player:
 
     def land(self):
         """Saves with the demo's own key, and reads that file."""
-        self.do("key ctrl+s")
+        self.do("key 37+39")  # Ctrl+S, by the keys' places
         (path,) = until(lambda: list(self.folder.glob("terrain-heights-*")), "the save")
         land = pt.Heightmap.load(path)
         path.unlink()
@@ -107,6 +107,21 @@ def test_the_demo_smooths_sculpts_regenerates_and_flies(x_display, tmp_path):
         for line in "key x", "key m", "key m", "key Tab", "key Tab keydown w":
             player.changes(line)
         player.changes("keyup w getwindowfocus windowsize 780 580", np.s_[500:570, 660:770])
+
+
+@pytest.mark.parametrize(
+    ("layout", "minus", "plus"),  # X's numbers for the places of those keys
+    [("ru", "20", "21"), ("fr", "15", "21"), ("de", "61", "35")],
+)
+def test_the_demos_keys_work_in_other_layouts(x_display, tmp_path, layout, minus, plus):
+    subprocess.run(["setxkbmap", layout], env=x_display, check=True)
+    with playing(x_display, tmp_path, DEMO, "--size", 33, "--resolution", "640x480") as player:
+        first = player.land()
+        player.do("key 19")  # zero
+        raw = player.land()
+        assert close(first, raw.apply(pt.Box(passes=2)))
+        player.do(f"key {plus} {plus} {minus} 56")  # the last is B
+        assert close(player.land(), raw.apply(pt.Gaussian()))
 
 
 def test_the_demo_reloads_a_recipe_and_outlives_a_mistake(x_display, tmp_path):

@@ -64,7 +64,11 @@ class Controls:
             pygame.K_o: self._switch_water,
             pygame.K_k: self._next_quality,
         }
-        self.with_ctrl = {pygame.K_z: bench.undo, pygame.K_y: bench.redo, pygame.K_s: self._save}
+        self.with_ctrl: dict[int, Callable[[], object]] = {
+            pygame.K_z: bench.undo,
+            pygame.K_y: bench.redo,
+            pygame.K_s: self._save,
+        }
 
     def open(self, path: Path) -> None:
         """Show a dropped file. The command line's options were about another."""

@@ -17,14 +17,13 @@ import pygame_terrain as pt
 
 from .. import pictures, sources
 from ..messages import one_line, tell
-from . import menu, panel
+from . import keyboard, menu, panel
 from .controls import KEYS, Controls
 from .workbench import State, Workbench
 
 FIRST_SEED, FIRST_PASSES = 2, 2
 BRIEF_FLIGHT = 20  # frames, where there is no display
 NOTICE_SECONDS = 4
-_MOVING = [getattr(pygame, f"KSCAN_{letter}") for letter in "WASDQE"]
 
 
 def run(options: Namespace) -> None:
@@ -140,13 +139,21 @@ class Demo:
     def _handle(self, event: pygame.event.Event) -> None:
         if event.type == pygame.DROPFILE:
             self._controls.open(Path(event.file))
-        elif event.type == pygame.KEYDOWN and event.mod & (pygame.KMOD_CTRL | pygame.KMOD_GUI):
-            self._controls.with_ctrl.get(event.key, lambda: None)()
+        elif event.type == pygame.KEYDOWN:
+            self._press(event)
         elif not self._controls.sculptor.handle_event(event):
             self._camera.handle_event(event)
-            # In other keyboard layouts, a letter of ours can lie where W, A, S or D does.
-            if event.type == pygame.KEYDOWN and event.scancode not in _MOVING:
-                self._controls.plain.get(event.key, lambda: None)()
+
+    def _press(self, event: pygame.event.Event) -> None:
+        # In some layouts a letter of ours lies where W, A, S or D does. It then needs Ctrl.
+        plain, moves = self._controls.plain, getattr(event, "scancode", 0) in keyboard.MOVING
+        if event.mod & (pygame.KMOD_CTRL | pygame.KMOD_GUI):
+            actions = self._controls.with_ctrl | (plain if moves else {})
+        else:
+            self._camera.handle_event(event)
+            actions = {} if moves else plain
+        if key := keyboard.meant(event, actions):
+            actions[key]()
 
     def _switch_walking(self) -> None:
         camera = self._camera

@@ -1,0 +1,25 @@
+"""Which of the demo's keys a press means, in any keyboard layout."""
+
+from collections.abc import Container
+from string import ascii_lowercase, digits
+
+import pygame
+
+MOVING = [getattr(pygame, f"KSCAN_{letter}") for letter in "WASDQE"]
+_LETTERS = [ord(letter) for letter in ascii_lowercase]
+# What an American keyboard has at each place.
+_BY_PLACE = {
+    getattr(pygame, f"KSCAN_{name.upper()}"): getattr(pygame, f"K_{name}")
+    for name in (*ascii_lowercase, *digits, "MINUS", "EQUALS")
+}
+
+
+def meant(event: pygame.event.Event, known: Container[int]) -> int | None:
+    """The key itself, or else the sign that it types, or else the key at that place.
+
+    A French minus is on the 6 key, and a Russian keyboard has no S at all.
+    """
+    guesses = [event.key, *map(ord, getattr(event, "unicode", ""))]
+    if event.key not in _LETTERS:
+        guesses.append(_BY_PLACE.get(getattr(event, "scancode", 0)))
+    return next((key for key in guesses if key in known), None)
