@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import moderngl
 
 from ..errors import GraphicsError
-from . import gl
+from . import gl, messages
 from .device import Device, private_context, require_version
 from .guard import Guard
 
@@ -143,7 +143,7 @@ class OffscreenLink(Link):
         return future
 
     def _serve(self) -> None:
-        while job := self._jobs.get():
+        while job := messages.wait_for(self._jobs):
             work, future = job
             try:
                 future.set_result(work())
