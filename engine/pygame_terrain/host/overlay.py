@@ -13,6 +13,7 @@ from ..formats import surfaces
 from ..gpu import gl
 from ..render.target import Destination
 from . import window
+from .frames import frames
 
 
 class Overlay:
@@ -40,6 +41,8 @@ class Overlay:
         checks.instance("surface", surface, pygame.Surface)
         corner = position.topleft if isinstance(position, pygame.Rect) else position
         x, y = checks.several("position", corner, 2, checks.number)
+        self._link.check()
+        frames.fit_viewport()
         self._link.call(partial(self._draw, surface, round(x), round(y)))
 
     def release(self) -> None:

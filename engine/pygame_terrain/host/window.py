@@ -1,9 +1,9 @@
 """Opening an OpenGL window, and finding the game's."""
 
-import ctypes
 import sys
 import warnings
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from functools import cache, partial
 
 import pygame
@@ -13,6 +13,7 @@ from ..errors import GraphicsError
 from ..gpu import gl
 from ..gpu.device import require_version
 from ..gpu.links import OffscreenLink, WindowLink
+from .frames import frames
 
 
 def open_window(
@@ -48,9 +49,7 @@ def open_window(
         f.Viewport(0, 0, *pygame.display.get_window_size())
     if caption:
         pygame.display.set_caption(*caption)
-    flip = pygame.display.flip
-    flip = flip.plain if isinstance(flip, _FlipAndClear) else flip
-    pygame.display.flip = _FlipAndClear(flip, f) if clear_depth else flip
+    frames.opened(f, clear_depth=clear_depth)
     return surface
 
 
@@ -62,14 +61,12 @@ def link() -> WindowLink:
             f"{found}: call open_window first, or pass offscreen=True to Terrain and blit what "
             "its render method returns"
         )
-    return WindowLink()
+    attached = WindowLink()
+    frames.fit_viewport()
+    return attached
 
 
-def clear_depth_if_resized() -> None:
-    """A driver may make a new depth buffer on a resize, after the flip cleared the old one."""
-    flip, size = pygame.display.flip, pygame.display.get_window_size
-    if isinstance(flip, _FlipAndClear) and pygame.display.get_surface() and flip.size != size():
-        flip.clear()
+clear_depth_if_resized = frames.before_draw
 
 
 def _is_2d() -> bool:
@@ -83,19 +80,33 @@ def _is_2d() -> bool:
     return True
 
 
-def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> pygame.Surface:
-    for name, value in (
-        (pygame.GL_CONTEXT_MAJOR_VERSION, 3),
-        (pygame.GL_CONTEXT_MINOR_VERSION, 3),
-        (pygame.GL_CONTEXT_PROFILE_MASK, pygame.GL_CONTEXT_PROFILE_CORE),
-        (pygame.GL_CONTEXT_FLAGS, pygame.GL_CONTEXT_FORWARD_COMPATIBLE_FLAG),
-        (pygame.GL_DEPTH_SIZE, 24),
-        (pygame.GL_MULTISAMPLEBUFFERS, int(samples > 0)),
-        (pygame.GL_MULTISAMPLESAMPLES, samples),
-    ):
-        pygame.display.gl_set_attribute(name, value)
+@contextmanager
+def _core_profile(samples: int) -> Iterator[None]:
+    """SDL's attributes outlive a window. Ours would spoil the next, even a 2D one."""
+    context = {
+        pygame.GL_CONTEXT_MAJOR_VERSION: 3,
+        pygame.GL_CONTEXT_MINOR_VERSION: 3,
+        pygame.GL_CONTEXT_PROFILE_MASK: pygame.GL_CONTEXT_PROFILE_CORE,
+        pygame.GL_CONTEXT_FLAGS: pygame.GL_CONTEXT_FORWARD_COMPATIBLE_FLAG,
+    }
+    before = {name: pygame.display.gl_get_attribute(name) for name in context}
+    # SDL cannot say what these were, so they go back to its defaults. More depth harms no one.
+    sampling = {
+        pygame.GL_MULTISAMPLEBUFFERS: int(samples > 0),
+        pygame.GL_MULTISAMPLESAMPLES: samples,
+    }
     try:
-        with warnings.catch_warnings():
+        for name, value in (context | sampling | {pygame.GL_DEPTH_SIZE: 24}).items():
+            pygame.display.gl_set_attribute(name, value)
+        yield
+    finally:
+        for name, value in (before | dict.fromkeys(sampling, 0)).items():
+            pygame.display.gl_set_attribute(name, value)
+
+
+def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> pygame.Surface:
+    try:
+        with _core_profile(samples), warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*vsync")
             flags |= pygame.OPENGL | pygame.DOUBLEBUF
             return pygame.display.set_mode(size, flags, vsync=vsync)
@@ -117,34 +128,3 @@ def _has_gpu() -> bool:
         return True
     probe.close()
     return probe.device.hardware
-
-
-class _FlipAndClear:
-    """`pygame.display.flip`, which then resets the depth of the window that we opened.
-
-    `Terrain.draw` must clear nothing, and the flip is the only sign that a frame has ended.
-    """
-
-    def __init__(self, plain: Callable[[], None], f: gl.Functions) -> None:
-        self.plain, self._gl, self._marker = plain, f, gl.Marker(f)
-        self.clear()
-
-    def __call__(self) -> None:
-        self.plain()
-        self.clear()
-
-    def clear(self) -> None:
-        f, self.size = self._gl, pygame.display.get_window_size()
-        if not self._marker.is_current():
-            return
-        (bound,) = f.integers(gl.DRAW_FRAMEBUFFER_BINDING)
-        (writable,) = f.integers(gl.DEPTH_WRITEMASK)
-        scissored = f.IsEnabled(gl.SCISSOR_TEST)
-        f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, 0)
-        f.DepthMask(True)
-        f.Disable(gl.SCISSOR_TEST)
-        f.ClearBufferfv(gl.DEPTH, 0, ctypes.byref(ctypes.c_float(1)))
-        if scissored:
-            f.Enable(gl.SCISSOR_TEST)
-        f.DepthMask(writable)
-        f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, bound)
