@@ -9,8 +9,9 @@ import pygame
 import pytest
 
 import pygame_terrain as pt
+from pygame_terrain.filtering import convolve
+from pygame_terrain.land.brushing import brushed
 from pygame_terrain.land.grid import Grid
-from pygame_terrain.land.heightmap import brushed
 from pygame_terrain.steps import brush as brushes
 from support import SURFACE_KINDS, blitted, rough, surface_of
 
@@ -66,6 +67,16 @@ def test_a_line_weighs_by_distance(count):
 
 def test_a_long_line_touches_squares_in_proportion_to_its_length():
     assert len(list(pt.Brush.along([(0, 0), (32e3, 32e3)], 2)._squares((0, 0), (32, 32)))) < 3100
+
+
+def test_a_long_line_is_worked_in_pieces_that_join():
+    land, brush = rough(900, 800), pt.Brush.along([(-9, 3), (500, 420), (950, 780)], 9)
+    steps = pt.Box(passes=2, edges="wrap"), pt.Raise(1)
+    patches = brushed(land._land, brush, steps, 0, convolve.execute, None)
+    assert sum(patch.size for *_, patch in patches) < land.heights.size / 2.5
+    change = land.apply(*steps).heights - land.heights
+    expected = land.heights + change * brush._weights(np.arange(900), np.arange(800)[:, None])
+    np.testing.assert_allclose(land.apply(*steps, brush=brush).heights, expected, atol=1e-4)
 
 
 def test_a_line_takes_any_kind_of_point():
@@ -128,6 +139,6 @@ def test_a_dab_reads_only_its_window():
             return self._heights
 
     grid = Late(np.zeros((99, 99), np.float32), (1, 1), (0, 0))
-    *_, patch = brushed(grid, pt.Brush(1, 50, 4), [pt.Raise(0)], 0, None, None)
+    ((_, _, patch),) = brushed(grid, pt.Brush(1, 50, 4), [pt.Raise(0)], 0, None, None)
     assert (patch == 1).all()
     assert grid._heights.sum() == 11 * 8

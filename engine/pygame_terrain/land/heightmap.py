@@ -1,7 +1,6 @@
 """Immutable land on the CPU."""
 
 import os
-from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -12,13 +11,13 @@ from numpy.typing import ArrayLike, DTypeLike
 from .. import checks
 from ..checks import Heights, Pair, Progress, Size
 from ..filtering import convolve
-from ..filtering.passes import Executor
 from ..formats import reading
 from ..formats.samples import Encoding
 from ..steps import running
-from ..steps.brush import Brush, blend
+from ..steps.brush import Brush
 from ..steps.protocol import Step
 from . import export, triangles
+from .brushing import brushed
 from .grid import Grid
 from .ground import Ground
 from .materials import Picture
@@ -147,9 +146,10 @@ class Heightmap(Ground):
                 grid.heights, steps, seed, cell_size, progress=progress
             )
         else:
-            rows, columns, patch = brushed(grid, brush, steps, seed, convolve.execute, progress)
+            patches = brushed(grid, brush, steps, seed, convolve.execute, progress)
             heights = grid.heights.copy()
-            heights[rows, columns] = patch
+            for rows, columns, patch in patches:
+                heights[rows, columns] = patch
         return Heightmap._adopt(heights, cell_size, self.origin)
 
 
@@ -196,19 +196,3 @@ def generate(
     flat = np.broadcast_to(np.float32(0), (depth, width))  # takes no memory
     heights, cell = running.run(flat, steps, seed, corner.cell_size, progress=progress)
     return Heightmap._adopt(heights, cell, corner.origin)
-
-
-def brushed(
-    grid: Grid,
-    brush: Brush,
-    steps: Sequence[Step],
-    seed: int,
-    execute: Executor,
-    progress: Progress | None,
-) -> tuple[slice, slice, Heights]:
-    """The rows and columns of `grid` that a brush covers, and what the steps make of them."""
-
-    def run(window: Heights) -> Heights:
-        return running.run(window, steps, seed, grid.cell_size, execute, progress)[0]
-
-    return blend(brush, grid.partial, grid.size, grid.cell_size, grid.origin, steps, run)

@@ -9,9 +9,10 @@ from ..gpu import pingpong
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
 from ..land import editing
+from ..land.brushing import brushed
 from ..land.editing import Change
 from ..land.grid import Grid
-from ..land.heightmap import Heightmap, brushed
+from ..land.heightmap import Heightmap
 from ..land.history import Edit, History, Stroke
 from ..land.patches import Patch, Patches, hull
 from ..render.stage import Stage
@@ -70,8 +71,11 @@ class Editor:
         self._history.begin(merge=merge)
         grid, execute = self.grid, partial(pingpong.execute, self._link)
         if brush is not None:
-            dab = Patch(*brushed(grid, brush, steps, seed, execute, progress))
-            return self._commit(Patches(grid, dab)) if dab.heights.size and steps else None
+            dabs = brushed(grid, brush, steps, seed, execute, progress)
+            edits: list[Edit] = [Patches(grid, Patch(*dab)) for dab in dabs if steps]
+            for edit in edits:
+                self._commit(edit)
+            return self._change(edits)
         if not steps:
             return None
         heights, cell = running.run(grid.heights, steps, seed, grid.cell_size, execute, progress)

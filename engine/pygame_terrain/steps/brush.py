@@ -1,7 +1,7 @@
-"""Blending steps in under a disc, a stamp or a line."""
+"""Where an edit falls, and how strongly: a disc, a stamp or a line."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from typing import Any, TypeAlias
@@ -10,10 +10,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..checks import Doubles, Heights, Pair
+from ..checks import Doubles, Pair
 from . import polyline, stamps
 from .polyline import Indices, Polyline
-from .protocol import Step
 
 Bounds: TypeAlias = tuple[float, float, float, float]  # west, north, east, south
 
@@ -192,61 +191,3 @@ def from_arrays(disc: ArrayLike, shape: Any = None, offsets: Any = None) -> Brus
     if offsets is None:
         return Brush(x, z, radius, strength, hardness=hardness, shape=shape)
     return LineBrush(x, z, radius, strength, hardness=hardness, offsets=polyline.checked(offsets))
-
-
-def blend(
-    brush: Brush,
-    read: Callable[[slice, slice], Heights],
-    size: tuple[int, int],
-    cell_size: Pair,
-    origin: Pair,
-    steps: Sequence[Step],
-    run: Callable[[Heights], Heights],
-) -> tuple[slice, slice, Heights]:
-    """The rows and columns under the brush, and their new heights.
-
-    `read` gives the whole map, with at least some rows and columns valid. `run` runs the steps.
-    """
-    (width, depth), (west, north, east, south) = size, checked(brush)._extent
-    columns, dx = _under(brush.x - origin[0], west, east, cell_size[0], width)
-    rows, dz = _under(brush.z - origin[1], north, south, cell_size[1], depth)
-    if not (len(dx) and len(dz)):
-        return rows, columns, np.empty((len(dz), len(dx)), np.float32)
-
-    reaches = (getattr(step, "reach", None) for step in steps)
-    reach = sum(checks.MAX_SIZE if r is None else checks.whole("reach", r, 0) for r in reaches)
-    (zs, top), (xs, left) = _around(rows, reach, depth), _around(columns, reach, width)
-    parts = [[read(z, x)[z, x] for x in xs] for z in zs]
-    window = np.ascontiguousarray(parts[0][0] if len(zs) == len(xs) == 1 else np.block(parts))
-    result = run(window)
-    if result.shape != window.shape:
-        raise ValueError("a brush cannot blend in a step that changes the map's size")
-
-    under = slice(top, top + len(dz)), slice(left, left + len(dx))
-    before = window[under].astype(float)
-    blended = before + brush._at(dx, dz[:, None]) * (result[under] - before)
-    return rows, columns, blended.astype(np.float32)
-
-
-def _under(at: float, low: float, high: float, cell: float, count: int) -> tuple[slice, Doubles]:
-    """The samples of one axis from `at + low` to `at + high`, and their offsets from `at`."""
-    start = min(max(math.ceil((at + low) / cell), 0), count)
-    stop = min(max(math.floor((at + high) / cell) + 1, start), count)
-    return slice(start, stop), np.arange(start, stop) * cell - at
-
-
-def _around(part: slice, reach: int, count: int) -> tuple[list[slice], int]:
-    """The runs within `reach` of `part`, wrapping round, and where `part` starts once they join.
-
-    Cutting out only the middle keeps the map's real borders at the window's borders, so every
-    edge mode gives what it gives on the whole map.
-    """
-    reach = max(reach, 1)
-    start, stop = part.start - reach, part.stop + reach
-    if stop - start >= count:
-        return [slice(0, count)], part.start
-    if start < 0:
-        return [slice(0, stop), slice(start + count, count)], part.start
-    if stop > count:
-        return [slice(0, stop - count), slice(start, count)], stop - count + reach
-    return [slice(start, stop)], reach
