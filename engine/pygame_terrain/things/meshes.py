@@ -41,9 +41,9 @@ def checked(vertices: object, faces: object) -> tuple[NDArray[Any], NDArray[Any]
     return points, triangles
 
 
-def check_count(triangles: int) -> None:
+def check_count(triangles: int, error: type[ValueError] = ValueError) -> None:
     if triangles > MAX_TRIANGLES:
-        raise ValueError(
+        raise error(
             f"a model may have up to {MAX_TRIANGLES:,} triangles, not {triangles:,}: simplify it, "
             "as Blender's Decimate modifier does"
         )

@@ -1,5 +1,6 @@
 """A static mesh."""
 
+import os
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NoReturn, Self
@@ -9,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Doubles
-from ..land.materials import Color
-from . import meshes, part, plants, shapes
+from ..land.materials import Color, Picture
+from . import loading, meshes, part, plants, shapes
 from .part import Floats, Part
 
 MAX_SIDES = 512
@@ -43,6 +44,14 @@ class Model:
     def __repr__(self) -> str:
         size = " x ".join(f"{side:.3g}" for side in self.bounds[1] - self.bounds[0])
         return f"<Model of {sum(len(each.faces) for each in self._parts):,} triangles, {size}>"
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str], *, texture: "Picture | None" = None) -> Self:
+        """A glTF, GLB or OBJ file, with its colours and base textures. A rigged one is at rest.
+
+        `texture`, a picture file or a Surface, takes the place of those that the file names.
+        """
+        return cls._of(loading.read(checks.path(path), texture))
 
     @classmethod
     def preset(cls, name: str, seed: int = 0) -> Self:

@@ -42,14 +42,12 @@ class Part:
 
     def transformed(self, matrix: Doubles, offset: ArrayLike = 0.0) -> "Part":
         """With each vertex at `matrix @ vertex + offset`, and still right side out."""
-        # The cofactors are the inverse transpose times the determinant, and exist for any matrix.
-        cofactors = np.cross(matrix[[1, 2, 0]], matrix[[2, 0, 1]])
         mirrored = np.linalg.det(matrix) < 0
         vertices = self.vertices @ matrix.T + np.asarray(offset)
         check_vertices(vertices)
         return self.but(
             vertices=vertices,
-            normals=unit(self.normals @ (-cofactors if mirrored else cofactors).T),
+            normals=unit(self.normals @ normal_matrix(matrix).T),
             faces=self.faces[:, ::-1] if mirrored else self.faces,
         )
 
@@ -107,6 +105,12 @@ def face_normals(vertices: ArrayLike, faces: ArrayLike) -> Doubles:
     """Each is as long as twice its triangle's area."""
     a, b, c = np.asarray(vertices, float)[np.asarray(faces).T]
     return np.cross(b - a, c - a)
+
+
+def normal_matrix(matrices: Doubles) -> Doubles:
+    """The inverse transpose, to scale. It comes from cofactors, which even a flat matrix has."""
+    cofactors = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :])
+    return np.where(np.linalg.det(matrices)[..., None, None] < 0, -cofactors, cofactors)
 
 
 def unit(vectors: ArrayLike) -> Doubles:

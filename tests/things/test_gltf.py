@@ -1,0 +1,290 @@
+"""glTF and GLB files, against what the specification says that they mean."""
+
+import base64
+import contextlib
+import io
+import json
+import math
+import struct
+
+import numpy as np
+import pygame
+import pytest
+import trimesh
+from PIL import Image
+
+import pygame_terrain as pt
+from pygame_terrain.things import meshes
+from pygame_terrain.things.picking import intersect
+
+CORNERS = np.float32([(0, 0, 0), (1, 0, 0), (0, 1, 0)])
+QUARTERS = np.uint8([[(255, 0, 0, 255), (0, 255, 0, 255)], [(0, 0, 255, 0), (9, 9, 9, 255)]])
+QUARTER_TURN_ABOUT_Y = [0, math.sqrt(0.5), 0, math.sqrt(0.5)]
+COMPONENTS = {"uint8": 5121, "int16": 5122, "uint16": 5123, "uint32": 5125, "float32": 5126}
+
+
+def png(pixels=QUARTERS):
+    file = io.BytesIO()
+    Image.fromarray(pixels).save(file, "PNG")
+    return file.getvalue()
+
+
+class Scene:
+    """One triangle that faces +Z, for a test to change."""
+
+    def __init__(self, folder):
+        self.folder, self.data = folder, b""
+        self.node, self.material, self.attributes = {"mesh": 0}, {}, {}
+        self.primitive = {"attributes": self.attributes, "material": 0}
+        self.json = {
+            "asset": {"version": "2.0"},
+            "scenes": [{"nodes": [0]}],
+            "nodes": [self.node],
+            "meshes": [{"primitives": [self.primitive]}],
+            "materials": [self.material],
+            "accessors": [],
+            "bufferViews": [],
+        }
+        self.attributes["POSITION"] = self.accessor(CORNERS)
+        self.attributes["TEXCOORD_0"] = self.accessor(CORNERS[:, :2])
+
+    def view(self, data):
+        place = {"buffer": 0, "byteOffset": len(self.data), "byteLength": len(data)}
+        self.json["bufferViews"].append(place)
+        self.data += data + bytes(-len(data) % 4)
+        return len(self.json["bufferViews"]) - 1
+
+    def accessor(self, array, **more):
+        kind = {1: "SCALAR", 16: "MAT4"}.get(array[0].size, f"VEC{array[0].size}")
+        form = {"count": len(array), "type": kind, "componentType": COMPONENTS[array.dtype.name]}
+        self.json["accessors"].append({"bufferView": self.view(array.tobytes()), **form, **more})
+        return len(self.json["accessors"]) - 1
+
+    def textured(self, uri=None, sampler=None, **use):
+        self.json["images"] = [{"uri": uri} if uri else {"bufferView": self.view(png())}]
+        self.json["samplers"] = [sampler or {}]
+        self.json["textures"] = [{"source": 0, "sampler": 0}]
+        self.material["pbrMetallicRoughness"] = {"baseColorTexture": {"index": 0, **use}}
+        return self
+
+    def glb(self):
+        text = json.dumps({"buffers": [{"byteLength": len(self.data)}], **self.json}).encode()
+        chunks = (b"JSON", text + b" " * (-len(text) % 4)), (b"BIN\0", self.data)
+        body = b"".join(struct.pack("<I", len(data)) + kind + data for kind, data in chunks)
+        return b"glTF" + struct.pack("<II", 2, 12 + len(body)) + body
+
+    def load(self, data=None, **options):
+        (self.folder / "scene.glb").write_bytes(self.glb() if data is None else data)
+        return pt.Model.load(self.folder / "scene.glb", **options)
+
+    def part(self, **options):
+        (part,) = self.load(**options)._parts
+        return part
+
+
+@pytest.fixture
+def scene(tmp_path):
+    return Scene(tmp_path)
+
+
+def facing(model):
+    return trimesh.Trimesh(model.vertices, model.faces, process=False).face_normals
+
+
+@pytest.mark.parametrize("suffix", ["glb", "obj"])
+def test_what_trimesh_writes_comes_back_in_place(tmp_path, suffix):
+    written = trimesh.Scene()
+    for number in range(3):
+        turn = trimesh.transformations.euler_matrix(number, 1, 2)
+        turn[:3, 3] = number, 5, -2
+        written.add_geometry(trimesh.creation.cone(1, 2), transform=turn)
+    written.export(tmp_path / f"cones.{suffix}")
+    model = pt.Model.load(tmp_path / f"cones.{suffix}")
+    assert np.allclose(model.bounds, written.bounds, atol=1e-5)
+    assert trimesh.Trimesh(model.vertices, model.faces).volume == pytest.approx(written.volume)
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+@pytest.mark.parametrize("embedded", [False, True])
+def test_a_gltf_has_its_buffer_beside_it_or_within_it(scene, tmp_path, embedded, encoding):
+    (tmp_path / "my mésh.bin").write_bytes(scene.data)
+    inline = "data:application/octet-stream;base64," + base64.b64encode(scene.data).decode()
+    buffer = {"uri": inline if embedded else "my%20m%C3%A9sh.bin", "byteLength": len(scene.data)}
+    (tmp_path / "a.GLTF").write_text(json.dumps({"buffers": [buffer], **scene.json}), encoding)
+    assert np.array_equal(pt.Model.load(str(tmp_path / "a.GLTF")).vertices, CORNERS)
+
+
+def test_a_node_scales_then_turns_then_moves_within_its_parent(scene):
+    scene.node |= {"scale": [2, 3, 1], "rotation": QUARTER_TURN_ABOUT_Y, "translation": [5, 0, 0]}
+    by_columns = [2, 0, 0, 0, 0, 2, 0, 0, 0, 0, 2, 0, 0, 100, 0, 1]
+    scene.json["nodes"] += [{"matrix": by_columns, "children": [0], "camera": 0}, {"mesh": 0}]
+    scene.json |= {"scene": 1, "scenes": [{"nodes": [2]}, {"nodes": [1]}]}
+    assert np.allclose(
+        scene.part().vertices, [(10, 100, 0), (10, 100, -4), (10, 106, 0)], atol=1e-6
+    )
+    assert np.allclose(scene.part().normals, (1, 0, 0), atol=1e-6)
+
+
+@pytest.mark.parametrize("scale", [(-1, 1, 1), (1, 1, -1), (-1, -2, -3), (1, 4, 1)])
+def test_a_mirrored_or_stretched_node_keeps_its_outside_out(scene, scale):
+    scene.attributes["POSITION"] = scene.accessor(np.eye(3, dtype="f4"))
+    scene.attributes["NORMAL"] = scene.accessor(np.full((3, 3), 3**-0.5, "f4"))
+    scene.node["scale"] = scale
+    outward = np.divide(1, scale) / np.linalg.norm(np.divide(1, scale))
+    assert np.allclose(facing(scene.load()), outward)
+    assert np.allclose(scene.part().normals, outward)
+
+
+def test_a_mesh_is_copied_by_nodes_and_by_instancing_and_hidden_by_a_scale_of_zero(scene):
+    moves = {"TRANSLATION": scene.accessor(np.float32([(0, 0, 1), (0, 0, 2)]))}
+    scene.json["nodes"] += [
+        {"mesh": 0, "extensions": {"EXT_mesh_gpu_instancing": {"attributes": moves}}},
+        {"mesh": 0, "scale": [0, 0, 0], "translation": [0, 0, 9]},
+    ]
+    del scene.json["scenes"]
+    assert scene.part().vertices[::3, 2].tolist() == [0, 1, 2]
+
+
+def test_a_rigged_mesh_follows_its_bones_and_not_its_own_node(scene):
+    scene.node |= {"skin": 0, "scale": [100, 100, 100]}
+    scene.json["nodes"] += [{"translation": [0, 0, 3], "children": [2]}, {"translation": [0, 8, 0]}]
+    binds = np.float32([np.eye(4), np.eye(4)])
+    binds[1, 3, 1] = -2  # stored by columns
+    scene.json["skins"] = [{"joints": [1, 2], "inverseBindMatrices": scene.accessor(binds)}]
+    weights = np.uint8([(255, 0, 0, 0), (170, 85, 0, 0), (0, 255, 0, 0)])
+    scene.attributes["JOINTS_0"] = scene.accessor(np.uint8([(0, 1, 0, 0)] * 3))
+    scene.attributes["WEIGHTS_0"] = scene.accessor(weights, normalized=True)
+    assert np.allclose(scene.part().vertices, [(0, 0, 3), (1, 2, 3), (0, 7, 3)])
+
+
+def test_default_morph_weights_and_sparse_values_count(scene):
+    indices = {"bufferView": scene.view(b"\2"), "componentType": 5121}
+    values = {"bufferView": scene.view(np.float32([0, 4, 0]).tobytes())}
+    target = scene.accessor(0 * CORNERS, sparse={"count": 1, "indices": indices, "values": values})
+    del scene.json["accessors"][target]["bufferView"]
+    scene.primitive["targets"] = [{"POSITION": target}]
+    assert scene.load().bounds[1, 1] == 1
+    scene.json["meshes"][0]["weights"] = [0.5]
+    assert scene.part().vertices.tolist() == [[0, 0, 0], [1, 0, 0], [0, 3, 0]]
+
+
+@pytest.mark.parametrize(
+    ("mode", "order"), [(4, [0, 1, 2, 2, 1, 3]), (5, range(4)), (6, [0, 1, 3, 2])]
+)
+def test_lists_strips_and_fans_of_quantized_points(scene, mode, order):
+    square = np.int16([(0, 0, 0), (1, 0, 0), (0, 1, 0), (1, 1, 0)]) * np.int16(32767)
+    scene.attributes.clear()
+    scene.attributes["POSITION"] = scene.accessor(square, normalized=True)
+    scene.primitive |= {"mode": mode, "indices": scene.accessor(np.uint8(order))}
+    model = scene.load()
+    assert trimesh.Trimesh(model.vertices, model.faces).area == 1
+    assert facing(model).tolist() == [[0, 0, 1]] * 2
+
+
+@pytest.mark.parametrize(
+    "colors", [np.float32([0.2] * 3), np.uint8([51, 51, 51, 255]), np.uint16([13107] * 3)]
+)
+def test_vertex_colours_and_the_factor_are_linear_and_multiply(scene, colors):
+    scene.attributes["COLOR_0"] = scene.accessor(np.tile(colors, (3, 1)))
+    scene.material["pbrMetallicRoughness"] = {"baseColorFactor": [1, 0.5, 0.001, 0.25]}
+    assert np.allclose(scene.part().colors, (0.2, 0.1, 0.0002, 0.25))
+    assert (scene.part().alpha, scene.part().two_sided) == ("opaque", False)
+
+
+def test_a_texture_keeps_its_first_row_at_v_0_and_its_holes_let_rays_by(scene):
+    scene.textured(sampler={"magFilter": 9728, "wrapS": 33071, "wrapT": 33071})
+    assert intersect(scene.load(), (0.1, 0.7, 1), (0, 0, -1))[0] == 1
+    scene.material |= {"alphaMode": "MASK", "alphaCutoff": 0.25, "doubleSided": True}
+    part = scene.part()
+    assert np.array_equal(part.texture, QUARTERS)
+    assert np.array_equal(part.uvs, CORNERS[:, :2])
+    assert (part.crisp, part.repeats, part.cutoff, part.two_sided) == (True, False, 0.25, True)
+    assert intersect(scene.load(), (0.1, 0.7, 1), (0, 0, -1)) is None
+    assert intersect(scene.load(), (0.7, 0.1, 1), (0, 0, -1))[0] == 1
+
+
+def test_the_specifications_texture_transform_shows_the_lower_left_quarter_turned(scene):
+    transform = {"offset": [0, 1], "rotation": math.pi / 2, "scale": [0.5, 0.5], "texCoord": 1}
+    scene.attributes["TEXCOORD_1"] = scene.attributes.pop("TEXCOORD_0")
+    scene.textured(extensions={"KHR_texture_transform": transform})
+    assert np.allclose(scene.part().uvs, [(0, 1), (0, 0.5), (0.5, 1)])
+
+
+def test_a_mirrored_repeat_becomes_a_plain_one(scene):
+    part = scene.textured(sampler={"wrapS": 33648}).part()
+    assert np.array_equal(part.texture, QUARTERS[:, [0, 1, 1, 0]])
+    assert part.uvs.tolist() == [[0, 0], [0.5, 0], [0, 1]]
+
+
+@pytest.mark.parametrize(
+    "uri",
+    ["Textures/my%20skin.png", "textures\\MY SKIN.PNG", "C:\\art\\my skin.png", "my skin.png"],
+)
+def test_a_texture_is_found_however_its_path_was_written(scene, tmp_path, uri):
+    (tmp_path / "Textures").mkdir()
+    (tmp_path / "Textures" / "my skin.png").write_bytes(png())
+    assert np.array_equal(scene.textured(uri).part().texture, QUARTERS)
+
+
+@pytest.mark.parametrize(
+    ("uri", "words"),
+    [
+        ("skin.png", "'skin.png' is missing.*texture="),
+        ("https://example.invalid/skin.png", "nothing is ever fetched"),
+        ("data:image/png;base64,AAAA", "texture number 0 is damaged"),
+    ],
+)
+def test_a_texture_that_cannot_be_had_is_named_and_can_be_replaced(scene, uri, words):
+    with pytest.raises(pt.FormatError, match=words):
+        scene.textured(uri).load()
+    surface = pygame.image.load(io.BytesIO(png()))
+    assert np.array_equal(scene.part(texture=surface).texture, QUARTERS)
+
+
+@pytest.mark.parametrize(
+    ("damage", "words"),
+    [
+        (lambda s: s.primitive.update(indices=s.accessor(np.uint8([0, 1, 3]))), "0 to 2"),
+        (lambda s: s.attributes.update(POSITION=s.accessor(CORNERS * np.nan)), "NaN"),
+        (lambda s: s.attributes.update(NORMAL=s.accessor(CORNERS[:2])), "differ in length"),
+        (lambda s: s.node.update(translation=[0, math.nan, 0]), "NaN"),
+        (lambda s: s.node.update(children=[0]), "reached twice"),
+        (lambda s: s.node.update(mesh=-1), r"meshes\[-1\]"),
+        (lambda s: s.primitive.update(mode=1), "no triangles"),
+        (lambda s: s.json.update(asset={"version": "1.0"}), "glTF 2.0"),
+        (lambda s: s.json["accessors"][0].update(count=10**12), "simplify"),
+        (lambda s: s.json.update(extensionsRequired=["KHR_draco_mesh_compression"]), "compression"),
+        (lambda s: s.json.update(buffers=[{"uri": "gone.bin", "byteLength": 9}]), "gone.bin"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_fault(scene, damage, words):
+    damage(scene)
+    with pytest.raises(pt.FormatError, match=f"scene.glb: .*{words}"):
+        scene.load()
+
+
+def test_copies_count_towards_the_limit(scene, monkeypatch):
+    monkeypatch.setattr(meshes, "MAX_TRIANGLES", 2)
+    scene.json |= {"nodes": [scene.node] * 3, "scenes": [{"nodes": [0, 1, 2]}]}
+    with pytest.raises(pt.FormatError, match="glb: a model may have up to 2 triangles"):
+        scene.load()
+
+
+def test_a_file_cut_or_changed_anywhere_is_refused_or_is_a_sound_model(scene):
+    whole, random = scene.textured().glb(), np.random.default_rng(0)
+    for length in range(0, len(whole), 29):
+        with pytest.raises(pt.FormatError):
+            scene.load(whole[:length])
+    for place in range(0, len(whole), 3):
+        changed = whole[:place] + bytes([random.choice(list(b"019\xff"))]) + whole[place + 1 :]
+        with contextlib.suppress(pt.FormatError):
+            for part in scene.load(changed)._parts:
+                assert np.isfinite(np.c_[part.vertices, part.normals, part.uvs][part.faces]).all()
+
+
+def test_other_files_are_refused(tmp_path):
+    (tmp_path / "tank.fbx").write_bytes(b"Kaydara FBX Binary")
+    with pytest.raises(pt.FormatError, match="glTF, GLB or OBJ"):
+        pt.Model.load(tmp_path / "tank.fbx")
+    with pytest.raises(FileNotFoundError):
+        pt.Model.load(tmp_path / "tank.glb")

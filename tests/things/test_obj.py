@@ -1,0 +1,125 @@
+"""OBJ files and their materials, as tools and people write them."""
+
+import numpy as np
+import pytest
+import trimesh
+from PIL import Image
+
+import pygame_terrain as pt
+
+POINTS = "v 0 0 0\nv 1 0 0\nv 1 1 0\nv 0 1 0\nvt 0 0\nvt 1 0\nvt 1 1\nvt 0 1\nvn 0 0 1\n"
+SQUARE = POINTS + "f 1/1/1 2/2/1 3/3/1 4/4/1\n"
+DRESSED = "mtllib my look.mtl\nusemtl first one\n" + SQUARE
+SKIN = np.uint8([[(255, 0, 0, 255)], [(0, 0, 255, 255)]])
+
+
+@pytest.fixture
+def load(tmp_path):
+    Image.fromarray(SKIN).save(tmp_path / "my skin.png")
+
+    def load(text, materials=None, encoding="utf-8", **options):
+        (tmp_path / "thing.obj").write_bytes(text.encode(encoding))
+        if materials is not None:
+            (tmp_path / "my look.mtl").write_text(materials)
+        return pt.Model.load(tmp_path / "thing.obj", **options)
+
+    return load
+
+
+def mesh(model):
+    return trimesh.Trimesh(model.vertices, model.faces, process=False)
+
+
+@pytest.mark.parametrize("encoding", ["latin-1", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize(
+    "text",
+    [
+        SQUARE,
+        SQUARE.replace("\n", " # café\r\n  ").replace(" 1", "\t1"),
+        "#mtllib none.mtl\n" + SQUARE.replace("2/2/1 ", "2/2/1 \\\n").rstrip(),
+        POINTS + "f 1 2 3\nf 1//1 3//1 4//1",
+        POINTS + "f 1/1 2/2 3/3\ng other\ns 1\nl 1 2\nf 1/1/ 3/3/ 4/4/",
+        POINTS + "f -4/-4 -3/-3 -2/-2 -1/-1\nv 9 9 9",
+        "f 1 2 3 4\n" + POINTS.replace("v 1 1 0", "v 1,0 1e0 -0.0 1.0"),
+    ],
+)
+def test_a_square_however_it_is_written(load, text, encoding):
+    model = load(text, encoding=encoding)
+    assert model.bounds.tolist() == [[0, 0, 0], [1, 1, 0]]
+    assert mesh(model).area == 1
+    assert mesh(model).face_normals.tolist() == [[0, 0, 1]] * 2
+    assert all((part.normals == (0, 0, 1)).all() for part in model._parts)
+
+
+@pytest.mark.parametrize("start", range(8))
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_concave_polygon_keeps_its_outline(load, start, side):
+    u_shape = [(0, 0), (3, 0), (3, 3), (2, 3), (2, 1), (1, 1), (1, 3), (0, 3)]
+    points = "".join(f"v 4 {y} {z}\n" for y, z in np.roll(u_shape, start, axis=0)[::side])
+    shape = mesh(load(points + "f 1 2 3 4 5 6 7 8"))
+    assert shape.area == 7
+    assert (shape.face_normals[:, 0] * side >= 0).all()
+
+
+def test_each_face_has_its_own_materials_colour(load):
+    text = "mtllib my look.mtl\n" + "".join(
+        f"v 0 0 {z}\nv 1 0 {z}\nv 0 1 {z}\nusemtl m{z % 12}\nf -3 -2 -1\n" for z in range(20)
+    )
+    materials = "# Blender 4.2 MTL File\n" + "".join(
+        f"newmtl m{z}\nKd {z / 20}\n" for z in range(12)
+    )
+    (part,) = load(text, materials)._parts
+    assert np.allclose(part.colors[:, 0], part.vertices[:, 2] % 12 / 20)
+
+
+def test_colours_from_anything_but_blender_are_srgb(load):
+    (part,) = load(DRESSED, "newmtl first one\n\tKd 1 0.7354 0\n\td 0.25")._parts
+    assert np.allclose(part.colors, (1, 0.5, 0, 0.25), atol=1e-3)
+    assert part.alpha == "blend"
+    (part,) = load("v 0 0 0 1 0.7354 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")._parts
+    assert np.allclose(part.colors[:2], [(1, 0.5, 0, 1), (1, 1, 1, 1)], atol=1e-3)
+
+
+def test_a_texture_stands_upright_whether_the_file_or_the_game_names_it(load, tmp_path):
+    named = load(DRESSED, "newmtl first one\nKd .8 .8 .8\nmap_Kd -bm 1 D:\\art\\My Skin.png")
+    for model in named, load(SQUARE, texture=tmp_path / "my skin.png"):
+        (part,) = model._parts
+        assert np.array_equal(part.texture, SKIN)
+        assert np.array_equal(part.uvs, part.vertices[:, :2] * (1, -1) + (0, 1))
+        assert (part.colors == 1).all()
+
+
+def test_a_textures_options_and_its_opacity_map(load):
+    materials = "newmtl first one\nmap_Kd -s 2 3 1 -o .5 -clamp on my skin.png\nmap_d MY SKIN.png"
+    (part,) = load(DRESSED, materials)._parts
+    assert (part.uvs.min(axis=0).tolist(), part.uvs.max(axis=0).tolist()) == ([0.5, -2], [2.5, 1])
+    assert (part.repeats, part.alpha, part.texture[:, 0, 3].tolist()) == (False, "mask", [255, 0])
+
+
+def test_missing_materials_are_a_warning_and_a_missing_texture_an_error(load, tmp_path):
+    with pytest.warns(UserWarning, match="my look.mtl is not in") as caught:
+        assert len(load(DRESSED).faces) == 2
+    assert caught[0].filename == __file__
+    with pytest.raises(pt.FormatError, match=r"'gone\.png' is missing"):
+        load(DRESSED, "newmtl first one\nmap_Kd gone.png")
+    with pytest.raises(pt.FormatError, match="no UVs"):
+        load(POINTS + "f 1 2 3", texture=tmp_path / "my skin.png")
+
+
+@pytest.mark.parametrize(
+    ("text", "words"),
+    [
+        ("", "empty"),
+        (POINTS, "no triangles"),
+        (POINTS + "f 1 2 5", "line 10.*vertex 5 is out of range"),
+        (POINTS + "f 0 1 2", "vertex 0"),
+        (POINTS + "f 1 2 -5", "vertex -5"),
+        (POINTS + "f 1/9 2/1 3/1", "UV 9"),
+        (POINTS + "f 1 2", "three corners"),
+        ("v 1 2\n" + SQUARE, "line 1.*three numbers"),
+        ("v nan 0 0\n" + SQUARE, "NaN"),
+    ],
+)
+def test_a_bad_file_is_named_with_its_fault(load, text, words):
+    with pytest.raises(pt.FormatError, match=f"thing.obj: .*{words}"):
+        load(text)
