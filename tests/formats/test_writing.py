@@ -128,3 +128,13 @@ def test_an_interrupted_save_leaves_the_old_file(tmp_path, monkeypatch, name, fa
     with pytest.raises(type(failure)):
         (pt.Recipe() if name == "a.toml" else SMALL).save(tmp_path / name)
     assert [path.read_text() for path in tmp_path.iterdir()] == ["old"]
+
+
+@pytest.mark.parametrize("suffix", [".glb", ".obj"])
+def test_a_mesh_far_from_the_origin_keeps_every_row(tmp_path, suffix):
+    land = rough(65, 65, cell_size=0.25, origin=(500_000.1, 5_200_000))
+    land.save(tmp_path / f"a{suffix}")
+    x, y, z = trimesh.load_scene(tmp_path / f"a{suffix}", process=False).to_mesh().vertices.T
+    np.testing.assert_allclose(np.unique(x) - 500_000.1, np.arange(65) / 4, atol=1e-6)
+    np.testing.assert_allclose(np.unique(z) - 5_200_000, np.arange(65) / 4, atol=1e-6)
+    np.testing.assert_allclose(y, land.get_height(x, z), atol=1e-4)
