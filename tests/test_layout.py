@@ -10,13 +10,17 @@ from support import ROOT
 
 PACKAGE = ROOT / "engine" / "pygame_terrain"
 ROWS = """
-errors resources arrays checks progress parallel filtering endless steps formats land things
+errors extras resources arrays checks progress parallel filtering endless steps formats land things
 gpu render host live terrain app
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}
 FIRST_ROW_FOR = {"PIL": "formats", "moderngl": "gpu", "pyglm": "render", "pygame": "host"}
 # So that the app names and replaces files just as the library does.
-LENT_TO_APP = "pygame_terrain.checks.path", "pygame_terrain.formats.writing.atomically"
+LENT_TO_APP = (
+    "pygame_terrain.extras.require",
+    "pygame_terrain.checks.path",
+    "pygame_terrain.formats.writing.atomically",
+)
 READS_PICTURES = "stamps.py", "formats"  # a step or a brush may be given a picture
 FILES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 

@@ -27,6 +27,7 @@ NAMES = [
         "bmp",
         "jpg",
         "hgt",
+        "exr",
         "toml",
     )
 ]

@@ -395,3 +395,32 @@ def test_a_bad_file_is_named_with_its_cause(load, name, data, options, words):
 def test_a_missing_file_is_the_systems_error(tmp_path):
     with pytest.raises(FileNotFoundError):
         pt.Heightmap.load(tmp_path / "none.png")
+
+
+@pytest.mark.filterwarnings("ignore:.*void")
+@pytest.mark.parametrize("name", ["a.raw", "a.r16"])
+@pytest.mark.parametrize("order", "<>")
+@pytest.mark.parametrize("marker", [None, -32768, -9999])
+@pytest.mark.parametrize("span", [(-100, 800), (-4, 800), (-20_000, 30_000), (100, 800)], ids=str)
+def test_signed_raw_with_voids_or_little_sea(load, span, marker, order, name):
+    values = hills(65).apply(pt.Normalize(*span)).heights.astype(f"{order}i2")
+    if marker is None and span[0] > 0:
+        span = (0, 65535)  # nothing shows that it is signed
+    known = np.ones(values.shape, bool)
+    if marker:
+        known[[3, 30, 31, 50], [9, 9, 9, 60]] = False
+    options = {"nodata": marker} if marker == -9999 else {}
+    data = np.where(known, values, marker or 0).astype(values.dtype).tobytes()
+    land = load(name, data, height_range=span if span[0] == 0 else None, **options)
+    assert (land.heights[known] == values[known]).all()
+
+
+def test_a_sea_far_from_the_middle_of_a_large_raw_file_is_noticed(load):
+    values = np.add.outer(np.arange(1100) - 30, np.arange(1100) // 100).astype("<i2")
+    assert (load("a.r16", values.tobytes()).heights == values).all()
+
+
+@pytest.mark.parametrize("span", [(0, 65535), (32768, 40_000), (0, 32768), (20_000, 55_537)])
+def test_unsigned_raw_that_touches_a_markers_value_stays_unsigned(load, span):
+    values = np.rint(hills(65).apply(pt.Normalize(*span)).heights).astype("<u2")
+    assert (load("a.r16", values.tobytes(), height_range=(0, 65535)).heights == values).all()

@@ -26,7 +26,7 @@ def flatten(samples: Samples, encoding: str | None) -> Samples:
     if encoding is None:
         spread = np.maximum(np.maximum(red, green), blue) - np.minimum(np.minimum(red, green), blue)
         worst, usual = (24, 3) if samples.format in ("JPEG", "WEBP") else (2, 2)
-        step = (scale or 0) / 255
+        step = scale / 255 if scale else 0
         if spread.max() > worst * step or spread.mean() > usual * step:
             raise FormatError(
                 "it is a colour picture, so say what its colours mean: give encoding as "

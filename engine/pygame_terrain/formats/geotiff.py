@@ -1,70 +1,173 @@
-"""What GeoTIFF's and GDAL's tags say about scale, units and voids."""
+"""What GeoTIFF's and GDAL's tags say about scale, units and voids.
 
+Only the commonest codes are known here. rasterio, if it is installed, looks up the rest.
+"""
+
+import io
 import math
 import re
+from dataclasses import replace
 from typing import Any
 
-import numpy as np
+from PIL import Image, TiffImagePlugin, TiffTags
 
-from . import globe
-from .samples import Request, Samples
+from . import gdal, prj, units
+from .samples import Samples, Survey, Transform
+from .tiff_tags import Tags
+from .units import EARTH, Globe, Units
 
-PIXEL_SCALE, TIE_POINT, TRANSFORM, KEYS, NAMES = 33550, 33922, 34264, 34735, 34737
-GDAL_METADATA, GDAL_NODATA = 42112, 42113
-MODEL_KEY, PROJECTION_KEY, UNITS_KEY, VERTICAL_UNITS_KEY = 1024, 3072, 3076, 4099
-GEOGRAPHIC, WEB_MERCATOR = 2, 3857
-FEET = {9002: 0.3048, 9003: 1200 / 3937}  # international, and US survey
+PIXEL_SCALE, TIE_POINT, TRANSFORM = 33550, 33922, 34264
+KEYS, NUMBERS, NAMES, GDAL_METADATA, GDAL_NODATA = 34735, 34736, 34737, 42112, 42113
 
-Tags = dict[int, tuple[Any, ...]]
+# Keys, and their values
+MODEL, GEOGRAPHIC_SYSTEM, DATUM, ANGLE_UNIT, ELLIPSOID = 1024, 2048, 2050, 2054, 2056
+RADIUS_UNIT, RADIUS, POLAR_RADIUS, INVERSE_FLATTENING = 2052, 2057, 2058, 2059
+PROJECTION, LENGTH_UNIT, LENGTH_UNIT_SIZE, ANGLE_UNIT_SIZE = 3072, 3076, 3077, 2055
+VERTICAL_SYSTEM, VERTICAL_UNIT = 4096, 4099
+CODES = GEOGRAPHIC_SYSTEM, DATUM, ELLIPSOID, PROJECTION, LENGTH_UNIT, VERTICAL_SYSTEM, VERTICAL_UNIT
+GEOGRAPHIC, USER_DEFINED, WEB_MERCATOR = 2, 32767, 3857
+METRES = {9001: 1.0, 9002: units.FOOT, 9003: units.SURVEY_FOOT, 9036: 1000.0}
+DEGREES = {9101: math.degrees(1), 9102: 1, 9103: 1 / 60, 9104: 1 / 3600, 9105: 0.9, 9122: 1}
+ON_EARTH = 4326, 4269, 4258  # WGS 84, NAD83, ETRS89
+UTM = range(32601, 32661), range(32701, 32761), range(26901, 26924), range(25828, 25839)
+HEIGHTS_IN_METRES = 3855, 4979, 5030, 5701, 5703, 5714, 5773
 
 
-def survey(samples: Samples, tags: Tags, request: Request) -> None:
-    if GDAL_NODATA in tags:
-        samples.nodata = float(tags[GDAL_NODATA][0].strip("\0 ").replace(",", "."))
-    band = dict(re.findall(r'sample="0" role="(\w+)">([^<]+)', str(tags.get(GDAL_METADATA))))
-    samples.gain = float(band.get("scale", 1)), float(band.get("offset", 0))
+def transform(tags: Tags) -> Transform | None:
     if TRANSFORM in tags:
-        matrix = np.reshape(tags[TRANSFORM], (4, 4))
-        east, south = np.hypot(*matrix[:2, :2]) * np.copysign(1, [matrix[0, 0], -matrix[1, 1]])
-        left, top = matrix[:2, 3]
-    elif PIXEL_SCALE in tags:
-        (east, south), tie = tags[PIXEL_SCALE][:2], tags.get(TIE_POINT, (0,) * 6)
-        left, top = tie[3] - tie[0] * east, tie[4] + tie[1] * south
-    else:
-        return
-    samples.format, samples.ours = "GeoTIFF", False
-    if samples.values.ndim == 2:
-        samples.full_scale = None
-    if east < 0 or south < 0:
-        samples.values = samples.values[:: -1 if south < 0 else 1, :: -1 if east < 0 else 1]
-        samples.inferred.append("turned so that north is up")
-
-    entries = tags.get(KEYS, ())
-    keys = dict(zip(entries[4::4], entries[7::4], strict=False))
-    # For a compound system GDAL writes no units, only a name: "horizontal + vertical (ftUS)".
-    across, _, up = str(tags.get(NAMES, [""])[0]).split("|")[0].partition(" + ")
-    if foot := _foot(keys.get(VERTICAL_UNITS_KEY), band.get("unittype", up)):
-        samples.gain = samples.gain[0] * foot, samples.gain[1] * foot
-        samples.inferred.append("heights from feet")
-    if request.cell_size is not None:
-        return
-    middle, east, south = top - south * len(samples.values) / 2, abs(east), abs(south)
-    if keys.get(MODEL_KEY) == GEOGRAPHIC or (not keys and globe.like_degrees(east, left, top)):
-        globe.space_in_degrees(samples, east, south, middle)
-    elif foot := _foot(keys.get(UNITS_KEY), across):
-        samples.cell_size = east * foot, south * foot
-        samples.inferred.append("cell size from feet")
-    else:
-        samples.cell_size = east, south
-    if keys.get(PROJECTION_KEY) == WEB_MERCATOR:
-        true = 1 / math.cosh(middle / globe.RADIUS)
-        samples.inferred.append(f"Web Mercator's metres, which are {true:.3g} on the ground there")
-
-
-def _foot(code: int | None, name: str) -> float | None:
-    """The metres in a foot, if the unit's code, or else its name, is that of one."""
-    if code is not None:
-        return FEET.get(code)
-    if not re.search(r"\b(ft|ftus|foot|feet)\b", name, re.IGNORECASE):
+        xx, xy, _, x, yx, yy, _, y = tags[TRANSFORM][:8]
+        return Transform(x, xx, xy, y, yx, yy)
+    if PIXEL_SCALE not in tags:
         return None
-    return FEET[9003 if re.search(r"ftus|survey|us-ft", name, re.IGNORECASE) else 9002]
+    (east, south), tie = tags[PIXEL_SCALE][:2], tags.get(TIE_POINT, (0,) * 6)
+    return Transform(tie[3] - tie[0] * east, east, 0, tie[4] + tie[1] * south, 0, -south)
+
+
+def read(samples: Samples, tags: Tags) -> None:
+    """Set the samples' survey, gain and marker of voids."""
+    if GDAL_NODATA in tags:
+        samples.nodata = float(tags.one(GDAL_NODATA).strip("\0 ").replace(",", "."))
+    keys, grid = _keys(tags), transform(tags)
+    band = dict(re.findall(r'sample="0" role="(\w+)">([^<]+)', str(tags.get(GDAL_METADATA))))
+    if "scale" in band or "offset" in band:
+        samples.gain = float(band.get("scale", 1)), float(band.get("offset", 0))
+    elif VERTICAL_SYSTEM in keys and (scale := (*tags.get(PIXEL_SCALE, ()), 0, 0, 0)[2]):
+        tie = tags.get(TIE_POINT, (0,) * 6)
+        samples.gain = scale, tie[5] - tie[2] * scale
+    samples.survey = _survey(tags, keys, band.get("unittype", ""))
+    samples.survey.transform = grid
+    if samples.label:
+        _reconcile(samples, samples.label, grid)
+    elif grid:
+        samples.format = "GeoTIFF"
+        if samples.values.ndim == 2:
+            samples.full_scale = None
+
+
+def _reconcile(samples: Samples, label: dict[str, Any], grid: Transform | None) -> None:
+    """A GIS copies our label unread. What it changed wins, and the rest of the label holds."""
+    values, (low, high) = samples.values, label["height_range"]
+    if samples.survey.names_system:
+        samples.format, samples.ours = "GeoTIFF", False
+    if "dtype" in label:
+        was_scaled = label["dtype"] != "float32"
+    else:  # labels of release 1.0, which gave only floats a grid
+        unsigned = values.dtype.kind == "u"
+        was_scaled = unsigned and not (grid and low - 1 <= values.min() <= values.max() <= high + 1)
+    if not was_scaled or samples.gain != (1, 0):
+        samples.full_scale = None
+    elif label.get("dtype", values.dtype.name) != values.dtype.name:
+        full_scale = 255 if label["dtype"] == "uint8" else 65535
+        if values.dtype.name != "uint8" and 1 < values.max() <= full_scale:
+            samples.full_scale = full_scale
+        samples.doubts.append("its sample type has been changed: check it, or give height_range")
+    width, depth = label.get("size", (0, 0))
+    if grid is None and width and (depth, width) != values.shape[:2]:
+        samples.doubts.append("it has been cropped or resampled since we wrote it: give cell_size")
+    elif grid and not samples.survey.names_system:
+        (dx, dz), (west, north) = label["cell_size"], samples.origin
+        if 0 <= grid.x < width * dx and 0 <= -grid.y < depth * dz:  # cropped
+            samples.origin = west + grid.x, north - grid.y
+
+
+def _keys(tags: Tags) -> dict[int, Any]:
+    """The keys that hold a code or a number."""
+    entries = tags.get(KEYS, ())
+    rows = zip(entries[4::4], entries[5::4], entries[7::4], strict=False)
+    numbers = dict(enumerate(tags.get(NUMBERS, ())))
+    found = {key: {0: value, NUMBERS: numbers.get(value)}.get(place) for key, place, value in rows}
+    return {key: value for key, value in found.items() if value}
+
+
+def _survey(tags: Tags, keys: dict[int, Any], band_unit: str) -> Survey:
+    names = str(tags.one(NAMES, ""))
+    found = _stated(keys).otherwise(Units(vertical=units.named_in(band_unit)))
+    if esri := re.search(r"ESRI PE String = ([^|]+)", names):
+        found = found.otherwise(prj.parse(esri[1]))
+    survey = Survey(
+        names_system=any(key in keys for key in (MODEL, GEOGRAPHIC_SYSTEM, PROJECTION)),
+        names_vertical=bool(band_unit) or VERTICAL_SYSTEM in keys or VERTICAL_UNIT in keys,
+        names_globe=any(
+            keys.get(key, USER_DEFINED) != USER_DEFINED
+            for key in (GEOGRAPHIC_SYSTEM, DATUM, ELLIPSOID)
+        ),
+    )
+    if (
+        (survey.names_system and not found.horizontal)
+        or (found.degrees and survey.names_globe and not found.globe)
+        or keys.get(VERTICAL_SYSTEM) not in (None, *HEIGHTS_IN_METRES)
+        or (VERTICAL_UNIT in keys and not found.vertical)
+    ):
+        looked_up = _looked_up(tags, keys)
+        found = found.otherwise(looked_up)
+        if looked_up.degrees and found.degrees and ANGLE_UNIT not in keys:
+            found = replace(found, degrees=looked_up.degrees)
+    # Failing that, the name of a compound system is "horizontal (ft) + vertical (ftUS)".
+    across, _, up = names.split("|")[0].partition(" + ")
+    feet = unit if (unit := units.named_in(across)) in (units.FOOT, units.SURVEY_FOOT) else None
+    by_name = Units(metres=feet, vertical=units.named_in(up), depths=" depth" in up)
+    survey.units = found.otherwise(by_name)
+    return survey
+
+
+def _stated(keys: dict[int, Any]) -> Units:
+    """What needs no register of codes."""
+    code = keys.get(PROJECTION, 0)
+    usual = 9001 if keys.get(VERTICAL_SYSTEM) in HEIGHTS_IN_METRES else 0
+    found = Units(
+        vertical=METRES.get(keys.get(VERTICAL_UNIT, usual)), mercator=code == WEB_MERCATOR
+    )
+    unprojected = MODEL not in keys and GEOGRAPHIC_SYSTEM in keys and not code
+    if keys.get(MODEL) == GEOGRAPHIC or unprojected:
+        size = math.degrees(keys.get(ANGLE_UNIT_SIZE, 0))
+        degrees = DEGREES.get(keys.get(ANGLE_UNIT, 9102)) or size or None
+        return replace(found, degrees=degrees, globe=_globe(keys))
+    if LENGTH_UNIT in keys:
+        return replace(found, metres=METRES.get(keys[LENGTH_UNIT], keys.get(LENGTH_UNIT_SIZE)))
+    in_metres = code == WEB_MERCATOR or any(code in zones for zones in UTM)
+    return replace(found, metres=1.0 if in_metres else None)
+
+
+def _globe(keys: dict[int, Any]) -> Globe | None:
+    if RADIUS not in keys:
+        return EARTH if keys.get(GEOGRAPHIC_SYSTEM) in ON_EARTH else None
+    radius = keys[RADIUS]
+    bulge = radius - keys.get(POLAR_RADIUS, radius)
+    inverse_flattening = keys.get(INVERSE_FLATTENING, radius / bulge if bulge else 0)
+    return Globe.flattened(radius * METRES.get(keys.get(RADIUS_UNIT, 0), 1), inverse_flattening)
+
+
+def _looked_up(tags: Tags, keys: dict[int, Any]) -> Units:
+    """GDAL's view of a one-pixel file that has these keys, and nothing else of the original."""
+    if all(keys.get(key, USER_DEFINED) == USER_DEFINED for key in CODES):
+        return Units()  # it would make up metres
+    kept = TiffImagePlugin.ImageFileDirectory_v2()
+    for number, kind in (KEYS, TiffTags.SHORT), (NUMBERS, TiffTags.DOUBLE), (NAMES, TiffTags.ASCII):
+        if number in tags:
+            kept.tagtype[number], kept[number] = kind, tags[number]
+    Image.new("L", (1, 1)).save(file := io.BytesIO(), "TIFF", tiffinfo=kept)
+    system = gdal.coordinate_system(file.getvalue())
+    found = prj.parse(system)
+    # For a code that it does not know, GDAL falls back on a nameless system in metres.
+    unknown = re.search(r"LOCAL_CS|ENGCRS", system) and LENGTH_UNIT not in keys
+    return replace(found, metres=None) if unknown else found

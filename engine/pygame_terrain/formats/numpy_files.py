@@ -10,25 +10,33 @@ from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
 from ..errors import FormatError
-from .samples import VERSION, Request, Samples, check_size, check_version
+from .samples import VERSION, Request, Samples, check_size, check_version, read_at_most
 
 
-def read_npy(file: BinaryIO, request: Request) -> Samples:
+def read_npy(file: IO[bytes], request: Request) -> Samples:
     return Samples("NPY", _array(file, is_map=True))
 
 
-def read_npz(file: BinaryIO, request: Request) -> Samples:
+def read_npz(file: IO[bytes], request: Request) -> Samples:
     with zipfile.ZipFile(file) as archive:
-        names = [name[:-4] for name in archive.namelist() if name.endswith(".npy")]
+        arrays = [name for name in archive.namelist() if not name.startswith("__MACOSX")]
+        names = [name[:-4] for name in arrays if name.endswith(".npy")]
 
         def member(name: str, *, is_map: bool = False) -> NDArray[Any]:
             with archive.open(f"{name}.npy") as stream:
                 return _array(stream, is_map=is_map)
 
+        if "world" in names:
+            raise FormatError(
+                "it holds an endless World, not a map: World.load reads it, and World.region or "
+                "`pygame-terrain bake` makes maps of it"
+            )
         if "version" in names:
             check_version(member("version").item())
         if "heights" not in names and len(names) != 1:
-            raise FormatError(f"it is an archive with no array named 'heights' (it has {names})")
+            raise FormatError(
+                f"it is an archive with no array named 'heights' (it has {names[:8]})"
+            )
         samples = Samples("NPZ", member("heights" if len(names) > 1 else names[0], is_map=True))
         if "version" in names:
             samples.place(member("cell_size").tolist(), member("origin").tolist())
@@ -51,7 +59,7 @@ def _array(file: IO[bytes], *, is_map: bool) -> NDArray[Any]:
     if is_map:
         check_size(shape[1], shape[0])
     length = math.prod(shape) * dtype.itemsize
-    data = file.read(length + 1)
+    data = read_at_most(file, length + 1)
     if len(data) != length:
         amount = "less: it may be cut off" if len(data) < length else "more"
         raise FormatError(f"its header says {shape}, but its data holds {amount}")

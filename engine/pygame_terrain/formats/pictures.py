@@ -1,9 +1,9 @@
 """PNG, TGA, BMP, JPEG and WebP, through Pillow."""
 
+import io
 import struct
-import warnings
 import zlib
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,15 +14,22 @@ from .samples import LABEL, Request, Samples, check_size
 
 # Where each of an interlaced PNG's seven passes starts, and its stride: (x, y, dx, dy).
 _ADAM7 = "0088", "4088", "0448", "2044", "0224", "1022", "0112"
+# The most pixels that a byte stands for, even in a picture of one colour.
+_DENSEST = {"BMP": 8, "TGA": 64, "JPEG": 512, "lossy WEBP": 4096, "BMP with runs": 8192}
+_DENSEST["WEBP"] = 100_000
+SMALL = 1 << 20  # pixels
 
 
-def read(kind: str, file: BinaryIO, request: Request) -> Samples:
+def read(kind: str, file: IO[bytes], request: Request) -> Samples:
     image = open_as(kind, file)
     check_size(*image.size)
     file.seek(24)
     bits, color_type = file.read(2) if kind == "PNG" else (8, 0)
     if kind == "PNG":
         _check_png_length(file)
+    else:
+        check_length(_codec(kind, image, file), *image.size, file.seek(0, io.SEEK_END))
+    doubts = []
     alpha = opacity(image) if request.alpha else None
     if bits == 16 and color_type == 4:
         values = _unpacked_as("RGBA", file).view(">u2")[..., 0]
@@ -34,15 +41,15 @@ def read(kind: str, file: BinaryIO, request: Request) -> Samples:
         values = pixels(image)
         level = image.mode in ("LA", "RGBA") and np.ptp(values) == 0
         if level and len(np.unique(np.asarray(image)[..., -1])) > 8:
-            warnings.warn(f"{request.path}: only its alpha varies, and is ignored", stacklevel=2)
-    samples = Samples(kind, values, 2 ** max(bits, 8) - 1, alpha=alpha)
+            doubts.append("only its alpha varies, and is ignored")
+    samples = Samples(kind, values, 2 ** max(bits, 8) - 1, alpha=alpha, doubts=doubts)
     samples.read_label(image.info.get(LABEL) or image.info.get("id_section"))
     if "exif" in image.info:
         orient(samples, image.getexif().get(ExifTags.Base.Orientation, 1))
     return samples
 
 
-def open_as(kind: str, file: BinaryIO) -> ImageFile.ImageFile:
+def open_as(kind: str, file: IO[bytes]) -> ImageFile.ImageFile:
     """`Image.open` without its guard against large pictures: ours is `check_size`."""
     Image.init()
     file.seek(0)
@@ -68,20 +75,16 @@ def opacity(image: Image.Image) -> NDArray[np.uint8] | None:
 
 def orient(samples: Samples, orientation: int) -> None:
     """Turn the samples as a viewer would, by an Exif or TIFF orientation of 1 to 8."""
-
-    def upright(values: NDArray[Any]) -> NDArray[Any]:
-        values = values.swapaxes(0, 1) if orientation in (5, 6, 7, 8) else values
-        values = values[::-1] if orientation in (3, 4, 7, 8) else values
-        return values[:, ::-1] if orientation in (2, 3, 6, 7) else values
-
-    samples.values = upright(samples.values)
-    if samples.alpha is not None:
-        samples.alpha = upright(samples.alpha)
+    samples.turn(
+        swap=orientation in (5, 6, 7, 8),
+        flip_rows=orientation in (3, 4, 7, 8),
+        flip_columns=orientation in (2, 3, 6, 7),
+    )
     if orientation in range(2, 9):
         samples.inferred.append("turned upright, by its orientation tag")
 
 
-def write(kind: str, file: BinaryIO, values: NDArray[Any], label: str = "") -> None:
+def write(kind: str, file: IO[bytes], values: NDArray[Any], label: str = "") -> None:
     """Write 8-bit grey or colour, or 16-bit grey. PNG and TGA carry the label."""
     text = PngImagePlugin.PngInfo()
     if label:
@@ -91,13 +94,26 @@ def write(kind: str, file: BinaryIO, values: NDArray[Any], label: str = "") -> N
     )
 
 
-def _unpacked_as(rawmode: str, file: BinaryIO) -> NDArray[np.uint8]:
+def check_length(codec: str, width: int, height: int, length: int) -> None:
+    """Decoders make room for a large picture before they find that it is not there."""
+    if width * height > max(SMALL, length * _DENSEST[codec]):
+        raise FormatError(f"its header says {width} x {height}, but its data holds less")
+
+
+def _codec(kind: str, image: Image.Image, file: IO[bytes]) -> str:
+    file.seek(12)
+    if kind == "WEBP" and file.read(4) == b"VP8 ":
+        return "lossy WEBP"
+    return "BMP with runs" if kind == "BMP" and image.info.get("compression") in (1, 2) else kind
+
+
+def _unpacked_as(rawmode: str, file: IO[bytes]) -> NDArray[np.uint8]:
     image = open_as("PNG", file)
     image.tile = [tile._replace(args=rawmode) for tile in image.tile]
     return np.asarray(image)
 
 
-def _check_png_length(file: BinaryIO) -> None:
+def _check_png_length(file: IO[bytes]) -> None:
     """Pillow leaves rows black, without a word, when the data ends before the header's height."""
     file.seek(16)
     width, height, bits, color_type, interlaced = struct.unpack(">IIBBxxBxxxx", file.read(17))

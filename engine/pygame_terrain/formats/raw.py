@@ -7,15 +7,15 @@ clear-cut. Only a square size is ever assumed: any other could as well be a file
 import io
 import math
 import re
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import checks
 from ..errors import FormatError
-from . import globe
 from .samples import Request, Samples, check_size
+from .units import EARTH
 
 TYPES = {
     ".r16": ("<u2", ">u2"),
@@ -25,22 +25,37 @@ TYPES = {
 }
 PROBE = 1 << 20  # bytes looked at, from the middle of the file
 CLEAR = 1.5  # how many times smoother one reading must be than another, to be believed
+VARIED = 8  # more different values than this are land, not a mask
+MARKERS = -32768, -32767, -9999  # of voids
 FEW = 32  # fewer samples than this can be smooth by chance
 
 
-def read(file: BinaryIO, request: Request) -> Samples:
+def read(file: IO[bytes], request: Request) -> Samples:
     length, suffix = file.seek(0, io.SEEK_END), request.path.suffix.lower()
     names = TYPES.get(suffix, TYPES[".raw"])
     types = [np.dtype(name) for name in names] if request.dtype is None else [request.dtype]
+    if request.size is None:  # which spares unpacking half of an archive to say so
+        least = math.isqrt(length // max(dtype.itemsize for dtype in types))
+        check_size(max(least, 2), max(least, 2))
+    elif all(length != math.prod(request.size) * dtype.itemsize for dtype in types):
+        raise _misfit(length, types[0], request.size)
     file.seek(max(0, length - PROBE) // 16 * 8)
     probe = file.read(PROBE)
+    if request.dtype is None:
+        types = [_signed(t) if _is_signed(probe, t, request.nodata) else t for t in types]
     dtype = _sample_type(probe, length, types, request.size, len(names) < 3)
-    if request.dtype is None and dtype.str.endswith("u2"):
-        dtype = _signed_if_smooth(probe, dtype)
     width, depth = request.size or _square(_numbers(probe, dtype), length, dtype)
     check_size(width, depth)
     file.seek(0)
-    values = np.frombuffer(file.read(), dtype).reshape(depth, width)
+    data = file.read()
+    if request.dtype is None:  # all the shores and voids may lie outside the probe
+        signed = _is_signed(data, dtype, request.nodata)
+        if signed is None:
+            raise FormatError(
+                f"its samples may be signed: give dtype as {_signed(dtype).str!r} or {dtype.str!r}"
+            )
+        dtype = _signed(dtype) if signed else dtype
+    values = np.frombuffer(data, dtype).reshape(depth, width)
     full_scale = 256**dtype.itemsize - 1 if dtype.kind == "u" else None
     samples = Samples("SRTM" if suffix == ".hgt" else "RAW", values, full_scale)
     if request.size is None:
@@ -52,7 +67,8 @@ def read(file: BinaryIO, request: Request) -> Samples:
         if corner is None:
             samples.inferred.append("the equator, as the name is not like N44W072")
         latitude = int(corner[2]) * (1 if corner[1] == "N" else -1) + 0.5 if corner else 0
-        globe.space_in_degrees(samples, 1 / (width - 1), 1 / (depth - 1), latitude)
+        samples.cell_size = EARTH.spacing(1 / (width - 1), 1 / (depth - 1), latitude)
+        samples.inferred.append(f"cell size from degrees, at latitude {latitude:.2f}")
     return samples
 
 
@@ -85,15 +101,46 @@ def _sample_type(
     )
 
 
-def _signed_if_smooth(probe: bytes, unsigned: np.dtype[Any]) -> np.dtype[Any]:
-    """Signed land that crosses sea level, read as unsigned, leaps the whole scale at each shore."""
-    signed = np.dtype(unsigned.str.replace("u", "i"))
-    values = _numbers(probe, signed)
-    steps, shore = np.abs(np.diff(values)), np.diff(values < 0)
-    # A mask of only black and white would cross as gently, so both sides must have some relief.
-    varied = min(len(np.unique(values[side])) for side in (values < 0, values >= 0)) > 8
-    gentle = varied and np.median(steps[shore]) <= 4 * np.median(steps) + 4
-    return signed if gentle and np.abs(values).max() < 16384 else unsigned
+def _signed(dtype: np.dtype[Any]) -> np.dtype[Any]:
+    return np.dtype(dtype.str.replace("u", "i"))
+
+
+def _is_signed(data: bytes, unsigned: np.dtype[Any], nodata: float | None) -> bool | None:
+    """Whether what was taken for unsigned 16 bits is signed; None if there is no telling.
+
+    Read as unsigned, signed land leaps the whole scale at each shore, and half of it at each void.
+    """
+    if not unsigned.str.endswith("u2") or (nodata is not None and nodata > 32767):
+        return False
+    values = np.frombuffer(data, _signed(unsigned), len(data) // 2)
+    if values.min(initial=0) >= 0:
+        return False
+    void = np.zeros(len(values), bool)
+    for marker in {*MARKERS, nodata} - {None}:
+        void |= values == np.array(marker, float)
+    land = values[~void]
+    some = land[:: len(land) // PROBE + 1]
+    if len(np.unique(some)) <= VARIED:
+        return False
+    low = max(-int(land.min()), int(land.max())) < 16384
+    below = land < 0
+    shore = np.flatnonzero(below[1:] != below[:-1])
+    if len(shore) == 0:  # unsigned land would not reach a marker's value without passing others
+        rims = np.flatnonzero(void[1:] != void[:-1])
+        leaps = np.abs(values[rims + 1].astype(int) - values[rims])
+        return bool(low and len(rims) and np.median(leaps) > 4 * _usual_step(land) + 256)
+    crossing = np.median(np.abs(land[shore + 1].astype(int) - land[shore]))
+    if crossing <= 4 * _usual_step(land) + 4:
+        # Noise crosses as gently as it does anything else, and a lone -1 may be a marker of 65535.
+        return bool(crossing < 4096) and (None if land.min() == -1 and not void.any() else True)
+    if low and crossing < 2048 and land.min() < -1:
+        return bool(void.any()) or None
+    return False
+
+
+def _usual_step(land: NDArray[Any]) -> float:
+    middle = land[max(0, len(land) - PROBE) // 2 :][:PROBE]
+    return float(np.median(np.abs(np.diff(middle.astype(int)))))
 
 
 def _square(values: NDArray[np.float64], length: int, dtype: np.dtype[Any]) -> tuple[int, int]:
@@ -139,6 +186,8 @@ def _numbers(probe: bytes, dtype: np.dtype[Any]) -> NDArray[np.float64]:
     """The probe's samples, with NaN for voids and infinity for what no height could be."""
     with np.errstate(invalid="ignore"):
         values = np.frombuffer(probe, dtype, len(probe) // dtype.itemsize).astype(float)
+        if dtype.kind == "i":
+            values[np.isin(values, MARKERS)] = np.nan
         if dtype.kind == "f":
             values[values <= -32768] = np.nan
             values[(values > 1e9) | ((values != 0) & (np.abs(values) < 1e-30))] = np.inf

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import IO, Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,18 +16,41 @@ from .. import checks
 from ..arrays import strips
 from ..checks import Heights, Pair
 from ..errors import FormatError
-from . import colors, esri, netpbm, numpy_files, pictures, raw, surfaces, text, tiff, voids
+from . import (
+    archives,
+    colors,
+    esri,
+    exr,
+    gdal,
+    netpbm,
+    numpy_files,
+    pictures,
+    raw,
+    sidecars,
+    surfaces,
+    surveys,
+    text,
+    tiff,
+    voids,
+)
 from .samples import Request, Samples, check_size
 
-Reader = Callable[[BinaryIO, Request], Samples]
+Reader = Callable[[IO[bytes], Request], Samples]
 DEFAULT_RANGE = 0.0, 100.0
+OVERSHOOT = 0.05
 USUAL_MARKERS = -9999, -32767
+MAX_NESTING = 3  # of archives
+_ARCHIVES = ".zip", ".gz", ".tgz", ".tar"
+# What may be the heightmap, among the files in an archive.
+_SUFFIXES = {*raw.TYPES, *gdal.DRIVERS, *_ARCHIVES, ".asc", ".npy", ".npz", ".exr", ".tif", ".tiff"}
+_SUFFIXES |= {".png", ".tga", ".bmp", ".jpg", ".jpeg", ".webp", ".pgm", ".ppm"}
 _SIGNATURES: tuple[tuple[bytes, Reader], ...] = (
     (rb"\x89PNG", partial(pictures.read, "PNG")),
     (rb"\xff\xd8\xff", partial(pictures.read, "JPEG")),
     (rb"BM.{13}\0\0\0", partial(pictures.read, "BMP")),
     (rb"RIFF....WEBP", partial(pictures.read, "WEBP")),
     (rb"II[*+]\0|MM\0[*+]", tiff.read),
+    (rb"v/1\x01", exr.read),
     (rb"\x93NUMPY", numpy_files.read_npy),
     (rb"PK\x03\x04", numpy_files.read_npz),
 )
@@ -52,6 +75,8 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
         if count == void.size:
             raise FormatError("all its samples are voids: check nodata, or use another file")
         heights = _heights(samples, void, request.height_range)
+    for doubt in samples.doubts:
+        warnings.warn(f"{request.path}: {doubt}", stacklevel=3)
     if request.height_range and samples.height_range is None:
         warnings.warn(
             f"{request.path}: its values are the heights, so height_range is not used; "
@@ -119,25 +144,54 @@ def _samples(source: object, request: Request) -> Samples:
     if surfaces.is_surface(source):
         return Samples("Surface", surfaces.rgba(source)[..., :3], 255)
     with request.path.open("rb") as file:
-        head = file.read(4096)
-        if not head:
-            raise FormatError("it is empty")
-        headerless = request.path.suffix.lower() in raw.TYPES or request.dtype is not None
-        reader = _recognise(head)
-        if reader is not None:
-            try:
-                file.seek(0)
-                return reader(file, request)
-            except Exception:
-                # Raw samples can spell a short signature by chance.
-                if not headerless or head.startswith((b"\x89PNG", b"\x93NUMPY")):
-                    raise
-        if headerless or (request.size and request.path.suffix.lower() in ("", ".bin", ".bytes")):
-            return raw.read(file, request)
+        return _read(file, request, MAX_NESTING)
+
+
+def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
+    head = file.read(4096)
+    if not head:
+        raise FormatError("it is empty")
+    suffix = request.path.suffix.lower()
+    fallback: Reader | None = gdal.read if suffix in gdal.DRIVERS else None
+    bare = request.size and suffix in ("", ".bin", ".bytes")
+    if suffix in raw.TYPES or request.dtype is not None:
+        fallback = raw.read
+    try:
+        if archives.is_archive(file, head):
+            return _read_archive(file, request, nesting)
+        if reader := _recognise(head):
+            file.seek(0)
+            return _surveyed(reader(file, request), request)
+    except Exception:
+        # Bare samples can spell a short signature by chance.
+        sure = head.startswith((b"\x89PNG", b"\x93NUMPY")) or suffix in _ARCHIVES
+        if fallback is None or sure:
+            raise
+    if reader := fallback or (raw.read if bare else None):
+        return _surveyed(reader(file, request), request)
     raise FormatError(
-        "it is not PNG, TGA, BMP, JPEG, WebP, PGM, TIFF, .asc, .npy or .npz: if it holds bare "
-        "samples, give its size and dtype"
+        "it is not PNG, TGA, BMP, JPEG, WebP, PGM, TIFF, EXR, .asc, .npy, .npz or a survey that we "
+        "know: if it holds bare samples, give its size and dtype"
     )
+
+
+def _read_archive(file: IO[bytes], request: Request, nesting: int) -> Samples:
+    if nesting == 0:
+        raise FormatError("it has archives within archives: unpack it first")
+    with archives.opened(file, request, _SUFFIXES) as (member, within):
+        try:
+            samples = _read(member, within, nesting - 1)
+        except FormatError as error:
+            raise FormatError(f"{within.path.name}: {error}") from None
+    samples.inferred.append(f"{within.path.name}, unpacked")
+    return samples
+
+
+def _surveyed(samples: Samples, request: Request) -> Samples:
+    if not request.alpha:  # a picture's colours mean the same wherever it lies
+        sidecars.consult(samples, request)
+        surveys.settle(samples, request)
+    return samples
 
 
 def _recognise(head: bytes) -> Reader | None:
@@ -155,6 +209,8 @@ def _recognise(head: bytes) -> Reader | None:
 def _voids(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
     values = samples.values
     void = np.asarray(~np.isfinite(values))
+    if samples.known is not None:
+        void |= ~samples.known
     with np.errstate(over="ignore", invalid="ignore"):
         if samples.full_scale is None and not samples.ours:
             scale, offset = samples.gain
@@ -183,7 +239,9 @@ def _heights(samples: Samples, void: NDArray[np.bool_], wanted: Pair | None) -> 
     values, full_scale, (scale, offset) = samples.values, samples.full_scale, samples.gain
     if full_scale is None and wanted and values.dtype.kind == "f" and samples.gain == (1, 0):
         known = values[~void]
-        if not samples.ours and known.min() >= 0 and known.max() <= 1:
+        # Sculpting and resampling leave an EXR a little over.
+        slack = OVERSHOOT if samples.format == "EXR" else 0
+        if not samples.ours and known.min() >= -slack and known.max() <= 1 + slack:
             full_scale = 1  # as Gaea, World Machine and Blender write floats
     if full_scale is None:
         samples.height_range = None

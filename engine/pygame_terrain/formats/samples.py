@@ -2,9 +2,11 @@
 
 import json
 import math
+import os
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Literal, TypeAlias, get_args
+from typing import IO, Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -12,10 +14,17 @@ from numpy.typing import DTypeLike, NDArray
 from .. import checks
 from ..checks import Pair, Size
 from ..errors import FormatError
+from .units import Units
 
 Encoding: TypeAlias = Literal["luminance", "red", "terrain-rgb", "terrarium"]
 LABEL = "pygame-terrain"
 VERSION = 1  # of the label in pictures, and of .npz
+
+
+def on_disk(path: Path) -> IO[bytes] | None:
+    """The file of that name, with its extension in either case, if there is one."""
+    cases = path, path.with_suffix(path.suffix.upper())
+    return next((each.open("rb") for each in cases if os.path.isfile(each)), None)
 
 
 @dataclass(frozen=True)
@@ -30,6 +39,7 @@ class Request:
     encoding: str | None = None
     nodata: float | None = None
     alpha: bool = False  # whether a picture's transparency is wanted too
+    beside: Callable[[Path], IO[bytes] | None] = on_disk  # opens a file that goes with this one
 
     @classmethod
     def checked(
@@ -56,6 +66,34 @@ class Request:
         )
 
 
+class Transform(NamedTuple):
+    """A corner lies at (x + column * xx + row * xy, y + column * yx + row * yy); y is north."""
+
+    x: float
+    xx: float
+    xy: float
+    y: float
+    yx: float
+    yy: float
+
+    @property
+    def is_sideways(self) -> bool:
+        """Whether its rows run north or south."""
+        return abs(self.xx) + abs(self.yy) < 1e-6 * (abs(self.xy) + abs(self.yx))
+
+
+@dataclass
+class Survey:
+    """Where a file says that it lies. What it names, but `units` lacks, is a doubt."""
+
+    transform: Transform | None = None
+    units: Units = field(default_factory=Units)
+    names_system: bool = False
+    names_vertical: bool = False
+    names_globe: bool = False
+    disowns: int | None = None  # the fingerprint of files beside it that are not its own
+
+
 @dataclass
 class Samples:
     """A file's contents, north row first, before they mean heights."""
@@ -70,14 +108,33 @@ class Samples:
     gain: Pair = (1.0, 0.0)  # an elevation is value * gain[0] + gain[1]
     ours: bool = False  # we wrote it, so it has no voids
     alpha: NDArray[np.uint8] | None = None  # [z, x], if the Request asks and the picture has any
+    known: NDArray[np.bool_] | None = None  # [z, x]: where a mask says that there is data
+    label: dict[str, Any] = field(default_factory=dict)
+    survey: Survey = field(default_factory=Survey)
     inferred: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # each becomes a warning
+
+    def only_where(self, known: NDArray[np.bool_] | None) -> None:
+        if known is not None:
+            self.known = known if self.known is None else self.known & known
+
+    def turn(self, *, swap: bool, flip_rows: bool, flip_columns: bool) -> None:
+        """Swap rows for columns, and then reverse the order of either."""
+
+        def turned(values: NDArray[Any]) -> NDArray[Any]:
+            values = values.swapaxes(0, 1) if swap else values
+            return values[:: -1 if flip_rows else 1, :: -1 if flip_columns else 1]
+
+        self.values = turned(self.values)
+        self.alpha = None if self.alpha is None else turned(self.alpha)
+        self.known = None if self.known is None else turned(self.known)
 
     def read_label(self, text: object) -> None:
         """Take the scale and place from what `label` wrote. Other text is none of our business."""
         if isinstance(text, bytes):
             text = text.decode("latin-1")
         if isinstance(text, str) and text.startswith(f'{{"{LABEL}"'):
-            stored = json.loads(text)
+            stored = self.label = json.loads(text)
             check_version(stored[LABEL])
             self.height_range = finite_range(stored["height_range"])
             self.place(stored["cell_size"], stored["origin"])
@@ -88,11 +145,10 @@ class Samples:
         self.ours = True
 
 
-def label(height_range: Pair, cell_size: Pair, origin: Pair) -> str:
+def label(height_range: Pair, cell_size: Pair, origin: Pair, **more: object) -> str:
     """The text in which a picture carries its scale and place."""
-    return json.dumps(
-        {LABEL: VERSION, "height_range": height_range, "cell_size": cell_size, "origin": origin}
-    )
+    scale = {"height_range": height_range, "cell_size": cell_size, "origin": origin}
+    return json.dumps({LABEL: VERSION, **scale, **more})
 
 
 def check_version(version: object, newest: int = VERSION) -> None:
@@ -110,6 +166,23 @@ def check_size(width: int, depth: int) -> None:
             f"it is {width:,} x {depth:,} samples, and a map has from 2 to {checks.MAX_SIZE:,} "
             "a side: crop or resample it in the tool that made it"
         )
+
+
+def read_at_most(file: IO[bytes], length: int) -> bytearray:
+    """`file.read(length)`, without first making room for what may be a false claim."""
+    data = bytearray()
+    while len(data) < length and (piece := file.read(min(length - len(data), 1 << 22))):
+        data += piece
+    return data
+
+
+def read_whole(file: IO[bytes], limit: int, claim: str) -> bytes:
+    """All of a file whose header allows it `limit` bytes."""
+    file.seek(0)
+    data = read_at_most(file, limit + 1)
+    if len(data) > limit:
+        raise FormatError(f"its header says {claim}, but its data holds far more")
+    return bytes(data)
 
 
 def finite_range(value: object) -> Pair:

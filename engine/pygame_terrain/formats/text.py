@@ -2,6 +2,8 @@
 
 import codecs
 
+# The most that a grid of numbers may take as text, so that an archive cannot unpack without end.
+HEADER_BYTES, BYTES_PER_NUMBER = 1 << 20, 256
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

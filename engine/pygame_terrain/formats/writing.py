@@ -16,7 +16,7 @@ from numpy.typing import DTypeLike, NDArray
 from .. import checks
 from ..arrays import strips
 from ..checks import Heights, Pair
-from . import esri, numpy_files, pictures, samples, tiff
+from . import esri, exr, numpy_files, pictures, samples, sidecars, tiff
 
 PICTURES = {".png": "PNG", ".tga": "TGA", ".bmp": "BMP", ".jpg": "JPEG", ".jpeg": "JPEG"}
 MESHES = ".glb", ".obj"
@@ -29,6 +29,7 @@ HEIGHTS = {
     ".raw": ("<u2", ">u2", "u1", "<f4", ">f4"),
     ".r16": ("<u2", ">u2"),
     ".r32": ("<f4", ">f4"),
+    ".exr": ("<f4",),
     ".asc": ("<f4",),
     ".npy": ("<f4",),
     ".npz": ("<f4",),
@@ -104,9 +105,11 @@ def save_heights(
         if suffix in PICTURES:
             pictures.write(PICTURES[suffix], file, values, label)
         elif suffix in (".tif", ".tiff"):
-            tiff.write(file, values, label, cell_size)
+            tiff.write(file, values, span, cell_size, origin)
+        elif suffix == ".exr":
+            exr.write(file, heights, label)
         elif suffix == ".asc":
-            esri.write(file, heights, cell_size)
+            esri.write(file, heights, cell_size, sidecars.fingerprint(samples.Request(path)))
         elif suffix == ".npy":
             np.save(file, heights)
         elif suffix == ".npz":

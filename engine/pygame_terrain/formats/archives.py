@@ -1,0 +1,157 @@
+"""Heightmaps inside zip, gzip and tar files. Nothing is ever unpacked under its own name."""
+
+import gzip
+import io
+import tarfile
+import tempfile
+import zipfile
+from collections.abc import Callable, Collection, Iterator
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
+from itertools import islice
+from pathlib import PurePosixPath
+from typing import IO, Any
+
+from .. import checks
+from ..errors import FormatError
+from .samples import Request
+
+MAX_BYTES = 8 * checks.MAX_SIZE**2 + (1 << 20)  # the largest map, in doubles
+MAX_MEMBERS = 10_000
+IN_MEMORY = 1 << 25  # bytes; more go to a temporary file
+_PIECE = 1 << 13  # small, since zipfile unpacks all the LZMA that it reads
+_PICTURES = ".png", ".jpg", ".jpeg"
+_MAY_BE_COLOUR = ".tif", ".tiff", ".exr", ".tga", ".bmp", ".webp", ".raw"
+
+Members = dict[str, Callable[[], IO[bytes]]]
+
+
+class _Unpacked(io.RawIOBase):
+    """A packed stream as a file that can seek, unpacked only as far as it is read."""
+
+    def __init__(self, stream: Any, length: int | None = None) -> None:
+        self._stream, self._length, self._position, self._held = stream, length, 0, 0
+        self._store = tempfile.SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
+        _check_length(length or 0)
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
+        if whence == io.SEEK_END:
+            offset += self.measure() if self._length is None else self._length
+        self._position = offset + (self._position if whence == io.SEEK_CUR else 0)
+        return self._position
+
+    def readinto(self, buffer: Any) -> int:
+        self._store.seek(self._held)
+        while self._held < self._position + len(buffer) and (piece := self._stream.read(_PIECE)):
+            self._held += self._store.write(piece)
+            _check_length(self._held)
+        self._store.seek(self._position)
+        count: int = self._store.readinto(buffer)
+        self._position += count
+        return count
+
+    def measure(self) -> int:
+        """Run through the rest and keep none of it. That tests the checksum too."""
+        self._length = self._held
+        while piece := self._stream.read(_PIECE * 8):
+            self._length += len(piece)
+            _check_length(self._length)
+        self._stream.seek(self._held)
+        return self._length
+
+    def close(self) -> None:
+        self._store.close()
+        self._stream.close()
+        super().close()
+
+
+def is_archive(file: IO[bytes], head: bytes) -> bool:
+    if head.startswith(b"PK\x03\x04"):
+        with zipfile.ZipFile(file) as archive:
+            return not any(name.endswith(".npy") for name in archive.namelist())
+    return head.startswith(b"\x1f\x8b\x08") or head[257:262] == b"ustar"
+
+
+@contextmanager
+def opened(
+    file: IO[bytes], request: Request, suffixes: Collection[str]
+) -> Iterator[tuple[IO[bytes], Request]]:
+    """The one heightmap in an archive, and the request as it would be if that were unpacked."""
+    file.seek(0)
+    head, path = file.read(4), request.path
+    file.seek(0)
+    with ExitStack() as stack:
+        if head.startswith(b"\x1f\x8b"):
+            inner = _Unpacked(gzip.GzipFile(fileobj=file, mode="rb"))
+            stream: IO[bytes] = io.BufferedReader(inner)
+            bare = path.suffix.lower() in (".gz", ".gzip")
+            request = replace(request, path=path.with_suffix("") if bare else path)
+        else:
+            members = _zip(file, stack) if head == b"PK\x03\x04" else _tar(file, stack)
+            name = _choose(members, suffixes)
+            stream, folder = members[name](), PurePosixPath(name).parent
+            by_case = {each.lower(): open_ for each, open_ in members.items()}
+            request = replace(
+                request,
+                path=path / PurePosixPath(name).name,
+                beside=lambda at: by_case.get(str(folder / at.name).lower(), lambda: None)(),
+            )
+        with stream:
+            yield stream, request
+            if isinstance(raw := getattr(stream, "raw", None), _Unpacked):
+                raw.measure()
+
+
+def _zip(file: IO[bytes], stack: ExitStack) -> Members:
+    archive = stack.enter_context(zipfile.ZipFile(file))
+
+    def open_(member: zipfile.ZipInfo) -> IO[bytes]:
+        if member.flag_bits & 1:
+            raise FormatError("it needs a password: unpack it first")
+        if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_LZMA):
+            raise FormatError("it is packed in a rare way: unpack it first")
+        return io.BufferedReader(_Unpacked(archive.open(member), member.file_size))
+
+    return {_plain(m.filename): partial(open_, m) for m in archive.infolist() if not m.is_dir()}
+
+
+def _tar(file: IO[bytes], stack: ExitStack) -> Members:
+    archive = stack.enter_context(tarfile.TarFile(fileobj=file))
+
+    def open_(member: tarfile.TarInfo) -> IO[bytes]:
+        return io.BufferedReader(_Unpacked(archive.extractfile(member), member.size))
+
+    return {_plain(m.name): partial(open_, m) for m in islice(archive, MAX_MEMBERS) if m.isfile()}
+
+
+def _plain(name: str) -> str:
+    return str(PurePosixPath(name.replace("\\", "/")))
+
+
+def _choose(members: Members, suffixes: Collection[str]) -> str:
+    paths = [p for p in map(PurePosixPath, members) if not p.name.startswith(".")]  # macOS's
+    maps = [p for p in paths if p.suffix.lower() in suffixes] if len(paths) > 1 else paths
+    # Beside what can only be heights, a picture is a preview.
+    if any(p.suffix.lower() not in (*_PICTURES, *_MAY_BE_COLOUR) for p in maps):
+        maps = [p for p in maps if p.suffix.lower() not in _PICTURES]
+    maps = [p for p in maps if p.suffix.lower() not in (".jpg", ".jpeg")] or maps
+    if len(maps) != 1:
+        listed = ", ".join(str(p)[:60] for p in (maps or paths)[:6]) or "nothing"
+        amount = f"{len(maps)} heightmaps" if maps else "no heightmap"
+        raise FormatError(f"it holds {amount} ({listed}): unpack it, and name one")
+    return str(maps[0])
+
+
+def _check_length(length: int) -> None:
+    if length > MAX_BYTES:
+        raise FormatError(
+            f"it unpacks to over {MAX_BYTES:,} bytes, more than a map of {checks.MAX_SIZE:,} a "
+            "side takes: unpack it, and crop it if it is larger"
+        )

@@ -1,0 +1,142 @@
+"""What rasterio does for us: rarer surveys, rarer TIFF codecs, and codes of coordinate systems.
+
+GDAL follows names that it finds in files, even on to the network. So it never sees a user's folder
+or chooses a driver: it gets a copy, alone with its header, for one of the drivers listed here. Of a
+TIFF it gets only the blocks, or only the keys.
+"""
+
+import re
+import tempfile
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import extras
+from ..errors import FormatError
+from . import prj, units
+from .samples import Request, Samples, Survey, Transform, check_size
+from .units import Units
+
+_BARE = "EHdr", "ENVI"  # samples alone, with a .hdr beside them
+DRIVERS = {
+    **dict.fromkeys((".dt0", ".dt1", ".dt2"), ("DTED",)),
+    **dict.fromkeys((".bil", ".bip", ".bsq", ".flt", ".dat", ".envi"), _BARE),
+    **dict.fromkeys((".hf2", ".hfz"), ("HF2",)),
+    ".bt": ("BT",),
+    ".dem": ("USGSDEM", *_BARE),
+    ".grd": ("GSAG", "GSBG", "GS7BG", "netCDF"),
+    ".img": ("HFA", *_BARE),
+    ".jp2": ("JP2OpenJPEG",),
+    ".nc": ("netCDF",),
+    ".rst": ("RST",),
+    ".sdat": ("SAGA",),
+    ".ter": ("Terragen", "Leveller"),
+    ".xyz": ("XYZ",),
+}
+_PADDED = *_BARE, "BT", "RST", "SAGA", "Terragen", "GSBG", "GS7BG"  # with zeros, if cut off
+_HEADERS = ".hdr", ".rdc", ".sgrd"
+_SETTINGS = {
+    "GDAL_PAM_ENABLED": "NO",
+    "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
+    "GTIFF_REPORT_COMPD_CS": "YES",
+}
+_REMOTE = re.compile(rb"/vsi(curl|s3|gs|az|adls|oss|swift|hdfs|webhdfs)[/?_]", re.IGNORECASE)
+_PIECE = 1 << 22  # bytes copied, or samples read, at a time
+
+
+def read(file: IO[bytes], request: Request) -> Samples:
+    suffix = request.path.suffix.lower()
+    with _session(f"a {suffix} file") as rasterio, tempfile.TemporaryDirectory() as folder:
+        copy = Path(folder, f"survey{suffix}")
+        _copy(file, copy)
+        for tail in (*_HEADERS, f"{suffix}.hdr"):
+            if header := request.beside(request.path.with_name(request.path.stem + tail)):
+                with header:
+                    _copy(header, copy.with_name(copy.stem + tail))
+        causes = []
+        for driver in DRIVERS[suffix]:
+            try:
+                dataset = rasterio.open(copy, driver=driver)
+            except rasterio.RasterioIOError as error:
+                causes.append(str(error).replace(copy.as_posix(), request.path.name))
+                continue
+            with dataset:
+                return _samples(dataset, copy)
+    cause = next((each for each in causes if "not recognized" not in each), "")
+    raise FormatError(
+        f"it cannot be read as {' or '.join(DRIVERS[suffix])}: "
+        f"{cause or 'it is damaged, or the header file that goes beside it is missing'}"
+    )
+
+
+def decode(tiff: bytes, purpose: str) -> NDArray[Any]:
+    """A TIFF of our own making, as [z, x, band]."""
+    with _session(purpose) as rasterio, _opened(rasterio, tiff) as dataset:
+        return np.asarray(dataset.read()).transpose(1, 2, 0)
+
+
+def coordinate_system(tiff: bytes) -> str:
+    """The WKT of a TIFF of our own making; nothing without rasterio."""
+    if extras.find("rasterio") is None:
+        return ""
+    with _session("a coordinate system") as rasterio, _opened(rasterio, tiff) as dataset:
+        return str(dataset.crs.to_wkt()) if dataset.crs else ""
+
+
+@contextmanager
+def _session(purpose: str) -> Iterator[Any]:
+    rasterio = extras.require("rasterio", "formats", purpose, FormatError)
+    with warnings.catch_warnings(), rasterio.Env(**_SETTINGS):
+        warnings.simplefilter("ignore", rasterio.errors.NotGeoreferencedWarning)
+        warnings.simplefilter("ignore", PendingDeprecationWarning)
+        yield rasterio
+
+
+@contextmanager
+def _opened(rasterio: Any, tiff: bytes) -> Iterator[Any]:
+    with rasterio.MemoryFile(tiff) as memory, memory.open(driver="GTiff") as dataset:
+        yield dataset
+
+
+def _copy(file: IO[bytes], target: Path) -> None:
+    file.seek(0)
+    with target.open("wb") as copy:
+        before = b""
+        while piece := file.read(_PIECE):
+            if _REMOTE.search(before + piece):
+                raise FormatError("it refers to files on a network: export it as GeoTIFF")
+            copy.write(piece)
+            before = piece[-16:]
+
+
+def _samples(dataset: Any, copy: Path) -> Samples:
+    if dataset.tags(ns="OVERVIEWS"):
+        raise FormatError("it refers to other files: export it as GeoTIFF")
+    if dataset.count == 0:
+        raise FormatError("it holds several grids, or none: export one as GeoTIFF")
+    depth, width = dataset.shape
+    check_size(width, depth)
+    dtype = np.dtype(dataset.dtypes[0])
+    if dtype.kind not in "iuf":
+        raise FormatError(f"it holds {dtype}, not real numbers")
+    with copy.open("rb") as file:
+        uncompressed = dataset.driver in _PADDED or file.read(3) == b"CDF"
+    if uncompressed and copy.stat().st_size < depth * width * dataset.count * dtype.itemsize:
+        raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+    rows = max(1, _PIECE // width)
+    windows = [((z, min(z + rows, depth)), (0, width)) for z in range(0, depth, rows)]
+    values = np.concatenate([dataset.read(1, window=window) for window in windows])
+    samples = Samples(dataset.driver, values, nodata=dataset.nodata)
+    samples.gain = dataset.scales[0], dataset.offsets[0]
+    system = dataset.crs.to_wkt() if dataset.crs else ""
+    found = Units(vertical=units.named_in(dataset.units[0] or "")).otherwise(prj.parse(system))
+    grid = None if dataset.transform.is_identity else Transform(*dataset.get_transform())
+    if grid and dataset.driver in DRIVERS[".ter"]:  # GDAL puts north first, but says otherwise
+        grid = grid._replace(yy=-abs(grid.yy))
+    samples.survey = Survey(grid, found, names_system=bool(system))
+    return samples

@@ -1,0 +1,191 @@
+"""TIFF's strips and tiles, decoded a few at a time: memory follows the data, not the header."""
+
+import io
+import math
+from collections.abc import Iterator
+from typing import IO, Any
+
+import numpy as np
+from numpy.typing import NDArray
+from PIL import Image
+
+from .. import checks
+from ..errors import FormatError
+from . import gdal, pictures
+from . import tiff_tags as tag
+from .tiff_tags import Tags
+
+BATCH_BYTES = 1 << 24
+MAX_BANDS, BANDS_KEPT = 16, 4
+UNCOMPRESSED = 1
+BYTEWISE = UNCOMPRESSED, 5, 8, 32773, 32946, 34925, 50000  # LZW, deflate, PackBits, LZMA, Zstandard
+FAX, JPEG = (2, 3, 4), (6, 7)
+_NAMES = {34887: "LERC", 50001: "WebP"}
+
+
+class Blocks:
+    """One picture of a TIFF file. A strip is a tile as wide as the picture."""
+
+    def __init__(self, file: IO[bytes], tags: Tags) -> None:
+        self._file, self._tags, self._order = file, tags, tag.byte_order(file)
+        (depth, width), tiled = tags.shape, tag.TILE_OFFSETS in tags
+        bands: int = tags.one(tag.CHANNELS, 1)
+        self._planes, self._channels = (bands, 1) if tags.one(tag.PLANAR) == 2 else (1, bands)
+        self._bits, self._compression = tags.one(tag.BITS, 1), tags.one(tag.COMPRESSION, 1)
+        across = tags.one(tag.TILE_WIDTH) if tiled else width
+        down = tags.one(tag.TILE_HEIGHT) if tiled else min(tags.one(tag.STRIP_HEIGHT, depth), depth)
+        sane = 0 < min(across, down) <= max(across, down) < 2 * checks.MAX_SIZE
+        if not (sane and 0 < bands <= MAX_BANDS and 0 < self._bits <= 64):
+            raise FormatError(
+                f"its header claims {bands} bands of {self._bits} bits, in {across} x {down} blocks"
+            )
+        self._across, self._down, self._tiled = across, down, tiled
+        self._grid = math.ceil(depth / down), math.ceil(width / across)
+        self._row_bytes = math.ceil(across * self._channels * self._bits / 8)
+        offsets = tags.get(tag.TILE_OFFSETS if tiled else tag.STRIP_OFFSETS, ())
+        self._lengths = tags.get(tag.TILE_LENGTHS if tiled else tag.STRIP_LENGTHS, ())
+        if len(offsets) != math.prod(self._grid) * self._planes:
+            raise FormatError(
+                f"its header says {width} x {depth}, but its data is for another size"
+            )
+        self._places = list(zip(offsets, self._lengths, strict=True))
+        if max(map(sum, self._places)) > file.seek(0, io.SEEK_END):
+            raise FormatError("it is cut off before its last samples")
+        if not any(self._lengths):
+            raise FormatError("all its blocks are left out, so it holds no land")
+
+    def bands(self) -> NDArray[Any]:
+        """The first bands exactly, as [z, x, band]. Blocks that are left out are zero."""
+        planes = [self._plane(plane) for plane in range(min(self._planes, BANDS_KEPT))]
+        return np.concatenate(planes, axis=2) if len(planes) > 1 else planes[0]
+
+    def stored(self) -> NDArray[np.bool_] | None:
+        """Which samples a sparse file holds, as [z, x]; None if it holds all."""
+        held = np.reshape(self._lengths[: math.prod(self._grid)], self._grid) > 0
+        z, x = map(np.arange, self._tags.shape)
+        return None if held.all() else held[np.ix_(z // self._down, x // self._across)]
+
+    def check(self) -> None:
+        """Refuse a large picture whose data falls short, before Pillow makes room for all of it."""
+        depth, width = self._tags.shape
+        if depth * width <= BATCH_BYTES:
+            return
+        if self._compression in JPEG:
+            pictures.check_length("JPEG", width, depth, sum(self._lengths))
+        elif self._compression in FAX and 8 * sum(self._lengths) < depth:  # a bit to a row
+            raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+        elif self._compression in BYTEWISE:
+            for batch, rows in self._batches(0):
+                self._decoded(batch, rows)
+
+    def _plane(self, plane: int) -> NDArray[Any]:
+        depth, width = self._tags.shape
+        decoded = [(batch, self._decoded(batch, rows)) for batch, rows in self._batches(plane)]
+        if not decoded:
+            raise FormatError("all the blocks of one of its bands are left out")
+        first = decoded[0][1]
+        if first.shape[:3] == (1, depth, width):
+            return np.asarray(first[0])
+        values = np.zeros((depth, width, first.shape[3]), first.dtype)
+        while decoded:
+            for index, block in zip(*decoded.pop(), strict=True):
+                row, column = divmod(index % math.prod(self._grid), self._grid[1])
+                place = values[row * self._down :, column * self._across :][: len(block)]
+                place[:, : self._across] = block[: place.shape[0], : place.shape[1]]
+        return values
+
+    def _batches(self, plane: int) -> Iterator[tuple[list[int], int]]:
+        """The numbers of some stored blocks, and the rows in each of them."""
+        count, depth = math.prod(self._grid), self._tags.shape[0]
+        stored = [n for n in range(plane * count, (plane + 1) * count) if self._lengths[n]]
+        short = not self._tiled and depth % self._down and self._lengths[(plane + 1) * count - 1]
+        last = [stored.pop()] if short else []
+        step = max(1, BATCH_BYTES // (self._down * self._row_bytes))
+        for start in range(0, len(stored), step):
+            yield stored[start : start + step], self._down
+        if last:
+            yield last, depth % self._down
+
+    def _decoded(self, batch: list[int], rows: int) -> NDArray[Any]:
+        """[block, z, x, band]"""
+        size, strips = rows * self._row_bytes, []
+        for offset, length in map(self._places.__getitem__, batch):
+            self._file.seek(offset)
+            strips.append(self._file.read(min(length, 2 * size + 4096)))  # no codec adds more
+        if self._compression == UNCOMPRESSED and min(map(len, strips)) < size:
+            depth, width = self._tags.shape
+            raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+        plain = self._bits in (1, 2, 4, 8, 16, 32, 64) and self._compression in BYTEWISE
+        values = (self._by_pillow if plain else self._by_gdal)(strips, rows)
+        values = values.reshape(len(batch), rows, -1, self._channels)[:, :, : self._across]
+        return np.ascontiguousarray(values[..., :BANDS_KEPT])
+
+    def _by_pillow(self, strips: list[bytes], rows: int) -> NDArray[Any]:
+        """Pillow narrows, swaps or refuses many sample types, so it only decompresses."""
+        if self._compression == UNCOMPRESSED:
+            data = np.frombuffer(b"".join(s[: rows * self._row_bytes] for s in strips), np.uint8)
+        else:
+            # A huge block must bear out a part of its claim before it is given room for more.
+            trial = BATCH_BYTES // self._row_bytes
+            while 2 * trial < rows:
+                self._inflated(strips, trial)
+                trial *= 4
+            data = self._inflated(strips, rows)
+        data = data.reshape(-1, self._row_bytes)
+        if self._bits < 8:
+            shifts = np.arange(8 - self._bits, -1, -self._bits, dtype=np.uint8)
+            unpacked: NDArray[np.uint8] = (data[..., None] >> shifts & 2**self._bits - 1).reshape(
+                len(data), -1
+            )
+            return unpacked[:, : self._across * self._channels]
+        kind = {2: "i", 3: "f"}.get(self._tags.one(tag.SAMPLE_FORMAT), "u")
+        dtype = np.dtype(f"{self._order}{kind}{self._bits // 8}")
+        return _unpredicted(data, dtype, self._channels, self._tags.one(tag.PREDICTOR))
+
+    def _inflated(self, strips: list[bytes], rows: int) -> NDArray[np.uint8]:
+        """The first rows of each, which Pillow is shown as an 8-bit grey picture of their bytes."""
+        tags = self._stacked(strips, rows) | {tag.WIDTH: [self._row_bytes], tag.BITS: [8]}
+        return np.asarray(open_picture(io.BytesIO(tag.assemble(strips, tags, "<"))))
+
+    def _by_gdal(self, strips: list[bytes], rows: int) -> NDArray[Any]:
+        if rows * self._row_bytes > 4 * BATCH_BYTES:  # these codecs cannot be tried on a part
+            raise FormatError(f"its blocks are {self._across} x {rows}: save it in smaller tiles")
+        kept = tag.BITS, tag.SAMPLE_FORMAT, tag.PREDICTOR
+        tags = self._stacked(strips, rows) | {t: self._tags[t][:1] for t in kept if t in self._tags}
+        tags |= {tag.WIDTH: [self._across], tag.CHANNELS: [self._channels]}
+        if tag.LERC_PARAMETERS in self._tags:
+            tags[tag.LERC_PARAMETERS] = self._tags[tag.LERC_PARAMETERS]
+        name = _NAMES.get(self._compression, f"kind {self._compression}")
+        purpose = (
+            f"{self._bits}-bit TIFF" if self._compression in BYTEWISE else f"{name} compression"
+        )
+        return gdal.decode(tag.assemble(strips, tags, self._order), purpose)
+
+    def _stacked(self, strips: list[bytes], rows: int) -> dict[int, Any]:
+        return {
+            tag.HEIGHT: [rows * len(strips)],
+            tag.STRIP_HEIGHT: [rows],
+            tag.COMPRESSION: [self._compression],
+            tag.PHOTOMETRIC: [1],
+        }
+
+
+def open_picture(file: IO[bytes]) -> Image.Image:
+    image = pictures.open_as("TIFF", file)
+    # Pillow's size guard is in its own allocation.
+    image.im = Image.new(image.mode, image.size, None).im
+    return image
+
+
+def _unpredicted(
+    rows: NDArray[np.uint8], dtype: np.dtype[Any], channels: int, predictor: int
+) -> NDArray[Any]:
+    """Samples from rows of bytes that hold them, their differences, or those of their bytes."""
+    if predictor == 2:
+        words = rows.view(f"{dtype.str[0]}u{dtype.itemsize}").reshape(len(rows), -1, channels)
+        return words.cumsum(axis=1, dtype=f"u{dtype.itemsize}").view(dtype.newbyteorder("="))
+    if predictor == 3:
+        rows = rows.reshape(len(rows), -1, channels).cumsum(axis=1, dtype=np.uint8)
+        by_sample = rows.reshape(len(rows), dtype.itemsize, -1).swapaxes(1, 2)
+        return np.ascontiguousarray(by_sample).view(dtype.newbyteorder(">"))
+    return rows.view(dtype)
