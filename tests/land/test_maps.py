@@ -33,6 +33,20 @@ def test_a_size_is_the_same_picture_scaled(size):
         assert np.abs(found - pygame.surfarray.array3d(scaled).swapaxes(0, 1)).mean() < 6
 
 
+def test_maps_of_a_world_join_and_can_be_of_any_scale():
+    world = pt.World(pt.Noise(), seed=2, span=64)
+    whole = pixels(world, area=(-40, 1e9, 80, 30), water_level=0)
+    halves = [pixels(world, area=(west, 1e9, 40, 30), water_level=0) for west in (-40, 0)]
+    assert np.array_equal(np.hstack(halves), whole)
+    assert whole.std(axis=(0, 1)).min() > 5
+    near = pixels(world, area=(0, 0, 128, 128)).reshape(32, 4, 32, 4, 3).mean(axis=(1, 3))
+    far = pixels(world, area=(0, 0, 128, 128), size=32)
+    assert np.corrcoef(near.mean(axis=2).ravel(), far.mean(axis=2).ravel())[0, 1] > 0.7
+    assert pixels(world, area=(-1e12, 0, 2e12, 1e12), size=(8, 4)).shape == (4, 8, 3)
+    with pytest.raises(ValueError, match="area="):
+        pt.shaded_map(world)
+
+
 def test_a_texture_shows_as_its_mean_colour():
     texture = pygame.Surface((2, 1))
     texture.set_at((0, 0), (200, 100, 0))

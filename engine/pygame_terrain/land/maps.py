@@ -101,7 +101,9 @@ def _lay_picture(
 def _lay_paint(color: Heights, paint: Paint, x: Doubles, z: Doubles, pixel: Pair) -> None:
     """From four texels to a pixel, so that a thin line stays whole."""
     across, down = (
-        _by_page(paint.in_texels(at[:, None] + np.array([-size, size]) / 4, axis).reshape(-1))
+        _by_page(
+            paint.layout.in_texels(at[:, None] + np.array([-size, size]) / 4, axis).reshape(-1)
+        )
         for axis, (at, size) in enumerate(zip((x, z), pixel, strict=True))
     )
     keys = [key for key in paint.pages if key[1] in down and key[0] in across]

@@ -2,28 +2,25 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
 from itertools import islice, takewhile
-from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from ..checks import Doubles
 from ..steps import brush as brushes
 from ..steps.brush import Bounds, Brush
 from . import pages, triangles
-from .endless_grid import EndlessGrid, Land, groups
+from .endless_grid import Land, groups
 from .materials import Color, Material
-from .pages import FULL, PAGE, PAGE_CELLS, TEXELS_PER_CELL, Page, Texels
+from .page_layout import Key, Layout
+from .pages import FULL, PAGE, PAGE_CELLS, Page, Texels
 
 MAX_MATERIALS = 64
 MAX_TEXTURED = 8
 MAX_PAGES = 128 * 128  # 1 GiB, which covers a map of 4097 x 4097
-EDGE = 2  # texels across the hardest edge: interpolated, their contour is smooth and true
-
-Key: TypeAlias = tuple[int, int]  # a page's column and row
 
 
 @dataclass
@@ -50,20 +47,14 @@ class PaintEdit:
 
 
 class Paint:
-    """Sparse pages on a land's own lattice.
-
-    Texel (i, j), counted across all pages, is centred at
-    `origin + ((i, j) + 0.5) * cell_size / TEXELS_PER_CELL`.
-    """
+    """Sparse pages, laid out on a land's own cells."""
 
     def __init__(self, land: Land) -> None:
         self.cell_size, self.origin = land.cell_size, land.origin
+        self.layout = Layout.of(land)
         self.pages: dict[Key, Page] = {}
         self.materials: dict[int, Material] = {}  # those in use, by index; replaced, never changed
         self.version = 0
-        self._texel = self.cell_size[0] / TEXELS_PER_CELL, self.cell_size[1] / TEXELS_PER_CELL
-        self._side = self.cell_size[0] * PAGE_CELLS, self.cell_size[1] * PAGE_CELLS
-        self._limits = _limits(land)
         self._uses = Counter[Material]()  # how many pages show each
         self._changed: dict[Key, int] = {}  # in which version, oldest first
 
@@ -80,7 +71,7 @@ class Paint:
 
     def stroke(self, material: "Material | Color | None", brush: Brush) -> PaintEdit:
         """The edit that paints under a brush, or rubs out with None. Nothing changes yet."""
-        brush, index, known = self._antialiased(brushes.checked(brush)), 0, self.materials
+        brush, index, known = self.layout.antialiased(brushes.checked(brush)), 0, self.materials
         if material is not None:
             material = material if isinstance(material, Material) else Material(material)
             index = self.index(material) or _unused(known)
@@ -88,7 +79,7 @@ class Paint:
         coat = Page.of(np.full((PAGE, PAGE, 4), (index, FULL, 0, 0), np.uint8), known)
         edit = PaintEdit({}, brush._bounds)
         for key in self._under(brush, painted_only=material is None):
-            old, (rows, columns, weights) = self.pages.get(key), self._weights(brush, key)
+            old, (rows, columns, weights) = self.pages.get(key), self.layout.weights(brush, key)
             if weights.size == PAGE * PAGE and weights.min() == FULL:
                 if not (old and coat and np.array_equal(old.texels, coat.texels)):
                     edit.pages[key] = coat  # one array serves every page that is wholly covered
@@ -112,12 +103,18 @@ class Paint:
             self.materials = materials
         reverse = PaintEdit({key: self.pages.pop(key, None) for key in edit.pages}, edit.bounds)
         self.version += 1
+        distinct = {id(page): page for page in edit.pages.values() if page}
+        renumbered = {identity: page.renumbered(indices) for identity, page in distinct.items()}
         for key, page in edit.pages.items():
             if page:
-                self.pages[key] = page.renumbered(indices)
+                self.pages[key] = renumbered[id(page)]
             self._changed.pop(key, None)
             self._changed[key] = self.version
         return reverse
+
+    def fill(self, found: Mapping[Key, Page | None]) -> None:
+        """Take pages from elsewhere, with no way back."""
+        self.swap(PaintEdit(dict(found), self.layout.limits))
 
     def coverage(self, x: ArrayLike, z: ArrayLike) -> Doubles:
         """How much of the palette is hidden at each place, 0 to 1."""
@@ -126,46 +123,46 @@ class Paint:
 
     def shares(self, x: Doubles, z: Doubles) -> tuple[Texels, Doubles]:
         """The 8 indices in the 4 texels round each place, and their bilinear shares, 0 to 1."""
-        (i, fx), (j, fz) = (np.divmod(self.in_texels(*axis) - 0.5, 1) for axis in ((x, 0), (z, 1)))
+        (i, fx), (j, fz) = (
+            np.divmod(self.layout.in_texels(*axis) - 0.5, 1) for axis in ((x, 0), (z, 1))
+        )
         east, south = np.array([0, 1, 0, 1]), np.array([0, 0, 1, 1])
         texels = self._texels(i[..., None] + east, j[..., None] + south)
         weights = np.abs((1 - east - fx[..., None]) * (1 - south - fz[..., None]))
         shares = texels[..., 1::2] * weights[..., None] / FULL
         return texels[..., ::2].reshape(*x.shape, 8), shares.reshape(*x.shape, 8)
 
+    def shares_at(self, x: float, z: float) -> dict[int, float]:
+        """`shares` for one place, summed for each material, in plain Python."""
+        (left, top), (across, down) = self.layout.origin, self.layout.texel
+        west, north, east, south = self.layout.limits
+        i, fx = divmod((min(max(x, west), east) - left) / across - 0.5, 1)
+        j, fz = divmod((min(max(z, north), south) - top) / down - 0.5, 1)
+        shares: dict[int, float] = {}
+        for row, share_z in (int(j), 1 - fz), (int(j) + 1, fz):
+            for column, share_x in (int(i), 1 - fx), (int(i) + 1, fx):
+                if page := self.pages.get((column // PAGE, row // PAGE)):
+                    first, a, second, b = page.texels[row % PAGE, column % PAGE].tolist()
+                    for index, amount in (first, a), (second, b):
+                        shares[index] = shares.get(index, 0) + amount * share_x * share_z / FULL
+        return shares
+
     def refitted(self, land: Land) -> "Paint":
         """The same marks in the same places, on the lattice of other land."""
-        if (land.cell_size, land.origin, _limits(land)) == self._lattice:
+        if Layout.of(land) == self.layout:
             return self
         paint, keys = Paint(land), set[Key]()
         for key in self.pages:
-            keys.update(brushes.squares(self._box(key), paint.origin, paint._side, paint._limits))
+            keys.update(paint.layout.keys_in(self.layout.box(key)))
             _check_pages(len(keys))
-        edit = PaintEdit({}, paint._limits)
+        found = {}
         for key in keys:
-            i, j = (self.in_texels(paint._centres(key, axis, 0), axis) // 1 for axis in (0, 1))
-            edit.pages[key] = Page.of(self._texels(i, j[:, None]), self.materials)
-        paint.swap(edit)
+            i, j = (
+                self.layout.in_texels(paint.layout.centres(key, axis), axis) // 1 for axis in (0, 1)
+            )
+            found[key] = Page.of(self._texels(i, j[:, None]), self.materials)
+        paint.fill(found)
         return paint
-
-    @property
-    def _lattice(self) -> tuple[object, ...]:
-        return self.cell_size, self.origin, self._limits
-
-    def _box(self, key: Key) -> Bounds:
-        west, north = (self.origin[axis] + key[axis] * self._side[axis] for axis in (0, 1))
-        return west, north, west + self._side[0], north + self._side[1]
-
-    def _centres(self, key: Key, axis: int, start: float) -> Doubles:
-        """Of a page's texels along one axis, measured from `start`."""
-        first = self.origin[axis] - start + key[axis] * self._side[axis]
-        return first + np.arange(0.5, PAGE) * self._texel[axis]
-
-    def in_texels(self, at: Doubles, axis: int) -> Doubles:
-        """Distances from the origin. Beyond a map's outermost texels, those of these texels."""
-        low, high = self._limits[axis], self._limits[axis + 2]
-        at = np.clip(np.asarray(at, float), low, high)
-        return np.asarray((at - self.origin[axis]) / self._texel[axis])
 
     def _texels(self, i: Doubles, j: Doubles) -> Texels:
         if np.isnan(i).any() or np.isnan(j).any():
@@ -178,18 +175,8 @@ class Paint:
                 texels[which] = page.texels[z[which], x[which]]
         return texels.reshape(*whole[0].shape, 4)
 
-    def _antialiased(self, brush: Brush) -> Brush:
-        """The brush, with its falloff widened about its middle to at least `EDGE` texels."""
-        full = brush.hardness * brush.radius
-        lack = (EDGE * max(self._texel) - (brush.radius - full)) / 2
-        if lack <= 0 or brush.shape is not None:
-            return brush
-        radius = brush.radius + lack
-        return replace(brush, radius=radius, hardness=max(full - lack, 0) / radius)
-
     def _under(self, brush: Brush, *, painted_only: bool) -> list[Key]:
-        found = brush._squares(self.origin, self._side, self._limits)
-        keys = list(islice(found, MAX_PAGES + 1))
+        keys = list(islice(self.layout.keys_under(brush), MAX_PAGES + 1))
         if painted_only:
             return (
                 [key for key in keys if key in self.pages]
@@ -198,15 +185,6 @@ class Paint:
             )
         _check_pages(len(keys))
         return keys
-
-    def _weights(self, brush: Brush, key: Key) -> tuple[slice, slice, NDArray[np.uint16]]:
-        """The rows and columns of a page that are under a brush, and their weights, 0 to FULL."""
-        x, z = self._centres(key, 0, brush.x), self._centres(key, 1, brush.z)
-        columns, rows = (
-            slice(*x.searchsorted(brush._extent[::2])),
-            slice(*z.searchsorted(brush._extent[1::2])),
-        )
-        return rows, columns, (brush._at(x[columns], z[rows, None]) * FULL + 0.5).astype(np.uint16)
 
     def _uses_after(self, edit: PaintEdit) -> Counter[Material]:
         """How many pages would show each material. Refuses an edit that goes past a limit."""
@@ -229,16 +207,6 @@ class Paint:
 
 def _unused(indices: Iterable[int]) -> int:
     return min(set(range(1, MAX_MATERIALS + 2)).difference(indices))
-
-
-def _limits(land: Land) -> Bounds:
-    """The box that can be painted. On a map it ends at the centres of the outermost texels."""
-    if isinstance(land, EndlessGrid):
-        east, south = land.limits
-        return -east, -south, east, south
-    x, z = (cell / TEXELS_PER_CELL / 2 for cell in land.cell_size)
-    (west, north), (across, down) = land.origin, land.extent
-    return west + x, north + z, west + across - x, north + down - z
 
 
 def _check_pages(count: int) -> None:

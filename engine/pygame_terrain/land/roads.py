@@ -16,7 +16,7 @@ from .endless_grid import EndlessGrid, Land
 from .materials import Color, Material
 from .paint import Paint, PaintEdit
 
-DIRT = Material("#94805e", mottle=0.4)
+DIRT = Material("#806b4d", mottle=0.4)
 BANK = 1.5  # how far a bank runs out from the bed, in widths
 VERGE = 0.2  # the share of the road's half width over which its paint fades
 STATIONS_PER_WIDTH = 3
