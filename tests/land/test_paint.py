@@ -166,3 +166,16 @@ def test_the_material_that_shows_most():
     found = cover.material_at(land, land, paint, look, [[5, 20, 24], [40, 60, 120]], 20)
     assert found.tolist() == [[grass, BLUE, RED], [grass, snow, rock]]
     assert cover.material_at(land, land, paint, look, 24, 20) is RED
+
+
+def test_one_place_has_the_material_that_an_array_gives():
+    land = pt.generate(65, pt.Noise(), pt.Normalize(0, 30), cell_size=(2, 1), origin=(-50, 7))._land
+    paint, random, look = Paint(land), np.random.default_rng(2), pt.Look()
+    for number, (x, z) in enumerate(random.uniform((-50, 7), (80, 70), (12, 2))):
+        dab(paint, (number % 4, 0, 0), x, z, 25, 0.9)
+    x, z = random.uniform((-60, 0), (90, 80), (1000, 2)).T
+    found = cover.material_at(land, land, paint, look, x, z).tolist()
+    assert len(set(found)) > 7
+    assert found == [
+        cover.material_at(land, land, paint, look, *at) for at in zip(x, z, strict=True)
+    ]

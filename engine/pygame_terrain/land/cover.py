@@ -1,14 +1,16 @@
 """Which material shows most at a place."""
 
+import math
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from ..checks import Pair
 from . import materials, triangles
 from .endless_grid import Land
 from .grid import Grid
-from .materials import Material
+from .materials import Material, Table
 from .paint import Paint
 
 if TYPE_CHECKING:
@@ -19,10 +21,12 @@ def material_at(
     land: Land, reference: Grid, paint: Paint, look: "Look", x: ArrayLike, z: ArrayLike
 ) -> Material | NDArray[Any]:
     """A Material, or for arrays an array of them. `reference` is as for `materials.scale`."""
-    xs, zs = triangles.points(x, z)
-    shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
     layers = materials.resolve(look.palette)
     table, span = materials.table(layers), materials.span(reference, look)
+    if isinstance(x, float | int) and isinstance(z, float | int):
+        return _at_one_place(land, table, span, paint, float(x), float(z))
+    xs, zs = triangles.points(x, z)
+    shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
     rows, columns = table.find(
         triangles.heights_at(land, xs, zs), triangles.normals_at(land, xs, zs)[:, 1], span
     )
@@ -38,3 +42,19 @@ def material_at(
         found[at[wins]] = [paint.materials[index] for index in strongest[wins].tolist()]
     result: Material | NDArray[Any] = found.reshape(shape)[()]
     return result
+
+
+def _at_one_place(
+    land: Land, table: Table, span: Pair, paint: Paint, x: float, z: float
+) -> Material:
+    """The same without arrays, whose overhead is too much for every footstep."""
+    height, along_x, along_z = triangles.plane_at(land, x, z)
+    (zero, one), (stretch, shift) = span, table.to_column
+    column = min(max((height - zero) / (one - zero) * stretch + shift, 0), table.COLUMNS - 1)
+    row = min(math.sqrt(1 - 1 / math.hypot(along_x, along_z, 1)) * table.ROWS, table.ROWS - 1)
+    weights: list[float] = table.weights[:, int(row), int(column)].tolist()
+    if shares := paint.shares_at(x, z):
+        index = max(shares, key=shares.__getitem__)
+        if shares[index] >= max(weights) * (1 - sum(shares.values())):
+            return paint.materials[index]
+    return table.layers[weights.index(max(weights))]

@@ -203,7 +203,7 @@ class Table:
         marks = [0, 1, *(end for m in layers for end in m.height if abs(end) <= checks.MAX_LENGTH)]
         reach = max(marks) - min(marks)
         first, step = min(marks) - 0.05 * reach, 1.1 * reach / self.COLUMNS
-        self._layers = layers
+        self.layers = layers
         self.to_column = 1 / step, -first / step
         share = first + step * (np.arange(self.COLUMNS) + 0.5)
         slope = np.degrees(np.arccos(1 - ((np.arange(self.ROWS)[:, None] + 0.5) / self.ROWS) ** 2))
@@ -221,7 +221,7 @@ class Table:
     @cached_property
     def tints(self) -> Heights:
         """The colour from afar for each entry."""
-        return self.blend([layer._average for layer in self._layers])
+        return self.blend([layer._average for layer in self.layers])
 
     def find(
         self, heights: NDArray[Any], upward: NDArray[Any], span: Pair
