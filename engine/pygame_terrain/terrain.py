@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Self, get_args
 from . import checks
 from .checks import Pair, Progress, Size
 from .errors import GraphicsError
-from .gpu import pingpong
+from .gpu import filters
 from .gpu.heights import HeightTexture
 from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
@@ -19,6 +19,7 @@ from .land.ground import Ground
 from .land.heightmap import Heightmap, generate
 from .live.editor import Editor
 from .live.regeneration import Regeneration
+from .live.shown import Shown
 from .render.camera import Camera
 from .render.look import Look
 from .render.quality import QUALITIES, QualityName, automatic
@@ -60,8 +61,9 @@ class Terrain(Ground):
         self._quality = automatic(quality, device.renderer, device.hardware)
         try:
             self._stage = self._link.call(partial(Stage, device, QUALITIES[self._quality]))
-            self._live: Editor | None = Editor(self._link, self._stage, heightmap, undo_bytes)
-            pingpong.warm_up(self._link)
+            self._shown = Shown(self._link, self._stage)
+            self._live: Editor | None = Editor(self._link, self._shown, heightmap, undo_bytes)
+            self._link.call(partial(filters.warm_up, device))
         except BaseException:
             self._finalizer()
             raise
@@ -197,14 +199,14 @@ class Terrain(Ground):
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
         self._advance(camera)
         window.clear_depth_if_resized()
-        self._editor.frame(partial(self._stage.draw, camera, self._look, None, None))
+        self._shown.frame(partial(self._stage.draw, camera, self._look, None, None))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
         width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 16))
         self._advance(camera)
         render = partial(self._stage.render, camera, self._look, None, None, (width, height))
-        pixels = self._editor.frame(render)
+        pixels = self._shown.frame(render)
         return surfaces.from_rgba(pixels, (width, height), opaque=self._look.sky)
 
     def wait(self, camera: Camera) -> None:
@@ -213,7 +215,7 @@ class Terrain(Ground):
         A regeneration that is done swaps in first. Call this before taking a picture of a World.
         """
         self._advance(camera)
-        self._editor.frame(partial(self._stage.wait, camera, self._look))
+        self._shown.frame(partial(self._stage.wait, camera, self._look))
 
     def release(self) -> None:
         """Free everything. Safe to repeat, and `with` does it too."""
@@ -221,7 +223,7 @@ class Terrain(Ground):
             self._link.close()
             self._finalizer.detach()
             regeneration, self._live = self._regeneration, None
-            del self._stage, self._regeneration
+            del self._stage, self._shown, self._regeneration
             regeneration.cancel()
 
     def _advance(self, camera: Camera) -> None:

@@ -53,7 +53,10 @@ void main() {
         }
     }
     if (u_rule != TALUS) {
-        pull = mix(vec4(0.0), pull / total, greaterThan(abs(total), u_zero_sum * scale));
+        // Where the weights cancel, the sample stays. Never divide by zero, even to discard the
+        // result: some drivers select by multiplying, which lets a NaN through.
+        vec4 usable = vec4(greaterThan(abs(total), u_zero_sum * scale));
+        pull = usable * pull / (usable * total + (1.0 - usable));
     }
     result = own + u_rate * pull;
     if (u_keep) {

@@ -96,7 +96,8 @@ def test_undo_and_redo_are_a_walk_along_a_list_of_lands(on_gpu, actions):
                 assert terrain.undo() == (at > 0)
                 at, stroking = max(at - 1, 0), False
             elif action == "redo":
-                assert terrain.redo() == (moved := at + 1 < len(lands))
+                moved = at + 1 < len(lands)
+                assert terrain.redo() == moved
                 at += moved
                 stroking = at + 1 == len(lands) if moved else stroking
             else:

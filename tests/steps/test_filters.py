@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 import pygame_terrain as pt
 import reference
-from support import assert_same_land, flat, hills, rough
+from support import assert_same_land, flat, rough
 
 EDGES = "renormalize", "keep", "wrap", "clamp"
 WINDOWED = [
@@ -109,16 +109,6 @@ def test_a_chain_of_filters_and_other_steps(apply):
     for step in filters:
         expected = reference.run(step, expected)
     assert_same_land(apply(land, pt.Raise(3), *filters, pt.Raise(1)), expected + 1)
-
-
-def test_gpu_filters_in_a_row_are_read_back_once(on_gpu, monkeypatch):
-    terrain, reads = on_gpu(hills(65)), []
-    device = terrain._link.device
-    monkeypatch.setattr(device, "read", lambda *a, read=device.read: reads.append(read(*a)))
-    monkeypatch.setattr("pygame_terrain.filtering.convolve._blur", None)
-    monkeypatch.setattr("pygame_terrain.filtering.convolve._stencil", None)
-    terrain.apply(pt.Box(passes=9), pt.SmartBlur(passes=3), pt.Band(), pt.ThermalErosion())
-    assert len(reads) == 1
 
 
 def test_the_largest_windows_are_not_cut_short(apply):

@@ -7,13 +7,32 @@ import numpy as np
 
 from ..checks import Heights, Progress
 from ..progress import share
-from .passes import BorderStrips, Executor, Pass
+from .passes import Blur, BorderStrips, Executor, Pass, Shift
+
+Plan = Sequence[Pass | BorderStrips]
+BLUR_TAPS = 16  # what the narrowest blur costs, beside a stencil's tap
 
 
-def run_plan(
-    heights: Heights, plan: Sequence[Pass | BorderStrips], execute: Executor, progress: Progress
-) -> Heights:
-    runs = [list(run) for _, run in groupby(plan, lambda p: isinstance(p, BorderStrips) and id(p))]
+def split(plan: Plan) -> list[Plan]:
+    """Runs of plain passes, and each BorderStrips by itself."""
+    return [list(run) for _, run in groupby(plan, lambda p: isinstance(p, BorderStrips) and id(p))]
+
+
+def taps(plan: Plan) -> int:
+    """About how much work a plan is for each sample."""
+
+    def of(each: Pass | BorderStrips) -> int:
+        if isinstance(each, BorderStrips):
+            return 2 * taps(each.fused) + each.margin
+        if isinstance(each, Blur):
+            return each.repeat * (BLUR_TAPS + each.along_x.radius + each.along_z.radius)
+        return each.repeat * (len(each.moves) if isinstance(each, Shift) else each.taps.size)
+
+    return sum(max(of(each), 1) for each in plan)
+
+
+def run_plan(heights: Heights, plan: Plan, execute: Executor, progress: Progress) -> Heights:
+    runs = split(plan)
     for index, passes in enumerate(runs):
         part = share(progress, index, len(runs))
         if isinstance(passes[0], BorderStrips):

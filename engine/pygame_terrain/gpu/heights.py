@@ -1,52 +1,156 @@
-"""A map's heights on the GPU."""
+"""A map's heights on the GPU, where filters run on them and leave them."""
 
 import math
 import time
+from collections.abc import Generator
+from functools import partial
 
 import moderngl
 import numpy as np
 
+from .. import checks
+from ..checks import Heights, Progress
+from ..filtering.plans import Plan, taps
 from ..land.grid import Grid
-from .device import Area, Device, bands
+from . import bounds, filters
+from .device import Area, Device, bands, whole
+from .filtered import Derivation, FilteredGrid
+from .links import Link
+from .scratch import Scratch
 
 UPLOAD = 1 << 18  # samples sent at a time
 MAX_STALE_AREAS = 16  # more than these are sent as the one rectangle round them all
+MAX_REPLAY_TAPS = 1024  # for each sample; a longer derivation is cut short by reading back
+QUIET_FRAMES = 8  # with no filter for this long, its result is worth reading back
+
+
+class _Copy:
+    """A texture, the grid that it stands for, and where the two differ."""
+
+    def __init__(self, device: Device, size: tuple[int, int]) -> None:
+        self.texture = device.texture(size, 1, "f4")
+        self.texture.filter = moderngl.NEAREST, moderngl.NEAREST
+        self.grid: Grid | None = None
+        self.stale: list[Area] = []
+
+    def hold(self, grid: Grid | None, *, stale: bool = False) -> None:
+        if isinstance(old := self.grid, FilteredGrid):
+            if old.version:
+                old.complete()  # a brush has been at it, so its derivation no longer gives it
+            old.texture = None
+        self.grid, self.stale = grid, [whole(self.texture)] if stale else []
+        if isinstance(grid, FilteredGrid) and not stale:
+            grid.texture = self.texture
 
 
 class HeightTexture:
-    """`texture` is R32F, with a texel for each sample of `grid`.
+    """`texture` is R32F, with a texel for each sample of `grid`. They agree after `upload`.
 
-    Both may be replaced, by others of the same size. They agree after `upload`.
+    Both may be replaced, by others of the same size. A second texture takes a filter's result, so
+    that a failure changes nothing, and then keeps the land before it, so that undo sends nothing.
     """
 
-    def __init__(self, device: Device, grid: Grid) -> None:
-        device.check_size(grid.size, "the map")
-        self._device, self.grid = device, grid
-        self.texture = device.texture(grid.size, 1, "f4")
-        self.texture.filter = moderngl.NEAREST, moderngl.NEAREST
-        self._stale: list[Area] = [(0, 0, *grid.size)]
+    def __init__(self, link: Link, grid: Grid) -> None:
+        link.device.check_size(grid.size, "the map")
+        self._link, self._device, self.grid = link, link.device, grid
+        self._front = _Copy(self._device, grid.size)
+        self._back: _Copy | None = None
+        self._quiet = 0
+
+    @property
+    def texture(self) -> moderngl.Texture:
+        return self._front.texture
 
     def release(self) -> None:
-        self._device.free(self.texture)
+        for copy in filter(None, (self._front, self._back)):
+            copy.hold(None)
+            self._device.free(copy.texture)
+        Scratch.of(self._device).trim(UPLOAD)
 
     def load(self, grid: Grid) -> None:
-        """Stand for another grid of the same size. Needs no GL."""
-        self.grid, self._stale = grid, [(0, 0, *grid.size)]
+        """Stand for another grid of the same size."""
+        if self._back is not None and self._back.grid is grid:
+            self._front, self._back = self._back, self._front
+        elif grid.pending:  # queries will read from the texture, so it cannot wait
+            self._link.call(partial(self._bring, grid))
+        self.grid, self._quiet = grid, 0
 
     def touch(self, rows: slice, columns: slice) -> None:
         """Note that these samples of the grid have changed. Needs no GL."""
-        self._stale.append((columns.start, rows.start, columns.stop, rows.stop))
-        if len(self._stale) > MAX_STALE_AREAS:
-            left, top, right, bottom = zip(*self._stale, strict=True)
-            self._stale = [(min(left), min(top), max(right), max(bottom))]
+        for copy in filter(None, (self._front, self._back)):
+            if copy.grid is self.grid:
+                copy.stale.append((columns.start, rows.start, columns.stop, rows.stop))
+                if len(copy.stale) > MAX_STALE_AREAS:
+                    left, top, right, bottom = zip(*copy.stale, strict=True)
+                    copy.stale = [(min(left), min(top), max(right), max(bottom))]
 
     def upload(self, seconds: float = math.inf) -> bool:
         """Spend up to about `seconds` on sending what has changed. Returns whether all is sent."""
-        deadline = time.perf_counter() + seconds
-        while self._stale and time.perf_counter() < deadline:
-            area = self._stale[-1]
+        return self._bring(self.grid, time.perf_counter() + seconds)
+
+    def catch_up(self) -> None:
+        """Call once a frame, before drawing: the CPU's heights follow a filter, bit by bit."""
+        self._quiet += 1
+        if self.grid.pending and self._quiet > QUIET_FRAMES and isinstance(self.grid, FilteredGrid):
+            self.grid.catch_up()
+
+    def filtered(self, plan: Plan, progress: Progress, source: str) -> FilteredGrid:
+        """What `plan` makes of the grid, ready for `load`. `source` names it in an error."""
+        grid, link = self.grid, self._link
+        before = grid.derivation if isinstance(grid, FilteredGrid) else None
+        if before is None or grid.version or taps(before.plan) > MAX_REPLAY_TAPS:
+            grid.complete()
+            before = Derivation(grid, ())
+
+        def work() -> Generator[float, None, tuple[_Copy, Heights]]:
+            self.upload()
+            back = yield from self._run(plan)
+            overview = bounds.overview(self._device, back.texture)
+            if np.abs(overview).max() > checks.MAX_LENGTH:
+                heights = np.empty(grid.size[::-1], np.float32)
+                self._device.read(back.texture, heights)
+                checks.heights(heights, copy=False, source=source)  # says which sample it is
+            return back, overview
+
+        back, overview = filters.drive(link, work(), progress)
+        result = FilteredGrid(link, Derivation(before.base, (*before.plan, *plan)), overview)
+        back.hold(result)
+        return result
+
+    def _run(self, plan: Plan) -> Generator[float, None, _Copy]:
+        """Filter the front texture into the back one."""
+        back = self._back = self._back or _Copy(self._device, self.grid.size)
+        back.hold(None)
+        yield from filters.filter_map(self._device, self.texture, plan, back.texture)
+        return back
+
+    def _bring(self, grid: Grid, deadline: float = math.inf) -> bool:
+        """Make the front texture hold `grid`, by the cheapest way."""
+        if self._back is not None and self._back.grid is grid:
+            self._front, self._back = self._back, self._front
+        elif self._front.grid is not grid:
+            if isinstance(grid, FilteredGrid) and (derivation := grid.derivation) is not None:
+                self._derive(grid, derivation)
+            else:
+                self._front.hold(grid, stale=True)
+        if isinstance(grid, FilteredGrid) and grid.replayed:
+            self._front.hold(grid, stale=True)
+            grid.replayed = False
+        stale = self._front.stale
+        while stale and time.perf_counter() < deadline:
+            area = stale[-1]
             left, top, right, bottom = next(bands(area, UPLOAD))
-            piece = np.ascontiguousarray(self.grid.heights[top:bottom, left:right])
+            part = slice(top, bottom), slice(left, right)
+            piece = np.ascontiguousarray(grid.partial(*part)[part])
             self.texture.write(piece, (left, top, right - left, bottom - top))
-            self._stale[-1:] = [(left, bottom, right, area[3])] if bottom < area[3] else []
-        return not self._stale
+            stale[-1:] = [(left, bottom, right, area[3])] if bottom < area[3] else []
+        return not stale
+
+    def _derive(self, grid: FilteredGrid, derivation: Derivation) -> None:
+        """The same shaders on the same heights give the same result, bit for bit."""
+        self._bring(derivation.base)
+        for _ in self._run(derivation.plan):
+            pass
+        assert self._back is not None
+        self._back.hold(grid)
+        self._front, self._back = self._back, self._front

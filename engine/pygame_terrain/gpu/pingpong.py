@@ -1,7 +1,6 @@
-"""The GPU's executor for passes: float32 textures that take turns as source and target.
+"""The GPU's executor for passes: two float32 textures take turns as source and target.
 
-`filtering/convolve.py` is its twin. Each RGBA texel holds four heights in a row, which is just how
-they lie in memory, and makes one fetch do the work of four.
+`filtering/convolve.py` is its twin. `gpu/filters.py` says where the heights come from and go to.
 """
 
 from collections.abc import Iterator, Sequence
@@ -10,171 +9,129 @@ from typing import Any
 import moderngl
 import numpy as np
 
-from ..checks import Heights, Progress
+from ..checks import Heights
 from ..filtering.banded import Banded
 from ..filtering.passes import ZERO_SUM, Blur, Pass, Shift, Stencil
-from .device import FETCHES_PER_DRAW, Device
-from .links import Link
+from . import packing
+from .device import FETCHES_PER_DRAW, Area, Device
+from .packing import texels
+from .scratch import Scratch
 
 RULES = "linear", "similar", "talus"
+DRAW_TEXELS = 4096  # a draw takes about as long as this many texels, however few it has
+Size = tuple[int, int]  # width and depth, in samples
 
 
-def execute(link: Link, heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
-    """Upload, run every pass, and read back. `heights` is left as it was."""
-    if not any(each.repeat for each in passes):
-        return heights
-    link.device.check_size((heights.shape[1], heights.shape[0]), "the map")
-    job = _Job(link.device, heights)
-    work = job.run(passes)
-    try:
-        # Between two stretches the context is the game's again, and Ctrl-C can get through.
-        while (fraction := link.call(lambda: next(work, None))) is not None:
-            progress(fraction)
-    finally:
-        link.call(job.release)
-    return job.result
+class PingPong:
+    """Fill it with `pack` or `write`, `run` it, and empty it with `unpack` or `read`."""
 
-
-def warm_up(link: Link) -> None:
-    """Use each shader once, so that none is compiled in the middle of a game."""
-    same = Banded(np.eye(1, 9, 4, np.float32), 16, wraps=True)
-    passes = Blur(same, same), Shift(((1, 0, 0.5),)), Stencil("linear", np.ones((3, 3)), "clamp")
-    execute(link, np.zeros((16, 16), np.float32), passes, lambda fraction: None)
-
-
-class _Job:
-    def __init__(self, device: Device, heights: Heights) -> None:
-        self._device, self._heights = device, heights
-        self._depth, self._width = heights.shape
-        self._textures: list[moderngl.Texture] = []
+    def __init__(self, device: Device, size: Size) -> None:
+        self._device, self._scratch, self._size = device, Scratch.of(device), size
+        self._source, self._target = self._pair("ping", "pong", size)
         self._fetches = 0
-        self.result = heights
 
     def run(self, passes: Sequence[Pass]) -> Iterator[float]:
         """The ping-pong loop. Yields the fraction done whenever much work has piled up."""
-        size = _texels(self._width), self._depth
-        self._source = self._texture(size, _padded(self._heights))
-        self._target = self._texture(size)
         total, done = sum(each.repeat for each in passes), 0
         for each in passes:
-            if isinstance(each, Blur):
-                repeats = self._blur(each)
-            else:
-                repeats = self._shift(each) if isinstance(each, Shift) else self._stencil(each)
-            for _ in repeats:
-                done += 1
+            for _ in range(each.repeat):
                 if self._fetches > FETCHES_PER_DRAW:
                     self._fetches = 0
                     self._device.gl.Finish()
                     yield done / total
-            self._device.free(*self._textures[2:])
-            del self._textures[2:]
-        packed = np.empty((self._depth, 4 * size[0]), np.float32)
+                if isinstance(each, Blur):
+                    self._blur(each)
+                elif isinstance(each, Shift):
+                    self._shift(each)
+                else:
+                    self._stencil(each)
+                done += 1
+
+    def pack(self, heights: moderngl.Texture, corner: tuple[int, int]) -> None:
+        """Start from the samples of an R32F texture, from `corner` on."""
+        self._pass("pack", 4, heights=heights, corner=corner)
+
+    def unpack(self, heights: moderngl.Texture, corner: tuple[int, int], area: Area) -> None:
+        """Draw `area` of an R32F texture, in which the result's first sample is at `corner`."""
+        self._draw("unpack", heights, area, 1, corner=corner)
+
+    def write(self, heights: Heights) -> None:
+        self._source.write(packing.padded(heights), _packed(self._size))
+
+    def read(self) -> Heights:
+        width, depth = self._size
+        packed = np.empty((depth, 4 * texels(width)), np.float32)
         self._device.read(self._source, packed)
-        self.result = np.ascontiguousarray(packed[:, : self._width])
+        return np.ascontiguousarray(packed[:, :width])
 
-    def release(self) -> None:
-        self._device.free(*self._textures)
-
-    def _blur(self, blur: Blur) -> Iterator[None]:
+    def _blur(self, blur: Blur) -> None:
         """Along x; transposed; along x again, which is z; and transposed back."""
-        across, down = (self._table(_weights(m)) for m in (blur.along_x, blur.along_z))
-        turned, blurred = (self._texture((_texels(self._depth), self._width)) for _ in range(2))
-        size = self._depth, self._width
-        for _ in range(blur.repeat):
-            self._along_rows(self._source, self._target, blur.along_x, across)
-            self._fill(turned, "filters/transpose.frag", 5, source=self._target, keep=False)
-            self._along_rows(turned, blurred, blur.along_z, down)
-            self._pass(
-                "filters/transpose.frag",
-                5,
-                source=blurred,
-                size=size,
-                keep=blur.keep,
-                ring=self._source,
-            )
-            yield
+        size = self._size[1], self._size[0]
+        turned, blurred = self._pair("turned", "blurred", size)
+        self._along_rows(self._source, self._target, self._size, blur.along_x, "across")
+        self._draw("transpose", turned, _packed(size), 5, source=self._target, keep=False)
+        self._along_rows(turned, blurred, size, blur.along_z, "down")
+        self._pass("transpose", 5, source=blurred, size=size, keep=blur.keep, ring=self._source)
 
     def _along_rows(
         self,
         source: moderngl.Texture,
         target: moderngl.Texture,
+        size: Size,
         matrix: Banded,
-        table: moderngl.Texture,
+        table: str,
     ) -> None:
-        uniforms = {"source": source, "size": (matrix.length, source.height), "weights": table}
-        first, last = _texels(matrix.radius), (matrix.length - matrix.radius) // 4
-        parts = [(0, first, False), (first, last, True), (last, source.width, False)]
+        weights = self._scratch.table(table, packing.weights(matrix))
+        uniforms = {"source": source, "size": size, "weights": weights}
+        first, last, end = texels(matrix.radius), (size[0] - matrix.radius) // 4, texels(size[0])
+        parts = [(0, first, False), (first, last, True), (last, end, False)]
         wide = matrix.radius > 2 and first < last  # or three draws would cost more than one
-        for left, right, inner in parts if wide else [(0, source.width, False)]:
-            program = self._device.program(
-                "include/fullscreen.vert", "filters/blur.frag", {"INNER": inner}
-            )
-            if left < right:
-                area = left, 0, right, source.height
-                self._device.fill(target, program, uniforms, area, fetches=5 * table.width)
-        self._fetches += 3 * table.width * max(target.width * target.height, 4096)
+        for left, right, inner in parts if wide else [(0, end, False)]:
+            area, fetches = (left, 0, right, size[1]), (2 if inner else 5) * weights.width
+            self._draw("blur", target, area, fetches, {"INNER": inner}, **uniforms)
 
-    def _shift(self, shift: Shift) -> Iterator[None]:
-        for _ in range(shift.repeat):
-            for x, z, part in shift.moves:
-                self._pass("filters/shift.frag", 5, offset=(x, z), share=part)
-            yield
+    def _shift(self, shift: Shift) -> None:
+        for x, z, part in shift.moves:
+            self._pass("shift", 5, offset=(x, z), share=part)
 
-    def _stencil(self, stencil: Stencil) -> Iterator[None]:
-        uniforms = {
-            "taps": self._table(np.repeat(stencil.taps, 4, axis=1).astype(np.float32)),
-            "rule": RULES.index(stencil.rule),
-            "rate": stencil.rate,
-            "zero_sum": ZERO_SUM,
-            "bounded": stencil.edges in ("renormalize", "keep"),
-            "wrap": stencil.edges == "wrap",
-            "keep": stencil.edges == "keep",
-        }
-        for _ in range(stencil.repeat):
-            self._pass("filters/stencil.frag", 3 * stencil.taps.size, **uniforms)
-            yield
+    def _stencil(self, stencil: Stencil) -> None:
+        self._pass(
+            "stencil",
+            3 * stencil.taps.size,
+            taps=self._scratch.table("taps", packing.taps(stencil)),
+            rule=RULES.index(stencil.rule),
+            rate=stencil.rate,
+            zero_sum=ZERO_SUM,
+            bounded=stencil.edges in ("renormalize", "keep"),
+            wrap=stencil.edges == "wrap",
+            keep=stencil.edges == "keep",
+        )
 
     def _pass(self, shader: str, fetches: int, **uniforms: Any) -> None:
-        self._fill(self._target, shader, fetches, **uniforms)
+        """Draw from the source into the target, and swap them."""
+        self._draw(shader, self._target, _packed(self._size), fetches, **uniforms)
         self._source, self._target = self._target, self._source
 
-    def _fill(self, target: moderngl.Texture, shader: str, fetches: int, **uniforms: Any) -> None:
-        uniforms = {"source": self._source, "size": (self._width, self._depth), **uniforms}
-        program = self._device.program("include/fullscreen.vert", shader)
-        self._device.fill(target, program, uniforms, fetches=fetches)
-        self._fetches += fetches * max(target.width * target.height, 4096)
+    def _draw(
+        self,
+        shader: str,
+        target: moderngl.Texture,
+        area: Area,
+        fetches: int,
+        defines: dict[str, bool] | None = None,
+        **uniforms: Any,
+    ) -> None:
+        left, top, right, bottom = area
+        fragment = f"filters/{shader}.frag"
+        program = self._device.program("include/fullscreen.vert", fragment, defines or {})
+        uniforms = {"source": self._source, "size": self._size, **uniforms}
+        self._device.fill(target, program, uniforms, area, fetches=fetches)
+        self._fetches += fetches * max((right - left) * (bottom - top), DRAW_TEXELS)
 
-    def _table(self, values: Heights) -> moderngl.Texture:
-        return self._texture((values.shape[1] // 4, len(values)), values)
-
-    def _texture(self, size: tuple[int, int], data: Heights | None = None) -> moderngl.Texture:
-        self._textures.append(self._device.texture(size, 4, "f4", data))
-        return self._textures[-1]
-
-
-def _texels(samples: int) -> int:
-    return (samples + 3) // 4
-
-
-def _padded(heights: Heights) -> Heights:
-    spare = -heights.shape[1] % 4
-    return np.pad(heights, ((0, 0), (0, spare)), "edge") if spare else np.ascontiguousarray(heights)
+    def _pair(self, one: str, other: str, size: Size) -> tuple[moderngl.Texture, moderngl.Texture]:
+        packed = _packed(size)[2:]
+        return self._scratch.texture(one, packed), self._scratch.texture(other, packed)
 
 
-def _weights(matrix: Banded) -> Heights:
-    """A row for each result: a first source texel, then four weights for each from there on.
-
-    The four results of a texel share their first source texel.
-    """
-    length, reach, rows = matrix.length, matrix.radius, 4 * _texels(matrix.length)
-    result = np.minimum(np.arange(rows), length - 1)
-    source = result[:, None] + np.arange(-reach, reach + 1)
-    source = source % length if matrix.wraps else source.clip(0, length - 1)
-    first = source[::4, :1].repeat(4, axis=0) // 4
-    slot = 4 + (source - 4 * first) % rows
-    pitch = 4 * _texels(int(slot.max()) + 1)
-    slot += np.arange(rows)[:, None] * pitch
-    table = np.bincount(slot.ravel(), matrix.rows(0, length)[result].ravel(), rows * pitch)
-    table[::pitch] = first[:, 0]
-    return table.reshape(rows, pitch).astype(np.float32)
+def _packed(size: Size) -> Area:
+    return 0, 0, texels(size[0]), size[1]

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from ..checks import Heights, Pair
 
 TILE = 8  # cells along the side of the smallest bounded square
+OVERVIEW_SQUARES = 1024
 FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
 FEW_SQUARES = 9  # up to this many are merged faster without NumPy
 
@@ -18,7 +19,7 @@ class Grid:
     """Sample `heights[z, x]` stands at `origin + (x, z) * cell_size`.
 
     A subclass may fill the array late. It sets `pending` until all of it is there, overrides
-    `partial`, and assigns `pyramid`. The array is written in place, and never replaced.
+    `partial`, and may know `pyramid` sooner. The array is written in place, and never replaced.
     """
 
     def __init__(self, heights: Heights, cell_size: Pair, origin: Pair) -> None:
@@ -50,8 +51,14 @@ class Grid:
     @property
     def heights(self) -> Heights:
         """The whole array, up to date."""
+        if self.pending:
+            self.complete()
+        return self._heights
+
+    def complete(self) -> None:
+        """Bring the whole array up to date."""
         width, depth = self.size
-        return self.partial(slice(0, depth), slice(0, width))
+        self.partial(slice(0, depth), slice(0, width))
 
     @property
     def extent(self) -> Pair:
@@ -62,6 +69,15 @@ class Grid:
     def height_range(self) -> Pair:
         low, high = self.pyramid[-1][:, 0, 0].tolist()
         return low, high
+
+    @property
+    def nbytes(self) -> int:
+        return self._heights.nbytes
+
+    @property
+    def overview(self) -> Heights:
+        """The finest level of `pyramid` that has no more than `OVERVIEW_SQUARES` squares."""
+        return next(level for level in self.pyramid if level[0].size <= OVERVIEW_SQUARES)
 
     @cached_property
     def pyramid(self) -> list[Heights]:

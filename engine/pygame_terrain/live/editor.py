@@ -1,11 +1,11 @@
 """Every change to a Terrain's land goes through here, and so can be undone."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import partial, reduce
-from typing import TypeVar
 
 from ..checks import Progress
-from ..gpu import pingpong
+from ..filtering.passes import Plannable
+from ..gpu import filters
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
 from ..land import editing
@@ -15,12 +15,10 @@ from ..land.grid import Grid
 from ..land.heightmap import Heightmap
 from ..land.history import Edit, History, Stroke
 from ..land.patches import Patch, Patches, hull
-from ..render.stage import Stage
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
-
-T = TypeVar("T")
+from .shown import Shown
 
 
 class Replacement(Edit):
@@ -31,7 +29,7 @@ class Replacement(Edit):
 
     @property
     def nbytes(self) -> int:  # type: ignore[override]
-        return self.grid.heights.nbytes
+        return self.grid.nbytes
 
     def absorb(self, newer: Edit) -> bool:
         return True  # the old land comes back, whatever has been done to the new
@@ -40,10 +38,11 @@ class Replacement(Edit):
 class Editor:
     """Methods that change the land return where, or None if they changed nothing."""
 
-    def __init__(self, link: Link, stage: Stage, heightmap: Heightmap, undo_bytes: int) -> None:
-        self._link, self._stage, self._history = link, stage, History(undo_bytes)
+    def __init__(self, link: Link, shown: Shown, heightmap: Heightmap, undo_bytes: int) -> None:
+        self._link, self._shown, self._history = link, shown, History(undo_bytes)
         self.grid = heightmap._grid.editable()
-        self._heights = link.call(partial(self._show, self.grid, None))
+        shown.replace(self.grid)
+        self._merging = False
         self._snapshot: Heightmap | None = heightmap
 
     def snapshot(self) -> Heightmap:
@@ -53,7 +52,7 @@ class Editor:
         return self._snapshot
 
     def assign(self, heightmap: Heightmap, heights: HeightTexture | None = None) -> Change | None:
-        self._history.begin(merge=False)
+        self._begin(merge=False)
         grid = heightmap._grid.editable() if heights is None else heights.grid
         change = self._commit(Replacement(grid, heights))
         self._snapshot = heightmap
@@ -68,9 +67,10 @@ class Editor:
         *,
         merge: bool,
     ) -> Change | None:
-        self._history.begin(merge=merge)
-        grid, execute = self.grid, partial(pingpong.execute, self._link)
+        self._begin(merge=merge)
+        grid = self.grid
         if brush is not None:
+            execute = partial(filters.execute_where_quicker, self._link)
             dabs = brushed(grid, brush, steps, seed, execute, progress)
             edits: list[Edit] = [Patches(grid, Patch(*dab)) for dab in dabs if steps]
             for edit in edits:
@@ -78,6 +78,11 @@ class Editor:
             return self._change(edits)
         if not steps:
             return None
+        plannable = [step for step in steps if isinstance(step, Plannable)]
+        if len(plannable) == len(steps):
+            self._merging = merge
+            return self._commit(Replacement(self._shown.filtered(plannable, progress)))
+        execute = partial(filters.execute, self._link)
         heights, cell = running.run(grid.heights, steps, seed, grid.cell_size, execute, progress)
         return self._commit(Replacement(Grid(heights, cell, grid.origin)))
 
@@ -87,14 +92,11 @@ class Editor:
     def redo(self) -> Change | None:
         return self._change(self._history.redo(self._swap))
 
-    def frame(self, work: Callable[[], T]) -> T:
-        """Run the renderer's `work`, with the GPU's heights up to date."""
-
-        def up_to_date() -> T:
-            self._heights.upload()
-            return work()
-
-        return self._link.call(up_to_date)
+    def _begin(self, *, merge: bool) -> None:
+        if self._merging and not merge and self.grid.pending:
+            self.grid.complete()  # or history would keep what it derives from, uncounted
+        self._history.begin(merge=merge)
+        self._merging = self._merging and merge
 
     def _commit(self, edit: Edit) -> Change | None:
         self._swap(edit)
@@ -104,33 +106,11 @@ class Editor:
     def _swap(self, edit: Edit) -> None:
         if isinstance(edit, Patches):
             edit.swap()
-            for rows, columns, _ in edit:
-                self._heights.touch(rows, columns)
-            self._stage.touch(edit.rows, edit.columns)
+            self._shown.touch(edit)
         elif isinstance(edit, Replacement):
-            self._link.call(partial(self._replace, edit.grid, edit.heights))
+            self._shown.replace(edit.grid, edit.heights)
             self.grid, edit.grid, edit.heights = edit.grid, self.grid, None
         self._snapshot = None
-
-    def _replace(self, grid: Grid, heights: HeightTexture | None) -> None:
-        old = self._heights
-        if heights is None and grid.size == old.grid.size:
-            old.load(grid)
-            old.upload()
-            self._stage.show(old)
-        else:
-            self._heights = self._show(grid, heights)
-            old.release()
-
-    def _show(self, grid: Grid, heights: HeightTexture | None) -> HeightTexture:
-        heights = heights or HeightTexture(self._link.device, grid)
-        try:
-            heights.upload()
-            self._stage.show(heights)
-        except BaseException:
-            heights.release()
-            raise
-        return heights
 
     def _change(self, stroke: Stroke) -> Change | None:
         if not stroke:

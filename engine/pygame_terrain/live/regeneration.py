@@ -72,7 +72,7 @@ class Regeneration:
 
     def _prepare(self, grid: Grid, look: Look, seconds: float) -> bool:
         deadline = time.perf_counter() + seconds
-        heights = self._heights = self._heights or HeightTexture(self._link.device, grid)
+        heights = self._heights = self._heights or HeightTexture(self._link, grid)
         return heights.upload(seconds) and self._stage.prepare(
             heights, look, deadline - time.perf_counter()
         )

@@ -1,0 +1,133 @@
+"""The ways into the ping-pong and out of it: from texture to texture, or from array to array."""
+
+from collections.abc import Generator, Iterator, Sequence
+from typing import TypeVar
+
+import moderngl
+import numpy as np
+
+from ..checks import Heights, Progress
+from ..filtering import convolve
+from ..filtering.banded import Banded
+from ..filtering.passes import Blur, BorderStrips, Pass, Shift, Stencil
+from ..filtering.plans import Plan, split, taps
+from . import bounds
+from .device import Area, Device
+from .links import Link
+from .pingpong import PingPong
+from .scratch import Scratch
+
+T = TypeVar("T")
+ROUND_TRIP_TAPS = 1 << 21  # the work that NumPy does in the time of a trip to the GPU
+
+
+def filter_area(
+    device: Device,
+    source: moderngl.Texture,
+    area: tuple[int, int, int, int],
+    passes: Sequence[Pass],
+    target: moderngl.Texture,
+    at: tuple[int, int],
+    margin: int = 0,
+) -> None:
+    """Filter (left, top, width, depth) of one R32F texture into another, or the same, from `at`.
+
+    The passes take the area for a whole map. `margin` samples on each side are left unwritten,
+    and `at` is where the first of the others goes.
+    """
+    (left, top, width, depth), (x, y) = area, at
+    pair = PingPong(device, (width, depth))
+    pair.pack(source, (left, top))
+    for _ in pair.run(passes):
+        pass
+    middle = x, y, x + width - 2 * margin, y + depth - 2 * margin
+    pair.unpack(target, (x - margin, y - margin), middle)
+
+
+def filter_map(
+    device: Device, source: moderngl.Texture, plan: Plan, target: moderngl.Texture
+) -> Iterator[float]:
+    """Filter all of one R32F texture into another. Pauses as `PingPong.run` does."""
+    size, scratch = source.size, Scratch.of(device)
+    runs = split(plan)
+    for index, run in enumerate(runs or [[]]):
+        # Border strips read the source after the middle is written, so the two must differ.
+        into = scratch.texture("between", size, 1) if len(runs[index + 1 :]) % 2 else target
+        parts = list(_parts(run, *size))
+        for number, ((left, top, right, bottom), passes, kept) in enumerate(parts):
+            pair = PingPong(device, (right - left, bottom - top))
+            pair.pack(source, (left, top))
+            for fraction in pair.run(passes):
+                yield (index + (number + fraction) / len(parts)) / len(runs)
+            pair.unpack(into, (left, top), kept)
+        source = into
+
+
+def _parts(run: Plan, width: int, depth: int) -> Iterator[tuple[Area, Sequence[Pass], Area]]:
+    """Each area to filter, its passes, and the part of it to keep."""
+    everything = 0, 0, width, depth
+    if not (run and isinstance(strips := run[0], BorderStrips)):
+        yield everything, [each for each in run if not isinstance(each, BorderStrips)], everything
+        return
+    yield everything, strips.fused, everything
+    thin, thick = strips.margin, 2 * strips.margin
+    across, down = [strips.exact((thick, width))], [strips.exact((depth, thick))]
+    yield (0, 0, width, thick), across, (0, 0, width, thin)
+    yield (0, depth - thick, width, depth), across, (0, depth - thin, width, depth)
+    yield (0, 0, thick, depth), down, (0, 0, thin, depth)
+    yield (width - thick, 0, width, depth), down, (width - thin, 0, width, depth)
+
+
+def execute(link: Link, heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
+    """Upload, run every pass, and read back. `heights` is left as it was."""
+    if not any(each.repeat for each in passes):
+        return heights
+    device, size = link.device, (heights.shape[1], heights.shape[0])
+    device.check_size(size, "the map")
+
+    def work() -> Generator[float, None, Heights]:
+        pair = PingPong(device, size)
+        pair.write(heights)
+        yield from pair.run(passes)
+        return pair.read()
+
+    return drive(link, work(), progress)
+
+
+def execute_where_quicker(
+    link: Link, heights: Heights, passes: Sequence[Pass], progress: Progress
+) -> Heights:
+    """`execute`, unless the CPU would be done before the heights had gone there and back."""
+    if heights.size * taps(passes) < ROUND_TRIP_TAPS:
+        return convolve.execute(heights, passes, progress)
+    return execute(link, heights, passes, progress)
+
+
+def drive(link: Link, work: Generator[float, None, T], progress: Progress) -> T:
+    """Run GL work to its end. At each pause the context is the game's, and Ctrl-C gets through."""
+    results: list[T] = []
+
+    def stretch() -> float:
+        try:
+            return next(work)
+        except StopIteration as end:
+            results.append(end.value)
+            Scratch.of(link.device).trim()
+            return 1.0
+
+    while True:
+        fraction = link.call(stretch)
+        if results:
+            return results[0]
+        progress(fraction)
+
+
+def warm_up(device: Device) -> None:
+    """Use each shader once, so that none is compiled in the middle of a game."""
+    side = 16
+    same = Banded(np.eye(1, 9, 4, np.float32), side, wraps=True)
+    passes = Blur(same, same), Shift(((1, 0, 0.5),)), Stencil("linear", np.ones((3, 3)), "clamp")
+    flat = Scratch.of(device).texture("between", (side, side), 1)
+    flat.write(np.zeros((side, side), np.float32), (0, 0, side, side))
+    filter_area(device, flat, (0, 0, side, side), passes, flat, (0, 0))
+    bounds.overview(device, flat)

@@ -1,0 +1,59 @@
+"""Working textures that are kept from one filter to the next."""
+
+import weakref
+
+import moderngl
+
+from ..checks import Heights
+from .device import Device
+
+KEPT_BYTES = 80 * 2**20  # enough for a map of 4097; a larger texture is given back after use
+_pools: "weakref.WeakKeyDictionary[Device, Scratch]" = weakref.WeakKeyDictionary()
+
+
+class Scratch:
+    """Float32 textures by name. Their contents last only until the next filter."""
+
+    def __init__(self, device: Device) -> None:
+        self._device: Device = weakref.proxy(device)
+        self._textures: dict[str, moderngl.Texture] = {}
+        self._tables: dict[str, Heights] = {}
+
+    @staticmethod
+    def of(device: Device) -> "Scratch":
+        if device not in _pools:
+            _pools[device] = Scratch(device)
+        return _pools[device]
+
+    def texture(self, name: str, size: tuple[int, int], components: int = 4) -> moderngl.Texture:
+        """A texture of at least `size`."""
+        found = self._textures.get(name)
+        if found is not None:
+            grown = max(found.width, size[0]), max(found.height, size[1])
+            if grown == found.size:
+                return found
+            if grown[0] * grown[1] <= 2 * size[0] * size[1]:
+                size = grown  # so that two shapes which take turns soon both fit
+        return self._make(name, size, components)
+
+    def table(self, name: str, values: Heights) -> moderngl.Texture:
+        """A texture that holds just `values`, four to a texel. The same array is sent only once."""
+        if self._tables.get(name) is not values:
+            self._make(name, (values.shape[1] // 4, len(values)), 4, values)
+            self._tables[name] = values
+        return self._textures[name]
+
+    def trim(self, kept_bytes: int = KEPT_BYTES) -> None:
+        """Give back the memory of each texture that is larger than this."""
+        for name, texture in list(self._textures.items()):
+            if 4 * texture.components * texture.width * texture.height > kept_bytes:
+                self._make(name, (1, 1), texture.components)
+
+    def _make(
+        self, name: str, size: tuple[int, int], components: int, values: Heights | None = None
+    ) -> moderngl.Texture:
+        self._tables.pop(name, None)
+        self._device.free(self._textures.pop(name, None))
+        texture = self._textures[name] = self._device.texture(size, components, "f4", values)
+        texture.filter = moderngl.NEAREST, moderngl.NEAREST
+        return texture
