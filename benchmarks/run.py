@@ -7,6 +7,7 @@ import sys
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 try:
+    import baking
     import filters
     import frames
     import generators
@@ -26,6 +27,7 @@ GROUPS = {
     "large-frames": frames.large_maps,
     "stalls": frames.stalls,
     "large-maps": generators.large_maps,
+    "baking": baking.per_square_kilometre,
 }
 
 

@@ -89,6 +89,21 @@ def save_heights(
     dtype: DTypeLike | None,
 ) -> None:
     suffix = path.suffix.lower()
+    stale = sidecars.fingerprint(samples.Request(path)) if suffix == ".asc" else 0
+    with atomically(path) as file:
+        write_heights(file, suffix, heights, cell_size, origin, height_range, dtype, stale)
+
+
+def write_heights(
+    file: BinaryIO,
+    suffix: str,
+    heights: Heights,
+    cell_size: Pair,
+    origin: Pair,
+    height_range: Pair | None,
+    dtype: DTypeLike | None = None,
+    stale: int = 0,
+) -> None:
     stored = samples.sample_type(HEIGHTS[suffix][0] if dtype is None else dtype)
     if stored not in map(np.dtype, HEIGHTS[suffix]):
         options = " or ".join(map(repr, HEIGHTS[suffix]))
@@ -101,21 +116,20 @@ def save_heights(
     elif height_range is not None:
         raise ValueError(f"this {suffix} would hold the heights themselves: leave height_range out")
     label = samples.label(span, cell_size, origin)
-    with atomically(path) as file:
-        if suffix in PICTURES:
-            pictures.write(PICTURES[suffix], file, values, label)
-        elif suffix in (".tif", ".tiff"):
-            tiff.write(file, values, span, cell_size, origin)
-        elif suffix == ".exr":
-            exr.write(file, heights, label)
-        elif suffix == ".asc":
-            esri.write(file, heights, cell_size, sidecars.fingerprint(samples.Request(path)))
-        elif suffix == ".npy":
-            np.save(file, heights)
-        elif suffix == ".npz":
-            numpy_files.write_npz(file, heights, cell_size, origin)
-        else:
-            file.write(values.astype(stored, copy=False).data)
+    if suffix in PICTURES:
+        pictures.write(PICTURES[suffix], file, values, label)
+    elif suffix in (".tif", ".tiff"):
+        tiff.write(file, values, span, cell_size, origin)
+    elif suffix == ".exr":
+        exr.write(file, heights, label)
+    elif suffix == ".asc":
+        esri.write(file, heights, cell_size, stale)
+    elif suffix == ".npy":
+        np.save(file, heights)
+    elif suffix == ".npz":
+        numpy_files.write_npz(file, heights, cell_size, origin)
+    else:
+        file.write(values.astype(stored, copy=False).data)
 
 
 def _quantised(heights: Heights, own: Pair, span: Pair, dtype: np.dtype[Any]) -> NDArray[Any]:

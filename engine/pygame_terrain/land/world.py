@@ -1,8 +1,10 @@
 """Immutable land with no border."""
 
 import math
+import os
 from collections import Counter
 from collections.abc import Sequence
+from concurrent.futures import Executor
 from functools import cached_property, partial
 from itertools import islice
 from typing import NamedTuple
@@ -21,6 +23,7 @@ from ..steps import brush as brushes
 from ..steps import running, stacking
 from ..steps.brush import Brush
 from ..steps.protocol import Step
+from . import baking
 from .endless_grid import MAX_SAMPLE, EndlessGrid
 from .grid import Grid
 from .ground import Ground
@@ -123,6 +126,24 @@ class World(Ground):
             world = self._brushed(brushes.checked(brush), steps, int(seed), report)
         report(1.0)
         return world
+
+    def bake(
+        self,
+        folder: str | os.PathLike[str],
+        origin: Pair,
+        size: Size,
+        *,
+        tile: int = 1025,
+        suffix: str = ".png",
+        executor: Executor | None = None,
+        progress: Progress | None = None,
+    ) -> None:
+        """Write `size` samples, from `origin`, as files named `x{column}_z{row}{suffix}`.
+
+        The tiles share their edge samples and one height range, which `bake.json` records. They are
+        made on this machine's cores, or by `executor`. The same call resumes an interrupted bake.
+        """
+        baking.bake(self, folder, origin, size, tile, suffix, executor, progress)
 
     @property
     def _top(self) -> Layer:

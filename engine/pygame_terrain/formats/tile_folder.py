@@ -1,0 +1,90 @@
+"""A folder of baked tiles, and the record that says whose they are."""
+
+import json
+import re
+import zlib
+from pathlib import Path
+from typing import Any
+
+from ..checks import Pair
+from . import reading, samples, writing
+
+VERSION = 1
+RECORD = "bake.json"
+CHECKSUMS = ".bake-checksums"  # four bytes for each tile, row by row
+_TILE = re.compile(r"x\d+_z\d+\.\w+", re.IGNORECASE)
+_DRAFT = re.compile(r"\.[0-9a-f]{32}\.tmp")
+
+
+class TileFolder:
+    """All the tiles in it, at any moment, are of one plan and share one height range.
+
+    `plan` says what is baked, as JSON would, with "columns" and "suffix" among its keys.
+    """
+
+    def __init__(self, path: Path, plan: dict[str, Any], height_range: Pair | None) -> None:
+        self._path, self._plan, self.height_range = path, plan, height_range
+        path.mkdir(parents=True, exist_ok=True)
+        if any(_TILE.fullmatch(each.name) for each in path.iterdir()):
+            self._resume()
+        else:
+            self._write_record()
+
+    def has(self, index: int) -> bool:
+        """Whether the tile is there, just as it was written."""
+        try:
+            data = self._tile(index).read_bytes()
+            with (self._path / CHECKSUMS).open("rb") as file:
+                file.seek(4 * index)
+                return file.read(4) == self._checksum(data)
+        except FileNotFoundError:
+            return False
+
+    def write(self, index: int, data: bytes) -> None:
+        (self._path / CHECKSUMS).touch()
+        with (self._path / CHECKSUMS).open("r+b") as file:
+            file.seek(4 * index)
+            file.write(self._checksum(data))
+        with writing.atomically(self._tile(index)) as tile:
+            tile.write(data)
+
+    def rescale(self, height_range: Pair) -> None:
+        """Take another range, and drop the tiles that have the old one."""
+        for each in self._path.iterdir():
+            if _TILE.fullmatch(each.name) and each.suffix == self._plan["suffix"]:
+                each.unlink()
+        self.height_range = height_range
+        self._write_record()
+
+    def _tile(self, index: int) -> Path:
+        row, column = divmod(index, self._plan["columns"])
+        return self._path / f"x{column}_z{row}{self._plan['suffix']}"
+
+    def _record(self) -> bytes:
+        record = {"version": VERSION, **self._plan, "height_range": self.height_range}
+        lines = (f"  {json.dumps(key)}: {json.dumps(value)}" for key, value in record.items())
+        return ("{\n" + ",\n".join(lines) + "\n}\n").encode()
+
+    def _checksum(self, data: bytes) -> bytes:
+        return zlib.crc32(data, zlib.crc32(self._record())).to_bytes(4, "little")
+
+    def _write_record(self) -> None:
+        with writing.atomically(self._path / RECORD) as file:
+            file.write(self._record())
+
+    def _resume(self) -> None:
+        remedy = "bake into another folder, or empty this one"
+        if not (record := self._path / RECORD).is_file():
+            raise ValueError(f"{self._path} has tiles, but no {RECORD} to say whose: {remedy}")
+        with reading.named(record):
+            stored = json.loads(record.read_bytes())
+            samples.check_version(stored["version"], VERSION)
+            if self.height_range and stored["height_range"]:
+                self.height_range = samples.finite_range(stored["height_range"])
+        for key, value in self._plan.items():
+            if stored.get(key) != value:
+                other = "World" if key == "world" else f"{key}, {stored.get(key)}"
+                raise ValueError(f"{self._path} has the tiles of another {other}: {remedy}")
+        for each in self._path.iterdir():
+            if _DRAFT.fullmatch(each.name):  # left by a bake that was killed
+                each.unlink()

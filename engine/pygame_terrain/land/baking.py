@@ -1,0 +1,202 @@
+"""An area of a World as tiles. Workers make and encode them, and the caller writes them.
+
+Whole-number tiles share one height range, which has to be chosen before the land is known. It
+starts as the World's own with a margin, and an end that some tile passes has its margin doubled
+until it fits. So the last range depends on the land alone, not on the order of the work, and a
+second pass makes again whatever was made for a narrower one.
+"""
+
+import io
+import math
+import threading
+import zlib
+from collections.abc import Callable, Generator, Iterator
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, ThreadPoolExecutor, wait
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from .. import checks, parallel
+from ..checks import Pair, Progress, Size
+from ..formats import writing
+from ..formats.tile_folder import TileFolder
+from ..progress import rising
+from ..steps import running
+
+if TYPE_CHECKING:
+    from .world import World
+
+MARGIN = 0.25  # of the World's relief
+MAX_TILES = 10**9
+IN_FLIGHT_BYTES = 1 << 29  # the most that finished tiles could take, were they all to come at once
+PROBE = 32  # samples a side
+
+
+class Tile(NamedTuple):
+    data: bytes
+    height_range: Pair | None
+
+
+@dataclass(frozen=True)
+class Job:
+    """All that a worker needs."""
+
+    world: "World"
+    corner: tuple[int, int]  # in samples
+    size: tuple[int, int]
+    tile: int
+    suffix: str
+    usual_range: Pair | None  # None where the files hold the heights themselves
+
+    @property
+    def grid(self) -> tuple[int, int]:
+        columns, rows = (math.ceil((side - 1) / (self.tile - 1)) for side in self.size)
+        return columns, rows
+
+    def make(self, index: int, span: Pair | None, progress: Progress | None = None) -> Tile:
+        """A tile's file, with `span` as its range if that is wide enough."""
+        z, x = (each * (self.tile - 1) for each in divmod(index, self.grid[0]))
+        width, depth = min(self.tile, self.size[0] - x), min(self.tile, self.size[1] - z)
+        left, top, cell = self.corner[0] + x, self.corner[1] + z, self.world.cell_size
+        heights = self.world._samples(0, left, top, width, depth, progress)
+        if span and self.usual_range:
+            span = _union(span, _fitted(self.usual_range, heights.min(), heights.max()))
+        origin = left * cell[0], top * cell[1]
+        writing.write_heights(file := io.BytesIO(), self.suffix, heights, cell, origin, span)
+        return Tile(file.getvalue(), span)
+
+
+def bake(
+    world: "World",
+    folder: object,
+    origin: Pair,
+    size: Size,
+    tile: int,
+    suffix: str,
+    executor: Executor | None,
+    progress: Progress | None,
+) -> None:
+    path = checks.path(folder)
+    running.check((), 0, progress)
+    if executor is not None and not isinstance(executor, Executor):
+        raise TypeError(
+            f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}: "
+            "a Dask client gives one with get_executor()"
+        )
+    job, plan = _planned(world, origin, size, tile, suffix)
+    usual = job.usual_range
+    tiles = TileFolder(path, plan, usual and _fitted(usual, *usual))
+    if executor is not None:
+        _fill(tiles, job, lambda *order: executor.submit(job.make, *order), rising(progress))
+        return
+    over = threading.Event()
+
+    def heed(fraction: float) -> None:
+        if over.is_set():
+            raise InterruptedError
+
+    make = partial(job.make, progress=heed)
+    with ThreadPoolExecutor(parallel.cores(), "pygame-terrain bake") as threads:
+        try:
+            _fill(tiles, job, lambda *order: threads.submit(make, *order), rising(progress))
+        finally:
+            over.set()
+
+
+def _planned(
+    world: "World", origin: Pair, size: Size, tile: int, suffix: str
+) -> tuple[Job, dict[str, Any]]:
+    """The checked job, and what the folder records of it."""
+    width, depth = checks.pair("size", size, lambda name, side: checks.whole(name, side, 2, 2**50))
+    tile = checks.whole("tile", tile, 2, checks.MAX_SIZE)
+    kind = checks.choice("suffix", checks.instance("suffix", suffix, str).lower(), writing.HEIGHTS)
+    if (count := math.prod(math.ceil((n - 1) / (tile - 1)) for n in (width, depth))) > MAX_TILES:
+        raise ValueError(f"that is {count:,} tiles: give a larger tile, or bake it in parts")
+    writing.write_heights(io.BytesIO(), kind, np.zeros((2, 2), np.float32), (1, 1), (0, 0), None)
+    probe = world.region(origin, (min(width, PROBE), min(depth, PROBE)))
+    (west, north), (cell_x, cell_z) = probe.origin, world.cell_size
+    world._land.check(west + (width - 1) * cell_x, north + (depth - 1) * cell_z)
+    scaled = np.dtype(writing.HEIGHTS[kind][0]).kind == "u"
+    corner = round(west / cell_x), round(north / cell_z)
+    job = Job(world, corner, (width, depth), tile, kind, world.height_range if scaled else None)
+    plan: dict[str, Any] = {"origin": [west, north], "size": [width, depth], "tile": tile}
+    # The probe tells apart what no fingerprint can: a game's own step, before and after a change.
+    plan["world"] = f"{world._top.key.hex()}-{zlib.crc32(probe.heights.tobytes()):08x}"
+    plan |= {"suffix": kind, "columns": job.grid[0], "rows": job.grid[1]}
+    return job, plan | {"cell_size": [cell_x, cell_z]}
+
+
+def _fill(
+    tiles: TileFolder,
+    job: Job,
+    submit: Callable[[int, Pair | None], Future[Tile]],
+    report: Progress,
+) -> None:
+    count, done = math.prod(job.grid), 0
+
+    def tell() -> None:
+        report(min(done, count - 0.5) / count)
+
+    def orders() -> Iterator[tuple[int, Future[Tile]]]:
+        nonlocal done
+        for index in range(count):
+            if tiles.has(index):
+                done += 1
+                tell()
+            else:
+                yield index, submit(index, tiles.height_range)
+
+    while done < count:
+        done = 0
+        with closing(_as_they_come(orders(), IN_FLIGHT_BYTES // (4 * job.tile**2), tell)) as made:
+            for index, (data, span) in made:
+                if span and (old := tiles.height_range) and _union(span, old) != old:
+                    tiles.rescale(_union(span, old))
+                    done = 0
+                if span == tiles.height_range:
+                    tiles.write(index, data)
+                    done += 1
+                tell()
+    report(1.0)
+
+
+def _as_they_come(
+    orders: Iterator[tuple[int, Future[Tile]]], most: int, tell: Callable[[], None]
+) -> Generator[tuple[int, Tile], None, None]:
+    """Finished tiles. An executor does not say how wide it is, so idle spells order more ahead."""
+    pending: dict[Future[Tile], int] = {}
+    ahead = 2 * parallel.cores()
+    try:
+        while True:
+            room = max(0, min(ahead, max(most, 2)) - len(pending))
+            for index, future in islice(orders, room):
+                pending[future] = index
+            if not pending:
+                return
+            finished, _ = wait(pending, parallel.PATIENCE, FIRST_COMPLETED)
+            ahead += not finished
+            while finished:
+                future = finished.pop()
+                yield pending.pop(future), future.result()
+            tell()
+    finally:
+        for future in pending:
+            future.cancel()
+
+
+def _fitted(usual: Pair, lowest: float, highest: float) -> Pair:
+    low, high = usual
+    below = above = MARGIN * (max(high - low, 1e-3 * abs(high)) or 1)
+    while low - below > float(lowest):
+        below *= 2
+    while high + above < float(highest):
+        above *= 2
+    return low - below, high + above
+
+
+def _union(first: Pair, second: Pair) -> Pair:
+    return min(first[0], second[0]), max(first[1], second[1])
