@@ -61,6 +61,8 @@ __all__ = [
     "OrbitCamera",
     "Overlay",
     "ParticleDeposition",
+    "Pick",
+    "Prop",
     "Raise",
     "Recipe",
     "Relief",
@@ -82,9 +84,11 @@ if TYPE_CHECKING:
     from .host.fly import FlyCamera
     from .host.orbit import OrbitCamera
     from .host.overlay import Overlay
+    from .host.prop import Prop
     from .host.surfaces import shaded_map
     from .host.window import open_window
     from .render.camera import Camera
+    from .render.props.picking import Pick
     from .terrain import Terrain
 else:
     _LAZY = {
@@ -92,6 +96,8 @@ else:
         "FlyCamera": "host.fly",
         "OrbitCamera": "host.orbit",
         "Overlay": "host.overlay",
+        "Pick": "render.props.picking",
+        "Prop": "host.prop",
         "Terrain": "terrain",
         "open_window": "host.window",
         "shaded_map": "host.surfaces",

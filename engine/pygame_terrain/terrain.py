@@ -6,6 +6,8 @@ from concurrent.futures import Future
 from functools import partial
 from typing import TYPE_CHECKING, Self, get_args
 
+from numpy.typing import ArrayLike
+
 from . import checks
 from .checks import Pair, Progress, Size
 from .errors import GraphicsError
@@ -13,6 +15,7 @@ from .gpu import filters
 from .gpu.heights import HeightTexture
 from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
+from .host.prop_group import PropGroup
 from .land.editing import Change
 from .land.grid import Grid
 from .land.ground import Ground
@@ -22,6 +25,7 @@ from .live.regeneration import Regeneration
 from .live.shown import Shown
 from .render.camera import Camera
 from .render.look import Look
+from .render.props import picking
 from .render.quality import QUALITIES, QualityName, automatic
 from .render.stage import Stage
 from .steps import running
@@ -53,6 +57,7 @@ class Terrain(Ground):
         checks.choice("quality", quality, get_args(QualityName))
         self.look = Look() if look is None else look
         self.on_change: Callable[[Change], object] | None = None
+        self._props = PropGroup()
         undo_bytes = checks.whole("undo_bytes", undo_bytes, 0)
 
         self._link: Link = OffscreenLink() if offscreen else window.link()
@@ -109,6 +114,11 @@ class Terrain(Ground):
     @look.setter
     def look(self, look: Look) -> None:
         self._look = checks.instance("look", look, Look)
+
+    @property
+    def props(self) -> PropGroup:
+        """A pygame Group of the Props that `draw` and `render` show."""
+        return self._props
 
     @property
     def quality(self) -> QualityName:
@@ -199,15 +209,24 @@ class Terrain(Ground):
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
         self._advance(camera)
         window.clear_depth_if_resized()
-        self._shown.frame(partial(self._stage.draw, camera, self._look, None, None))
+        props = self._props._current()
+        self._shown.frame(partial(self._stage.draw, camera, self._look, None, props))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
         width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 16))
         self._advance(camera)
-        render = partial(self._stage.render, camera, self._look, None, None, (width, height))
+        props = self._props._current()
+        render = partial(self._stage.render, camera, self._look, None, props, (width, height))
         pixels = self._shown.frame(render)
         return surfaces.from_rgba(pixels, (width, height), opaque=self._look.sky)
+
+    def pick(self, origin: ArrayLike, direction: ArrayLike) -> picking.Pick | None:
+        """The first thing seen along a ray, or None: a prop, the land, a wall or water.
+
+        For the mouse, call `pick(*camera.ray(pixel, size))`. Foliage is seen through.
+        """
+        return picking.pick(self, self._look, self._props._current(), (), origin, direction)
 
     def wait(self, camera: Camera) -> None:
         """Block until the land round `camera` has its full detail, as a map always has.

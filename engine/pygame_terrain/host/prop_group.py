@@ -1,0 +1,142 @@
+"""The Group behind `Terrain.props`."""
+
+import reprlib
+from collections.abc import Iterable
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+import pygame
+
+from ..checks import Doubles
+from ..formats import reading
+from ..render.props import table
+from ..render.props.image import Image
+from ..render.props.table import Shape, Table
+from ..things.model import Model
+from .prop import Changes, Prop
+
+PIXELS_PER_UNIT = 16  # of a Surface that is given no size
+
+if TYPE_CHECKING:
+    _Group = pygame.sprite.AbstractGroup[Any]
+else:
+    _Group = pygame.sprite.Group
+
+
+class PropGroup(_Group):
+    """A Group that keeps a Table of its props, at a cost that follows the number that changed."""
+
+    def __init__(self, *props: Prop | Iterable[Prop]) -> None:
+        self._table, self._changes = Table(), Changes()
+        self._tidy_at = self._table.layout
+        self._images: WeakKeyDictionary[pygame.Surface, Image] = WeakKeyDictionary()
+        self._measures: dict[Shape, tuple[int, float, float]] = {}
+        super().__init__()
+        self.add(*props)
+
+    def add(self, *props: Any) -> None:
+        """Add Props, or any iterables of them."""
+        for each in props:
+            if isinstance(each, str) or not (isinstance(each, Prop) or np.iterable(each)):
+                _refuse(each)
+            if not isinstance(each, Prop):
+                self.add(*each)
+            elif not self.has_internal(each):
+                self.add_internal(each)
+                each.add_internal(self)
+
+    def add_internal(self, sprite: Any, layer: Any = None) -> None:
+        if not isinstance(sprite, Prop):
+            _refuse(sprite)
+        super().add_internal(sprite)
+        changes = self._changes
+        sprite._listeners += (changes,)
+        changes.altered[sprite] = changes.reshaped[sprite] = None
+        if sprite._lent:
+            changes.lending[sprite] = None
+
+    def remove_internal(self, sprite: Any) -> None:
+        super().remove_internal(sprite)
+        changes = self._changes
+        sprite._listeners = tuple(each for each in sprite._listeners if each is not changes)
+        for pending in changes.moved, changes.altered, changes.reshaped, changes.lending:
+            pending.pop(sprite, None)
+        self._table.remove(sprite)
+
+    def _current(self) -> Table:
+        """The table, with every change so far in it."""
+        changes = self._changes
+        if changes.lending:
+            changes.lending = {prop: None for prop in changes.lending if prop._lent}
+            for prop in changes.lending:
+                prop._adopt_lent()
+        if changes.reshaped:
+            self._read_surfaces({prop.shape for prop in changes.reshaped})
+            changes.reshaped = {}
+        if changes.altered:
+            self._rewrite(changes.altered)
+            changes.moved = {prop: None for prop in changes.moved if prop not in changes.altered}
+            changes.altered = {}
+        if changes.moved:
+            moved = list(changes.moved)
+            self._table.move_each(moved, [prop._place for prop in moved])  # type: ignore[misc]
+            changes.moved = {}
+        if self._tidy_at != self._table.layout:
+            self._table.tidy()
+            self._tidy_at = self._table.layout
+        return self._table
+
+    def _read_surfaces(self, shapes: Iterable[object]) -> None:
+        redrawn = set()
+        for surface in shapes:
+            if isinstance(surface, pygame.Surface):
+                pixels, known = reading.rgba(surface), self._images.get(surface)
+                if known is None or not np.array_equal(pixels, known.pixels):
+                    self._images[surface] = Image(pixels)
+                    if known is not None:
+                        redrawn.add(surface)
+        if redrawn:
+            self._changes.altered |= {prop: None for prop in self if prop.shape in redrawn}
+
+    def _rewrite(self, props: Iterable[Prop]) -> None:
+        for single, run in groupby(props, lambda prop: isinstance(prop._place, tuple)):
+            if single:
+                singles = list(run)
+                rows = [(*prop._place, *self._style(prop, prop._linear_tint)) for prop in singles]
+                self._table.put_each(singles, rows)
+            else:
+                for prop in run:
+                    self._table.put(prop, self._rows(prop, np.asarray(prop._place)))
+        self._measures.clear()
+
+    def _rows(self, prop: Prop, places: Doubles) -> Doubles:
+        grounded = places.shape[1] == 2
+        place = places[:, 0], 0 if grounded else places[:, 1], places[:, -1], grounded
+        rows = np.empty((len(places), table.COLUMNS))
+        for column, value in enumerate((*place, *self._style(prop, np.array(prop._linear_tint).T))):
+            rows[:, column] = value
+        return rows
+
+    def _style(self, prop: Prop, tint: Any) -> tuple[Any, ...]:
+        """The table's columns after the place. Each is a number, or an array for the copies."""
+        values = prop._values
+        given, size, drape = values["shape"], values["size"], values["drape"]
+        shape = given if isinstance(given, Model) else self._images[given]
+        if shape not in self._measures:
+            self._measures[shape] = self._table.number(shape), *table.measure(shape)
+        number, height, radius = self._measures[shape]
+        if size is None:
+            scale = 1.0 if shape is given else 1 / PIXELS_PER_UNIT
+        else:
+            scale = size / (shape.width if drape and isinstance(shape, Image) else height)
+        turns = values["heading"] % 360, values["pitch"] % 360, values["roll"] % 360
+        return *turns, values["align"], *tint, scale, scale * radius, drape, number
+
+
+def _refuse(thing: object) -> None:
+    raise TypeError(
+        f"only Props can be drawn on the land, not {reprlib.repr(thing)}: make one with "
+        "Prop(shape, position), or derive your Sprite from Prop"
+    )

@@ -1,0 +1,27 @@
+"""The picture on a sprite."""
+
+import numpy as np
+
+from ...things.part import Pixels
+
+MAX_SIDE = 2048  # a larger picture is halved until it fits
+# With a smaller share of its visible pixels half clear, a picture only has smoothed edges.
+SOFT_SHARE = 0.002
+
+
+class Image:
+    """sRGB pixels with straight alpha, top row first. It never changes."""
+
+    def __init__(self, pixels: Pixels) -> None:
+        self.pixels = pixels
+        self.height, self.width = pixels.shape[:2]
+        alpha = pixels[..., 3]
+        visible = np.count_nonzero(alpha)
+        # A soft image must be sorted and blended. Any other is cut out, in any order.
+        self.soft = visible - np.count_nonzero(alpha == 255) > SOFT_SHARE * visible
+
+    def alpha_at(self, u: float, v: float) -> float:
+        """From 0 to 1, where (0, 0) is the top left and (1, 1) the bottom right. Outside, 0."""
+        if not (0 <= u < 1 and 0 <= v < 1):
+            return 0.0
+        return float(self.pixels[int(v * self.height), int(u * self.width), 3]) / 255

@@ -1,0 +1,191 @@
+"""The first thing seen along a ray. shaders/props/ places things as this file does."""
+
+import math
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ... import checks
+from ...checks import Doubles
+from ...land.grid import Grid
+from ...land.ground import Ground
+from ...things import part, picking
+from ...things.model import Model
+from ..look import Look
+from ..renderer import FLOOR
+from . import table
+from .image import Image
+from .table import Table
+
+if TYPE_CHECKING:
+    from ...host.prop import Prop
+
+FOOTPRINT = 0.35  # a model is aligned to the ground this share of its radius away
+MAX_LEAN = 1.5  # the most that a sprite's top is drawn nearer, in heights
+UP = np.array([0.0, 1.0, 0.0])
+
+
+class Pick(NamedTuple):
+    """What `Terrain.pick` found: an (x, y, z) array, the Prop and which of its copies, and how
+    far away it is. `prop` and `index` are None for land, a wall and water."""
+
+    point: Doubles
+    prop: "Prop | None"
+    index: int | None  # type: ignore[assignment]
+    distance: float
+
+
+class Viewpoint(NamedTuple):
+    """A camera that sprites were turned to."""
+
+    eye: Doubles
+    right: Doubles
+    up: Doubles
+    forward: Doubles
+    perspective: bool
+
+    def casts(self, start: Doubles, direction: Doubles) -> bool:
+        """Whether a ray is one of this camera's."""
+        if self.perspective:
+            return bool(np.allclose(start, self.eye, 1e-12, 1e-4) and direction @ self.forward > 0)
+        return bool(direction @ self.forward > 1 - 1e-6)
+
+
+def pick(
+    ground: Ground,
+    look: Look,
+    props: Table,
+    viewpoints: Iterable[Viewpoint],
+    origin: ArrayLike,
+    heading: ArrayLike,
+) -> Pick | None:
+    """`viewpoints` are those of the last few frames, newest first."""
+    start, direction = checks.vector("origin", origin), checks.vector("direction", heading)
+    hit = ground.raycast(start, direction)
+    direction /= math.hypot(*direction)
+    on_land = hit.distance if hit else math.inf
+    nearest, found = on_land, None
+    if look.walls and isinstance(ground._land, Grid):
+        nearest = min(nearest, _to_wall(ground, start, direction))
+    if look.water_level is not None and direction[1]:
+        to_water = (look.water_level - start[1]) / direction[1]
+        nearest = min(nearest, to_water) if to_water > 0 else nearest
+
+    view = next((v for v in viewpoints if v.casts(start, direction)), _facing(start, direction))
+    for enters, index, place in _candidates(ground, props.rows, start, direction):
+        if enters > nearest:
+            break
+        row = props.rows[index]
+        shape, offset = props.shapes[int(row[table.SHAPE])], start - place
+        if isinstance(shape, Model):
+            distance = _to_model(shape, _up(ground, row), row, offset, direction)
+        elif not row[table.DRAPE]:
+            distance = _to_sprite(shape, row, view, offset, direction)
+        else:
+            covers = hit is not None and _covers(shape, row, hit.point - place)
+            distance = on_land if covers else math.inf
+        # Of two drapes, the later is on top.
+        if distance < nearest or (
+            distance == nearest < math.inf and index > (-1 if found is None else found)
+        ):
+            nearest, found = distance, index
+    if nearest == math.inf:
+        return None
+    prop, copy = (None, None) if found is None else props.owner(found)
+    return Pick(start + nearest * direction, prop, copy, float(nearest))
+
+
+def _candidates(
+    ground: Ground, rows: Doubles, start: Doubles, direction: Doubles
+) -> list[tuple[float, int, Doubles]]:
+    """(distance, row, position) for the bounding spheres that the ray enters, nearest first."""
+    # First as seen from above, since on a World each height may have to be made.
+    (dx, dz), level = direction[::2], math.hypot(*direction[::2])
+    x, z = rows[:, table.X] - start[0], rows[:, table.Z] - start[2]
+    aside = np.abs(x * dz - z * dx) / level if level > 1e-9 else np.hypot(x, z)
+    shown = (rows[:, table.SHAPE] != table.EMPTY) & (rows[:, table.SCALE] > 0)
+    (near,) = (shown & (aside <= rows[:, table.RADIUS])).nonzero()
+    rows = rows[near]
+    places, draped = rows[:, :3].copy(), rows[:, table.DRAPE] > 0
+    grounded = rows[:, table.GROUNDED] > 0
+    places[grounded, 1] = ground.get_height(places[grounded, 0], places[grounded, 2])
+    along, radius = (places - start) @ direction, rows[:, table.RADIUS]
+    gap = np.linalg.norm(places - start - along[:, None] * direction, axis=1)
+    (met,) = (draped | ((gap <= radius) & (along >= -radius))).nonzero()
+    enters = np.where(draped, 0, along - (1 + MAX_LEAN) * radius)
+    return [(enters[i], int(near[i]), places[i]) for i in met[enters[met].argsort(kind="stable")]]
+
+
+def _up(ground: Ground, row: Doubles) -> Doubles:
+    if not row[table.ALIGN]:
+        return UP
+    reach = FOOTPRINT * row[table.RADIUS]
+    steps = reach * np.array([[-1, 1, 0, 0], [0, 0, -1, 1]])
+    west, east, north, south = ground.get_height(row[table.X] + steps[0], row[table.Z] + steps[1])
+    return part.unit([west - east, 2 * reach, north - south])
+
+
+def _to_model(
+    model: Model, up: Doubles, row: Doubles, offset: Doubles, direction: Doubles
+) -> float:
+    if row[table.ALPHA] < picking.FAINT:
+        return math.inf
+    front = part.unit(np.cross(part.rotation(row[table.HEADING] + 180)[:, 0], up))
+    axes = np.column_stack([np.cross(up, front), up, front])
+    inverse = (axes @ part.rotation(0, row[table.PITCH], row[table.ROLL])).T / row[table.SCALE]
+    from_origin = offset + up * model.bounds[0, 1] * row[table.SCALE]
+    hit = picking.intersect(model, inverse @ from_origin, inverse @ direction)
+    return math.inf if hit is None else hit[0]
+
+
+def _to_sprite(
+    image: Image, row: Doubles, view: Viewpoint, offset: Doubles, direction: Doubles
+) -> float:
+    distance = -(offset @ view.forward) / (direction @ view.forward)
+    point = offset + distance * direction
+    across, up = _turned(point @ view.right, point @ view.up, row[table.ROLL]) / row[table.SCALE]
+    alpha = image.alpha_at(0.5 + across / image.width, 1 - up / image.height) * row[table.ALPHA]
+    if distance <= 0 or alpha < picking.FAINT:
+        return math.inf
+    # It faces the screen, but has the depth of something upright.
+    lean = np.clip(-view.forward[1] / max(math.hypot(*view.forward[::2]), 1e-6), 0, MAX_LEAN)
+    return float(max(distance - lean * abs(point @ view.up), 0))
+
+
+def _covers(image: Image, row: Doubles, offset: Doubles) -> bool:
+    across, up = _turned(offset[0], -offset[2], row[table.HEADING]) / row[table.SCALE]
+    alpha = image.alpha_at(0.5 + across / image.width, 0.5 - up / image.height)
+    return bool(alpha * row[table.ALPHA] >= picking.FAINT)
+
+
+def _turned(right: ArrayLike, up: ArrayLike, degrees: float) -> Doubles:
+    """A point, along the axes of a picture that is turned clockwise."""
+    cos, sin = math.cos(math.radians(degrees)), math.sin(math.radians(degrees))
+    return np.asarray(np.dot([[cos, -sin], [sin, cos]], np.array([right, up])))
+
+
+def _facing(start: Doubles, direction: Doubles) -> Viewpoint:
+    """A camera that looks along the ray."""
+    right = np.cross(direction, UP)
+    right = part.unit(right) if np.abs(right).max() > 1e-9 else np.array([1.0, 0, 0])
+    return Viewpoint(start, right, np.cross(right, direction), direction, True)
+
+
+def _to_wall(ground: Ground, start: Doubles, direction: Doubles) -> float:
+    """Walls are seen from outside alone, so only where the ray enters the map's rectangle."""
+    enters, leaves = 0.0, math.inf
+    for low, length, at, speed in zip(
+        ground.origin, ground.extent, start[::2], direction[::2], strict=True
+    ):
+        if speed:
+            first, last = sorted(((low - at) / speed, (low + length - at) / speed))
+            enters, leaves = max(enters, first), min(leaves, last)
+        elif not low <= at <= low + length:
+            return math.inf
+    if not 0 < enters <= leaves:
+        return math.inf
+    x, y, z = (start + enters * direction).tolist()
+    floor = ground.height_range[0] - FLOOR * max(ground.extent)
+    return enters if floor <= y <= ground.get_height(x, z) else math.inf

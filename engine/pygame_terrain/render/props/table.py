@@ -1,0 +1,151 @@
+"""Every copy of every prop, as a row of an array."""
+
+import math
+from collections.abc import Hashable, Iterator, Sequence
+from itertools import chain, count
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...checks import Doubles
+from ...things.model import Model
+from .image import Image
+from .pages import PAGE
+
+Shape: TypeAlias = Model | Image
+Indices: TypeAlias = NDArray[np.intp]
+
+# The columns. shaders/props/instance.glsl reads the first sixteen, four to a texel.
+X, Y, Z, GROUNDED, HEADING, PITCH, ROLL, ALIGN = range(8)
+TINT, ALPHA = slice(8, 12), 11  # linear RGBA
+SCALE, RADIUS, DRAPE, SHAPE = range(12, 16)  # world units for a model's unit, or for a pixel
+COLUMNS = 16
+EMPTY = -1  # the SHAPE of a row whose prop has gone
+FLAT = 1e-6  # a model this much lower than it is wide has no height, and is sized by its width
+
+
+def measure(shape: Shape) -> tuple[float, float]:
+    """Its height, and how far it reaches from its position, before it is scaled."""
+    if isinstance(shape, Image):
+        return shape.height, math.hypot(shape.width / 2, shape.height)
+    sides, radius = np.ptp(shape.bounds, axis=0), np.linalg.norm(np.abs(shape.bounds).max(axis=0))
+    flat = sides[1] <= FLAT * sides.max()
+    return float(sides.max() if flat else sides[1]) or 1.0, float(radius + abs(shape.bounds[0, 1]))
+
+
+class Table:
+    """An owner's rows lie together, and stay in place until gaps outnumber the rows in use."""
+
+    def __init__(self) -> None:
+        self._rows = np.zeros((PAGE, COLUMNS))
+        self._length = self._gaps = 0
+        self._starts: dict[Hashable, int] = {}  # in the order of the rows
+        self._counts: dict[Hashable, int] = {}
+        self._numbers: dict[Shape, int] = {}
+        self._next_number = count()
+        self.shapes: dict[int, Shape] = {}  # by the number in the SHAPE column, in its order
+        self.stale = np.zeros(1, bool)  # for each page, whether the GPU's copy is out of date
+        self.version = 0  # counts all changes
+        self.layout = 0  # counts those that may move a row to another draw call
+
+    def __len__(self) -> int:
+        return self._length - self._gaps
+
+    @property
+    def rows(self) -> Doubles:
+        """Gaps included."""
+        return self._rows[: self._length]
+
+    def number(self, shape: Shape) -> int:
+        """What stands for `shape` in the SHAPE column."""
+        if shape not in self._numbers:
+            self._numbers[shape] = next(self._next_number)
+            self.shapes[self._numbers[shape]] = shape
+        return self._numbers[shape]
+
+    def shape_indices(self, numbers: Doubles) -> Indices:
+        """Where in `shapes` each of these numbers comes. For EMPTY, 0."""
+        return np.fromiter(self.shapes, float, len(self.shapes)).searchsorted(numbers)
+
+    def owner(self, row: int) -> tuple[Any, int]:
+        """Whose a row is, and which of its copies."""
+        return next(
+            (owner, row - start)
+            for owner, start in self._starts.items()
+            if start <= row < start + self._counts[owner]
+        )
+
+    def put(self, owner: Hashable, rows: Doubles) -> None:
+        """Set all the rows of one owner."""
+        start = self._claim(owner, len(rows))
+        self._write(np.arange(start, start + len(rows)), rows)
+
+    def put_each(self, owners: Sequence[Hashable], rows: Sequence[Sequence[float]]) -> None:
+        """Set the one row of each of many owners."""
+        starts = [self._claim(owner, 1) for owner in owners]
+        values = np.fromiter(chain.from_iterable(rows), float, len(rows) * COLUMNS)
+        self._write(np.array(starts, np.intp), values.reshape(-1, COLUMNS))
+
+    def move_each(self, owners: Sequence[Hashable], places: Sequence[Sequence[float]]) -> None:
+        """Set the first four columns in the one row of each of many owners."""
+        at = np.fromiter(map(self._starts.__getitem__, owners), np.intp, len(owners))
+        values = np.fromiter(chain.from_iterable(places), float, 4 * len(places))
+        self._rows[at, :4] = values.reshape(-1, 4)
+        self._changed(at)
+
+    def remove(self, owner: Hashable) -> None:
+        if owner in self._starts:
+            start, length = self._starts.pop(owner), self._counts.pop(owner)
+            self._rows[start : start + length, SHAPE] = EMPTY
+            self._gaps += length
+            self.version += 1
+            self.layout += 1
+
+    def tidy(self) -> None:
+        """Close the gaps if they are many, and forget the shapes that no row uses."""
+        if self._gaps > len(self):
+            kept = self.rows[self.rows[:, SHAPE] != EMPTY]
+            self._starts = dict(zip(self._starts, self._packed_starts(), strict=True))
+            self._counts = dict(self._counts)  # a dict never shrinks by itself
+            self._gaps = 0
+            self._reallocate(kept, len(kept))
+        numbers = self.rows[:, SHAPE]
+        used = np.unique(numbers[np.diff(numbers, prepend=EMPTY) != 0]).astype(int).tolist()
+        self.shapes = {number: self.shapes[number] for number in used if number != EMPTY}
+        self._numbers = {shape: number for number, shape in self.shapes.items()}
+
+    def _packed_starts(self) -> Iterator[int]:
+        start = 0
+        for owner in self._starts:
+            yield start
+            start += self._counts[owner]
+
+    def _claim(self, owner: Hashable, length: int) -> int:
+        if self._counts.get(owner) != length:
+            self.remove(owner)
+            if self._length + length > len(self._rows):
+                self._reallocate(self.rows, self._length + length)
+            self._starts[owner], self._counts[owner] = self._length, length
+            self._rows[self._length : self._length + length, SHAPE] = EMPTY
+            self._length += length
+        return self._starts[owner]
+
+    def _reallocate(self, kept: Doubles, needed: int) -> None:
+        pages = needed * 3 // 2 // PAGE + 1
+        self._rows, self._length = np.zeros((pages * PAGE, COLUMNS)), len(kept)
+        self._rows[: len(kept)] = kept
+        self.stale = np.ones(pages, bool)
+        self.layout += 1
+
+    def _write(self, at: Indices, rows: Doubles) -> None:
+        old = self._rows[at]
+        regrouped = (old[:, [DRAPE, SHAPE]] != rows[:, [DRAPE, SHAPE]]).any()
+        if regrouped or ((old[:, ALPHA] < 1) != (rows[:, ALPHA] < 1)).any():
+            self.layout += 1
+        self._rows[at] = rows
+        self._changed(at)
+
+    def _changed(self, at: Indices) -> None:
+        self.stale[at // PAGE] = True
+        self.version += 1

@@ -1,0 +1,26 @@
+// What the land and the props both need to know. render/props/shadow_map.py and canopy.py fill it.
+
+layout(std140) uniform Props {
+    mat3 sun_axes;           // right, up, and towards the sun
+    vec4 cascades[3];        // the middle of each along those axes, and 1 / its half width
+    int cascade_count;       // 0 when there is no shadow map
+    float shadow_texel;      // as a share of a cascade's half width
+    vec3 foliage_focus;      // the point that foliage thins out from
+    int canopy_count;        // of the kinds of tree that tint the land
+    float canopy_floor;      // how strong the tint is among the trees themselves
+    vec4 canopy_colors[4];   // linear, and the share of the ground that a full wood hides
+    vec4 canopy_ranges[4];   // the lowest and highest ground, then the least and greatest normal.y
+    vec4 canopy_ramps[4];    // the chance in a clearing, where a wood's edge starts and ends, and a tree's height
+    vec4 canopy_turns[8];    // for each, two matrices from (x, z) to the texture of woods
+    vec4 canopy_shifts[4];   // and what is added to each
+    vec4 canopy_reaches;     // for each, where its last tree has gone
+};
+
+const int CASCADES = 3;
+const float CASCADE_DEPTH = 8.0;  // in half widths, on each side of the middle
+
+// From -1 to 1 inside the cascade, with z growing away from the sun.
+vec3 in_cascade(vec3 position, int cascade) {
+    vec3 inside = (position * sun_axes - cascades[cascade].xyz) * cascades[cascade].w;
+    return vec3(inside.xy, -inside.z / CASCADE_DEPTH);
+}

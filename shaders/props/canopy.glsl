@@ -1,0 +1,31 @@
+// Where trees are too far off to draw, the land takes their colour.
+
+#include "include/frame.glsl"
+#include "props/block.glsl"
+
+uniform sampler2D u_woods;
+
+const float CANOPY_SHADE = 0.62;  // crowns shade each other
+const float SIDE_COVER = 3.5;     // seen at a slant, a wood hides more ground than from above
+const float SLOPE_EDGE = 0.05;    // of normal.y: the tint fades over this much at a slope's limit
+
+vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
+    float away = distance(position, foliage_focus);
+    for (int i = 0; i < canopy_count; i++) {
+        vec4 ramp = canopy_ramps[i], ranges = canopy_ranges[i], color = canopy_colors[i];
+        vec4 first = canopy_turns[2 * i], second = canopy_turns[2 * i + 1];
+        vec4 uv = canopy_shifts[i];
+        uv += vec4(position.xz * mat2(first.xy, first.zw), position.xz * mat2(second.xy, second.zw));
+        float wood = 0.5 * (textureLod(u_woods, uv.xy, 0.0).x + textureLod(u_woods, uv.zw, 0.0).x);
+        float chance = mix(ramp.x, 1.0, smoothstep(ramp.y, ramp.z, wood));
+
+        float within = min(position.y - max(ranges.x, water_level), ranges.y - position.y);
+        chance *= clamp(within / (0.4 * ramp.w), 0.0, 1.0);
+        chance *= clamp(min(normal.y - ranges.z, ranges.w - normal.y) / SLOPE_EDGE + 0.5, 0.0, 1.0);
+
+        float strength = mix(canopy_floor, 1.0, smoothstep(0.25, 0.8, away / canopy_reaches[i]));
+        float hidden = 1.0 - exp(-SIDE_COVER * color.a * chance);
+        albedo = mix(albedo, color.rgb * CANOPY_SHADE, hidden * strength);
+    }
+    return albedo;
+}

@@ -1,0 +1,41 @@
+// The shadows of props and foliage: cascades that lie side by side in one depth texture.
+
+#include "props/block.glsl"
+
+uniform sampler2DShadow u_prop_shadows;
+
+const float CASCADE_EDGE = 0.97;   // beyond it, a filter would reach into the next cascade
+const float CASCADE_BLEND = 0.17;  // the border over which one gives way to the next
+
+float cascade_shadow(vec3 position, vec3 normal, int cascade) {
+    float texel = shadow_texel / cascades[cascade].w;
+    vec3 inside = in_cascade(position + (2.0 * normal + sun_axes[2]) * texel, cascade);
+    vec3 at = inside * 0.5 + 0.5;
+    at.x = (at.x + float(cascade)) / float(CASCADES);
+    vec2 spread = vec2(0.5 / float(CASCADES), 0.5) * shadow_texel;
+    // Four bilinear comparisons on a turned square.
+    return 0.25 * (textureLod(u_prop_shadows, at + vec3(spread * vec2(0.9, 0.4), 0.0), 0.0)
+                 + textureLod(u_prop_shadows, at + vec3(spread * vec2(-0.4, 0.9), 0.0), 0.0)
+                 + textureLod(u_prop_shadows, at + vec3(spread * vec2(-0.9, -0.4), 0.0), 0.0)
+                 + textureLod(u_prop_shadows, at + vec3(spread * vec2(0.4, -0.9), 0.0), 0.0));
+}
+
+// The share of the sun that reaches a surface which is itself in the shadow map.
+float prop_shadow(vec3 position, vec3 normal) {
+    float shade = 0.0, left = 1.0;
+    for (int cascade = 0; cascade < cascade_count && left > 0.0; cascade++) {
+        vec3 inside = abs(in_cascade(position, cascade));
+        float edge = max(max(inside.x, inside.y), inside.z);
+        float weight = left * clamp((CASCADE_EDGE - edge) / CASCADE_BLEND, 0.0, 1.0);
+        if (weight > 0.0) {
+            shade += weight * (1.0 - cascade_shadow(position, normal, cascade));
+            left -= weight;
+        }
+    }
+    return 1.0 - shade;
+}
+
+// The same for the land, which is not.
+float prop_shadow(vec3 position) {
+    return prop_shadow(position, vec3(0.0));
+}

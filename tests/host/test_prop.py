@@ -1,0 +1,167 @@
+"""A Prop's attributes, and the Group that keeps track of them."""
+
+import gc
+import math
+import weakref
+
+import numpy as np
+import pygame
+import pytest
+
+import pygame_terrain as pt
+from pygame_terrain.host.prop_group import PropGroup
+from pygame_terrain.render.props import table
+
+BOX, DOT = pt.Model.box(), pygame.Surface((4, 8))
+THREE = np.array([(0, 0), (1, 2), (3, 4)])
+
+
+def places(group):
+    """Each copy's (x, z), as the renderer would be told."""
+    rows = group._current().rows
+    return sorted(map(tuple, rows[rows[:, table.SHAPE] != table.EMPTY][:, [0, 2]].tolist()))
+
+
+@pytest.mark.parametrize(
+    "given",
+    [(3, 4), [3.0, 4], pygame.Vector2(3, 4), np.array([3, 4]), np.float32([3, 4]), range(3, 5)],
+)
+def test_a_position_is_any_two_numbers(given):
+    assert pt.Prop(BOX, given).position == (3, 4)
+
+
+def test_every_way_of_moving_a_prop_shows():
+    prop = pt.Prop(BOX, (1, 2))
+    group = PropGroup(prop)
+    assert places(group) == [(1, 2)]
+    prop.position += (1, 1)
+    assert places(group) == [(2, 3)]
+    held = prop.position
+    for x in 3, 4:
+        held.x += 1
+        assert places(group) == [(x, 3)]
+    prop.position = pygame.Vector3(1e9 + 0.25, 7, 8)
+    held.x = 0
+    assert places(group) == [(1e9 + 0.25, 8)]
+    prop.position = THREE
+    prop.position[:, 0] += 10
+    assert places(group) == [(10, 0), (11, 2), (13, 4)]
+    assert THREE[0, 0] == 0
+    prop.position = []
+    assert places(group) == []
+
+
+def test_arrays_can_be_changed_in_place():
+    prop = pt.Prop(BOX, THREE, size=[1, 2, 3], heading=np.zeros(3), tint=["red", "blue", (0, 0, 0)])
+    group = PropGroup(prop)
+    group._current()
+    prop.size[1] = 5
+    prop.heading += 90
+    prop.tint[2] = 255, 255, 255, 0
+    rows = group._current().rows
+    assert rows[:, table.SCALE].tolist() == [1, 5, 3]
+    assert rows[:, table.HEADING].tolist() == [90] * 3
+    assert rows[:, table.TINT].tolist() == [[1, 0, 0, 1], [0, 0, 1, 1], [1, 1, 1, 0]]
+
+
+BAD = [
+    ("shape", "tank.glb", TypeError, "Model.load"),
+    ("shape", pygame.Surface((0, 4)), ValueError, "pixels"),
+    ("position", (math.nan, 0), ValueError, r"position\[0\] is nan"),
+    ("position", [(0, 0), (1, math.inf), (0, 0)], ValueError, r"position\[1, 1\] is inf"),
+    ("position", [(0, 0), (1, 2, 3), (0, 0)], ValueError, "different lengths"),
+    ("position", (1, 2, 3, 4), ValueError, r"\(x, z\)"),
+    ("position", 5, ValueError, r"\(x, z\)"),
+    ("position", ("1", "2"), TypeError, "numbers"),
+    ("position", None, TypeError, "numbers"),
+    ("position", np.zeros((2, 2)), ValueError, "first set size"),
+    ("position", (1, 2), ValueError, "first set size"),
+    ("size", [1, 2], ValueError, "array of 2, for 3 positions"),
+    ("size", -1, ValueError, "size"),
+    ("size", [1, math.nan, 1], ValueError, "NaN"),
+    ("size", np.ones((3, 3)), ValueError, "one for each"),
+    ("heading", np.zeros(4), ValueError, "array of 4"),
+    ("heading", "north", TypeError, "number"),
+    ("pitch", math.nan, ValueError, "finite"),
+    ("roll", [1, 2, 3], TypeError, "number"),
+    ("tint", "reddish", ValueError, "tint"),
+    ("tint", (300, 0, 0), ValueError, "255"),
+    ("tint", ["red", "blue"], ValueError, "array of 2"),
+    ("align", 1, TypeError, "True or False"),
+    ("drape", True, ValueError, "use align"),
+]
+
+
+@pytest.mark.parametrize(("name", "value", "error", "message"), BAD)
+def test_a_bad_value_is_refused_and_changes_nothing(name, value, error, message):
+    good = {"shape": BOX, "position": THREE, "size": [1, 2, 3]}
+    with pytest.raises(error):
+        pt.Prop(**good | {name: value})
+    group = PropGroup(prop := pt.Prop(**good))
+    before = group._current().rows.copy()
+    with pytest.raises(error, match=message):
+        setattr(prop, name, value)
+    prop.roll = 0
+    np.testing.assert_array_equal(group._current().rows, before)
+
+
+def test_a_nan_written_in_place_is_reported_once():
+    group = PropGroup(prop := pt.Prop(BOX, (1, 2)))
+    prop.position.x = math.nan
+    with pytest.raises(ValueError, match="NaN"):
+        group._current()
+    assert places(group) == [(1, 2)]
+
+
+def test_props_are_sprites_in_a_group():
+    class Bullet(pt.Prop):
+        def update(self, step):
+            self.position += (step, 0)
+            if self.position.x > 5:
+                self.kill()
+
+    group, others = PropGroup(), pygame.sprite.Group()
+    assert isinstance(group, pygame.sprite.Group)
+    first, second = Bullet(DOT, (0, 0)), Bullet(DOT, (4, 0))
+    group.add([first], iter([second]), first)
+    first.add(others)
+    copy = group.copy()
+    group.update(2)
+    assert places(group) == places(copy) == [(2, 0)]
+    assert not second.alive()
+    group.empty()
+    assert places(group) == []
+    assert first in others
+    for wrong in pygame.sprite.Sprite(), DOT, "tree", [BOX]:
+        with pytest.raises(TypeError, match="only Props"):
+            group.add(wrong)
+
+
+def test_the_table_follows_a_long_random_game():
+    random, group, expected = np.random.default_rng(0), PropGroup(), {}
+    for turn in range(3000):
+        prop = random.choice(list(expected)) if expected and random.random() < 0.6 else None
+        copies = random.uniform(size=(random.choice([1, 1, 1, 0, 40]), 2))
+        position = copies[0] if len(copies) == 1 else copies
+        if prop is None:
+            group.add(prop := pt.Prop(DOT, position))
+        elif random.random() < 0.6:
+            prop.kill()
+            del expected[prop]
+            continue
+        prop.position, expected[prop] = position, copies
+        if turn % 7 == 0:
+            assert places(group) == sorted(tuple(p) for each in expected.values() for p in each)
+
+
+def test_nothing_keeps_a_killed_prop_or_its_shape():
+    group, prop = PropGroup(), pt.Prop(pygame.Surface((2, 2)), (0, 0))
+    group.add(prop, other := pt.Prop(pt.Model.box(), (0, 0)))
+    assert prop.position == (0, 0)
+    group._current()
+    gone = [weakref.ref(each) for each in (prop, prop.shape, other, other.shape)]
+    group.empty()
+    group._current()
+    del prop, other
+    gc.collect()
+    assert [each() for each in gone] == [None] * 4
