@@ -41,6 +41,20 @@ def test_what_we_write_is_lossless(tmp_path):
     assert (OpenEXR.File(str(tmp_path / "a.exr")).channels()["Y"].pixels == land.heights).all()
 
 
+@pytest.mark.parametrize("tiled", [False, True])
+def test_a_cut_off_file_is_refused_in_silence(tmp_path, capfd, tiled):
+    heights, tiles = rough(70, 90).heights.copy(), OpenEXR.TileDescription()
+    header = {"type": OpenEXR.tiledimage, "tiles": tiles} if tiled else {}
+    OpenEXR.File(header, {"Y": heights}).write(str(path := tmp_path / "a.exr"))
+    assert (pt.Heightmap.load(path).heights == heights).all()
+    whole = path.read_bytes()
+    for length in len(whole) - 1, len(whole) // 2:
+        path.write_bytes(whole[:length])
+        with pytest.raises(pt.FormatError, match="cut off"):
+            pt.Heightmap.load(path)
+    assert capfd.readouterr() == ("", "")
+
+
 def test_without_the_extra_the_error_installs_it(tmp_path, without_extra):
     path = write(tmp_path / "a.exr", {"Y": SHARES})
     before, line = path.read_bytes(), r'pip install "pygame-terrain\[formats\]"'

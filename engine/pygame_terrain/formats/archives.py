@@ -18,6 +18,7 @@ from ..errors import FormatError
 from .samples import Request
 
 MAX_BYTES = 8 * checks.MAX_SIZE**2 + (1 << 20)  # the largest map, in doubles
+_NARROW = {".r16": 2, ".hgt": 2, ".r32": 4}  # the bytes in a sample, where a name tells
 MAX_MEMBERS = 10_000
 IN_MEMORY = 1 << 25  # bytes; more go to a temporary file
 _PIECE = 1 << 13  # small, since zipfile unpacks all the LZMA that it reads
@@ -30,10 +31,11 @@ Members = dict[str, Callable[[], IO[bytes]]]
 class _Unpacked(io.RawIOBase):
     """A packed stream as a file that can seek, unpacked only as far as it is read."""
 
-    def __init__(self, stream: Any, length: int | None = None) -> None:
+    def __init__(self, stream: Any, name: str, length: int | None = None) -> None:
         self._stream, self._length, self._position, self._held = stream, length, 0, 0
         self._store = tempfile.SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
-        _check_length(length or 0)
+        self._limit = MAX_BYTES * _NARROW.get(PurePosixPath(name).suffix.lower(), 8) // 8
+        _check_length(length or 0, self._limit)
 
     def readable(self) -> bool:
         return True
@@ -43,7 +45,10 @@ class _Unpacked(io.RawIOBase):
 
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence == io.SEEK_END:
-            offset += self.measure() if self._length is None else self._length
+            if self._length is None:
+                self._length = self.run_out()
+                self._stream.seek(self._held)
+            offset += self._length
         self._position = offset + (self._position if whence == io.SEEK_CUR else 0)
         return self._position
 
@@ -51,20 +56,19 @@ class _Unpacked(io.RawIOBase):
         self._store.seek(self._held)
         while self._held < self._position + len(buffer) and (piece := self._stream.read(_PIECE)):
             self._held += self._store.write(piece)
-            _check_length(self._held)
+            _check_length(self._held, self._limit)
         self._store.seek(self._position)
         count: int = self._store.readinto(buffer)
         self._position += count
         return count
 
-    def measure(self) -> int:
-        """Run through the rest and keep none of it. That tests the checksum too."""
-        self._length = self._held
-        while piece := self._stream.read(_PIECE * 8):
-            self._length += len(piece)
-            _check_length(self._length)
-        self._stream.seek(self._held)
-        return self._length
+    def run_out(self) -> int:
+        """The whole length, from reading the rest and keeping none. That tests the checksum too."""
+        length = self._held
+        while piece := self._stream.read(_PIECE):
+            length += len(piece)
+            _check_length(length, self._limit)
+        return length
 
     def close(self) -> None:
         self._store.close()
@@ -89,7 +93,7 @@ def opened(
     file.seek(0)
     with ExitStack() as stack:
         if head.startswith(b"\x1f\x8b"):
-            inner = _Unpacked(gzip.GzipFile(fileobj=file, mode="rb"))
+            inner = _Unpacked(gzip.GzipFile(fileobj=file, mode="rb"), path.stem)
             stream: IO[bytes] = io.BufferedReader(inner)
             bare = path.suffix.lower() in (".gz", ".gzip")
             request = replace(request, path=path.with_suffix("") if bare else path)
@@ -106,7 +110,7 @@ def opened(
         with stream:
             yield stream, request
             if isinstance(raw := getattr(stream, "raw", None), _Unpacked):
-                raw.measure()
+                raw.run_out()
 
 
 def _zip(file: IO[bytes], stack: ExitStack) -> Members:
@@ -117,7 +121,7 @@ def _zip(file: IO[bytes], stack: ExitStack) -> Members:
             raise FormatError("it needs a password: unpack it first")
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_LZMA):
             raise FormatError("it is packed in a rare way: unpack it first")
-        return io.BufferedReader(_Unpacked(archive.open(member), member.file_size))
+        return io.BufferedReader(_Unpacked(archive.open(member), member.filename, member.file_size))
 
     return {_plain(m.filename): partial(open_, m) for m in archive.infolist() if not m.is_dir()}
 
@@ -126,7 +130,7 @@ def _tar(file: IO[bytes], stack: ExitStack) -> Members:
     archive = stack.enter_context(tarfile.TarFile(fileobj=file))
 
     def open_(member: tarfile.TarInfo) -> IO[bytes]:
-        return io.BufferedReader(_Unpacked(archive.extractfile(member), member.size))
+        return io.BufferedReader(_Unpacked(archive.extractfile(member), member.name, member.size))
 
     return {_plain(m.name): partial(open_, m) for m in islice(archive, MAX_MEMBERS) if m.isfile()}
 
@@ -149,9 +153,9 @@ def _choose(members: Members, suffixes: Collection[str]) -> str:
     return str(maps[0])
 
 
-def _check_length(length: int) -> None:
-    if length > MAX_BYTES:
+def _check_length(length: int, limit: int) -> None:
+    if length > limit:
         raise FormatError(
-            f"it unpacks to over {MAX_BYTES:,} bytes, more than a map of {checks.MAX_SIZE:,} a "
+            f"it unpacks to over {limit:,} bytes, more than a map of {checks.MAX_SIZE:,} a "
             "side takes: unpack it, and crop it if it is larger"
         )

@@ -1,6 +1,8 @@
 """OpenEXR, through its own package."""
 
 import io
+import math
+import struct
 from typing import IO, Any
 
 import numpy as np
@@ -12,6 +14,7 @@ from .samples import LABEL, Request, Samples, check_size
 
 MAX_CHANNELS = 64
 BEST_RATIO = 50_000  # of samples to bytes: more than any of its codecs makes of level land
+_TILED = 0x200
 _HEIGHT_CHANNELS = "y", "height", "z", "v", "r"
 
 
@@ -19,7 +22,8 @@ def read(file: IO[bytes], request: Request) -> Samples:
     exr = extras.require("OpenEXR", "formats", "an EXR file", FormatError)
     length, claimed = file.seek(0, io.SEEK_END), 0
     file.seek(0)
-    for part in exr.File(file, header_only=True).parts:
+    headers = exr.File(file, header_only=True).parts
+    for part in headers:
         (left, top), (right, bottom) = (corner.tolist() for corner in part.header["dataWindow"])
         width, depth, count = right - left + 1, bottom - top + 1, len(part.header["channels"])
         check_size(width, depth)
@@ -27,9 +31,11 @@ def read(file: IO[bytes], request: Request) -> Samples:
             raise FormatError("it is deep, or has very many channels: save the heights alone")
         if (claimed := claimed + width * depth * count) > length * BEST_RATIO:
             raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+    if len(headers) == 1 and _is_cut_off(file, length):
+        raise FormatError("it is cut off before its last samples")
     file.seek(0)
     parts = exr.File(file, separate_channels=True).parts
-    if not parts:
+    if len(parts) != len(headers):  # it leaves out what it cannot read
         raise FormatError("it is damaged or cut off")
     channels = {name: channel.pixels for name, channel in parts[0].channels.items()}
     samples = Samples("EXR", _heights(channels, request.encoding))
@@ -43,6 +49,25 @@ def write(file: IO[bytes], heights: Heights, label: str) -> None:
     # By way of memory, since its last write comes in a destructor, which cannot raise.
     exr.File(header, {"Y": np.ascontiguousarray(heights)}).write(whole := io.BytesIO())
     file.write(whole.getbuffer())
+
+
+def _is_cut_off(file: IO[bytes], length: int) -> bool:
+    """For a file of one part. Its library finds a cut too, but prints about it."""
+    file.seek(4)
+    (flags,) = struct.unpack("<I", file.read(4))
+    while (entry := file.read(512)) and entry[0]:  # name, type, size and value of each attribute
+        name, kind, rest = entry.split(b"\0", 2)
+        file.seek(len(name) + len(kind) + 6 + struct.unpack_from("<I", rest)[0] - len(entry), 1)
+    position = file.seek(1 - len(entry), io.SEEK_CUR)
+    first, last = math.inf, 0
+    while (
+        position < first and len(offset := file.read(8)) == 8
+    ):  # the table ends where chunks begin
+        chunk = int.from_bytes(offset, "little")
+        position, first, last = position + 8, min(first, chunk), max(last, chunk)
+    size_at = min(last, length) + (16 if flags & _TILED else 4)
+    file.seek(size_at)
+    return size_at + 4 + int.from_bytes(file.read(4), "little") > length
 
 
 def _heights(channels: dict[str, Any], encoding: str | None) -> Any:

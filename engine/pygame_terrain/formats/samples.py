@@ -18,6 +18,7 @@ from .units import Units
 
 Encoding: TypeAlias = Literal["luminance", "red", "terrain-rgb", "terrarium"]
 LABEL = "pygame-terrain"
+_PIECE = 1 << 22  # bytes
 VERSION = 1  # of the label in pictures, and of .npz
 
 
@@ -171,18 +172,21 @@ def check_size(width: int, depth: int) -> None:
 def read_at_most(file: IO[bytes], length: int) -> bytearray:
     """`file.read(length)`, without first making room for what may be a false claim."""
     data = bytearray()
-    while len(data) < length and (piece := file.read(min(length - len(data), 1 << 22))):
+    while len(data) < length and (piece := file.read(min(length - len(data), _PIECE))):
         data += piece
     return data
 
 
 def read_whole(file: IO[bytes], limit: int, claim: str) -> bytes:
     """All of a file whose header allows it `limit` bytes."""
-    file.seek(0)
-    data = read_at_most(file, limit + 1)
-    if len(data) > limit:
+    if limit > 8 * _PIECE:  # measuring an archive takes time, but no memory
+        too_long = file.seek(0, os.SEEK_END) > limit
+    else:
+        too_long = file.seek(limit) > 0 and bool(file.read(1))
+    if too_long:
         raise FormatError(f"its header says {claim}, but its data holds far more")
-    return bytes(data)
+    file.seek(0)
+    return file.read()
 
 
 def finite_range(value: object) -> Pair:
