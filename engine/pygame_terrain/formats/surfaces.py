@@ -42,7 +42,7 @@ def rgba(surface: Any) -> NDArray[np.uint8]:
         if not blends:
             pixels[..., 3] = 255
     if opacity < 255:
-        pixels[..., 3] = (pixels[..., 3] * np.uint16(opacity) + 127) // 255
+        pixels[..., 3] = (pixels[..., 3].astype(np.uint16) * opacity + 127) // 255
     if keyed:
         pixels[..., 3] &= pygame.surfarray.array_colorkey(surface).T
     return pixels
