@@ -186,5 +186,5 @@ class Resize:
         checks.settle(self, size=checks.size(self.size))
 
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
-        resized = resample(heights, checks.size(self.size)[::-1])
+        resized = resample(heights, checks.size(self.size)[::-1], context.progress)
         return resized.clip(heights.min(), heights.max(), out=resized)
