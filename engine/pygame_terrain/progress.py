@@ -1,6 +1,10 @@
 """Reporting how much of some work is done."""
 
+import time
+
 from .checks import Progress
+
+INTERVAL = 0.05  # seconds
 
 
 def share(progress: Progress, index: int, count: int) -> Progress:
@@ -24,3 +28,16 @@ def rising(progress: Progress | None) -> Progress:
 def between(progress: Progress, start: float, end: float) -> Progress:
     """The progress of a part that takes the whole from `start` to `end`."""
     return lambda fraction: progress(min(start + (end - start) * fraction, end))
+
+
+def paced(progress: Progress) -> Progress:
+    """For an inner loop that reports very often: `progress` hears of it now and then."""
+    due = time.monotonic() + INTERVAL
+
+    def report(fraction: float) -> None:
+        nonlocal due
+        if time.monotonic() >= due:
+            progress(fraction)
+            due = time.monotonic() + INTERVAL
+
+    return report

@@ -1,6 +1,6 @@
 """The CPU's executor for passes. `gpu/pingpong.py` is its twin."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -8,10 +8,9 @@ from numpy.typing import NDArray
 
 from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
-from .banded import Banded
+from ..progress import paced, share
+from .blur import blurred
 from .passes import ZERO_SUM, Blur, Pass, Shift, Stencil
-
-STRIP = 1 << 17  # samples that a blur keeps in the cache between its two axes
 
 
 def execute(heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
@@ -20,102 +19,37 @@ def execute(heights: Heights, passes: Sequence[Pass], progress: Progress) -> Hei
     for each in passes:
         for _ in range(each.repeat):
             progress(done / total)
+            part = paced(share(progress, done, total))
             done += 1
             with np.errstate(over="ignore", invalid="ignore"):  # the result is checked instead
                 if isinstance(each, Blur):
-                    heights = _blur(heights, each)
+                    heights = blurred(heights, each, part)
                 elif isinstance(each, Shift):
-                    heights = _shift(heights, each)
+                    heights = _shift(heights, each, part)
                 else:
-                    heights = _stencil(heights, each)
+                    heights = _stencil(heights, each, part)
     return heights
 
 
-def _blur(heights: Heights, blur: Blur) -> Heights:
-    """`along_z @ heights @ along_x.T`, as small dense products down the diagonals."""
-    # Rounding errors grow with the heights, so work from about the level of the land nearest to
-    # zero. That also keeps level ground exactly level.
+def _shift(heights: Heights, shift: Shift, progress: Progress) -> Heights:
     depth, width = heights.shape
-    sparse = heights[:: 1 + depth // 64, :: 1 + width // 64]
-    level = max(sparse.min(), min(sparse.max(), np.float32(0)))
-    result, down = np.empty((depth, width), np.float32), list(_blocks(blur.along_z))
-    across, height = _multiplier(blur.along_x), down[0][0].stop
-    count = max(1, max(STRIP // width, 64) // height)
-    between = np.empty((count * height, width), np.float32)
-    for first in range(0, len(down), count):
-        top = first * height
-        for rows, sources, block in down[first : first + count]:
-            window = heights[sources] - level if level else heights[sources]
-            np.matmul(block, window, out=between[rows.start - top : rows.stop - top])
-        strip = result[top : rows.stop]
-        across(between[: len(strip)], strip)
-        if level:
-            strip += level
-    if blur.keep:
-        result[[0, -1]], result[:, [0, -1]] = heights[[0, -1]], heights[:, [0, -1]]
-    return result
-
-
-def _multiplier(matrix: Banded) -> Callable[[Heights, Heights], None]:
-    """A function that writes `source @ matrix.T` into its second argument."""
-    length = matrix.length
-    first, middle, last = (matrix.rows(i, i + 1)[0] for i in (0, length // 2, length - 1))
-
-    def sums(source: Heights, out: Heights) -> None:
-        flat, inner = source.ravel(), out.ravel()[1:-1]
-        np.add(flat[:-2], flat[2:], out=inner)
-        inner += flat[1:-1]
-        inner *= middle[0]
-        out[:, 0], out[:, -1] = source[:, [-1, 0, 1]] @ first, source[:, [-2, -1, 0]] @ last
-
-    # One pass of the usual box is so narrow that adding beats multiplying.
-    if middle.tolist() == [middle[0]] * 3:
-        return sums
-    blocks = [(columns, sources, block.T.copy()) for columns, sources, block in _blocks(matrix)]
-
-    def products(source: Heights, out: Heights) -> None:
-        for columns, sources, block in blocks:
-            np.matmul(source[:, sources], block, out=out[:, columns])
-
-    return products
-
-
-def _blocks(matrix: Banded) -> Iterator[tuple[slice, slice | list[int], Heights]]:
-    """Cut a banded matrix into (results, their sources, dense weights)."""
-    reach, length = matrix.radius, matrix.length
-    height = 16 if reach < 8 else 32 if reach < 64 else 128
-    inner = None  # all the blocks clear of both borders are the same
-    for start in range(0, length, height):
-        stop = min(start + height, length)
-        first, last = start - reach, stop + reach
-        clear = first >= 0 and start + height + reach <= length
-        if clear and inner is not None:
-            block = inner
-        else:
-            # Reading padded rows back one shorter slides each of them one place to the right.
-            padded = np.zeros((stop - start, last - first + 1), np.float32)
-            padded[:, : 2 * reach + 1] = matrix.rows(start, stop)
-            block = padded.ravel()[: start - stop].reshape(stop - start, -1)
-            inner = block if clear else inner
-        if matrix.wraps and not clear:
-            yield slice(start, stop), [i % length for i in range(first, last)], block
-        else:
-            low, high = max(first, 0), min(last, length)
-            yield slice(start, stop), slice(low, high), block[:, low - first : high - first]
-
-
-def _shift(heights: Heights, shift: Shift) -> Heights:
-    for x, z, part in shift.moves:
-        axis = 1 if x else 0
-        moved = heights.take(np.arange(heights.shape[axis]) + x + z, axis, mode="clip")
-        moved -= heights
-        moved *= np.float32(part)
-        moved += heights
-        heights = moved
+    for index, (x, z, part) in enumerate(shift.moves):
+        result = np.empty((depth, width), np.float32)
+        for rows in strips(depth, width):
+            progress((index + rows.start / depth) / len(shift.moves))
+            here, moved = heights[rows], result[rows]
+            if x:
+                here.take(np.arange(width) + x, 1, moved, "clip")
+            else:
+                moved[:] = heights[(np.arange(rows.start, rows.stop) + z).clip(0, depth - 1)]
+            moved -= here
+            moved *= np.float32(part)
+            moved += here
+        heights = result
     return heights
 
 
-def _stencil(heights: Heights, stencil: Stencil) -> Heights:
+def _stencil(heights: Heights, stencil: Stencil, progress: Progress) -> Heights:
     """One pass, a strip at a time. A flattened strip makes each neighbour one plain slice."""
     depth, width = heights.shape
     rz, rx = (side // 2 for side in stencil.taps.shape)
@@ -136,6 +70,8 @@ def _stencil(heights: Heights, stencil: Stencil) -> Heights:
         centre = flat[rz * pitch + rx :][: count * pitch]
         pull, total, rise, work = np.zeros((4, count * pitch), np.float32)
         for (j, i), tap in np.ndenumerate(stencil.taps.astype(np.float32)):
+            if i == 0:
+                progress((rows.start + count * j / len(stencil.taps)) / depth)
             if tap == 0 and stencil.rule == "linear":
                 continue
             np.subtract(flat[j * pitch + i :][: count * pitch], centre, out=rise)
