@@ -15,6 +15,7 @@ import pygame
 import pygame_terrain as pt
 from support import rough
 
+collect_ignore = [] if sys.platform == "win32" else ["host/test_win32.py"]
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=HealthCheck
 )

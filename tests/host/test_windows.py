@@ -1,5 +1,7 @@
 """Real windows that change: fullscreen, 2D menus before and after, and other ways to flip."""
 
+import sys
+
 import pytest
 
 from support import python
@@ -33,8 +35,9 @@ def drawn(draw):
 
 
 @pytest.fixture
-def run(x_display):
-    return lambda script: python("-c", PRELUDE + script, env=x_display)
+def run(request, shared_terrain):
+    environment = request.getfixturevalue("x_display") if sys.platform == "linux" else None
+    return lambda script: python("-c", PRELUDE + script, env=environment)
 
 
 @pytest.mark.parametrize(
