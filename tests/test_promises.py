@@ -17,7 +17,11 @@ from support import ROOT
 
 STORED = ROOT / "tests" / "stored"
 API = (STORED / "api.txt").read_text().splitlines()
-SEEDS = json.loads((STORED / "seeds.json").read_text())
+SEEDS = {
+    source: heights
+    for path in sorted(STORED.glob("seeds*.json"))
+    for source, heights in json.loads(path.read_text()).items()
+}
 LAND = pt.Heightmap([[-10, 0, 41], [92, 194, 245]], cell_size=(2, 0.5), origin=(7, -3))
 RECIPE = pt.Recipe(
     (40, 30),

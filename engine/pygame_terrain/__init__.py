@@ -26,6 +26,7 @@ from .steps.particles import ParticleDeposition
 from .steps.protocol import Step, StepContext
 from .steps.shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Terrace
 from .steps.thermal import ThermalErosion
+from .steps.where import Where
 from .things.foliage import Foliage
 from .things.model import Model
 
@@ -73,6 +74,7 @@ __all__ = [
     "Terrace",
     "Terrain",
     "ThermalErosion",
+    "Where",
     "World",
     "describe",
     "generate",

@@ -21,10 +21,11 @@ class Edited(Layer):
     """The land below, but for the samples that its tiles hold. NaN marks the others.
 
     Tiles never change, and neither do the shelves that group them. An edit copies those that it
-    touches and shares the rest, so it costs its own area however many came before.
+    touches and shares the rest, so it costs its own area however many came before. For the same
+    reason it is told from other edits by chance, unless it is given a `name` that stands for them.
     """
 
-    def __init__(self, below: Layer, tiles: Mapping[Place, Heights]) -> None:
+    def __init__(self, below: Layer, tiles: Mapping[Place, Heights], name: bytes = b"") -> None:
         self._shelves: Shelves = {}
         if isinstance(below, Edited):
             self._shelves, below = dict(below._shelves), below.base
@@ -34,7 +35,7 @@ class Edited(Layer):
         for shelf, held in changed.items():
             self._shelves[shelf] = self._shelves.get(shelf, {}) | held
         self.base: Layer = below
-        super().__init__(below, os.urandom(16))  # a digest of every tile would cost more than a dab
+        super().__init__(below, name or os.urandom(16))
 
     def tile(self, place: Place) -> Heights | None:
         return self._shelves.get(_shelf(place), {}).get(place)
@@ -102,6 +103,15 @@ def difference(first: Layer, second: Layer) -> Region | None:
     bases = [layer.base if isinstance(layer, Edited) else layer for layer in (first, second)]
     if bases[0].key != bases[1].key:
         return None
+    return _changed(first, second)
+
+
+def alike(first: Layer, second: Layer) -> bool:
+    """Whether two layers hold the same edits, whatever lies below them."""
+    return _changed(first, second).width == 0
+
+
+def _changed(first: Layer, second: Layer) -> Region:
     places = {
         place
         for one, other in ((first, second), (second, first))

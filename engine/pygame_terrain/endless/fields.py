@@ -13,7 +13,7 @@ from .cache import CACHE
 from .region import Region
 
 BLOCK = 256  # samples along a block's side
-SHIFT = 120  # of a Field's blocks from the origin: the reference area fits in one of either size
+SHIFT = -64  # of a Field's blocks from the origin: the reference area fits in one of either size
 CUBIC = np.float32(9 / 16), np.float32(-1 / 16)  # halfway between the middle two of four samples
 
 

@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from typing import Protocol
 
 import numpy as np
 
 from .. import parallel
-from ..checks import Heights, Pair, Progress
+from ..checks import MAX_LENGTH, Heights, Pair, Progress
 from ..filtering.passes import Pass
 from ..progress import share
 from .cache import CACHE
@@ -21,8 +22,8 @@ MAX_SPARE = 64  # samples of margin kept round a block, for filters yet to come
 MAX_CACHED = 1 << 21  # samples: a larger read would only push other land out of the cache
 PIECE = 512  # samples along the side of the parts that such a read is shared out in
 MAX_BREADTH = 1 << 30  # samples
-REFERENCE_SIDE = 96  # samples
-REFERENCE_BREADTHS = 3  # how many of the broadest landforms fit along it
+SURVEY_CELLS = 64  # across the broadest landforms, in the reference area
+REFERENCE_SIDE = 104  # samples: with a margin, that fits in one window of erosion
 
 
 class Readable(Protocol):
@@ -35,6 +36,8 @@ class Layer:
     Layers with one `key` give the same land, so `identity` must hold all that the result depends
     on. A layer with `nested` reads the land below for itself, through a Field.
     """
+
+    _range: Pair | None = None
 
     def __init__(self, below: "Layer", *identity: object, nested: bool = False) -> None:
         self.below: Layer | None = below
@@ -84,14 +87,20 @@ class Layer:
         return result
 
     def reference(self, progress: Progress) -> tuple[Region, Heights]:
-        """A fixed area that stands for the whole land, and a coarse look at it."""
-        spacing = self.breadth * REFERENCE_BREADTHS / REFERENCE_SIDE
-        level = max(0, round(math.log2(spacing)))
-        side = max(2, round(self.breadth * REFERENCE_BREADTHS / 2**level))
-        area = Region(level, 0, 0, side, side)
+        """A fixed area round the origin that stands for the whole land, and a coarse look at it."""
+        level = survey_level(self.breadth)
+        half = min(REFERENCE_SIDE // 2, math.ceil(self.breadth))
+        area = Region(level, -half, -half, 2 * half, 2 * half)
         return area, CACHE.get(
-            (self.key, "reference", area), lambda: self.read(area, progress), progress
+            (self.key, "reference", area), partial(self.read, area, progress), progress
         )
+
+    def height_range(self, progress: Progress) -> Pair:
+        """The (lowest, highest) height of the reference area. Land elsewhere may go beyond it."""
+        if self._range is None:
+            _, heights = self.reference(progress)
+            self._range = float(heights.min()), float(heights.max())
+        return self._range
 
     def _block(self, block: Region, progress: Progress) -> Heights:
         """The block, with what margin is left over.
@@ -185,10 +194,18 @@ def run(
     return heights
 
 
-def height_range(layer: Layer, progress: Progress) -> Pair:
-    """The (lowest, highest) height of the reference area. Land elsewhere may go beyond it."""
-    _, heights = layer.reference(progress)
-    return float(heights.min()), float(heights.max())
+def survey_level(breadth: float) -> int:
+    """The coarsest level that still shows the shape of landforms so many samples broad."""
+    return max(0, round(math.log2(breadth / SURVEY_CELLS)))
+
+
+def checked(heights: Heights) -> Heights:
+    if heights.size and not -MAX_LENGTH <= heights.min() <= heights.max() <= MAX_LENGTH:
+        raise ValueError(
+            f"the World's steps give heights that are not finite, or not within {MAX_LENGTH:g} of "
+            "zero: ask for less"
+        )
+    return heights
 
 
 def check_reach(reach: float) -> None:

@@ -6,12 +6,14 @@ import tomllib
 from collections.abc import Collection, Mapping
 from typing import Any
 
+import numpy as np
 import tomli_w
 
 from .. import checks
 from ..errors import FormatError
 from ..steps.catalog import STEPS
 from ..steps.protocol import Step
+from ..steps.where import MAX_DEPTH, Where
 from . import text
 from .samples import check_version
 
@@ -38,7 +40,9 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
         raise FormatError('it has no steps: start each with [[steps]], then type = "Fault"')
     if len(entries) > MAX_STEPS:
         raise FormatError(f"it has {len(entries):,} steps, and the limit is {MAX_STEPS:,}")
-    return table | {"steps": [_step(entry, number) for number, entry in enumerate(entries, 1)]}
+    return table | {
+        "steps": [step_from(entry, f"step {number}") for number, entry in enumerate(entries, 1)]
+    }
 
 
 def format_(fields: Mapping[str, Any]) -> bytes:
@@ -47,30 +51,82 @@ def format_(fields: Mapping[str, Any]) -> bytes:
     steps = given.pop("steps")
     parts = [tomli_w.dumps({"version": VERSION, **given, **({} if steps else {"steps": []})})]
     for step in steps:
-        name = type(step).__name__
-        if STEPS.get(name) is not type(step):
-            raise TypeError(f"a recipe file holds only built-in steps, and {name} is not one")
-        options = {key: value for key, value in vars(step).items() if value is not None}
-        parts.append("[[steps]]\n" + tomli_w.dumps({"type": name, **options}))
+        parts += _sections("[[{}]]", "steps", step_table(step, "a recipe file"))
     # tomli_w gives each item of a list a line, and one line is easier to edit.
     closed_up = re.sub(r",\n *(?=\])|(?<=\[)\n *", "", "\n".join(parts))
-    return re.sub(r",\n +", ", ", closed_up).encode()
+    data = re.sub(r",\n +", ", ", closed_up).encode()
+    if len(data) > MAX_BYTES or len(steps) > MAX_STEPS:
+        raise ValueError(
+            f"a recipe file holds up to {MAX_STEPS:,} steps in {MAX_BYTES:,} bytes, and this has "
+            f"{len(steps):,} in {len(data):,}: use fewer steps, or a smaller mask"
+        )
+    return data
 
 
-def _step(entry: dict[str, Any], number: int) -> Step:
+def step_table(step: Step, holder: str) -> dict[str, Any]:
+    """A built-in step as plain data, with its "type" and its options."""
+    name = type(step).__name__
+    if STEPS.get(name) is not type(step):
+        raise TypeError(f"{holder} holds only built-in steps, and {name} is not one")
+    table = {"type": name} | {key: value for key, value in vars(step).items() if value is not None}
+    if isinstance(step, Where):
+        table["steps"] = [step_table(inner, holder) for inner in step.steps]
+        if isinstance(step.mask, np.ndarray):
+            table["mask"] = step.mask.astype(str).astype(float).tolist()  # in the fewest digits
+        elif step.mask is not None:
+            table["mask"] = step_table(step.mask, holder)
+    return table
+
+
+def step_from(entry: Any, label: str, depth: int = 0) -> Step:
+    """The step that a table describes. Errors call it by its `label`."""
+    entry = dict(entry) if isinstance(entry, dict) else {}
     given = next((entry.pop(key) for key in list(entry) if _plain(key) == "type"), None)
     if not isinstance(given, str):
-        raise FormatError(f'step {number} has no type: add a line such as type = "Fault"')
+        raise FormatError(f'{label} has no type: add a line such as type = "Fault"')
     name = next((name for name in STEPS if _plain(name) == _plain(given)), None)
     if name is None:
-        raise FormatError(f"step {number} is {given!r}; {checks.suggest(given, STEPS)}")
+        raise FormatError(f"{label} is {given!r}; {checks.suggest(given, STEPS)}")
     fields = dataclasses.fields(STEPS[name])
-    options = _spelt(entry, [field.name for field in fields], f"step {number} ({name})")
+    options = _spelt(entry, [field.name for field in fields], f"{label} ({name})")
+    inner = _inner_steps(options, label, depth) if STEPS[name] is Where else []
     try:
-        step: Step = STEPS[name](**options)
+        step: Step = STEPS[name](*inner, **options)
     except (TypeError, ValueError) as error:
-        raise FormatError(f"step {number} ({name}): {error}") from None
+        raise FormatError(f"{label} ({name}): {error}") from None
     return step
+
+
+def _inner_steps(options: dict[str, Any], label: str, depth: int) -> list[Step]:
+    """Take the steps out of a Where's options, and make its mask."""
+    entries, mask = options.pop("steps", None), options.get("mask")
+    if depth >= MAX_DEPTH:
+        raise FormatError(f"{label} is nested more than {MAX_DEPTH} deep")
+    if not isinstance(entries, list) or len(entries) > MAX_STEPS:
+        raise FormatError(
+            f"{label} (Where) needs steps of its own, up to {MAX_STEPS:,}: start each with "
+            f"[[{'.'.join(['steps'] * (depth + 2))}]]"
+        )
+    if isinstance(mask, str):  # a recipe from a stranger must not read the user's files
+        raise FormatError(
+            f"{label} (Where): a recipe names no files, so its mask is rows of numbers or a "
+            'generator, such as mask = { type = "Noise" }'
+        )
+    if isinstance(mask, dict):
+        options["mask"] = step_from(mask, f"the mask of {label}", depth + 1)
+    return [step_from(entry, f"{label}.{n}", depth + 1) for n, entry in enumerate(entries, 1)]
+
+
+def _sections(brackets: str, path: str, table: dict[str, Any]) -> list[str]:
+    """A step's table under its heading, and then those of the steps inside it."""
+    mask = table.pop("mask") if isinstance(table.get("mask"), dict) else None
+    inner = table.pop("steps") if table.get("steps") else []
+    sections = [f"{brackets.format(path)}\n{tomli_w.dumps(table)}"]
+    if mask:
+        sections += _sections("[{}]", f"{path}.mask", mask)
+    return sections + [
+        part for each in inner for part in _sections("[[{}]]", f"{path}.steps", each)
+    ]
 
 
 def _spelt(table: dict[str, Any], known: list[str], owner: str) -> dict[str, Any]:

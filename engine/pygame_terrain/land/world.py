@@ -1,28 +1,32 @@
 """Immutable land with no border."""
 
+import hashlib
 import math
 import os
+import zipfile
+import zlib
 from collections import Counter
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from functools import cached_property, partial
-from itertools import islice
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from .. import checks, parallel
+from .. import checks
 from ..checks import Heights, Pair, Progress, Size
-from ..endless import edits, layers
-from ..endless.edits import Edited, Place
+from ..endless import edits, hashing, layers
+from ..endless.edits import TILE, Edited, Place
 from ..endless.layers import Branch, Layer, Plain
 from ..endless.region import Region
 from ..filtering.passes import Pass, Plannable
+from ..formats import bundles, reading, worlds, writing
+from ..formats.worlds import Seeded, Tiles
 from ..progress import rising
 from ..steps import brush as brushes
-from ..steps import running, stacking
+from ..steps import dabs, running, stacking
 from ..steps.brush import Brush
-from ..steps.protocol import Step
+from ..steps.protocol import Step, Streams
 from . import baking
 from .endless_grid import MAX_SAMPLE, EndlessGrid
 from .grid import Grid
@@ -30,7 +34,6 @@ from .ground import Ground
 from .heightmap import Heightmap
 
 MAX_SPAN = 1 << 20
-STROKE_PIECE = 256  # samples along the side of the parts that a large brush is worked in
 
 
 class Stage(NamedTuple):
@@ -66,6 +69,50 @@ class World(Ground):
             f"<World of {steps}{edited}, seed={self.seed}, cell_size={self.cell_size}, "
             f"span={self.span}>"
         )
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, World):
+            return NotImplemented
+        if self._outline() != other._outline():
+            return False
+        return all(
+            edits.alike(mine.layer, theirs.layer)
+            if mine.step is None
+            else mine.step == theirs.step
+            and (mine.seed == theirs.seed or not stacking.is_seeded(mine.step))
+            for mine, theirs in zip(self._stages, other._stages, strict=True)
+        )
+
+    def __hash__(self) -> int:
+        return hash(self._outline())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        history = [
+            (stage.places.tolist(), zlib.compress(stage.heights.astype("<f4").data, 1))
+            if isinstance(stage, Tiles)
+            else tuple(stage)
+            for stage in self._history()
+        ]
+        return _unpickled, (self.seed, self.cell_size, self.span, history)
+
+    @classmethod
+    def load(cls, path: str | os.PathLike[str]) -> "World":
+        """Read what `save` wrote, or the land of a saved Terrain. A bad file raises FormatError."""
+        source = checks.path(path)
+        with source.open("rb") as file, reading.named(source), zipfile.ZipFile(file) as archive:
+            return cls._from_archive(archive)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the steps and the edits as an .npz. A failure leaves an existing file whole."""
+        target = checks.path(path)
+        if target.suffix.lower() != ".npz":
+            raise ValueError(
+                f"a World is saved as .npz, not as {target.name!r}: for heights in another format, "
+                "save a region(), or bake()"
+            )
+        arrays = self._to_arrays()
+        with writing.atomically(target) as file:
+            bundles.write(file, arrays)
 
     @property
     def steps(self) -> tuple[Step, ...]:
@@ -153,7 +200,7 @@ class World(Ground):
     def _land(self) -> EndlessGrid:  # type: ignore[override]
         # It holds the layers and not the World, which would then wait for the cycle collector.
         samples = partial(_read, self._top, 0)
-        measure = partial(layers.height_range, self._top, rising(None))
+        measure = partial(self._top.height_range, rising(None))
         return EndlessGrid(samples, self.cell_size, self.span, measure)
 
     @cached_property
@@ -161,7 +208,7 @@ class World(Ground):
         """A coarse look at the fixed area that stands for the whole World."""
         area, heights = self._top.reference(rising(None))
         across, down = (side * 2**area.level for side in self.cell_size)
-        return Grid(_checked(heights), (across, down), (0.0, 0.0))
+        return Grid(layers.checked(heights), (across, down), (area.left * across, area.top * down))
 
     def _samples(
         self,
@@ -189,7 +236,7 @@ class World(Ground):
             return None
         if not all(isinstance(step, Plannable) and running.is_built_in(step) for step in added):
             return None
-        filters = list(stacking.stack(self._plain, added, 0, Counter()).downwards(self._plain))
+        filters = list(stacking.stack(self._plain, added, Streams(0)).downwards(self._plain))
         reach = sum(layer.reach(level) for layer in filters)
         side = size + 2 * reach
         return [each for layer in filters[::-1] for each in layer.passes(level, side)], reach
@@ -210,11 +257,14 @@ class World(Ground):
         region = Region(0, int(left), int(top), heights.shape[1], heights.shape[0])
         return self._with_tiles(edits.overwritten(self._top, region, heights))
 
+    def _outline(self) -> tuple[object, ...]:
+        return self.seed, self.cell_size, self.span, *(type(stage.step) for stage in self._stages)
+
     def _staged(self, steps: Sequence[Step], seed: int) -> tuple[tuple[Stage, ...], Counter[str]]:
         """The stages, and the count of random streams, once the steps have been added."""
         added, layer, streams = [], self._top, self._streams.copy()
         for step in steps:
-            layer = stacking.stack(layer, [step], seed, streams)
+            layer = stacking.stack(layer, [step], Streams(seed, streams))
             added.append(Stage(step, seed, layer))
         return (*self._stages, *added), streams
 
@@ -224,62 +274,86 @@ class World(Ground):
         world._stages, world._streams = stages, streams
         return world
 
-    def _with_tiles(self, tiles: dict[Place, Heights]) -> "World":
+    def _with_tiles(self, tiles: dict[Place, Heights], name: bytes = b"") -> "World":
         if not tiles:
             return self
         goes_on = isinstance(self._top, Edited)
-        edited = Stage(None, 0, Edited(self._top, tiles))
+        edited = Stage(None, 0, Edited(self._top, tiles, name))
         return self._with((*self._stages[: -1 if goes_on else None], edited), self._streams)
 
     def _brushed(
         self, brush: Brush, steps: Sequence[Step], seed: int, progress: Progress
     ) -> "World":
-        top, (cell_x, cell_z) = self._top, self.cell_size
-        west, north, east, south = brush._bounds
-        self._land.check(west, north)
-        self._land.check(east, south)
-        left, first = math.ceil(west / cell_x), math.ceil(north / cell_z)
-        width, depth = math.floor(east / cell_x) + 1 - left, math.floor(south / cell_z) + 1 - first
-        under = Region(0, left, first, width, depth)
-        branch = Branch(top, lambda start: stacking.stack(start, steps, seed, self._streams.copy()))
-        tiles: dict[Place, Heights] = {}
-
-        def blend(piece: Region, report: Progress) -> None:
-            x, z = np.arange(piece.left, piece.right), np.arange(piece.top, piece.bottom)
-            weights = brush._weights(x * cell_x, z[:, None] * cell_z)
-            if weights.any():
-                around = piece.padded(branch.reach(0))
-                heights = top.read(around, report)
-                before = heights[piece.within(around)].astype(float)
-                after = _checked(branch.shape(heights, piece, report))
-                blended = (before + weights * (after - before)).astype(np.float32)
-                blended[blended == before] = np.nan
-                tiles.update(edits.overwritten(top, piece, blended))
-
-        parallel.each(blend, _pieces(brush, under, self.cell_size), progress)
-        world = self._with_tiles(tiles)
+        self._land.check(*brush._bounds[:2])
+        self._land.check(*brush._bounds[2:])
+        streams = Streams(seed, self._streams.copy())
+        branch = Branch(self._top, lambda start: stacking.stack(start, steps, streams))
+        world = self._with_tiles(dabs.tiles(self._top, branch, brush, progress))
         if world is not self:
-            world._land.inherit(self._land, *under[1:])
+            world._land.inherit(self._land, *dabs.under(brush, self.cell_size)[1:])
         return world
 
+    def _history(self) -> worlds.History:
+        """All that was done to level land, as plain values."""
+        history: list[Seeded | Tiles] = []
+        for step, seed, layer in self._stages:
+            if step is not None:
+                # A seed that a step ignores must not tell two Worlds apart.
+                history.append(Seeded(step, seed * stacking.is_seeded(step)))
+            elif isinstance(layer, Edited):
+                places, tiles = zip(*layer.tiles(), strict=True)
+                history.append(Tiles(np.array(places, np.int64), np.array(tiles)))
+        return history
 
-def _pieces(brush: Brush, under: Region, cell_size: Pair) -> list[Region]:
-    """Parts of the samples under a brush, no two of which share a tile of edits."""
-    if max(under.shape) <= STROKE_PIECE:
-        return [under] if min(under.shape) > 0 else []
-    side = STROKE_PIECE * cell_size[0], STROKE_PIECE * cell_size[1]
-    most = (checks.MAX_SIZE // STROKE_PIECE + 1) ** 2
-    squares = list(islice(brush._squares((-cell_size[0] / 2, -cell_size[1] / 2), side), most + 1))
-    if len(squares) > most:
-        raise ValueError(
-            f"a brush on a World can cover as much as a map of {checks.MAX_SIZE:,} samples a side, "
-            "and this one covers more: make it smaller, or leave it out to change all the land"
+    @classmethod
+    def _replay(cls, seed: int, cell_size: Pair, span: int, history: worlds.History) -> "World":
+        world = World(seed=seed, cell_size=cell_size, span=span)
+        for stage in history:
+            if isinstance(stage, Seeded):
+                world = world._with(*world._staged([stage.step], stage.seed))
+            else:
+                tiles = {
+                    (x, z): tile
+                    for (x, z), tile in zip(stage.places.tolist(), stage.heights, strict=True)
+                }
+                world = world._with_tiles(tiles, _digest(stage) + world._top.key)
+        return world
+
+    def _fingerprint(self) -> str:
+        """The same for equal Worlds, in any process. A game's own step is known by its pickle."""
+        parts = [
+            _digest(stage)
+            if isinstance(stage, Tiles)
+            else (stacking.identity(stage.step), stage.seed)
+            for stage in self._history()
+        ]
+        return hashing.digest(self.seed, self.cell_size, self.span, *parts).hex()
+
+    def _to_arrays(self) -> dict[str, Any]:
+        return worlds.to_arrays(self.seed, self.cell_size, self.span, self._history())
+
+    @classmethod
+    def _from_archive(cls, archive: zipfile.ZipFile) -> "World":
+        return cls._replay(*worlds.from_bundle(bundles.Bundle(archive)))
+
+
+def _unpickled(seed: int, cell_size: Pair, span: int, stages: list[tuple[Any, ...]]) -> World:
+    """Games' pickles name this function, and no other of our private ones."""
+    history = [
+        Tiles(
+            np.array(a, np.int64), np.frombuffer(zlib.decompress(b), "<f4").reshape(-1, TILE, TILE)
         )
-    whole = (
-        Region(0, x * STROKE_PIECE, z * STROKE_PIECE, STROKE_PIECE, STROKE_PIECE)
-        for x, z in squares
-    )
-    return [piece for square in whole if min((piece := square.overlap(under)).shape) > 0]
+        if isinstance(b, bytes)
+        else Seeded(a, b)
+        for a, b in stages
+    ]
+    return World._replay(seed, cell_size, span, history)
+
+
+def _digest(tiles: Tiles) -> bytes:
+    digest = hashlib.sha256(tiles.places.data)
+    digest.update(tiles.heights.data)
+    return digest.digest()
 
 
 def _read(
@@ -296,20 +370,8 @@ def _read(
     if max(map(abs, (*region[1:3], region.right, region.bottom))) << region.level > 2 * MAX_SAMPLE:
         raise ValueError(f"a World ends {MAX_SAMPLE:g} samples from its origin: stay within that")
     report = rising(progress)
-    heights = _checked(layer.read(region, report))
+    heights = layers.checked(layer.read(region, report))
     report(1.0)
-    return heights
-
-
-def _checked(heights: Heights) -> Heights:
-    if (
-        heights.size
-        and not -checks.MAX_LENGTH <= heights.min() <= heights.max() <= checks.MAX_LENGTH
-    ):
-        raise ValueError(
-            f"the World's steps give heights that are not finite, or not within "
-            f"{checks.MAX_LENGTH:g} of zero: ask for less"
-        )
     return heights
 
 

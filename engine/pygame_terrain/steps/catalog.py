@@ -11,6 +11,7 @@ from .noise import Noise
 from .particles import ParticleDeposition
 from .shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Terrace
 from .thermal import ThermalErosion
+from .where import Where
 
 STEPS: dict[str, Any] = {
     step.__name__: step
@@ -18,6 +19,6 @@ STEPS: dict[str, Any] = {
         *(Fault, Circles, MidpointDisplacement, ParticleDeposition, Noise),
         *(Box, Gaussian, Matrix, NeighborAverage, SmartBlur, Band),
         *(Raise, Flatten, Normalize, Relief, Island, Terrace, Resize),
-        *(ThermalErosion, HydraulicErosion),
+        *(ThermalErosion, HydraulicErosion, Where),
     )
 }

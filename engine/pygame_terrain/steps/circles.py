@@ -14,7 +14,7 @@ from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
 from ..endless import hashing
 from ..endless.fields import Field, doubled, parent
-from ..endless.layers import MAX_BREADTH, Added, Layer
+from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region
 from .iterated import Iterated
 from .protocol import StepContext
@@ -73,7 +73,7 @@ class Circles(Iterated):
         if self.iterations == 0:
             return Layer(below, self)
         hills = _Hills(self, below.span, stream)
-        field = Field((repr(self), stream, below.span), hills.make, math.log2(below.span) - 5)
+        field = Field((repr(self), stream, below.span), hills.make, survey_level(below.span))
         layer = Added(below, field, self, stream)
         layer.breadth = max(layer.breadth, 2 * hills.largest)
         return layer

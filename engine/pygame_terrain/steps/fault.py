@@ -15,7 +15,7 @@ from ..checks import Doubles, Heights, Progress
 from ..endless import hashing
 from ..endless.cache import CACHE
 from ..endless.fields import Field, doubled, parent
-from ..endless.layers import Added, Layer
+from ..endless.layers import Added, Layer, survey_level
 from ..endless.region import Region
 from .iterated import Iterated
 from .protocol import StepContext
@@ -184,7 +184,7 @@ class _FaultMaps:
         shapes = step._shape((self._offsets - self._offsets[:, None]) / self._wave)
         self._means = np.average(shapes, axis=1, weights=_fade(self._offsets / pitch) ** 2)
         self._key = repr(step), span
-        self.field = Field((*self._key, stream), self._make, math.log2(pitch / FAR_PITCH))
+        self.field = Field((*self._key, stream), self._make, survey_level(span))
 
     def _make(self, block: Region, progress: Progress) -> Heights:
         pitch, spacing = self._pitch >> block.level, 2**block.level

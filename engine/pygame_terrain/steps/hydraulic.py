@@ -22,7 +22,7 @@ from ..checks import Heights, Pair, Progress
 from ..endless import hashing
 from ..endless.cache import CACHE
 from ..endless.fields import doubled, parent
-from ..endless.layers import Added, Layer, height_range
+from ..endless.layers import Added, Layer, survey_level
 from ..endless.region import Region
 from ..progress import between, share
 from .protocol import StepContext
@@ -178,7 +178,7 @@ class _Rivers:
         for drop, offset in zip(shares, self._around, strict=True):
             np.subtract(here, flat[sources.start + offset : sources.stop + offset], out=drop)
         gain = (tiny - shares.max(axis=0)).clip(0, 1)  # pits silt up
-        gain -= CREEP * shares.mean(axis=0)
+        gain -= CREEP / len(RING) * shares.sum(axis=0)
         shares *= self._to_slope
         slope = shares.clip(0, 1, out=shares).max(axis=0)
 
@@ -206,7 +206,7 @@ class _Windows:
 
     def __init__(self, step: HydraulicErosion, below: Layer, stream: str) -> None:
         self._step, self._below, self._stream = step, below, stream
-        self._levels = _halvings(below.span)
+        self._levels = range(survey_level(below.span), _halvings(below.span)[-1] - 1, -1)
         self._key = hashing.digest(below.key, step, stream, "windows")
 
     def read(self, region: Region, progress: Progress) -> Heights:
@@ -242,7 +242,7 @@ class _Windows:
         below, level = self._below, kept.level
         window = kept.padded(WINDOW_MARGIN)
         window = window._replace(width=window.width + 1, depth=window.depth + 1)
-        low, high = height_range(below, share(progress, 0, 4))
+        low, high = below.height_range(share(progress, 0, 4))
         relief = high - low or LEAST_SLOPE * below.span * max(below.cell_size)
         heights = below.read(window, share(progress, 0, 4))
         if low == high and heights.min() == heights.max():

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+from collections import Counter
 from typing import Protocol, runtime_checkable
 
 import numpy as np
@@ -23,14 +24,29 @@ class Step(Protocol):
         ...
 
 
+class Streams:
+    """Names random streams: by the seed, the kind of step, and how many of that kind came first."""
+
+    def __init__(self, seed: int | str, taken: Counter[str] | None = None) -> None:
+        self._seed, self._taken = seed, Counter[str]() if taken is None else taken
+
+    def take(self, step: object) -> str:
+        kind = f"{self._seed}/{type(step).__name__}"
+        self._taken[kind] += 1
+        return f"{kind}/{self._taken[kind] - 1}"
+
+
 class StepContext:
     """What a step knows besides the heights: `cell_size`, its random stream and who is waiting.
 
     The library makes these; a step only receives one.
     """
 
-    def __init__(self, stream: str, cell_size: Pair, progress: Progress) -> None:
+    def __init__(
+        self, stream: str, cell_size: Pair, progress: Progress, streams: Streams | None = None
+    ) -> None:
         self.cell_size = cell_size
+        self._streams = streams or Streams(stream)  # for the steps inside this one
         self._stream = stream
         self._bits: np.random.PCG64 | None = None
         self._progress = progress

@@ -1,6 +1,5 @@
 """Running a list of steps, with filters on whichever processor the caller offers."""
 
-from collections import Counter
 from collections.abc import Sequence
 
 from .. import checks
@@ -9,7 +8,7 @@ from ..filtering import convolve
 from ..filtering.passes import Executor, Plannable
 from ..filtering.plans import run_plan
 from ..progress import share
-from .protocol import Step, StepContext
+from .protocol import Step, StepContext, Streams
 
 
 def check(steps: Sequence[object], seed: object, progress: object = None) -> None:
@@ -33,7 +32,7 @@ def is_built_in(step: object) -> bool:
 def run(
     heights: Heights,
     steps: Sequence[Step],
-    seed: int,
+    seed: int | Streams,
     cell_size: Pair,
     execute: Executor = convolve.execute,
     progress: Progress | None = None,
@@ -47,7 +46,7 @@ def run(
             groups[-1].append(step)
         else:
             groups.append([step])
-    given, seen = heights, Counter[str]()
+    given, streams = heights, seed if isinstance(seed, Streams) else Streams(int(seed))
     for index, group in enumerate(groups):
         step, part, (depth, width) = group[0], share(report, index, len(groups)), heights.shape
         kind = type(step).__name__
@@ -56,8 +55,7 @@ def run(
             plans = [s._plan(heights.shape, cell_size) for s in group if isinstance(s, Plannable)]
             result = run_plan(heights, [each for plan in plans for each in plan], execute, part)
         else:
-            context = StepContext(f"{int(seed)}/{kind}/{seen[kind]}", cell_size, part)
-            seen[kind] += 1
+            context = StepContext(streams.take(step), cell_size, part, streams)
             result = step.apply(heights.copy() if heights is given else heights, context)
         # A game's own step might hold on to the array that it returns.
         heights = checks.heights(

@@ -8,7 +8,7 @@ import numpy as np
 from .. import checks, parallel
 from ..arrays import resample, smoothstep, strips
 from ..checks import Doubles, Heights, Pair, Progress, Size
-from ..endless.layers import Layer, Mapped, height_range
+from ..endless.layers import Layer, Mapped
 from .protocol import StepContext
 
 
@@ -22,12 +22,8 @@ class _ByRange(ABC):
         return self._all(heights, (float(heights.min()), float(heights.max())), context.progress)
 
     def _endless(self, below: Layer, stream: str) -> Layer:
-        measured: list[Pair] = []
-
         def shape(heights: Heights, progress: Progress) -> Heights:
-            if not measured:
-                measured.append(height_range(below, progress))
-            return self._all(heights, measured[0], progress)
+            return self._all(heights, below.height_range(progress), progress)
 
         return Mapped(below, shape, self)
 

@@ -1,8 +1,10 @@
 """Turning a list of steps into a World's layers, as `running.py` runs them on a map."""
 
 import os
-from collections import Counter
+import pickle
 from collections.abc import Sequence
+
+import numpy as np
 
 from .. import checks
 from ..checks import Heights, Progress
@@ -10,9 +12,14 @@ from ..endless.fields import Field
 from ..endless.layers import Layer, check_reach
 from ..endless.region import Region
 from ..progress import share
-from .protocol import Step, StepContext
+from .filters import Filter
+from .protocol import Step, StepContext, Streams
 from .running import is_built_in
+from .shaping import Flatten, Normalize, Raise, Relief, Terrace
+from .where import Where
 
+FAR_HEIGHTS = 33  # of level land that the far view tries a game's step on
+UNSEEDED = Filter, Flatten, Normalize, Raise, Relief, Terrace
 INSTEAD = {
     "Island": "for islands, add Relief(submerged=0.6), or choose where land rises with Where",
     "Resize": "give the World another cell_size and span",
@@ -20,16 +27,16 @@ INSTEAD = {
 }
 
 
-def stack(below: Layer, steps: Sequence[Step], seed: int | str, seen: Counter[str]) -> Layer:
-    """The top layer after the steps. `seen` counts the random streams taken, and is updated."""
+def stack(below: Layer, steps: Sequence[Step], streams: Streams) -> Layer:
+    """The top layer after the steps. One with no endless meaning is refused."""
     for step in steps:
-        kind = type(step).__name__
-        stream = f"{seed}/{kind}/{seen[f'{seed}/{kind}']}"
-        seen[f"{seed}/{kind}"] += 1
-        if getattr(step, "edges", None) == "wrap" and is_built_in(step):
-            raise ValueError(f'a World has no edges for {kind} to wrap: leave edges="wrap" out')
+        kind, stream = type(step).__name__, streams.take(step)
         if not is_built_in(step):
             below = _Foreign(below, step, stream)
+        elif getattr(step, "edges", None) == "wrap":
+            raise ValueError(f'a World has no edges for {kind} to wrap: leave edges="wrap" out')
+        elif isinstance(step, Where):
+            below = step._stacked(below, stream, streams, stack)
         elif hasattr(step, "_endless"):
             below = step._endless(below, stream)
         else:
@@ -38,6 +45,23 @@ def stack(below: Layer, steps: Sequence[Step], seed: int | str, seen: Counter[st
                 "to a region()"
             )
     return below
+
+
+def is_seeded(step: Step) -> bool:
+    """Whether a step may draw random numbers."""
+    if isinstance(step, Where):
+        return step.mask is not None or any(map(is_seeded, step.steps))
+    return not (is_built_in(step) and isinstance(step, UNSEEDED))
+
+
+def identity(step: Step) -> object:
+    """Plain data that is the same for equal steps, in any process."""
+    if not is_built_in(step):
+        return pickle.dumps(step, 4)
+    if isinstance(step, Where):
+        inner = [each and identity(each) for each in (step.mask, *step.steps)]
+        return step.height, step.slope, step.fade, inner
+    return repr(step)
 
 
 class _Foreign(Layer):
@@ -69,14 +93,29 @@ class _Foreign(Layer):
         return Field((self.key, "own"), self._make).read(region, progress)
 
     def _make(self, block: Region, progress: Progress) -> Heights:
-        window = block.padded(self._margin)
-        heights = self._source.read(window, progress)
-        across, down = (side * 2**block.level for side in self.cell_size)
+        if block.level == 0 or self._margin == 0:
+            window = block.padded(self._margin)
+            return self._run(self._source.read(window, progress), window, progress)
+        # On coarse samples a step would reach too far. So see what it does to level land.
+        heights, centre = self._source.read(block, progress), Region(0, 0, 0, 2, 2)
+        tried, window = (
+            np.linspace(heights.min(), heights.max(), FAR_HEIGHTS),
+            centre.padded(self._margin),
+        )
+        made = [
+            self._run(np.full(window.shape, h, np.float32), window, progress).mean() for h in tried
+        ]
+        return np.asarray(np.interp(heights, tried, made), np.float32)
+
+    def _run(self, heights: Heights, window: Region, progress: Progress) -> Heights:
+        """The window after the steps, less its margin."""
+        across, down = (side * 2**window.level for side in self.cell_size)
         for index, (step, stream) in enumerate(self._steps):
             kind, part = type(step).__name__, share(progress, index, len(self._steps))
-            context = StepContext(f"{stream}/{tuple(block)}", (across, down), part)
+            part(0.0)
+            context = StepContext(f"{stream}/{tuple(window)}", (across, down), part)
             result = step.apply(heights, context)
             heights = checks.heights(result, copy=True, source=f"the heights from {kind}")
             if heights.shape != window.shape:
                 raise ValueError(f"{kind} changed the size of its heights, which a World cannot do")
-        return heights[block.within(window)]
+        return heights[window.padded(-self._margin).within(window)]

@@ -1,0 +1,115 @@
+"""A World as arrays for an .npz: its settings and steps as text, and its edits as tiles."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks
+from ..checks import Heights, Pair
+from ..endless.edits import TILE
+from ..errors import FormatError
+from ..steps.protocol import Step
+from . import bundles, recipes
+from .samples import check_version
+
+VERSION = 1
+MAX_STAGES = 10_000
+MAX_TILES = (1 << 30) // (4 * TILE * TILE)
+MAX_PLACE = 2**46  # in tiles: past the end of every World
+
+
+class Seeded(NamedTuple):
+    step: Step
+    seed: int
+
+
+class Tiles(NamedTuple):
+    """The edits made between two steps."""
+
+    places: NDArray[np.int64]  # (n, 2): each tile's column and row
+    heights: Heights  # (n, TILE, TILE), and NaN where the land is as it was
+
+
+History: TypeAlias = Sequence[Seeded | Tiles]
+
+
+def to_arrays(seed: int, cell_size: Pair, span: int, history: History) -> dict[str, Any]:
+    """What `from_bundle` reads. Every name starts with "world", so that a level can add its own."""
+    edits = [stage for stage in history if isinstance(stage, Tiles)]
+    if len(history) > MAX_STAGES or sum(len(each.places) for each in edits) > MAX_TILES:
+        raise ValueError(
+            f"a file holds a World of up to {MAX_STAGES:,} steps and {MAX_TILES * TILE**2:,} "
+            "edited samples, and this one has more: bake it instead"
+        )
+    stages = [
+        {"tiles": len(stage.places)}
+        if isinstance(stage, Tiles)
+        else {
+            "step": _spelt_out(recipes.step_table(stage.step, "a World's file")),
+            "seed": stage.seed,
+        }
+        for stage in history
+    ]
+    settings = {"version": VERSION, "seed": seed, "cell_size": cell_size, "span": span}
+    return {
+        "world": bundles.as_text(settings | {"stages": stages}),
+        "world_places": np.concatenate([np.empty((0, 2), "<i8"), *(each.places for each in edits)]),
+        "world_tiles": np.concatenate(
+            [np.empty((0, TILE, TILE), "<f4"), *(each.heights for each in edits)]
+        ),
+    }
+
+
+def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, History]:
+    """The seed, the cell size, the span and the history, for a World to check as a whole."""
+    if "world" not in bundle:
+        remedy = "a map: use Heightmap.load" if "heights" in bundle else "no World"
+        raise FormatError(f"it holds {remedy}")
+    settings = bundle.text("world")
+    check_version(settings["version"], VERSION)
+    stages = settings["stages"]
+    if len(stages) > MAX_STAGES:
+        raise FormatError(f"it has {len(stages):,} steps, and the limit is {MAX_STAGES:,}")
+    counts = [checks.whole("tiles", stage.get("tiles", 0), 0, MAX_TILES) for stage in stages]
+    total = checks.whole("tiles", sum(counts), 0, MAX_TILES)
+    places = bundle.read("world_places", np.int64, (total, 2))
+    if total and not -MAX_PLACE <= places.min() <= places.max() <= MAX_PLACE:
+        raise FormatError("it is damaged: it has edits past the end of the World")
+    history: list[Seeded | Tiles] = []
+    runs = np.split(np.arange(total), np.cumsum(counts, dtype=int))
+    if any(len(np.unique(places[run], axis=0)) != len(run) for run in runs if len(run)):
+        raise FormatError("it is damaged: it has two edits of one place")
+    heights = bundle.read("world_tiles", np.float32, (total, TILE, TILE), most=1 << 30)
+    if (
+        total
+        and max(np.fmax.reduce(heights, None), -np.fmin.reduce(heights, None)) > checks.MAX_LENGTH
+    ):
+        raise FormatError(f"it is damaged: it has heights past {checks.MAX_LENGTH:g}")
+    start = 0
+    for number, (stage, count) in enumerate(zip(stages, counts, strict=True), 1):
+        if count:
+            history.append(Tiles(places[start : start + count], heights[start : start + count]))
+            start += count
+        else:
+            step = recipes.step_from(_read_back(stage["step"]), f"step {number}")
+            history.append(Seeded(step, checks.whole("seed", stage["seed"])))
+    return settings["seed"], settings["cell_size"], settings["span"], history
+
+
+def _spelt_out(value: Any) -> Any:
+    """With infinities as words, since JSON has no such numbers."""
+    if isinstance(value, dict):
+        return {key: _spelt_out(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_spelt_out(item) for item in value]
+    return str(value) if value in (np.inf, -np.inf) else value
+
+
+def _read_back(value: Any) -> Any:
+    if isinstance(value, dict):
+        return {key: _read_back(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_read_back(item) for item in value]
+    return float(value) if value in ("inf", "-inf") else value
