@@ -1,27 +1,36 @@
 """Live land on the GPU."""
 
+import reprlib
 import weakref
 from collections.abc import Callable
 from concurrent.futures import Future
 from functools import partial
-from typing import TYPE_CHECKING, Self, get_args
+from typing import TYPE_CHECKING, Any, Self, get_args, overload
 
-from numpy.typing import ArrayLike
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from . import checks
-from .checks import Pair, Progress, Size
+from .checks import Doubles, Pair, Progress, Size
 from .errors import GraphicsError
 from .gpu import filters
 from .gpu.heights import HeightTexture
 from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
 from .host.prop_group import PropGroup
+from .land import cover, editing
+from .land.background import editable
 from .land.editing import Change
+from .land.endless_grid import Land
 from .land.grid import Grid
 from .land.ground import Ground
-from .land.heightmap import Heightmap, generate
+from .land.heightmap import Heightmap
+from .land.history import Stroke
+from .land.materials import Color, Material
+from .land.paint import Paint
+from .land.world import World
 from .live.editor import Editor
-from .live.regeneration import Regeneration
+from .live.regeneration import Regeneration, maker
 from .live.shown import Shown
 from .render.camera import Camera
 from .render.look import Look
@@ -31,13 +40,14 @@ from .render.stage import Stage
 from .steps import running
 from .steps.brush import Brush
 from .steps.protocol import Step
+from .things.foliage import PAINTED
 
 if TYPE_CHECKING:
     import pygame
 
 
 class Terrain(Ground):
-    """Land to draw, stand on and change. It belongs to the thread that made it.
+    """A map or a World to draw, stand on and change. It belongs to the thread that made it.
 
     It uses the current OpenGL window, or with `offscreen=True` a context of its own. `quality` is
     "low", "medium", "high", or "auto" to suit the renderer. Undo keeps up to 100 steps, within
@@ -46,14 +56,16 @@ class Terrain(Ground):
 
     def __init__(
         self,
-        heightmap: Heightmap,
+        heightmap: Heightmap | World,
         *,
         offscreen: bool = False,
         quality: QualityName = "auto",
         look: Look | None = None,
         undo_bytes: int = 128 * 2**20,
     ) -> None:
-        checks.instance("heightmap", heightmap, Heightmap)
+        if not isinstance(heightmap, Heightmap | World):
+            given = reprlib.repr(heightmap)
+            raise TypeError(f"heightmap must be a Heightmap or a World, not {given}")
         checks.choice("quality", quality, get_args(QualityName))
         self.look = Look() if look is None else look
         self.on_change: Callable[[Change], object] | None = None
@@ -66,19 +78,20 @@ class Terrain(Ground):
         self._quality = automatic(quality, device.renderer, device.hardware)
         try:
             self._stage = self._link.call(partial(Stage, device, QUALITIES[self._quality]))
-            self._shown = Shown(self._link, self._stage)
-            self._live: Editor | None = Editor(self._link, self._shown, heightmap, undo_bytes)
+            shown = Shown(self._link, self._stage, editable(heightmap))
             self._link.call(partial(filters.warm_up, device))
         except BaseException:
             self._finalizer()
             raise
+        self._live: Editor | None = Editor(self._link, shown, undo_bytes)
+        self._live.snapshot = heightmap if isinstance(heightmap, Heightmap) else None
         self._regeneration = Regeneration(self._link, self._stage)
 
     def __repr__(self) -> str:
         if self._live is None:
             return "<Terrain, released>"
-        width, depth = self.size
-        return f"<Terrain {width} x {depth}, quality={self._quality!r}, on {self.renderer}>"
+        land = "of a World" if self.world else "{} x {}".format(*self.size)
+        return f"<Terrain {land}, quality={self._quality!r}, on {self.renderer}>"
 
     def __enter__(self) -> Self:
         return self
@@ -93,8 +106,12 @@ class Terrain(Ground):
         return self._live
 
     @property
-    def _land(self) -> Grid:  # type: ignore[override]
-        return (self._live or self._editor).grid
+    def _land(self) -> Land:  # type: ignore[override]
+        return (self._live or self._editor).shown.ground
+
+    @property
+    def _paint(self) -> Paint:
+        return self._editor.shown.paint
 
     @property
     def renderer(self) -> str:
@@ -135,16 +152,39 @@ class Terrain(Ground):
 
     @property
     def heightmap(self) -> Heightmap:
-        """The land as it is now. Assigning replaces it, at any size, and cancels `regenerate`."""
-        return self._editor.snapshot()
+        """The map as it is now. Assigning replaces land and paint, and cancels `regenerate`."""
+        editor, grid = self._editor, self._land
+        if not isinstance(grid, Grid):
+            raise AttributeError(
+                "this Terrain shows a World, which is too large to be a heightmap: use "
+                "terrain.world, or terrain.world.region(origin, size)"
+            )
+        if editor.snapshot is None:
+            editor.snapshot = Heightmap._adopt(grid.heights.copy(), grid.cell_size, grid.origin)
+        return editor.snapshot
 
     @heightmap.setter
     def heightmap(self, heightmap: Heightmap) -> None:
         self._link.check()
+        if isinstance(heightmap, World):
+            raise TypeError("heightmap must be a Heightmap: assign a World to terrain.world")
         checks.instance("heightmap", heightmap, Heightmap)
         self._link.device.check_size(heightmap.size, "the map")
         self._regeneration.cancel()
         self._announce(self._editor.assign(heightmap))
+
+    @property
+    def world(self) -> World | None:
+        """The World as it is now, or None for a map. Assigning is as for `heightmap`."""
+        land = self._editor.shown.land
+        return land if isinstance(land, World) else None
+
+    @world.setter
+    def world(self, world: World) -> None:
+        self._link.check()
+        checks.instance("world", world, World)
+        self._regeneration.cancel()
+        self._announce(self._editor.assign(world))
 
     def apply(
         self,
@@ -162,6 +202,33 @@ class Terrain(Ground):
         running.check(steps, seed, progress)
         self._announce(self._editor.apply(steps, seed, brush, progress, merge=merge))
 
+    def paint(
+        self, material: "Material | Color | None", brush: Brush, *, merge: bool = False
+    ) -> None:
+        """Lay a colour or a Material over the palette, or rub paint out with None.
+
+        `merge` is as for `apply`: it joins a scorch mark to its crater.
+        """
+        self._link.check()
+        self._announce(self._editor.paint(material, brush, merge=merge))
+
+    def road(
+        self, points: ArrayLike, width: float, *, material: "Material | Color | None" = None
+    ) -> None:
+        """Grade a bed along `points` that is level across, and paint it: one step of undo."""
+        self._link.check()
+        self._announce(self._editor.road(points, width, material))
+
+    @overload
+    def get_material(self, x: float, z: float) -> Material: ...
+    @overload
+    def get_material(self, x: ArrayLike, z: ArrayLike) -> NDArray[Any]: ...
+    def get_material(self, x: ArrayLike, z: ArrayLike) -> Material | NDArray[Any]:
+        """The Material that shows most at (x, z), of paint or palette. Arrays give an array."""
+        land = self._editor.shown.land
+        reference = land if isinstance(land, Grid) else land._reference
+        return cover.material_at(self._land, reference, self._paint, self._look, x, z)
+
     def regenerate(
         self,
         *steps: Step,
@@ -169,28 +236,17 @@ class Terrain(Ground):
         size: Size | None = None,
         cell_size: float | Pair | None = None,
         progress: Progress | None = None,
-    ) -> Future[Heightmap]:
+    ) -> Future[Any]:
         """Start `generate` in the background, at the same place and by default the same size.
 
+        The Future gives a Heightmap, or on a World a World of the same span.
         The new land swaps in whole during a later `draw` or `render`, at the latest the first one
         after the Future is done. Cancelling the Future stops the work, as a newer request does.
         `progress` is called on the background thread.
         """
         self._link.check()
         running.check(steps, seed, progress)
-        shape, origin = checks.size(self.size if size is None else size), self.origin
-        cell = self.cell_size if cell_size is None else cell_size
-        cell = checks.pair("cell_size", cell, checks.positive)
-        check_size = self._link.device.check_size
-        check_size(shape, "the map")
-
-        def make(report: Progress) -> Heightmap:
-            land = generate(
-                shape, *steps, seed=seed, cell_size=cell, origin=origin, progress=report
-            )
-            check_size(land.size, "the map")
-            return land
-
+        make = maker(self._editor.shown.land, self._link.device, steps, seed, size, cell_size)
         return self._regeneration.start(make, progress)
 
     def undo(self) -> bool:
@@ -209,16 +265,14 @@ class Terrain(Ground):
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
         self._advance(camera)
         window.clear_depth_if_resized()
-        props = self._props._current()
-        self._shown.frame(partial(self._stage.draw, camera, self._look, None, props))
+        self._editor.shown.frame(partial(self._stage.draw, camera, *self._scene()))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
         width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 16))
         self._advance(camera)
-        props = self._props._current()
-        render = partial(self._stage.render, camera, self._look, None, props, (width, height))
-        pixels = self._shown.frame(render)
+        render = partial(self._stage.render, camera, *self._scene(), (width, height))
+        pixels = self._editor.shown.frame(render)
         return surfaces.from_rgba(pixels, (width, height), opaque=self._look.sky)
 
     def pick(self, origin: ArrayLike, direction: ArrayLike) -> picking.Pick | None:
@@ -234,7 +288,7 @@ class Terrain(Ground):
         A regeneration that is done swaps in first. Call this before taking a picture of a World.
         """
         self._advance(camera)
-        self._shown.frame(partial(self._stage.wait, camera, self._look))
+        self._editor.shown.frame(partial(self._stage.wait, camera, self._look))
 
     def release(self) -> None:
         """Free everything. Safe to repeat, and `with` does it too."""
@@ -242,7 +296,7 @@ class Terrain(Ground):
             self._link.close()
             self._finalizer.detach()
             regeneration, self._live = self._regeneration, None
-            del self._stage, self._shown, self._regeneration
+            del self._stage, self._regeneration
             regeneration.cancel()
 
     def _advance(self, camera: Camera) -> None:
@@ -251,11 +305,21 @@ class Terrain(Ground):
         checks.instance("camera", camera, Camera)
         self._regeneration.advance(self._look, self._swap_in)
 
-    def _swap_in(self, heightmap: Heightmap, heights: HeightTexture) -> None:
-        self._announce(self._editor.assign(heightmap, heights))
+    def _scene(self) -> tuple[Look, Paint, Any]:
+        return self._look, self._paint, self._props._current()
 
-    def _announce(self, change: Change | None) -> bool:
+    def _swap_in(self, land: Heightmap | World, prepared: HeightTexture | World) -> None:
+        self._announce(self._editor.assign(land, prepared))
+
+    def _announce(self, stroke: Stroke) -> bool:
         """Tell the game of a change. Returns whether there was one."""
-        if change is not None and self.on_change is not None:
-            self.on_change(change)
-        return change is not None
+        if stroke and self.on_change is not None:
+            self.on_change(editing.change(self._land, stroke))
+        return bool(stroke)
+
+    def _cleared(self, x: Doubles, z: Doubles) -> NDArray[np.bool_]:
+        """Where paint or water leaves no room for foliage."""
+        cleared = self._paint.coverage(x, z) >= PAINTED
+        if self._look.water_level is not None:
+            cleared |= self.get_height(x, z) < self._look.water_level
+        return cleared

@@ -33,8 +33,8 @@ def reads(shared_terrain, monkeypatch):
 def drawn(terrain):
     """The heights in the texture that the renderer is given."""
     heights = np.empty(terrain.size[::-1], np.float32)
-    texture = terrain._shown._heights
-    terrain._shown.frame(lambda: terrain._link.device.read(texture.texture, heights))
+    texture = terrain._editor.shown._heights
+    terrain._editor.shown.frame(lambda: terrain._link.device.read(texture.texture, heights))
     return heights
 
 

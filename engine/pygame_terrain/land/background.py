@@ -11,12 +11,14 @@ from contextlib import suppress
 from ..checks import Progress
 from .grid import Grid
 from .heightmap import Heightmap
+from .world import World
 
+Make = Callable[[Progress], Heightmap | World]
 PATIENCE = 0.25  # seconds without a frame, after which nobody is taken to be drawing
 _jobs: "weakref.WeakSet[Job]" = weakref.WeakSet()
 
 
-class _Claimable(Future[Heightmap]):
+class _Claimable(Future[Heightmap | World]):
     """Either it is cancelled or its land is swapped in, and never both."""
 
     def __init__(self) -> None:
@@ -40,11 +42,9 @@ class Job:
     they stop, the drawing thread may be waiting for the Future, so the worker finishes it.
     """
 
-    def __init__(
-        self, make: Callable[[Progress], Heightmap], progress: Progress | None, last_frame: float
-    ) -> None:
+    def __init__(self, make: Make, progress: Progress | None, last_frame: float) -> None:
         self.future = future = _Claimable()
-        self.made: tuple[Heightmap, Grid] | None = None
+        self.made: tuple[Heightmap | World, Grid | World] | None = None
         self.last_frame = last_frame
         self._over = over = threading.Event()
 
@@ -60,14 +60,14 @@ class Job:
         _jobs.add(self)
         self._thread.start()
 
-    def finish(self, outcome: Heightmap | BaseException) -> None:
+    def finish(self, outcome: Heightmap | World | BaseException) -> None:
         with suppress(InvalidStateError):  # it was cancelled, or the other thread came first
             if isinstance(outcome, BaseException):
                 self.future.set_exception(outcome)
             else:
                 self.future.set_result(outcome)
 
-    def _work(self, make: Callable[[Progress], Heightmap], progress: Progress | None) -> None:
+    def _work(self, make: Make, progress: Progress | None) -> None:
         def report(fraction: float) -> None:
             if self._over.is_set():
                 raise CancelledError
@@ -76,13 +76,18 @@ class Job:
 
         try:
             land = make(report)
-            self.made = land, land._grid.editable()
+            self.made = land, editable(land)
         except BaseException as error:
             self.finish(error)
             return
         while time.monotonic() - self.last_frame < PATIENCE and not self._over.wait(0.02):
             pass
         self.finish(land)
+
+
+def editable(land: Heightmap | World) -> Grid | World:
+    """Land as a Terrain keeps it. A World never changes, so it needs no copy."""
+    return land._grid.editable() if isinstance(land, Heightmap) else land
 
 
 @atexit.register

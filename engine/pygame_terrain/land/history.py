@@ -2,16 +2,29 @@
 
 from abc import ABC, abstractmethod
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Sequence
 
 MAX_UNDO_STEPS = 100
 OVERHEAD = 512  # bytes of Python's own objects, so that tiny edits cannot pile up without end
 
+Samples = tuple[slice, slice]  # rows and columns
+
 
 class Edit(ABC):
-    """Another state of some part of the land. Swapping it in twice changes nothing."""
+    """Another state of some part of the land."""
 
-    nbytes: int
+    @property
+    @abstractmethod
+    def nbytes(self) -> int:
+        """The memory that holding this state takes."""
+
+    @abstractmethod
+    def samples(self) -> Samples | None:
+        """Where it differs from the present state. None is everywhere."""
+
+    @abstractmethod
+    def swap(self) -> None:
+        """Trade places with the present state, so that a second swap undoes the first."""
 
     @abstractmethod
     def absorb(self, newer: "Edit") -> bool:
@@ -19,7 +32,6 @@ class Edit(ABC):
 
 
 Stroke = list[Edit]  # what one `undo` takes back, last first
-Swap = Callable[[Edit], None]
 
 
 class History:
@@ -35,8 +47,11 @@ class History:
         """Call before each change. Even one that comes to nothing ends the stroke before it."""
         self._open = self._open and merge
 
-    def record(self, edit: Edit) -> None:
-        """Keep an edit that has just been swapped in."""
+    def make(self, edits: Sequence[Edit]) -> None:
+        """Swap edits in, all or none, and keep them."""
+        if not edits:
+            return
+        _swap(edits)
         while self._future:
             self.nbytes -= _bytes(self._future.pop())
         if not self._open:
@@ -45,44 +60,48 @@ class History:
         if self._past:  # or the stroke has outgrown the budget, and its second half is of no use
             stroke = self._past[-1]
             self.nbytes -= _bytes(stroke)
-            if not any(older.absorb(edit) for older in stroke):
-                stroke.append(edit)
+            for edit in edits:
+                if not any(older.absorb(edit) for older in stroke):
+                    stroke.append(edit)
             self.nbytes += _bytes(stroke)
             self._trim()
 
-    def undo(self, swap: Swap) -> Stroke:
+    def undo(self) -> Stroke:
         """Returns the edits that were swapped in: none, if there is nothing to undo."""
-        stroke = self._travel(self._past, self._future, swap)
+        stroke = self._travel(self._past, self._future)
         self._open = self._open and not stroke
         return stroke
 
-    def redo(self, swap: Swap) -> Stroke:
-        stroke = self._travel(self._future, self._past, swap)
+    def redo(self) -> Stroke:
+        stroke = self._travel(self._future, self._past)
         self._open = not self._future if stroke else self._open
         return stroke
 
-    def _travel(self, source: deque[Stroke], destination: deque[Stroke], swap: Swap) -> Stroke:
+    def _travel(self, source: deque[Stroke], destination: deque[Stroke]) -> Stroke:
         if not source:
             return []
-        before, swapped = _bytes(source[-1]), Stroke()
-        try:
-            for edit in reversed(source[-1]):
-                swap(edit)
-                swapped.append(edit)
-        except BaseException:
-            for edit in reversed(swapped):
-                swap(edit)
-            raise
+        stroke, before = source[-1][::-1], _bytes(source[-1])
+        _swap(stroke)
         source.pop()
-        destination.append(swapped)
-        self.nbytes += _bytes(swapped) - before
+        destination.append(stroke)
+        self.nbytes += _bytes(stroke) - before
         self._trim()
-        return swapped
+        return stroke
 
     def _trim(self) -> None:
         """Forget the furthest strokes, until the rest fit."""
         while self.nbytes > self._budget or len(self._past) > MAX_UNDO_STEPS:
             self.nbytes -= _bytes((self._past or self._future).popleft())
+
+
+def _swap(edits: Sequence[Edit]) -> None:
+    for done, edit in enumerate(edits):
+        try:
+            edit.swap()
+        except BaseException:
+            for earlier in reversed(edits[:done]):
+                earlier.swap()
+            raise
 
 
 def _bytes(stroke: Stroke) -> int:

@@ -1,11 +1,11 @@
-"""The edit that a brush makes to a map."""
+"""The heights that a stroke changes on a map."""
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..checks import Heights
 from .grid import Grid
-from .history import OVERHEAD, Edit
+from .history import OVERHEAD
 
 SQUARE = 64  # samples along the side of the squares into which a stroke is cut
 
@@ -24,7 +24,7 @@ class Patch(NamedTuple):
         )
 
 
-class Patches(Edit):
+class Patches:
     """Other heights for parts of `grid`: one dab's, or a stroke's, with a patch to a square."""
 
     def __init__(self, grid: Grid, dab: Patch) -> None:
@@ -37,13 +37,15 @@ class Patches(Edit):
         return iter(self._squares.values() if self._dab is None else [self._dab])
 
     def swap(self) -> None:
+        """Trade heights with the grid."""
         for rows, columns, heights in self:
             before = self._read(rows, columns)
             self.grid.write(rows, columns, heights)
             heights[:] = before.heights
 
-    def absorb(self, newer: Edit) -> bool:
-        if not isinstance(newer, Patches) or newer.grid is not self.grid:
+    def absorb(self, newer: "Patches") -> bool:
+        """As `Edit.absorb`."""
+        if newer.grid is not self.grid:
             return False
         self.rows, self.columns = hull(self.rows, newer.rows), hull(self.columns, newer.columns)
         if self._dab is not None:

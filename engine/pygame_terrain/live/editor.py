@@ -1,62 +1,50 @@
-"""Every change to a Terrain's land goes through here, and so can be undone."""
+"""Every change to a Terrain goes through here, and so can be undone."""
 
-from collections.abc import Sequence
-from functools import partial, reduce
+from collections.abc import Iterable, Sequence
+from functools import partial
 
-from ..checks import Progress
+from numpy.typing import ArrayLike
+
+from ..checks import Heights, Progress
 from ..filtering.passes import Plannable
 from ..gpu import filters
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
-from ..land import editing
+from ..land import roads
+from ..land.background import editable
 from ..land.brushing import brushed
-from ..land.editing import Change
 from ..land.grid import Grid
 from ..land.heightmap import Heightmap
 from ..land.history import Edit, History, Stroke
-from ..land.patches import Patch, Patches, hull
+from ..land.materials import Color, Material
+from ..land.paint import Paint
+from ..land.patches import Patch, Patches
+from ..land.world import World
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
+from .edits import Painting, Repainting, Replacement, Sculpting
 from .shown import Shown
 
 
-class Replacement(Edit):
-    """Another land altogether, and its texture if it has one already."""
-
-    def __init__(self, grid: Grid, heights: HeightTexture | None = None) -> None:
-        self.grid, self.heights = grid, heights
-
-    @property
-    def nbytes(self) -> int:  # type: ignore[override]
-        return self.grid.nbytes
-
-    def absorb(self, newer: Edit) -> bool:
-        return True  # the old land comes back, whatever has been done to the new
-
-
 class Editor:
-    """Methods that change the land return where, or None if they changed nothing."""
+    """Each change returns the edits that it made: none, if it came to nothing."""
 
-    def __init__(self, link: Link, shown: Shown, heightmap: Heightmap, undo_bytes: int) -> None:
-        self._link, self._shown, self._history = link, shown, History(undo_bytes)
-        self.grid = heightmap._grid.editable()
-        shown.replace(self.grid)
-        self._merging = False
-        self._snapshot: Heightmap | None = heightmap
+    def __init__(self, link: Link, shown: Shown, undo_bytes: int) -> None:
+        self._link, self.shown, self._history = link, shown, History(undo_bytes)
+        self.snapshot: Heightmap | None = None  # the map as it is now, once somebody has asked
+        self._melting = False  # whether a filter has been merged into this stroke
 
-    def snapshot(self) -> Heightmap:
-        if self._snapshot is None:
-            grid = self.grid
-            self._snapshot = Heightmap._adopt(grid.heights.copy(), grid.cell_size, grid.origin)
-        return self._snapshot
-
-    def assign(self, heightmap: Heightmap, heights: HeightTexture | None = None) -> Change | None:
+    def assign(
+        self, land: Heightmap | World, prepared: HeightTexture | World | None = None
+    ) -> Stroke:
+        """New land, with no paint."""
         self._begin(merge=False)
-        grid = heightmap._grid.editable() if heights is None else heights.grid
-        change = self._commit(Replacement(grid, heights))
-        self._snapshot = heightmap
-        return change
+        new = prepared.grid if isinstance(prepared, HeightTexture) else editable(land)
+        bare = Paint(land._land)
+        stroke = self._commit(Replacement(self.shown, new, prepared), Repainting(self.shown, bare))
+        self.snapshot = land if isinstance(land, Heightmap) else None
+        return stroke
 
     def apply(
         self,
@@ -66,59 +54,74 @@ class Editor:
         progress: Progress | None,
         *,
         merge: bool,
-    ) -> Change | None:
+    ) -> Stroke:
         self._begin(merge=merge)
-        grid = self.grid
+        land = self.shown.land
+        if isinstance(land, World):
+            world = land.apply(*steps, seed=seed, brush=brush, progress=progress)
+            return (
+                self._commit(Replacement(self.shown, world)) if steps and world is not land else []
+            )
         if brush is not None:
             execute = partial(filters.execute_where_quicker, self._link)
-            dabs = brushed(grid, brush, steps, seed, execute, progress)
-            edits: list[Edit] = [Patches(grid, Patch(*dab)) for dab in dabs if steps]
-            for edit in edits:
-                self._commit(edit)
-            return self._change(edits)
+            dabs = brushed(land, brush, steps, seed, execute, progress)
+            return self._commit(*self._sculpting(land, dabs)) if steps else []
         if not steps:
-            return None
+            return []
         plannable = [step for step in steps if isinstance(step, Plannable)]
         if len(plannable) == len(steps):
-            self._merging = merge
-            return self._commit(Replacement(self._shown.filtered(plannable, progress)))
+            self._melting = merge
+            return self._commit(Replacement(self.shown, self.shown.filtered(plannable, progress)))
         execute = partial(filters.execute, self._link)
-        heights, cell = running.run(grid.heights, steps, seed, grid.cell_size, execute, progress)
-        return self._commit(Replacement(Grid(heights, cell, grid.origin)))
+        heights, cell = running.run(land.heights, steps, seed, land.cell_size, execute, progress)
+        grid = Grid(heights, cell, land.origin)
+        paint = self.shown.paint.refitted(grid)
+        moved = [] if paint is self.shown.paint else [Repainting(self.shown, paint)]
+        return self._commit(Replacement(self.shown, grid), *moved)
 
-    def undo(self) -> Change | None:
-        return self._change(self._history.undo(self._swap))
+    def paint(self, material: "Material | Color | None", brush: Brush, *, merge: bool) -> Stroke:
+        self._begin(merge=merge)
+        pages = self.shown.paint.stroke(material, brush)
+        return self._commit(Painting(self.shown.paint, pages)) if pages else []
 
-    def redo(self) -> Change | None:
-        return self._change(self._history.redo(self._swap))
+    def road(self, points: ArrayLike, width: float, material: "Material | Color | None") -> Stroke:
+        self._begin(merge=False)
+        land, paint = self.shown.land, self.shown.paint
+        road = roads.build(self.shown.ground, paint, points, width, material)
+        edits: list[Edit] = [Painting(paint, road.paint)] if road.paint else []
+        if isinstance(land, Grid):
+            dabs = (
+                (slice(top, top + len(heights)), slice(left, left + heights.shape[1]), heights)
+                for left, top, heights in road.patches
+            )
+            edits += self._sculpting(land, dabs)
+        elif road.patches:
+            for patch in road.patches:
+                land = land._edited(*patch)
+            edits.append(Replacement(self.shown, land))
+        return self._commit(*edits)
+
+    def undo(self) -> Stroke:
+        return self._made(self._history.undo())
+
+    def redo(self) -> Stroke:
+        return self._made(self._history.redo())
+
+    def _sculpting(self, grid: Grid, dabs: Iterable[tuple[slice, slice, Heights]]) -> list[Edit]:
+        return [Sculpting(self.shown, Patches(grid, Patch(*dab))) for dab in dabs]
 
     def _begin(self, *, merge: bool) -> None:
-        if self._merging and not merge and self.grid.pending:
-            self.grid.complete()  # or history would keep what it derives from, uncounted
+        if self._melting and not merge:
+            self._melting = False
+            if isinstance(self.shown.land, Grid):
+                self.shown.land.complete()  # or history would keep what it derives from, uncounted
         self._history.begin(merge=merge)
-        self._merging = self._merging and merge
 
-    def _commit(self, edit: Edit) -> Change | None:
-        self._swap(edit)
-        self._history.record(edit)
-        return self._change([edit])
+    def _commit(self, *edits: Edit) -> Stroke:
+        self._history.make(edits)
+        return self._made(list(edits))
 
-    def _swap(self, edit: Edit) -> None:
-        if isinstance(edit, Patches):
-            edit.swap()
-            self._shown.touch(edit)
-        elif isinstance(edit, Replacement):
-            self._shown.replace(edit.grid, edit.heights)
-            self.grid, edit.grid, edit.heights = edit.grid, self.grid, None
-        self._snapshot = None
-
-    def _change(self, stroke: Stroke) -> Change | None:
-        if not stroke:
-            return None
-        patches = [edit for edit in stroke if isinstance(edit, Patches)]
-        if len(patches) < len(stroke):
-            width, depth = self.grid.size
-            return editing.change(self.grid, slice(0, depth), slice(0, width))
-        rows = reduce(hull, (edit.rows for edit in patches))
-        columns = reduce(hull, (edit.columns for edit in patches))
-        return editing.change(self.grid, rows, columns)
+    def _made(self, stroke: Stroke) -> Stroke:
+        if not all(isinstance(edit, Painting) for edit in stroke):
+            self.snapshot = None
+        return stroke

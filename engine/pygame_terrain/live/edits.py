@@ -1,0 +1,124 @@
+"""The kinds of change to a Terrain. Each holds the other state, and swaps it with the one shown."""
+
+import math
+
+from ..gpu.heights import HeightTexture
+from ..land.grid import Grid
+from ..land.history import Edit, Samples
+from ..land.paint import Paint, PaintEdit
+from ..land.patches import Patches
+from ..land.world import World
+from .shown import Shown
+
+
+class Sculpting(Edit):
+    """Other heights for parts of a map."""
+
+    def __init__(self, shown: Shown, patches: Patches) -> None:
+        self._shown, self._patches = shown, patches
+
+    @property
+    def nbytes(self) -> int:
+        return self._patches.nbytes
+
+    def samples(self) -> Samples:
+        return self._patches.rows, self._patches.columns
+
+    def swap(self) -> None:
+        self._shown.touch(self._patches)
+        self._patches.swap()
+
+    def absorb(self, newer: Edit) -> bool:
+        return isinstance(newer, Sculpting) and self._patches.absorb(newer._patches)
+
+
+class Replacement(Edit):
+    """Another map altogether, or another World, which may differ only under a brush."""
+
+    def __init__(
+        self, shown: Shown, land: Grid | World, prepared: HeightTexture | World | None = None
+    ) -> None:
+        self._shown, self._land, self._prepared = shown, land, prepared
+        self._nbytes = 0
+
+    @property
+    def nbytes(self) -> int:
+        return self._nbytes
+
+    def samples(self) -> Samples | None:
+        held, now = self._land, self._shown.land
+        if not (isinstance(held, World) and isinstance(now, World)):
+            return None
+        if (area := now._edited_since(held)) is None:
+            return None
+        left, top, width, depth = area
+        return slice(top, top + depth), slice(left, left + width)
+
+    def swap(self) -> None:
+        before = self._shown.land
+        self._shown.replace(self._land, self._prepared)
+        self._land, self._prepared = before, None
+        self._weigh()
+
+    def absorb(self, newer: Edit) -> bool:
+        if isinstance(newer, Replacement):
+            self._weigh()
+        return isinstance(newer, Replacement | Sculpting)  # the old land comes back whole
+
+    def _weigh(self) -> None:
+        held, now = self._land, self._shown.land
+        if isinstance(held, Grid):
+            self._nbytes = held.nbytes
+        else:
+            self._nbytes = held._edit_bytes_since(now if isinstance(now, World) else World())
+
+
+class Painting(Edit):
+    """Other pages for parts of the paint."""
+
+    def __init__(self, paint: Paint, pages: PaintEdit) -> None:
+        self._paint, self._pages = paint, pages
+
+    @property
+    def nbytes(self) -> int:
+        return self._pages.nbytes
+
+    def samples(self) -> Samples:
+        paint, (west, north, east, south) = self._paint, self._pages.bounds
+        (x, z), (cell_x, cell_z) = paint.origin, paint.cell_size
+        return (
+            slice(math.floor((north - z) / cell_z), math.ceil((south - z) / cell_z) + 1),
+            slice(math.floor((west - x) / cell_x), math.ceil((east - x) / cell_x) + 1),
+        )
+
+    def swap(self) -> None:
+        self._pages = self._paint.swap(self._pages)
+
+    def absorb(self, newer: Edit) -> bool:
+        if not isinstance(newer, Painting) or newer._paint is not self._paint:
+            return False
+        self._pages.merge(newer._pages)
+        return True
+
+
+class Repainting(Edit):
+    """Other paint altogether."""
+
+    def __init__(self, shown: Shown, paint: Paint) -> None:
+        self._shown, self._paint = shown, paint
+        self._nbytes = 0
+
+    @property
+    def nbytes(self) -> int:
+        return self._nbytes
+
+    def samples(self) -> None:
+        return None
+
+    def swap(self) -> None:
+        self._shown.paint, self._paint = self._paint, self._shown.paint
+        arrays = {id(page.texels): page.texels for page in self._paint.pages.values()}
+        self._nbytes = sum(texels.nbytes for texels in arrays.values())
+
+    def absorb(self, newer: Edit) -> bool:
+        return isinstance(newer, Repainting | Painting)
