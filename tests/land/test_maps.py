@@ -47,6 +47,28 @@ def test_maps_of_a_world_join_and_can_be_of_any_scale():
         pt.shaded_map(world)
 
 
+def test_a_terrains_map_follows_its_look_unless_told_otherwise(on_gpu):
+    terrain = on_gpu(LAND, palette="desert", water_level=3)
+    assert np.array_equal(pixels(terrain), pixels(LAND, palette="desert", water_level=3))
+    given = {"palette": "temperate", "water_level": 9}
+    assert np.array_equal(pixels(terrain, **given), pixels(LAND, **given))
+    terrain.look.water_level, terrain.look.water_color = 99, "red"
+    assert (pixels(terrain).argmax(axis=2) == 0).all()
+
+
+def test_a_terrains_map_shows_its_picture_and_paint_under_the_same_light(on_gpu):
+    picture = pygame.Surface((2, 2), pygame.SRCALPHA)
+    picture.set_at((1, 0), "blue")
+    terrain = on_gpu(LAND, picture=picture)
+    terrain.paint("red", pt.Brush(14, 56, 12, hardness=1))
+    found, bare = pixels(terrain), pixels(LAND)
+    red, blue = (pixels(LAND, palette=[pt.Material(color)]) for color in ("red", "blue"))
+    assert np.abs(found - blue)[:49, 65:].max() <= 1
+    assert np.abs(found - red)[62:78, 29:36].max() <= 1
+    z, x = np.nonzero((found != bare).any(axis=2)[:, :64])
+    assert (x.min(), x.max(), z.min(), z.max()) == (26, 38, 52, 87)
+
+
 def test_a_texture_shows_as_its_mean_colour():
     texture = pygame.Surface((2, 1))
     texture.set_at((0, 0), (200, 100, 0))

@@ -94,7 +94,7 @@ def _lay_picture(
         )
     )
     pixels = picture[np.ix_(rows, columns)]
-    opacity = pixels[..., 3:] / np.float32(255) if pixels.shape[2] == 4 else 1
+    opacity = pixels[..., 3:] / np.float32(255)
     color += (pixels[..., :3] - color) * opacity
 
 

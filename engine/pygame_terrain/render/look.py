@@ -50,7 +50,7 @@ class Look:
         if value is not None or not optional:
             value = _CHECKS[name](name, value)
         if name == "picture":
-            checks.settle(self, _pixels=None if value is None else reading.rgb(value))
+            checks.settle(self, _pixels=None if value is None else reading.rgba(value))
         object.__setattr__(self, name, value)
 
 

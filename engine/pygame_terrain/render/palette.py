@@ -92,7 +92,7 @@ class PaletteTextures:
         if pixels is not None:
             size = pixels.shape[1], pixels.shape[0]
             self._device.check_size(size, "the look's picture")
-            picture = self._device.texture(size, 3, "f1", pixels)
+            picture = self._device.texture(size, 3, "f1", pixels[..., :3].copy())
             picture.build_mipmaps()
             self._device.sample_levels(picture)
         self._device.free(self._picture)
