@@ -1,5 +1,6 @@
 """Live land on the GPU."""
 
+import os
 import reprlib
 import weakref
 from collections.abc import Callable
@@ -29,6 +30,7 @@ from .land.history import Stroke
 from .land.materials import Color, Material
 from .land.paint import Paint
 from .land.world import World
+from .live import level
 from .live.editor import Editor
 from .live.regeneration import Regeneration, maker
 from .live.shown import Shown
@@ -86,6 +88,21 @@ class Terrain(Ground):
         self._live: Editor | None = Editor(self._link, shown, undo_bytes)
         self._live.snapshot = heightmap if isinstance(heightmap, Heightmap) else None
         self._regeneration = Regeneration(self._link, self._stage)
+
+    @classmethod
+    def load(
+        cls, path: str | os.PathLike[str], *, offscreen: bool = False, quality: QualityName = "auto"
+    ) -> Self:
+        """Open a level that `save` wrote. A bad file raises FormatError."""
+        land, paint, look = level.load(checks.path(path))
+        terrain = cls(land, offscreen=offscreen, quality=quality, look=look)
+        terrain._editor.shown.paint = paint
+        return terrain
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the land, its paint and its Look as an .npz. A failure leaves an old file whole."""
+        land = self.world or self.heightmap
+        level.save(checks.path(path), level.Level(land, self._paint, self._look))
 
     def __repr__(self) -> str:
         if self._live is None:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 import pygame
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Size
@@ -76,6 +76,11 @@ def from_rgba(pixels: bytearray, size: tuple[int, int], *, opaque: bool) -> pyga
     (edge,) = ((rgba[:, 3] > 0) & (rgba[:, 3] < 255)).nonzero()
     rgba[edge, :3] = np.minimum(rgba[edge, :3] * 255.0 / rgba[edge, 3:] + 0.5, 255)
     return pygame.image.frombuffer(pixels, size, "RGBA")
+
+
+def from_pixels(pixels: NDArray[np.uint8]) -> pygame.Surface:
+    """What `reading.rgba` would give back as `pixels`."""
+    return pygame.image.frombytes(pixels.tobytes(), pixels.shape[1::-1], "RGBA")
 
 
 def _plain(source: pygame.Surface) -> pygame.Surface:

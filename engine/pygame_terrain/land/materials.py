@@ -178,6 +178,19 @@ def span(grid: Grid, look: "Look | Style") -> Pair:
     return zero, one if one > zero else zero + high - low
 
 
+@dataclass
+class HeldScale:
+    """`scale` as it was when first asked for. A palette's plants keep to it as the land is dug."""
+
+    water_level: float | None = None
+    heights: Pair | None = None
+
+    def get(self, grid: Grid, water_level: float | None, *, anew: bool = False) -> Pair:
+        if anew or self.heights is None or water_level != self.water_level:
+            self.water_level, self.heights = water_level, scale(grid, water_level)
+        return self.heights
+
+
 _middles = WeakKeyDictionary[Grid, tuple[bytes, float]]()
 
 

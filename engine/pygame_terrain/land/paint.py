@@ -14,7 +14,7 @@ from ..steps import brush as brushes
 from ..steps.brush import Bounds, Brush
 from . import pages, triangles
 from .endless_grid import Land, groups
-from .materials import Color, Material
+from .materials import Color, HeldScale, Material
 from .page_layout import Key, Layout
 from .pages import FULL, PAGE, PAGE_CELLS, Page, Texels
 
@@ -55,6 +55,7 @@ class Paint:
         self.pages: dict[Key, Page] = {}
         self.materials: dict[int, Material] = {}  # those in use, by index; replaced, never changed
         self.version = 0
+        self.planting = HeldScale()  # here, since it too lasts as long as the land, and is saved
         self._uses = Counter[Material]()  # how many pages show each
         self._changed: dict[Key, int] = {}  # in which version, oldest first
 

@@ -1,0 +1,114 @@
+"""A Look and Materials as plain data, for files: a description fit for JSON, and named arrays."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import fields
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .. import checks
+from ..formats import bundles
+from ..formats.bundles import Bundle
+from ..host import surfaces
+from ..land.materials import MAX_MATERIALS, Material
+from ..render.look import Look
+from ..steps import brush as brushes
+from ..steps.brush import Brush, LineBrush
+from ..things import storage
+from ..things.foliage import Foliage
+from ..things.storage import Arrays
+
+if TYPE_CHECKING:
+    import pygame
+
+_RANGES = "height", "slope"
+
+
+def pack(look: Look, arrays: Arrays) -> dict[str, Any]:
+    """Describe a Look, and add what is too large for that to `arrays`."""
+    entry = _settings(look, Look)
+    if not isinstance(look.palette, str):
+        entry["palette"] = pack_materials(look.palette, "level_palette", arrays)
+    entry["picture"] = _pack_picture(look._pixels, "level_picture", "look.picture", arrays)
+    if look.ring is not None:
+        _check_ours(look.ring, Brush, LineBrush)
+        parts = brushes.to_arrays(look.ring)
+        arrays.update({f"level_ring_{name}": array for name, array in parts.items()})
+        entry["ring"] = list(parts)
+    for kind in look.foliage if isinstance(look.foliage, tuple) else ():
+        _check_ours(kind, Foliage)
+    entry["foliage"], shapes = storage.pack(look.foliage)
+    for name, array in shapes.items():
+        arrays[name] = _within_limit(array, "a shape in look.foliage")
+    return entry
+
+
+def unpack(description: Any, bundle: Bundle) -> Look:
+    entry = dict(description)
+    if not isinstance(entry["palette"], str):
+        entry["palette"] = unpack_materials(
+            entry["palette"], "level_palette", bundle, MAX_MATERIALS
+        )
+    entry["picture"] = _unpack_picture(entry["picture"], "level_picture", bundle)
+    if entry["ring"] is not None:
+        parts = {name: bundle[f"level_ring_{name}"] for name in set(entry["ring"])}
+        entry["ring"] = brushes.from_arrays(**parts)
+    entry["foliage"] = storage.unpack(entry["foliage"], bundle)
+    return Look(**entry)
+
+
+def pack_materials(materials: Sequence[Material], prefix: str, arrays: Arrays) -> list[Any]:
+    entries = [_settings(material, Material) for material in materials]
+    for number, (material, entry) in enumerate(zip(materials, entries, strict=True)):
+        name = f"{prefix}{number}"
+        entry["texture"] = _pack_picture(material._pixels, name, "a Material's texture", arrays)
+        for name in _RANGES:  # JSON has no infinity
+            entry[name] = [end if math.isfinite(end) else str(end) for end in entry[name]]
+    return entries
+
+
+def unpack_materials(description: Any, prefix: str, bundle: Bundle, most: int) -> list[Material]:
+    checks.whole("the number of materials", len(description), 0, most)
+    materials = []
+    for number, entry in enumerate(description):
+        ranges = {name: [float(end) for end in entry[name]] for name in _RANGES}
+        texture = _unpack_picture(entry["texture"], f"{prefix}{number}", bundle)
+        materials.append(Material(**{**entry, **ranges, "texture": texture}))
+    return materials
+
+
+def _settings(thing: Any, kind: type) -> dict[str, Any]:
+    _check_ours(thing, kind)
+    return {each.name: getattr(thing, each.name) for each in fields(thing) if each.init}
+
+
+def _check_ours(thing: object, *kinds: type) -> None:
+    if type(thing) not in kinds:
+        raise TypeError(
+            f"{type(thing).__name__} cannot be saved, as it would come back a plain "
+            f"{kinds[0].__name__}: use one of those, and keep what you add to it in your own file"
+        )
+
+
+def _pack_picture(pixels: NDArray[np.uint8] | None, name: str, what: str, arrays: Arrays) -> bool:
+    if pixels is not None:
+        arrays[name] = _within_limit(pixels, what)
+    return pixels is not None
+
+
+def _unpack_picture(stored: object, name: str, bundle: Bundle) -> "pygame.Surface | None":
+    """Always from the level's own arrays: a file never gets to name another file."""
+    if not checks.flag(name, stored):
+        return None
+    return surfaces.from_pixels(bundle.read(name, np.uint8, (None, None, 4)))
+
+
+def _within_limit(array: NDArray[Any], what: str) -> NDArray[Any]:
+    if array.nbytes > bundles.MAX_ARRAY_BYTES:
+        raise ValueError(
+            f"{what} cannot be saved: it takes {array.nbytes:,} bytes, and the limit is "
+            f"{bundles.MAX_ARRAY_BYTES:,}; scale it down"
+        )
+    return array

@@ -1,0 +1,247 @@
+"""A level comes back whole, or is refused."""
+
+import io
+import json
+import zipfile
+from contextlib import suppress
+from dataclasses import replace
+
+import numpy as np
+import pygame
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+import pygame_terrain as pt
+from pygame_terrain.formats import bundles
+from pygame_terrain.land.materials import HeldScale
+from pygame_terrain.land.paint import Paint
+from pygame_terrain.live import level
+from support import ROOT, python
+
+STORED = ROOT / "tests" / "stored"
+MAP = pt.Heightmap(np.arange(40 * 30).reshape(30, 40) % 7, cell_size=(2, 1), origin=(-9, 5))
+WORLD = pt.World(pt.Noise(), seed=4, span=64).apply(
+    pt.Flatten(3), brush=pt.Brush(9, 9, 6, hardness=0.5)
+)
+
+
+def picture(shade):
+    surface = pygame.Surface((3, 2), pygame.SRCALPHA)
+    surface.fill((shade, 20, 30, 255))
+    surface.set_at((1, 0), (1, 2, 3, 100))
+    return surface
+
+
+COBBLES = pt.Material("gray", texture=picture(1), texture_size=2, strata=0.25)
+LOOK = pt.Look(
+    sun_azimuth=12.5,
+    palette=[pt.Material("green"), pt.Material(texture=picture(2), height=(0.5, np.inf))],
+    height_range=(0, 9),
+    walls=False,
+    water_level=1.5,
+    water_color="navy",
+    ring=pt.Brush(1, 2, 3, shape=np.eye(3)),
+    foliage=[
+        pt.Foliage("conifer", spacing=5, size=(3, 4), clump=0, seed=3),
+        pt.Foliage(picture(3), spacing=2, size=1, height=(1, np.inf)),
+        pt.Foliage(pt.Model([(0, 0, 0), (1, 0, 0), (0, 1, 0)], [(0, 1, 2)]), spacing=3, size=2),
+    ],
+)
+
+
+def furnished(land):
+    paint = Paint(land._land)
+    for material, brush in [
+        ("blue", pt.Brush(0, 10, 2)),
+        (COBBLES, pt.Brush(10, 20, 5, hardness=0.5)),
+        (None, pt.Brush(0, 10, 4, hardness=1)),
+        ("red", pt.Brush.along([(14, 20), (60, 22)], 2, hardness=1)),
+    ]:
+        paint.swap(paint.stroke(material, brush))
+    paint.planting = HeldScale(1.5, (1.5, 8.25))
+    return level.Level(land, paint, replace(LOOK, picture=picture(4)))
+
+
+def shown(paint):
+    indices, shares = paint.shares(*np.mgrid[-9:69:0.5, 5:34:0.5])
+    return [paint.materials.get(index) for index in indices.ravel().tolist()], shares.tolist()
+
+
+def assert_whole(found, saved):
+    assert (found.land, found.paint.planting) == (saved.land, saved.paint.planting)
+    assert shown(found.paint) == shown(saved.paint)
+    assert replace(found.look, picture=None) == replace(saved.look, picture=None)
+    assert np.array_equal(found.look._pixels, saved.look._pixels)
+
+
+@pytest.mark.parametrize("land", [MAP, WORLD], ids=["map", "world"])
+def test_a_level_comes_back_whole(tmp_path, land):
+    level.save(tmp_path / "a.npz", furnished(land))
+    assert_whole(level.load(tmp_path / "a.npz"), furnished(land))
+    assert all(array.dtype.kind in "iufb" for array in np.load(tmp_path / "a.npz").values())
+
+
+@pytest.mark.parametrize(("name", "land"), [("map", MAP), ("world", WORLD)])
+def test_a_stored_level_opens_whole(name, land):
+    found = level.load(STORED / f"level-1-{name}.npz")
+    assert replace(found.look, picture=None) == LOOK
+    assert found.look._pixels[0, :2].tolist() == [[4, 20, 30, 255], [1, 2, 3, 100]]
+    x, z = np.mgrid[-9:69, 5:34]
+    np.testing.assert_allclose(found.land.get_height(x, z), land.get_height(x, z), atol=1e-3)
+    indices, shares = found.paint.shares(np.array([9.0, 50]), np.array([20.0, 22]))
+    assert [found.paint.materials[index] for index in indices[:, 0]] == [
+        COBBLES,
+        pt.Material("red"),
+    ]
+    assert shares.sum(axis=1) == pytest.approx(1)
+
+
+def test_a_terrain_comes_back_looking_the_same(on_gpu, tmp_path):
+    terrain = on_gpu(MAP, palette=LOOK.palette, water_level=1, foliage=LOOK.foliage)
+    terrain.apply(pt.Box())
+    terrain.road([(0, 10), (60, 30)], 4, material=COBBLES)
+    terrain.paint("red", pt.Brush(40, 10, 6))
+    camera, plants = pt.Camera((30, 40, 70), (30, 0, 20)), LOOK.foliage[1]
+    terrain.save(tmp_path / "a.npz")
+    with pt.Terrain.load(tmp_path / "a.npz", offscreen=True, quality="low") as again:
+        assert (again.heightmap, again.look, again.undo()) == (
+            terrain.heightmap,
+            terrain.look,
+            False,
+        )
+        assert again.get_material(30, 20) == COBBLES
+        assert np.array_equal(again.look.foliage[1].points(again), plants.points(terrain))
+        for draw in pt.shaded_map, lambda land: land.render(camera, (64, 48)):
+            ours, theirs = (pygame.surfarray.array3d(draw(land)) for land in (again, terrain))
+            np.testing.assert_allclose(ours.astype(int), theirs, atol=2)
+
+
+def test_a_server_reads_the_land_with_no_graphics():
+    script = (
+        "import sys, pygame_terrain as pt; "
+        "print(pt.Heightmap.load('level-1-map.npz').size, pt.World.load('level-1-world.npz').seed, "
+        "{'pygame', 'moderngl'} & set(sys.modules))"
+    )
+    assert python("-c", script, cwd=STORED).stdout == "(40, 30) 4 set()\n"
+
+
+@pytest.mark.parametrize("land", [MAP, WORLD], ids=["map", "world"])
+def test_bare_land_opens_as_a_level(tmp_path, land):
+    land.save(tmp_path / "a.npz")
+    found = level.load(tmp_path / "a.npz")
+    assert (found.land, found.paint.pages, found.look) == (land, {}, pt.Look())
+
+
+def test_what_cannot_be_saved_is_named_and_the_old_file_stays(tmp_path, monkeypatch):
+    class Moss(pt.Material): ...
+
+    class Mood(pt.Look): ...
+
+    class Dunes:
+        reach = 0
+
+        def apply(self, heights, context):
+            return heights
+
+    (path := tmp_path / "a.npz").write_bytes(b"old")
+    good = furnished(MAP)
+    for name, bad in {
+        "Moss": good._replace(look=pt.Look(palette=[Moss()])),
+        "Mood": good._replace(look=Mood()),
+        "Dunes": good._replace(land=pt.World(Dunes())),
+    }.items():
+        with pytest.raises(TypeError, match=name):
+            level.save(path, bad)
+    with pytest.raises(ValueError, match="npz"):
+        level.save(tmp_path / "a.png", good)
+    monkeypatch.setattr(bundles, "MAX_ARRAY_BYTES", 20)
+    with pytest.raises(ValueError, match=r"look\.picture cannot be saved"):
+        level.save(path, good._replace(look=pt.Look(picture=picture(0))))
+    assert [file.read_bytes() for file in tmp_path.iterdir()] == [b"old"]
+
+
+def rewritten(folder, name="map", **changes):
+    with np.load(STORED / f"level-1-{name}.npz") as stored:
+        arrays = {**stored, **changes}
+    np.savez(folder / "a.npz", **{key: value for key, value in arrays.items() if value is not None})
+    return folder / "a.npz"
+
+
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"level": 2}, "upgrade"),
+        ({"version": 2}, "upgrade"),
+        ({"level": None}, "no array named 'level'"),
+        ({"level_picture": None}, "no array named 'level_picture'"),
+        ({"heights": np.full((3, 3), np.nan, "f4")}, "finite"),
+        ({"paint_pages": [[0, 0, 0], [1, 0, 7]]}, "pages"),
+        ({"paint_pages": [[-(2**63), 0, 0], [1, 0, 1]]}, "pages"),
+        ({"paint_texels": np.full((2, 128, 128, 4), 9, "u1")}, "texels"),
+        ({"paint_texels": np.tile(np.uint8([1, 200, 2, 200]), (2, 128, 128, 1))}, "texels"),
+        ({"paint_texels": np.zeros((99, 128, 128, 4), "u1")}, "unpacks"),
+        ({"level_settings": np.full(99_999, ord("["), "u1")}, "damaged"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_bad_levels(tmp_path, changes, words):
+    with pytest.raises(pt.FormatError, match=rf"a\.npz: .*{words}"):
+        level.load(rewritten(tmp_path, **changes))
+
+
+def test_a_level_that_unpacks_to_gigabytes_is_refused_unread(tmp_path):
+    with zipfile.ZipFile(rewritten(tmp_path), "a") as archive:
+        archive.writestr("more.npy", b"")
+        archive.getinfo("more.npy").file_size = 3 << 30
+    with pytest.raises(pt.FormatError, match=r"unpacks to 3\.00 GiB"):
+        level.load(tmp_path / "a.npz")
+
+
+def test_another_kind_of_file_gets_the_remedy():
+    with pytest.raises(pt.FormatError, match=r"Heightmap\.load"):
+        level.load(STORED / "version-1.png")
+
+
+@pytest.mark.parametrize("share", [0, 0.02, 0.33, 0.85, 0.999])
+def test_cut_off_levels(tmp_path, share):
+    data = (STORED / "level-1-map.npz").read_bytes()
+    (tmp_path / "a.npz").write_bytes(data[: int(len(data) * share)])
+    with pytest.raises(pt.FormatError, match=r"a\.npz"):
+        level.load(tmp_path / "a.npz")
+
+
+@settings(max_examples=150)
+@given(st.lists(st.tuples(st.integers(0, 10**6), st.integers(1, 255)), min_size=1, max_size=2))
+def test_damaged_bytes_lose_nothing_in_silence(tmp_path, flips):
+    data = bytearray((STORED / "level-1-map.npz").read_bytes())
+    for at, bits in flips:
+        data[at % len(data)] ^= bits
+    (tmp_path / "a.npz").write_bytes(data)
+    with suppress(pt.FormatError):
+        found = level.load(tmp_path / "a.npz")
+        assert (found.land, len(found.paint.pages), found.look.foliage) == (MAP, 2, LOOK.foliage)
+
+
+def places(value):
+    """Every (container, key) in plain data."""
+    for key in value if isinstance(value, dict) else range(len(value)):
+        yield value, key
+        if isinstance(value[key], dict | list):
+            yield from places(value[key])
+
+
+@settings(max_examples=150)
+@given(
+    st.integers(0, 999), st.sampled_from([None, True, -1, 1e308, np.nan, "", "a.png", [], {}, [0]])
+)
+def test_any_settings_load_or_are_refused(tmp_path, place, value):
+    with np.load(io.BytesIO((STORED / "level-1-map.npz").read_bytes())) as stored:
+        described = json.loads(stored["level_settings"].tobytes())
+    found = list(places(described))
+    container, key = found[place % len(found)]
+    container[key] = value
+    text = np.frombuffer(json.dumps(described).encode(), "u1")
+    with suppress(pt.FormatError):
+        level.save(tmp_path / "b.npz", level.load(rewritten(tmp_path, level_settings=text)))
+        assert level.load(tmp_path / "b.npz").land == MAP
