@@ -118,6 +118,35 @@ def test_render(run, shared_terrain):
         ("demo --size 1", "size must be from 2"),
         ("demo --size big", "'big'"),
         ("demo --frames 0", "from 1 up"),
+        ("convert 8bit.png b.png --size 129", "leave --size out (--resize resamples)"),
+        ("convert 8bit.png b.png --resize 1", "--resize must"),
+        ("convert 8bit.png b.png --step 2", "--step is for meshes, not for .png: --resize"),
+        ("convert 8bit.png b.obj --step 0", "--step must"),
+        ("convert 8bit.png b.png --output-dtype f4", "--output-dtype must"),
+        ("convert 8bit.png b.png --output-dtype what", "--output-dtype must"),
+        ("convert 8bit.png b.png --dtype what", " --dtype must"),
+        ("convert 8bit.png b.png --output-range 0 1", "widen --output-range"),
+        ("convert 8bit.png b.png --output-range 1 0", "--output-range must"),
+        ("convert 8bit.png b.png --height-range 1 0", "--height-range must"),
+        ("convert 8bit.png b.obj --output-range 0 1", "--output-range and --output-dtype are"),
+        ("convert 8bit.png b.png --cell-size 0", "--cell-size must"),
+        ("smooth 8bit.png b.png --filter box --window 4", "--window must be odd"),
+        ("smooth 8bit.png b.png --sigma -1", "--sigma must"),
+        ("smooth 8bit.png b.png --filter band --k 7", "--k must"),
+        ("generate fault b.png --size 1", "--size must"),
+        ("render fault b.png --resolution 0", "--resolution"),
+        ("demo --resolution 5x-1", "--resolution"),
+        ("render 8bit.png b.png --resolution 99999", "--resolution must"),
+        ("render 8bit.png b.png --sun 0 200", "--sun's elevation must"),
+        ("render 8bit.png b.png --water-level nan", "--water-level must"),
+        ("render 8bit.png b.png --position 0 nan 0", "--position must"),
+        ("bake fault tiles", "--size"),
+        ("bake fault tiles --size 1", "--size must"),
+        ("bake fault tiles --size 9 --tile 1", "--tile must"),
+        ("bake fault tiles --size 9 --suffix jpg", "--suffix cannot"),
+        ("bake fault tiles --size 9 --origin nan 0", "--origin must"),
+        ("bake 8bit.png tiles --size 9", "not a World's"),
+        ("bake none.npz tiles --size 9", "No such file"),
     ],
 )
 def test_an_error_is_one_line(run, line, words):
@@ -127,8 +156,47 @@ def test_an_error_is_one_line(run, line, words):
     assert words in errors
 
 
+def test_what_a_file_needs_is_asked_for_as_a_flag(run):
+    hills((128, 32)).save("size.r16")
+    errors = run("info size.r16")[2]
+    assert "error: size.r16: " in errors
+    assert "give --size 128x32" in errors
+    hills(9).save("cell_size.npy")
+    warning = "warning: cell_size.npy: its values are the heights, so --height-range is not used"
+    assert warning in run("info cell_size.npy --height-range 0 1")[2]
+
+
+def test_a_quoted_tilde_is_the_home_folder(run, tmp_path, monkeypatch):
+    (home := tmp_path / "home").mkdir()
+    for name in "HOME", "USERPROFILE":
+        monkeypatch.setenv(name, str(home))
+    for line in "generate fault ~/a.toml --size 9", "generate ~/a.toml ~/a.png", "info ~/a.png":
+        assert run(line)[0] == 0
+    assert sorted(path.name for path in home.iterdir()) == ["a.png", "a.toml"]
+
+
+def test_bake(run):
+    code, output, _ = run("bake fault t --size 40x17 --tile 17 --suffix npz --seed 3 --origin -5 0")
+    assert (code, "3 x 1 tiles" in output, "--size 49x17" in output) == (0, True, True)
+    assert load("t/x0_z0.npz") == pt.Recipe.preset("fault").world(seed=3).region((-5, 0), 17)
+
+
+def test_a_worlds_file(run):
+    world = pt.World(pt.Noise(), seed=4, span=32).apply(pt.Raise(5), brush=pt.Brush(4, 4, 3))
+    world.save("w.npz")
+    facts = json.loads(run("info w.npz --json")[1])
+    assert (facts["format"], facts["steps"], facts["seed"]) == ("World", ["Noise"], 4)
+    assert "span       32" in run("info w.npz")[1]
+    assert run("bake w.npz t --size 9 --tile 9 --suffix .npz")[0] == 0
+    assert load("t/x0_z0.npz") == world.region((0, 0), 9)
+    assert "leave --seed out" in run("bake w.npz t --size 9 --seed 1")[2]
+    for command in "generate", "smooth", "convert":
+        code, _, errors = run(f"{command} w.npz a.png")
+        assert (code, "endless World" in errors, "bake" in errors) == (1, True, True)
+
+
 def test_help_has_examples_and_version_has_no_banner(run, monkeypatch):
-    for command in "", "demo", "generate", "smooth", "convert", "render", "info":
+    for command in "", "demo", "generate", "smooth", "convert", "render", "bake", "info":
         assert f"examples:\n  pygame-terrain {command}" in run(f"{command} --help")[1]
     monkeypatch.delenv("PYGAME_HIDE_SUPPORT_PROMPT")
     assert (

@@ -7,6 +7,8 @@ from typing import Any, NoReturn
 
 import pygame_terrain as pt
 
+from ..checks import path
+
 FILTERS: dict[str, Any] = {
     "gaussian": pt.Gaussian,
     "box": pt.Box,
@@ -36,6 +38,12 @@ COMMANDS = {
         "map.png normals.png --kind normals",
     ),
     "render": ("draw a picture, with no display", "canyons view.png --sun 270 12"),
+    "bake": (
+        "write an area of an endless World as tiles",
+        "alpine tiles --size 4097 --seed 7",
+        "world.npz tiles --size 8065 --tile 1009 --suffix .r16 --origin -4000 -4000",
+        "mine.toml tiles --size 102401 --scheduler tcp://127.0.0.1:8786",
+    ),
     "info": ("show what a heightmap file holds", "survey.tif --json"),
 }
 
@@ -53,18 +61,22 @@ def parser() -> ArgumentParser:
     top = _Parser(prog="pygame-terrain", **_help("Make, smooth and draw terrain.", *COMMANDS))
     top.add_argument("--version", action="version", version=f"pygame-terrain {pt.__version__}")
     add = top.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
-    demo, generate, smooth, convert, render, info = (
+    demo, generate, smooth, convert, render, bake, info = (
         add(name, help=about, **_help(about, name)) for name, (about, *_) in COMMANDS.items()
     )
     made = f"a .toml recipe, or a preset: {', '.join(pt.Recipe.presets())}"
-    demo.add_argument("source", nargs="?", metavar="HEIGHTMAP", help=f"a file, {made}")
-    render.add_argument("source", metavar="HEIGHTMAP", help=f"a file, {made}")
-    generate.add_argument("source", metavar="RECIPE", help=made)
+    demo.add_argument("source", nargs="?", type=_path, metavar="HEIGHTMAP", help=f"a file, {made}")
+    render.add_argument("source", type=_path, metavar="HEIGHTMAP", help=f"a file, {made}")
+    generate.add_argument("source", type=_path, metavar="RECIPE", help=made)
+    bake.add_argument("source", type=_path, metavar="WORLD", help=f"a World's .npz, {made}")
+    bake.add_argument("output", type=_path, metavar="FOLDER", help="run it again to resume")
     for command in smooth, convert, info:
-        command.add_argument("source", metavar="HEIGHTMAP", help="the file to read")
+        command.add_argument("source", type=_path, metavar="HEIGHTMAP", help="the file to read")
     for command in generate, smooth, convert, render:
-        command.add_argument("output", metavar="OUTPUT", help="its extension gives the format")
-    for command in demo, generate, render:
+        command.add_argument(
+            "output", type=_path, metavar="OUTPUT", help="its extension gives the format"
+        )
+    for command in demo, generate, render, bake:
         command.add_argument("--seed", type=int, metavar="N", help="instead of the recipe's")
     for command in demo, generate, smooth, convert, render, info:
         _add_land(command, reads=command is not generate)
@@ -75,13 +87,14 @@ def parser() -> ArgumentParser:
             "--quality", choices=QUALITIES, default="auto" if command is demo else "high"
         )
         command.add_argument(
-            "--resolution", type=_pair(int), default=(1280, 720), metavar="WxH", help="in pixels"
+            "--resolution", type=_pair(_count), default=(1280, 720), metavar="WxH", help="in pixels"
         )
     demo.add_argument("--frames", type=_count, metavar="N", help="quit after this many")
-    demo.add_argument("--screenshot", metavar="FILE", help="save the last frame")
+    demo.add_argument("--screenshot", type=_path, metavar="FILE", help="save the last frame")
     info.add_argument("--json", action="store_true", help="print one JSON object")
     _add_filter(smooth)
     _add_view(render)
+    _add_tiles(bake)
     return top
 
 
@@ -139,6 +152,24 @@ def _add_view(command: ArgumentParser) -> None:
     add("--sun", **_numbers("AZIMUTH", "ELEVATION"), help="in degrees")
     add("--palette", choices=pt.PALETTES)
     add("--water-level", type=float, metavar="HEIGHT")
+
+
+def _add_tiles(command: ArgumentParser) -> None:
+    add = command.add_argument_group("the tiles").add_argument
+    add("--size", dest="samples", type=_pair(int), metavar="N|WxD", required=True, help="in all")
+    add("--origin", **_numbers("X", "Z"), default=(0, 0), help="the north-west corner")
+    add("--cell-size", type=_pair(float), metavar="N|XxZ", help="instead of the recipe's")
+    add("--tile", type=int, default=1025, metavar="N", help="samples a side (default: 1025)")
+    add("--suffix", type=_suffix, default=".png", help="such as .r16 or .exr (default: .png)")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, instead of this machine's cores")
+
+
+def _path(text: str) -> str:
+    return str(path(text)) if text.startswith("~") else text
+
+
+def _suffix(text: str) -> str:
+    return f".{text.removeprefix('.')}"
 
 
 def _numbers(*names: str) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import pygame_terrain as pt
 
-from . import arguments, commands
+from . import arguments, commands, flags, sources
 from .messages import one_line
 
 
@@ -17,16 +17,28 @@ def main(argv: Sequence[str] | None = None) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
         warnings.filterwarnings("ignore", ".*pkg_resources")  # pygame's own business
-        warnings.showwarning = lambda message, *rest, **more: _say("warning", message)
+        warnings.showwarning = lambda message, *rest, **more: _warn(message)
         try:
+            sources.check(options)
             getattr(commands, options.command)(options)
         except KeyboardInterrupt:
             _say("error", "interrupted")
             return 130
-        except (ValueError, TypeError, OSError, MemoryError, pt.GraphicsError) as error:
+        except (
+            ValueError,
+            TypeError,
+            OSError,
+            MemoryError,
+            ImportError,
+            pt.GraphicsError,
+        ) as error:
             _say("error", error)
             return 1
     return 0
+
+
+def _warn(message: object) -> None:
+    _say("warning", flags.as_typed(str(message), flags.READING))
 
 
 def _say(kind: str, message: object) -> None:

@@ -4,6 +4,7 @@ import json
 import tempfile
 from argparse import Namespace
 from collections.abc import Callable
+from contextlib import nullcontext
 from dataclasses import fields, replace
 from pathlib import Path
 
@@ -11,11 +12,13 @@ import numpy as np
 
 import pygame_terrain as pt
 
-from . import sources
+from . import cluster, flags, sources
 from .arguments import FILTERS
 from .messages import progress_bar, tell
 
 _SCRAP = pt.Heightmap(np.zeros((2, 2)))
+_VIEW_FLAGS = flags.alike("position", "target", "water_level") | {"size": "--resolution"}
+_VIEW_FLAGS |= {"sun_azimuth": "--sun's azimuth", "sun_elevation": "--sun's elevation"}
 
 
 def demo(options: Namespace) -> None:
@@ -27,6 +30,8 @@ def demo(options: Namespace) -> None:
 def generate(options: Namespace) -> None:
     recipe = sources.recipe(options.source, options)
     if recipe is None:
+        if sources.holds(options.source, "world"):
+            raise ValueError(f"{options.source} holds an endless World: bake makes maps of it")
         raise ValueError(f"{options.source} is not a .toml recipe: convert reads heightmaps")
     if Path(options.output).suffix.lower() == ".toml":
         replace(recipe, steps=[*recipe.steps, *_resizing(options)]).save(options.output)
@@ -61,21 +66,47 @@ def render(options: Namespace) -> None:
     recipe, look = sources.recipe(options.source, options), pt.Look(time=0)
     if recipe is not None:
         look.palette, look.water_level = recipe.palette, recipe.water_level
-    look = replace(look, **sources.given(options, "palette", "water_level"))
-    if options.sun:
-        look.sun_azimuth, look.sun_elevation = options.sun
+    with flags.naming(_VIEW_FLAGS):
+        look = replace(look, **sources.given(options, "palette", "water_level"))
+        if options.sun:
+            look.sun_azimuth, look.sun_elevation = options.sun
     land, stretch = (
         (sources.generated(recipe), 1) if recipe else sources.for_viewing(options.source, options)
     )
     usual = pt.FlyCamera.over(land)
-    camera = pt.Camera(options.position or usual.position, options.target or usual.target)
-    with pt.Terrain(land, offscreen=True, quality=options.quality, look=look) as terrain:
-        pictures.save(terrain.render(camera, options.resolution), Path(options.output))
+    with flags.naming(_VIEW_FLAGS):
+        camera = pt.Camera(options.position or usual.position, options.target or usual.target)
+        with pt.Terrain(land, offscreen=True, quality=options.quality, look=look) as terrain:
+            pictures.save(terrain.render(camera, options.resolution), Path(options.output))
     note = f", {stretch:.2g} times as steep to frame it (--cell-size prevents that)"
     tell(f"Saved {options.output}{note if stretch != 1 else ''}")
 
 
+def bake(options: Namespace) -> None:
+    world, folder = sources.world(options.source, options), Path(options.output)
+    workers = cluster.executor(options.scheduler) if options.scheduler else nullcontext()
+    typed = flags.naming(flags.alike("origin", "size", "tile", "suffix"))
+    with workers as executor, progress_bar("Baking") as progress, typed:
+        tiling = sources.given(options, "tile", "suffix")
+        world.bake(
+            folder, options.origin, options.samples, **tiling, executor=executor, progress=progress
+        )
+    record = json.loads((folder / "bake.json").read_bytes())
+    span = record["height_range"]
+    scale = ", full scale {:.7g} to {:.7g}".format(*span) if span else ""
+    tell(f"Saved {folder}: {record['columns']} x {record['rows']} tiles{scale}")
+    cells = options.tile - 1
+    if any((side - 1) % cells for side in options.samples):
+        whole = "x".join(str(record[count] * cells + 1) for count in ("columns", "rows"))
+        tell(
+            f"The last tiles are smaller: Unity and Unreal want them alike, as --size {whole} gives"
+        )
+
+
 def info(options: Namespace) -> None:
+    if sources.holds(options.source, "world"):
+        _world_info(sources.world(options.source, options), options)
+        return
     found = sources.describe(options.source, options)
     land, (low, high) = found.heightmap, found.heightmap.height_range
     inferred = list(found.inferred)
@@ -99,6 +130,21 @@ def info(options: Namespace) -> None:
         tell(f"inferred   {guess}")
 
 
+def _world_info(world: pt.World, options: Namespace) -> None:
+    steps, (low, high) = [type(step).__name__ for step in world.steps], world.height_range
+    if options.json:
+        facts = {"path": options.source, "format": "World", "steps": steps, "seed": world.seed}
+        facts |= {"span": world.span, "cell_size": world.cell_size, "min": low, "max": high}
+        tell(json.dumps(facts))
+        return
+    tell("format     World, endless")
+    tell(f"steps      {', '.join(steps) or 'none'}")
+    tell(f"seed       {world.seed}")
+    tell(f"span       {world.span} samples")
+    tell(f"heights    about {low:g} to {high:g}")
+    tell("cell size  {:g} x {:g}".format(*world.cell_size))
+
+
 def _spare_source(options: Namespace) -> None:
     source, output = Path(options.source), Path(options.output)
     if source.exists() and output.exists() and source.samefile(output):
@@ -106,7 +152,8 @@ def _spare_source(options: Namespace) -> None:
 
 
 def _resizing(options: Namespace) -> list[pt.Step]:
-    return [pt.Resize(options.resize)] if options.resize else []
+    with flags.naming({"size": "--resize"}):
+        return [pt.Resize(options.resize)] if options.resize else []
 
 
 def _filter(options: Namespace) -> pt.Step:
@@ -115,11 +162,12 @@ def _filter(options: Namespace) -> pt.Step:
     for name, value in sources.given(options, *names).items():
         argument = "size" if name == "window" else name
         if argument not in [field.name for field in fields(kind)]:
-            raise ValueError(f"--filter {options.filter} takes no {sources.flag(name)}")
+            raise ValueError(f"--filter {options.filter} takes no {flags.flag(name)}")
         settings[argument] = value
     if kind is pt.Matrix and "weights" not in settings:
         raise ValueError("--filter matrix needs --weights, such as 1,2,1/2,4,2/1,2,1")
-    step: pt.Step = kind(**settings)
+    with flags.naming(flags.alike(*names) | {"size": "--window"}):
+        step: pt.Step = kind(**settings)
     return step
 
 
@@ -151,7 +199,7 @@ def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | 
     sources.require_folder(path)
     if options.kind != "heights":
         _spare_source(options)
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, flags.naming(flags.WRITING):
         _SCRAP.save(Path(folder, path.name), **settings)
     usually_scaled = path.suffix.lower() in (".png", ".tga", ".raw", ".r16")
     scaled = options.kind == "heights" and (
@@ -166,7 +214,8 @@ def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | 
             bottom, top = source_range or (low, high)
             slack = 1e-6 * max(abs(bottom), abs(top))
             span = (bottom, top) if bottom - slack <= low and high <= top + slack else (low, high)
-        land.save(path, height_range=span, **settings)
+        with flags.naming(flags.WRITING):
+            land.save(path, height_range=span, **settings)
         scale = ", full scale {:.7g} to {:.7g}".format(*span) if span else ""
         tell("Saved {}: {} x {} samples{}".format(path, *land.size, scale))
 

@@ -1,6 +1,7 @@
 """What a name on the command line stands for: a recipe, a preset or a heightmap file."""
 
 import difflib
+import zipfile
 from argparse import Namespace
 from dataclasses import replace
 from pathlib import Path
@@ -8,6 +9,7 @@ from typing import Any
 
 import pygame_terrain as pt
 
+from . import flags
 from .messages import progress_bar
 
 FILE_OPTIONS = "height_range", "dtype", "encoding", "nodata"
@@ -18,6 +20,38 @@ SURVEYED_RELIEF, GUESSED_RELIEF = (0.05, 1.0), (0.08, 0.17)
 def given(options: Namespace, *names: str) -> dict[str, Any]:
     """Those of the named options that the user gave."""
     return {name: value for name in names if (value := getattr(options, name, None)) is not None}
+
+
+def check(options: Namespace) -> None:
+    """Refuse at once a size, seed or cell size that no land could have."""
+    names = "size", "seed", "cell_size"
+    with flags.naming(flags.alike(*names)):
+        pt.Recipe(**given(options, *names))
+
+
+def holds(name: str, part: str) -> bool:
+    """Whether this is one of our .npz files, with a "world" or a "level" in it."""
+    try:
+        with zipfile.ZipFile(name) as archive:
+            return f"{part}.npy" in archive.namelist()
+    except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
+        return False  # whoever reads it will say why
+
+
+def world(name: str, options: Namespace) -> pt.World:
+    """The World in a file, or that a recipe or a preset makes."""
+    if found := recipe(name, options):
+        return found.world()
+    if not holds(name, "world"):
+        Path(name).stat()
+        raise ValueError(
+            f"{name} is not a World's .npz or a .toml recipe: convert reads heightmaps"
+        )
+    for option in given(options, "seed", "size", "cell_size", *FILE_OPTIONS):
+        raise ValueError(
+            f"{name} holds a World that is already made: leave {flags.flag(option)} out"
+        )
+    return pt.World.load(name)
 
 
 def recipe(name: str, options: Namespace) -> pt.Recipe | None:
@@ -35,7 +69,7 @@ def recipe(name: str, options: Namespace) -> pt.Recipe | None:
             f"{name} is no file or preset; {''.join(hints)}presets: {', '.join(presets)}"
         )
     for option in given(options, *FILE_OPTIONS):
-        raise ValueError(f"{flag(option)} is for heightmap files, and {name} is a recipe")
+        raise ValueError(f"{flags.flag(option)} is for heightmap files, and {name} is a recipe")
     return replace(found, **given(options, "size", "seed", "cell_size"))
 
 
@@ -50,7 +84,8 @@ def require_folder(path: Path) -> None:
 
 
 def describe(name: str, options: Namespace) -> pt.FileInfo:
-    return pt.describe(name, **given(options, "size", "cell_size", *FILE_OPTIONS))
+    with flags.naming(flags.READING):
+        return pt.describe(name, **given(options, "size", "cell_size", *FILE_OPTIONS))
 
 
 def for_viewing(name: str, options: Namespace) -> tuple[pt.Heightmap, float]:
@@ -74,7 +109,3 @@ def for_viewing(name: str, options: Namespace) -> tuple[pt.Heightmap, float]:
 def rescaled(land: pt.Heightmap, factor: float) -> pt.Heightmap:
     x, z = land.cell_size
     return pt.Heightmap(land.heights, cell_size=(x * factor, z * factor), origin=land.origin)
-
-
-def flag(option: str) -> str:
-    return f"--{option.replace('_', '-')}"

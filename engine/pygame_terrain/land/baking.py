@@ -125,7 +125,7 @@ def _planned(
     job = Job(world, corner, (width, depth), tile, kind, world.height_range if scaled else None)
     plan: dict[str, Any] = {"origin": [west, north], "size": [width, depth], "tile": tile}
     # The probe tells apart what no fingerprint can: a game's own step, before and after a change.
-    plan["world"] = f"{world._top.key.hex()}-{zlib.crc32(probe.heights.tobytes()):08x}"
+    plan["world"] = f"{world._fingerprint()}-{zlib.crc32(probe.heights.tobytes()):08x}"
     plan |= {"suffix": kind, "columns": job.grid[0], "rows": job.grid[1]}
     return job, plan | {"cell_size": [cell_x, cell_z]}
 
