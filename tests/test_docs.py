@@ -1,4 +1,4 @@
-"""The manual's examples run, and it keeps up with the code."""
+"""The manual's examples show what they claim, and it keeps up with the code."""
 
 import re
 import tomllib
@@ -14,11 +14,31 @@ from support import ROOT, python
 PAGES = {
     path: path.read_text("utf-8") for path in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]
 }
-QUITTING = """
-import pygame
+PRELUDE = f"""
+import sys, pygame
+sys.path.append({str(ROOT / "tests")!r})
+import witness
 batches = iter([[], [pygame.event.Event(pygame.KEYDOWN, key=pygame.K_b)], []])
 pygame.event.get = lambda: next(batches, [pygame.event.Event(pygame.QUIT)])
 """
+# What a page says of its own examples, beyond what witness.py asks of them all.
+CLAIMS = {
+    "README.md": "assert terrain.heightmap != land",
+    "getting-started.md": """
+assert smooth.height_range == (0, 40) and eroded != smooth
+assert abs(pt.Heightmap.load("land.png").heights - smooth.heights).max() < 0.001
+""",
+    "embedding.md": """
+assert terrain.heightmap == future.result()
+assert len(trees) == 500 and (trees[:, 1] == terrain.get_height(trees[:, 0], trees[:, 2])).all()
+assert max(abs(a - b) for a, b in zip(camera.project(hit.point, (800, 450)), (400, 300))) < 0.01
+""",
+}
+
+
+def run(examples, folder, claims=""):
+    script = f"{PRELUDE}\ntry:\n    exec({examples!r})\nexcept SystemExit:\n    pass\n{claims}"
+    return python("-W", "ignore:pkg_resources", "-c", script, cwd=folder)
 
 
 def page(name):
@@ -32,9 +52,22 @@ def blocks(text, language):
 @pytest.mark.parametrize(
     "path", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name
 )
-def test_python_examples_run(path, tmp_path, shared_terrain):
-    script = QUITTING + "".join(blocks(PAGES[path], "python"))
-    assert python("-W", "ignore:pkg_resources", "-c", script, cwd=tmp_path).stderr == ""
+def test_python_examples_show_what_they_claim(path, tmp_path, shared_terrain):
+    examples = "".join(blocks(PAGES[path], "python"))
+    assert run(examples, tmp_path, CLAIMS.get(path.name, "")).stderr == ""
+
+
+@pytest.mark.parametrize(
+    ("example", "complaint"),
+    [
+        ("pt.Overlay().draw(pygame.Surface((9, 9), pygame.SRCALPHA))", "does not show"),
+        ("terrain.draw(pt.Camera((0, 9, 0), (-9, 9, -9)))", "looks past|blank"),
+    ],
+)
+def test_an_example_that_shows_nothing_fails(example, complaint, tmp_path, shared_terrain):
+    start = "import pygame_terrain as pt; pt.open_window((80, 60))"
+    with pytest.raises(AssertionError, match=f"AssertionError: .*({complaint})"):
+        run(f"{start}; terrain = pt.Terrain(pt.generate(9)); {example}", tmp_path)
 
 
 def test_shell_and_toml_examples_work(tmp_path, monkeypatch, shared_terrain):
