@@ -46,7 +46,8 @@ def on_gpu(shared_terrain):
     """Puts land into one long-lived Terrain, whose shaders are compiled already."""
 
     def put(land, quality="low", **look):
-        shared_terrain.heightmap, shared_terrain.quality = land, quality
+        setattr(shared_terrain, "world" if isinstance(land, pt.World) else "heightmap", land)
+        shared_terrain.quality = quality
         shared_terrain.look, shared_terrain.on_change = pt.Look(time=0, **look), None
         return shared_terrain
 

@@ -18,6 +18,7 @@ from .gpu import filters
 from .gpu.heights import HeightTexture
 from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
+from .host.frames import frames
 from .host.prop_group import PropGroup
 from .land import cover, editing
 from .land.background import editable
@@ -281,7 +282,7 @@ class Terrain(Ground):
         if isinstance(self._link, OffscreenLink) and not self._link.closed:
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
         self._advance(camera)
-        window.clear_depth_if_resized()
+        frames.before_draw()
         self._editor.shown.frame(partial(self._stage.draw, camera, *self._scene()))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":

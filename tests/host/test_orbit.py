@@ -1,7 +1,6 @@
 """OrbitCamera: where it stands, what it follows, and the hills that it keeps out of."""
 
 import pickle
-from types import SimpleNamespace
 
 import numpy as np
 import pygame
@@ -15,7 +14,7 @@ SIZE, MIDDLE, FRAME = (640, 360), (320, 180), 1 / 60
 
 
 def tank(position=(20, 20), heading=0):
-    return SimpleNamespace(position=position, heading=heading, size=2)
+    return pt.Prop(pt.Model.box(), position, heading=heading, size=2)
 
 
 def send(camera, kind, **details):
@@ -82,9 +81,31 @@ def test_the_chase_waits_for_a_player_who_looks_about():
 
 
 def test_copies_are_followed_as_one():
-    crowd = SimpleNamespace(position=np.array([(0, 0), (4, 8)]), heading=[350, 30], size=[1, 2])
+    crowd = pt.Prop(pt.Model.box(), np.array([(0, 0), (4, 8)]), heading=[350, 30], size=[1, 2])
     camera = pt.OrbitCamera(crowd)
     assert [*camera.target, camera.heading] == pytest.approx([2, 1, 4, 10])
+
+
+def test_a_sprite_of_no_size_is_framed_and_walks_without_turning_the_view():
+    camera = pt.OrbitCamera(orc := pt.Prop(pygame.Surface((16, 32)), (0, 0)))
+    assert (camera.distance, camera.target.y) == (12, 1)
+    send(camera, pygame.MOUSEMOTION, rel=(100, 0), buttons=(0, 0, 1))
+    send(camera, pygame.MOUSEBUTTONUP, button=3)
+    orc.position.x += 5
+    run(camera)
+    assert (camera.heading, camera.target.x) == pytest.approx((30, 5))
+
+
+@pytest.mark.parametrize("orthographic", [False, True])
+def test_it_pans_over_a_world_and_its_rays_land_where_it_looks(orthographic):
+    world = pt.World(pt.Noise(), span=256)
+    camera = pt.OrbitCamera((1e9, -1e9), pitch=70, ground=world, orthographic=orthographic)
+    send(camera, pygame.KEYDOWN, scancode=pygame.KSCAN_D)
+    run(camera, 2, 0.1)
+    send(camera, pygame.KEYUP, scancode=pygame.KSCAN_D)
+    run(camera, 2, 0.1)
+    x, _, z = world.raycast(*camera.ray(MIDDLE, SIZE)).point
+    assert (x - 1e9, z + 1e9) == pytest.approx((160, 0), abs=1e-3)
 
 
 def test_easing_does_not_depend_on_the_frame_rate():

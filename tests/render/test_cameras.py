@@ -152,6 +152,27 @@ def test_a_walker_jumps_and_lands():
     assert max(path[100:]) > 3
 
 
+@pytest.mark.parametrize("cell_size", [0.1, 30])
+def test_a_worlds_first_view_has_land_and_sky(cell_size):
+    world = pt.World(pt.Noise(40 * cell_size), cell_size=cell_size, span=256)
+    camera = pt.FlyCamera.over(world)
+    pixels = [(x, y) for x in range(20, 640, 80) for y in range(20, 360, 40)]
+    assert 0.3 < np.isfinite(world.raycast(*camera.ray(pixels, SIZE)).distance).mean() < 0.9
+
+
+@pytest.mark.parametrize("start", [0, 1e9])
+def test_a_walker_on_a_world_meets_no_border_and_keeps_a_straight_line(start):
+    world = pt.World(pt.Noise(), span=64)
+    camera = pt.FlyCamera((start, -99, -start), (start + 3, -99, -start - 4), ground=world)
+    camera.walking = True
+    press(camera, "W")
+    for _ in range(500):
+        camera.update(0.05)
+        x, y, z = camera.position
+        assert y == pytest.approx(world.get_height(x, z) + 1.8, abs=1e-9)
+    assert (x - start, z + start) == pytest.approx((108, -144), abs=1e-3)
+
+
 @pytest.mark.parametrize("size", [2, 33, (200, 40), (40, 200)])
 @pytest.mark.parametrize("cell_size", [0.01, 90])
 def test_the_first_view_looks_at_the_land(size, cell_size):

@@ -9,8 +9,7 @@ from pyglm import glm
 
 from .. import checks
 from ..land.ground import Ground
-
-PIXELS_PER_UNIT = 16  # of a Surface that has no size
+from .prop_group import PIXELS_PER_UNIT
 
 
 class Pose(NamedTuple):

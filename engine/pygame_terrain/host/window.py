@@ -66,9 +66,6 @@ def link() -> WindowLink:
     return attached
 
 
-clear_depth_if_resized = frames.before_draw
-
-
 def _is_2d() -> bool:
     """SDL may show a 2D window through a GL context of its own, so the flags cannot tell."""
     if not pygame.display.get_init() or pygame.display.get_surface() is None:

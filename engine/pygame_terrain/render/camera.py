@@ -110,12 +110,11 @@ class Camera:
         view, projection = self._matrices(size)
         seen = _coordinates("point", point, 3) @ view[:, :3].T + view[:, 3]
         clip = seen @ projection.T
-        w = np.where(clip[..., 3:] > 0, clip[..., 3:], np.nan)
-        pixels: Doubles = (1 + clip[..., :2] / w * (1, -1)) / 2 * np.array(size, float)
-        if pixels.ndim > 1:
-            return pixels
-        x, y = pixels.tolist()
-        return None if math.isnan(x) else (x, y)
+        if clip.ndim == 1:
+            x, y, _, w = clip.tolist()
+            return ((1 + x / w) / 2 * size[0], (1 - y / w) / 2 * size[1]) if w > 0 else None
+        ahead = np.where(clip[..., 3:] > 0, clip[..., 3:], np.nan)
+        return np.asarray((1 + clip[..., :2] / ahead * (1, -1)) / 2 * np.array(size, float))
 
     def _near(self, distance: float) -> float:
         """The near plane when none is given, for a target `distance` away."""
