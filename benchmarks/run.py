@@ -11,6 +11,7 @@ try:
     import filters
     import frames
     import generators
+    import marking
     import pygame_terrain as pt
     import queries
     from measuring import Row, Scale
@@ -27,6 +28,7 @@ GROUPS = {
     "large-frames": frames.large_maps,
     "stalls": frames.stalls,
     "large-maps": generators.large_maps,
+    "marks": marking.marks,
     "baking": baking.per_square_kilometre,
 }
 
