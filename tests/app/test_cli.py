@@ -195,6 +195,18 @@ def test_a_worlds_file(run):
         assert (code, "endless World" in errors, "bake" in errors) == (1, True, True)
 
 
+def test_a_level_is_drawn_with_its_look_and_read_as_its_land(run, shared_terrain):
+    land, look = hills(33), pt.Look(palette=[pt.Material("magenta")])
+    with pt.Terrain(land, offscreen=True, look=look) as terrain:
+        terrain.save("level.npz")
+    assert run("convert level.npz a.npz")[0] == 0
+    assert load("a.npz") == land
+    assert run("render level.npz a.png --resolution 64x48 --quality low")[0] == 0
+    with Image.open("a.png") as image:
+        red, green, blue = image.getpixel((32, 28))
+    assert min(red, blue) > 1.5 * green
+
+
 def test_help_has_examples_and_version_has_no_banner(run, monkeypatch):
     for command in "", "demo", "generate", "smooth", "convert", "render", "bake", "info":
         assert f"examples:\n  pygame-terrain {command}" in run(f"{command} --help")[1]

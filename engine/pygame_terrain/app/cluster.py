@@ -28,7 +28,5 @@ def executor(address: str) -> Iterator[Executor]:
         try:
             yield client.get_executor(pure=False)
         except (CancelledError, distributed.KilledWorker) as error:
-            raise OSError(
-                f"the cluster gave up ({str(error) or 'its scheduler has gone'}): see to it, and run "
-                "the same command to go on"
-            ) from None
+            cause = str(error) or "its scheduler has gone"
+            raise OSError(f"the cluster gave up ({cause}): the same command resumes") from None

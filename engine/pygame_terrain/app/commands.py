@@ -7,6 +7,7 @@ from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 
@@ -63,21 +64,15 @@ def render(options: Namespace) -> None:
 
     pictures.check(Path(options.output))
     _spare_source(options)
-    recipe, look = sources.recipe(options.source, options), pt.Look(time=0)
-    if recipe is not None:
-        look.palette, look.water_level = recipe.palette, recipe.water_level
     with flags.naming(_VIEW_FLAGS):
-        look = replace(look, **sources.given(options, "palette", "water_level"))
-        if options.sun:
-            look.sun_azimuth, look.sun_elevation = options.sun
-    land, stretch = (
-        (sources.generated(recipe), 1) if recipe else sources.for_viewing(options.source, options)
-    )
-    usual = pt.FlyCamera.over(land)
-    with flags.naming(_VIEW_FLAGS):
+        pt.Look(**_look_changes(options))  # so that a slip is not found after the work
+    terrain, stretch = _staged(options)
+    with terrain, flags.naming(_VIEW_FLAGS):
+        terrain.look = replace(terrain.look, time=0, **_look_changes(options))
+        usual = pt.FlyCamera.over(terrain.world or terrain.heightmap)
         camera = pt.Camera(options.position or usual.position, options.target or usual.target)
-        with pt.Terrain(land, offscreen=True, quality=options.quality, look=look) as terrain:
-            pictures.save(terrain.render(camera, options.resolution), Path(options.output))
+        terrain.wait(camera)
+        pictures.save(terrain.render(camera, options.resolution), Path(options.output))
     note = f", {stretch:.2g} times as steep to frame it (--cell-size prevents that)"
     tell(f"Saved {options.output}{note if stretch != 1 else ''}")
 
@@ -128,6 +123,26 @@ def info(options: Namespace) -> None:
     tell(f"voids      {found.voids:,}")
     for guess in inferred:
         tell(f"inferred   {guess}")
+
+
+def _staged(options: Namespace) -> tuple[pt.Terrain, float]:
+    """The source, ready to draw, and how many times steeper it was made."""
+    name, settings = options.source, {"offscreen": True, "quality": options.quality}
+    if sources.holds(name, "level"):
+        sources.take_as_it_is(name, options)
+        return pt.Terrain.load(name, **settings), 1
+    if sources.holds(name, "world"):
+        return pt.Terrain(sources.world(name, options), **settings), 1
+    if recipe := sources.recipe(name, options):
+        look = pt.Look(palette=recipe.palette, water_level=recipe.water_level)
+        return pt.Terrain(sources.generated(recipe), look=look, **settings), 1
+    land, stretch = sources.for_viewing(name, options)
+    return pt.Terrain(land, **settings), stretch
+
+
+def _look_changes(options: Namespace) -> dict[str, Any]:
+    sun = zip(("sun_azimuth", "sun_elevation"), options.sun or (), strict=False)
+    return sources.given(options, "palette", "water_level") | dict(sun)
 
 
 def _world_info(world: pt.World, options: Namespace) -> None:

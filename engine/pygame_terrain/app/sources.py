@@ -47,11 +47,13 @@ def world(name: str, options: Namespace) -> pt.World:
         raise ValueError(
             f"{name} is not a World's .npz or a .toml recipe: convert reads heightmaps"
         )
-    for option in given(options, "seed", "size", "cell_size", *FILE_OPTIONS):
-        raise ValueError(
-            f"{name} holds a World that is already made: leave {flags.flag(option)} out"
-        )
+    take_as_it_is(name, options)
     return pt.World.load(name)
+
+
+def take_as_it_is(name: str, options: Namespace) -> None:
+    for option in given(options, "seed", "size", "cell_size", *FILE_OPTIONS):
+        raise ValueError(f"{name} holds land that is already made: leave {flags.flag(option)} out")
 
 
 def recipe(name: str, options: Namespace) -> pt.Recipe | None:
