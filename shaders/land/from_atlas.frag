@@ -1,15 +1,16 @@
 #version 330 core
-// Draws the land from the atlas. Close by, where its texels would show, grain is laid over them.
+// Draws the land from the atlas. Close by, where its texels would show, noise is laid over them.
 
 #include "include/detail_noise.glsl"
 
 uniform sampler2D u_atlas;
+uniform sampler2D u_sharp_noise;
 
 in vec2 v_uv;
 flat in vec4 v_square;
 in vec4 v_haze;
 #if NEAR
-in vec4 v_grain;
+in vec4 v_noise;
 in vec3 v_normal;
 #endif
 
@@ -22,7 +23,7 @@ void main() {
     vec4 texel = texture(u_atlas, v_uv);
 #endif
 #if NEAR
-    texel.rgb *= 1.0 + grain(v_grain.xyz, v_normal).w * v_grain.w * texel.a;
+    texel.rgb *= 1.0 + detail_noise(u_sharp_noise, v_noise.xyz, v_normal).w * v_noise.w * texel.a;
 #endif
     result = vec4(texel.rgb * v_haze.a + v_haze.rgb, 1.0);
 }

@@ -2,14 +2,11 @@
 // Lights the land at each pixel.
 
 #include "include/atmosphere.glsl"
-#include "include/detail_noise.glsl"
-#include "land/materials.glsl"
-#include "lighting/shadows.glsl"
-#include "land/shading.glsl"
 #include "land/debug.glsl"
+#include "land/shading.glsl"
 
+in vec3 v_from_eye;
 in vec3 v_position;
-in vec3 v_place;
 in vec4 v_haze;
 in vec3 v_lattice;
 flat in float v_height;
@@ -18,10 +15,16 @@ out vec4 result;
 
 void main() {
     // Positions from the eye are small where they are seen large, so their differences are precise.
-    vec3 normal = normalize(cross(normalize(dFdx(v_position)), normalize(dFdy(v_position))));
+    vec3 normal = normalize(cross(normalize(dFdx(v_from_eye)), normalize(dFdy(v_from_eye))));
     normal *= normal.y < 0.0 ? -1.0 : 1.0;
-    result = through(v_haze, lit_ground(v_place, FLAT != 0 ? v_height : v_place.y, normal).rgb);
+    vec4 ground = lit_ground(v_position, FLAT != 0 ? v_height : v_position.y, normal, 1.0);
+#if DETAIL == 1 && !FLAT  // as from_atlas.frag does, where colours are already roots
+    float noise = detail_noise(u_detail_noise, noise_place(v_position, 1), normal).w;
+    float gain = 1.0 + noise * close_up(v_position) * min(ground.a, 1.0);
+    ground.rgb *= gain * gain;
+#endif
+    result = vec4(through(v_haze, ground.rgb), 1.0);
 #if DEBUG
-    result.rgb = debug_view(result.rgb, normal, v_place.y, v_lattice);
+    result.rgb = debug_view(result.rgb, normal, v_position.y, v_lattice);
 #endif
 }

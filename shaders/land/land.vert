@@ -1,20 +1,20 @@
 #version 330 core
 
-#include "land/level_of_detail.glsl"
 #include "include/atmosphere.glsl"
+#include "land/level_of_detail.glsl"
 
-out vec3 v_position;  // from the eye
-out vec3 v_place;     // from the north-west corner
+out vec3 v_from_eye;
+out vec3 v_position;
 out vec4 v_haze;
 out vec3 v_lattice;  // whole numbers on the triangles' edges, then the level of detail
 flat out float v_height;
 
 void main() {
     Vertex vertex = land_vertex();
+    v_from_eye = vertex.from_eye;
     v_position = vertex.position;
-    v_height = vertex.position.y - u_offset.y;
-    v_place = vec3(vertex.cells * u_cell, v_height).xzy;
-    v_haze = haze(vertex.position);
+    v_height = vertex.position.y;
+    v_haze = haze(vertex.from_eye);
     v_lattice = vec3(in_vertex.xy, vertex.level);
-    gl_Position = u_matrix * vec4(vertex.position, 1.0);
+    gl_Position = view_projection * vec4(vertex.from_eye, 1.0);
 }

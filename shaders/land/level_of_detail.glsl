@@ -1,51 +1,60 @@
-// Where a vertex of the land is. Every pass that draws land shares this; render/detail.py chooses
-// the patches.
+// Where a vertex of the land is, with continuous level of detail (CDLOD). Every pass that draws
+// land shares this; render/level_of_detail.py chooses the patches.
 
-uniform sampler2D u_heights;
-uniform mat4 u_matrix;      // from positions relative to the eye
-uniform ivec2 u_last;       // the south-east sample
-uniform vec2 u_cell;
-uniform ivec2 u_anchor;     // a sample near the eye
-uniform vec3 u_offset;      // from the eye to that sample, at height 0
-uniform vec2 u_coarseness;  // a quad may be x * distance + y cells wide
-uniform int u_top_level;
+#include "land/ground.glsl"
 
 layout(location = 0) in ivec4 in_vertex;  // x and z within the patch
-layout(location = 1) in ivec4 in_patch;   // its first sample, and its level
+layout(location = 1) in ivec2 in_corner;  // the patch's first sample
+layout(location = 2) in int in_level;
 
 const float MORPH_START = 0.85, MORPH_END = 0.995;
 
 struct Vertex {
-    vec3 position;  // from the eye
-    vec2 cells;     // from the north-west corner
+    vec3 from_eye;
+    vec3 position;
+    vec2 cells;
     float level;
 };
 
-vec3 from_eye(ivec2 at) {
-    vec2 across = vec2(at - u_anchor) * u_cell;
-    return vec3(across.x, texelFetch(u_heights, at, 0).x, across.y) + u_offset;
+// From whole numbers, so that nothing jitters.
+vec3 eye_to_sample(ivec2 at) {
+    vec2 across = vec2(at - eye_sample) * cell;
+#if ENDLESS  // heights change as layers arrive, so detail goes by the distance to all of them
+    float height = min(eye.y, land_top);
+#else
+    float height = texelFetch(u_heights, at, 0).x;
+#endif
+    return vec3(across.x, height, across.y) + to_eye_sample;
 }
 
 // With distance, a vertex slides on to its neighbour in the next coarser grid, and goes on from
 // there. Where it ends depends on the eye alone, never on its patch, so patches cannot crack apart.
 Vertex land_vertex() {
-    int level = in_patch.z;
-    ivec2 at = min(in_patch.xy + (in_vertex.xy << level), u_last);
-    vec3 here = from_eye(at);
+    int level = in_level;
+    ivec2 at = min(in_corner + (in_vertex.xy << level), last_sample), parent;
+    vec3 here = eye_to_sample(at), there;
+    float morph;
     while (true) {
         int stride = 2 << level;
-        float allowed = (length(here) * u_coarseness.x + u_coarseness.y) / float(stride);
-        float morph = max(allowed - MORPH_START, 0.0) / (MORPH_END - MORPH_START);
-        morph = level < u_top_level ? morph : 0.0;
-        // The last row and column stay, or the map would shrink.
-        ivec2 parent = at - (at & (stride - 1)) * ivec2(lessThan(at, u_last));
-        vec3 there = from_eye(parent);
+        float allowed = (length(here) * coarseness.x + coarseness.y) / float(stride);
+        morph = max(allowed - MORPH_START, 0.0) / (MORPH_END - MORPH_START);
+        morph = level < top_level ? morph : 0.0;
+        // A map's last row and column stay, or it would shrink.
+        parent = at - (at & (stride - 1)) * ivec2(lessThan(at, last_sample));
+        there = eye_to_sample(parent);
         if (!(morph >= 1.0)) {
-            vec2 cells = vec2(at) + vec2(parent - at) * morph;
-            return Vertex(here + (there - here) * morph, cells, float(level) + morph);
+            break;
         }
         at = parent;
         here = there;
         ++level;
     }
+    vec2 cells = vec2(at) + vec2(parent - at) * morph;
+    vec3 from_eye = here + (there - here) * morph;
+#if ENDLESS
+    vec2 within = clamp(cells, focus - horizon, focus + horizon);
+    from_eye.y = faded_triangle(layer_at(within), within).z - eye.y;
+#endif
+    vec3 position = vec3(cells * cell, from_eye.y + eye.y).xzy;
+    return Vertex(from_eye, position, cells, float(level) + morph);
 }

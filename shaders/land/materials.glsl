@@ -1,15 +1,19 @@
 // Ground cover, looked up by height and steepness in the table that land/materials.py makes.
 
-uniform sampler2D u_table;  // four blocks: colour and mottle; strata; and eight weights
-uniform vec2 u_to_share;    // takes a height to a share of the relief, from the shore up
-uniform vec2 u_to_column;   // and that to the table
-uniform sampler2DArray u_textures;
-uniform vec4 u_tints[8];  // for textured materials: colour, and repeats to a world unit
+#include "include/frame.glsl"
+
+// Four blocks: colour and mottle; strata and the colour under textures; and eight weights.
+uniform sampler2D u_palette;
+uniform sampler2DArray u_material_textures;
 
 const ivec2 TABLE = ivec2(1024, 128);
+const float BORDER_NOISE = 0.13;  // how far noise moves a material's limits, in shares of the relief
+const float BEDS = 34.0;          // of rock, in the relief
 
 struct Ground {
-    vec3 place;
+    vec3 position;
+    vec3 across;  // to the next pixel
+    vec3 down;
     vec3 normal;
     float height;
     float hollow;  // this and the two noises are about 0
@@ -17,23 +21,67 @@ struct Ground {
     float fine;
 };
 
-vec3 decode(vec3 srgb) {
-    return pow(srgb, vec3(2.2));
+struct Cover {
+    vec3 color;
+    float mottle;
+    float strata;
+};
+
+Cover mix_covers(Cover a, Cover b, float share) {
+    vec2 style = mix(vec2(a.mottle, a.strata), vec2(b.mottle, b.strata), share);
+    return Cover(mix(a.color, b.color, share), style.x, style.y);
+}
+
+// A texel of sRGB that was multiplied by its alpha, as straight linear colour.
+vec4 decode(vec4 texel) {
+    return vec4(pow(texel.rgb / max(texel.a, 1e-4), vec3(2.2)), texel.a);
 }
 
 vec4 block(int number, ivec2 texel) {
-    return texelFetch(u_table, texel + ivec2(0, number * TABLE.y), 0);
+    return texelFetch(u_palette, texel + ivec2(0, number * TABLE.y), 0);
 }
 
 // A material's texture, laid on along all three axes.
-vec3 tiled(int layer, Ground ground) {
-    vec3 at = ground.place * u_tints[layer].w;
+vec4 triplanar(int layer, Ground ground) {
+    vec3 scale = vec3(1.0, -1.0, 1.0) * texture_tints[layer].w;
+    vec3 at = ground.position * scale + texture_origins[layer].xyz;
+    vec3 a = ground.across * scale, d = ground.down * scale;
     vec3 weights = ground.normal * ground.normal;
     weights *= weights;
-    vec3 color = texture(u_textures, vec3(at.z, -at.y, layer)).rgb * weights.x
-               + texture(u_textures, vec3(at.x, at.z, layer)).rgb * weights.y
-               + texture(u_textures, vec3(at.x, -at.y, layer)).rgb * weights.z;
-    return decode(color / (weights.x + weights.y + weights.z)) * u_tints[layer].rgb;
+    vec4 texel = textureGrad(u_material_textures, vec3(at.zy, layer), a.zy, d.zy) * weights.x
+               + textureGrad(u_material_textures, vec3(at.xz, layer), a.xz, d.xz) * weights.y
+               + textureGrad(u_material_textures, vec3(at.xy, layer), a.xy, d.xy) * weights.z;
+    return decode(texel / (weights.x + weights.y + weights.z)) * vec4(texture_tints[layer].rgb, 1.0);
+}
+
+float relief_share(Ground ground) {
+    return ground.height * to_share.x + to_share.y;
+}
+
+float steepness(Ground ground) {
+    return sqrt(max(1.0 - ground.normal.y, 0.0));
+}
+
+Cover palette_cover(Ground ground) {
+    // Noise breaks the borders up, less near the shore, where bands are narrow. Hollows count as
+    // higher and flatter, so snow and grass run into the gullies.
+    float share = relief_share(ground), noise = ground.broad + ground.hollow * 0.6 + ground.fine;
+    float band = share + BORDER_NOISE * noise * clamp(share * 4.0, 0.1, 1.0);
+    float row = steepness(ground) * (1.0 - 0.3 * noise) * float(TABLE.y);
+    vec2 at = vec2(band * to_column.x + to_column.y, row);
+    ivec2 texel = ivec2(clamp(at, vec2(0.0), vec2(TABLE - 1)));
+
+    vec4 entry = block(0, texel), more = block(1, texel);
+    vec3 color = entry.rgb * entry.rgb;
+#if TEXTURED  // a bit for each material that has a texture
+    for (int i = 0, layer = 0; i < 8; ++i) {
+        if ((TEXTURED >> i & 1) != 0) {
+            vec4 over = triplanar(layer++, ground);
+            color += block(2 + i / 4, texel)[i & 3] * mix(more.yzw * more.yzw, over.rgb, over.a);
+        }
+    }
+#endif
+    return Cover(color, entry.a, more.x);
 }
 
 // Uneven beds of rock, about 0. The thin ones fade before they can shimmer.
@@ -42,31 +90,12 @@ float beds(float at) {
     return thick + thin * max(1.0 - 2.0 * fwidth(at), 0.0);
 }
 
-// The colour, and how bumpy it is.
-vec4 paint(Ground ground) {
-    // Noise breaks the borders up, less near the shore, where bands are narrow. Hollows count as
-    // higher and flatter, so snow and grass run into the gullies.
-    float share = ground.height * u_to_share.x + u_to_share.y;
-    float noise = ground.broad + ground.hollow * 0.6 + ground.fine;
-    float steepness = sqrt(max(1.0 - ground.normal.y, 0.0));
-    float band = share + 0.13 * noise * clamp(share * 4.0, 0.1, 1.0);
-    float row = steepness * (1.0 - 0.3 * noise) * float(TABLE.y);
-    vec2 at = vec2(band * u_to_column.x + u_to_column.y, row);
-    ivec2 texel = ivec2(clamp(at, vec2(0.0), vec2(TABLE - 1)));
-
-    vec4 entry = block(0, texel);
-    vec3 color = entry.rgb * entry.rgb;
-#if TEXTURED
-    for (int i = 0; i < 8; ++i) {
-        if ((TEXTURED >> i & 1) != 0) {
-            color += block(2 + i / 4, texel)[i & 3] * tiled(i, ground);
-        }
-    }
-#endif
+// The cover's colour with its patches and beds, and how bumpy it is.
+vec4 weathered(Cover cover, Ground ground) {
     // Patches differ in hue as well as in brightness, as dry and lush ground do.
-    vec3 patches = ground.broad * entry.a * vec3(1.0, 0.62, 0.4) + ground.fine * entry.a * 1.5;
+    vec3 patches = (ground.broad * vec3(1.0, 0.62, 0.4) + ground.fine * 1.5) * cover.mottle;
 #if !FLAT
-    patches += beds(share * 34.0 + ground.broad * 0.9) * block(1, texel).x;
+    patches += beds(relief_share(ground) * BEDS + ground.broad * 0.9) * cover.strata;
 #endif
-    return vec4(color + color * patches, entry.a * (0.5 + 1.6 * steepness));
+    return vec4(cover.color * (1.0 + patches), cover.mottle * (0.5 + 1.6 * steepness(ground)));
 }

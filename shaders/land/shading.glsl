@@ -1,35 +1,40 @@
-// The lit colour of the land. Normals, shadows and occlusion come ready-made from
-// render/landscape.py. Include air, grain, materials and shade first.
+// The lit colour of the land. Normals, shadows and occlusion come ready-made from lighting/.
 
-uniform sampler2D u_surface;  // normal x and z, hollowness, broad noise
+#include "include/detail_noise.glsl"
+#include "land/painted_cover.glsl"
+#include "land/surface.glsl"
+#include "lighting/light.glsl"
+
 uniform sampler2D u_picture;
-uniform vec2 u_to_surface;
-uniform vec2 u_cell;
 
-// The colour, and how bumpy the ground is. `place` is from the north-west corner. In the flat
-// style, `height` and `normal` are given, and are the whole triangle's.
-vec4 lit_ground(vec3 place, float height, inout vec3 normal) {
-    vec2 cells = place.xz / u_cell, uv = (cells + 0.5) * u_to_surface;
-#if FLAT
+const vec3 NOISE_WEIGHTS = vec3(0.85, 0.55, 0.35);
+const vec2 HOLLOW_SHADE = vec2(0.15, 0.5);  // the sun and the sky that a crease loses
+
+// The colour, and how bumpy the ground is. In the flat style, `height` and `normal` are given, and
+// are the whole triangle's. `sun` is the share of the sun that things on the land leave.
+vec4 lit_ground(vec3 position, float height, inout vec3 normal, float sun) {
+    vec3 across = dFdx(position), down = dFdy(position);
     vec4 surface = vec4(0.0), fine = vec4(0.0);
-#else
-    vec4 surface = texture(u_surface, uv) * 2.0 - 256.0 / 255.0;
-    normal = vec3(surface.x, sqrt(max(1.0 - dot(surface.xy, surface.xy), 0.0)), surface.y);
-    vec3 at = place / max(u_cell.x, u_cell.y);
-    vec4 fine = 0.85 * grain(at / 47.0, normal);
-    if (DETAIL > 1) {
-        fine += 0.55 * grain(at / 6.1, normal);
-    }
-    if (DETAIL > 2) {
-        fine += 0.35 * grain(at / 0.9, normal);
+#if !FLAT
+    surface = surface_at(position.xz, across.xz, down.xz);
+    normal = surface_normal(surface);
+    for (int i = 0; i < DETAIL; ++i) {
+        fine += NOISE_WEIGHTS[i] * detail_noise(u_detail_noise, noise_place(position, i), normal);
     }
 #endif
 
+    Ground ground = Ground(position, across, down, normal, height, surface.z, surface.w, fine.w);
+    Cover cover = palette_cover(ground);
 #if PICTURE
-    vec4 cover = vec4(decode(texture(u_picture, uv).rgb), 0.0);
-#else
-    vec4 cover = paint(Ground(place, normal, height, surface.z, surface.w, fine.w));
+    vec4 picture = decode(texture(u_picture, (position.xz / cell + 0.5) * heights_texel));
+    cover = mix_covers(cover, Cover(picture.rgb, 0.0, 0.0), picture.a);
 #endif
-    vec2 open = shade(cells) * (1.0 - vec2(0.15, 0.5) * max(surface.z, 0.0));
-    return vec4(cover.rgb * light(normal - fine.xyz * cover.a, open.x, open.y), cover.a);
+#if PAINTED
+    cover = painted(cover, ground);
+#endif
+    vec4 albedo = weathered(cover, ground);
+
+    vec2 seen = visibility(vec3(position.x, ON_THE_GROUND, position.z));
+    seen *= 1.0 - HOLLOW_SHADE * max(surface.z, 0.0);
+    return vec4(lit(albedo.rgb, normal - fine.xyz * albedo.a, seen.x * sun, seen.y), albedo.a);
 }

@@ -3,23 +3,21 @@
 
 #include "land/level_of_detail.glsl"
 
-uniform float u_floor;
-
-out vec3 v_position;
+out vec3 v_from_eye;
 out vec3 v_place;  // along the wall, height, and depth below its top
 flat out vec3 v_normal;
 
 void main() {
     Vertex vertex = land_vertex();
     ivec2 outward = in_vertex.zw;
-    ivec2 at = min(in_patch.xy + (in_vertex.xy << in_patch.z), u_last);
-    ivec2 inland = abs(outward) * abs(at - max(outward, 0) * u_last);
+    ivec2 at = min(in_corner + (in_vertex.xy << in_level), last_sample);
+    ivec2 inland = abs(outward) * abs(at - max(outward, 0) * last_sample);
     bool foot = (gl_VertexID & 1) == 1 && inland == ivec2(0);
 
-    v_position = vertex.position;
-    v_position.y = foot ? u_floor : v_position.y;
-    float along = dot(vertex.cells, u_cell);
-    v_place = vec3(along, v_position.y - u_offset.y, vertex.position.y - v_position.y);
+    v_from_eye = vertex.from_eye;
+    v_from_eye.y = foot ? floor_level - eye.y : v_from_eye.y;
+    float along = dot(vertex.cells, cell);
+    v_place = vec3(along, v_from_eye.y + eye.y, vertex.from_eye.y - v_from_eye.y);
     v_normal = vec3(outward.x, 0.0, outward.y);
-    gl_Position = u_matrix * vec4(v_position, 1.0);
+    gl_Position = view_projection * vec4(v_from_eye, 1.0);
 }

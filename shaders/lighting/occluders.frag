@@ -1,21 +1,24 @@
 #version 330 core
-// Heights on the shade's grid. Taking the highest of each block lets thin walls cast shadows.
+// For each texel of the shadows' grid: the height that casts shadows, and the ambient occlusion.
 
-uniform sampler2D u_heights;
-uniform float u_stride;  // in samples
+#include "lighting/ambient_occlusion.glsl"
+
+uniform int u_stride;   // samples to a texel
+uniform float u_reach;  // of the ambient occlusion, in samples
 
 out vec4 result;
 
 void main() {
-    ivec2 size = textureSize(u_heights, 0);
-    vec2 at = floor(gl_FragCoord.xy) * u_stride;
-    float highest = textureLod(u_heights, (at + 0.5) / vec2(size), 0.0).x;
-    int side = u_stride > 1.0 ? int(u_stride) : 0;
-    for (int z = 0; z < side; ++z) {
-        for (int x = 0; x < side; ++x) {
-            ivec2 near = clamp(ivec2(at) + ivec2(x, z) - side / 2, ivec2(0), size - 1);
-            highest = max(highest, texelFetch(u_heights, near, 0).x);
+    ivec2 here = min(ivec2(gl_FragCoord.xy) * u_stride, u_window.zw);
+    // The highest of a block lets thin walls cast shadows. Taken in opposite pairs, an even slope
+    // cancels out, and so does not shade itself.
+    float own = height(here), highest = own;
+    int radius = u_stride / 2;
+    for (int z = 0; z <= radius; ++z) {
+        for (int x = -radius; x <= radius; ++x) {
+            float a = height(here + ivec2(x, z)), b = height(here - ivec2(x, z));
+            highest = max(highest, min(a + b - own, max(a, b)));
         }
     }
-    result = vec4(highest);
+    result = vec4(highest, ambient_occlusion(here, u_reach), 0.0, 0.0);
 }

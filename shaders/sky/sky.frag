@@ -1,9 +1,9 @@
 #version 330 core
 // Adds the sun's disc and the clouds to the sky.
 
-uniform sampler2D u_grain;
-uniform sampler2D u_plain_grain;
-uniform float u_clouds;
+#include "include/detail_noise.glsl"
+
+uniform sampler2D u_sharp_noise;
 
 in vec3 v_sky;
 in vec4 v_cloud;
@@ -15,9 +15,9 @@ out vec4 result;
 void main() {
     float sun = min(0.6 / (dot(v_off_sun, v_off_sun) + 1e-6), 1.0);
     vec2 overhead = v_overhead.xy / v_overhead.z;
-    vec4 field = texture(u_plain_grain, overhead);
-    float wisps = DETAIL > 1 ? texture(u_grain, overhead * 5.3).a : field.b;
-    float thickness = field.a * 3.2 + wisps * 0.55 + u_clouds * 2.6 - 3.24;
+    vec4 field = texture(u_sharp_noise, overhead);
+    float wisps = DETAIL > 1 ? texture(u_detail_noise, overhead * 5.3).a : field.b;
+    float thickness = field.a * 3.2 + wisps * 0.55 + cloud_cover * 2.6 - 3.24;
     vec3 cloud = v_cloud.rgb * (1.0 - 0.13 * max(thickness - 0.7, 0.0));
     vec3 clear = min(v_sky + sun * sun, 1.0);
     result = vec4(mix(clear, cloud, smoothstep(0.0, 1.0, thickness) * v_cloud.a), 1.0);

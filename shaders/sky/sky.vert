@@ -3,27 +3,28 @@
 
 #include "include/atmosphere.glsl"
 
-uniform mat3 u_ray_headings;
-uniform bool u_plain_shows;
-uniform float u_clouds;
+uniform bool u_backdrop;  // which covers what is below the horizon
 
 layout(location = 0) in ivec4 in_vertex;
-layout(location = 1) in ivec4 in_patch;  // its first corner, and the grid's size
+
+const float QUADS = 32.0;        // as in render/sky.py
+const float SUN_RADIUS = 0.022;  // in radians
 
 out vec3 v_sky;
-out vec4 v_cloud;      // its colour, and how opaque it may be
-out vec3 v_overhead;   // where the ray meets the clouds, to be divided by z
-out vec3 v_off_sun;    // in radii of its disc
+out vec4 v_cloud;     // its colour, and how opaque it may be
+out vec3 v_overhead;  // where the ray meets the clouds, to be divided by z
+out vec3 v_off_sun;   // in radii of its disc
 
 void main() {
-    vec2 screen = vec2(in_patch.xy + in_vertex.xy) / vec2(in_patch.zw) * 2.0 - 1.0;
-    vec3 direction = normalize(u_ray_headings * vec3(screen, 1.0));
-    float halo = u_glow * 0.003 / (1.012 - dot(direction, u_sun));
-    v_sky = encode(sky(direction) + u_sunlight * halo);
-    v_cloud.rgb = encode(u_sunlight * 0.42 + u_horizon * 0.7);
-    v_cloud.a = clamp(direction.y * 6.0 - 0.1, 0.0, 1.0) * min(u_clouds * 10.0, 0.9);
+    vec2 screen = vec2(in_vertex.xy) / QUADS * 2.0 - 1.0;
+    vec3 heading = ray_headings * vec3(screen, 1.0), direction = normalize(heading);
+    float halo = sun_glow * 0.003 / (1.012 - dot(direction, sun_direction));
+    v_sky = encode(sky(direction) + sunlight * halo);
+    v_cloud.rgb = encode(sunlight * 0.42 + horizon_color * 0.7);
+    v_cloud.a = clamp(direction.y * 6.0 - 0.1, 0.0, 1.0) * min(cloud_cover * 10.0, 0.9);
     v_overhead = vec3(direction.xz * 0.11, abs(direction.y) + 0.14);
-    v_off_sun = u_glow > 0.0 ? (direction - u_sun) / 0.022 : vec3(9.0);
-    gl_ClipDistance[0] = u_plain_shows ? direction.y + 0.01 : 1.0;
+    v_off_sun = sun_glow > 0.0 ? (direction - sun_direction) / SUN_RADIUS : vec3(9.0);
+    // The heading is linear on the screen, as the direction is not, so no gap opens in a wide view.
+    gl_ClipDistance[0] = u_backdrop ? heading.y + 0.01 : 1.0;
     gl_Position = vec4(screen, 1.0, 1.0);
 }

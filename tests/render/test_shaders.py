@@ -1,6 +1,5 @@
 """Mesa forgives much that other drivers do not, so the reference compiler reads every variant."""
 
-import itertools
 import re
 import shutil
 import subprocess
@@ -10,19 +9,25 @@ import pytest
 from pygame_terrain.gpu import programs
 
 SOURCES = programs.sources()
+FLAGS = "ENDLESS FLAT DEBUG PICTURE NEAR INNER FLOODED MULTISAMPLED BOUNDED FIRST SEEDED"
 DEFINES = {
     "DETAIL": (1, 3),
     "TEXTURED": (0, 0b10000101),
-    **dict.fromkeys(
-        ("FLAT", "DEBUG", "PICTURE", "NEAR", "INNER", "FLOODED", "MULTISAMPLED"), (0, 1)
-    ),
+    "PAINTED": (0, 2),
+    "TAPS": (6, 6),
+    **dict.fromkeys(FLAGS.split(), (0, 1)),
 }
 
 
-def whole(name, defines):
-    return re.sub(
-        r'#include "(.*)"', lambda found: SOURCES[found[1]], programs.source(name, defines)
-    )
+def variants(names):
+    """All off and all on, and each by itself against the rest: every pair in every way."""
+    odd_ones = [set(), *({name} for name in names)]
+    found = {
+        tuple(DEFINES[name][(name in odd) != usual] for name in names)
+        for odd in odd_ones
+        for usual in (False, True)
+    }
+    return [dict(zip(names, values, strict=True)) for values in sorted(found)]
 
 
 @pytest.mark.parametrize("fragment", sorted(name for name in SOURCES if name.endswith(".frag")))
@@ -31,24 +36,15 @@ def test_every_program_compiles_and_links(fragment, tmp_path):
         pytest.skip("glslangValidator is not installed")
     vertex = fragment.replace(".frag", ".vert")
     if vertex not in SOURCES:
-        vertex = (
-            "include/rays.vert"
-            if "water/plane.glsl" in SOURCES[fragment]
-            else "include/fullscreen.vert"
-        )
-    used = [
-        name
-        for name in DEFINES
-        if re.search(rf"\b{name}\b", whole(vertex, {}) + whole(fragment, {}))
-    ]
-    for values in itertools.product(*map(DEFINES.get, used)):
+        on_a_plane = "water/plane.glsl" in SOURCES[fragment]
+        vertex = "include/rays.vert" if on_a_plane else "include/fullscreen.vert"
+    text = programs.source(vertex, {}) + programs.source(fragment, {})
+    for defines in variants([name for name in DEFINES if re.search(rf"\b{name}\b", text)]):
         for name in vertex, fragment:
-            (tmp_path / f"a{name[-5:]}").write_text(
-                whole(name, dict(zip(used, values, strict=True)))
-            )
+            (tmp_path / f"a{name[-5:]}").write_text(programs.source(name, defines))
         command = ["glslangValidator", "-l", "a.vert", "a.frag"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
-        assert done.returncode == 0, done.stdout
+        assert done.returncode == 0, (defines, done.stdout)
 
 
 @pytest.mark.parametrize("name", sorted(SOURCES))

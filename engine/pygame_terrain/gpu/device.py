@@ -58,14 +58,12 @@ class Device:
     def __init__(self, context: moderngl.Context, functions: gl.Functions) -> None:
         self.context, self.gl = context, functions
         context.default_texture_unit = 0
-        context.includes.update(programs.sources())
         self.renderer = functions.text(gl.RENDERER)
         self.hardware = not is_software(self.renderer)
         self.max_size = min(functions.integers(0x0D33) + functions.integers(0x0D3A, 2))
         self._objects: dict[int, Releasable] = {}
         self._programs: dict[tuple[object, ...], Program] = {}
-        self._framebuffer = c_uint()
-        functions.GenFramebuffers(1, byref(self._framebuffer))
+        self._framebuffers: dict[int, dict[int, int]] = {}  # by a texture's id, then by level
 
     def own(self, item: Owned) -> Owned:
         """Take charge of a GL object until `free` or `release`."""
@@ -75,11 +73,22 @@ class Device:
     def free(self, *items: Releasable | None) -> None:
         for item in items:
             if item is not None and self._objects.pop(id(item), None) is not None:
+                for framebuffer in self._framebuffers.pop(id(item), {}).values():
+                    self.gl.DeleteFramebuffers(1, byref(c_uint(framebuffer)))
                 item.release()
+
+    @contextmanager
+    def all_or_none(self) -> Iterator[None]:
+        """If the block fails, free the objects that it made."""
+        before = set(self._objects)
+        try:
+            yield
+        except BaseException:
+            self.free(*(item for key, item in list(self._objects.items()) if key not in before))
+            raise
 
     def release(self) -> None:
         self.free(*reversed(self._objects.values()))
-        self.gl.DeleteFramebuffers(1, byref(self._framebuffer))
 
     def check_size(self, size: tuple[int, int], what: str) -> None:
         if max(size) > self.max_size:
@@ -97,29 +106,28 @@ class Device:
         texture.repeat_x = texture.repeat_y = False
         return texture
 
-    def add_levels(self, texture: moderngl.Texture) -> None:
-        """Give an RGBA8 texture empty mipmaps."""
+    def add_mipmaps(self, texture: moderngl.Texture, levels: int) -> None:
+        """Give an RGBA8 texture empty mipmaps. Its sides must halve evenly `levels` times."""
         texture.use(0)
-        for level in range(1, max(texture.size).bit_length()):
-            width, height = (max(1, side >> level) for side in texture.size)
+        for level in range(1, levels + 1):
+            width, height = (side >> level for side in texture.size)
             self.gl.TexImage2D(
                 gl.TEXTURE_2D, level, gl.RGBA8, width, height, 0, gl.RGBA, gl.UNSIGNED_BYTE, None
             )
+        self.gl.TexParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAX_LEVEL, levels)
         self._check_memory(texture)
+        self.sample_levels(texture)
 
-    @contextmanager
-    def only_level(self, texture: moderngl.Texture, level: int) -> Iterator[None]:
-        """Let shaders see one level alone, which makes it legal to draw into the next."""
-        minify, magnify = texture.filter
-        texture.filter = moderngl.LINEAR, moderngl.LINEAR
-        texture.use(0)
-        self.gl.TexParameteri(gl.TEXTURE_2D, gl.TEXTURE_BASE_LEVEL, level)
-        try:
-            yield
-        finally:
-            texture.filter = minify, magnify
-            texture.use(0)
-            self.gl.TexParameteri(gl.TEXTURE_2D, gl.TEXTURE_BASE_LEVEL, 0)
+    def update_mipmaps(self, texture: moderngl.Texture, levels: int, area: Area) -> None:
+        """Redo the mipmaps of `area` alone, by blits: no shader reads a texture that it draws."""
+        f, (left, top, right, bottom) = self.gl, area
+        for level in range(levels):
+            left, top, right, bottom = left // 2, top // 2, (right + 1) // 2, (bottom + 1) // 2
+            finer, coarser = self.framebuffer(texture, level), self.framebuffer(texture, level + 1)
+            f.BindFramebuffer(gl.READ_FRAMEBUFFER, finer)
+            f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, coarser)
+            source = 2 * left, 2 * top, 2 * right, 2 * bottom
+            f.BlitFramebuffer(*source, left, top, right, bottom, gl.COLOR_BUFFER_BIT, gl.LINEAR)
 
     def sample_levels(self, texture: moderngl.Texture | moderngl.TextureArray) -> None:
         """Filter through the mipmaps as well as this renderer can afford."""
@@ -155,7 +163,9 @@ class Device:
                 log = " ".join(str(error).split())
                 raise GraphicsError(f"{self.renderer} rejects {fragment}: {log}") from error
             self.own(linked)
-            geometry = self.own(self.context.vertex_array(linked, attributes, indices, 2))
+            geometry = self.own(
+                self.context.vertex_array(linked, programs.used(attributes, linked), indices, 2)
+            )
             self._programs[key] = Program(linked, geometry)
         return self._programs[key]
 
@@ -166,27 +176,24 @@ class Device:
         uniforms: Mapping[str, Any],
         area: Area | None = None,
         *,
-        level: int = 0,
         fetches: int = 1,
     ) -> None:
         """Run a fragment shader over `area` of `target`. It makes about `fetches` a texel."""
         program.set(uniforms)
-        with self.drawing_into(target, level):
-            for left, top, right, bottom in bands(
-                area or whole(target), FETCHES_PER_DRAW // fetches
-            ):
-                self.gl.Viewport(left, top, right - left, bottom - top)
-                program.geometry.render(vertices=3)
+        self.gl.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer(target))
+        area, most = area or whole(target), FETCHES_PER_DRAW // fetches
+        heavy = texels(area) > most // 8
+        for left, top, right, bottom in bands(area, most) if heavy else (area,):
+            self.gl.Viewport(left, top, right - left, bottom - top)
+            program.geometry.render(vertices=3)
+            if heavy:
                 self.gl.Flush()
 
     @contextmanager
-    def drawing_into(self, texture: moderngl.Texture, level: int = 0) -> Iterator[None]:
-        self._attach(texture.glo, level)
+    def drawing_into(self, texture: moderngl.Texture) -> Iterator[None]:
+        self.gl.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer(texture))
         self.gl.Viewport(*whole(texture))
-        try:
-            yield
-        finally:
-            self._attach(0, 0)  # or the framebuffer would keep a freed texture's memory
+        yield
 
     def read(
         self, texture: moderngl.Texture, into: NDArray[Any], at: tuple[int, int] = (0, 0)
@@ -197,19 +204,29 @@ class Device:
         with self.drawing_into(texture):
             self.gl.ReadPixels(*at, *size, layout, gl.FLOAT, into.ctypes.data)
 
-    def _attach(self, texture: int, level: int) -> None:
-        self.gl.BindFramebuffer(gl.FRAMEBUFFER, self._framebuffer.value)
-        self.gl.FramebufferTexture2D(
-            gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture, level
-        )
+    def framebuffer(self, texture: moderngl.Texture, level: int = 0) -> int:
+        """One that draws into a level of a texture of ours. It is freed with the texture."""
+        levels = self._framebuffers.setdefault(id(texture), {})
+        if level not in levels:
+            self.gl.GenFramebuffers(1, byref(made := c_uint()))
+            self.gl.BindFramebuffer(gl.FRAMEBUFFER, made.value)
+            self.gl.FramebufferTexture2D(
+                gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture.glo, level
+            )
+            levels[level] = made.value
+        return levels[level]
+
+
+def texels(area: Area) -> int:
+    return (area[2] - area[0]) * (area[3] - area[1])
 
 
 def whole(texture: moderngl.Texture) -> Area:
     return 0, 0, texture.width, texture.height
 
 
-def bands(area: Area, texels: int) -> Iterator[Area]:
-    """`area` cut across into bands of about `texels` each."""
+def bands(area: Area, size: int) -> Iterator[Area]:
+    """`area` cut across into bands of about `size` texels each."""
     left, top, right, bottom = area
-    for rows in strips(bottom - top, right - left, texels):
+    for rows in strips(bottom - top, right - left, size):
         yield left, top + rows.start, right, top + rows.stop

@@ -15,6 +15,7 @@ ACTIVE_TEXTURE = 0x84E0
 ALPHA_TEST = 0x0BC0
 ARRAY_BUFFER = 0x8892
 BACK = 0x0405
+BGRA = 0x80E1
 BLEND = 0x0BE2
 CCW = 0x0901
 CLIP_DISTANCE0 = 0x3000
@@ -37,6 +38,7 @@ FRONT_AND_BACK = 0x0408
 FUNC_ADD = 0x8006
 LEQUAL = 0x0203
 LESS = 0x0201
+LINEAR = 0x2601
 NEAREST = 0x2600
 ONE = 1
 ONE_MINUS_SRC_ALPHA = 0x0303
@@ -48,12 +50,15 @@ RG = 0x8227
 RGBA = 0x1908
 RGBA8 = 0x8058
 SAMPLE_BUFFERS = 0x80A8
+SAMPLER_2D = 0x8B5E
+SAMPLER_2D_ARRAY = 0x8DC1
 SCISSOR_TEST = 0x0C11
 SRC_ALPHA = 0x0302
 TEXTURE0 = 0x84C0
 TEXTURE_2D = 0x0DE1
 TEXTURE_2D_ARRAY = 0x8C1A
-TEXTURE_BASE_LEVEL = 0x813C
+TEXTURE_MAX_LEVEL = 0x813D
+UNIFORM_BUFFER = 0x8A11
 UNSIGNED_BYTE = 0x1401
 VERSION = 0x1F02
 VERTEX_SHADER = 0x8B31
@@ -79,6 +84,8 @@ _TYPES = {"i": c_int, "u": c_uint, "b": c_ubyte, "d": c_double, "p": c_void_p, "
 _SIGNATURES = {
     "ActiveTexture": "-i",
     "BindBuffer": "-ii",
+    "BindBufferBase": "-iii",
+    "BindBufferRange": "-iiipp",
     "BindFramebuffer": "-ii",
     "BindRenderbuffer": "-ii",
     "BindSampler": "-ii",
@@ -109,6 +116,7 @@ _SIGNATURES = {
     "GetDoublev": "-ip",
     "GetError": "i",
     "GetFramebufferAttachmentParameteriv": "-iiip",
+    "GetInteger64i_v": "-iip",
     "GetIntegerv": "-ip",
     "GetShaderSource": "-uipp",
     "GetString": "si",

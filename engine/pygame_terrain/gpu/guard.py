@@ -5,35 +5,40 @@ moderngl cannot do this, as most of its getters are missing or answer from a cac
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from ctypes import c_double
+from ctypes import byref, c_double, c_int, c_int64, sizeof
 from functools import partial
-from typing import Any
+from itertools import compress
+from typing import Any, NamedTuple
 
 from . import gl
-
-TEXTURE_UNITS = 8  # we use no others
+from .programs import ARRAY_UNITS, BLOCK_BINDINGS, TEXTURE_UNITS
 
 # Capabilities that are off inside the guard.
 _SWITCHES = (
+    *range(gl.CLIP_DISTANCE0 + 2, gl.CLIP_DISTANCE0 + 8),
+    0x0BF2,  # COLOR_LOGIC_OP
+    0x0BD0,  # DITHER
+    0x8DB9,  # FRAMEBUFFER_SRGB
+    0x0B41,  # POLYGON_SMOOTH
+    0x8C89,  # RASTERIZER_DISCARD
+    0x809F,  # SAMPLE_ALPHA_TO_ONE
+    0x80A0,  # SAMPLE_COVERAGE
+    0x8E51,  # SAMPLE_MASK
+    0x0B90,  # STENCIL_TEST
+)
+# These are too, and our own work may leave them on.
+_OUR_SWITCHES = (
     gl.BLEND,
     gl.CULL_FACE,
     gl.DEPTH_TEST,
     gl.DEPTH_CLAMP,
     gl.SCISSOR_TEST,
-    *range(gl.CLIP_DISTANCE0, gl.CLIP_DISTANCE0 + 8),
-    0x0BF2,  # COLOR_LOGIC_OP
-    0x0BD0,  # DITHER
-    0x8DB9,  # FRAMEBUFFER_SRGB
+    gl.CLIP_DISTANCE0,
+    gl.CLIP_DISTANCE0 + 1,
     0x8037,  # POLYGON_OFFSET_FILL
-    0x0B41,  # POLYGON_SMOOTH
-    0x8F9D,  # PRIMITIVE_RESTART
-    0x8C89,  # RASTERIZER_DISCARD
     0x809E,  # SAMPLE_ALPHA_TO_COVERAGE
-    0x809F,  # SAMPLE_ALPHA_TO_ONE
-    0x80A0,  # SAMPLE_COVERAGE
-    0x8E51,  # SAMPLE_MASK
-    0x0B90,  # STENCIL_TEST
     0x884F,  # TEXTURE_CUBE_MAP_SEAMLESS, which attaching moderngl turns on
+    0x8F9D,  # PRIMITIVE_RESTART, likewise
 )
 _LEGACY_SWITCHES = (gl.ALPHA_TEST, 0x0B42)  # and POLYGON_STIPPLE
 # SWAP_BYTES, LSB_FIRST, ROW_LENGTH, SKIP_ROWS and SKIP_PIXELS for unpacking and for packing; then
@@ -45,12 +50,51 @@ _CLAMPS = 0x891C, 0x891B, 0x891A  # of colours that are read; in legacy GL, also
 _PIXEL_SCALES = 0x0D14, 0x0D18, 0x0D1A, 0x0D1C
 
 
+class _Setting(NamedTuple):
+    put: Callable[..., Any]
+    names: tuple[int, ...]  # what to ask for, to get the arguments of `put`
+    width: int = 1  # values in each answer
+    neutral: list[int] | None = None  # None leaves it as the game has it
+
+
+class _Settings:
+    """Whole-number state, read into one array by calls whose arguments are made beforehand."""
+
+    def __init__(self, f: gl.Functions, settings: list[_Setting]) -> None:
+        self._get, self._questions, self._parts = f.GetIntegerv, [], []
+        sizes = [len(setting.names) * setting.width for setting in settings]
+        self._answers, start = (c_int * sum(sizes))(), 0
+        for setting, size in zip(settings, sizes, strict=True):
+            self._parts.append((setting.put, slice(start, start + size), setting.neutral))
+            for name in setting.names:
+                self._questions.append((name, byref(self._answers, start * sizeof(c_int))))
+                start += setting.width
+        self.neutral = [value for setting in settings for value in setting.neutral or ()]
+
+    def read(self) -> list[int]:
+        get = self._get
+        for name, answer in self._questions:
+            get(name, answer)
+        return self._answers[:]
+
+    def neutralise(self, values: list[int]) -> None:
+        for put, part, neutral in self._parts:
+            if neutral is not None and values[part] != neutral:
+                put(*neutral)
+
+    def restore(self, values: list[int]) -> None:
+        for put, part, _ in self._parts:
+            put(*values[part])
+
+
 class Guard:
+    """It runs round every frame, so what is neutral already and stays so is only read."""
+
     def __init__(self, f: gl.Functions) -> None:
         self._f = f
         legacy = not f.integers(0x9126)[0] & 1 and not f.integers(0x821E)[0] & 1  # profile, flags
         self._legacy = legacy
-        self._switches = _SWITCHES + (_LEGACY_SWITCHES if legacy else ())
+        self._switches = _OUR_SWITCHES + _SWITCHES + (_LEGACY_SWITCHES if legacy else ())
 
         def use_program(name: int) -> None:
             # One that the game deleted while it was in use is gone once we have used another.
@@ -61,52 +105,60 @@ class Guard:
             if legacy:
                 f.PolygonMode(gl.BACK, back)
 
-        # (setter, what to ask for, values in each answer, neutral values or None to leave it)
-        self._settings: list[tuple[Callable[..., Any], tuple[int, ...], int, list[int] | None]] = [
-            (use_program, (0x8B8D,), 1, None),
-            (f.BindVertexArray, (0x85B5,), 1, None),
-            (partial(f.BindBuffer, gl.ARRAY_BUFFER), (0x8894,), 1, None),
-            (partial(f.BindBuffer, 0x88EB), (0x88ED,), 1, [0]),  # PIXEL_PACK_BUFFER
-            (partial(f.BindBuffer, 0x88EC), (0x88EF,), 1, [0]),  # PIXEL_UNPACK_BUFFER
-            (partial(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER), (0x8CA6,), 1, None),
-            (partial(f.BindFramebuffer, gl.READ_FRAMEBUFFER), (0x8CAA,), 1, None),
-            (partial(f.BindRenderbuffer, 0x8D41), (0x8CA7,), 1, None),
-            (f.Viewport, (gl.VIEWPORT,), 4, None),
-            (f.Scissor, (0x0C10,), 4, None),
-            (f.DepthFunc, (0x0B74,), 1, [gl.LESS]),
-            (f.DepthMask, (gl.DEPTH_WRITEMASK,), 1, [1]),
-            (partial(f.ColorMaski, 0), (0x0C23,), 4, [1, 1, 1, 1]),
-            (f.CullFace, (0x0B45,), 1, [gl.BACK]),
-            (f.FrontFace, (0x0B46,), 1, [gl.CCW]),
-            (f.ProvokingVertex, (0x8E4F,), 1, [0x8E4E]),  # LAST_VERTEX_CONVENTION
-            (f.PrimitiveRestartIndex, (0x8F9E,), 1, None),
-            (polygon_mode, (0x0B40,), 2, [gl.FILL, gl.FILL]),
-            (f.BlendEquationSeparate, (0x8009, 0x883D), 1, [gl.FUNC_ADD, gl.FUNC_ADD]),
-            (f.BlendFuncSeparate, (0x80C9, 0x80C8, 0x80CB, 0x80CA), 1, None),
-            *((partial(f.PixelStorei, name), (name,), 1, [0]) for name in _PIXEL_STORE),
-            *((partial(f.PixelStorei, name), (name,), 1, [1]) for name in _ALIGNMENTS),
-            *((partial(f.ClampColor, name), (name,), 1, [0]) for name in _CLAMPS[: 1 + 2 * legacy]),
-            (f.ActiveTexture, (gl.ACTIVE_TEXTURE,), 1, None),
-        ]
+        def each(
+            put: Callable[..., Any], names: tuple[int, ...], neutral: int
+        ) -> Iterator[_Setting]:
+            return (_Setting(partial(put, name), (name,), 1, [neutral]) for name in names)
+
+        self._ours = _Settings(  # which our own work changes
+            f,
+            [
+                _Setting(use_program, (0x8B8D,)),
+                _Setting(f.BindVertexArray, (0x85B5,)),
+                _Setting(partial(f.BindBuffer, gl.ARRAY_BUFFER), (0x8894,)),
+                _Setting(partial(f.BindBuffer, gl.UNIFORM_BUFFER), (0x8A28,)),
+                _Setting(partial(f.BindBuffer, 0x88EB), (0x88ED,), 1, [0]),  # PIXEL_PACK_BUFFER
+                _Setting(partial(f.BindBuffer, 0x88EC), (0x88EF,), 1, [0]),  # PIXEL_UNPACK_BUFFER
+                _Setting(partial(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER), (0x8CA6,)),
+                _Setting(partial(f.BindFramebuffer, gl.READ_FRAMEBUFFER), (0x8CAA,)),
+                _Setting(partial(f.BindRenderbuffer, 0x8D41), (0x8CA7,)),
+                _Setting(f.Viewport, (gl.VIEWPORT,), 4),
+                _Setting(f.Scissor, (0x0C10,), 4),
+                _Setting(f.DepthFunc, (0x0B74,), 1, [gl.LESS]),
+                _Setting(f.DepthMask, (gl.DEPTH_WRITEMASK,), 1, [1]),
+                _Setting(partial(f.ColorMaski, 0), (0x0C23,), 4, [1, 1, 1, 1]),
+                _Setting(f.CullFace, (0x0B45,), 1, [gl.BACK]),
+                _Setting(f.FrontFace, (0x0B46,), 1, [gl.CCW]),
+                _Setting(f.PrimitiveRestartIndex, (0x8F9E,)),
+                _Setting(f.BlendEquationSeparate, (0x8009, 0x883D), 1, [gl.FUNC_ADD] * 2),
+                _Setting(f.BlendFuncSeparate, (0x80C9, 0x80C8, 0x80CB, 0x80CA)),
+                *each(f.PixelStorei, _ALIGNMENTS, 1),
+                *each(f.ClampColor, _CLAMPS[: 1 + 2 * legacy], 0),
+                _Setting(f.ActiveTexture, (gl.ACTIVE_TEXTURE,)),
+            ],
+        )
+        self._others = _Settings(
+            f,
+            [
+                _Setting(f.ProvokingVertex, (0x8E4F,), 1, [0x8E4E]),  # LAST_VERTEX_CONVENTION
+                _Setting(polygon_mode, (0x0B40,), 2, [gl.FILL, gl.FILL]),
+                *each(f.PixelStorei, _PIXEL_STORE, 0),
+            ],
+        )
 
     @contextmanager
     def neutral(self) -> Iterator[None]:
         """Inside, the framebuffer and viewport are still the game's, and all else is plain."""
-        f, get = self._f, self._f.integers
-        switched_on = {switch for switch in self._switches if f.IsEnabled(switch)}
+        f = self._f
+        switched_on = list(compress(self._switches, map(f.IsEnabled, self._switches)))
         for switch in switched_on:
             f.switch(switch, False)
-        saved = []
-        for setter, names, count, neutral in self._settings:
-            values = [value for name in names for value in get(name, count)]
-            saved.append((setter, values))
-            if neutral is not None and values != neutral:
-                setter(*neutral)
-        units = []
-        for unit in range(TEXTURE_UNITS):
-            f.ActiveTexture(gl.TEXTURE0 + unit)
-            units.append(get(0x8069) + get(0x8C1D) + get(0x8919))  # 2D, 2D array, sampler
-            f.BindSampler(unit, 0)
+        ours, others = self._ours.read(), self._others.read()
+        self._ours.neutralise(ours)
+        if unusual := others != self._others.neutral:
+            self._others.neutralise(others)
+        textures, samplers = self._take_units()
+        blocks = [self._block(binding) for binding in BLOCK_BINDINGS.values()]
         depth_range = (c_double * 2)()
         f.GetDoublev(0x0B70, depth_range)
         f.DepthRange(0, 1)
@@ -119,14 +171,50 @@ class Guard:
             yield
         finally:
             f.DepthRange(*depth_range)
-            for unit, (texture, layers, sampler) in enumerate(units):
-                f.ActiveTexture(gl.TEXTURE0 + unit)
-                f.BindTexture(gl.TEXTURE_2D, texture)
-                f.BindTexture(gl.TEXTURE_2D_ARRAY, layers)
+            for unit, target, texture in textures:
+                f.ActiveTexture(unit)
+                f.BindTexture(target, texture)
+            for unit, sampler in samplers:
                 f.BindSampler(unit, sampler)
-            for setter, values in saved:
-                setter(*values)
+            for restore in blocks:
+                restore()
+            self._ours.restore(ours)
+            if unusual:
+                self._others.restore(others)
             if self._legacy:
                 f.PopAttrib()  # last, since it also sets the bound framebuffer's read buffer
-            for switch in self._switches:
-                f.switch(switch, switch in switched_on)
+            for switch in _OUR_SWITCHES:
+                f.switch(switch, False)
+            for switch in switched_on:
+                f.switch(switch, True)
+
+    def _take_units(self) -> tuple[list[tuple[int, int, int]], list[tuple[int, int]]]:
+        """The textures on the units that we use, and the sampler objects, which are taken off."""
+        f, found, textures, samplers = self._f, c_int(), [], []
+        get, answer = f.GetIntegerv, byref(found)
+        for number in range(TEXTURE_UNITS):
+            unit = gl.TEXTURE0 + number
+            f.ActiveTexture(unit)
+            get(0x8069, answer)
+            textures.append((unit, gl.TEXTURE_2D, found.value))
+            if number in ARRAY_UNITS:
+                get(0x8C1D, answer)
+                textures.append((unit, gl.TEXTURE_2D_ARRAY, found.value))
+            get(0x8919, answer)
+            if found.value:
+                samplers.append((number, found.value))
+                f.BindSampler(number, 0)
+        return textures, samplers
+
+    def _block(self, binding: int) -> Callable[[], object]:
+        """A call that puts back what a uniform block's binding point has now."""
+        f, found = self._f, c_int64()
+
+        def ask(name: int) -> int:
+            f.GetInteger64i_v(name, binding, byref(found))
+            return found.value
+
+        buffer = ask(0x8A28)
+        if size := buffer and ask(0x8A2A):
+            return partial(f.BindBufferRange, gl.UNIFORM_BUFFER, binding, buffer, ask(0x8A29), size)
+        return partial(f.BindBufferBase, gl.UNIFORM_BUFFER, binding, buffer)

@@ -29,7 +29,6 @@ class _Copy:
 
     def __init__(self, device: Device, size: tuple[int, int]) -> None:
         self.texture = device.texture(size, 1, "f4")
-        self.texture.filter = moderngl.NEAREST, moderngl.NEAREST
         self.grid: Grid | None = None
         self.stale: list[Area] = []
 

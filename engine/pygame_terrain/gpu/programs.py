@@ -1,5 +1,6 @@
-"""Shader programs: their sources, and uniforms set by keyword."""
+"""Shader programs: their sources, their texture units, and uniforms set by keyword."""
 
+import re
 from collections.abc import Mapping, Sequence
 from functools import cache
 from typing import Any
@@ -8,8 +9,34 @@ import moderngl
 import numpy as np
 
 from .. import resources
+from . import gl
 
 VERSION = "#version 330 core\n"
+_INCLUDE = re.compile(r'^#include "(.*)"\n', re.MULTILINE)
+
+# A unit only ever holds one type of texture: some drivers refuse a draw in which samplers of two
+# types share one, even if neither is read. Unit 0 is also where moderngl does its uploads.
+OWN_UNITS = {gl.SAMPLER_2D: (0, 1, 2, 3), gl.SAMPLER_2D_ARRAY: (15,)}
+# These samplers have the same unit in every program, so a frame binds them once.
+SHARED_UNITS = {
+    "heights": 4,
+    "surface": 5,
+    "shadows": 6,
+    "detail_noise": 7,
+    "palette": 8,
+    "picture": 9,
+    "paint_pages": 10,
+    "paint_texels": 11,
+    "prop_shadows": 12,
+    "woods": 13,
+    "material_textures": 14,
+    "paint_colors": 16,
+}
+TEXTURE_UNITS = 17
+ARRAY_UNITS = 0, 14, 15
+BLOCK_BINDINGS = {"Frame": 0, "Props": 1}
+
+Attributes = Sequence[tuple[Any, ...]]
 
 
 @cache
@@ -20,8 +47,38 @@ def sources() -> dict[str, str]:
 
 
 def source(name: str, defines: Mapping[str, int]) -> str:
+    """A shader, ready to compile. Includes may nest, as moderngl's cannot, and each comes once."""
+    seen = set()
+
+    def include(found: re.Match[str]) -> str:
+        if found[1] in seen:
+            return ""
+        seen.add(found[1])
+        return _INCLUDE.sub(include, sources()[found[1]])
+
     lines = "".join(f"#define {key} {int(value)}\n" for key, value in defines.items())
-    return sources()[name].replace(VERSION, VERSION + lines, 1)
+    return _INCLUDE.sub(include, sources()[name]).replace(VERSION, VERSION + lines, 1)
+
+
+def used(attributes: Attributes, program: moderngl.Program) -> list[tuple[Any, ...]]:
+    """`attributes` with padding for those, of four bytes a number, that the driver has dropped."""
+    result = []
+    for buffer, layout, *names in attributes:
+        kinds, slash, rate = layout.partition("/")
+        kept = [name for name in names if program.get(name, None) is not None]
+        if kept != names:
+            pairs = zip(kinds.split(), names, strict=True)
+            kinds = " ".join(kind if name in kept else f"{kind[:-1]}x4" for kind, name in pairs)
+        if kept:
+            result.append((buffer, kinds + slash + rate, *kept))
+    return result
+
+
+def bind_shared(textures: Mapping[str, moderngl.Texture | moderngl.TextureArray | None]) -> None:
+    """Give textures to the samplers of SHARED_UNITS, in all programs."""
+    for name, texture in textures.items():
+        if texture is not None:
+            texture.use(SHARED_UNITS[name])
 
 
 class Program:
@@ -29,28 +86,35 @@ class Program:
 
     def __init__(self, program: moderngl.Program, geometry: moderngl.VertexArray) -> None:
         self.geometry = geometry
-        members = (program[name] for name in program)
-        self._uniforms = {m.name: m for m in members if isinstance(m, moderngl.Uniform)}
+        self._uniforms: dict[str, moderngl.Uniform] = {}
+        self._units: dict[str, int] = {}
         self._values: dict[str, object] = {}
+        free = {kind: list(units) for kind, units in OWN_UNITS.items()}
+        for full_name in program:
+            member, name = program[full_name], full_name.removeprefix("u_")
+            if isinstance(member, moderngl.UniformBlock):
+                member.binding = BLOCK_BINDINGS[full_name]
+            elif isinstance(member, moderngl.Uniform):
+                kind = member.gl_type  # type: ignore[attr-defined]
+                if name in SHARED_UNITS or kind in free:
+                    member.value = self._units[name] = SHARED_UNITS.get(name) or free[kind].pop(0)
+                else:
+                    self._uniforms[name] = member
 
     def set(self, uniforms: Mapping[str, Any]) -> None:
         """Set `u_name` for each name. Drivers drop unused uniforms, so those are passed over."""
-        unit = 0
         for name, value in uniforms.items():
-            uniform = self._uniforms.get(f"u_{name}")
-            if uniform is None or value is None:
+            if value is None:
                 continue
-            if isinstance(value, moderngl.Texture | moderngl.TextureArray):
-                value.use(unit)
-                value, unit = unit, unit + 1
-            elif isinstance(value, np.ndarray):
-                value = value.astype(np.float32).tobytes()
-            if self._values.get(name) != value:
+            if name in self._units:
+                value.use(self._units[name])
+            elif uniform := self._uniforms.get(name):
+                if isinstance(value, np.ndarray):
+                    value = value.astype(np.float32).tobytes()
+                if self._values.get(name) == value:
+                    continue
                 self._values[name] = value
                 if isinstance(value, bytes):
                     uniform.write(value[: 4 * uniform.dimension * uniform.array_length])
                 else:
                     uniform.value = value
-
-
-Attributes = Sequence[tuple[Any, ...]]

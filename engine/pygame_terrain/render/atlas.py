@@ -1,58 +1,73 @@
-"""Lighting each patch once, instead of each pixel of each frame.
+"""Lighting each patch once, instead of each pixel of each frame: for software renderers.
 
-A patch that comes into view is lit into a square of one texture, and stays there until the land,
-the sun or the palette changes, or its room is needed. Patches are all about the same size on
-screen, so the cost follows the viewport and not the map.
+A patch that comes into view is lit into a square of one texture, and stays there until its lighting
+changes, or its room is needed. Patches are all about the same size on screen, so the cost follows
+the viewport and not the map.
 """
 
-from collections import OrderedDict
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ..gpu.device import Device
+from .drawn_land import Relit
+from .frame import Frame
+from .level_of_detail import PatchArray
 from .patches import Patches
 
-SQUARE, SQUARES = 32, 64  # as in atlas.glsl
+QUADS, SQUARE, SQUARES = 8, 32, 64  # as in atlas.glsl
 CAPACITY = SQUARES**2
+FADE_STEP = 0.12  # a patch is lit again when its layer has faded by this much
+_KEY_WEIGHTS = np.array([1 << 34, 1 << 5, 1])  # keys wrap round, 2 ** 29 samples apart
 
 
 class Atlas:
     def __init__(self, device: Device) -> None:
         self._device, self._squares = device, Patches.grid(device, 1)
         self.texture = device.texture((SQUARE * SQUARES,) * 2, 4, "f1")
-        self._slots: OrderedDict[int, int] = OrderedDict()  # the longest unused first
         self._lighting: object = None
+        self._frames = 0
+        self.clear()
+
+    def clear(self) -> None:
+        self._patches = np.full((CAPACITY, 3), -1, np.int64)  # from the land's own origin
+        self._layers = np.full(CAPACITY, np.nan)  # that each was lit from; NaN if out of date
+        self._last_drawn = np.zeros(CAPACITY, np.int64)
+
+    def invalidate(self, relit: Relit) -> None:
+        corners, side = self._patches[:, :2], QUADS << self._patches[:, 2:].clip(0)
+        margin = side // 4  # what filtering brings in
+        touched = (corners - margin <= relit.cells[2:]) & (
+            corners + side + margin >= relit.cells[:2]
+        )
+        shows = relit.level is None or np.abs(self._layers - relit.level) < 1.5
+        self._layers[touched.all(axis=1) & shows] = np.nan
 
     def place(
-        self, patches: NDArray[np.int32], lighting: object, uniforms: Mapping[str, Any]
-    ) -> NDArray[np.int32]:
-        """Up to CAPACITY patches, with their slots as the last column, lit as `lighting` says."""
-        slots = self._slots
-        if lighting != self._lighting:
-            slots.clear()
-        keys, missing = (patches[:, :3] @ np.array([1 << 24, 1 << 8, 1], np.int64)).tolist(), []
-        for index, key in enumerate(keys):
-            if key in slots:
-                slots.move_to_end(key)
-            else:
-                missing.append(index)
-        self._lighting = None  # until the squares hold what the slots say
-        for index in missing:
-            slots[keys[index]] = len(slots) if len(slots) < CAPACITY else slots.popitem(False)[1]
+        self, frame: Frame, patches: PatchArray, lighting: object, defines: Mapping[str, int]
+    ) -> PatchArray:
+        """Up to CAPACITY patches with their slots, lit. `lighting` is all else that they show."""
+        if lighting != self._lighting or len(self._layers) != CAPACITY:
+            self.clear()
+        self._lighting, self._frames = None, self._frames + 1  # until the squares are right
+        wanted = patches[:, :3] + np.array([*frame.land.anchor_sample, 0])
+        keys = self._patches @ _KEY_WEIGHTS
+        order = keys.argsort()
+        slots = order[keys.searchsorted(wanted @ _KEY_WEIGHTS, sorter=order) % CAPACITY]
+        missing = (self._patches[slots] != wanted).any(axis=1)
+        self._last_drawn[slots[~missing]] = self._frames
+        if count := int(missing.sum()):
+            slots[missing] = free = self._last_drawn.argpartition(count - 1)[:count]
+            self._patches[free], self._last_drawn[free] = wanted[missing], self._frames
+
+        layers = frame.land.layers_under(patches, QUADS)
+        faded = np.abs(self._layers[slots] - layers)
+        settled = (faded > 0) & (layers % 1 == 0)
+        stale = missing | settled | ~(faded < FADE_STEP)
+        self._layers[slots[stale]] = layers[stale]
         placed = patches.copy()
-        placed[:, 3] = [slots[key] for key in keys]
+        placed[:, 3] = slots
         with self._device.drawing_into(self.texture):
-            self._squares.draw(
-                "land/atlas_fill",
-                placed[missing],
-                uniforms,
-                DETAIL=1,
-                FLAT=0,
-                PICTURE=0,
-                TEXTURED=0,
-            )
+            self._squares.draw("land/atlas_fill", defines, placed[stale])
         self._lighting = lighting
         return placed

@@ -1,10 +1,11 @@
 """The colours of sun and sky for a height of the sun, in linear light."""
 
 import math
+from bisect import bisect
 from functools import lru_cache
-from typing import Any
+from typing import NamedTuple
 
-import numpy as np
+from .view import Vector
 
 # Elevation in degrees; then sunlight, light from the sky, the zenith and the horizon.
 _DAY = (
@@ -15,18 +16,33 @@ _DAY = (
     (28, (1.75, 1.53, 1.2), (0.27, 0.33, 0.45), (0.08, 0.23, 0.64), (0.56, 0.69, 0.86)),
     (90, (1.05, 0.99, 0.88), (0.24, 0.31, 0.43), (0.07, 0.22, 0.66), (0.54, 0.69, 0.88)),
 )
+_ELEVATIONS = [row[0] for row in _DAY]
+
+
+class Daylight(NamedTuple):
+    sun_direction: Vector  # towards it
+    sunlight: Vector
+    skylight: Vector
+    zenith: Vector
+    horizon: Vector
 
 
 @lru_cache(maxsize=4)
-def uniforms(azimuth: float, elevation: float, ambient: float) -> dict[str, Any]:
-    table = np.array([np.hstack(row) for row in _DAY])
-    now = np.array([np.interp(elevation, table[:, 0], column) for column in table.T[1:]])
-    sunlight, skylight, zenith, horizon = now.reshape(4, 3)
+def daylight(azimuth: float, elevation: float, ambient: float) -> Daylight:
+    after = min(max(bisect(_ELEVATIONS, elevation), 1), len(_DAY) - 1)
+    earlier, later = _DAY[after - 1], _DAY[after]
+    share = max((elevation - earlier[0]) / (later[0] - earlier[0]), 0)
+    sunlight, skylight, zenith, horizon = (
+        mix(a, b, share) for a, b in zip(earlier[1:], later[1:], strict=True)
+    )
     turn, rise = math.radians(azimuth), math.radians(elevation)
-    return {
-        "sun": (math.sin(turn) * math.cos(rise), math.sin(rise), -math.cos(turn) * math.cos(rise)),
-        "sunlight": tuple(sunlight),
-        "skylight": tuple(skylight * ambient),
-        "zenith": tuple(zenith),
-        "horizon": tuple(horizon),
-    }
+    sun = math.sin(turn) * math.cos(rise), math.sin(rise), -math.cos(turn) * math.cos(rise)
+    return Daylight(sun, sunlight, tinted(skylight, (ambient,) * 3), zenith, horizon)
+
+
+def mix(a: Vector, b: Vector, share: float) -> Vector:
+    return a[0] + (b[0] - a[0]) * share, a[1] + (b[1] - a[1]) * share, a[2] + (b[2] - a[2]) * share
+
+
+def tinted(a: Vector, b: Vector) -> Vector:
+    return a[0] * b[0], a[1] * b[1], a[2] * b[2]

@@ -1,21 +1,33 @@
 """The one picture that we ship: tiling noise, made on first use."""
 
-from functools import cache
+from functools import cache, lru_cache
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
+from ..checks import Pair
 from ..gpu.device import Device
 from ..steps.protocol import StepContext
 
 SIDE = 256
+PERIODS = 47.0, 6.1, 0.9  # in cells, as in detail_noise.glsl
 
 
-def texture(device: Device) -> moderngl.Texture:
+def texture(device: Device, *, mipmaps: bool) -> moderngl.Texture:
     made = device.texture((SIDE, SIDE), 4, "f1", _pixels())
     made.repeat_x = made.repeat_y = True
+    if mipmaps:
+        made.build_mipmaps()
+        device.sample_levels(made)
     return made
+
+
+@lru_cache(maxsize=4)
+def origins(place: Pair, cell_size: Pair) -> tuple[float, ...]:
+    """Where a place on the ground is in each layer of noise, as three of (x, y, z, w)."""
+    lengths = (period * max(cell_size) for period in PERIODS)
+    return sum(((place[0] / length % 1, 0, place[1] / length % 1, 0) for length in lengths), ())
 
 
 @cache

@@ -3,15 +3,14 @@
 from collections.abc import Mapping
 from typing import Any
 
-import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
 from ..formats.meshes import triangulate
 from ..gpu.device import Device
-from ..land.grid import TILE
+from .level_of_detail import PatchArray
 
-_NOWHERE = np.array([[1 << 20, 1 << 20, 0, 0]], np.int32)  # beyond any map, so it has no area
+_ANY_PATCH = np.zeros((1, 4), np.int32)
 
 
 class Patches:
@@ -22,10 +21,15 @@ class Patches:
     ) -> None:
         self._device = device
         self._used: set[object] = set()
+        self._sent: PatchArray | None = None
         buffer = device.context.buffer
-        self._vertices = device.own(buffer(vertices.astype(np.int32).tobytes()))
-        self._indices = device.own(buffer(indices.astype(np.uint16).tobytes()))
+        self._blank = indices.size  # after the mesh comes a triangle with no area
+        self._indices = device.own(buffer(np.append(indices, [0] * 3).astype(np.uint16).tobytes()))
         self._instances = device.own(buffer(reserve=16, dynamic=True))
+        self._attributes = (
+            (device.own(buffer(vertices.astype(np.int32).tobytes())), "4i", "in_vertex"),
+            (self._instances, "2i i i/i", "in_corner", "in_level", "in_slot"),
+        )
 
     @classmethod
     def grid(cls, device: Device, quads: int) -> "Patches":
@@ -34,31 +38,39 @@ class Patches:
         return cls(device, vertices, triangulate(quads + 1, quads + 1))
 
     @classmethod
-    def walls(cls, device: Device) -> "Patches":
+    def walls(cls, device: Device, quads: int) -> "Patches":
         """Vertices are (x, z, outward x, outward z), top and foot in turn."""
-        along, edge = np.arange(TILE + 1).repeat(2), np.zeros(2 * TILE + 2, int)
+        along, edge = np.arange(quads + 1).repeat(2), np.zeros(2 * quads + 2, int)
         sides = (
             (along, edge, edge, edge - 1),
-            (edge + TILE, along, edge + 1, edge),
-            (TILE - along, edge + TILE, edge, edge + 1),
-            (edge, TILE - along, edge - 1, edge),
+            (edge + quads, along, edge + 1, edge),
+            (quads - along, edge + quads, edge, edge + 1),
+            (edge, quads - along, edge - 1, edge),
         )
-        indices = triangulate(TILE + 1, 2) + len(along) * np.arange(4)[:, None, None]
+        indices = triangulate(quads + 1, 2) + len(along) * np.arange(4)[:, None, None]
         return cls(device, np.swapaxes(sides, 1, 2), indices)
 
     def draw(
-        self, shader: str, patches: NDArray[np.int32], uniforms: Mapping[str, Any], **defines: int
+        self,
+        shader: str,
+        defines: Mapping[str, int],
+        patches: PatchArray = _ANY_PATCH,
+        **uniforms: Any,
     ) -> None:
-        key = shader, *defines.items()
-        if len(patches) == 0:
-            if key in self._used:
-                return
-            patches = _NOWHERE  # a driver compiles on the first draw, which must not be mid-flight
+        key, empty = (shader, *defines.items()), len(patches) == 0
+        if empty and key in self._used:
+            return
         self._used.add(key)
-        attributes = (self._vertices, "4i", "in_vertex"), (self._instances, "4i/i", "in_patch")
-        vertex, fragment = f"{shader}.vert", f"{shader}.frag"
-        program = self._device.program(vertex, fragment, defines, attributes, self._indices)
+        program = self._device.program(
+            f"{shader}.vert", f"{shader}.frag", defines, self._attributes, self._indices
+        )
         program.set(uniforms)
-        self._instances.orphan(patches.nbytes)
-        self._instances.write(patches)
-        program.geometry.render(moderngl.TRIANGLES, instances=len(patches))
+        patches = _ANY_PATCH if empty else patches
+        if patches is not self._sent:
+            self._instances.orphan(patches.nbytes)
+            self._instances.write(patches)
+            self._sent = patches
+        if empty:  # a driver compiles on the first draw, which must not be mid-flight
+            program.geometry.render(vertices=3, first=self._blank)
+        else:
+            program.geometry.render(vertices=self._blank, instances=len(patches))

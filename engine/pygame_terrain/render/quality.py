@@ -7,16 +7,17 @@ QualityName: TypeAlias = Literal["auto", "low", "medium", "high"]
 
 class Quality(NamedTuple):
     quad_pixels: float  # the widest that a quad gets on screen, until it is a single cell
-    shade_cells: int  # along the longer side of the grid of shadows and ambient occlusion
+    shadow_cells: int  # along the longer side of a map's grid of shadows and ambient occlusion
     detail: int  # layers of noise on the ground, the water and the clouds
-    baked: bool  # light patches once, into an atlas, where the look allows
+    baked: bool  # in software, light patches once, into an atlas, where the look allows
+    window: int  # samples along the side of each of a World's layers
     samples: int  # for each pixel of `Terrain.render`
 
 
 QUALITIES = {
-    "low": Quality(8.6, 512, 1, True, 0),
-    "medium": Quality(6, 1024, 2, False, 4),
-    "high": Quality(3.5, 1024, 3, False, 4),
+    "low": Quality(8.6, 512, 1, True, 512, 0),
+    "medium": Quality(6, 1024, 2, False, 768, 4),
+    "high": Quality(3.5, 1024, 3, False, 1024, 4),
 }
 
 

@@ -1,148 +1,94 @@
-"""A frame, in a handful of draw calls: land, walls, sky and water."""
+"""A frame: its shared values, then its passes in order."""
 
-from collections.abc import Iterator
-from typing import Any, get_args
-
-import numpy as np
-
-from ..checks import Doubles, Pair
-from ..gpu import gl
+from ..gpu import gl, programs
+from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
-from ..land.grid import TILE, Grid
-from ..land.ground import within
-from ..land.triangles import heights_at
-from . import atlas, detail_noise, level_of_detail, occlusion_culling, scene
-from .landscape import Landscape
-from .look import Debug, Look
+from ..land.paint import Paint
+from . import atmosphere, detail_noise, water
+from .drawn_land import DrawnLand
+from .frame import Frame
+from .land_pass import LandPass
+from .look import Look
+from .paint import PaintTextures
 from .palette import PaletteTextures
-from .patches import Patches
 from .quality import Quality
+from .sky import SkyPass
 from .target import Destination
 from .view import View
-
-FLOOR = 0.01  # how far below the lowest land the walls end, in map widths
-GRAIN_CELLS = 32  # how far off grain is laid over the atlas
-BAKED_IN = "sun", "sunlight", "skylight", "to_share", "to_column"
-SKY_PATCHES = TILE * np.array([(x, y, 4, 3) for x in range(4) for y in range(3)], np.int32)
 
 
 class Renderer:
     def __init__(self, device: Device, quality: Quality) -> None:
         self._device, self.quality = device, quality
-        self._land, self._walls = Patches.grid(device, TILE), Patches.walls(device)
-        self._atlas: atlas.Atlas | None = None
-        self._paint = PaletteTextures(device)
-        # Where grain is never seen much reduced, software fetches it faster without mipmaps.
-        self._grain, self._plain_grain = detail_noise.texture(device), detail_noise.texture(device)
-        self._grain.build_mipmaps()
-        device.sample_levels(self._grain)
+        self.noise = detail_noise.texture(device, mipmaps=True)
+        # Where noise is never seen much reduced, software fetches it faster without mipmaps.
+        sharp_noise = detail_noise.texture(device, mipmaps=False)
+        self._block = UniformBlock(device, "include/frame.glsl")
+        self._palette, self._paint = PaletteTextures(device), PaintTextures(device)
+        self._land, self._sky = (
+            LandPass(device, sharp_noise, self._paint),
+            SkyPass(device, sharp_noise),
+        )
 
-    def light(self, landscape: Landscape, look: Look) -> Iterator[None]:
-        """Work out what has changed of the lighting, a piece at a time."""
-        sun = (look.sun_azimuth, look.sun_elevation) if look.shadows else None
-        return landscape.refresh(sun, self._grain)
+    def draw(
+        self,
+        land: DrawnLand,
+        paint: Paint | None,
+        props: object,
+        look: Look,
+        view: View,
+        into: Destination,
+    ) -> None:
+        land.update(view, atmosphere.shadow_sun(look))
+        frame = Frame(land, paint, view, look, self.quality, self._land.quads)
+        land_defines = self._prepare(frame)
 
-    def draw(self, landscape: Landscape, look: Look, view: View, into: Destination) -> None:
-        for _ in self.light(landscape, look):
-            pass
-        f, grid = self._device.gl, landscape.grid
-        floor = grid.height_range[0] - FLOOR * max(grid.extent)
-        rule = level_of_detail.coarseness(grid, view, self.quality.quad_pixels)
-        patches, distances, low, high = level_of_detail.select(grid, view, rule, floor)
-        # A GPU draws hidden patches faster than Python can find them.
-        if not self._device.hardware and view.perspective and _is_above(grid, view.eye):
-            exposed = occlusion_culling.exposed(low, high)
-            patches, distances = patches[exposed], distances[exposed]
-        defines, paint = self._paint.prepare(look, grid)
-        defines |= {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
-        uniforms = {
-            **landscape.uniforms(),
-            **paint,
-            **scene.placement(grid, view, look, floor),
-            **scene.air(grid, view, look),
-            "grain": self._grain,
-            "plain_grain": self._plain_grain,
-            "grain_reach": GRAIN_CELLS * max(grid.cell_size),
-            "coarseness": rule,
-            "debug": look.debug and get_args(Debug).index(look.debug),
-        }
-        # Facets, lines and a game's own pictures need more texels than the atlas has.
-        placed = None
-        if self.quality.baked and not any(defines.values()) and len(patches) <= atlas.CAPACITY:
-            self._atlas = self._atlas or atlas.Atlas(self._device)
-            lighting = landscape.edition, look.palette, [uniforms[name] for name in BAKED_IN]
-            placed = self._atlas.place(patches, lighting, uniforms)
-            uniforms["atlas"] = self._atlas.texture
-
+        f = self._device.gl
         into.bind(f)
         f.Enable(gl.DEPTH_TEST)
-        f.Enable(gl.CULL_FACE)
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
-        if not (view.clips_near or view.clips_far):
-            f.Enable(gl.DEPTH_CLAMP)
-        if placed is None:
-            self._land.draw("land/land", patches, uniforms, **defines, DETAIL=self.quality.detail)
-        else:
-            near, (several,) = distances < uniforms["grain_reach"], f.integers(gl.SAMPLE_BUFFERS)
-            close_up = uniforms | {"grain": self._plain_grain}
-            self._land.draw("land/from_atlas", placed[near], close_up, NEAR=1, MULTISAMPLED=several)
-            self._land.draw(
-                "land/from_atlas", placed[~near], uniforms, NEAR=0, MULTISAMPLED=several
-            )
-        if look.walls:
-            self._walls.draw("land/wall", patches[patches[:, 3] == 1], uniforms)
-
-        f.DepthFunc(gl.LEQUAL)
-        f.DepthMask(False)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
-        f.switch(gl.BLEND, True)
-        ringed = level_of_detail.under(patches, grid, look.ring) if look.ring else patches[:0]
-        self._land.draw("land/ring", ringed, uniforms)
-        f.switch(gl.BLEND, False)
-        f.Disable(gl.CULL_FACE)
-        f.Enable(gl.CLIP_DISTANCE0)
+        self._land.draw(frame, land_defines)
         if look.sky:
-            self._draw_sky(uniforms, flooded=look.water_level is not None)
+            self._sky.draw(frame)
         if look.water_level is not None:
-            self._draw_water(uniforms, view)
+            water.draw(self._device, frame)
 
-    def _draw_sky(self, uniforms: dict[str, Any], *, flooded: bool) -> None:
-        """Late and at the far plane, so that it shades only what nothing else has covered."""
-        self._device.gl.Enable(gl.DEPTH_CLAMP)
-        above = bool(uniforms["level"] < 0)
-        self._land.draw(
-            "sky/sky", SKY_PATCHES, uniforms | {"plain_shows": above}, DETAIL=self.quality.detail
+    def _prepare(self, frame: Frame) -> dict[str, int]:
+        """All that comes before the destination is bound. Returns the land shader's defines."""
+        land, look, light = frame.land, frame.look, frame.light
+        palette = self._palette.prepare(frame)
+        repainted = self._paint.prepare(frame, self._palette.textured)
+        frame.defines["PAINTED"] = self._paint.define
+        self._block.use(
+            frame.camera_values(),
+            water.time_values(frame),
+            frame.land_values(),
+            land.stream_values,
+            light,
+            palette,
+            self._paint.values,
         )
-        if above:
-            self._cover("sky/backdrop.frag", uniforms, (0, 0, 1), (-1, 0), FLOODED=flooded)
-
-    def _draw_water(self, uniforms: dict[str, Any], view: View) -> None:
-        """A plane's depth is linear on screen, so one triangle reaches the horizon."""
-        f = self._device.gl
-        a, b, c, d = np.array([0, 1, 0, -uniforms["level"]]) @ view.inverse
-        if abs(c) > 1e-9 * max(abs(a), abs(b)):
-            f.Disable(gl.DEPTH_CLAMP)
-            f.DepthMask(True)
-            f.switch(gl.BLEND, True)
-            self._cover("water/water.frag", uniforms, (-a / c, -b / c, -d / c), (0, 1))
-
-    def _cover(
-        self,
-        shader: str,
-        uniforms: dict[str, Any],
-        depth: tuple[float, ...],
-        half: Pair,
-        **defines: int,
-    ) -> None:
-        program = self._device.program(
-            "include/rays.vert", shader, {"DETAIL": self.quality.detail, **defines}
+        programs.bind_shared(
+            {
+                "heights": land.heights,
+                "surface": land.lightmaps.surface,
+                "shadows": land.shadows.texture,
+                "detail_noise": self.noise,
+                **self._palette.textures,
+                **self._paint.textures,
+            }
         )
-        program.set({**uniforms, "depth": depth, "half": half})
-        program.geometry.render(vertices=3)
-
-
-def _is_above(grid: Grid, eye: Doubles) -> bool:
-    (west, north), (across, down), (x, y, z) = grid.origin, grid.extent, eye[:, None]
-    return bool(
-        within(x, z, west, north, west + across, north + down) and y > heights_at(grid, x, z)
-    )
+        style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
+        defines = frame.defines | self._palette.defines | style
+        # All that the atlas's colours depend on, but for what `relit` tells of.
+        lighting = (
+            land.edition,
+            look.palette,
+            palette,
+            light.sun_direction,
+            light.sunlight,
+            light.skylight,
+        )
+        self._land.prepare(frame, defines, land.take_relit() + repainted, lighting)
+        return defines

@@ -5,80 +5,93 @@ from collections.abc import Iterator
 
 from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
+from ..land.paint import Paint
+from ..land.world import World
+from .atmosphere import shadow_sun
 from .camera import Camera
-from .landscape import Landscape
+from .drawn_land import DrawnLand
+from .drawn_map import DrawnMap
+from .drawn_world import DrawnWorld
 from .look import Look
 from .quality import Quality
 from .renderer import Renderer
 from .target import Canvas, Destination
 from .view import View
 
+Source = HeightTexture | World
+USUAL_SIZE = 1280, 720  # of a picture, until one has been drawn
+
 
 class Stage:
     """Methods that touch GL need the context to be current: go through a `Link`."""
 
-    _shown: Landscape
+    _shown: DrawnLand
 
     def __init__(self, device: Device, quality: Quality) -> None:
         self._device, self._renderer = device, Renderer(device, quality)
-        self._next: tuple[Landscape, Iterator[None]] | None = None
+        self._source: Source | None = None
+        self._next: tuple[Source, DrawnLand, Iterator[bool]] | None = None
         self._canvas: Canvas | None = None
+        self._last_view: View | None = None
 
     def touch(self, rows: slice, columns: slice) -> None:
-        """Note that heights have changed. Their lighting is redone when it is next needed."""
-        self._shown.invalidate((columns.start, rows.start, columns.stop, rows.stop))
+        """Note that a map's heights have changed. Their lighting is redone when it is needed."""
+        assert isinstance(self._shown, DrawnMap)
+        self._shown.touch((columns.start, rows.start, columns.stop, rows.stop))
 
-    def show(self, land: HeightTexture) -> None:
+    def show(self, source: Source) -> None:
         """Replace the land. If that fails, the old land stays."""
-        shown = getattr(self, "_shown", None)
-        if self._next is not None and self._next[0].land is land:
-            self._shown, self._next = self._next[0], None
-        elif shown is not None and shown.land is land:
-            shown.invalidate((0, 0, *land.grid.size))
+        shown = self._shown if self._source is not None else None
+        if self._next is not None and self._next[0] is source:
+            self._swap_in(self._next[1])
+            self._next = None
+        elif isinstance(shown, DrawnMap) and shown.source is source:
+            shown.replaced()
+        elif isinstance(shown, DrawnWorld) and isinstance(source, World) and shown.fits(source):
+            shown.show(source)
         else:
-            self._shown = Landscape(self._device, land, self._renderer.quality.shade_cells)
-        if shown is not None and self._shown is not shown:
-            shown.release()
+            self._swap_in(self._drawn(source, self._renderer.quality))
+        self._source = source
 
     def set_quality(self, quality: Quality) -> None:
-        shown = self._shown
-        if quality.shade_cells != shown.shade_cells:
-            self._shown = Landscape(self._device, shown.land, quality.shade_cells)
-            shown.release()
-        if quality != self._renderer.quality:
+        if quality != self._renderer.quality and self._source is not None:
+            self._swap_in(self._drawn(self._source, quality))
             self._renderer.quality = quality
             self.forget_next()
 
-    def wait(self, camera: Camera, look: Look) -> None:
-        """Block until full detail round the camera is there. A map always has it."""
-
-    def prepare(self, land: HeightTexture, look: Look, seconds: float) -> bool:
-        """Spend about `seconds` on getting `land` ready for `show`, and say whether it is."""
+    def prepare(self, source: Source, look: Look, seconds: float) -> bool:
+        """Spend about `seconds` on getting land ready for `show`, and say whether it is."""
         deadline = time.perf_counter() + seconds
-        if self._next is None or self._next[0].land is not land:
+        if self._next is None or self._next[0] is not source:
             self.forget_next()
-            landscape = Landscape(self._device, land, self._renderer.quality.shade_cells)
-            self._next = landscape, self._renderer.light(landscape, look)
-        while time.perf_counter() < deadline:
-            if next(self._next[1], True):
-                return True
+            land = self._drawn(source, self._renderer.quality)
+            self._next = source, land, land.prepare(self._last_view, shadow_sun(look))
+        for waiting in self._next[2]:
             if not self._device.hardware:
                 self._device.gl.Finish()  # the work shares our processor, so it must be counted
-        return False
+            if waiting or time.perf_counter() > deadline:
+                return False
+        return True
 
     def forget_next(self) -> None:
         if self._next is not None:
-            self._next[0].release()
+            self._next[1].release()
             self._next = None
 
-    def draw(self, camera: Camera, look: Look, paint: object, props: object) -> None:
+    def wait(self, camera: Camera, look: Look) -> None:
+        """Block until full detail round the camera is there."""
+        size = self._last_view.size if self._last_view else USUAL_SIZE
+        self._shown.wait(View(camera, size), shadow_sun(look))
+
+    def draw(self, camera: Camera, look: Look, paint: Paint | None, props: object) -> None:
         into = Destination.bound(self._device.gl)
         if min(into.size) > 0:  # a minimised window has no area
             into.require_depth(self._device.gl)
-            self._renderer.draw(self._shown, look, View(camera, into.size), into)
+            self._last_view = View(camera, into.size)
+            self._renderer.draw(self._shown, paint, props, look, self._last_view, into)
 
     def render(
-        self, camera: Camera, look: Look, paint: object, props: object, size: tuple[int, int]
+        self, camera: Camera, look: Look, paint: Paint | None, props: object, size: tuple[int, int]
     ) -> bytearray:
         """RGBA, top row first."""
         view, samples = View(camera, size, upside_down=True), self._renderer.quality.samples
@@ -86,5 +99,16 @@ class Stage:
             old, self._canvas = self._canvas, Canvas(self._device, size, samples)
             if old is not None:
                 old.release()
-        self._renderer.draw(self._shown, look, view, self._canvas.clear())
+        self._last_view = view
+        self._renderer.draw(self._shown, paint, props, look, view, self._canvas.clear())
         return self._canvas.read()
+
+    def _drawn(self, source: Source, quality: Quality) -> DrawnLand:
+        if isinstance(source, World):
+            return DrawnWorld(self._device, quality, self._renderer.noise, source)
+        return DrawnMap(self._device, quality, self._renderer.noise, source)
+
+    def _swap_in(self, land: DrawnLand) -> None:
+        if self._source is not None:
+            self._shown.release()
+        self._shown = land

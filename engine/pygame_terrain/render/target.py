@@ -24,7 +24,7 @@ class Destination(NamedTuple):
         return self.viewport[2], self.viewport[3]
 
     def bind(self, f: gl.Functions) -> None:
-        f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, self.framebuffer)
+        f.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer)
         f.Viewport(*self.viewport)
 
     def require_depth(self, f: gl.Functions) -> None:

@@ -4,38 +4,91 @@ Everything sent to the GPU is relative to the eye. The large numbers cancel here
 precision, so land far from the origin does not jitter.
 """
 
-import numpy as np
+import math
+from typing import Any
 
-from ..checks import Doubles
+import numpy as np
+from pyglm import glm
+
+from ..checks import Doubles, Pair
 from .camera import Camera
+
+Vector = tuple[float, float, float]
+Plane = tuple[float, float, float, float]
 
 
 class View:
     def __init__(self, camera: Camera, size: tuple[int, int], *, upside_down: bool = False) -> None:
-        view, projection = camera._matrices(size)
-        self.eye: Doubles = np.linalg.solve(view[:3, :3], -view[:3, 3]).astype(float)
-        turn = np.identity(4)
-        turn[:3, :3] = view[:3, :3]
-        self.matrix: Doubles = projection @ turn
+        view, projection = (glm.dmat4(*m.T.ravel().tolist()) for m in camera._matrices(size))
+        world: Any = glm.inverse(view)
+        self.size = size
+        self.eye: Vector = _vector(world[3])
+        self.right, self.up, self.forward = _unit(world[0]), _unit(world[1]), _unit(-world[2])
+        self.matrix: Any = projection * glm.dmat4(glm.dmat3(view))  # of positions from the eye
         if upside_down:
-            self.matrix[1] *= -1
-        self.inverse: Doubles = np.linalg.inv(self.matrix).astype(float)
-        self.mirrored = bool(np.linalg.det(self.matrix) > 0)
+            self.matrix = glm.scale(glm.dvec3(1, -1, 1)) * self.matrix
+        self.inverse: Any = glm.inverse(self.matrix)
+        self.mirrored = glm.determinant(self.matrix) > 0
+        self.perspective = projection[3, 3] == 0
         # A near plane that we chose must never cut a hole in the land.
         self.clips_near = camera.near is not None or camera._given is not None
-        self.clips_far = bool(projection[2, 2] != -1)
-        self.perspective = bool(projection[3, 3] == 0)
+        self.clips_far = projection[2, 2] != -1
+        # What sets the frustum's four sides, apart from where the camera is and how it is turned.
+        self.lens = flat(projection)[0::4] + flat(projection)[1::4]
+        x, y, _, w = glm.transpose(self.matrix)
         # How wide a pixel is: at a distance of 1 in perspective, else everywhere.
-        self.pixel = 2 / (size[1] * float(np.linalg.norm(self.matrix[1, :3])))
+        self.pixel: float = 2 / (size[1] * glm.length(y.xyz))
+        # The frustum's sides, from the eye. Inside, (x, y, z, 1) times each is a positive distance.
+        self.planes: list[Plane] = [
+            tuple(side / glm.length(side.xyz)) for side in (w + x, w + y, w - x, w - y)
+        ]
 
-    def planes(self) -> Doubles:
-        """The frustum's four sides, as rows (a, b, c, d) that are positive inside."""
-        return np.vstack([self.matrix[3] + self.matrix[:2], self.matrix[3] - self.matrix[:2]])
-
-    def rays(self) -> tuple[Doubles, Doubles]:
+    def rays(self) -> tuple[Any, Any]:
         """Two 3 x 3 matrices that take a screen point (x, y, 1) to its ray's start and heading."""
-        corners = np.array([[1.0, 0, 0], [0, 1, 0], [1, 1, 1]])
-        points = [self.inverse @ np.insert(corners, 2, depth, axis=0) for depth in (-1, 0)]
-        near, beyond = (p[:3] / p[3] @ np.linalg.inv(corners) for p in points)
+        near, beyond = self._unprojection(-1), self._unprojection(0)
         heading = beyond - near
-        return near * (not self.perspective), heading / np.linalg.norm(heading[:, 2])
+        return near * float(not self.perspective), heading / glm.length(heading[2])
+
+    def focus(self, height: float) -> Vector:
+        """What detail and haze spread from: the eye, or the middle of an orthographic picture.
+
+        The second is where the middle ray meets `height`, since such a view's eye could be
+        anywhere along that ray.
+        """
+        if self.perspective or abs(self.forward[1]) < 0.01:
+            return self.eye
+        middle = self._unprojection(0)[2] + self.eye
+        return _vector(middle + glm.dvec3(self.forward) * ((height - middle.y) / self.forward[1]))
+
+    def turned_from(self, other: "View") -> float:
+        """The most that any unit vector fixed to the camera has moved."""
+        axes, others = self.right + self.up + self.forward, other.right + other.up + other.forward
+        return math.dist(axes, others) / math.sqrt(2)
+
+    def sees(self, low: Doubles, high: Doubles, margin: Any = 0.0) -> Any:
+        """Which boxes come within `margin` of the frustum. Corners are [xyz, box], from the eye."""
+        planes = np.array(self.planes)
+        inside = planes[:, :3] @ (high + low) + np.abs(planes[:, :3]) @ (high - low)
+        return (inside / 2 + planes[:, 3:]).min(axis=0) >= -margin
+
+    def from_anchor(self, anchor: Pair) -> Vector:
+        """The eye in scene space."""
+        return self.eye[0] - anchor[0], self.eye[1], self.eye[2] - anchor[1]
+
+    def _unprojection(self, depth: float) -> Any:
+        x, y, z, w = self.inverse
+        middle = z * depth + w
+        return glm.dmat3(*x.xyz, *y.xyz, *middle.xyz) / middle.w
+
+
+def _unit(axis: Any) -> Vector:
+    return _vector(axis / glm.length(axis.xyz))
+
+
+def _vector(vector: Any) -> Vector:
+    return vector.x, vector.y, vector.z
+
+
+def flat(matrix: Any) -> tuple[float, ...]:
+    """A PyGLM matrix of doubles, column by column. (Its own `to_tuple` leaks every number.)"""
+    return tuple(memoryview(matrix.to_bytes()).cast("d"))

@@ -13,8 +13,8 @@ from ...land.grid import Grid
 from ...land.ground import Ground
 from ...things import part, picking
 from ...things.model import Model
+from ..drawn_land import FLOOR
 from ..look import Look
-from ..renderer import FLOOR
 from . import table
 from .image import Image
 from .table import Table

@@ -1,0 +1,106 @@
+"""Light and haze (distance fog), in the air and under water. atmosphere.glsl is the other half."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..checks import Pair
+from ..land import materials
+from . import shadows
+from .daylight import daylight, tinted
+from .drawn_land import DrawnLand
+from .layers import Sun
+from .look import Look
+from .view import Vector, View
+
+HAZE = 0.26  # optical depth across the land's width
+UNDER_WATER_HAZE = 14
+UNDER_WATER_LIGHT = 0.25, 0.6, 0.7  # the share that gets there
+CLEAR_APPROACH = 0.8  # of the way to the land has no haze, so a map from afar is not washed out
+NO_WATER = -1e30
+
+
+class LightValues(NamedTuple):
+    sun_direction: Vector
+    sun_glow: float
+    sunlight: Vector
+    haze_density: float
+    skylight: Vector
+    cloud_cover: float
+    zenith_color: Vector
+    water_level: float
+    horizon_color: Vector
+    water_color: Vector
+    sunward: Pair
+    sunward_rise: float
+
+
+def shadow_sun(look: Look) -> Sun | None:
+    return (look.sun_azimuth, look.sun_elevation) if look.shadows else None
+
+
+def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
+    day = daylight(look.sun_azimuth, look.sun_elevation, look.ambient)
+    sunward, rise = shadows.sunward(shadow_sun(look), land.cell_size), max(day.sun_direction[1], 0)
+    red, green, blue = (
+        sky + sun * rise for sky, sun in zip(day.skylight, day.sunlight, strict=True)
+    )
+    water = tinted(_linear(tuple(look.water_color)), (red, green, blue))
+    values = LightValues(
+        sun_direction=day.sun_direction,
+        sun_glow=1,
+        sunlight=day.sunlight,
+        haze_density=look.haze * HAZE / land.width,
+        skylight=day.skylight,
+        cloud_cover=look.clouds,
+        zenith_color=day.zenith,
+        water_level=NO_WATER if look.water_level is None else look.water_level,
+        horizon_color=day.horizon,
+        water_color=water,
+        sunward=sunward.step,
+        sunward_rise=sunward.rises[1],
+    )
+    if not is_below(view, values.water_level):
+        return values
+    return values._replace(
+        sun_glow=0,
+        sunlight=tinted(day.sunlight, UNDER_WATER_LIGHT),
+        haze_density=UNDER_WATER_HAZE / land.width,
+        skylight=tinted(day.skylight, UNDER_WATER_LIGHT),
+        cloud_cover=0,
+        zenith_color=water,
+        horizon_color=water,
+    )
+
+
+def is_below(view: View, height: float) -> bool:
+    """Whether a level plane is seen from below. An orthographic view has only its direction."""
+    if view.perspective or abs(view.forward[1]) < 1e-6 or height == NO_WATER:
+        return view.eye[1] < height
+    return view.forward[1] > 0
+
+
+def haze_start(land: DrawnLand, view: View) -> float:
+    """How far from the eye the haze begins."""
+    (low, high), (west, north) = land.height_range, land.anchor
+    away: tuple[float, ...]
+    if land.endless:
+        away = (0, max(view.eye[1] - high, 0), 0)
+    else:
+        across, down = land.reference.extent
+        box = (west, west + across), (low, high), (north, north + down)
+        away = tuple(min(max(at, a), b) - at for at, (a, b) in zip(view.eye, box, strict=True))
+    if view.perspective:
+        return CLEAR_APPROACH * math.hypot(*away)
+    # The eye could be anywhere behind the picture, so it starts a little before the middle of that.
+    middle = view.focus((low + high) / 2)
+    if middle is view.eye and not land.endless:
+        middle = west + across / 2, middle[1], north + down / 2
+    depth = sum((a - b) * c for a, b, c in zip(middle, view.eye, view.forward, strict=True))
+    return depth - min(view.pixel * view.size[1], land.width) / 2
+
+
+@lru_cache(maxsize=4)
+def _linear(color: tuple[int, ...]) -> Vector:
+    red, green, blue = materials.linear(color).tolist()
+    return red, green, blue

@@ -1,0 +1,112 @@
+"""Land as the renderer sees it, whether it is a map or a World."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import moderngl
+import numpy as np
+
+from ..checks import Doubles, Pair
+from ..gpu.device import Area
+from ..land.endless_grid import Land
+from ..land.grid import Grid
+from .layers import Sun
+from .level_of_detail import PatchArray, Quadtree
+from .lightmaps import Lightmaps
+from .shadows import Shadows
+from .view import View
+
+FLOOR = 0.01  # how far below the lowest land a map's walls end, in its widths
+MAX_LAYERS = 12  # as in frame.glsl
+
+
+class StreamValues(NamedTuple):
+    focus: Pair = (0.0, 0.0)
+    horizon: float = 0.0
+    layer_offsets: tuple[int, ...] = (0,) * 4 * MAX_LAYERS
+    fade_starts: tuple[float, ...] = (0.0,) * MAX_LAYERS
+
+
+class Relit(NamedTuple):
+    """Where the lighting has changed."""
+
+    cells: Area  # from the land's origin
+    level: int | None  # of the layer; None for all
+
+
+class DrawnLand(ABC):
+    """Its heights and their lighting, in textures."""
+
+    endless: bool
+    finest_pace = 0.0  # of the level of detail, beyond which there are no samples to show
+    edition: object = None  # another whenever the whole land is replaced or filtered
+    anchor_sample: tuple[int, int] = (0, 0)  # the origin of scene space
+    stream_values = StreamValues()
+    lightmaps: Lightmaps
+    shadows: Shadows
+
+    @property
+    @abstractmethod
+    def ground(self) -> Land:
+        """What the queries read."""
+
+    @property
+    @abstractmethod
+    def reference(self) -> Grid:
+        """The land that materials take their heights from."""
+
+    @property
+    @abstractmethod
+    def heights(self) -> moderngl.Texture: ...
+
+    @property
+    @abstractmethod
+    def height_range(self) -> Pair: ...
+
+    @property
+    @abstractmethod
+    def width(self) -> float:
+        """The length that haze, ripples and the like are in proportion to."""
+
+    @property
+    def cell_size(self) -> Pair:
+        return self.ground.cell_size
+
+    @property
+    def anchor(self) -> Pair:
+        ground, (x, z) = self.ground, self.anchor_sample
+        return ground.origin[0] + x * ground.cell_size[0], ground.origin[1] + z * ground.cell_size[
+            1
+        ]
+
+    @property
+    def floor(self) -> float:
+        return self.height_range[0] - FLOOR * self.width
+
+    @abstractmethod
+    def take_relit(self) -> list[Relit]:
+        """Where the lighting has changed since the last call."""
+
+    @abstractmethod
+    def quadtree(self, quads: int) -> Quadtree: ...
+
+    @abstractmethod
+    def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
+        """Get ready to be shown, a piece at a time. True means that it waits for another thread."""
+
+    @abstractmethod
+    def update(self, view: View, sun: Sun | None) -> None:
+        """Be ready for this frame."""
+
+    def wait(self, view: View, sun: Sun | None) -> None:
+        """Have all detail there."""
+        self.update(view, sun)
+
+    def layers_under(self, patches: PatchArray, quads: int) -> Doubles:
+        """For each patch, what `layer_at` of ground.glsl gives, between its near and far end."""
+        return np.zeros(len(patches))
+
+    def release(self) -> None:
+        self.lightmaps.release()
+        self.shadows.release()

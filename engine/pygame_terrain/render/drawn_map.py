@@ -1,0 +1,101 @@
+"""A map on the GPU: one layer, which holds all of it."""
+
+import math
+from collections.abc import Iterator
+
+import moderngl
+
+from ..checks import Pair
+from ..gpu.device import Area, Device, texels
+from ..gpu.heights import HeightTexture
+from ..land.grid import Grid
+from . import layers
+from .drawn_land import DrawnLand, Relit
+from .layers import Layer, Sun
+from .level_of_detail import Quadtree
+from .lightmaps import Lightmaps
+from .quality import Quality
+from .shadows import Shadows
+from .view import View
+
+MIPMAPS = 6
+MAX_STALE_AREAS = 8  # more than these are lit as the one rectangle round them all
+
+
+class DrawnMap(DrawnLand):
+    endless = False
+
+    def __init__(
+        self, device: Device, quality: Quality, noise: moderngl.Texture, source: HeightTexture
+    ) -> None:
+        self.source, self._noise = source, noise
+        self._relit: list[Relit] = []
+        width, depth = size = source.grid.size
+        stride = 1 << max(0, math.ceil(math.log2((max(size) - 1) / quality.shadow_cells)))
+        with device.all_or_none():
+            cells = width - 1, depth - 1
+            self.lightmaps = Lightmaps(device, size, stride, MIPMAPS, cells, endless=False)
+            self.shadows = Shadows(device, self.lightmaps, size)
+        self.replaced()
+
+    @property
+    def ground(self) -> Grid:
+        return self.source.grid
+
+    @property
+    def reference(self) -> Grid:
+        return self.source.grid
+
+    @property
+    def heights(self) -> moderngl.Texture:
+        return self.source.texture
+
+    @property
+    def height_range(self) -> Pair:
+        return self.source.grid.height_range
+
+    @property
+    def width(self) -> float:
+        return max(self.source.grid.extent)
+
+    def replaced(self) -> None:
+        """Note that all the heights have changed, and perhaps the cells' size."""
+        grid, self.edition = self.ground, object()
+        self._layer = Layer(0, (0, 0, *grid.size), (0, 0), grid.cell_size)
+        self._stale = [self._layer.window]
+
+    def touch(self, area: Area) -> None:
+        """Note that these heights have changed. Their lighting is redone when it is next needed."""
+        areas, hull = [*self._stale, area], area
+        for each in self._stale:
+            hull = layers.union(hull, each)
+        apart = len(areas) <= MAX_STALE_AREAS and sum(map(texels, areas)) < texels(hull)
+        self._stale = areas if apart else [hull]
+
+    def take_relit(self) -> list[Relit]:
+        relit, self._relit = self._relit, []
+        return relit
+
+    def quadtree(self, quads: int) -> Quadtree:
+        return Quadtree.of_map(self.ground, quads, self.floor)
+
+    def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
+        return (False for _ in self._light(sun))
+
+    def update(self, view: View, sun: Sun | None) -> None:
+        for _ in self._light(sun):
+            pass
+
+    def _light(self, sun: Sun | None) -> Iterator[None]:
+        layer, height_range = self._layer, self.height_range
+        changes: list[Area | None] = []
+        for area in self._stale:
+            changes.append(
+                (yield from self.lightmaps.update(self.heights, self._noise, layer, area))
+            )
+        if not self.shadows.suit(layer, sun, height_range):
+            changes = [None]
+        for changed in changes:
+            redone = yield from self.shadows.sweep(layer, sun, height_range, changed)
+            self._relit.append(Relit(redone, 0))
+        self._stale = []

@@ -1,0 +1,118 @@
+"""The land itself, the walls round a map, and a brush's ring."""
+
+from collections.abc import Mapping
+from typing import get_args
+
+import moderngl
+import numpy as np
+
+from ..gpu import gl
+from ..gpu.device import Device
+from ..land.grid import Grid
+from ..land.ground import within
+from ..land.triangles import heights_at
+from . import atlas, level_of_detail, selector
+from .drawn_land import Relit
+from .frame import Frame
+from .level_of_detail import PatchArray
+from .look import Debug
+from .paint import PaintTextures
+from .patches import Patches
+from .view import View
+
+CLOSE_UP_CELLS, CLOSE_UP_PIXELS = 32, 20  # as in `close_up` of detail_noise.glsl
+_NONE: PatchArray = np.empty((0, 4), np.int32)
+
+
+class LandPass:
+    def __init__(self, device: Device, sharp_noise: moderngl.Texture, paint: PaintTextures) -> None:
+        self._device, self._sharp_noise, self._paint = device, sharp_noise, paint
+        self._selector = selector.Selector() if device.hardware else None
+        self.quads = selector.Selector.quads if device.hardware else atlas.QUADS
+        self._land, self._walls = (
+            Patches.grid(device, self.quads),
+            Patches.walls(device, self.quads),
+        )
+        self._atlas: atlas.Atlas | None = None
+        # This frame's patches: all, those with walls, and by how they are shaded.
+        self._all = self._border = self._per_pixel = self._near = self._far = _NONE
+        self._baked = False
+
+    def prepare(
+        self, frame: Frame, defines: Mapping[str, int], relit: list[Relit], lighting: object
+    ) -> None:
+        """Choose the patches, and light those that the atlas lacks."""
+        tree, view, rule, self._baked = frame.tree, frame.view, frame.coarseness, False
+        if self._selector is not None:
+            self._all, self._border = self._selector.choose(tree, view, rule)
+            self._per_pixel = self._all
+            return
+        ground = frame.land.ground
+        cull = isinstance(ground, Grid) and view.perspective and _is_above(ground, view)
+        found = selector.choose_sparingly(tree, view, rule, cull=cull)
+        self._all = self._per_pixel = patches = found.patches
+        self._border = patches[found.on_border]
+
+        if self._atlas is not None:
+            for each in relit:
+                self._atlas.invalidate(each)
+        # Facets, lines and a game's own pictures need more texels than the atlas has.
+        fine = any(defines[name] for name in ("FLAT", "DEBUG", "PICTURE", "TEXTURED"))
+        if fine or not frame.quality.baked or len(patches) > atlas.CAPACITY:
+            return
+        self._atlas, self._baked = self._atlas or atlas.Atlas(self._device), True
+        placed = self._atlas.place(frame, patches, lighting, defines)
+        far = found.distances / CLOSE_UP_CELLS if view.perspective else view.pixel * CLOSE_UP_PIXELS
+        near = np.broadcast_to(far < max(tree.cell_size), len(patches))
+        painted = near & self._paint.touches(patches) if defines["PAINTED"] else near & False
+        self._per_pixel, self._near, self._far = (
+            patches[painted],
+            placed[near & ~painted],
+            placed[~near],
+        )
+
+    def draw(self, frame: Frame, defines: Mapping[str, int]) -> None:
+        f, view, look = self._device.gl, frame.view, frame.look
+        f.Enable(gl.CULL_FACE)
+        f.switch(gl.DEPTH_CLAMP, not (view.clips_near or view.clips_far))
+        if len(self._per_pixel) or not self._baked:
+            debug = look.debug and get_args(Debug).index(look.debug)
+            self._land.draw("land/land", defines, self._per_pixel, debug=debug)
+        if self._baked and self._atlas is not None:
+            common = frame.defines | {"MULTISAMPLED": f.integers(gl.SAMPLE_BUFFERS)[0]}
+            inputs = {"atlas": self._atlas.texture, "sharp_noise": self._sharp_noise}
+            self._land.draw("land/from_atlas", common | {"NEAR": 1}, self._near, **inputs)
+            self._land.draw("land/from_atlas", common | {"NEAR": 0}, self._far, **inputs)
+        if look.walls and not frame.land.endless:
+            self._walls.draw("land/wall", frame.defines, self._border)
+        self._draw_ring(frame)
+
+    def _draw_ring(self, frame: Frame) -> None:
+        f, ring = self._device.gl, frame.look.ring
+        if ring is None:
+            self._land.draw("land/ring", frame.defines, _NONE)
+            return
+        (west, north), (cell_x, cell_z), radius = frame.anchor, frame.tree.cell_size, ring.radius
+        x, z = ring.x - west, ring.z - north
+        square = (
+            (x - radius) / cell_x,
+            (z - radius) / cell_z,
+            (x + radius) / cell_x,
+            (z + radius) / cell_z,
+        )
+        under = self._all[level_of_detail.overlapping(self._all, self.quads, square)]
+        f.DepthFunc(gl.LEQUAL)
+        f.DepthMask(False)
+        f.switch(gl.BLEND, True)
+        self._land.draw(
+            "land/ring", frame.defines, under, ring=(x - frame.eye[0], z - frame.eye[2], radius)
+        )
+        f.switch(gl.BLEND, False)
+        f.DepthMask(True)
+
+
+def _is_above(grid: Grid, view: View) -> bool:
+    (west, north), (across, down), (x, y, z) = grid.origin, grid.extent, np.array(view.eye)[:, None]
+    return bool(
+        within(x, z, west, north, west + across, north + down) and y > heights_at(grid, x, z)
+    )

@@ -1,0 +1,127 @@
+"""What is worked out from the heights alone: normals, ambient occlusion, and what casts shadows.
+
+None of it is redone for each frame, and after an edit only the edited part is. The work pauses
+after each piece, so that new land can be made ready over several frames.
+"""
+
+from collections.abc import Generator, Iterator
+from typing import Any
+
+import moderngl
+import numpy as np
+
+from ..checks import Doubles
+from ..gpu.device import Area, Device, bands, texels, whole
+from . import detail_noise, layers
+from .layers import Layer
+
+PIECE = 1 << 19  # texture fetches between two pauses, in software
+HARDWARE_PIECES = 256  # of those that a GPU does at once
+OCCLUSION_REACH = 0.03  # of the land's width
+LEAST_OCCLUSION_REACH, MOST_WORLD_OCCLUSION_REACH = 4, 32  # in texels, and in samples
+BROAD_NOISE_REPEATS = 1.3, 5.7, 0.137  # in the land's width; the last is for a World alone
+LEAST_NOISE_WIDTH = 128  # cells
+
+
+class Lightmaps:
+    """Textures laid out as the one of heights is, whose size is `size`.
+
+    `surface` has a texel for each sample, and `occluders` one for every `stride`th. `width` is the
+    land's size in cells, which noise and the occlusion's reach follow.
+    """
+
+    def __init__(
+        self,
+        device: Device,
+        size: tuple[int, int],
+        stride: int,
+        mipmaps: int,
+        width: tuple[int, int],
+        *,
+        endless: bool,
+    ) -> None:
+        self._device, self.stride, self._mipmaps = device, stride, mipmaps
+        self._width, self._endless = width, endless
+        unit = 1 << mipmaps
+        with device.all_or_none():
+            self.surface = device.texture(
+                (size[0] + -size[0] % unit, size[1] + -size[1] % unit), 4, "f1"
+            )
+            device.add_mipmaps(self.surface, mipmaps)
+            self.occluders = device.texture(layers.coarser((0, 0, *size), stride)[2:], 2, "f4")
+
+    def release(self) -> None:
+        self._device.free(self.surface, self.occluders)
+
+    def update(
+        self, heights: moderngl.Texture, noise: moderngl.Texture, layer: Layer, area: Area
+    ) -> Generator[None, None, Area]:
+        """Follow a change of heights in `area`. Returns the texels of `occluders` that changed."""
+        left, top, right, bottom = window = layer.window
+        inputs = {
+            "heights": heights,
+            "window": (left, top, right - 1, bottom - 1),
+            "cell": layer.spacing,
+        }
+        normals = self._with_padding(layers.overlap(layers.grown(area, 1), window), window)
+        more = {"detail_noise": noise, "noise": self._noise(layer), "level": layer.level}
+        yield from self._fill(self.surface, "lighting/normals.frag", normals, 8, inputs | more)
+        self._device.update_mipmaps(self.surface, self._mipmaps, normals)
+        yield
+
+        stride, reach = self.stride, self._occlusion_reach(layer)
+        around = layers.coarser(layers.overlap(layers.grown(area, reach + stride), window), stride)
+        more = {"stride": stride, "reach": reach}
+        fetches = 17 + (stride + 1) ** 2
+        yield from self._fill(
+            self.occluders, "lighting/occluders.frag", around, fetches, inputs | more
+        )
+        return around
+
+    def _with_padding(self, area: Area, window: Area) -> Area:
+        """The mipmaps take in texels past the last sample, which repeat it."""
+        unit = 1 << self._mipmaps
+        right, bottom = (area[i] + (-area[i] % unit) * (area[i] == window[i]) for i in (2, 3))
+        return layers.overlap((area[0], area[1], right, bottom), whole(self.surface))
+
+    def _occlusion_reach(self, layer: Layer) -> int:
+        """In the layer's samples."""
+        reach = round(OCCLUSION_REACH * max(self._width) / 2**layer.level)
+        if self._endless:
+            reach = min(reach, MOST_WORLD_OCCLUSION_REACH)
+        return max(reach, LEAST_OCCLUSION_REACH * self.stride)
+
+    def _noise(self, layer: Layer) -> Doubles:
+        """Worked out here in double precision, so that it is as fine anywhere in a World."""
+        cell_x, cell_z = layer.cell_size
+        across, down = (max(side, LEAST_NOISE_WIDTH) for side in self._width)
+        extent = max(across * cell_x, down * cell_z)
+        first, second, vast = (
+            (n * cell_x / extent, n * cell_z / extent) for n in BROAD_NOISE_REPEATS
+        )
+        rates = first, second, (1 / detail_noise.SIDE, 1 / detail_noise.SIDE), vast
+        step, (x, z) = 2**layer.level, layer.first
+        return np.array(
+            [(u * step, v * step, x * step * u % 1, z * step * v % 1) for u, v in rates]
+        )
+
+    def _fill(
+        self,
+        target: moderngl.Texture,
+        shader: str,
+        area: Area,
+        fetches: int,
+        inputs: dict[str, Any],
+    ) -> Iterator[None]:
+        program = self._device.program(
+            "include/fullscreen.vert", shader, {"ENDLESS": self._endless}
+        )
+        for band in pieces(self._device, area, fetches):
+            self._device.fill(target, program, inputs, band, fetches=fetches)
+            yield
+
+
+def pieces(device: Device, area: Area, fetches: int) -> Iterator[Area]:
+    """`area` in bands that each take a small part of a frame, at `fetches` for each texel."""
+    most = PIECE * (HARDWARE_PIECES if device.hardware else 1) // fetches
+    return bands(area, most) if texels(area) > most else iter([area])

@@ -1,0 +1,134 @@
+"""The land's shadows, as the height below which each point is shaded.
+
+That height is swept away from the sun, several times as far with each pass, over a grid whose size
+does not grow with the map. Any point, on the ground or above it, then needs one look-up.
+"""
+
+import math
+from collections.abc import Generator
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from ..checks import Pair
+from ..gpu.device import Area, Device
+from . import layers
+from .layers import Layer, Sun
+from .lightmaps import Lightmaps, pieces
+
+SUN_RADIUS = 2.5  # degrees; larger than life, for soft edges
+TAPS = 6
+HEADROOM = 0.2  # of the relief, above and below: edits within it redo only their own shadows
+NO_SHADOW = 1e9  # a rise so steep that nothing reaches it
+
+
+class Sunward(NamedTuple):
+    """A step towards the sun: one whole sample along one axis, so that no ridge is stepped over."""
+
+    step: Pair
+    rises: Pair  # of a ray to the sun's lower edge, and to its upper edge
+
+
+@lru_cache(maxsize=4)
+def sunward(sun: Sun | None, cell_size: Pair) -> Sunward:
+    if sun is None:
+        return Sunward((1.0, 0.0), (NO_SHADOW * cell_size[0],) * 2)
+    turn = math.radians(sun[0])
+    x, z = math.sin(turn) / cell_size[0], -math.cos(turn) / cell_size[1]
+    run = 1 / max(abs(x), abs(z))
+    lower, upper = (
+        run * math.tan(math.radians(min(max(sun[1] + limb, 0.01), 89.9)))
+        for limb in (-SUN_RADIUS, SUN_RADIUS)
+    )
+    return Sunward((x * run, z * run), (lower, upper))
+
+
+class Shadows:
+    """`texture` is laid out as the occluders are. No layer has more samples than `largest`."""
+
+    def __init__(self, device: Device, lightmaps: Lightmaps, largest: tuple[int, int]) -> None:
+        self._device, self._occluders, self._stride = device, lightmaps.occluders, lightmaps.stride
+        scratch = layers.coarser((0, 0, *largest), self._stride)[2:]
+        with device.all_or_none():
+            self.texture = device.texture(self._occluders.size, 4, "f4")
+            self._pair = [device.texture(scratch, 4, "f4") for _ in range(2)]
+
+    def release(self) -> None:
+        self._device.free(self.texture, *self._pair)
+
+    @staticmethod
+    def suit(layer: Layer, sun: Sun | None, height_range: Pair) -> bool:
+        """Whether the layer was last swept for this sun, and far enough for these heights."""
+        if layer.swept_for is None:
+            return False
+        swept_sun, (low, high) = layer.swept_for
+        return swept_sun == sun and low <= height_range[0] and height_range[1] <= high
+
+    def sweep(
+        self,
+        layer: Layer,
+        sun: Sun | None,
+        height_range: Pair,
+        changed: Area | None = None,
+        parent: Layer | None = None,
+    ) -> Generator[None, None, Area]:
+        """Redo the shadows of the `changed` occluders, or all. Returns the samples redone."""
+        grid = layers.coarser(layer.window, self._stride)
+        if changed is None or layer.swept_for is None or not self.suit(layer, sun, height_range):
+            (low, high), changed = height_range, grid
+            layer.swept_for, swept = (
+                None,
+                (low - HEADROOM * (high - low), high + HEADROOM * (high - low)),
+            )
+        else:
+            swept = layer.swept_for[1]
+        (x, z), rises = sunward(sun, layer.cell_size)
+        drops = [rise * (self._stride << layer.level) for rise in rises]
+        corner, whole = grid[:2], layers.moved(grid, -grid[0], -grid[1])
+        longest = min((swept[1] - swept[0]) / drops[0], max(whole))
+        passes = max(2, math.ceil(math.log(max(longest, 1), TAPS)))
+        changed = layers.moved(changed, -corner[0], -corner[1])
+        shaded = layers.overlap(_stretched(changed, -x * longest, -z * longest), whole)
+        casting = layers.overlap(_stretched(shaded, x * longest, z * longest), whole)
+
+        source, source_corner, known = self._occluders, corner, whole
+        for number in range(passes):
+            first, last, steps = number == 0, number == passes - 1, TAPS**number
+            target, area = (self.texture, shaded) if last else (self._pair[number % 2], casting)
+            target_corner = corner if last else (0, 0)
+            inputs: dict[str, Any] = {
+                "source": source,
+                "corners": (*target_corner, *source_corner),
+                "known": known,
+                "step": (x * steps, z * steps, first * min(self._stride, 2)),  # see light.glsl
+                "drop": (drops[0] * steps, drops[1] * steps),
+            }
+            seeded = first and parent is not None
+            if first and parent is not None:
+                inputs |= self._seed(layer, parent)
+            defines = {"TAPS": TAPS, "FIRST": first, "SEEDED": seeded}
+            program = self._device.program(
+                "include/fullscreen.vert", "lighting/shadow_height.frag", defines
+            )
+            for band in pieces(self._device, layers.moved(area, *target_corner), 2 * TAPS):
+                self._device.fill(target, program, inputs, band, fetches=2 * TAPS)
+                yield
+            source, source_corner, known = target, (0, 0), casting
+        layer.swept_for = sun, swept
+        left, top, right, bottom = (side * self._stride for side in layers.moved(shaded, *corner))
+        return layers.grown((left, top, right, bottom), 2 * self._stride)
+
+    def _seed(self, layer: Layer, parent: Layer) -> dict[str, Any]:
+        stride, (x, z) = self._stride, parent.offset
+        return {
+            "shadows": self.texture,
+            "to_parent": tuple(
+                (first / 2 + offset) / stride + 0.25
+                for first, offset in zip(layer.first, (x, z), strict=True)
+            ),
+            "parent": layers.coarser(parent.window, stride),
+        }
+
+
+def _stretched(area: Area, x: float, z: float) -> Area:
+    """All that an area passes over as it moves by (x, z), and what filtering blurs into that."""
+    return layers.grown(layers.union(area, layers.moved(area, round(x), round(z))), 4)

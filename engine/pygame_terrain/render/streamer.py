@@ -1,0 +1,157 @@
+"""Keeping a World's tiles round a moving focus, a little in each frame."""
+
+import time
+from collections.abc import Iterator
+from concurrent import futures
+
+from ..checks import Pair
+from ..land.world import World
+from . import layers, streaming
+from .fetching import Fetch, Fetched, fetch
+from .layers import Sun
+from .streaming import Levels, Window
+from .tiles import Tile, Tiles, edited_area
+
+NEAR_HORIZON = 0.6  # with less of the way to it covered, the coarsest level is made on the spot
+RETRY_SECONDS = 2.0
+
+
+class Streamer:
+    """One window is made in the background while the one before is lit in the spare tile."""
+
+    def __init__(self, world: World, levels: Levels, tiles: Tiles) -> None:
+        self.world, self._levels, self._tiles = world, levels, tiles
+        self.sun: Sun | None = None
+        self._fetch: Fetch | None = None
+        self._filling: tuple[Window, Iterator[None]] | None = None
+        self._behind: list[int] = []  # levels, in the order in which they get to catch up
+        self._retry_at: dict[int, float] = {}
+        self._has_failed = False
+
+    @property
+    def height_range(self) -> Pair:
+        ranges = [tile.height_range for tile in self._tiles] or [self.world.height_range]
+        return min(low for low, _ in ranges), max(high for _, high in ranges)
+
+    def show(self, world: World) -> None:
+        """Tiles of much the same land stay until they can be replaced. Others go at once."""
+        old, self.world = self.world, world
+        shared = min(len(old.steps), len(world.steps))
+        earlier = old.steps[: max(shared - 1, 1)]
+        if old.seed != world.seed or earlier != world.steps[: len(earlier)]:
+            self._tiles.by_level = [None] * len(self._tiles.by_level)
+            self._fetch = self._filling = None
+        if old.steps != world.steps:
+            self._retry_at, self._has_failed = {}, False
+
+    def reach_horizon(self, focus: Pair) -> None:
+        """See that there is land to draw, however far the focus has jumped."""
+        level = self._levels.top
+        top = self._tiles.by_level[level]
+        if top is not None and (
+            top.held.room(focus) >= NEAR_HORIZON * self._levels.radii[level] or self._waits(level)
+        ):
+            return
+        self._fetch = self._filling = None
+        try:
+            fetched = fetch(self.world, self._levels.first_window(level, focus))
+        except Exception as error:
+            if top is None:
+                raise
+            self._fail(level, error)
+        else:
+            for _ in self._install(fetched):
+                pass
+
+    def catch_up(self, radii: list[float], focus: Pair) -> Iterator[None]:
+        """Bring the tiles up to the World as it is now. Each shows out to its one of `radii`.
+
+        An edit in plain sight is made before the first pause. Then comes a tile to each pause.
+        """
+        for tile in list(self._tiles):
+            level = tile.layer.level
+            if tile.tried is self.world:
+                continue
+            area = edited_area(tile, self.world)
+            hidden = radii[level - 1] - (streaming.FADE_SAMPLES << level - 1) if level else 0
+            if area is not None and (
+                layers.is_empty(area) or _farthest(tile, area, focus) > hidden
+            ):
+                self._bring_up(tile)
+            elif level not in self._behind:
+                self._behind.append(level)
+        while self._behind:
+            waiting = self._tiles.by_level[self._behind.pop(0)]
+            if waiting is not None and waiting.tried is not self.world:
+                self._bring_up(waiting)
+                yield
+
+    def stream(self, focus: Pair, velocity: Pair) -> Iterator[bool]:
+        """Work towards full detail in pieces. True means that the next must wait for a fetch."""
+        while True:
+            if self._fetch is not None and self._fetch.window.room(focus) < 0:
+                self._fetch = None
+            if self._filling is None and self._fetch is not None and self._fetch.future.done():
+                done, self._fetch = self._fetch, None
+                try:
+                    self._filling = done.window, self._install(done.future.result())
+                except Exception as error:
+                    self._fail(done.window.level, error)
+            if self._fetch is None and (window := self._next_window(focus, velocity)):
+                self._fetch = Fetch(self.world, window)
+            if self._filling is not None:
+                (window, pieces), self._filling = self._filling, None  # which a failure leaves so
+                if next(pieces, True) is None:
+                    self._filling = window, pieces
+                yield False
+            elif self._fetch is not None:
+                yield True
+            else:
+                return
+
+    def finish(self, focus: Pair) -> None:
+        """Block until every level has its whole radius, of the World as it is now."""
+        self._retry_at, self._has_failed = {}, False
+        self.reach_horizon(focus)
+        for tile in list(self._tiles):
+            if tile.tried is not self.world:
+                self._bring_up(tile)
+        for waiting in self.stream(focus, (0, 0)):
+            if waiting and self._fetch is not None:
+                futures.wait([self._fetch.future])
+
+    def _next_window(self, focus: Pair, velocity: Pair) -> Window | None:
+        held = [tile.held if tile else None for tile in self._tiles.by_level]
+        busy = self._filling[0].level if self._filling else None
+        wanted = self._levels.wanted(held, focus, velocity)
+        return next((w for w in wanted if w.level != busy and not self._waits(w.level)), None)
+
+    def _install(self, fetched: Fetched) -> Iterator[None]:
+        tile = yield from self._tiles.fill(fetched)
+        self._tiles.by_level[tile.layer.level], old = tile, self._tiles.by_level[tile.layer.level]
+        redone = self._tiles.sweep(tile, self.sun, self.height_range, None)
+        if old is not None and old.shows is not tile.shows:
+            self._tiles.note_relit(tile, redone)
+        self._bring_up(tile)
+
+    def _bring_up(self, tile: Tile) -> None:
+        if tile.shows is self.world:
+            tile.tried, tile.held = self.world, tile.held._replace(stale=False)
+        elif (changed := self._tiles.catch_up(tile, self.world)) is not None:
+            self._tiles.relight(tile, changed, self.sun, self.height_range)
+
+    def _waits(self, level: int) -> bool:
+        return time.monotonic() < self._retry_at.get(level, 0)
+
+    def _fail(self, level: int, error: Exception) -> None:
+        """The game hears of the first failure. The level is tried again now and then."""
+        self._retry_at[level] = time.monotonic() + RETRY_SECONDS
+        if not self._has_failed:
+            self._has_failed = True
+            raise error
+
+
+def _farthest(tile: Tile, area: tuple[int, int, int, int], focus: Pair) -> float:
+    left, top, right, bottom = tile.layer.cells(area)
+    x, z = max(focus[0] - left, right - focus[0]), max(focus[1] - top, bottom - focus[1])
+    return float((x * x + z * z) ** 0.5)

@@ -1,0 +1,100 @@
+"""Which windows of a World the view needs, and in what order. No GL.
+
+Each level has one square window round the focus, with as many samples as the next coarser one, so
+half as wide. It is shown out to a radius, and fades into that next one over the last FADE_SAMPLES.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ..checks import Pair
+from .drawn_land import MAX_LAYERS
+
+HORIZON_SPANS = 8
+HORIZON_SAMPLES = 128  # at most, of the coarsest level
+FADE_SAMPLES = 48  # as in ground.glsl
+RADIUS = 0.39  # of a window's side; the rest is room to move in
+MARGIN = 16  # samples along a window's border, whose lighting lacks what lies beyond
+ALIGNMENT = 16  # of a window's first sample, so that its mipmaps and shadows fall as before
+FIRST_SIDE, FIRST_TOP_SIDE = 192, 320  # of a level's first window, which should come quickly
+SCANT = 0.3  # of a level's radius: with less, the coarsest such level comes first
+LEAD_SECONDS, WARNING_SECONDS = 1.0, 0.4  # windows lie ahead of a moving focus, and come early
+OUTRUN_SECONDS = 0.4  # a level whose radius is crossed faster than this is not worth making
+
+
+class Window(NamedTuple):
+    level: int
+    left: int
+    top: int
+    side: (
+        int  # one less than a multiple of ALIGNMENT, so that every second sample includes the last
+    )
+
+    def room(self, focus: Pair) -> float:
+        """How far from `focus`, in its own samples, it can be shown. The focus is in cells."""
+        x, z = focus[0] / (1 << self.level) - self.left, focus[1] / (1 << self.level) - self.top
+        return min(x, z, self.side - 1 - x, self.side - 1 - z) - MARGIN
+
+
+class Held(NamedTuple):
+    """What a level has now."""
+
+    window: Window
+    spoiled: int  # samples along the border that a filter could not get right
+    stale: bool  # it shows an earlier World, and cannot be brought up to date where it lies
+
+    def room(self, focus: Pair) -> float:
+        return self.window.room(focus) - self.spoiled
+
+
+class Levels:
+    """The levels of a World with this `span`, whose windows have at most `side` samples a side."""
+
+    def __init__(self, span: int, side: int) -> None:
+        self.top = min(
+            max(math.ceil(math.log2(HORIZON_SPANS * span / HORIZON_SAMPLES)), 0), MAX_LAYERS - 1
+        )
+        self.horizon = min(
+            max(HORIZON_SPANS * span, HORIZON_SAMPLES), HORIZON_SAMPLES << self.top
+        )  # cells
+        self.side, self.radius = side, int(RADIUS * side)
+        self._leeway = side // 2 - 1 - MARGIN - ALIGNMENT // 2 - self.radius
+        # In each level's own samples. The coarsest has no other to fade into.
+        self.radii = [
+            min(self.radius, self.horizon / 2**level + FADE_SAMPLES * (level < self.top))
+            for level in range(self.top + 1)
+        ]
+
+    def first_window(self, level: int, focus: Pair) -> Window:
+        return _around(focus, level, FIRST_TOP_SIDE if level == self.top else FIRST_SIDE)
+
+    def full_window(self, level: int, focus: Pair, velocity: Pair = (0, 0)) -> Window:
+        spare = int(2 * (self.radius - self.radii[level])) // ALIGNMENT * ALIGNMENT
+        return _around(self._ahead(level, focus, velocity, LEAD_SECONDS), level, self.side - spare)
+
+    def wanted(self, held: Sequence[Held | None], focus: Pair, velocity: Pair) -> list[Window]:
+        """The windows to make, the most pressing first. `velocity` is in cells a second."""
+        scant, stale, short = [], [], []
+        for level, (has, radius) in enumerate(zip(held, self.radii, strict=True)):
+            if level < self.top and math.hypot(*velocity) * OUTRUN_SECONDS > radius * 2**level:
+                continue
+            soon = self._ahead(level, focus, velocity, WARNING_SECONDS)
+            share = 0 if has is None else min(has.room(soon), has.room(focus)) / radius
+            if has is None or has.room(focus) < min(SCANT * radius, FADE_SAMPLES):
+                scant.append(self.first_window(level, focus))
+            elif has.stale:
+                stale.append(self.full_window(level, focus, velocity))
+            elif share < 1:
+                short.append((share, self.full_window(level, focus, velocity)))
+        return scant[::-1] + stale + [window for _, window in sorted(short)]
+
+    def _ahead(self, level: int, focus: Pair, velocity: Pair, seconds: float) -> Pair:
+        most = self._leeway * 2**level
+        x, z = (min(max(speed * seconds, -most), most) for speed in velocity)
+        return focus[0] + x, focus[1] + z
+
+
+def _around(middle: Pair, level: int, side: int) -> Window:
+    left, top = (round((at / 2**level + 1 - side / 2) / ALIGNMENT) * ALIGNMENT for at in middle)
+    return Window(level, left, top, side - 1)

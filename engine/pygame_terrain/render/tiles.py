@@ -1,0 +1,173 @@
+"""A World's layers on the GPU: a tile of the textures for each level, and one to fill meanwhile."""
+
+import math
+from collections.abc import Generator, Iterator
+
+import moderngl
+import numpy as np
+
+from ..checks import Heights, Pair
+from ..gpu import filters
+from ..gpu.device import Area, Device, bands, texels
+from ..land.world import World
+from . import layers
+from .drawn_land import Relit
+from .fetching import Fetched
+from .layers import Layer, Sun
+from .lightmaps import Lightmaps
+from .shadows import Shadows
+from .streaming import Held, Levels
+
+COLUMNS = 4
+MIPMAPS, SHADOW_STRIDE = 3, 2
+UPLOAD = 1 << 18  # samples sent at a time
+LARGEST_EDIT = 256**2  # samples; a larger one is fetched in the background
+
+
+class Tile:
+    def __init__(self, slot: int, layer: Layer, fetched: Fetched) -> None:
+        self.slot, self.layer, self.fetched = slot, layer, fetched
+        self.shows = fetched.world  # filters and edits change it, where it lies
+        self.height_range = fetched.height_range
+        self.held = Held(fetched.window, spoiled=0, stale=False)
+        self.tried: World | None = None  # the last World that it was brought up to, if it could be
+
+
+class Tiles:
+    def __init__(self, device: Device, noise: moderngl.Texture, levels: Levels, span: int) -> None:
+        self._device, self._noise, self._side = device, noise, levels.side
+        self._slots, side = levels.top + 2, levels.side
+        size = side * min(self._slots, COLUMNS), side * math.ceil(self._slots / COLUMNS)
+        device.check_size(size, "a World's layers at this quality")
+        with device.all_or_none():
+            self.heights = device.texture(size, 1, "f4")
+            # Less one, as a window is: every second texel then includes the last.
+            self.lightmaps = Lightmaps(
+                device,
+                (size[0] - 1, size[1] - 1),
+                SHADOW_STRIDE,
+                MIPMAPS,
+                (span, span),
+                endless=True,
+            )
+            self.shadows = Shadows(device, self.lightmaps, (side - 1, side - 1))
+        self.by_level: list[Tile | None] = [None] * (levels.top + 1)
+        self.relit: list[Relit] = []
+
+    def __iter__(self) -> Iterator[Tile]:
+        """The finest first."""
+        return filter(None, self.by_level)
+
+    def fill(self, fetched: Fetched) -> Generator[None, None, Tile]:
+        """Send and light a window, in pieces, in the tile that is spare."""
+        slot = min(set(range(self._slots)) - {tile.slot for tile in self})
+        (level, first_x, first_z, side), (row, column) = fetched.window, divmod(slot, COLUMNS)
+        window = layers.moved((0, 0, side, side), column * self._side, row * self._side)
+        layer = Layer(level, window, (first_x, first_z), fetched.world.cell_size)
+        for left, top, _, bottom in bands(window, UPLOAD):
+            self._write(fetched.samples[top - window[1] : bottom - window[1]], left, top)
+            yield
+        yield from self.lightmaps.update(self.heights, self._noise, layer, window)
+        return Tile(slot, layer, fetched)
+
+    def sweep(self, tile: Tile, sun: Sun | None, height_range: Pair, changed: Area | None) -> Area:
+        """All at once, since the tiles share the sweep's textures. Returns the texels redone."""
+        parent = next(
+            (other.layer for other in self if other.layer.level == tile.layer.level + 1), None
+        )
+        return _finish(self.shadows.sweep(tile.layer, sun, height_range, changed, parent))
+
+    def relight(self, tile: Tile, area: Area, sun: Sun | None, height_range: Pair) -> None:
+        changed = _finish(self.lightmaps.update(self.heights, self._noise, tile.layer, area))
+        redone = self.sweep(tile, sun, height_range, changed)
+        self.note_relit(tile, redone)
+
+    def note_relit(self, tile: Tile, area: Area) -> None:
+        self.relit.append(Relit(tile.layer.cells(area), tile.layer.level))
+
+    def catch_up(self, tile: Tile, world: World) -> Area | None:
+        """Make a tile's heights `world`'s, or mark it stale. Returns the texels that changed."""
+        tile.tried, changed = world, None
+        if (area := edited_area(tile, world)) is not None:
+            if layers.is_empty(area) or texels(area) <= LARGEST_EDIT:
+                changed = self._edit(tile, world, area)
+        elif self._filter(tile, tile.shows, world) or self._filter(tile, tile.fetched.world, world):
+            changed = tile.layer.window
+        tile.held = tile.held._replace(stale=changed is None)
+        if changed is not None:
+            tile.shows = world
+        return None if changed is None or layers.is_empty(changed) else changed
+
+    def _edit(self, tile: Tile, world: World, area: Area) -> Area:
+        (left, top, right, bottom), (x, z), fetched = area, tile.layer.offset, tile.fetched
+        if not layers.is_empty(area):
+            samples = world._samples(
+                tile.layer.level, left - x, top - z, right - left, bottom - top
+            )
+            self._write(samples, left, top)
+            low, high = tile.height_range
+            tile.height_range = min(low, float(samples.min())), max(high, float(samples.max()))
+            if tile.shows is fetched.world:
+                left, top, right, bottom = layers.moved(
+                    area, *(-at for at in tile.layer.window[:2])
+                )
+                fetched.samples[top:bottom, left:right] = samples
+        if tile.shows is fetched.world:
+            tile.fetched = fetched._replace(world=world, height_range=tile.height_range)
+        return area
+
+    def _filter(self, tile: Tile, start: World, world: World) -> bool:
+        """Run, in fragment shaders, the filters that lead from `start` to `world`, if any do."""
+        level, side, (left, top, _, _) = (
+            tile.layer.level,
+            tile.fetched.window.side,
+            tile.layer.window,
+        )
+        found = world._filters_since(start, level)
+        spoiled = tile.held.spoiled if start is tile.shows else 0
+        if found is None or spoiled + found[1] > side // 4:
+            return False
+        passes, reach = world._filters_since(start, level, side - 2 * found[1]) or found
+        if start is not tile.shows:
+            self._write(tile.fetched.samples, left, top)
+        if passes:
+            area, inside = (left, top, side, side), (left + reach, top + reach)
+            filters.filter_area(
+                self._device, self.heights, area, passes, self.heights, inside, reach
+            )
+        # A filter may sharpen. Reading the result back would stall, so the reference area tells.
+        (low, high), was, now = (
+            tile.fetched.height_range,
+            tile.fetched.world.height_range,
+            world.height_range,
+        )
+        tile.height_range = low + 2 * min(now[0] - was[0], 0), high + 2 * max(now[1] - was[1], 0)
+        tile.held = tile.held._replace(spoiled=spoiled + reach)
+        return True
+
+    def _write(self, samples: Heights, left: int, top: int) -> None:
+        depth, width = samples.shape
+        self.heights.write(np.ascontiguousarray(samples), (left, top, width, depth))
+
+
+def edited_area(tile: Tile, world: World) -> Area | None:
+    """The tile's texels in which `world` may differ from what it shows, if only edits differ."""
+    if (found := world._edited_since(tile.shows)) is None:
+        return None
+    left, top, width, depth = found
+    if not (width and depth):
+        return 0, 0, 0, 0
+    area = layers.coarser((left, top, left + width, top + depth), 2**tile.layer.level)
+    reach = 1 if tile.layer.level else 0  # a coarse sample stands for those around it
+    return layers.overlap(
+        layers.moved(layers.grown(area, reach), *tile.layer.offset), tile.layer.window
+    )
+
+
+def _finish(work: Generator[None, None, Area]) -> Area:
+    try:
+        while True:
+            next(work)
+    except StopIteration as done:
+        area: Area = done.value
+        return area

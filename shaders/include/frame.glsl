@@ -1,0 +1,83 @@
+// What every pass of a frame may read. Each section is a named tuple in render/frame.py.
+//
+// Positions are in scene space: world units from an anchor near the eye, so that floats hold them
+// however far the land is from the origin. Those called `from_eye` are relative to the eye.
+
+layout(std140) uniform Frame {
+    // CameraValues
+    mat4 view_projection;  // of positions from the eye
+    mat3 ray_starts;       // times (x, y, 1) on the screen
+    mat3 ray_headings;
+    vec3 eye;
+    float pixel_size;  // at a distance of 1 in perspective, else everywhere
+    vec3 camera_right;
+    bool perspective;
+    vec3 camera_up;
+    vec3 camera_forward;
+    ivec2 eye_sample;    // the sample nearest to the eye
+    vec3 to_eye_sample;  // from the eye to that sample, at height 0
+    vec2 coarseness;     // a quad may be x * distance + y cells wide
+    float haze_start;
+
+    // TimeValues
+    float time;  // in seconds, going back to 0 every hour
+    vec4 ripple_drift;
+
+    // LandValues
+    vec2 cell;
+    ivec2 last_sample;  // of a map
+    int top_level;
+    float land_width;  // a map's longer side, or a World's span
+    float land_top;
+    float floor_level;
+    vec2 heights_texel;  // one over each texture's size
+    vec2 surface_texel;
+    vec2 shadows_texel;
+    float shadow_stride;    // in samples
+    vec4 noise_origins[3];  // the anchor's place in each layer of detail noise
+
+    // StreamValues
+    vec2 focus;  // what a World streams round, in cells
+    float horizon;
+    ivec4 layer_offsets[12];  // from a layer's samples to its texels
+    vec4 fade_starts[3];      // for each layer, in cells from the focus
+
+    // LightValues
+    vec3 sun_direction;  // towards it
+    float sun_glow;      // 0 under water
+    vec3 sunlight;
+    float haze_density;
+    vec3 skylight;
+    float cloud_cover;
+    vec3 zenith_color;
+    float water_level;  // very low if there is none
+    vec3 horizon_color;
+    vec3 water_color;  // of deep water, lit
+    vec2 sunward;      // one sample along the nearer axis
+    float sunward_rise;
+
+    // PaletteValues
+    vec2 to_share;   // takes a height to a share of the relief, from the shore up
+    vec2 to_column;  // and that to the palette's table
+    vec3 backdrop_color;
+    float relief;
+    vec4 texture_tints[16];    // colour, and repeats to a world unit
+    vec4 texture_origins[16];  // the anchor's place in each
+
+    // PaintValues
+    ivec2 page_offset;  // from the pages of scene space to the page table's texels
+    vec4 paint_tints[64];   // colour and mottle
+    vec4 paint_styles[64];  // strata, and the layer of its texture or -1
+};
+
+vec4 project(vec3 position) {
+    return view_projection * vec4(position - eye, 1.0);
+}
+
+float pixels_per_unit(vec3 position) {
+    return 1.0 / (pixel_size * (perspective ? max(distance(position, eye), 1e-12) : 1.0));
+}
+
+vec3 toward_eye(vec3 position) {
+    return perspective ? normalize(eye - position) : -camera_forward;
+}
