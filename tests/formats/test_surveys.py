@@ -9,7 +9,7 @@ import pytest
 import rasterio
 import rasterio.shutil
 import tifffile
-from PIL import Image
+from PIL import Image, PngImagePlugin
 from rasterio.crs import CRS
 from rasterio.transform import Affine
 
@@ -268,6 +268,27 @@ def test_other_surveys(tmp_path, without_extra, suffix, driver):
     without_extra()
     with pytest.raises(pt.FormatError, match=r"pip install .pygame-terrain\[formats\]"):
         pt.Heightmap.load(path)
+
+
+def test_a_raw_file_with_a_header_beside_it(tmp_path, without_extra):
+    values = hills(65).apply(pt.Normalize(0, 8000)).heights.astype("u2")
+    path = write(tmp_path / "a.raw", values, crs="EPSG:32611", driver="ENVI")
+    assert pt.Heightmap.load(path) == pt.Heightmap(values, cell_size=(30, 20))
+    without_extra()
+    with pytest.warns(UserWarning, match=r"\.hdr beside it is not read: pip install"):
+        pt.Heightmap.load(path)
+
+
+def test_our_picture_resized_in_an_editor_is_warned_of(tmp_path):
+    pt.Heightmap(HEIGHTS, cell_size=8).save(path := tmp_path / "a.png")
+    with Image.open(path) as image:
+        (text := PngImagePlugin.PngInfo()).add_text(*image.text.popitem())
+        image.resize((10, 8), Image.NEAREST).save(path, pnginfo=text)
+    with pytest.warns(UserWarning, match="resampled.*give cell_size"):
+        pt.Heightmap.load(path)
+    assert np.allclose(
+        pt.Heightmap.load(path, cell_size=16).heights, HEIGHTS[1::2, 1::2], atol=0.01
+    )
 
 
 def test_dted(tmp_path):

@@ -25,7 +25,7 @@ from .units import Units
 _BARE = "EHdr", "ENVI"  # samples alone, with a .hdr beside them
 DRIVERS = {
     **dict.fromkeys((".dt0", ".dt1", ".dt2"), ("DTED",)),
-    **dict.fromkeys((".bil", ".bip", ".bsq", ".flt", ".dat", ".envi"), _BARE),
+    **dict.fromkeys((".bil", ".bip", ".bsq", ".flt", ".dat", ".envi", ".raw"), _BARE),
     **dict.fromkeys((".hf2", ".hfz"), ("HF2",)),
     ".bt": ("BT",),
     ".dem": ("USGSDEM", *_BARE),

@@ -80,11 +80,11 @@ def _reconcile(samples: Samples, label: dict[str, Any], grid: Transform | None) 
         full_scale = 255 if label["dtype"] == "uint8" else 65535
         if values.dtype.name != "uint8" and 1 < values.max() <= full_scale:
             samples.full_scale = full_scale
-        samples.doubts.append("its sample type has been changed: check it, or give height_range")
+        samples.doubts.append(
+            "its sample type has been changed: if its heights are wrong, give height_range"
+        )
     width, depth = label.get("size", (0, 0))
-    if grid is None and width and (depth, width) != values.shape[:2]:
-        samples.doubts.append("it has been cropped or resampled since we wrote it: give cell_size")
-    elif grid and not samples.survey.names_system:
+    if grid and not samples.survey.names_system:
         (dx, dz), (west, north) = label["cell_size"], samples.origin
         if 0 <= grid.x < width * dx and 0 <= -grid.y < depth * dz:  # cropped
             samples.origin = west + grid.x, north - grid.y

@@ -12,7 +12,7 @@ from typing import IO, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
+from .. import checks, extras
 from ..arrays import strips
 from ..checks import Heights, Pair
 from ..errors import FormatError
@@ -75,8 +75,10 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
         if count == void.size:
             raise FormatError("all its samples are voids: check nodata, or use another file")
         heights = _heights(samples, void, request.height_range)
+    remedies = [f"give {name}" for name, value in options.items() if value is not None]
     for doubt in samples.doubts:
-        warnings.warn(f"{request.path}: {doubt}", stacklevel=3)
+        if not any(remedy in doubt for remedy in remedies):
+            warnings.warn(f"{request.path}: {doubt}", stacklevel=3)
     if request.height_range and samples.height_range is None:
         warnings.warn(
             f"{request.path}: its values are the heights, so height_range is not used; "
@@ -155,7 +157,7 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
     fallback: Reader | None = gdal.read if suffix in gdal.DRIVERS else None
     bare = request.size and suffix in ("", ".bin", ".bytes")
     if suffix in raw.TYPES or request.dtype is not None:
-        fallback = raw.read
+        fallback = _read_bare
     try:
         if archives.is_archive(file, head):
             return _read_archive(file, request, nesting)
@@ -173,6 +175,18 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
         "it is not PNG, TGA, BMP, JPEG, WebP, PGM, TIFF, EXR, .asc, .npy, .npz or a survey that we "
         "know: if it holds bare samples, give its size and dtype"
     )
+
+
+def _read_bare(file: IO[bytes], request: Request) -> Samples:
+    """A .raw file with a survey's header beside it is a survey, unless options describe it."""
+    told = request.size or request.height_range or request.dtype is not None
+    if told or not sidecars.has_header(request):
+        return raw.read(file, request)
+    if extras.find("rasterio"):
+        return gdal.read(file, request)
+    samples = raw.read(file, request)
+    samples.doubts.append(f"the .hdr beside it is not read: {extras.install_line('formats')}")
+    return samples
 
 
 def _read_archive(file: IO[bytes], request: Request, nesting: int) -> Samples:

@@ -54,6 +54,17 @@ def consult(samples: Samples, request: Request) -> None:
             samples.known = tiff.read_mask(file, samples.values.shape[:2])
 
 
+def has_header(request: Request) -> bool:
+    """Whether it is a .raw file that ENVI's or ESRI's kind of .hdr describes."""
+    path = request.path
+    names = (
+        (path.with_suffix(".hdr"), _with_tail(path, ".hdr"))
+        if path.suffix.lower() == ".raw"
+        else ()
+    )
+    return any(re.search(r"(?im)\AENVI|^ncols\b", _text(request, name)) for name in names)
+
+
 def fingerprint(request: Request) -> int:
     """Of the files beside this one that would give it units; 0 if there are none."""
     names = request.path.with_suffix(".prj"), _with_tail(request.path, ".aux.xml")

@@ -13,11 +13,14 @@ LARGEST_DEGREES = 0.05  # with no units named, a finer grid at a likely place is
 def settle(samples: Samples, request: Request) -> None:
     """Apply `samples.survey`."""
     survey = samples.survey
+    size = list(samples.values.shape[1::-1])
+    if survey.transform is None and samples.label.get("size", size) != size:
+        samples.doubts.append("it has been cropped or resampled since we wrote it: give cell_size")
     if survey.transform is None and not survey.names_system:
         return
     _scale_heights(samples, survey)
     if survey.transform is None:
-        if request.cell_size is None and samples.cell_size is None:
+        if samples.cell_size is None:
             samples.doubts.append("it is placed on the globe, but not by a grid: give cell_size")
         return
     if request.cell_size is None:

@@ -115,7 +115,9 @@ def write_heights(
         values = _quantised(heights, own, span, stored)
     elif height_range is not None:
         raise ValueError(f"this {suffix} would hold the heights themselves: leave height_range out")
-    label = samples.label(span, cell_size, origin)
+    # The size shows later if an editor has resized it. TGA has no room for that.
+    more = {} if suffix == ".tga" else {"size": heights.shape[::-1]}
+    label = samples.label(span, cell_size, origin, **more)
     if suffix in PICTURES:
         pictures.write(PICTURES[suffix], file, values, label)
     elif suffix in (".tif", ".tiff"):
