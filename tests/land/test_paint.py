@@ -41,7 +41,7 @@ def test_coverage_is_that_of_blending(land):
     ):
         brush = pt.Brush.along(points * (250, 100) - (100, 0), 25, 0.9, hardness=0.3)
         paint.swap(paint.stroke(material, brush))
-        expected += brush._weights(x, z) * ((material is not None) - expected)
+        expected = (expected + brush._weights(x, z) * (1 - expected if material else -1)).clip(0)
     np.testing.assert_allclose(paint.coverage(x, z), expected, atol=0.025)
 
 
@@ -60,7 +60,8 @@ def test_texels_keep_their_rules_under_any_painting():
     random, texels = np.random.default_rng(1), pages.bare()[:32]
     for index in random.integers(0, 6, 200).tolist():
         weights = (random.random(texels.shape[:2]) ** 3 * 256).astype(np.uint16)
-        before, texels = texels, pages.over(texels, index, weights)
+        before = texels
+        texels = pages.over(texels, index, weights) if index else pages.rubbed(texels, weights)
         first, a, second, b = np.moveaxis(texels, -1, 0).astype(int)
         assert ((a >= b) & (a + b <= 255) & ((first != second) | (a == 0))).all()
         assert (((first == 0) == (a == 0)) & ((second == 0) == (b == 0))).all()
@@ -77,6 +78,14 @@ def test_faint_dabs_add_up_to_a_full_coat_and_rub_out_wholly():
             dab(paint, material, 0, 20, 4 if material else 6, 0.05, hardness=1)
         assert list(paint.materials.values()) == left
     assert not paint.pages
+
+
+@pytest.mark.parametrize("options", [{}, {"hardness": 1}, {"strength": 0.4}, {"shape": np.eye(3)}])
+def test_the_same_brush_rubs_out_all_that_it_painted(options):
+    paint = Paint(MAP)
+    for material in RED, None:
+        assert dab(paint, material, 0, 20, 9, **options)
+    assert not paint
 
 
 def test_a_stroke_costs_its_pages_once_and_comes_back_whole():

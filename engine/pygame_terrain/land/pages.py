@@ -50,7 +50,7 @@ def bare() -> Texels:
 
 
 def over(texels: Texels, index: int, weights: NDArray[np.uint16]) -> Texels:
-    """`texels` moved `weights / FULL` of the way to one material, or for index 0 to none.
+    """`texels` moved `weights / FULL` of the way to one material.
 
     What is covered rounds down, so that even the faintest dabs add up to a full coat.
     """
@@ -59,15 +59,23 @@ def over(texels: Texels, index: int, weights: NDArray[np.uint16]) -> Texels:
     palette = (FULL - a - b) * left // FULL
     a = a * left // FULL * (first != index)
     b = b * left // FULL * (second != index)
-    if index:
-        new = FULL - palette - a - b
-        first, a, b = np.where(a > 0, first, second), np.where(a > 0, a, b), b * (a > 0)
-        if (crowded := (b > 0) & (new > 0)).any():
-            a[crowded], b[crowded], new[crowded] = _two_of(a[crowded], b[crowded], new[crowded])
-        second, b = np.where(new > 0, np.uint16(index), second), b + new
+    new = FULL - palette - a - b
+    first, a, b = np.where(a > 0, first, second), np.where(a > 0, a, b), b * (a > 0)
+    if (crowded := (b > 0) & (new > 0)).any():
+        a[crowded], b[crowded], new[crowded] = _two_of(a[crowded], b[crowded], new[crowded])
+    second, b = np.where(new > 0, np.uint16(index), second), b + new
     swap = (b > a) | ((b == a) & (second == texels[..., 0]))  # a tie keeps its order
     first, second = np.where(swap, second, first), np.where(swap, first, second)
     a, b = np.maximum(a, b), np.minimum(a, b)
+    return np.stack([first * (a > 0), a, second * (b > 0), b], axis=-1).astype(np.uint8)
+
+
+def rubbed(texels: Texels, weights: NDArray[np.uint16]) -> Texels:
+    """`texels` with `weights` less paint, so that a brush takes off all that it once laid on."""
+    first, a, second, b = np.moveaxis(texels, -1, 0).astype(np.uint16, order="C")
+    left = a + b - np.minimum(weights, a + b)
+    b = b * left // np.maximum(a + b, 1)
+    a = left - b
     return np.stack([first * (a > 0), a, second * (b > 0), b], axis=-1).astype(np.uint8)
 
 

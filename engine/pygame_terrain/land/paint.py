@@ -86,8 +86,11 @@ class Paint:
                     edit.pages[key] = coat  # one array serves every page that is wholly covered
             elif weights.any():
                 texels = old.texels.copy() if old else pages.bare()
-                after = pages.over(texels[rows, columns], index, weights)
-                if not np.array_equal(after, texels[rows, columns]):
+                before = texels[rows, columns]
+                after = (
+                    pages.over(before, index, weights) if index else pages.rubbed(before, weights)
+                )
+                if not np.array_equal(after, before):
                     texels[rows, columns] = after
                     edit.pages[key] = Page.of(texels, known)
         self._uses_after(edit)
