@@ -143,6 +143,8 @@ def test_huge_and_stray_brushes():
     assert not Paint(MAP).stroke(RED, pt.Brush(900, 900, 5))
     dab(paint := Paint(MAP), RED, 0, 0, 1e12, hardness=1)
     assert len(paint.pages) == 4 * 3
+    assert paint.swap(dab(paint, None, 0, 0, 1e12)).nbytes < 4 * 3 * 300
+    assert paint.stroke(BLUE, pt.Brush(0, 0, 1e12)).nbytes < 70_000
     assert paint.coverage([-100, 156, 900], [7, 103, 900]) == pytest.approx(1)
     dab(paint := Paint(ENDLESS), RED, 0, 0, 5)
     with pytest.raises(ValueError, match="smaller brush"):

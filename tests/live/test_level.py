@@ -177,6 +177,7 @@ def rewritten(folder, name="map", **changes):
         ({"level_picture": None}, "no array named 'level_picture'"),
         ({"heights": np.full((3, 3), np.nan, "f4")}, "finite"),
         ({"paint_pages": [[0, 0, 0], [1, 0, 7]]}, "pages"),
+        ({"paint_pages": [[0, 0, 0], [2, 0, 1]]}, "pages"),
         ({"paint_pages": [[-(2**63), 0, 0], [1, 0, 1]]}, "pages"),
         ({"paint_texels": np.full((2, 128, 128, 4), 9, "u1")}, "texels"),
         ({"paint_texels": np.tile(np.uint8([1, 200, 2, 200]), (2, 128, 128, 1))}, "texels"),

@@ -12,7 +12,7 @@ from . import map_view, materials, triangles
 from .grid import Grid
 from .map_view import View
 from .materials import PALETTES, Material
-from .pages import FULL, PAGE
+from .pages import FULL
 from .paint import Paint
 
 # From the north-west, as on printed maps: lit from below, relief looks inside out.
@@ -100,33 +100,17 @@ def _lay_picture(
 
 def _lay_paint(color: Heights, paint: Paint, x: Doubles, z: Doubles, pixel: Pair) -> None:
     """From four texels to a pixel, so that a thin line stays whole."""
-    across, down = (
-        _by_page(
-            paint.layout.in_texels(at[:, None] + np.array([-size, size]) / 4, axis).reshape(-1)
-        )
-        for axis, (at, size) in enumerate(zip((x, z), pixel, strict=True))
+    x, z = (
+        (at[:, None] + np.array([-size, size]) / 4).reshape(-1)
+        for at, size in zip((x, z), pixel, strict=True)
     )
-    keys = [key for key in paint.pages if key[1] in down and key[0] in across]
-    if not keys:
-        return
+    texels = paint.resampled(x, z).view(np.uint32)[..., 0]
+    corners = [texels[row::2, column::2] for row in (0, 1) for column in (0, 1)]
+    painted = np.nonzero(corners[0] | corners[1] | corners[2] | corners[3])
     tints = np.ones((256, 4), np.float32)
     for index, material in paint.materials.items():
         tints[index, :3] = material._average
-    tints /= 4 * FULL
-    coat = np.zeros((2 * len(z), 2 * len(x), 4), np.float32)
-    for column, row in keys:
-        (columns, i), (rows, j) = across[column], down[row]
-        texels = paint.pages[column, row].texels.take(j, axis=0).take(i, axis=1)
-        for layer in 0, 2:
-            coat[rows, columns] += tints.take(texels[..., layer], 0) * texels[..., layer + 1, None]
-    coat = coat[::2] + coat[1::2]
-    coat = coat[:, ::2] + coat[:, 1::2]
-    color += coat[..., :3] - color * coat[..., 3:]
-
-
-def _by_page(at: Doubles) -> dict[int, tuple[slice, NDArray[np.intp]]]:
-    """Rising places in texels: for each page, which of them it holds, and its texels there."""
-    pages, texels = np.divmod(np.floor(at).astype(np.int64), PAGE)
-    found, starts = (each.tolist() for each in np.unique(pages, return_index=True))
-    parts = map(slice, starts, [*starts[1:], None])
-    return {page: (part, texels[part]) for page, part in zip(found, parts, strict=True)}
+    layers = np.stack([corner[painted] for corner in corners], axis=1).view(np.uint8)
+    amounts = layers[:, 1::2] / np.float32(4 * FULL)
+    coat = np.einsum("pl,plc->pc", amounts, tints.take(layers[:, ::2], axis=0))
+    color[painted] += coat[:, :3] - color[painted] * coat[:, 3:]

@@ -56,6 +56,16 @@ class Layout:
         at = np.clip(np.asarray(at, float), self.limits[axis], self.limits[axis + 2])
         return np.asarray((at - self.origin[axis]) / self.texel[axis])
 
+    def by_page(self, at: Doubles, axis: int) -> dict[int, tuple[slice, NDArray[np.int64]]]:
+        """Rising places along one axis: for each page, those that it holds, and their texels."""
+        pages, texels = np.divmod(np.floor(self.in_texels(at, axis)).astype(np.int64), PAGE)
+        found, starts = (each.tolist() for each in np.unique(pages, return_index=True))
+        parts = map(slice, starts, [*starts[1:], None])
+        return {page: (part, texels[part]) for page, part in zip(found, parts, strict=True)}
+
+    def holds(self, key: Key) -> bool:
+        return key in self.keys_in(self.box(key))
+
     def keys_in(self, box: Bounds) -> Iterator[Key]:
         return brushes.squares(box, self.origin, self.side, self.limits)
 

@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
-from itertools import islice, takewhile
+from itertools import islice, product, takewhile
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -36,7 +36,8 @@ class PaintEdit:
     @property
     def nbytes(self) -> int:
         overhead = 256  # Python's own objects
-        return sum(overhead + (page.texels.nbytes if page else 0) for page in self.pages.values())
+        distinct = {id(page.texels) for page in self.pages.values() if page}
+        return overhead * len(self.pages) + 4 * PAGE**2 * len(distinct)
 
     def merge(self, later: "PaintEdit") -> None:
         """Make this reverse take back a later change too. Only each page's oldest state matters."""
@@ -151,6 +152,17 @@ class Paint:
                         shares[index] = shares.get(index, 0) + amount * share_x * share_z / FULL
         return shares
 
+    def resampled(self, x: Doubles, z: Doubles) -> Texels:
+        """The nearest texels, [z, x, 4], to the crossings of rising `x` and `z`."""
+        across, down = self.layout.by_page(x, 0), self.layout.by_page(z, 1)
+        texels = np.zeros((len(z), len(x), 4), np.uint8)
+        few = len(across) * len(down) < len(self.pages)
+        for column, row in product(across, down) if few else self.pages:
+            if column in across and row in down and (page := self.pages.get((column, row))):
+                (columns, i), (rows, j) = across[column], down[row]
+                texels[rows, columns] = page.texels.take(j, axis=0).take(i, axis=1)
+        return texels
+
     def refitted(self, land: Land) -> "Paint":
         """The same marks in the same places, on the lattice of other land."""
         if Layout.of(land) == self.layout:
@@ -159,13 +171,9 @@ class Paint:
         for key in self.pages:
             keys.update(paint.layout.keys_in(self.layout.box(key)))
             _check_pages(len(keys))
-        found = {}
-        for key in keys:
-            i, j = (
-                self.layout.in_texels(paint.layout.centres(key, axis), axis) // 1 for axis in (0, 1)
-            )
-            found[key] = Page.of(self._texels(i, j[:, None]), self.materials)
-        paint.fill(found)
+        centres = paint.layout.centres
+        texels = ((key, self.resampled(centres(key, 0), centres(key, 1))) for key in keys)
+        paint.fill({key: Page.of(each, self.materials) for key, each in texels})
         return paint
 
     def _texels(self, i: Doubles, j: Doubles) -> Texels:

@@ -8,9 +8,8 @@ from numpy.typing import NDArray
 
 from ..errors import FormatError
 from ..formats.bundles import Bundle
-from .endless_grid import MAX_SAMPLE
 from .materials import Material
-from .page_layout import Key
+from .page_layout import Key, Layout
 from .pages import FULL, PAGE, Page
 from .paint import MAX_PAGES
 
@@ -31,11 +30,11 @@ def pack(pages: dict[Key, Page]) -> tuple[list[Material], dict[str, NDArray[Any]
     }
 
 
-def unpack(materials: Sequence[Material], bundle: Bundle) -> dict[Key, Page | None]:
+def unpack(materials: Sequence[Material], bundle: Bundle, layout: Layout) -> dict[Key, Page | None]:
     places = bundle.read("paint_pages", np.int64, (None, 3), MAX_PAGES * 3 * 8)
     texels = bundle.read("paint_texels", np.uint8, (None, PAGE, PAGE, 4), len(places) * PAGE**2 * 4)
-    on_land = np.abs(places[:, :2].astype(float)) <= MAX_SAMPLE
-    if not (on_land.all() and np.isin(places[:, 2], np.arange(len(texels))).all()):
+    on_land = all(layout.holds((column, row)) for column, row, _ in places.tolist())
+    if not (on_land and np.isin(places[:, 2], np.arange(len(texels))).all()):
         raise FormatError("it is damaged: its paint has pages that cannot be")
     if len(set(materials)) < len(materials):
         raise FormatError("it is damaged: its paint lists a material twice")

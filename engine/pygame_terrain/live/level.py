@@ -73,7 +73,7 @@ def load(path: Path) -> Level:
             materials = look_storage.unpack_materials(
                 settings["paint"], "paint_material", bundle, MAX_MATERIALS
             )
-            paint.fill(paint_storage.unpack(materials, bundle))
+            paint.fill(paint_storage.unpack(materials, bundle, paint.layout))
             paint.planting = _planting(**settings["planting"])
             return Level(land, paint, look_storage.unpack(settings["look"], bundle))
 

@@ -42,7 +42,8 @@ def sample(weights: Heights, x: Doubles, z: Doubles) -> Doubles:
     """Bilinear weights at offsets from the centre, where the longer side runs from -1 to 1."""
     last_row, last_column = weights.shape[0] - 1, weights.shape[1] - 1
     half = max(last_row, last_column) / 2
-    inside = (np.abs(x) * half <= last_column / 2) & (np.abs(z) * half <= last_row / 2)
+    rim = half * (1 - 1e-9)  # rounding must not drop the outermost row
+    inside = (np.abs(x) * rim <= last_column / 2) & (np.abs(z) * rim <= last_row / 2)
     x = np.clip(x * half + last_column / 2, 0, last_column)
     z = np.clip(z * half + last_row / 2, 0, last_row)
     column = np.minimum(x.astype(np.intp), last_column - 1)
