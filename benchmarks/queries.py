@@ -1,9 +1,12 @@
 """Rays beside Embree, and paths beside SciPy's Dijkstra."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 from embreex import mesh_construction, rtcore_scene
+from scipy import ndimage, sparse
+from scipy.sparse.csgraph import dijkstra
 
 import pygame_terrain as pt
 from measuring import Row, Scale, faster, growth, race
@@ -42,8 +45,8 @@ def rays(scale: Scale) -> Iterator[Row]:
         assert np.isclose(found, expected, atol=0.1).mean() > 0.99  # Embree works in float32
         ours, theirs = race(
             scale.rounds,
-            lambda eyes=eyes, headings=headings: land.raycast(eyes, headings),
-            lambda singles=singles: scene.run(*singles, output=1),
+            partial(land.raycast, eyes, headings),
+            partial(scene.run, *singles, output=1),
         )
         yield faster(f"{count:,} rays {name}", ours, "Embree, its scene built", theirs)
 
@@ -57,3 +60,49 @@ def rays(scale: Scale) -> Iterator[Row]:
     height, *others = np.divide(race(scale.rounds, *calls.values()), len(eyes))
     for name, time in zip(list(calls)[1:], others, strict=True):
         yield growth(name, time, "get_height, one point", height)
+
+
+def gentle_cells(land: pt.Heightmap) -> np.ndarray:
+    z, x = np.indices(np.subtract(land.heights.shape, 1))
+    return np.maximum(land.get_slope(x + 0.7, z + 0.3), land.get_slope(x + 0.3, z + 0.7)) <= 35
+
+
+def grid_graph(free: np.ndarray) -> sparse.csr_array:
+    """Each free cell joined to its eight neighbours, cutting no corner."""
+    number = np.arange(free.size).reshape(free.shape)
+    square = free[1:, 1:] & free[1:, :-1] & free[:-1, 1:] & free[:-1, :-1]
+    edges = [
+        (number[:, 1:], number[:, :-1], free[:, 1:] & free[:, :-1], 1),
+        (number[1:], number[:-1], free[1:] & free[:-1], 1),
+        (number[1:, 1:], number[:-1, :-1], square, 2**0.5),
+        (number[1:, :-1], number[:-1, 1:], square, 2**0.5),
+    ]
+    a, b, cost = np.hstack([[a[ok], b[ok], np.full(ok.sum(), cost)] for a, b, ok, cost in edges])
+    graph = sparse.csr_array((cost, (a.astype(np.int32), b.astype(np.int32))), (free.size,) * 2)
+    return graph + graph.T
+
+
+def paths(scale: Scale) -> Iterator[Row]:
+    side = scale.side(1024) + 1
+    wall, zigzag = np.zeros((2, side, side))
+    wall[:, side // 2] = 50
+    wall[-side // 8 : -side // 8 + 4] = 0
+    for number in range(1, 6):
+        zigzag[np.s_[8:] if number % 2 else np.s_[:-8], number * side // 6] = 50
+    lands = {
+        "over hills": pt.generate(side, pt.Noise(), pt.Relief(0.08), seed=1),
+        "over mountains": pt.generate(side, pt.Noise(), pt.Relief(0.13), seed=1),
+        "through a pass": pt.Heightmap(wall),
+        "round five walls": pt.Heightmap(zigzag),
+    }
+    for name, land in lands.items():
+        free = gentle_cells(land)
+        regions, _ = ndimage.label(free)
+        largest = np.flatnonzero(regions == np.bincount(regions[free]).argmax())
+        z, x = np.divmod(largest, side - 1)
+        first, last = (x + z).argmin(), (x + z / 2).argmax()
+        ours = partial(land.find_path, *((x[i] + 0.5, z[i] + 0.5) for i in (first, last)))
+        theirs = partial(dijkstra, grid_graph(free), indices=largest[first])
+        assert np.hypot(*np.diff(ours(), axis=0).T[::2]).sum() <= theirs()[largest[last]] * 1.01
+        times = race(scale.rounds, ours, theirs)
+        yield faster(f"find_path {name}", times[0], "SciPy's Dijkstra, its graph ready", times[1])

@@ -24,6 +24,7 @@ GROUPS = {
     "hard-filters": filters.hard_cases,
     "queries": filters.queries,
     "rays": queries.rays,
+    "paths": queries.paths,
     "panda": frames.beside_panda,
     "large-frames": frames.large_maps,
     "stalls": frames.stalls,

@@ -139,3 +139,35 @@ def test_a_ray_goes_four_spans_unless_it_is_told(eye):
         distance((1, 0, 0), 1e12)
     with pytest.raises(ValueError, match="65,536 cells"):
         plain.can_see(eye, (1e9, 1, 0))
+
+
+@pytest.mark.parametrize("far", [0, 1e12])
+def test_a_world_answers_as_its_region_does_before_and_after_an_edit(far):
+    world = pt.World(pt.Noise(), seed=3, cell_size=2, span=256)
+    start, goal = (far + 101, 120.5 - far), (far + 160, 131 - far)
+    for edited in False, True:
+        land = world.region((far, -far), 129)
+        x, z = places(land, 200)
+        np.testing.assert_allclose(world.get_height(x, z), land.get_height(x, z), atol=1e-9)
+        np.testing.assert_allclose(list(map(world.get_slope, x, z)), land.get_slope(x, z))
+        eyes = np.stack([x, land.get_height(x, z) + 3, z], axis=1)
+        assert (world.can_see(eyes[0], eyes) == land.can_see(eyes[0], eyes)).all()
+        path = world.find_path(start, goal, max_slope=70)
+        np.testing.assert_allclose(path, land.find_path(start, goal, max_slope=70), 0, 1e-3)
+        assert (len(path) > 3) == edited
+        x, _, z = np.linspace(path[:-1], path[1:], 500).T
+        assert world.get_slope(x, z).max() <= 70
+        world = world.apply(pt.Raise(300), brush=pt.Brush(far + 128, 128 - far, 14))
+
+
+def test_a_path_on_a_world_has_a_reach():
+    def wall(half):
+        return [(9, -half, 2, 2 * half)]
+
+    plain = endless(lambda left, top, width, depth: np.zeros((depth, width), np.float32))
+    assert abs(plain.find_path((0, 0), (20, 0), blocked=wall(250))[:, 2]).max() >= 250
+    assert plain.find_path((0, 0), (20, 0), blocked=wall(260)) is None
+    with pytest.raises(ValueError, match="4,096 cells apart"):
+        plain.find_path((0, 0), (9000, 0))
+    with pytest.raises(ValueError, match="no mask fits"):
+        plain.find_path((0, 0), (9, 0), blocked=np.zeros((9, 9), bool))

@@ -1,7 +1,7 @@
 """The questions that a game asks of land, shared by Heightmap, World and Terrain."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from math import floor
 from typing import Any, overload
 
@@ -12,6 +12,7 @@ from .. import checks
 from ..checks import Doubles, Pair
 from . import rays, scatter, triangles
 from .endless_grid import EndlessGrid, Land
+from .paths import finding
 from .rays import Hit
 
 MAX_POINTS = 10_000_000
@@ -125,6 +126,24 @@ class Ground:
         The line may touch the ground, so its ends may stand on it. A buried point sees nothing.
         """
         return rays.can_see(self._land, a, b)
+
+    def find_path(
+        self,
+        start: ArrayLike,
+        goal: ArrayLike,
+        *,
+        max_slope: float = 35,
+        height: Pair = (-math.inf, math.inf),
+        blocked: Callable[[Doubles, Doubles], ArrayLike] | ArrayLike | None = None,
+    ) -> Doubles | None:
+        """(n, 3) points on the ground from `start` to `goal`, or None if there is no way.
+
+        The straight legs between them cross no ground that is steeper than `max_slope` degrees,
+        outside the (low, high) range of `height`, or `blocked`. That is a list of areas, a mask of
+        the map's shape, or a function that flags arrays of x and z. On the map, the path is within
+        5% of the shortest. On a World, it stays within 512 cells of the rectangle round its ends.
+        """
+        return finding.find_path(self._land, start, goal, max_slope, height, blocked)
 
     def scatter(
         self,

@@ -50,12 +50,12 @@ def scatter(
     return np.array(kept).reshape(-1, 3)
 
 
-def checked_area(area: object) -> tuple[float, float, float, float]:
+def checked_area(area: object, name: str = "area") -> tuple[float, float, float, float]:
     """(west, north, width, depth), from any four numbers or a pygame Rect."""
-    west, north, width, depth = checks.several("area", area, 4, checks.number)
+    west, north, width, depth = checks.several(name, area, 4, checks.number)
     if width < 0 or depth < 0:
         raise ValueError(
-            f"area is (west, north, width, depth), so {width:g} and {depth:g} cannot be negative"
+            f"{name} is (west, north, width, depth), so {width:g} and {depth:g} cannot be negative"
         )
     return west, north, width, depth
 

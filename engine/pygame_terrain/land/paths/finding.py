@@ -1,0 +1,152 @@
+"""`find_path`: search a rectangle round the two ends, and a larger one if that might be better."""
+
+import math
+import reprlib
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from ... import checks
+from ...checks import Doubles, Pair
+from ..endless_grid import EndlessGrid, Land
+from ..triangles import heights_at
+from .moves import moves
+from .obstacles import Window, obstacles
+from .straighten import direct, straighten
+from .walkable import Rules, Walkable
+from .wavefront import Wavefront
+
+MAX_APART = 4096  # cells between the ends of a path on a World
+MAX_DETOUR = 512  # cells by which a path on a World may leave the rectangle round its ends
+FIRST_MARGIN = 12  # cells round that rectangle that are searched at first, or if it is more:
+FIRST_SHARE = 0.25  # of the distance between the ends
+GOOD_ENOUGH = 1.04  # times the least that a path outside the searched rectangle could be
+LINK = 2  # cells round an end, whose samples the search sets out from
+PROBES = 64  # points tested on a step out of a triangle that is only partly walkable
+
+
+def find_path(
+    land: Land, start: Any, goal: Any, max_slope: Any, height: Any, blocked: Any
+) -> Doubles | None:
+    rules = Rules(
+        land,
+        checks.number("max_slope", max_slope, 0, 90),
+        checks.span("height", height),
+        None if blocked is None else obstacles(land, blocked),
+    )
+    places = np.array([_place(land, "start", start), _place(land, "goal", goal)])
+    ends = (places - land.origin) / land.cell_size
+    limits = _limits(land, ends)
+    faults = rules.faults(*places.T)
+    for fault, (at_start, _) in faults.items():
+        if at_start:
+            raise ValueError(
+                f"the start, {tuple(places[0].tolist())}, is on ground that is {fault}: start "
+                "somewhere else, or allow such ground"
+            )
+    if any(at_goal for _, at_goal in faults.values()):
+        return None
+    turns = _turns(rules, ends, limits) if (places[0] != places[1]).any() else np.empty((0, 2))
+    if turns is None:
+        return None
+    x, z = np.vstack([places[0], land.origin + turns * land.cell_size, places[1]]).T
+    return np.stack([x, heights_at(land, x, z), z], axis=1)
+
+
+def _place(land: Land, name: str, value: Any) -> Pair:
+    numbers = tuple(value) if np.iterable(value) and not isinstance(value, str) else ()
+    if len(numbers) not in (2, 3):
+        error = ValueError if numbers else TypeError
+        raise error(f"{name} must be (x, z) or (x, y, z), not {reprlib.repr(value)}")
+    x, *_, z = (checks.number(name, number) for number in numbers)
+    if isinstance(land, EndlessGrid):
+        land.check(x, z)
+        return x, z
+    (west, north), (across, down) = land.origin, land.extent
+    if not (west <= x <= west + across and north <= z <= north + down):
+        raise ValueError(
+            f"the {name}, ({x:g}, {z:g}), is off the map, which runs from ({west:g}, {north:g}) to "
+            f"({west + across:g}, {north + down:g})"
+        )
+    return x, z
+
+
+def _limits(land: Land, ends: Doubles) -> Doubles:
+    """The first and the last sample of all that may be searched."""
+    if not isinstance(land, EndlessGrid):
+        return np.array([(0, 0), np.subtract(land.size, 1)], float)
+    if (apart := math.dist(*ends)) > MAX_APART:
+        raise ValueError(
+            f"on a World, the start and the goal can be {MAX_APART:,} cells apart, not "
+            f"{apart:,.0f}: go by way of places in between"
+        )
+    return _around(ends, MAX_DETOUR)
+
+
+def _around(ends: Doubles, margin: Any) -> Doubles:
+    return np.array([np.floor(ends.min(axis=0) - margin), np.ceil(ends.max(axis=0) + margin)])
+
+
+def _turns(rules: Rules, ends: Doubles, limits: Doubles) -> Doubles | None:
+    """The points between the ends, in cells."""
+    cell = np.array(rules.land.cell_size)
+    margin = max(FIRST_MARGIN * cell.max(), FIRST_SHARE * _length(ends, cell))
+    while True:
+        box = _around(ends, margin / cell).clip(*limits)
+        if np.prod(box[1] - box[0]) > np.prod(limits[1] - limits[0]) / 2:
+            box = limits
+        exits = [(side, axis) for side in (0, 1) for axis in (0, 1) if (box != limits)[side, axis]]
+        path, shut_in = _search(rules, ends - box[0], box, exits)
+        if path is None:
+            if shut_in or not exits:
+                return None
+            margin *= 4
+            continue
+        length = _length(path, cell)
+        if all(length <= GOOD_ENOUGH * _by_way_of(box[s, a], a, ends, cell) for s, a in exits):
+            return np.asarray(path[1:-1] + box[0])
+        # All shorter paths lie in an ellipse, with the ends as its foci.
+        margin = max(1.5 * margin, math.sqrt(length**2 - _length(ends, cell) ** 2) / 2)
+
+
+def _length(path: Doubles, cell: Doubles) -> float:
+    return float(np.hypot(*(np.diff(path, axis=0) * cell).T).sum())
+
+
+def _by_way_of(line: float, axis: int, ends: Doubles, cell: Doubles) -> float:
+    """The least length of a path that touches a line: that to the goal's mirror image."""
+    mirrored = ends.copy()
+    mirrored[1, axis] = 2 * line - ends[1, axis]
+    return _length(mirrored, cell)
+
+
+def _search(
+    rules: Rules, ends: Doubles, box: Doubles, exits: list[tuple[int, int]]
+) -> tuple[Doubles | None, bool]:
+    """The path within `box`; and with none, whether an end cannot even reach one of its exits."""
+    cell_size = rules.land.cell_size
+    window = Window(*box[0].astype(int).tolist(), *(box[1] - box[0] + 1).astype(int).tolist())
+    walkable = Walkable(rules, window, pad=int(np.max(moves(cell_size))) + 1)
+    start, goal = (walkable.inside(end) for end in ends.tolist())
+    if walkable.clear(start, goal):
+        return np.array(direct(walkable, start, goal)), False
+    wavefront = Wavefront(walkable, cell_size)
+    samples = wavefront.search(ends, [_links(rules, walkable, end) for end in (start, goal)], exits)
+    if samples is None:
+        return None, wavefront.shut_in
+    return np.array(straighten(walkable, [start, *walkable.beside(samples).tolist(), goal])), False
+
+
+def _links(rules: Rules, walkable: Walkable, end: Pair) -> Doubles:
+    """The samples near an end that it can walk straight to."""
+    window, land = walkable.window, rules.land
+    samples = np.floor(end) + np.array(list(product(range(1 - LINK, 1 + LINK), repeat=2)), float)
+    samples = samples[((samples >= 0) & (samples < window[2:])).all(axis=1)]
+    points = walkable.beside(samples)
+    if walkable.clear(end, end):
+        return np.asarray(samples[[walkable.clear(end, point) for point in points.tolist()]])
+    # By a shore or a wall, the end is allowed though some of its triangle is not.
+    lines = end + (points - end) * np.linspace(0, 1, PROBES + 1)[1:, None, None] + window[:2]
+    faults = rules.faults(*(land.origin + lines * land.cell_size).T)
+    return np.asarray(samples[~np.any(list(faults.values()), axis=(0, 2))])

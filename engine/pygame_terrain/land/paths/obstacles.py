@@ -1,0 +1,145 @@
+"""What `blocked` may be: a mask of a map, a function of places, or a list of areas."""
+
+import reprlib
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...checks import Doubles
+from ..endless_grid import Land
+from ..grid import Grid
+from ..scatter import checked_area
+
+Flags: TypeAlias = NDArray[np.bool_]
+
+
+class Window(NamedTuple):
+    """A rectangle of samples."""
+
+    left: int
+    top: int
+    width: int
+    depth: int
+
+    @property
+    def samples(self) -> tuple[slice, slice]:
+        return slice(self.top, self.top + self.depth), slice(self.left, self.left + self.width)
+
+    @property
+    def cells(self) -> tuple[slice, slice]:
+        return self._replace(width=self.width - 1, depth=self.depth - 1).samples
+
+
+class Obstacles(Protocol):
+    def at(self, x: Doubles, z: Doubles) -> Flags:
+        """Whether world points are blocked."""
+
+    def cells(self, window: Window) -> Flags:
+        """Whether any part of each cell may be."""
+
+
+def obstacles(land: Land, blocked: Any) -> Obstacles:
+    if callable(blocked):
+        return _Function(land, blocked)
+    forms = "a function of (x, z), or a list of (west, north, width, depth)"
+    if isinstance(blocked, str) or not np.iterable(blocked):
+        raise TypeError(f"blocked must be a mask, {forms}, not {reprlib.repr(blocked)}")
+    items = blocked if isinstance(blocked, np.ndarray) else list(blocked)
+    if len(items) == 4 and not np.iterable(items[0]):
+        items = [items]
+    try:
+        array = np.asarray(items)
+    except ValueError:
+        return _Areas(land, items)  # which says what is wrong
+    if array.dtype.kind not in "biuf" or not len(array):
+        return _Areas(land, items)
+    if isinstance(land, Grid) and array.shape[::-1] in (
+        land.size,
+        tuple(np.subtract(land.size, 1)),
+    ):
+        return _Mask(land, array)
+    if array.dtype != bool and array.shape[1:] == (4,):
+        return _Areas(land, array.tolist())
+    if not isinstance(land, Grid):
+        raise ValueError(f"a World is endless, so no mask fits it: blocked must be {forms}")
+    raise ValueError(
+        f"blocked must be a mask of the map's shape, {land.size[::-1]} as [z, x], {forms}; not of "
+        f"shape {array.shape}"
+    )
+
+
+class _Mask:
+    """A flag for each sample of a map, or for each cell."""
+
+    def __init__(self, grid: Grid, mask: NDArray[Any]) -> None:
+        self.grid, self.mask, self.of_samples = grid, mask, mask.shape[::-1] == grid.size
+
+    def at(self, x: Doubles, z: Doubles) -> Flags:
+        places = (np.stack([x, z], axis=-1) - self.grid.origin) / self.grid.cell_size
+        nearest = (places + self.of_samples / 2).clip(0, np.subtract(self.mask.shape[::-1], 1))
+        return np.asarray(self.mask[nearest[..., 1].astype(int), nearest[..., 0].astype(int)], bool)
+
+    def cells(self, window: Window) -> Flags:
+        if self.of_samples:
+            return _at_any_corner(self.mask[window.samples].astype(bool, copy=False))
+        return self.mask[window.cells].astype(bool, copy=False)
+
+
+class _Function:
+    """The game's own test, asked about every sample."""
+
+    def __init__(self, land: Land, function: Callable[[Doubles, Doubles], Any]) -> None:
+        self.land, self.function = land, function
+
+    def at(self, x: Doubles, z: Doubles) -> Flags:
+        try:
+            flags = np.asarray(self.function(x, z))
+        except (TypeError, ValueError) as error:
+            error.add_note("blocked is given arrays of x and z: use & and |, or np.vectorize it")
+            raise
+        if flags.dtype.kind not in "biuf" or flags.shape not in (x.shape, ()):
+            raise ValueError(
+                f"blocked must return a flag for each (x, z), of shape {x.shape}, not "
+                f"{reprlib.repr(flags.tolist()) if flags.ndim == 0 else flags.shape}"
+            )
+        return np.broadcast_to(flags.astype(bool), x.shape)
+
+    def cells(self, window: Window) -> Flags:
+        (west, north), (cell_x, cell_z) = self.land.origin, self.land.cell_size
+        x = west + (window.left + np.arange(window.width)) * cell_x
+        z = north + (window.top + np.arange(window.depth)) * cell_z
+        return _at_any_corner(self.at(*np.meshgrid(x, z)))
+
+
+class _Areas:
+    """Rectangles in world units."""
+
+    def __init__(self, land: Land, areas: Any) -> None:
+        checked = np.array([checked_area(area, "each area in blocked") for area in areas])
+        corners, sizes = checked.reshape(-1, 2, 2).swapaxes(0, 1)
+        self.land, self.first, self.last = land, corners, corners + sizes
+
+    def at(self, x: Doubles, z: Doubles) -> Flags:
+        places = np.stack([x, z], axis=-1).reshape(-1, 1, 2)
+        near = ((self.first < places.max(axis=0)) & (self.last > places.min(axis=0))).all(axis=1)
+        inside = (places > self.first[near]) & (places < self.last[near])
+        return np.reshape(inside.all(axis=2).any(axis=1), x.shape)
+
+    def cells(self, window: Window) -> Flags:
+        size = window.width - 1, window.depth - 1
+        first, last = (
+            ((at - self.land.origin) / self.land.cell_size - window[:2]).clip(0, size)
+            for at in (self.first, self.last)
+        )
+        boxes = np.hstack([np.floor(first), np.ceil(last)]).astype(int)
+        flags = np.zeros(size[::-1], bool)
+        for left, top, right, bottom in boxes.tolist():
+            flags[top:bottom, left:right] = True
+        return flags
+
+
+def _at_any_corner(samples: Flags) -> Flags:
+    rows = samples[1:] | samples[:-1]
+    return rows[:, 1:] | rows[:, :-1]
