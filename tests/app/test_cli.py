@@ -207,6 +207,14 @@ def test_a_level_is_drawn_with_its_look_and_read_as_its_land(run, shared_terrain
     assert min(red, blue) > 1.5 * green
 
 
+def test_a_world_is_drawn(run, shared_terrain):
+    pt.World(pt.Noise(), span=64).save("w.npz")
+    assert run("render w.npz a.png --resolution 64x48 --quality low")[0] == 0
+    with Image.open("a.png") as image:
+        assert np.asarray(image)[-8:].mean((0, 1)).argmax() != 2  # land, not sky
+        assert len(image.getcolors(9999)) > 300
+
+
 def test_help_has_examples_and_version_has_no_banner(run, monkeypatch):
     for command in "", "demo", "generate", "smooth", "convert", "render", "bake", "info":
         assert f"examples:\n  pygame-terrain {command}" in run(f"{command} --help")[1]
