@@ -2,10 +2,12 @@
 
 import numpy as np
 import pytest
+from scipy import ndimage
 from scipy.spatial import ConvexHull
 
 import pygame_terrain as pt
-from pygame_terrain.things import growing
+from pygame_terrain.things import cutouts, growing
+from pygame_terrain.things.picking import intersect
 
 
 @pytest.mark.parametrize("name", pt.Model.presets())
@@ -28,3 +30,17 @@ def test_a_hull_is_scipys_and_faces_outward():
     faces, expected = growing.hull(points), ConvexHull(points)
     assert sorted(np.sort(faces).tolist()) == sorted(np.sort(expected.simplices).tolist())
     assert np.linalg.det(points[faces]).sum() / 6 == pytest.approx(expected.volume)
+
+
+@pytest.mark.parametrize("cutout", [cutouts.leaves, cutouts.frond, cutouts.bough])
+def test_a_cutout_has_holes_and_a_solid_spot_for_the_trunk(cutout):
+    pixels, solid = cutout()
+    assert 0.05 < (pixels[..., 3] < 128).mean() < 0.7
+    texel = np.array(solid)[::-1, None] * cutouts.SIDE - 0.5
+    for channel in np.moveaxis(pixels, 2, 0):
+        assert ndimage.map_coordinates(channel, texel, order=1, mode="nearest") == 255
+
+
+@pytest.mark.parametrize("name", ["conifer", "broadleaf", "birch", "jungle", "palm"])
+def test_no_hole_is_cut_in_a_trunk(name):
+    assert intersect(pt.Model.preset(name), (0, 0.1, 0), (1, 0, 0.1))[0] < 0.6

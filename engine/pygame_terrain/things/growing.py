@@ -14,7 +14,9 @@ from . import part, shapes
 from .part import Part, unit
 
 UP = np.array([0.0, 1.0, 0.0])
+BARE = (-1, -1)  # the uv of whatever a cutout should leave whole
 GOLDEN_ANGLE = np.pi * (3 - np.sqrt(5))  # successive turns by it never line up
+DROOP = 1.9  # radians that a frond bends through
 
 
 class Dice:
@@ -46,11 +48,19 @@ def outward(angles: ArrayLike) -> Doubles:
     return np.stack([np.sin(angles), np.zeros_like(angles), np.cos(angles)], axis=-1)
 
 
-def surface(vertices: Doubles, faces: ArrayLike, colors: Doubles, normals: Doubles) -> Part:
+def surface(
+    vertices: Doubles,
+    faces: ArrayLike,
+    colors: Doubles,
+    normals: Doubles,
+    uvs: ArrayLike = BARE,
+) -> Part:
     """A Part from arrays of any shape that end in a vertex's values."""
-    colors = np.broadcast_to(colors, (*vertices.shape[:-1], 4)).reshape(-1, 4)
-    normals = np.broadcast_to(normals, vertices.shape).reshape(-1, 3)
-    return part.build(vertices.reshape(-1, 3), faces, colors, normals)
+
+    def rows(values: ArrayLike, width: int) -> Doubles:
+        return np.broadcast_to(values, (*vertices.shape[:-1], width)).reshape(-1, width)
+
+    return part.build(rows(vertices, 3), faces, rows(colors, 4), rows(normals, 3), rows(uvs, 2))
 
 
 def copies(faces: ArrayLike, count: int) -> NDArray[np.intp]:
@@ -111,32 +121,26 @@ def _triples(count: int) -> NDArray[np.intp]:
 
 
 def fronds(
-    dice: Dice,
-    angles: Doubles,
-    rises: Doubles,
-    lengths: Doubles,
-    *,
-    widths: tuple[float, ...],
-    droop: float,
-    colors: str,
+    dice: Dice, rises: Doubles, length: float, *, width: float, steps: int, colors: str
 ) -> Part:
-    """Arching leaves from the origin, each a rib with a row of pointed leaflets down both sides.
+    """Leaves that arch from the origin, folded along their ribs, for `cutouts.frond`.
 
-    `rises` are the radians above level at which they start, and `droop` how many they lose.
-    `widths`, one for each pair of leaflets, are shares of the length.
+    `rises` are the radians above level at which they start. `width` is a share of the length.
     """
-    count, steps = len(angles), len(widths)
+    count, along = len(rises), np.linspace(0, 1, steps + 1)
+    angles = GOLDEN_ANGLE * np.arange(count) + dice(0, 7)
     out, side = outward(angles)[:, None], outward(angles + np.pi / 2)[:, None]
-    along = np.linspace(0, 1, steps + 1)
-    slant = (rises[:, None] - droop * along[:-1])[..., None]
-    strides = (out * np.cos(slant) + UP * np.sin(slant)) * (lengths / steps)[:, None, None]
-    rib = np.concatenate([np.zeros((count, 1, 3)), strides.cumsum(axis=1)], axis=1)
-    reach = (lengths[:, None] * widths * dice(0.85, 1.15, count, steps))[..., None]
-    tips = rib[:, 1:] + 0.15 * strides - 0.45 * reach * UP
-    vertices = np.concatenate([rib, tips + side * reach, tips - side * reach], axis=1)
-    at = np.arange(steps)
-    faces = np.r_[np.c_[at, at + 1, steps + 1 + at], np.c_[at + 1, at, 2 * steps + 1 + at]]
-    light = np.r_[0.15 + 0.6 * along, np.tile(0.45 + 0.4 * along[1:], 2)]
-    light = light + 0.2 * np.sin(rises)[:, None] + dice(-0.15, 0.05, count, 1)
-    normals = UP + 0.7 * unit(vertices)
-    return surface(vertices, copies(faces, count), ramp(colors, light), normals)
+    lengths = length * dice(0.85, 1.1, count, 1, 1)
+    slant = (rises[:, None] - DROOP * along)[..., None]
+    strides = (out * np.cos(slant) + UP * np.sin(slant)) * lengths / steps
+    rib = strides.cumsum(axis=1) - strides
+    sag = 0.55 * (out * np.sin(slant) - UP * np.cos(slant))
+    vertices = np.stack(
+        [rib + width / 2 * lengths * (sag + side), rib, rib + width / 2 * lengths * (sag - side)], 2
+    )
+    at = (3 * np.arange(steps)[:, None] + (0, 1)).reshape(-1, 1, 1)
+    faces = (at + np.array([(0, 3, 4), (0, 4, 1)])).reshape(-1, 3)
+    light = 0.2 + 0.5 * along[:, None] + (0, 0.12, 0) + 0.2 * np.sin(rises)[:, None, None]
+    uvs = np.stack(np.broadcast_arrays((1, 0, 1), along[:, None]), axis=-1)
+    shades = ramp(colors, light + dice(-0.15, 0.05, count, 1, 1))
+    return surface(vertices, copies(faces, count), shades, UP + 0.7 * unit(vertices), uvs)

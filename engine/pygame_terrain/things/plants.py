@@ -2,41 +2,54 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from . import part, trees, undergrowth
-from .growing import Dice
+from . import cutouts, part, trees, undergrowth
+from .growing import BARE, Dice
 from .part import Part
 
 STIFF, TREE, SUPPLE, BLADE = 0.003, 0.015, 0.04, 0.2  # values of Part.sway
-PRESETS: dict[str, tuple[Callable[[Dice], list[Part]], float]] = {
-    "conifer": (trees.conifer, TREE),
-    "snowy": (partial(trees.conifer, snowy=True), STIFF),
-    "broadleaf": (trees.broadleaf, TREE),
-    "autumn": (partial(trees.broadleaf, leaves=trees.AUTUMN_LEAVES), TREE),
-    "birch": (trees.birch, TREE),
-    "jungle": (trees.jungle, TREE),
-    "palm": (trees.palm, SUPPLE),
-    "dead": (trees.dead, STIFF),
-    "cactus": (trees.cactus, 0),
-    "bush": (undergrowth.bush, SUPPLE),
-    "sagebrush": (partial(undergrowth.bush, leaves=undergrowth.SAGE), SUPPLE),
-    "fern": (undergrowth.fern, SUPPLE),
-    "grass": (undergrowth.grass, BLADE),
-    "dry_grass": (partial(undergrowth.grass, colors=undergrowth.DRY_GRASS), BLADE),
-    "flowers": (undergrowth.flowers, BLADE),
-    "poppies": (partial(undergrowth.flowers, petals="#7a1a14 #e2402a"), BLADE),
-    "bluebells": (partial(undergrowth.flowers, petals="#4a3fa0 #8088e6"), BLADE),
-    "rock": (undergrowth.rock, 0),
-    "sandstone": (partial(undergrowth.rock, stone=undergrowth.SANDSTONE), 0),
-    "snowy_rock": (partial(undergrowth.rock, cap=trees.SNOW), 0),
+
+
+class Preset(NamedTuple):
+    make: Callable[[Dice], list[Part]]
+    sway: float = 0.0
+    cutout: Callable[[], cutouts.Cutout] | None = None
+
+
+PRESETS = {
+    "conifer": Preset(trees.conifer, TREE, cutouts.bough),
+    "snowy": Preset(partial(trees.conifer, snowy=True), STIFF, cutouts.bough),
+    "broadleaf": Preset(trees.broadleaf, TREE, cutouts.leaves),
+    "autumn": Preset(partial(trees.broadleaf, leaves=trees.AUTUMN_LEAVES), TREE, cutouts.leaves),
+    "birch": Preset(trees.birch, TREE, cutouts.leaves),
+    "jungle": Preset(trees.jungle, TREE, cutouts.leaves),
+    "palm": Preset(trees.palm, SUPPLE, cutouts.frond),
+    "dead": Preset(trees.dead, STIFF),
+    "cactus": Preset(trees.cactus),
+    "bush": Preset(undergrowth.bush, SUPPLE, cutouts.leaves),
+    "sagebrush": Preset(partial(undergrowth.bush, leaves=undergrowth.SAGE), SUPPLE, cutouts.leaves),
+    "fern": Preset(undergrowth.fern, SUPPLE, cutouts.frond),
+    "grass": Preset(undergrowth.grass, BLADE),
+    "dry_grass": Preset(partial(undergrowth.grass, colors=undergrowth.DRY_GRASS), BLADE),
+    "flowers": Preset(undergrowth.flowers, BLADE),
+    "poppies": Preset(partial(undergrowth.flowers, petals="#7a1a14 #d8452e"), BLADE),
+    "bluebells": Preset(partial(undergrowth.flowers, petals="#4a3fa0 #8088e6"), BLADE),
+    "rock": Preset(undergrowth.rock),
+    "sandstone": Preset(partial(undergrowth.rock, stone=undergrowth.SANDSTONE)),
+    "snowy_rock": Preset(partial(undergrowth.rock, cap=trees.SNOW)),
 }
-LYING = ("bush", "sagebrush", "grass", "dry_grass", "rock", "sandstone", "snowy_rock")
+LYING = ("bush", "sagebrush", "rock", "sandstone", "snowy_rock")  # these tilt with the ground
 
 
 def grow(name: str, seed: int) -> list[Part]:
-    make, sway = PRESETS[name]
+    make, sway, cutout = PRESETS[name]
     (whole,) = part.merge(make(Dice(f"{seed}/{name}")))
+    if cutout:
+        pixels, solid = cutout()
+        uvs = np.where(whole.uvs == BARE, solid, whole.uvs)
+        whole = whole.but(uvs=uvs, texture=pixels, alpha="mask", repeats=False)
     # Whatever grew under the ground is pressed flat, so that the model's height is all seen.
     return [whole.but(vertices=np.maximum(whole.vertices, (-np.inf, 0, -np.inf)), sway=sway)]

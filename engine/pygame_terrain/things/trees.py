@@ -8,15 +8,17 @@ from . import growing
 from .growing import UP, Dice, limb, outward, ramp, surface
 from .part import Part, unit
 
-BARK = "#4a3b2e #6e553d #3d3026"
-NEEDLES = "#15291f #26482f #3f6b3c #6a9150"
-SNOWY_NEEDLES = "#182a26 #2a4a3c #3d6250 #587c66"
-SNOW = "#c3d0de #eef3f8"
-LEAVES = "#1c3520 #35602c #5c8a38 #93b24e"
-AUTUMN_LEAVES = "#4a2416 #94421c #cc7a28 #e6b246"
-BIRCH_LEAVES = "#2c4a24 #56822f #86a93f #bcc95c"
-JUNGLE_LEAVES = "#12301f #23572e #3f8538 #7db548"
-PALM_LEAVES = "#22401e #3d7030 #69a03c #a9c455"
+BARK = "#574c40 #6e604e #463d33"
+NEEDLES = "#1c3026 #2b4c35 #456c42 #6e9055"
+SNOWY_NEEDLES = "#1c2c2a #2a463e #3b5c4f #547566"
+SNOW = "#c3d0e2 #eaf0fa"
+LEAVES = "#2a4229 #436636 #658844 #92a95a"
+AUTUMN_LEAVES = "#54331f #8e5428 #bc8238 #d8b255"
+BIRCH_LEAVES = "#3c5430 #5f803c #89a24c #b6c068"
+JUNGLE_LEAVES = "#1e3c28 #2f5e36 #4c8442 #80ab54"
+PALM_LEAVES = "#2c4826 #447236 #6a9845 #a3b85e"
+CARDS = 18  # to a lump of foliage
+CARD_UVS = ((0, 0), (1, 0), (1, 1), (0, 1))
 
 
 def conifer(dice: Dice, *, snowy: bool = False) -> list[Part]:
@@ -27,26 +29,24 @@ def conifer(dice: Dice, *, snowy: bool = False) -> list[Part]:
     radii = dice(2.25, 2.55) * (1 - 0.82 * up**0.9) * dice(0.93, 1.07, tiers)
     parts = [limb([0 * UP, 0.4 * UP, hems[2] * UP], (0.36, 0.23, 0.14), ramp(BARK, (0, 0.5, 1)), 5)]
     for hem, radius, level in zip(hems, radii, up, strict=True):
-        boughs = round(9 - 4 * level)
-        tip = np.arange(2 * boughs) % 2
-        out = outward(dice.turns(2 * boughs))
-        reach = radius * np.where(tip, dice(0.88, 1.12, 2 * boughs), 0.62)
-        sag = radius * np.where(tip, dice(-0.14, 0.04, 2 * boughs), 0.2)
+        corners = 2 * round(9 - 4 * level)
+        tip, out = np.arange(corners) % 2, outward(dice.turns(corners))
+        reach = radius * np.where(tip, dice(0.92, 1.22, corners), 0.66)
+        sag = radius * np.where(tip, dice(-0.22, 0.06, corners), 0.16)
         rim = out * reach[:, None] + (hem + sag)[:, None] * UP
-        apex = min(height, hem + 0.85 * radius + 1.15) * UP
+        apex = min(height, hem + 0.62 * radius + 1.25) * UP
         vertices, faces = growing.rosettes(apex[None], rim[None])
-        hidden = 0.7 if level == 1 else 0.02
-        light = np.r_[hidden, np.where(tip, dice(0.66, 0.86, 2 * boughs), 0.4)] + 0.16 * level
-        normals = np.r_[[UP], out + 0.75 * UP]
-        parts.append(
-            surface(vertices, faces, ramp(SNOWY_NEEDLES if snowy else NEEDLES, light), normals)
+        light = np.r_[0.7 if level == 1 else 0, np.where(tip, dice(0.66, 0.95, corners), 0.5)]
+        normals, uvs = (
+            np.r_[[UP], out + 0.75 * UP],
+            np.r_[[(0.5, 0)], np.c_[1 - tip, np.ones(corners)]],
         )
+        colors = ramp(SNOWY_NEEDLES if snowy else NEEDLES, light + 0.16 * level)
+        parts.append(surface(vertices, faces, colors, normals, uvs))
         if snowy:
-            edge = apex + (rim - apex) * np.where(tip, dice(0.78, 0.92, 2 * boughs), 0.8)[:, None]
-            vertices, faces = growing.rosettes(apex[None], edge[None])
-            parts.append(
-                surface(vertices + 0.07 * UP, faces, ramp(SNOW, light), normals + 0.4 * UP)
-            )
+            laden = np.r_[0, dice(0.66, 1.02, corners)][:, None]
+            blanket = apex + (vertices - apex) * laden + 0.08 * UP
+            parts.append(surface(blanket, faces, ramp(SNOW, light), normals + 0.4 * UP, uvs))
     return parts
 
 
@@ -55,10 +55,8 @@ def broadleaf(dice: Dice, *, leaves: str = LEAVES) -> list[Part]:
     fork = np.array([dice(-0.2, 0.2), 2.3, dice(-0.2, 0.2)])
     ring = outward(dice.turns(4)) * dice(1.6, 2.0, 4, 1) + dice(4.1, 5.2, 4, 1) * UP
     top = fork + 4.1 * UP
-    trunk = [0 * UP, 0.45 * UP, fork, top - UP]
     return [
-        limb(trunk, (0.62, 0.38, 0.3, 0), ramp(BARK, (0, 0.4, 0.65, 1)), 5),
-        *(limb([fork - 0.5 * UP, end], (0.24, 0), ramp(BARK, (0.55, 1)), 3) for end in ring),
+        *_forked(dice, fork, top, ring, 0.3, BARK),
         *crown(dice, [top, *ring], [2.1, *dice(1.5, 1.85, 4)], leaves),
     ]
 
@@ -80,10 +78,9 @@ def jungle(dice: Dice) -> list[Part]:
     """A tall tree with a flared foot, whose crown spreads flat."""
     fork = np.array([dice(-0.4, 0.4), 5, dice(-0.4, 0.4)])
     ring = outward(dice.turns(4)) * dice(2.1, 2.6, 4, 1) + dice(7, 8.4, 4, 1) * UP
-    top, bark = fork + 4.3 * UP, "#4d4534 #857459 #463d2e"
+    top = fork + 4.3 * UP
     return [
-        limb([0 * UP, 0.9 * UP, fork, top], (0.8, 0.33, 0.25, 0), ramp(bark, (0, 0.4, 0.6, 1)), 5),
-        *(limb([fork - 0.5 * UP, end], (0.22, 0), ramp(bark, (0.55, 1)), 3) for end in ring),
+        *_forked(dice, fork, top, ring, 0.28, "#4d4738 #7d7460 #4a4334"),
         *crown(dice, [top, *ring], [2.4, *dice(1.8, 2.2, 4)], JUNGLE_LEAVES, squash=0.6),
     ]
 
@@ -94,15 +91,8 @@ def palm(dice: Dice) -> list[Part]:
         :, None
     ] ** 0.6 * np.minimum(1, 2.2 * along[:, None])
     bark = ramp("#5f4c36 #a48c66", (0.2, 0.9, 0.5, 1, 0.5, 0.9, 0))
-    leaves = growing.fronds(
-        dice,
-        growing.GOLDEN_ANGLE * np.arange(14) + dice(0, 7),
-        np.linspace(1.35, -0.05, 14),
-        dice(3.1, 3.7, 14),
-        widths=(0.07, 0.15, 0.18, 0.18, 0.16, 0.12, 0.06),
-        droop=1.55,
-        colors=PALM_LEAVES,
-    )
+    rises = np.linspace(1.5, 0.1, 14)
+    leaves = growing.fronds(dice, rises, 3.9, width=0.36, steps=4, colors=PALM_LEAVES)
     radii = 0.14 + 0.2 * (1 - along) ** 3
     return [limb(path, radii, bark, 5), leaves.transformed(np.eye(3), path[-1])]
 
@@ -156,38 +146,50 @@ def cactus(dice: Dice) -> list[Part]:
     return parts
 
 
+def _forked(
+    dice: Dice, fork: Doubles, top: Doubles, ends: Doubles, radius: float, bark: str
+) -> list[Part]:
+    """A trunk with roots that spread, and branches that bend upward to `ends`."""
+    path = [0 * UP, 0.22 * fork[1] * UP, fork, top]
+    furrows = np.array([[0], [0.35], [0.6], [1]]) + dice(-0.25, 0.25, 6)
+    parts = [limb(path, radius * np.array([1.9, 1.2, 0.95, 0]), ramp(bark, furrows), 6)]
+    for end in ends:
+        start = fork * dice(0.7, 1)
+        elbow = start + (end - start) * (0.55, 0.36, 0.55)
+        radii = radius * np.array([0.62, 0.42, 0])
+        parts.append(limb([start, elbow, end], radii, ramp(bark, (0.55, 0.85, 1)), 3))
+    return parts
+
+
 def crown(
     dice: Dice, centers: ArrayLike, radii: ArrayLike, leaves: str, *, squash: float = 0.85
 ) -> list[Part]:
-    """Lumps of foliage, with loose leaves that break up their outlines."""
+    """Lumps of foliage: cards for `cutouts.leaves`, round cores that keep the sky from showing."""
     centers, radii = np.asarray(centers), np.asarray(radii)
     middle = centers.mean(axis=0)
     bottom, top = (centers[:, 1] - squash * radii).min(), (centers[:, 1] + squash * radii).max()
     scales = radii[:, None] * (1, squash, 1)
 
-    def leafy(vertices: Doubles, faces: ArrayLike, out: Doubles, lift: Doubles) -> Part:
-        whole = unit(vertices - middle)
-        up = (vertices[..., 1] - bottom) / (top - bottom)
-        light = 0.18 + 0.36 * up + 0.22 * out[..., 1] + 0.16 * (out * whole).sum(axis=-1) + lift
-        return surface(vertices, faces, ramp(leaves, light), out + 0.7 * whole + 0.45 * UP)
-
-    def buried(points: Doubles, lump: int) -> np.ndarray:
-        depth = np.linalg.norm((points[..., None, :] - centers) / scales, axis=-1)
-        return np.asarray(np.delete(depth, lump, axis=-1).min(axis=-1, initial=1) < 0.8)
+    def leafy(lump: int, offsets: Doubles, faces: ArrayLike, lift: Doubles, uvs: ArrayLike) -> Part:
+        vertices, out = centers[lump] + scales[lump] * offsets, unit(offsets)
+        whole, up = unit(vertices - middle), (vertices[..., 1] - bottom) / (top - bottom)
+        light = 0.2 + 0.34 * up + 0.22 * out[..., 1] + 0.16 * (out * whole).sum(axis=-1) + lift
+        return surface(vertices, faces, ramp(leaves, light), out + 0.7 * whole + 0.45 * UP, uvs)
 
     parts = []
-    for lump, (center, scale) in enumerate(zip(centers, scales, strict=True)):
-        out = unit(growing.dome(18, -1, dice(0, 7)) + dice(-0.12, 0.12, 18, 3))
-        vertices, faces = center + scale * out * dice(0.9, 1.08, 18, 1), growing.hull(out)
-        faces = faces[~buried(vertices, lump)[faces].all(axis=1)]
-        hue = dice(-0.05, 0.05)
-        parts.append(leafy(vertices, faces, out, hue + dice(-0.05, 0.05, 18)))
-        out = unit(growing.dome(26, -0.6, dice(0, 7)) + dice(-0.2, 0.2, 26, 3))
-        out = out[~buried(center + scale * out, lump)]
+    for lump in range(len(centers)):
+        core = growing.dome(8, -1, dice(0, 7))
+        parts.append(leafy(lump, 0.66 * core, growing.hull(core), dice(-0.2, -0.1), growing.BARE))
+        out = unit(growing.dome(CARDS, -0.95, dice(0, 7)) + dice(-0.15, 0.15, CARDS, 3))
+        spots = centers[lump] + 0.7 * scales[lump] * out
+        depth = np.linalg.norm((spots[:, None] - centers) / scales, axis=-1)
+        out = out[depth.min(axis=1) > 0.55]  # the rest are buried in another lump
         count = len(out)
-        tilts = unit(out + dice(-0.8, 0.8, count, 3) + 0.5 * UP)
-        corners = growing.circles(tilts, dice(0, 7, count, 1) + np.arange(3) * 2 * np.pi / 3)
-        vertices = center + scale * (0.97 * out[:, None] + dice(0.2, 0.34, count, 3, 1) * corners)
-        lift = hue + dice(0, 0.2, count, 1)
-        parts.append(leafy(vertices, growing.copies([(0, 1, 2)], count), out[:, None], lift))
+        tilts = unit(out + dice(-0.65, 0.65, count, 3))
+        corners = growing.circles(tilts, dice(0, 7, count, 1) + np.arange(4) * np.pi / 2)
+        cards = (
+            dice(0.66, 0.82, count, 1, 1) * out[:, None] + dice(0.75, 0.95, count, 1, 1) * corners
+        )
+        faces = growing.copies([(0, 1, 2), (0, 2, 3)], count)
+        parts.append(leafy(lump, cards, faces, dice(-0.08, 0.12, count, 1), CARD_UVS))
     return parts

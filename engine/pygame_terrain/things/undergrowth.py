@@ -7,11 +7,12 @@ from . import growing, part, trees
 from .growing import UP, Dice, outward, ramp, surface
 from .part import Part, unit
 
-GRASS = "#55733a #739346 #a3b55e"
-DRY_GRASS = "#8a7748 #b39c62 #dcc88c"
-SAGE = "#45462e #6c7348 #8f9862 #b4b585"
-STONE = "#55534d #827e75 #a29d92"
-SANDSTONE = "#734c36 #a3714f #c49a70"
+GRASS = "#4c6a38 #648542 #8aa156"
+DRY_GRASS = "#85764f #ab9a6c #d0c296"
+FERN = "#2a4526 #446e36 #689447 #8fae5a"
+SAGE = "#54543f #737859 #939a74 #b4b594"
+STONE = "#585a5a #7b7c7a #999892"
+SANDSTONE = "#7d5a44 #a2785a #c09c78"
 
 
 def bush(dice: Dice, *, leaves: str = trees.LEAVES) -> list[Part]:
@@ -22,27 +23,18 @@ def bush(dice: Dice, *, leaves: str = trees.LEAVES) -> list[Part]:
 
 
 def fern(dice: Dice) -> list[Part]:
-    leaves = growing.fronds(
-        dice,
-        dice.turns(7),
-        dice(0.95, 1.4, 7),
-        dice(0.85, 1.15, 7),
-        widths=(0.08, 0.19, 0.18, 0.13, 0.06),
-        droop=1.6,
-        colors="#24421f #437433 #6f9f45 #9dbd58",
-    )
-    return [leaves]
+    return [growing.fronds(dice, np.linspace(1.5, 0.95, 9), 1.1, width=0.36, steps=3, colors=FERN)]
 
 
-def grass(dice: Dice, *, colors: str = GRASS, blades: int = 14, height: float = 0.42) -> list[Part]:
+def grass(dice: Dice, *, colors: str = GRASS, blades: int = 22, height: float = 0.42) -> list[Part]:
     """A patch of blades, one triangle each, lit like the ground so that they blend into it."""
     angles = growing.GOLDEN_ANGLE * np.arange(blades) + dice(0, 7)
     spread = np.sqrt((np.arange(blades)[:, None] + 0.5) / blades)
-    roots = 0.36 * spread * outward(angles)
+    roots = 0.27 * spread * outward(angles)
     lean = outward(angles + dice(-1, 1, blades))
-    tall = dice(0.6, 1, blades, 1) * (1.1 - 0.3 * spread)
-    tips = roots + height * tall * (UP + lean * dice(0.1, 0.55, blades, 1))
-    across = outward(dice(0, 7, blades)) * dice(0.022, 0.036, blades, 1)
+    tall = dice(0.5, 1, blades, 1) * (1.1 - 0.3 * spread)
+    tips = roots + height * tall * (UP + lean * dice(0.15, 0.8, blades, 1) * spread)
+    across = outward(dice(0, 7, blades)) * dice(0.012, 0.022, blades, 1)
     vertices = np.stack([roots - across, roots + across, tips], axis=1)
     light = tall * (0.15, 0.15, 1) + dice(0, 0.15, blades, 1)
     faces = growing.copies([(0, 1, 2)], blades)
@@ -55,11 +47,11 @@ def flowers(dice: Dice, *, petals: str = "#e8b52e #f6f2e4 #f6f2e4") -> list[Part
     out = outward(dice.turns(count))
     roots = out * dice(0.08, 0.3, count, 1)
     heads = roots + 0.07 * out + dice(0.3, 0.5, count, 1) * UP
-    across = 0.011 * outward(dice(0, 7, count))
+    across = 0.008 * outward(dice(0, 7, count))
     stems = np.stack([roots - across, roots + across, heads], axis=1)
     facing = unit(UP + dice(0.3, 0.9, count, 1) * out)
     rims = growing.circles(facing, np.tile(np.arange(5) * 2 * np.pi / 5, (count, 1)))
-    blooms, faces = growing.rosettes(heads - 0.015 * facing, heads[:, None] + 0.052 * rims)
+    blooms, faces = growing.rosettes(heads - 0.015 * facing, heads[:, None] + 0.042 * rims)
     return [
         *grass(dice, blades=5, height=0.3),
         surface(stems, growing.copies([(0, 1, 2)], count), ramp(GRASS, (0, 0, 0.5)), UP),
@@ -71,7 +63,7 @@ def rock(dice: Dice, *, stone: str = STONE, cap: str | None = None) -> list[Part
     """A boulder with two stones at its foot. A `cap` of moss or snow lies on what faces up."""
     beside = outward(dice(0, 7) + np.array([0, dice(0.7, 1.6)]))
     return [
-        _stone(dice, np.zeros(3), (dice(0.9, 1.1), 0.85, dice(0.7, 0.85)), 20, stone, cap),
+        _stone(dice, np.zeros(3), (dice(0.9, 1.1), 0.95, dice(0.7, 0.85)), 20, stone, cap),
         _stone(dice, 0.95 * beside[0], (0.45, 0.36, 0.4), 10, stone, cap),
         _stone(dice, 1.1 * beside[1], (0.24, 0.2, 0.28), 8, stone, cap),
     ]
@@ -80,12 +72,12 @@ def rock(dice: Dice, *, stone: str = STONE, cap: str | None = None) -> list[Part
 def _stone(
     dice: Dice, place: Doubles, size: tuple[float, ...], corners: int, stone: str, cap: str | None
 ) -> Part:
-    out = unit(growing.dome(corners, -0.75, dice(0, 7)) + dice(-0.22, 0.22, corners, 3))
+    out = unit(growing.dome(corners, -0.6, dice(0, 7)) + dice(-0.22, 0.22, corners, 3))
     blocky = out / (np.abs(out) ** 4).sum(axis=1, keepdims=True) ** 0.25
     vertices = blocky @ part.rotation(*dice(-25, 25, 3)) * size * dice(0.72, 0.88, corners, 1)
     faces = growing.hull(vertices)
     normals = unit(part.face_normals(vertices, faces))
-    points = vertices[faces] + place + 0.25 * size[1] * UP
+    points = vertices[faces] + place + 0.1 * size[1] * UP
     light = 0.2 + 0.5 * points[..., 1] / size[1] + dice(-0.08, 0.08, len(faces), 1)
     colors = ramp(stone, light)
     if cap:
