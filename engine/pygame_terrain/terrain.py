@@ -298,7 +298,9 @@ class Terrain(Ground):
 
         For the mouse, call `pick(*camera.ray(pixel, size))`. Foliage is seen through.
         """
-        return picking.pick(self, self._look, self._props._current(), (), origin, direction)
+        self._link.check()
+        props, views = self._props._current(), self._stage.recent_views
+        return picking.pick(self, self._look, props, views, origin, direction)
 
     def wait(self, camera: Camera) -> None:
         """Block until the land round `camera` has its full detail, as a map always has.

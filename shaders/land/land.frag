@@ -4,6 +4,7 @@
 #include "include/atmosphere.glsl"
 #include "land/debug.glsl"
 #include "land/shading.glsl"
+#include "props/shadow.glsl"
 
 in vec3 v_from_eye;
 in vec3 v_position;
@@ -17,7 +18,12 @@ void main() {
     // Positions from the eye are small where they are seen large, so their differences are precise.
     vec3 normal = normalize(cross(normalize(dFdx(v_from_eye)), normalize(dFdy(v_from_eye))));
     normal *= normal.y < 0.0 ? -1.0 : 1.0;
-    vec4 ground = lit_ground(v_position, FLAT != 0 ? v_height : v_position.y, normal, 1.0);
+#if PROP_SHADOWS
+    float sun = prop_shadow(v_position);
+#else
+    float sun = 1.0;
+#endif
+    vec4 ground = lit_ground(v_position, FLAT != 0 ? v_height : v_position.y, normal, sun);
 #if DETAIL == 1 && !FLAT  // as from_atlas.frag does, where colours are already roots
     float noise = detail_noise(u_detail_noise, noise_place(v_position, 1), normal).w;
     float gain = 1.0 + noise * close_up(v_position) * min(ground.a, 1.0);

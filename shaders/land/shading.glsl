@@ -4,6 +4,7 @@
 #include "land/painted_cover.glsl"
 #include "land/surface.glsl"
 #include "lighting/light.glsl"
+#include "props/canopy.glsl"
 
 uniform sampler2D u_picture;
 
@@ -28,6 +29,9 @@ vec4 lit_ground(vec3 position, float height, inout vec3 normal, float sun) {
 #if PICTURE
     vec4 picture = decode(texture(u_picture, (position.xz / cell + 0.5) * heights_texel));
     cover = mix_covers(cover, Cover(picture.rgb, 0.0, 0.0), picture.a);
+#endif
+#if CANOPY
+    cover.color = canopy(cover.color, position, normal);
 #endif
 #if PAINTED
     cover = painted(cover, ground);

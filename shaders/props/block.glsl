@@ -7,7 +7,7 @@ layout(std140) uniform Props {
     float shadow_texel;      // as a share of a cascade's half width
     vec3 foliage_focus;      // the point that foliage thins out from
     int canopy_count;        // of the kinds of tree that tint the land
-    float canopy_floor;      // how strong the tint is among the trees themselves
+    vec2 canopy_strengths;   // of the tint: among the trees themselves, and beyond them
     vec4 canopy_colors[4];   // linear, and the share of the ground that a full wood hides
     vec4 canopy_ranges[4];   // the lowest and highest ground, then the least and greatest normal.y
     vec4 canopy_ramps[4];    // the chance in a clearing, where a wood's edge starts and ends, and a tree's height

@@ -23,7 +23,8 @@ vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
         chance *= clamp(within / (0.4 * ramp.w), 0.0, 1.0);
         chance *= clamp(min(normal.y - ranges.z, ranges.w - normal.y) / SLOPE_EDGE + 0.5, 0.0, 1.0);
 
-        float strength = mix(canopy_floor, 1.0, smoothstep(0.25, 0.8, away / canopy_reaches[i]));
+        float far = smoothstep(0.25, 0.8, away / canopy_reaches[i]);
+        float strength = mix(canopy_strengths.x, canopy_strengths.y, far);
         float hidden = 1.0 - exp(-SIDE_COVER * color.a * chance);
         albedo = mix(albedo, color.rgb * CANOPY_SHADE, hidden * strength);
     }

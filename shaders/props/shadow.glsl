@@ -4,6 +4,7 @@
 
 uniform sampler2DShadow u_prop_shadows;
 
+const float SHADE = 0.84;          // light bounces into a small shadow from all round it
 const float CASCADE_EDGE = 0.97;   // beyond it, a filter would reach into the next cascade
 const float CASCADE_BLEND = 0.17;  // the border over which one gives way to the next
 
@@ -32,7 +33,7 @@ float prop_shadow(vec3 position, vec3 normal) {
             left -= weight;
         }
     }
-    return 1.0 - shade;
+    return 1.0 - SHADE * shade;
 }
 
 // The same for the land, which is not.

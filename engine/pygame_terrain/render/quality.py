@@ -5,6 +5,15 @@ from typing import Literal, NamedTuple, TypeAlias
 QualityName: TypeAlias = Literal["auto", "low", "medium", "high"]
 
 
+class Budget(NamedTuple):
+    """What a quality spends on foliage. The counts are for all round the camera, seen or not."""
+
+    plants: int
+    triangles: int  # of meshes
+    least_pixels: float  # the height on screen at which the last plants go
+    mesh_pixels: float  # and that at which a mesh gives way to its impostor
+
+
 class Quality(NamedTuple):
     quad_pixels: float  # the widest that a quad gets on screen, until it is a single cell
     shadow_cells: int  # along the longer side of a map's grid of shadows and ambient occlusion
@@ -12,12 +21,14 @@ class Quality(NamedTuple):
     baked: bool  # in software, light patches once, into an atlas, where the look allows
     window: int  # samples along the side of each of a World's layers
     samples: int  # for each pixel of `Terrain.render`
+    prop_shadows: int  # texels across each cascade of the props' shadow map; 0 for blobs
+    foliage: Budget
 
 
 QUALITIES = {
-    "low": Quality(8.6, 512, 1, True, 512, 0),
-    "medium": Quality(6, 1024, 2, False, 768, 4),
-    "high": Quality(3.5, 1024, 3, False, 1024, 4),
+    "low": Quality(8.6, 512, 1, True, 512, 0, 0, Budget(60_000, 250_000, 2.5, 100)),
+    "medium": Quality(6, 1024, 2, False, 768, 4, 1024, Budget(250_000, 2_500_000, 1.5, 80)),
+    "high": Quality(3.5, 1024, 3, False, 1024, 4, 2048, Budget(600_000, 8_000_000, 1.2, 64)),
 }
 
 

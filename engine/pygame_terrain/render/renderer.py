@@ -11,6 +11,8 @@ from .land_pass import LandPass
 from .look import Look
 from .paint import PaintTextures
 from .palette import PaletteTextures
+from .props.scenery import Scenery
+from .props.table import Table
 from .quality import Quality
 from .sky import SkyPass
 from .target import Destination
@@ -25,6 +27,7 @@ class Renderer:
         sharp_noise = detail_noise.texture(device, mipmaps=False)
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint = PaletteTextures(device), PaintTextures(device)
+        self.scenery = Scenery(device)
         self._land, self._sky = (
             LandPass(device, sharp_noise, self._paint),
             SkyPass(device, sharp_noise),
@@ -34,14 +37,14 @@ class Renderer:
         self,
         land: DrawnLand,
         paint: Paint | None,
-        props: object,
+        props: Table,
         look: Look,
         view: View,
         into: Destination,
     ) -> None:
         land.update(view, atmosphere.shadow_sun(look))
         frame = Frame(land, paint, view, look, self.quality, self._land.quads)
-        land_defines = self._prepare(frame)
+        land_defines = self._prepare(frame, props)
 
         f = self._device.gl
         into.bind(f)
@@ -49,12 +52,15 @@ class Renderer:
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
         self._land.draw(frame, land_defines)
+        self.scenery.draw_opaque(frame)
         if look.sky:
             self._sky.draw(frame)
+        self.scenery.draw_translucent(frame, beyond_water=True)
         if look.water_level is not None:
             water.draw(self._device, frame)
+        self.scenery.draw_translucent(frame, beyond_water=False)
 
-    def _prepare(self, frame: Frame) -> dict[str, int]:
+    def _prepare(self, frame: Frame, props: Table) -> dict[str, int]:
         """All that comes before the destination is bound. Returns the land shader's defines."""
         land, look, light = frame.land, frame.look, frame.light
         palette = self._palette.prepare(frame)
@@ -79,8 +85,9 @@ class Renderer:
                 **self._paint.textures,
             }
         )
+        self.scenery.prepare(frame, props)
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
-        defines = frame.defines | self._palette.defines | style
+        defines = frame.defines | self._palette.defines | self.scenery.land_defines | style
         # All that the atlas's colours depend on, but for what `relit` tells of.
         lighting = (
             land.edition,
@@ -89,6 +96,7 @@ class Renderer:
             light.sun_direction,
             light.sunlight,
             light.skylight,
+            self.scenery.land_tint,
         )
         self._land.prepare(frame, defines, land.take_relit() + repainted, lighting)
         return defines

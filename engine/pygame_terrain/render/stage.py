@@ -1,7 +1,7 @@
 """What is on show, and the land that is being readied behind it."""
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
@@ -13,6 +13,7 @@ from .drawn_land import DrawnLand
 from .drawn_map import DrawnMap
 from .drawn_world import DrawnWorld
 from .look import Look
+from .props.table import Table
 from .quality import Quality
 from .renderer import Renderer
 from .target import Canvas, Destination
@@ -33,6 +34,11 @@ class Stage:
         self._next: tuple[Source, DrawnLand, Iterator[bool]] | None = None
         self._canvas: Canvas | None = None
         self._last_view: View | None = None
+
+    @property
+    def recent_views(self) -> Iterable[View]:
+        """Those of the last few frames, newest first."""
+        return self._renderer.scenery.recent_views
 
     def touch(self, rows: slice, columns: slice) -> None:
         """Note that a map's heights have changed. Their lighting is redone when it is needed."""
@@ -83,7 +89,7 @@ class Stage:
         size = self._last_view.size if self._last_view else USUAL_SIZE
         self._shown.wait(View(camera, size), shadow_sun(look))
 
-    def draw(self, camera: Camera, look: Look, paint: Paint | None, props: object) -> None:
+    def draw(self, camera: Camera, look: Look, paint: Paint | None, props: Table) -> None:
         into = Destination.bound(self._device.gl)
         if min(into.size) > 0:  # a minimised window has no area
             into.require_depth(self._device.gl)
@@ -91,7 +97,7 @@ class Stage:
             self._renderer.draw(self._shown, paint, props, look, self._last_view, into)
 
     def render(
-        self, camera: Camera, look: Look, paint: Paint | None, props: object, size: tuple[int, int]
+        self, camera: Camera, look: Look, paint: Paint | None, props: Table, size: tuple[int, int]
     ) -> bytearray:
         """RGBA, top row first."""
         view, samples = View(camera, size, upside_down=True), self._renderer.quality.samples

@@ -15,6 +15,7 @@ from ...things import part, picking
 from ...things.model import Model
 from ..drawn_land import FLOOR
 from ..look import Look
+from ..view import View
 from . import table
 from .image import Image
 from .table import Table
@@ -37,31 +38,23 @@ class Pick(NamedTuple):
     distance: float
 
 
-class Viewpoint(NamedTuple):
-    """A camera that sprites were turned to."""
+class Screen(NamedTuple):
+    """The axes of the camera that sprites are turned to."""
 
-    eye: Doubles
     right: Doubles
     up: Doubles
     forward: Doubles
-    perspective: bool
-
-    def casts(self, start: Doubles, direction: Doubles) -> bool:
-        """Whether a ray is one of this camera's."""
-        if self.perspective:
-            return bool(np.allclose(start, self.eye, 1e-12, 1e-4) and direction @ self.forward > 0)
-        return bool(direction @ self.forward > 1 - 1e-6)
 
 
 def pick(
     ground: Ground,
     look: Look,
     props: Table,
-    viewpoints: Iterable[Viewpoint],
+    views: Iterable[View],
     origin: ArrayLike,
     heading: ArrayLike,
 ) -> Pick | None:
-    """`viewpoints` are those of the last few frames, newest first."""
+    """`views` are those of the last few frames, newest first."""
     start, direction = checks.vector("origin", origin), checks.vector("direction", heading)
     hit = ground.raycast(start, direction)
     direction /= math.hypot(*direction)
@@ -71,9 +64,11 @@ def pick(
         nearest = min(nearest, _to_wall(ground, start, direction))
     if look.water_level is not None and direction[1]:
         to_water = (look.water_level - start[1]) / direction[1]
-        nearest = min(nearest, to_water) if to_water > 0 else nearest
+        x, _, z = start + to_water * direction
+        if 0 < to_water < nearest and (look.sky or ground.contains(x, z)):  # no sky, no sea
+            nearest = to_water
 
-    view = next((v for v in viewpoints if v.casts(start, direction)), _facing(start, direction))
+    view = _screen(views, start, direction)
     for enters, index, place in _candidates(ground, props.rows, start, direction):
         if enters > nearest:
             break
@@ -141,7 +136,7 @@ def _to_model(
 
 
 def _to_sprite(
-    image: Image, row: Doubles, view: Viewpoint, offset: Doubles, direction: Doubles
+    image: Image, row: Doubles, view: Screen, offset: Doubles, direction: Doubles
 ) -> float:
     distance = -(offset @ view.forward) / (direction @ view.forward)
     point = offset + distance * direction
@@ -149,9 +144,15 @@ def _to_sprite(
     alpha = image.alpha_at(0.5 + across / image.width, 1 - up / image.height) * row[table.ALPHA]
     if distance <= 0 or alpha < picking.FAINT:
         return math.inf
-    # It faces the screen, but has the depth of something upright.
-    lean = np.clip(-view.forward[1] / max(math.hypot(*view.forward[::2]), 1e-6), 0, MAX_LEAN)
-    return float(max(distance - lean * abs(point @ view.up), 0))
+    nearer = lean(view.forward) * (point @ view.up) / (direction @ view.forward)
+    return max(float(distance - nearer), 0)
+
+
+def lean(forward: Iterable[float]) -> float:
+    """A sprite faces the screen, but has the depth of something upright: each unit up it is this
+    much nearer."""
+    x, y, z = forward
+    return min(max(-y / max(math.hypot(x, z), 1e-6), 0), MAX_LEAN)
 
 
 def _covers(image: Image, row: Doubles, offset: Doubles) -> bool:
@@ -166,11 +167,19 @@ def _turned(right: ArrayLike, up: ArrayLike, degrees: float) -> Doubles:
     return np.asarray(np.dot([[cos, -sin], [sin, cos]], np.array([right, up])))
 
 
-def _facing(start: Doubles, direction: Doubles) -> Viewpoint:
-    """A camera that looks along the ray."""
+def _screen(views: Iterable[View], start: Doubles, direction: Doubles) -> Screen:
+    """That of the view that the ray comes from, or else one that looks along the ray."""
+    for view in views:
+        ahead = direction @ view.forward
+        if (
+            ahead > 0 and np.allclose(start, view.eye, 1e-12, 1e-4)
+            if view.perspective
+            else ahead > 1 - 1e-6
+        ):
+            return Screen(*np.array([view.right, view.up, view.forward]))
     right = np.cross(direction, UP)
     right = part.unit(right) if np.abs(right).max() > 1e-9 else np.array([1.0, 0, 0])
-    return Viewpoint(start, right, np.cross(right, direction), direction, True)
+    return Screen(right, np.cross(right, direction), direction)
 
 
 def _to_wall(ground: Ground, start: Doubles, direction: Doubles) -> float:

@@ -1,0 +1,43 @@
+"""The tint that woods give the land: see shaders/props/canopy.glsl."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...checks import Pair
+from ...things.foliage import Foliage
+from .stand import ranges
+
+KINDS = 4
+LEAST_CELLS = 2.5  # anything lower is too small to see from where it is no longer drawn
+LEAST_COVER = 0.03
+
+
+class Canopies(NamedTuple):
+    """Members of the block in shaders/props/block.glsl."""
+
+    canopy_count: int
+    canopy_colors: tuple[float, ...]
+    canopy_ranges: tuple[float, ...]
+    canopy_ramps: tuple[float, ...]
+    canopy_turns: tuple[float, ...]
+    canopy_shifts: tuple[float, ...]
+
+
+def trees(foliage: Iterable[Foliage], cell: float) -> list[Foliage]:
+    """The kinds that show most from afar, the greatest last."""
+    tall = (f for f in foliage if f.size[1] > LEAST_CELLS * min(cell, 1) and f._cover > LEAST_COVER)
+    return sorted(tall, key=lambda each: each._cover * each.size[1])[-KINDS:]
+
+
+def canopies(kinds: list[Foliage], anchor: Pair) -> Canopies:
+    colors, limits, ramps, shifts = np.zeros((4, KINDS, 4))
+    turns = np.zeros((KINDS, 8))
+    for i, kind in enumerate(kinds):
+        lookups = kind._woods.lookups(*anchor)
+        colors[i], limits[i] = (*kind._color, kind._cover), ranges(kind)
+        ramps[i] = *kind._woods.ramp, kind.size[1]
+        turns[i], shifts[i] = lookups[..., :2].ravel(), lookups[..., 2].ravel()
+    arrays = colors, limits, ramps, turns, shifts
+    return Canopies(len(kinds), *(tuple(array.ravel().tolist()) for array in arrays))

@@ -1,0 +1,170 @@
+"""A table of props on the GPU."""
+
+import math
+from weakref import ref
+
+import numpy as np
+
+from ...checks import Pair
+from ...things.model import Model
+from . import batches, table
+from .atlas import Atlas
+from .batches import Batch, Batches
+from .geometry import Mesh
+from .image import Image
+from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Source
+from .pages import PAGE, Pages, stretches
+from .picking import lean
+from .sight import Sight
+from .table import Table
+
+RECORD = table.COLUMNS + 4  # a row, and then its shape's rectangle
+BLOB_GRID = 3
+DRAPE_GRIDS = (3, 5, 9, 17, 33, 65)  # vertices along a side
+DRAPE_VERTICES = 500_000  # for all drapes together
+RESORT = 0.002  # radians that the camera turns before a still scene is sorted again
+
+
+class Cast:
+    def __init__(self, instancer: Instancer, props: Table) -> None:
+        self._draw, self._device, self.table = instancer, instancer.device, props
+        self._records = Pages(self._device, RECORD)
+        self._list, self._sorted_list = Pages(self._device, 1), Pages(self._device, 1)
+        self._atlas = Atlas(self._device)
+        self._meshes: dict[ref[Model], Mesh] = {}
+        self._layout = self._version = self._sorted_version = -1
+        self._anchor: Pair | None = None
+        self._sorted: list[Batch] = []
+        self._sorted_along = np.zeros(3)
+
+    def release(self) -> None:
+        for owned in self._records, self._list, self._sorted_list, self._atlas:
+            owned.release()
+        for mesh in self._meshes.values():
+            mesh.release()
+
+    def prepare(self, sight: Sight) -> None:
+        props = self.table
+        if props.layout != self._layout:
+            self._regroup()
+        if props.version != self._version or sight.anchor != self._anchor:
+            self._upload(sight.anchor)
+            self._drape_grid = self._grid_for_drapes(sight.cell)
+        self._layout, self._version = props.layout, props.version
+        self._sort(sight)
+        records = self._records.texture
+        self._source = Source(False, {"records": records, "list": self._list.texture})
+        self._sorted_source = Source(False, {"records": records, "list": self._sorted_list.texture})
+
+    def draw_shadows(self) -> None:
+        groups, image = self._batches, self._atlas.texture
+        sprites = groups.entries(batches.CUT_OUTS, batches.FADED_SPRITES)
+        self._draw.grids("sprite", self._source, sprites, image=image)
+        for group, mesh in self._model_groups:
+            for part in mesh.parts:
+                self._draw.meshes(part, self._source, groups.entries(group, group + 1))
+
+    def draw_blobs(self) -> None:
+        self._draw.grids("blob", self._source, self._batches.standing, BLOB_GRID)
+
+    def draw_drapes(self) -> None:
+        drapes = self._batches.entries(batches.DRAPES)
+        self._draw.grids("drape", self._source, drapes, self._drape_grid, image=self._atlas.texture)
+
+    def draw_opaque(self) -> None:
+        groups, image = self._batches, self._atlas.texture
+        for group, mesh in self._model_groups:
+            if entries := groups.entries(group):
+                for part in mesh.parts:
+                    self._draw.meshes(part, self._source, entries)
+        for group, alphas in (batches.CUT_OUTS, CUT_OUT), (batches.SOFT_SPRITES, SOLID):
+            entries = groups.entries(group)
+            self._draw.grids("sprite", self._source, entries, image=image, alphas=alphas)
+
+    @property
+    def has_drapes(self) -> bool:
+        return bool(self._batches.entries(batches.DRAPES))
+
+    @property
+    def translucent(self) -> bool:
+        return bool(self._sorted)
+
+    def draw_translucent(self) -> None:
+        """What the opaque pass left out, from far to near."""
+        source, image = self._sorted_source, self._atlas.texture
+        for model, faded, entries in self._sorted:
+            if model is None:
+                self._draw.grids("sprite", source, entries, image=image, alphas=SEE_THROUGH)
+                continue
+            for part in self._meshes[ref(model)].parts:
+                if faded or part.alpha == "blend":
+                    self._draw.meshes(part, source, entries, SEE_THROUGH)
+
+    def _regroup(self) -> None:
+        shapes = self.table.shapes.values()
+        self._batches, self._sorted = Batches(self.table), []
+        self._list.replace(self._batches.order)
+        if self._atlas.hold([shape for shape in shapes if isinstance(shape, Image)]):
+            self.table.stale[:] = True
+        self._rects = np.array([self._rect(shape) for shape in shapes] or [(0, 0, 0, 0, 0)])
+        # A mesh stays for as long as its Model lives, since a game may swap between a few.
+        for gone in [model for model in self._meshes if model() is None]:
+            self._meshes.pop(gone).release()
+        self._model_groups = []
+        for i, model in enumerate(self._batches.models):
+            if ref(model) not in self._meshes:
+                self._meshes[ref(model)] = Mesh(self._device, model)
+            self._model_groups.append((batches.FIRST_MODEL + 2 * i, self._meshes[ref(model)]))
+
+    def _rect(self, shape: table.Shape) -> tuple[float, ...]:
+        """An Instance's `rect`, and then the shape's own units for each of the rectangle's."""
+        if isinstance(shape, Model):
+            across, height, along = (shape.bounds[1] - shape.bounds[0]).tolist()
+            return 0, shape.bounds[0, 1], (across + along) / 2, height, 1
+        slot = self._atlas.slots[shape]
+        return *slot, max(shape.width, shape.height) / max(slot.width, slot.height)
+
+    def _upload(self, anchor: Pair) -> None:
+        props = self.table
+        if self._records.resize(len(props.stale)) or anchor != self._anchor:
+            props.stale[:] = True
+        for start, stop in stretches(props.stale):
+            rows = props.rows[start * PAGE : stop * PAGE]
+            records = np.zeros((len(rows) + -len(rows) % PAGE, RECORD), np.float32)
+            used, rects = (
+                records[: len(rows)],
+                self._rects[props.shape_indices(rows[:, table.SHAPE])],
+            )
+            used[:, : table.COLUMNS], used[:, table.COLUMNS :] = rows, rects[:, :4]
+            used[:, table.X], used[:, table.Z] = (
+                rows[:, table.X] - anchor[0],
+                rows[:, table.Z] - anchor[1],
+            )
+            used[:, table.SCALE] *= rects[:, 4]
+            if len(rows):
+                self._records.write(start, records)
+        props.stale[:], self._anchor = False, anchor
+
+    def _grid_for_drapes(self, cell: float) -> int:
+        """Fine enough for the largest to follow each cell, unless they are too many."""
+        entries = self._batches.entries(batches.DRAPES)
+        if not entries:
+            return DRAPE_GRIDS[0]
+        radius = self.table.rows[self._batches.order[: entries.stop], table.RADIUS].max()
+        wanted = min(4 * radius / cell, math.sqrt(DRAPE_VERTICES / len(entries)) / 2)
+        return next((side for side in DRAPE_GRIDS if side >= wanted), DRAPE_GRIDS[-1])
+
+    def _sort(self, sight: Sight) -> None:
+        """By the depth of the planes that sprites are given, which are all parallel."""
+        if not len(self._batches.translucent):
+            return
+        along = np.add(sight.view.forward, np.multiply(lean(sight.view.forward), sight.view.up))
+        turned = np.abs(along - self._sorted_along).max() > RESORT
+        if self._sorted and self._sorted_version == self.table.version and not turned:
+            return
+        x, y, z, grounded = self.table.rows[self._batches.translucent, :4].T
+        if abs(along[1]) > RESORT and grounded.any():
+            y = np.where(grounded, sight.heights(x, z, sight.focus), y)
+        order, self._sorted = self._batches.far_to_near(along[0] * x + along[1] * y + along[2] * z)
+        self._sorted_list.replace(order)
+        self._sorted_version, self._sorted_along = self.table.version, along

@@ -1,0 +1,88 @@
+"""Triangles on the GPU: the parts of a model, and the grids that the other shapes are made from."""
+
+from typing import Any
+
+import moderngl
+import numpy as np
+from numpy.typing import NDArray
+
+from ...gpu.device import Device
+from ...gpu.programs import Program
+from ...things.model import Model
+from ...things.part import VERTEX_ARRAYS, Floats, Part
+
+ATTRIBUTES = {"a_position": 3, "a_normal": 3, "a_color": 4, "a_uv": 2}
+
+
+class Geometry:
+    """Faces, and perhaps vertices, that several programs draw."""
+
+    def __init__(self, device: Device, faces: NDArray[Any], vertices: Floats | None = None) -> None:
+        self._device, make = device, device.context.buffer
+        self._faces = device.own(make(np.ascontiguousarray(faces, np.uint32)))
+        self._vertices = None if vertices is None else device.own(make(vertices))
+        self._arrays: dict[Program, moderngl.VertexArray] = {}
+
+    def release(self) -> None:
+        self._device.free(*self._arrays.values(), self._faces, self._vertices)
+
+    def draw(self, program: Program, instances: int, indices: int = -1) -> None:
+        if program not in self._arrays:
+            self._arrays[program] = self._device.own(self._bind(program.geometry.program))
+        self._arrays[program].render(moderngl.TRIANGLES, indices, instances=instances)
+
+    def _bind(self, linked: moderngl.Program) -> moderngl.VertexArray:
+        # Drivers drop the attributes that a program does not use.
+        used = [name for name in ATTRIBUTES if linked.get(name, None) is not None]
+        layout = (f"{n}f" if name in used else f"{n}x4" for name, n in ATTRIBUTES.items())
+        content = [(self._vertices, " ".join(layout), *used)] if used else []
+        return self._device.context.vertex_array(linked, content, self._faces, 4)
+
+
+def grids(device: Device, side: int, count: int) -> Geometry:
+    """`count` grids of `side` x `side` vertices. A shader places each by its number alone."""
+    corners = np.arange(count * side * side).reshape(count, side, side)[:, :-1, :-1]
+    return Geometry(device, corners[..., None] + np.array([0, 1, side + 1, 0, side + 1, side]))
+
+
+class MeshPart:
+    def __init__(self, device: Device, part: Part, texture: moderngl.Texture | None) -> None:
+        vertices = np.hstack([getattr(part, name) for name in VERTEX_ARRAYS])
+        self.geometry = Geometry(device, part.faces, vertices)
+        self.two_sided, self.alpha, self.textured = part.two_sided, part.alpha, texture is not None
+        self.uniforms = {
+            "image": texture,
+            "cutoff": part.cutoff if part.alpha == "mask" else 0.0,
+            "leafy": part.sway > 0,
+            "blended": part.alpha == "blend",
+        }
+
+
+class Mesh:
+    """A Model on the GPU. It keeps no reference to the Model."""
+
+    def __init__(self, device: Device, model: Model) -> None:
+        self._device = device
+        self._textures: dict[object, moderngl.Texture] = {}
+        self.parts = [MeshPart(device, part, self._texture(part)) for part in model._parts]
+
+    def release(self) -> None:
+        self._device.free(*self._textures.values())
+        for part in self.parts:
+            part.geometry.release()
+
+    def _texture(self, part: Part) -> moderngl.Texture | None:
+        if part.texture is None:
+            return None
+        key = id(part.texture), part.crisp, part.repeats
+        if key not in self._textures:
+            stride = -(-max(part.texture.shape[:2]) // self._device.max_size)
+            pixels = np.ascontiguousarray(part.texture[::stride, ::stride])
+            texture = self._device.texture((pixels.shape[1], pixels.shape[0]), 4, "f1", pixels)
+            texture.build_mipmaps()
+            self._device.sample_levels(texture)
+            if part.crisp:
+                texture.filter, texture.anisotropy = (texture.filter[0], moderngl.NEAREST), 1
+            texture.repeat_x = texture.repeat_y = part.repeats
+            self._textures[key] = texture
+        return self._textures[key]

@@ -1,0 +1,59 @@
+"""A model's pictures from all round, which stand in for it far away and in the shadow map."""
+
+from ctypes import byref, c_float
+
+import numpy as np
+
+from ...gpu import gl
+from ...gpu.device import Device, whole
+from ...things.model import Model
+from .geometry import Mesh
+
+AZIMUTHS, ELEVATIONS, ELEVATION_STEP = 16, 4, 25  # as in shaders/props/sheet.glsl
+FRAME = 64  # texels along the side of one view
+LEVELS = 4
+MARGIN = 1.06  # so that mipmaps do not mix two views
+OVERSAMPLE = 2
+
+
+class Impostor:
+    """`half_width`, and `half_heights` from each elevation, are a view's, in the model's units."""
+
+    def __init__(self, device: Device, model: Model, mesh: Mesh) -> None:
+        self._device = device
+        x, y, z = model.vertices.T
+        middle, out = float(model.bounds[:, 1].mean()), np.hypot(x, z)
+        angles = np.radians(ELEVATION_STEP * np.arange(ELEVATIONS))[:, None]
+        heights = (np.abs(y - middle) * np.cos(angles) + out * np.sin(angles)).max(axis=1)
+        self.half_width, self.half_heights = MARGIN * float(out.max()), MARGIN * heights
+        self.texture = device.texture((2 * AZIMUTHS * FRAME, ELEVATIONS * FRAME), 4, "f1")
+        self._bake(mesh, middle)
+        self.texture.build_mipmaps(0, LEVELS)
+        device.sample_levels(self.texture)
+        self.texture.anisotropy = 1
+
+    def release(self) -> None:
+        self._device.free(self.texture)
+
+    def _bake(self, mesh: Mesh, middle: float) -> None:
+        """Drawn large and then reduced, which leaves each texel's coverage in its alpha."""
+        device, f, context = self._device, self._device.gl, self._device.context
+        size = OVERSAMPLE * self.texture.width, OVERSAMPLE * self.texture.height
+        color, depth = context.renderbuffer(size), context.depth_renderbuffer(size)
+        owned = [device.own(each) for each in (context.framebuffer(color, depth), color, depth)]
+        f.BindFramebuffer(gl.FRAMEBUFFER, owned[0].glo)
+        f.Viewport(0, 0, *size)
+        f.ClearBufferfv(gl.COLOR, 0, (c_float * 4)())
+        f.ClearBufferfv(gl.DEPTH, 0, byref(c_float(1)))
+        f.Enable(gl.DEPTH_TEST)
+        frames = {"frame_width": self.half_width, "frame_heights": self.half_heights}
+        for part in mesh.parts:
+            defines = {"TEXTURED": part.textured}
+            program = device.program("props/bake.vert", "props/bake.frag", defines)
+            program.set({**part.uniforms, **frames, "middle": middle})
+            part.geometry.draw(program, 2 * AZIMUTHS * ELEVATIONS)
+        f.Disable(gl.DEPTH_TEST)
+        f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, device.framebuffer(self.texture))
+        f.BindFramebuffer(gl.READ_FRAMEBUFFER, owned[0].glo)
+        f.BlitFramebuffer(0, 0, *size, *whole(self.texture), gl.COLOR_BUFFER_BIT, gl.LINEAR)
+        device.free(*owned)

@@ -1,0 +1,62 @@
+"""How far one Foliage is drawn, and how far as meshes, within a quality's budget."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...things import appearance, placement
+from ...things.foliage import Foliage
+from ...things.model import Model
+from ..quality import Budget
+from .sight import Sight
+
+DENSE = 0.4  # within this share of the reach, no plant is left out: see shaders/props/plant.glsl
+# Thinned out, a disc holds this share of its plants.
+THINNED = DENSE**2 * math.log(DENSE**-2) / (1 - DENSE**2)
+
+
+class Reach(NamedTuple):
+    """Distances from the focus."""
+
+    plants: float
+    meshes: float
+    growth: float = 1.0  # multiplies every size
+
+
+def share_within(rank: np.ndarray) -> np.ndarray:
+    """The share of the reach within which a plant of this rank is drawn."""
+    return np.asarray(DENSE / np.sqrt(DENSE**2 + (1 - DENSE**2) * rank))
+
+
+class Limits:
+    """The part of the answer that the camera does not change."""
+
+    def __init__(self, foliage: Foliage, budget: Budget, kinds: int, area: float) -> None:
+        self._budget, self._size = budget, sum(foliage.size) / 2
+        width, height = appearance.proportions(foliage._shape)
+        self._largest = foliage.size[1] * max(width / height, 1)
+        full = placement.DENSITY / foliage.spacing**2
+        x, z = np.mgrid[:32, :32].reshape(2, -1) * foliage.clump_size / 2
+        # Between the mean and the thick of a wood, since a camera may stand in either.
+        density = full * math.sqrt(max(float(foliage._woods.chance(x, z).mean()), 0.01))
+        plants = budget.plants / kinds
+        everywhere = density * area <= plants
+        self._plants = math.inf if everywhere else math.sqrt(plants / (math.pi * density * THINNED))
+        self._meshes = 0.0
+        if isinstance(foliage._shape, Model):
+            meshes = budget.triangles / kinds / len(foliage._shape.faces)
+            self._meshes = math.sqrt(meshes / (math.pi * density))
+
+    def reach(self, sight: Sight) -> Reach:
+        # How many times their limits on screen they are: in perspective, at a distance of 1.
+        visible = self._size / sight.pixel / self._budget.least_pixels
+        detailed = self._largest / sight.pixel / self._budget.mesh_pixels
+        if not sight.perspective:
+            plants = min(2 * sight.spread / DENSE, 1.5 * self._plants)
+            meshes = min(plants, 2 * self._meshes) if detailed > 1 else 0.0
+            return Reach(plants, meshes, min(max(2 * visible - 1, 0), 1))
+        # From above, the ball of the reach holds less ground, so it may be larger.
+        beyond = sight.beyond
+        plants = min(visible, self._plants + 1.5 * beyond, math.hypot(beyond, 3 * self._plants))
+        return Reach(plants, min(detailed, math.hypot(beyond, self._meshes), plants))

@@ -1,0 +1,108 @@
+"""The candidates of one Foliage round the camera, in runs that can be culled and thinned."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+
+from ...checks import Doubles
+from ...things import placement
+from ...things.foliage import Foliage
+from .instancing import RUN
+from .pages import PAGE
+from .sight import Bounds
+from .table import Indices
+
+BLOCK_SPACINGS = 64  # candidates are made a square block of this side at a time
+RANK_BANDS = (0, 0.11, 0.4, 1.1)  # a run holds one band, so that far off whole runs drop out
+SPARE = 3  # blocks out of reach are kept until there are this many for each one within it
+X, Z, SIZE, HEADING, RANK, SHADE = range(6)  # of a record, as shaders/props/plant.glsl reads it
+RECORD = 8
+
+
+class Runs:
+    """A run is up to RUN neighbours, in one slot of each array. An unused slot has a count of 0."""
+
+    def __init__(self, foliage: Foliage, bounds: Bounds) -> None:
+        self._foliage, self._side = foliage, BLOCK_SPACINGS * foliage.spacing
+        limit = placement.MAX_CELL * foliage.spacing
+        self._bounds = np.clip(bounds, -limit, limit).tolist()
+        self._blocks: dict[tuple[int, int], Indices] = {}  # the least recently needed first
+        self._needed: list[tuple[int, int]] = []
+        self._free: list[int] = []
+        self.records = np.zeros((0, RUN, RECORD), np.float32)  # places count from the origin
+        self.counts, self.ranks, self.radii = np.zeros((3, 0))  # ranks: the least in each
+        self.origins, self.middles = np.zeros((2, 0, 2))
+        self.stale = np.zeros(0, bool)  # for each page of records, whether the GPU's is out of date
+
+    def cover(self, x: float, z: float, radius: float) -> None:
+        """Have every candidate within `radius` of (x, z)."""
+        side, (west, north, east, south) = self._side, self._bounds
+        needed = []
+        for row in _span(max(z - radius, north), min(z + radius, south), side):
+            gap = max(row * side - z, z - (row + 1) * side, 0)
+            half = math.sqrt(max(radius * radius - gap * gap, 0))
+            needed += [(i, row) for i in _span(max(x - half, west), min(x + half, east), side)]
+        if needed == self._needed:
+            return
+        self._needed, blocks = needed, self._blocks
+        for key in needed:
+            blocks[key] = blocks.pop(key) if key in blocks else self._make(*key)
+        while len(blocks) > SPARE * max(len(needed), 16):
+            slots = blocks.pop(next(iter(blocks)))
+            self.counts[slots] = 0
+            self._free += slots.tolist()
+
+    def _make(self, column: int, row: int) -> Indices:
+        side, (west, north, east, south) = self._side, self._bounds
+        origin = column * side, row * side
+        found = self._foliage._candidates(
+            max(origin[0], west),
+            max(origin[1], north),
+            min((column + 1) * side, east),
+            min((row + 1) * side, south),
+        )
+        x, z, blank = found.x - origin[0], found.z - origin[1], np.zeros(len(found.x))
+        columns = x, z, found.size, np.radians(found.heading), found.rank, found.shade, blank, blank
+        members, counts = _into_runs(x / side, z / side, found.rank)
+        slots = self._claim(len(counts))
+        self.records[slots] = records = np.stack(columns, axis=1)[members]
+        low, high = records[..., :2].min(axis=1), records[..., :2].max(axis=1)
+        self.counts[slots], self.ranks[slots] = counts, records[..., RANK].min(axis=1)
+        self.origins[slots], self.middles[slots] = origin, (low + high) / 2 + origin
+        self.radii[slots] = np.hypot(*(high - low).T) / 2
+        self.stale[slots * RUN // PAGE] = True
+        return slots
+
+    def _claim(self, count: int) -> Indices:
+        if count > len(self._free):
+            old = len(self.counts)
+            pages = (old // 2 + count) * RUN // PAGE + 1
+            for name in "records", "counts", "ranks", "radii", "origins", "middles":
+                array = getattr(self, name)
+                more = np.zeros((pages * PAGE // RUN, *array.shape[1:]), array.dtype)
+                setattr(self, name, np.concatenate([array, more]))
+            self.stale = np.append(self.stale, np.zeros(pages, bool))
+            self._free += range(old, len(self.counts))
+        slots, self._free = self._free[:count], self._free[count:]
+        return np.array(slots, np.intp)
+
+
+def _span(start: float, end: float, side: float) -> range:
+    return range(math.floor(start / side), math.floor(end / side) + 1) if start <= end else range(0)
+
+
+def _into_runs(x: Doubles, z: Doubles, rank: np.ndarray) -> tuple[Indices, Indices]:
+    """(runs, RUN) indices, in which a short run repeats its last, and how long each run is.
+
+    `x` and `z` are from 0 to 1. Each band snakes through the block, so runs are about square.
+    """
+    members, counts = [np.empty((0, RUN), np.intp)], [np.empty(0, np.intp)]
+    for low, high in pairwise(RANK_BANDS):
+        (band,) = ((rank >= low) & (rank < high)).nonzero()
+        rows = np.floor(z[band] * max(round(math.sqrt(len(band) / RUN)), 1))
+        band = band[(2 * rows + np.where(rows % 2, 1 - x[band], x[band])).argsort()]
+        starts = np.arange(0, len(band), RUN)
+        members.append(band[np.minimum(starts[:, None] + np.arange(RUN), len(band) - 1)])
+        counts.append(np.minimum(len(band) - starts, RUN))
+    return np.concatenate(members), np.concatenate(counts)

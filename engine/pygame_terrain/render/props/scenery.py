@@ -1,0 +1,167 @@
+"""The passes of props and foliage, as the renderer calls them."""
+
+from collections import deque
+from typing import NamedTuple
+
+from ...checks import Pair
+from ...gpu import gl, programs
+from ...gpu.blocks import UniformBlock
+from ...gpu.device import Device
+from ...things.woods import WOODS
+from ..frame import Frame
+from ..view import Vector, View
+from . import shadow_map
+from .cast import Cast
+from .forest import Forest
+from .instancing import Instancer, Pass
+from .shadow_map import Cascades, ShadowMap
+from .sight import Sight
+from .stand import Stand
+from .table import Table
+
+RECENT_VIEWS = 4  # a frame may have several: a split screen, a minimap
+# Among the trees, the canopy's tint is the forest floor. Lit into an atlas, it cannot vary.
+FLOOR_TINT, BAKED_TINT = 0.35, 0.7
+
+
+class Focus(NamedTuple):
+    """Members of the block in shaders/props/block.glsl."""
+
+    foliage_focus: Vector
+    canopy_strengths: Pair
+    canopy_reaches: tuple[float, ...]
+
+
+class Scenery:
+    """With no props and no foliage it makes no GL object, and each call returns at once."""
+
+    def __init__(self, device: Device) -> None:
+        self._device, self._draw = device, Instancer(device)
+        self._forest = Forest(self._draw)
+        self._cast: Cast | None = None
+        self._sight: Sight | None = None
+        self._shadow_map: ShadowMap | None = None
+        self._block: UniformBlock | None = None
+        self._shadowed = self._blobs = False
+        self.recent_views: deque[View] = deque(maxlen=RECENT_VIEWS)  # newest first, for picking
+
+    @property
+    def land_defines(self) -> dict[str, int]:
+        return {"PROP_SHADOWS": self._shadowed, "CANOPY": self._forest.canopies.canopy_count > 0}
+
+    @property
+    def land_tint(self) -> object:
+        """Compares equal for as long as the land's colours need not be worked out again."""
+        return self._forest.canopies
+
+    def prepare(self, frame: Frame, props: Table) -> None:
+        """Uploads and the shadow map. The frame's block and the land's textures must be bound."""
+        look = frame.look
+        self.recent_views.appendleft(frame.view)
+        if self._forest and not look.foliage:
+            self._forest.clear()
+        if self._cast is None and len(props):
+            self._cast = Cast(self._draw, props)
+        if self._cast is None and not look.foliage:
+            self._sight, self._shadowed = None, False
+            return
+
+        self._sight = sight = Sight(frame, self._sight)
+        self._draw.defines, sun = frame.defines, frame.light.sun_direction
+        side = frame.quality.prop_shadows if look.shadows else 0
+        self._shadowed, self._blobs = side > 0, look.shadows and not side
+        casting = side and sun[1] > 0 and (look.foliage or len(props))
+        cascades = shadow_map.fit(sight, sun, side) if casting else Cascades()
+        if self._cast is not None:
+            self._cast.prepare(sight)
+        if look.foliage:
+            self._forest.prepare(frame, sight, cascades)
+        self._share(frame, sight, cascades)
+        self._draw_shadow_map(side, cascades)
+
+    def draw_opaque(self, frame: Frame) -> None:
+        """Straight after the land, with the depth test on."""
+        if self._sight is None:
+            return
+        f, cast, stands = self._device.gl, self._cast, self._forest.shown
+        multisampled = bool(stands) and bool(f.integers(gl.SAMPLE_BUFFERS)[0])
+        self._draw.now = Pass(shadowed=self._shadowed, multisampled=multisampled)
+        f.Disable(gl.CULL_FACE)
+        f.DepthFunc(gl.LEQUAL)
+        if self._blobs or (cast and cast.has_drapes):
+            self._draw_on_the_ground()
+        if cast:
+            cast.draw_opaque()
+        for stand in stands:
+            stand.draw_meshes()
+        if multisampled:
+            f.Enable(gl.SAMPLE_ALPHA_TO_COVERAGE)
+            f.Enable(gl.SAMPLE_ALPHA_TO_ONE)
+        for stand in stands:
+            stand.draw_far()
+        if multisampled:
+            f.Disable(gl.SAMPLE_ALPHA_TO_COVERAGE)
+            f.Disable(gl.SAMPLE_ALPHA_TO_ONE)
+
+    def draw_translucent(self, frame: Frame, *, beyond_water: bool) -> None:
+        """What is beyond the water's surface is drawn before it, and the rest after."""
+        level = frame.look.water_level
+        if self._cast is None or not self._cast.translucent or (beyond_water and level is None):
+            return
+        f, side = self._device.gl, 0
+        if level is not None:
+            from_above = (
+                frame.eye[1] >= level if frame.view.perspective else frame.view.forward[1] <= 0
+            )
+            side = 1 if from_above != beyond_water else -1
+        self._draw.now = Pass(shadowed=self._shadowed, side=side)
+        for switch in gl.CULL_FACE, gl.CLIP_DISTANCE0:
+            f.Disable(switch)
+        f.switch(gl.DEPTH_CLAMP, not (frame.view.clips_near or frame.view.clips_far))
+        f.DepthFunc(gl.LEQUAL)
+        self._blend(True)
+        self._cast.draw_translucent()
+        self._blend(False)
+
+    @property
+    def _casters(self) -> list[Cast | Stand]:
+        return [*self._forest.shown, self._cast] if self._cast else [*self._forest.shown]
+
+    def _draw_on_the_ground(self) -> None:
+        self._blend(True)
+        if self._cast:
+            self._cast.draw_drapes()
+        if self._blobs:
+            for each in self._casters:
+                each.draw_blobs()
+        self._blend(False)
+
+    def _blend(self, on: bool) -> None:
+        self._device.gl.switch(gl.BLEND, on)
+        self._device.gl.DepthMask(not on)
+
+    def _share(self, frame: Frame, sight: Sight, cascades: Cascades) -> None:
+        """Fill the block, and bind the woods."""
+        if self._block is None:
+            self._block = UniformBlock(self._device, "props/block.glsl")
+            self._woods = self._device.texture(WOODS.shape, 1, "f1", WOODS.copy())
+            self._woods.repeat_x = self._woods.repeat_y = True
+        baked = frame.quality.baked and not self._device.hardware
+        tint = (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0)
+        focus = Focus(sight.local_focus, tint, self._forest.canopy_reaches)
+        self._block.use(cascades, focus, self._forest.canopies)
+        programs.bind_shared({"woods": self._woods})
+
+    def _draw_shadow_map(self, side: int, cascades: Cascades) -> None:
+        if self._shadow_map is not None and self._shadow_map.side != side:
+            self._shadow_map.release()
+            self._shadow_map = None
+        if not side:
+            return
+        self._shadow_map = self._shadow_map or ShadowMap(self._device, side)
+        if cascades.cascade_count:
+            self._draw.now = Pass(shadow=True)
+            with self._shadow_map.drawing():
+                for each in self._casters:
+                    each.draw_shadows()
+        programs.bind_shared({"prop_shadows": self._shadow_map.texture})

@@ -1,0 +1,124 @@
+"""What the camera sees, in the terms by which props and foliage choose their detail."""
+
+import math
+
+import numpy as np
+
+from ...checks import Doubles, Pair
+from ...land import triangles
+from ...land.endless_grid import Land
+from ...land.grid import Grid
+from ..frame import Frame
+from ..view import Vector, View
+
+TURN = math.radians(7)  # what is chosen for one frame holds until the camera turns this far
+ZOOM = 0.04  # or an orthographic one zooms by this share
+KNOWN_CELLS = 256  # on a World, no height is asked for from further off than this
+LEVEL = 0.01  # an orthographic view with less descent than this is taken never to meet the ground
+LEAST_PITCH = 0.15  # the sine of it: a flatter orthographic view is treated as this steep
+CLEARANCE = 0.75  # the nearest ground is taken to be this share of the nearest that was sampled
+_PROBES = np.array(
+    [
+        (0, 0),
+        *(
+            r * np.array([np.cos(a), np.sin(a)])
+            for r in (0.4, 0.8)
+            for a in np.arange(8) * np.pi / 4
+        ),
+    ]
+)
+
+Bounds = tuple[float, float, float, float]  # west, north, east, south
+
+
+class Sight:
+    """`focus` is the eye in perspective, and else the ground in the middle of the picture."""
+
+    def __init__(self, frame: Frame, last: "Sight | None") -> None:
+        view, land = frame.view, frame.land.ground
+        self.view, self.land, self.anchor, self.cell = view, land, frame.anchor, min(land.cell_size)
+        self.perspective, self.pixel = view.perspective, view.pixel
+        self.low, self.high = frame.tree.height_range
+        self.bounds = _bounds(land)
+        self._version = frame.land.edition, getattr(land, "version", 0), view.perspective
+
+        self.focus: Vector = view.eye
+        self.spread = 0.0  # how far from the focus an orthographic camera sees the ground
+        if not self.perspective:
+            self._look_down()
+        (x, y, z), (west, north, east, south) = self.focus, self.bounds
+        self.local_focus = x - self.anchor[0], y, z - self.anchor[1]
+        gaps = max(west - x, x - east, 0), max(y - self.high, 0), max(north - z, z - south, 0)
+        self.beyond = math.hypot(*gaps)  # from the focus to the box that holds the land
+
+        # The frustum's sides, from the focus. While they are near enough, they stay one object.
+        self.planes: Doubles
+        self._culling_view: View = view
+        if last is not None and _alike(view, last._culling_view):
+            self.planes, self._culling_view = last.planes, last._culling_view
+        else:
+            self.planes = np.array(view.planes)
+            self.planes[:, 3] = _half_size(view) * 2
+
+        # About how far it is to the nearest ground, and the focus when that was measured.
+        self.nearest, self._measured_at = 0.0, self.focus
+        if last is not None and last._version == self._version and last._holds_at(self.focus):
+            self.nearest, self._measured_at = last.nearest, last._measured_at
+        elif self.perspective:
+            self.nearest = self._nearest_ground()
+
+    def heights(self, x: Doubles, z: Doubles, near: Doubles | Vector) -> Doubles:
+        """Of the ground. A World would have to make far ones, so there they are only a guess."""
+        if not isinstance(self.land, Grid):
+            (at_x, _, at_z), reach = near, KNOWN_CELLS * self.cell
+            x, z = x.clip(at_x - reach, at_x + reach), z.clip(at_z - reach, at_z + reach)
+        return triangles.heights_at(self.land, x, z)
+
+    def _holds_at(self, focus: Vector) -> bool:
+        return math.dist(focus, self._measured_at) < 0.15 * self.nearest + 2 * self.cell
+
+    def _nearest_ground(self) -> float:
+        (x, y, z), (west, north, east, south) = self.focus, self.bounds
+        if self.beyond > self.high - self.low + self.cell:
+            return self.beyond
+        altitude = abs(y - float(self.heights(np.array([x]), np.array([z]), self.focus)[0]))
+        xs, zs = (altitude * _PROBES + (x, z)).clip((west, north), (east, south)).T
+        distances = np.sqrt(
+            (xs - x) ** 2 + (self.heights(xs, zs, self.focus) - y) ** 2 + (zs - z) ** 2
+        )
+        return max(CLEARANCE * float(distances.min()) - 2 * self.cell, 0)
+
+    def _look_down(self) -> None:
+        """Set the focus, where the middle ray first meets the ground, and the spread."""
+        view, descent = self.view, -self.view.forward[1]
+        if descent > LEVEL:
+            points = np.linspace(view.focus(self.high), view.focus(self.low), 33)
+            above = points[:, 1] - self.heights(points[:, 0], points[:, 2], points[16])
+            under = int(np.argmax(above <= 0)) if above.min() <= 0 else -1
+            share = above[under] / (above[under] - above[under - 1]) if under > 0 else 0
+            x, y, z = (points[under] + share * (points[under - 1] - points[under])).tolist()
+            self.focus = x, y, z
+        half_width, half_height = _half_size(view)
+        self.spread = math.hypot(half_width, half_height / max(descent, LEAST_PITCH))
+
+
+def _bounds(land: Land) -> Bounds:
+    if not isinstance(land, Grid):
+        return -math.inf, -math.inf, math.inf, math.inf
+    (west, north), (across, down) = land.origin, land.extent
+    return west, north, west + across, north + down
+
+
+def _half_size(view: View) -> Pair:
+    """Of an orthographic picture, in world units. In perspective it is 0."""
+    left, bottom, right, top = (plane[3] for plane in view.planes)
+    return (left + right) / 2, (bottom + top) / 2
+
+
+def _alike(view: View, other: View) -> bool:
+    if view.perspective != other.perspective or view.turned_from(other) > TURN:
+        return False
+    if view.perspective:
+        return view.lens == other.lens
+    sizes = zip(_half_size(view), _half_size(other), strict=True)
+    return all(abs(ours - theirs) <= ZOOM * theirs for ours, theirs in sizes)

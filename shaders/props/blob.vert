@@ -1,0 +1,36 @@
+#version 330 core
+// A vertex of a simple shadow: a dark oval that stretches away from the sun.
+
+#include "props/grid.glsl"
+#include "include/atmosphere.glsl"
+#include "lighting/light.glsl"
+
+out vec2 v_corner;
+out vec2 v_place;
+out vec4 v_color;
+
+const float LONGEST = 1.6;  // in heights, however low the sun is
+const float DARKNESS = 0.55;
+const float OVERCAST = 0.4;  // the share of that which is left where the sun does not reach
+
+void main() {
+    Instance it = instance(grid_member());
+    vec2 size = it.rect.zw * it.scale;
+    float level = max(length(sun_direction.xz), 1e-6);
+    vec2 away = level > 1e-5 ? -sun_direction.xz / level : vec2(1.0, 0.0);
+    float stretch = min(level / max(sun_direction.y, 1e-6), LONGEST);
+    float altitude = max(it.position.y - drawn_height(it.position.xz), 0.0);
+    vec2 middle = it.position.xz + away * stretch * (0.45 * size.y + altitude);
+    vec2 half_size = 0.6 * vec2(size.x + stretch * size.y, size.x);
+
+    v_corner = grid_corner();
+    v_place = middle + mat2(away, -away.y, away.x) * (v_corner * half_size);
+    float strength = DARKNESS * it.tint.a / (1.0 + 0.05 * altitude / it.radius);
+#if FOLIAGE
+    strength *= 1.0 - smoothstep(0.6, 1.0, distance(it.position, foliage_focus) / KIND_MESH_REACH);
+#endif
+    bool shown = it.shown && strength > 0.0 && size.x * pixels_per_unit(it.position) > 1.5;
+    vec3 position = emit_on_ground(shown, v_place, 0.5 * size.x);
+    strength *= mix(OVERCAST, 1.0, sun_visibility(position) * step(0.0, sun_direction.y));
+    v_color = vec4(to_screen(vec3(0.0), position), 1.0) * strength;
+}

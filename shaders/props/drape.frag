@@ -1,0 +1,21 @@
+#version 330 core
+// A picture on the ground, lit as the ground is, with premultiplied alpha.
+
+#include "props/shading.glsl"
+#include "props/atlas.glsl"
+#include "land/ground.glsl"
+
+in vec3 v_position;
+in vec3 v_normal;
+in vec2 v_texel;
+flat in vec4 v_rect;
+flat in vec4 v_tint;
+
+out vec4 result;
+
+void main() {
+    vec4 color = from_atlas(v_rect, v_texel) * v_tint;
+    if (color.a <= 0.0 || !on_land(v_position.xz)) discard;
+    float sun = sun_visibility(v_position) * unshadowed(v_position, vec3(0.0));
+    result = vec4(to_screen(lit(color.rgb, normalize(v_normal), sun, 1.0), v_position), 1.0) * color.a;
+}

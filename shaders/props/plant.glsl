@@ -1,0 +1,73 @@
+// A plant, from a candidate of render/props/runs.py. Whether it stands is settled here, by the
+// rules of `Foliage.points`, so that it follows every edit.
+
+#include "land/paint.glsl"
+
+// One array, so that a kind of plant costs one call. render/props/stand.py fills it.
+uniform vec4 u_kind[6];
+#define KIND_RANGES u_kind[0]        // the lowest and highest ground, the least and greatest normal.y
+#define KIND_TINT u_kind[1].rgb
+#define KIND_ALIGN u_kind[1].a
+#define KIND_RECT u_kind[2]
+#define KIND_REACH u_kind[3].x       // where the last plant has gone
+#define KIND_MESH_REACH u_kind[3].y  // where a mesh has become an impostor
+#define KIND_FOOT u_kind[3].z        // the height of the shape's lowest point, in its own units
+#define KIND_SWAY u_kind[3].w
+#define KIND_FRAME_HEIGHTS u_kind[4] // half that of the impostor's picture, from each elevation
+#define KIND_FRAME_WIDTH u_kind[5].x
+#define KIND_SIZE u_kind[5].y        // of the tallest plant
+#define KIND_GROWTH u_kind[5].z      // below 1 as an orthographic camera zooms out
+
+const float CLEARING = 0.5;    // this much paint clears a plant
+const float DENSE = 0.4;       // within this share of the reach, no plant is left out
+const float SHRINK = 0.15;     // a plant shrinks away over this share of its own reach
+const float FAR_GROWTH = 0.3;  // those that are left grow, to hide as much of the ground
+const float CROSS_FADE = 0.12; // the share of the mesh's reach over which it becomes an impostor
+const float SINK = 0.03;       // of its height, so that no root shows on a slope
+const float SHADOW_LIFT = 0.2; // of its width: see `lit_plant`
+const float GUST_RATE = 1.5707963;  // whole turns to an hour, when `time` starts again
+const vec2 WIND = vec2(0.87, -0.5);
+
+// Gusts cross the land as waves, and each plant flutters in its own time.
+vec2 wind_at(vec2 place, float size, float phase) {
+    float along = dot(place, WIND) / size, across = dot(place, vec2(-WIND.y, WIND.x)) / size;
+    float gust = sin(time * GUST_RATE - 0.3 * along + 1.3 * sin(0.13 * across));
+    float flutter = sin(time * 2.0 * GUST_RATE + phase);
+    return WIND * (0.35 + 0.55 * gust) + vec2(-WIND.y, WIND.x) * 0.25 * flutter;
+}
+
+Instance instance(int member) {
+    vec4 run = paged(u_list, u_span.x + INSTANCE, 1, 0);  // first record, count, and their origin
+    int record = int(run.x) + member;
+    vec4 body = paged(u_records, record, 2, 0);
+    vec2 lot = paged(u_records, record, 2, 1).xy;
+    vec2 place = body.xy + run.zw;
+    float size = body.z, heading = body.w, rank = lot.x, shade = lot.y;
+
+    float height = ground_height(place);
+    vec3 normal = ground_normal(place);
+    bool stands = on_land(place) && height >= max(KIND_RANGES.x, water_level)
+        && height <= KIND_RANGES.y && normal.y >= KIND_RANGES.z && normal.y <= KIND_RANGES.w
+        && paint_coverage(place) < CLEARING;
+
+    float away = distance(vec3(place.x, height, place.y), foliage_focus);
+    float reach = KIND_REACH * DENSE * inversesqrt(mix(DENSE * DENSE, 1.0, rank));
+    float grown = clamp((1.0 - away / reach) / SHRINK, 0.0, 1.0);
+    grown *= KIND_GROWTH * (1.0 + FAR_GROWTH * smoothstep(DENSE, 1.0, away / KIND_REACH));
+    // Neighbours change to impostors at different distances, so that no line shows.
+    float mesh_reach = KIND_MESH_REACH * mix(0.4, 1.0, size / KIND_SIZE) * (1.0 - 0.15 * rank);
+
+    Instance it;
+    it.shown = stands && float(member) < run.y && grown > 0.0;
+    it.scale = size * grown / KIND_RECT.w;
+    it.position = vec3(place.x, drawn_height(place), place.y);
+    it.position.y -= SINK * size + KIND_FOOT * it.scale;
+    it.angles = vec3(heading, 0.0, 0.0);
+    it.up = normalize(mix(vec3(0.0, 1.0, 0.0), normal, KIND_ALIGN));
+    it.radius = it.scale * length(KIND_RECT.zw);
+    it.tint = vec4(KIND_TINT * mix(vec3(0.72, 0.80, 0.84), vec3(1.28, 1.18, 0.95), shade), 1.0);
+    it.rect = KIND_RECT;
+    it.mesh_share = clamp((1.0 - away / max(mesh_reach, 1e-20)) / CROSS_FADE, 0.0, 1.0);
+    it.wind = size * grown * wind_at(place, KIND_SIZE, 7.0 * heading);
+    return it;
+}

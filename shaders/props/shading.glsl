@@ -1,0 +1,50 @@
+// The light on props and plants.
+
+#include "include/frame.glsl"
+#include "include/atmosphere.glsl"
+#include "lighting/light.glsl"
+#include "props/shadow.glsl"
+
+uniform float u_side;  // draw only what is above the water (1), below it (-1), or all (0)
+uniform vec2 u_alphas; // and only the pixels whose opacity is from x up to y
+
+const float LEAF_GLOW = 0.45;  // leaves let the sun through, so it wraps round a plant
+const float ROOT_SHADE = 0.55; // the share of the sky that reaches a plant's foot
+
+bool in_this_pass(vec3 position, float opacity) {
+    bool on_this_side = u_side == 0.0 || (position.y < water_level) == (u_side < 0.0);
+    return on_this_side && opacity >= u_alphas.x && opacity < u_alphas.y;
+}
+
+// For the screen, with premultiplied alpha. A pass that takes opaque pixels makes all so.
+vec4 blendable(vec3 light, vec3 position, float opacity) {
+    return vec4(to_screen(light, position), 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);
+}
+
+// Interleaved gradient noise: a mesh and its impostor share out the pixels by it.
+float dither() {
+    return fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
+}
+
+// Whether something of this opacity stops the sun at this texel of the shadow map. The pattern
+// repeats every two texels, so that the filter evens it out.
+bool casts_shadow(float opacity) {
+    ivec2 texel = ivec2(gl_FragCoord.xy) & 1;
+    return opacity > 0.2 * float(1 + 2 * (texel.x ^ texel.y) + texel.y);
+}
+
+float unshadowed(vec3 position, vec3 normal) {
+#if SHADOW_MAP
+    return prop_shadow(position, normal);
+#else
+    return 1.0;
+#endif
+}
+
+// A plant's shadow is cast by a flat picture through its middle, so `lift` moves the point that is
+// tested towards the sun, clear of it. `height` is a share of the plant's.
+vec3 lit_plant(vec3 albedo, vec3 position, vec3 normal, float sun, float height, float lift, bool leafy) {
+    sun *= unshadowed(position + sun_direction * lift, vec3(0.0));
+    normal = normalize(normal + sun_direction * (leafy ? LEAF_GLOW : 0.0));
+    return lit(albedo, normal, sun, mix(ROOT_SHADE, 1.0, height));
+}

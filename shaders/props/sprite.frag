@@ -1,0 +1,28 @@
+#version 330 core
+// A sprite's pixels, with premultiplied alpha.
+
+#include "props/shading.glsl"
+#include "props/atlas.glsl"
+
+in vec3 v_position;
+in vec2 v_texel;
+flat in vec4 v_rect;
+flat in vec4 v_tint;
+flat in float v_lift;
+
+out vec4 result;
+
+const float FACING = 0.75;  // a picture has its own shading, so it takes this much sun from any side
+
+void main() {
+    vec4 color = from_atlas(v_rect, v_texel) * v_tint;
+#if SHADOW
+    if (!casts_shadow(color.a)) discard;
+    result = vec4(0.0);
+#else
+    if (!in_this_pass(v_position, color.a)) discard;
+    float sun = sun_visibility(v_position) * unshadowed(v_position + sun_direction * v_lift, vec3(0.0));
+    vec3 normal = normalize(sun_direction + vec3(0.0, 1.01, 0.0));
+    result = blendable(lit(color.rgb, normal, FACING * sun, 1.0), v_position, color.a);
+#endif
+}
