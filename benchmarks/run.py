@@ -12,6 +12,7 @@ try:
     import frames
     import generators
     import marking
+    import props
     import pygame_terrain as pt
     import queries
     from measuring import Row, Scale
@@ -27,6 +28,8 @@ GROUPS = {
     "paths": queries.paths,
     "panda": frames.beside_panda,
     "large-frames": frames.large_maps,
+    "props": props.on_the_games_thread,
+    "foliage": props.in_software,
     "stalls": frames.stalls,
     "large-maps": generators.large_maps,
     "marks": marking.marks,
