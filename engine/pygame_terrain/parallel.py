@@ -5,11 +5,18 @@ import threading
 from collections.abc import Callable, Iterable
 from typing import TypeVar
 
+import numpy as np
+
 from .checks import Progress
 
 T = TypeVar("T")
 PATIENCE = 0.05  # seconds that a waiting thread lets pass between two calls of its `progress`
+NEARLY_DONE = 0.999
 MAX_THREADS = 16  # beyond this, they only queue for the interpreter
+
+# glibc hands freed memory back to the system, to fault it in again for the next strip, until it has
+# seen a larger array freed. That costs a quarter of the time in a program that has only small ones.
+np.empty(1 << 24, np.uint8)
 
 _helpers: set[threading.Thread] = set()  # of every call, so that nested calls share the cores
 _hiring = threading.Lock()
@@ -44,7 +51,8 @@ def each(work: Callable[[T, Progress], object], items: Iterable[T], progress: Pr
     def report(fraction: float) -> None:
         nonlocal reported
         heed(fraction)
-        reported = min(max(reported, (len(finished) + fraction) / total), 1.0)
+        # Never the whole: that is for the caller to say, who may have more to do.
+        reported = max(reported, min((len(finished) + fraction) / max(total, 1), NEARLY_DONE))
         progress(reported)
 
     def drain(tell: Progress) -> None:
@@ -72,6 +80,7 @@ def each(work: Callable[[T, Progress], object], items: Iterable[T], progress: Pr
             while helper.is_alive():
                 report(0.0)
                 helper.join(PATIENCE)
+        report(0.0)
     except BaseException as error:
         errors.append(error)
         for helper in helpers:

@@ -4,8 +4,11 @@ import os
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from typing import Any
 
-from ..checks import Heights, Progress
+from numpy.typing import NDArray
+
+from ..checks import Progress
 from ..parallel import PATIENCE
 
 BUDGET = 256 << 20  # bytes
@@ -21,18 +24,20 @@ class Cache:
 
     def clear(self) -> None:
         self.used = 0
-        self._entries: OrderedDict[Hashable, Heights] = OrderedDict()
+        self._entries: OrderedDict[Hashable, NDArray[Any]] = OrderedDict()
         self._making: dict[Hashable, threading.Event] = {}
         self._lock = threading.Lock()
 
-    def peek(self, key: Hashable) -> Heights | None:
+    def peek(self, key: Hashable) -> NDArray[Any] | None:
         with self._lock:
             found = self._entries.get(key)
             if found is not None:
                 self._entries.move_to_end(key)
             return found
 
-    def get(self, key: Hashable, make: Callable[[], Heights], progress: Progress) -> Heights:
+    def get(
+        self, key: Hashable, make: Callable[[], NDArray[Any]], progress: Progress
+    ) -> NDArray[Any]:
         """The entry, made now if need be. If another thread is at it, wait for that one."""
         while (found := self.peek(key)) is None:
             mine = threading.Event()
@@ -49,7 +54,7 @@ class Cache:
                 progress(0.0)
         return found
 
-    def _store(self, key: Hashable, array: Heights) -> Heights:
+    def _store(self, key: Hashable, array: NDArray[Any]) -> NDArray[Any]:
         array = array if array.base is None else array.copy()  # a view would keep more than it says
         array.flags.writeable = False
         with self._lock:

@@ -13,6 +13,7 @@ Bits: TypeAlias = NDArray[np.uint64]
 STRIDE = np.uint64(0x9E3779B97F4A7C15)
 ROUNDS = (30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)
 LAST_SHIFT = 31
+HALF = 24  # bits: as many as a float32 holds
 
 
 def digest(*parts: object) -> bytes:
@@ -52,9 +53,9 @@ def leading(state: Bits, count: int) -> NDArray[np.int64]:
 
 
 def halves(state: Bits) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
-    """The bits as two numbers in [0, 1) each, where 24 bits are enough."""
-    first, second = leading(state, 24), state.view(np.int64) & (1 << 24) - 1
-    scale = np.float32(2.0**-24)
+    """The bits as two numbers in [0, 1) each: from the first `HALF`, and from the last."""
+    first, second = leading(state, HALF), state.view(np.int64) & (1 << HALF) - 1
+    scale = np.float32(2.0**-HALF)
     return first.astype(np.float32) * scale, second.astype(np.float32) * scale
 
 

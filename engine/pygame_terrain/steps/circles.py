@@ -16,6 +16,7 @@ from ..endless import hashing
 from ..endless.fields import Field, doubled, parent
 from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region
+from ..progress import paced
 from .iterated import Iterated
 from .protocol import StepContext
 
@@ -62,8 +63,9 @@ class Circles(Iterated):
 
         def add(rows: slice, progress: Progress) -> None:
             near = circles[(zs + radii >= rows.start) & (zs - radii < rows.stop)]
+            report = paced(progress)
             for i, circle in enumerate(near):
-                progress(i / len(near))
+                report(i / len(near))
                 _add_hill(heights, rows, *circle.tolist())
 
         parallel.each(add, strips(depth, width, samples=BAND), context.progress)

@@ -1,24 +1,18 @@
-"""Hydraulic erosion: rivers cut valleys, by the stream power law.
+"""Hydraulic erosion: rivers cut valleys.
 
-Each iteration lets the water of every sample run on to its lower neighbours, and wears the sample
-down in proportion to its slope and the square root of the water passing. Water moves one cell an
-iteration, so the work goes from a coarse grid, where the main valleys form, to the full one.
-
-Water is shared among neighbours and never sent to a single steepest one. That leaves no streaks
-along the grid, and means that a rounding difference between machines cannot reroute a river.
+Water moves one cell a round, so the work goes from a coarse grid, where the main valleys form, to
+the full one. `rivers.py` has the rounds.
 """
 
 import math
-from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import checks, parallel
 from ..arrays import resample, smoothstep, strips
-from ..checks import Heights, Pair, Progress
+from ..checks import Heights, Progress
 from ..endless import hashing
 from ..endless.cache import CACHE
 from ..endless.fields import doubled, parent
@@ -26,21 +20,13 @@ from ..endless.layers import Added, Layer, survey_level
 from ..endless.region import Region
 from ..progress import between, share
 from .protocol import StepContext
+from .rivers import LEAST_SLOPE, PREFERENCE, RING, UPLIFT_CELL, Rivers, inner_length
 
 COARSEST = 64  # cells along the longer side of the first grid, at least
 FINEST = 2048  # and of the last, at most: finer detail than that is carried through unworn
-RING = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
-
-# Heights are in units of the land's relief.
 SOFTNESS = 0.016  # of the rock on the first grid, at strength 1
 HARDENING = 0.55  # what each finer grid multiplies that by
 FIRST_ROUNDS = 3, 2  # times the iterations, on the coarsest grids
-LEAST_SLOPE = 0.02  # the fall from one side of the map to the other that still drains
-CREEP = 0.013  # the share of the way to its neighbours' mean that soil moves in a round
-PREFERENCE = 25, 230  # the least weight of a way out of a sample, and how much more at most
-SOAKING = 0.01  # weighs against the ways out, so that water sinks into level ground
-UPLIFT, UPLIFT_EVERY, UPLIFT_CELL = 0.6, 5, 8  # the share given back, every so many rounds, cells
-STRIP = 1 << 15  # samples that a thread takes at a time
 
 WINDOW_STRIDE = 256  # samples between the windows that a World is eroded in
 WINDOW_MARGIN, WINDOW_BLEND = 24, 16  # samples thrown away round each, and shared with the next
@@ -79,21 +65,21 @@ class HydraulicErosion:
         change = water = np.zeros(shapes[0], np.float32)
         for grid, shape in enumerate(shapes):
             progress = between(context.progress, *(work[grid : grid + 2] / work[-1]).tolist())
-            land = resample(heights, shape) + resample(change, shape)
-            progress(0.0)
-            water = 2 * resample(water, shape).clip(0)
+            before, after = between(progress, 0, 0), between(progress, 1, 1)
+            land = resample(heights, shape, before) + resample(change, shape, before)
+            water = 2 * resample(water, shape, before).clip(0)
             runs = extent_x / (shape[1] - 1), extent_z / (shape[0] - 1)
-            preferences = np.empty((len(RING), _inner_length(shape)), np.uint8)
+            preferences = np.empty((len(RING), inner_length(shape)), np.uint8)
             for part in strips(preferences.size, 1, samples=1 << 20):
                 progress(0.0)
                 luck = context.random(part.stop - part.start)
                 preferences.ravel()[part] = PREFERENCE[0] + PREFERENCE[1] * luck
-            rivers = _Rivers(land, water, runs, preferences, max(shape), self._softness(grid))
+            rivers = Rivers(land, water, runs, preferences, max(shape), self._softness(grid))
             broad = max(2, shape[0] // UPLIFT_CELL), max(2, shape[1] // UPLIFT_CELL)
             land, water = rivers.erode(self._rounds(grid), broad, progress)
             del rivers, preferences  # keeping them would raise peak memory
-            change = land - resample(heights, shape)
-        heights += resample(change, heights.shape)
+            change = land - resample(heights, shape, after)
+        heights += resample(change, heights.shape, after)
         heights *= high - low
         heights += low
         return heights.clip(low, high, out=heights)
@@ -114,87 +100,6 @@ def _halvings(cells: int) -> list[int]:
     """How many times a side of so many cells is halved for each grid, from the coarsest."""
     halvings = [n for n in range(cells.bit_length(), 0, -1) if COARSEST <= cells / 2**n <= FINEST]
     return halvings + [0] * (cells <= FINEST)
-
-
-def _inner_length(shape: Sequence[int]) -> int:
-    """From the first sample to the last, once the rows are framed and laid end to end."""
-    return shape[0] * (shape[1] + 2) - 2
-
-
-class _Rivers:
-    """Land, and the water crossing it. Flattened inside a frame, each neighbour is a plain slice.
-
-    By its `preferences`, each sample favours some ways out over others, which makes streams wander
-    and join. `side` is that of the whole map, in samples.
-    """
-
-    def __init__(
-        self,
-        land: Heights,
-        water: Heights,
-        runs: Pair,
-        preferences: NDArray[np.uint8],
-        side: int,
-        softness: float,
-    ) -> None:
-        self._first, self._preferences, self._softness = land, preferences, softness
-        self._tiny, self._pitch = LEAST_SLOPE / side, land.shape[1] + 2
-        self._land, self._flow = np.pad(land, 1), np.pad(water, 1)
-        self._next_land, self._next_flow = self._land.copy(), self._flow.copy()
-        self._rain = np.pad(np.ones(land.shape, np.uint8), 1).ravel()
-        self._around = [z * self._pitch + x for z, x in RING]
-        distances = [[math.hypot(x * runs[0], z * runs[1])] for z, x in RING]
-        self._to_slope = (min(runs) / np.array(distances)).astype(np.float32)
-
-    def erode(
-        self, rounds: int, broad: tuple[int, int], progress: Progress
-    ) -> tuple[Heights, Heights]:
-        """The land and the water after so many rounds. Uplift works on a grid of shape `broad`."""
-        length, tiny = self._preferences.shape[1], self._tiny
-        count = max(1, round(length / max(STRIP, 16 * self._pitch)))
-        parts = list(strips(length, 1, samples=-(-length // count)))
-        for number in range(1, rounds + 1):
-            # The frame lies just below the border, so that water can leave the map.
-            framed = self._land
-            framed[0], framed[-1] = framed[1] - tiny, framed[-2] - tiny
-            framed[:, 0], framed[:, -1] = framed[:, 1] - tiny, framed[:, -2] - tiny
-            parallel.each(self._wear, parts, share(progress, number - 1, rounds))
-            self._land, self._next_land = self._next_land, self._land
-            self._flow, self._next_flow = self._next_flow, self._flow
-            if number % UPLIFT_EVERY == 0:
-                # Uplift gives back what was lost on the broad scale, so the mountains stay.
-                lost = resample(self._first - self._land[1:-1, 1:-1], broad)
-                progress(number / rounds)
-                self._land[1:-1, 1:-1] += UPLIFT * resample(lost, self._first.shape)
-        return self._land[1:-1, 1:-1], self._flow[1:-1, 1:-1]
-
-    def _wear(self, part: slice, progress: Progress) -> None:
-        """One round, for a run of samples. The water that reaches it comes from a row further."""
-        flat, rim, tiny = self._land.ravel(), self._pitch + 1, self._tiny
-        start, stop = max(part.start - rim, 0), min(part.stop + rim, self._preferences.shape[1])
-        sources, own = slice(start + rim, stop + rim), slice(part.start - start, part.stop - start)
-        here = flat[sources]
-        shares = np.empty((len(RING), len(here)), np.float32)
-        for drop, offset in zip(shares, self._around, strict=True):
-            np.subtract(here, flat[sources.start + offset : sources.stop + offset], out=drop)
-        gain = (tiny - shares.max(axis=0)).clip(0, 1)  # pits silt up
-        gain -= CREEP / len(RING) * shares.sum(axis=0)
-        shares *= self._to_slope
-        slope = shares.clip(0, 1, out=shares).max(axis=0)
-
-        shares *= self._preferences[:, start:stop]
-        shares /= shares.max(axis=0) + PREFERENCE[0] * tiny
-        shares *= shares
-        shares *= shares
-        shares *= self._flow.ravel()[sources] * self._rain[sources] / (shares.sum(axis=0) + SOAKING)
-        flow = self._rain[start : stop + 2 * rim].astype(np.float32)
-        for outflow, offset in zip(shares, self._around, strict=True):
-            flow[rim + offset :][: len(here)] += outflow
-
-        flow = flow[rim:][own]
-        worn = slope[own] / (2 + 1 / (np.sqrt(flow) * self._softness + 1e-9))  # under half the drop
-        self._next_land.ravel()[rim:][part] = here[own] + gain[own] - worn
-        self._next_flow.ravel()[rim:][part] = flow
 
 
 class _Windows:
@@ -260,7 +165,7 @@ class _Windows:
         )
         land = np.asarray((heights + change - low) / relief, np.float32)
         side, softness = (below.span >> level) + 1, self._step._softness(grid)
-        rivers = _Rivers(land, 2 * water.clip(0), below.cell_size, preferences, side, softness)
+        rivers = Rivers(land, 2 * water.clip(0), below.cell_size, preferences, side, softness)
         broad = window.depth // UPLIFT_CELL + 1, window.width // UPLIFT_CELL + 1
         worn, water = rivers.erode(self._step._rounds(grid), broad, share(progress, 1, 2))
         inward = np.minimum(np.arange(kept.width), np.arange(kept.width)[::-1]) + 0.5

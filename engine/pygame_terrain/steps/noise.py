@@ -8,15 +8,14 @@ from functools import partial
 from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import checks, parallel
-from ..arrays import strips
 from ..checks import Heights, Progress
 from ..endless import hashing
 from ..endless.fields import Field
-from ..endless.layers import MAX_BREADTH, Added, Layer
+from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region
+from .perlin import Indices, perlin
 from .protocol import StepContext
 
 PERIOD = 256
@@ -27,13 +26,11 @@ FOLD, CREST, RIDGED_MEAN = 1.4, 1.6, 0.8  # how ridges are folded, passed on, an
 CREST_MEAN = 0.45  # of a ridged octave, which stands in for one too fine for the far view
 FAR_OCTAVES = 2  # that the far view keeps, however fine they are there
 HILLS_ACROSS = 1.5  # in the breadth of land that stands for an endless noise
+TILE = 256  # samples along the side of what a thread takes at a time
 DIRECTION_BITS = 10  # of an endless noise's gradients
 
-Indices: TypeAlias = NDArray[np.int64]
 # A layer of noise at (x, z), in hills, with so many lattice cells to a hill.
 Layers: TypeAlias = Callable[[int, Heights, Heights, float], Heights]
-# The (x, z) parts of the gradients at (column, row) of a lattice.
-Gradients: TypeAlias = Callable[[Indices, Indices], tuple[Heights, Heights]]
 
 
 @dataclass(frozen=True)
@@ -74,10 +71,14 @@ class Noise:
         layers = _Tiled(context, WARP_LAYERS + octaves)
         x, z = ((np.arange(count) / hill).astype(np.float32) for count in (width, depth))
 
-        def add(rows: slice, progress: Progress) -> None:
-            heights[rows] += self._fractal(layers, x, z[rows, None], hill, octaves)
+        def add(tile: Region, progress: Progress) -> None:
+            rows, columns = tile.within(whole)
+            heights[rows, columns] += self._fractal(
+                layers, x[columns], z[rows, None], hill, octaves
+            )
 
-        parallel.each(add, strips(depth, width), context.progress)
+        whole = Region(0, 0, 0, width, depth)
+        parallel.each(add, whole.pieces(TILE), context.progress)
         return heights
 
     def _endless(self, below: Layer, stream: str) -> Layer:
@@ -91,11 +92,11 @@ class Noise:
             west = Fraction(block.left << block.level) / Fraction(hill)
             north = Fraction(block.top << block.level) / Fraction(hill)
             x = (np.arange(block.width) * spacing).astype(np.float32)
-            return self._fractal(
-                partial(_hashed, stream, west, north), x, x[:, None], hill, octaves
-            )
+            noise = partial(_hashed, stream, west, north)
+            return self._fractal(noise, x, x[:, None], hill, octaves)
 
-        layer = Added(below, Field((repr(self), stream, below.span), make), self, stream)
+        field = Field((repr(self), stream, below.span), make, survey_level(below.span) + 1)
+        layer = Added(below, field, self, stream)
         layer.breadth = max(layer.breadth, min(HILLS_ACROSS * hill, MAX_BREADTH))
         return layer
 
@@ -148,7 +149,7 @@ class _Tiled:
             at = (down & PERIOD - 1) * PERIOD + (across & PERIOD - 1)
             return self._gx.take(at), self._gz.take(at)
 
-        return _perlin(u, v, gradients)
+        return perlin(u, v, gradients)
 
 
 _DIRECTIONS = np.exp(2j * np.pi * np.arange(2**DIRECTION_BITS) / 2**DIRECTION_BITS)
@@ -172,69 +173,4 @@ def _hashed(
         at = hashing.leading(hashing.bits(f"{stream}/{layer}", down, across), DIRECTION_BITS)
         return _GX.take(at), _GZ.take(at)
 
-    return _perlin(u, v, gradients)
-
-
-def _perlin(u: Heights, v: Heights, gradients: Gradients) -> Heights:
-    """Perlin's noise at (u, v), which are in lattice cells and are overwritten."""
-    column, row = np.floor(u), np.floor(v)
-    u -= column
-    v -= row
-    corner = _corners(column, row, gradients)
-    offsets_u, offsets_v = (u, u - 1), (v, v - 1)
-
-    def ramp(du: int, dv: int) -> Heights:
-        along_u, along_v = corner(du, dv)
-        along_u *= offsets_u[du]
-        along_v *= offsets_v[dv]
-        along_u += along_v
-        return along_u
-
-    ease_u = _ease(u)
-    north, south = (_mix(ramp(0, dv), ramp(1, dv), ease_u) for dv in (0, 1))
-    return _mix(north, south, _ease(v))
-
-
-def _corners(
-    column: Heights, row: Heights, gradients: Gradients
-) -> Callable[[int, int], tuple[Heights, Heights]]:
-    """The gradients at (column + du, row + dv), as a function of (du, dv).
-
-    Most cells hold many samples, so the gradients are looked up once, into a table of the cells.
-    """
-    left, top = int(column.min()), int(row.min())
-    width, depth = int(column.max()) - left + 2, int(row.max()) - top + 2
-    if width * depth > 4 * column.size:
-        columns, rows = column.astype(np.int64), row.astype(np.int64)
-        return lambda du, dv: gradients(columns + du, rows + dv)
-    gx, gz = gradients(np.arange(left, left + width), np.arange(top, top + depth)[:, None])
-    row -= top
-    row *= width
-    column -= left
-    row += column
-    cell = row.astype(np.intp)
-
-    def look_up(du: int, dv: int) -> tuple[Heights, Heights]:
-        along_u, along_v = (g.ravel()[dv * width + du :].take(cell, mode="wrap") for g in (gx, gz))
-        return along_u, along_v
-
-    return look_up
-
-
-def _ease(t: Heights) -> Heights:
-    """`t * t * t * (t * (t * 6 - 15) + 10)`, with two arrays in place of seven."""
-    cube, rest = t * t, t * 6
-    cube *= t
-    rest -= 15
-    rest *= t
-    rest += 10
-    cube *= rest
-    return cube
-
-
-def _mix(first: Heights, second: Heights, share: Heights) -> Heights:
-    """`first + (second - first) * share`, in the place of both."""
-    second -= first
-    second *= share
-    first += second
-    return first
+    return perlin(u, v, gradients)

@@ -8,7 +8,9 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..arrays import resample
-from ..checks import Heights, Pair
+from ..checks import Heights, Pair, Progress
+from ..progress import between
+from . import running
 from .filters import Gaussian
 from .protocol import StepContext
 
@@ -18,6 +20,8 @@ WALK = 4000  # grains that one vent drops
 RESTLESSNESS = 0.1  # the chance that it moves between two of them
 VENTS = 128  # that walk side by side
 COARSE = 129
+SOFTENING = 1.2  # a sigma, in samples of the coarse grid
+DROPPING = 0.9  # its share of the work
 
 
 @dataclass(frozen=True)
@@ -50,7 +54,7 @@ class ParticleDeposition:
         given = default if self.displacement is None else self.displacement
         first, last = checks.pair("displacement", given, checks.number)
 
-        pile = _Pile(depth, width)
+        pile, dropping = _Pile(depth, width), between(context.progress, 0, DROPPING)
         for start in range(0, count, WALK * VENTS):
             number = np.arange(start, min(start + WALK * VENTS, count))
             amounts = first + (last - first) * number / max(1, count - 1)
@@ -61,12 +65,13 @@ class ParticleDeposition:
             z, x = (starts + moves.cumsum(axis=0)).reshape(-1, 2)[: len(number)].T
             cells = pile.cell(z % depth, x % width)
             for i in range(0, len(number), vents):
-                context.progress((start + i) / count)
+                dropping((start + i) / count)
                 pile.drop(cells[i : i + vents], amounts[i : i + vents], self.mode == "roll")
-        pile.settle()
+        pile.settle(between(dropping, 1, 1))
         added = pile.heights()
         if self.particles is None:
-            added = resample(Gaussian(1.2).apply(added, context), heights.shape).clip(0)
+            soft, _ = running.run(added, [Gaussian(SOFTENING)], 0, context.cell_size)
+            added = resample(soft, heights.shape, between(context.progress, DROPPING, 1)).clip(0)
         heights += added
         return heights
 
@@ -94,8 +99,9 @@ class _Pile:
         self._amounts = np.concatenate([self._amounts, amounts])
         self._roll()
 
-    def settle(self) -> None:
+    def settle(self, progress: Progress) -> None:
         while len(self._cells):
+            progress(0.0)
             self._roll()
 
     def heights(self) -> Heights:

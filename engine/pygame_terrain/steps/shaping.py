@@ -9,6 +9,7 @@ from .. import checks, parallel
 from ..arrays import resample, smoothstep, strips
 from ..checks import Doubles, Heights, Pair, Progress, Size
 from ..endless.layers import Layer, Mapped
+from ..progress import share
 from .protocol import StepContext
 
 
@@ -135,11 +136,14 @@ class Island:
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
         depth, width = heights.shape
         floor = heights.min()
-        bays = resample(context.random(7, 7), heights.shape)
+        bays = resample(context.random(7, 7), heights.shape, share(context.progress, 0, 2))
         x, z = np.linspace(-1, 1, width), np.linspace(-1, 1, depth)
-        for rows in strips(depth, width):
+
+        def sink(rows: slice, progress: Progress) -> None:
             inland = 1 - np.hypot(x, z[rows, None]) * (1 + 0.4 * bays[rows].clip(0, 1) ** 2)
             heights[rows] = floor + (heights[rows] - floor) * smoothstep(inland / self.falloff)
+
+        parallel.each(sink, strips(depth, width), share(context.progress, 1, 2))
         return heights
 
 
