@@ -84,12 +84,21 @@ def test_bends_and_crossings_have_no_steps(points):
         assert np.median(np.ptp(heights, axis=1)) < 0.02
 
 
-def test_a_road_meets_an_earlier_one_at_its_level():
+@pytest.mark.parametrize("material", [None, "gray"])
+def test_a_road_meets_an_earlier_one_at_its_level(material):
     paint, first = Paint(LAND._land), ((20, 100), (240, 100))
     land = built(LAND, first, paint=paint)
     for x in 60, 120, 180:
-        crossed = built(land, [(x, 10), (x, 240)], paint=paint)
+        crossed = built(land, [(x, 10), (x, 240)], paint=paint, material=material)
         assert crossed.get_height(x, 100) == pytest.approx(land.get_height(x, 100), abs=0.1)
+
+
+def test_a_road_fills_a_scorched_crater():
+    blast = pt.Brush(50, 50, 6)
+    land = pt.generate(101).apply(pt.Raise(-4), brush=blast)
+    paint = Paint(land._land)
+    paint.swap(paint.stroke("black", blast))
+    assert built(land, [(0, 50), (100, 50)], paint=paint).get_height(50, 50) > -1.2
 
 
 def test_a_long_road_on_endless_land_costs_its_own_area():

@@ -1,6 +1,7 @@
 """Roads: a bed that is smooth along and level across, with banks that blend into the land."""
 
 import math
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,11 +17,13 @@ from .endless_grid import EndlessGrid, Land
 from .materials import Color, Material
 from .paint import Paint, PaintEdit
 
-DIRT = Material("#806b4d", mottle=0.4)
+DIRT = Material("#82735a", mottle=0.4)
 BANK = 1.5  # how far a bank runs out from the bed, in widths
 VERGE = 0.2  # the share of the road's half width over which its paint fades
 STATIONS_PER_WIDTH = 3
 LEAST_WIDTH = 2.5  # in cells: a narrower road is smoothed and banked as if it were this wide
+LONGEST_JOIN = 4  # in widths
+GRADED = 0.04  # the most that the gradient changes in a cell, on ground that is taken for a road
 MAX_LENGTH = 100_000  # in cells
 TILE = 64  # samples along the side of a patch
 
@@ -52,7 +55,7 @@ def build(
     bed = width / 2 + math.hypot(*land.cell_size)
     brush = Brush.along(line, bed + BANK * scale, hardness=bed / (bed + BANK * scale))
     ground = triangles.heights_at(land, *stations.T)
-    joins = _joins(paint, material, stations)
+    joins = _joins(land, paint, material, stations)
     levels = road_profile.fit(stations, ground, joins, spacing / scale, 2 * bed)
     (west, north), (cell_x, cell_z) = land.origin, land.cell_size
     within = None
@@ -85,15 +88,30 @@ def _stations(line: Doubles, most: float, cell: float) -> tuple[Doubles, float]:
     )
 
 
-def _joins(paint: Paint, material: Material, stations: Doubles) -> NDArray[np.bool_]:
-    """The stations at which the road crosses an earlier one, which is known by its paint."""
+def _joins(land: Land, paint: Paint, material: Material, stations: Doubles) -> NDArray[np.bool_]:
+    """The stations at which the road crosses an earlier one.
+
+    That is a narrow strip of the same material, or of any paint on ground that has been graded:
+    a scorched crater is not, and gets filled in.
+    """
     indices, shares = paint.shares(*stations.T)
-    painted = (shares * (indices == paint.index(material))).sum(axis=1) > 0.5
+    painted = shares.sum(axis=1) > 0.5
+    graded = _curvature(land, *stations.T) < GRADED
+    alike = (shares * (indices == paint.index(material))).sum(axis=1) > 0.5
     joins = np.zeros(len(stations), bool)
     for start, stop in np.flatnonzero(np.diff(np.r_[False, painted, False])).reshape(-1, 2):
         # A longer run follows a path or crosses a field, and is to be graded like the rest.
-        joins[start:stop] = stop - start <= 4 * STATIONS_PER_WIDTH
-    return joins
+        joins[start:stop] = stop - start <= LONGEST_JOIN * STATIONS_PER_WIDTH
+    return np.asarray(joins & (graded | alike))
+
+
+def _curvature(land: Land, x: Doubles, z: Doubles) -> Doubles:
+    """How much the gradient changes from one cell to the next, along x and z together."""
+    steps = np.array([[-1], [0], [1]])
+    (across, down), height = land.cell_size, partial(triangles.heights_at, land)
+    along_x = np.diff(height(*triangles.points(x + steps * across, z)), 2, axis=0)[0] / across
+    along_z = np.diff(height(*triangles.points(x, z + steps * down)), 2, axis=0)[0] / down
+    return np.asarray(np.hypot(along_x, along_z))
 
 
 def _graded(
