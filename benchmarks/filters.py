@@ -1,15 +1,17 @@
 """Filters and queries beside SciPy, OpenCV and Panda3D."""
 
+import time
 from collections.abc import Callable, Iterator
 from functools import partial
 
 import cv2
 import numpy as np
+import pygame
 from panda3d import core
 from scipy import ndimage
 
 import pygame_terrain as pt
-from measuring import Row, Scale, duration, faster, race, require_same
+from measuring import Row, Scale, duration, faster, growth, race, require_same
 
 WEIGHTS = np.random.default_rng(0).uniform(0, 1, (5, 5))
 
@@ -69,6 +71,51 @@ def hard_cases(scale: Scale) -> Iterator[Row]:
         yield faster(f"{name}, GPU", gpu, "ours, CPU", cpu)
 
 
+def thread_seconds(frame: Callable[[int], object], count: int) -> float:
+    """The mean time that frames take from this thread, which leaves out the driver's own."""
+    frame(0)
+    start = time.thread_time()
+    for number in range(1, count + 1):
+        frame(number)
+    return (time.thread_time() - start) / count
+
+
+def live_frames(terrain: pt.Terrain) -> dict[str, Callable[[int], None]]:
+    """A tiny window leaves just the work that a player with a GPU pays for too."""
+    camera, middle = pt.FlyCamera.over(terrain), terrain.extent[0] / 2
+
+    def frame(number: int, *, merge: bool = False, undo: bool = False) -> None:
+        if undo and number:
+            terrain.undo()
+        terrain.apply(pt.Box(passes=5), merge=merge and number > 0)
+        camera.position += (0.1, 0, 0)
+        terrain.draw(camera)
+        terrain.get_height(middle, middle)
+        pygame.display.flip()
+
+    return {
+        "apply": frame,
+        "apply, merged": partial(frame, merge=True),
+        "undo, apply": partial(frame, undo=True),
+    }
+
+
+def on_the_games_thread(scale: Scale) -> Iterator[Row]:
+    """Smoothing in every frame. The runs are long enough to include the odd full readback."""
+    pt.open_window((64, 64), flags=pygame.HIDDEN, vsync=False, samples=0)
+    for side in scale.side(1024) + 1, scale.side(4096) + 1:
+        land = pt.generate(side, pt.Noise(octaves=4))
+        (cpu,) = race(scale.rounds, partial(land.apply, pt.Box(passes=5)))
+        with pt.Terrain(land, quality="high") as terrain:
+            for name, frame in live_frames(terrain).items():
+                terrain.heightmap = land
+                ours = thread_seconds(frame, 6 * scale.rounds)
+                work = f"{name} Box(passes=5), draw and get_height, {side}: the game's thread"
+                yield growth(work, ours, "Heightmap.apply", cpu)
+            terrain.heightmap = land
+            require_same(on_gpu(terrain, pt.Box(passes=5)), land.apply(pt.Box(passes=5)).heights)
+
+
 def queries(scale: Scale) -> Iterator[Row]:
     """The peers are bilinear, which on a plane is the same as our triangles."""
     side = scale.side(1024) + 1
@@ -93,7 +140,7 @@ def queries(scale: Scale) -> Iterator[Row]:
 
     ours, theirs = partial(one_by_one, land.get_height), partial(one_by_one, panda.get_elevation)
     require_same(np.array(ours()), np.array(theirs()))
-    times = [time / len(points) for time in race(scale.rounds, ours, theirs)]
+    times = [each / len(points) for each in race(scale.rounds, ours, theirs)]
     yield faster("get_height, one point", times[0], "GeoMipTerrain.get_elevation", times[1])
-    (time,) = race(scale.rounds, partial(land.raycast, (0, 1, 0), (1, -0.5 / side, 0.9)))
-    yield Row("raycast across the map", duration(time), "", "", "")
+    (ray,) = race(scale.rounds, partial(land.raycast, (0, 1, 0), (1, -0.5 / side, 0.9)))
+    yield Row("raycast across the map", duration(ray), "", "", "")

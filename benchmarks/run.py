@@ -23,6 +23,7 @@ GROUPS = {
     "generators": generators.beside_loops,
     "filters": filters.beside_peers,
     "hard-filters": filters.hard_cases,
+    "live-filters": filters.on_the_games_thread,
     "queries": filters.queries,
     "rays": queries.rays,
     "paths": queries.paths,

@@ -38,6 +38,7 @@ from .live.shown import Shown
 from .render.camera import Camera
 from .render.look import Look
 from .render.props import picking
+from .render.props.table import Table
 from .render.quality import QUALITIES, QualityName, automatic
 from .render.stage import Stage
 from .steps import running
@@ -325,7 +326,7 @@ class Terrain(Ground):
         checks.instance("camera", camera, Camera)
         self._regeneration.advance(self._look, self._swap_in)
 
-    def _scene(self) -> tuple[Look, Paint, Any]:
+    def _scene(self) -> tuple[Look, Paint, Table]:
         return self._look, self._paint, self._props._current()
 
     def _swap_in(self, land: Heightmap | World, prepared: HeightTexture | World) -> None:
