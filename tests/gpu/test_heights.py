@@ -84,7 +84,7 @@ def test_the_reduction_gives_the_pyramid(on_gpu, size):
 @pytest.mark.parametrize("size", [(200, 203), (201, 202)])
 def test_wide_maps_agree_with_the_cpu_at_every_border(on_gpu, edges, size):
     land = rough(*size)
-    steps = pt.Box(passes=5, edges=edges), pt.Gaussian(1.1, passes=4, edges=edges)
+    steps = pt.Box(passes=5, edges=edges), pt.Gaussian(1.3, passes=4, edges=edges)
     terrain = on_gpu(land)
     terrain.apply(*steps)
     assert_same_land(terrain.heightmap, land.apply(*steps), 50)

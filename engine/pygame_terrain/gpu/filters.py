@@ -14,7 +14,7 @@ from ..filtering.plans import Plan, split, taps
 from . import bounds
 from .device import Area, Device
 from .links import Link
-from .pingpong import PingPong
+from .pingpong import NARROW, PingPong
 from .scratch import Scratch
 
 T = TypeVar("T")
@@ -124,9 +124,13 @@ def drive(link: Link, work: Generator[float, None, T], progress: Progress) -> T:
 
 def warm_up(device: Device) -> None:
     """Use each shader once, so that none is compiled in the middle of a game."""
-    side = 16
-    same = Banded(np.eye(1, 9, 4, np.float32), side, wraps=True)
-    passes = Blur(same, same), Shift(((1, 0, 0.5),)), Stencil("linear", np.ones((3, 3)), "clamp")
+    side = 32
+    narrow, wide = (
+        Banded(np.eye(1, 2 * radius + 1, radius, np.float32), side, wraps=True)
+        for radius in (NARROW, NARROW + 1)
+    )
+    blurs = Blur(narrow, narrow), Blur(wide, wide)
+    passes = *blurs, Shift(((1, 0, 0.5),)), Stencil("linear", np.ones((3, 3)), "clamp")
     flat = Scratch.of(device).texture("between", (side, side), 1)
     flat.write(np.zeros((side, side), np.float32), (0, 0, side, side))
     filter_area(device, flat, (0, 0, side, side), passes, flat, (0, 0))

@@ -22,8 +22,8 @@ def padded(heights: Heights) -> Heights:
     return np.pad(heights, ((0, 0), (0, spare)), "edge") if spare else np.ascontiguousarray(heights)
 
 
-def weights(matrix: Banded) -> Heights:
-    """The table that blur.frag reads. The texels clear of both borders share one entry."""
+def row_weights(matrix: Banded) -> Heights:
+    """The table that blur_rows.frag reads. The texels clear of both borders share one entry."""
     needed = 8 * (texels(matrix.radius) + 2) + matrix.length % 4
     length = min(matrix.length, needed)
     return _table(matrix.model.tobytes(), matrix.radius, length, wraps=matrix.wraps)
@@ -49,7 +49,11 @@ def _table(model: bytes, reach: int, length: int, *, wraps: bool) -> Heights:
     return table.reshape(rows, pitch).astype(np.float32)
 
 
-@lru_cache(maxsize=1)
+def column_weights(matrix: Banded) -> Heights:
+    """The table that blur_columns.frag reads."""
+    return np.pad(matrix.model, ((0, 0), (0, -matrix.model.shape[1] % 4)))
+
+
 def taps(stencil: Stencil) -> Heights:
     """The table that stencil.frag reads: a texel for each tap."""
     return np.repeat(stencil.taps, 4, axis=1).astype(np.float32)

@@ -18,6 +18,7 @@ from .packing import texels
 from .scratch import Scratch
 
 RULES = "linear", "similar", "talus"
+NARROW = 9  # the largest radius at which columns are blurred as they lie
 DRAW_TEXELS = 4096  # a draw takes about as long as this many texels, however few it has
 Size = tuple[int, int]  # width and depth, in samples
 
@@ -65,7 +66,17 @@ class PingPong:
         return np.ascontiguousarray(packed[:, :width])
 
     def _blur(self, blur: Blur) -> None:
-        """Along x; transposed; along x again, which is z; and transposed back."""
+        """Along x, and then along z."""
+        if blur.along_z.radius <= NARROW:
+            halfway = self._scratch.texture("blurred", _packed(self._size)[2:])
+            self._along_rows(self._source, halfway, self._size, blur.along_x, "across")
+            weights = self._scratch.table("down", packing.column_weights(blur.along_z))
+            uniforms = {"weights": weights, "radius": blur.along_z.radius, "ring": self._source}
+            self._pass(
+                "blur_columns", 5 * weights.width, source=halfway, keep=blur.keep, **uniforms
+            )
+            return
+        # Along a row one fetch brings four taps, which for a wide blur pays for transposing twice.
         size = self._size[1], self._size[0]
         turned, blurred = self._pair("turned", "blurred", size)
         self._along_rows(self._source, self._target, self._size, blur.along_x, "across")
@@ -81,14 +92,14 @@ class PingPong:
         matrix: Banded,
         table: str,
     ) -> None:
-        weights = self._scratch.table(table, packing.weights(matrix))
+        weights = self._scratch.table(table, packing.row_weights(matrix))
         uniforms = {"source": source, "size": size, "weights": weights}
         first, last, end = texels(matrix.radius), (size[0] - matrix.radius) // 4, texels(size[0])
         parts = [(0, first, False), (first, last, True), (last, end, False)]
         wide = matrix.radius > 2 and first < last  # or three draws would cost more than one
         for left, right, inner in parts if wide else [(0, end, False)]:
             area, fetches = (left, 0, right, size[1]), (2 if inner else 5) * weights.width
-            self._draw("blur", target, area, fetches, {"INNER": inner}, **uniforms)
+            self._draw("blur_rows", target, area, fetches, {"INNER": inner}, **uniforms)
 
     def _shift(self, shift: Shift) -> None:
         for x, z, part in shift.moves:

@@ -3,6 +3,7 @@
 import weakref
 
 import moderngl
+import numpy as np
 
 from ..checks import Heights
 from .device import Device
@@ -37,8 +38,8 @@ class Scratch:
         return self._make(name, size, components)
 
     def table(self, name: str, values: Heights) -> moderngl.Texture:
-        """A texture that holds just `values`, four to a texel. The same array is sent only once."""
-        if self._tables.get(name) is not values:
+        """A texture that holds just `values`, four to a texel. They are sent only if changed."""
+        if not np.array_equal(self._tables.get(name, ()), values):
             self._make(name, (values.shape[1] // 4, len(values)), 4, values)
             self._tables[name] = values
         return self._textures[name]
