@@ -324,7 +324,8 @@ class Terrain(Ground):
         """Start a frame: move a regeneration on, or swap it in."""
         self._link.check()
         checks.instance("camera", camera, Camera)
-        self._regeneration.advance(self._look, self._swap_in)
+        if not self._editor.busy:
+            self._regeneration.advance(self._look, self._swap_in)
 
     def _scene(self) -> tuple[Look, Paint, Table]:
         return self._look, self._paint, self._props._current()

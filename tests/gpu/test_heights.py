@@ -198,3 +198,23 @@ def test_an_area_is_filtered_in_place(on_gpu, margin):
     middle = area.heights[margin : 50 - margin, margin : 71 - margin]
     expected[20 : 70 - 2 * margin, 30 : 101 - 2 * margin] = middle
     assert_same_land(found, expected)
+
+
+def test_progress_may_draw_but_not_change_the_land(on_gpu, monkeypatch):
+    monkeypatch.setattr("pygame_terrain.gpu.pingpong.FETCHES_PER_DRAW", 1)
+    terrain, step, seen = on_gpu(LAND), pt.SmartBlur(20, passes=3), []
+    new = terrain.regenerate(pt.Raise(), size=9).result(60)
+
+    def loading_screen(done):
+        terrain.render(CAMERA, (8, 8))
+        seen.append((done, terrain.get_height(9, 9)))
+        with pytest.raises(RuntimeError, match="after `apply` returns"):
+            terrain.undo()
+
+    terrain.apply(step, progress=loading_screen)
+    fractions, heights = zip(*seen, strict=True)
+    assert sorted(set(fractions)) == pytest.approx([0, 1 / 3, 2 / 3, 1])
+    assert set(heights) == {float(LAND.heights[9, 9])}
+    assert_same_land(terrain.heightmap, LAND.apply(step), 50)
+    terrain.wait(CAMERA)
+    assert terrain.heightmap == new

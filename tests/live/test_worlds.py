@@ -75,6 +75,13 @@ def test_a_stroke_costs_its_area_once_and_history_keeps_to_its_budget(terrain):
     assert 1 < len(list(iter(terrain.undo, False))) < 90
 
 
+def test_a_filter_costs_history_nothing(terrain):
+    terrain.apply(pt.Raise(), brush=pt.Brush(0, 0, 300))
+    edited = terrain.world
+    terrain.apply(pt.Box())
+    assert (terrain.undo(), terrain.world is edited) == (True, True)
+
+
 def test_a_road_and_its_paint(terrain):
     terrain.road([(-300, 9), (300, 9)], 12, material=SOOT)
     assert terrain.get_material(-200, 9) == SOOT

@@ -38,7 +38,7 @@ class FilteredGrid(Grid):
         self.derivation: Derivation | None = derivation  # until all the heights are here
         self.texture: moderngl.Texture | None = None  # set while one holds these heights
         self.pending, self.replayed = True, False
-        self._link, self._overview, self._filling = link, overview, threading.Lock()
+        self._link, self._overview, self._filling = link, overview, threading.RLock()
         self._range = float(overview[0].min()), float(overview[1].max())
         self._missing = np.ones([-(-side // SQUARE) for side in base.size[::-1]], bool)
 
@@ -62,6 +62,10 @@ class FilteredGrid(Grid):
             if (wanted & self._missing).any():
                 self._fill(wanted)
         return self._heights
+
+    def write(self, rows: slice, columns: slice, patch: Heights) -> None:
+        with self._filling:  # or a replay on another thread could leave it out of the pyramid
+            super().write(rows, columns, patch)
 
     def catch_up(self) -> None:
         """Read back one more row of squares."""

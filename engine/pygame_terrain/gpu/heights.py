@@ -64,7 +64,7 @@ class HeightTexture:
         for copy in filter(None, (self._front, self._back)):
             copy.hold(None)
             self._device.free(copy.texture)
-        Scratch.of(self._device).trim(UPLOAD)
+        Scratch.of(self._device).trim(0)
 
     def load(self, grid: Grid) -> None:
         """Stand for another grid of the same size."""

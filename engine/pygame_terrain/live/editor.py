@@ -33,6 +33,7 @@ class Editor:
     def __init__(self, link: Link, shown: Shown, undo_bytes: int) -> None:
         self._link, self.shown, self._history = link, shown, History(undo_bytes)
         self.snapshot: Heightmap | None = None  # the map as it is now, once somebody has asked
+        self.busy = False  # while steps run, and the game's `progress` may call back
         self._melting = False  # whether a filter has been merged into this stroke
 
     def assign(
@@ -56,28 +57,13 @@ class Editor:
         merge: bool,
     ) -> Stroke:
         self._begin(merge=merge)
-        land = self.shown.land
-        if isinstance(land, World):
-            world = land.apply(*steps, seed=seed, brush=brush, progress=progress)
-            return (
-                self._commit(Replacement(self.shown, world)) if steps and world is not land else []
-            )
-        if brush is not None:
-            execute = partial(filters.execute_where_quicker, self._link)
-            dabs = brushed(land, brush, steps, seed, execute, progress)
-            return self._commit(*self._sculpting(land, dabs)) if steps else []
-        if not steps:
-            return []
-        plannable = [step for step in steps if isinstance(step, Plannable)]
-        if len(plannable) == len(steps):
-            self._melting = merge
-            return self._commit(Replacement(self.shown, self.shown.filtered(plannable, progress)))
-        execute = partial(filters.execute, self._link)
-        heights, cell = running.run(land.heights, steps, seed, land.cell_size, execute, progress)
-        grid = Grid(heights, cell, land.origin)
-        paint = self.shown.paint.refitted(grid)
-        moved = [] if paint is self.shown.paint else [Repainting(self.shown, paint)]
-        return self._commit(Replacement(self.shown, grid), *moved)
+        self.busy = True
+        try:
+            edits = self._applied(steps, seed, brush, progress)
+        finally:
+            self.busy = False
+        self._melting |= merge and brush is None
+        return self._commit(*edits) if steps else []
 
     def paint(self, material: "Material | Color | None", brush: Brush, *, merge: bool) -> Stroke:
         self._begin(merge=merge)
@@ -102,15 +88,48 @@ class Editor:
         return self._commit(*edits)
 
     def undo(self) -> Stroke:
+        self._refuse_if_busy()
         return self._made(self._history.undo())
 
     def redo(self) -> Stroke:
+        self._refuse_if_busy()
         return self._made(self._history.redo())
+
+    def _applied(
+        self, steps: Sequence[Step], seed: int, brush: Brush | None, progress: Progress | None
+    ) -> list[Edit]:
+        """The edits that steps come to. None of them is made yet."""
+        shown, land = self.shown, self.shown.land
+        if isinstance(land, World):
+            world = land.apply(*steps, seed=seed, brush=brush, progress=progress)
+            return [] if world is land else [Replacement(shown, world)]
+        if brush is not None:
+            execute = partial(filters.execute_where_quicker, self._link)
+            return self._sculpting(land, brushed(land, brush, steps, seed, execute, progress))
+        if not steps:
+            return []
+        plannable = [step for step in steps if isinstance(step, Plannable)]
+        if len(plannable) == len(steps):
+            return [Replacement(shown, shown.filtered(plannable, progress))]
+        execute = partial(filters.execute, self._link)
+        heights, cell = running.run(land.heights, steps, seed, land.cell_size, execute, progress)
+        grid = Grid(heights, cell, land.origin)
+        paint = shown.paint.refitted(grid)
+        moved = [] if paint is shown.paint else [Repainting(shown, paint)]
+        return [Replacement(shown, grid), *moved]
 
     def _sculpting(self, grid: Grid, dabs: Iterable[tuple[slice, slice, Heights]]) -> list[Edit]:
         return [Sculpting(self.shown, Patches(grid, Patch(*dab))) for dab in dabs]
 
+    def _refuse_if_busy(self) -> None:
+        if self.busy:
+            raise RuntimeError(
+                "a step or `progress` may draw or query its Terrain, but not change it: "
+                "do that after `apply` returns"
+            )
+
     def _begin(self, *, merge: bool) -> None:
+        self._refuse_if_busy()
         if self._melting and not merge:
             self._melting = False
             if isinstance(self.shown.land, Grid):

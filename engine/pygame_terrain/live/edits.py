@@ -69,8 +69,12 @@ class Replacement(Edit):
         held, now = self._land, self._shown.land
         if isinstance(held, Grid):
             self._nbytes = held.nbytes
+        elif isinstance(now, Grid):
+            self._nbytes = held._edit_bytes_since(World())
+        elif any(stage.layer is held._top for stage in now._stages):
+            self._nbytes = 0  # the new World is built on the old one, and keeps all of it anyway
         else:
-            self._nbytes = held._edit_bytes_since(now if isinstance(now, World) else World())
+            self._nbytes = held._edit_bytes_since(now)
 
 
 class Painting(Edit):

@@ -8,7 +8,6 @@ from typing import Any
 
 from .. import checks
 from ..checks import Pair, Progress, Size
-from ..errors import GraphicsError
 from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
@@ -60,7 +59,7 @@ class Regeneration:
             seconds = min(max(FRAME_SHARE * elapsed, LEAST_SECONDS), MOST_SECONDS)
             try:
                 ready = self._link.call(partial(self._prepare, kept, look, seconds))
-            except GraphicsError as error:
+            except Exception as error:
                 if job.future.done():
                     self.cancel()
                     raise
