@@ -93,6 +93,7 @@ def radius(axis: Window | Sweeps, passes: int) -> int:
     return min(reach * passes, math.ceil(bound) + reach)
 
 
+@lru_cache(maxsize=16)
 def fuse(axis: Window | Sweeps, passes: int, length: int) -> Banded:
     """`passes` passes along an axis of `length` samples, as one matrix."""
     reach, wraps = radius(axis, passes), axis.edges == "wrap"

@@ -5,13 +5,14 @@ what a seed makes. Which thread takes a strip is not.
 """
 
 from collections.abc import Callable, Iterator
-from itertools import groupby
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.lib.stride_tricks import as_strided
 
 from .. import parallel
+from ..arrays import strips
 from ..checks import Heights, Progress
 from ..progress import share
 from .banded import Banded
@@ -22,12 +23,25 @@ STRIPS_TO_SHARE = 4  # fewer are done before another thread has started
 NARROW = 8  # from this radius up, BLAS shares a product among the cores by itself
 
 
-class Block(NamedTuple):
-    """`weights @ samples[sources]` gives `results`."""
+class Run(NamedTuple):
+    """`repeat` like blocks down a diagonal, which together make `results` from `sources`.
+
+    NumPy takes a run in one call. Threads that make many small calls queue for the interpreter.
+    """
 
     results: slice
     sources: slice | list[int]
     weights: Heights
+    repeat: int = 1
+
+    def cut(self, samples: Heights, axis: int) -> Heights:
+        """Its sources or its results as a stack of views, one for each block."""
+        if self.repeat == 1:
+            return samples
+        step, shape = len(self.weights), list(samples.shape)
+        shape[axis] -= step * (self.repeat - 1)
+        strides = step * samples.strides[axis], *samples.strides
+        return as_strided(samples, (self.repeat, *shape), strides)
 
 
 def blurred(heights: Heights, blur: Blur, progress: Progress) -> Heights:
@@ -36,53 +50,33 @@ def blurred(heights: Heights, blur: Blur, progress: Progress) -> Heights:
     depth, width = heights.shape
     sparse = heights[:: 1 + depth // 64, :: 1 + width // 64]
     level = max(sparse.min(), min(sparse.max(), np.float32(0)))
-    result, down = np.empty((depth, width), np.float32), list(_blocks(blur.along_z))
-    across = _multiplier(blur.along_x)
+    result, across = np.empty((depth, width), np.float32), _multiplier(blur.along_x)
 
-    def work(blocks: list[Block], report: Progress) -> None:
-        strip = result[blocks[0].results.start : blocks[-1].results.stop]
+    def work(rows: slice, report: Progress) -> None:
+        between = np.empty_like(strip := result[rows])
         with np.errstate(over="ignore", invalid="ignore"):  # each thread has its own setting
-            between = _down(heights, level, blocks)
+            for run in _runs(blur.along_z, rows):
+                window = heights[run.sources] - level if level else heights[run.sources]
+                out = between[run.results.start - rows.start : run.results.stop - rows.start]
+                np.matmul(run.weights, run.cut(window, 0), out=run.cut(out, 0))
             report(0.5)
             across(between, strip)
             if level:
                 strip += level
 
-    count = max(1, max(STRIP // width, 64) // down[0].results.stop)
-    strips = [down[first : first + count] for first in range(0, len(down), count)]
-    if len(strips) >= STRIPS_TO_SHARE and max(blur.along_x.radius, blur.along_z.radius) < NARROW:
-        parallel.each(work, strips, progress)
+    block = _block_height(blur.along_z)
+    parts = list(strips(depth, 1, block * max(1, max(STRIP // width, 64) // block)))
+    if len(parts) >= STRIPS_TO_SHARE and max(blur.along_x.radius, blur.along_z.radius) < NARROW:
+        parallel.each(work, parts, progress)
     else:
-        for index, blocks in enumerate(strips):
-            progress(index / len(strips))
-            work(blocks, share(progress, index, len(strips)))
+        for index, rows in enumerate(parts):
+            work(rows, share(progress, index, len(parts)))
     if blur.keep:
         result[[0, -1]], result[:, [0, -1]] = heights[[0, -1]], heights[:, [0, -1]]
     return result
 
 
-def _down(heights: Heights, level: np.float32, blocks: list[Block]) -> Heights:
-    """The results of consecutive blocks along z, for `heights - level`."""
-    top = blocks[0].results.start
-    result = np.empty((blocks[-1].results.stop - top, heights.shape[1]), np.float32)
-    for _, alike in groupby(blocks, lambda block: id(block.weights)):
-        first, *others = alike
-        out = result[first.results.start - top :]
-        rows, sources = first.weights.shape
-        if not others:
-            window = heights[first.sources] - level if level else heights[first.sources]
-            np.matmul(first.weights, window, out=out[:rows])
-            continue
-        # One call for all of them: a thread that makes many small ones waits for the interpreter.
-        start, count = first.results.start - (sources - rows) // 2, 1 + len(others)
-        window = heights[start : start + len(others) * rows + sources]
-        window = window - level if level else window
-        strides = rows * window.strides[0], *window.strides
-        windows = as_strided(window, (count, sources, window.shape[1]), strides)
-        np.matmul(first.weights, windows, out=out[: count * rows].reshape(count, rows, -1))
-    return result
-
-
+@lru_cache(maxsize=2)
 def _multiplier(matrix: Banded) -> Callable[[Heights, Heights], None]:
     """A function that writes `source @ matrix.T` into its second argument."""
     length = matrix.length
@@ -98,35 +92,41 @@ def _multiplier(matrix: Banded) -> Callable[[Heights, Heights], None]:
     # One pass of the usual box is so narrow that adding beats multiplying.
     if middle.tolist() == [middle[0]] * 3:
         return sums
-    blocks = [(columns, sources, block.T.copy()) for columns, sources, block in _blocks(matrix)]
+    runs = [(run, run.weights.T.copy()) for run in _runs(matrix, slice(0, length))]
 
     def products(source: Heights, out: Heights) -> None:
-        for columns, sources, block in blocks:
-            np.matmul(source[:, sources], block, out=out[:, columns])
+        for run, weights in runs:
+            windows = run.cut(source[:, run.sources], 1)
+            np.matmul(windows, weights, out=run.cut(out[:, run.results], 1))
 
     return products
 
 
-def _blocks(matrix: Banded) -> Iterator[Block]:
-    """Cut a banded matrix into dense blocks. Those clear of both borders share their weights."""
-    reach, length = matrix.radius, matrix.length
-    height = 16 if reach < NARROW else 32 if reach < 64 else 128
-    inner = None
-    for start in range(0, length, height):
-        stop = min(start + height, length)
+def _block_height(matrix: Banded) -> int:
+    return 16 if matrix.radius < NARROW else 32 if matrix.radius < 64 else 128
+
+
+def _runs(matrix: Banded, rows: slice) -> Iterator[Run]:
+    """Some rows of a banded matrix as dense blocks. Those clear of both borders are all alike."""
+    reach, length, height = matrix.radius, matrix.length, _block_height(matrix)
+    start = rows.start
+    while start < rows.stop:
+        clear = (min(rows.stop, length - reach) - start) // height if start >= reach else 0
+        like = reach if clear > 0 else start
+        weights = _dense(matrix, like, min(like + height, length))
+        stop = start + len(weights) * max(clear, 1)
         first, last = start - reach, stop + reach
-        if first >= 0 and start + height + reach <= length:
-            inner = _dense(matrix, start, stop) if inner is None else inner
-            yield Block(slice(start, stop), slice(first, last), inner)
+        if clear > 0:
+            yield Run(slice(start, stop), slice(first, last), weights, clear)
         elif matrix.wraps:
-            sources = [i % length for i in range(first, last)]
-            yield Block(slice(start, stop), sources, _dense(matrix, start, stop))
+            yield Run(slice(start, stop), [i % length for i in range(first, last)], weights)
         else:
             low, high = max(first, 0), min(last, length)
-            weights = _dense(matrix, start, stop)[:, low - first : high - first]
-            yield Block(slice(start, stop), slice(low, high), weights)
+            yield Run(slice(start, stop), slice(low, high), weights[:, low - first : high - first])
+        start = stop
 
 
+@lru_cache(maxsize=16)
 def _dense(matrix: Banded, start: int, stop: int) -> Heights:
     """Those rows of the matrix, from the first column of their band to the last."""
     # Reading padded rows back one shorter slides each of them one place to the right.
