@@ -153,9 +153,10 @@ def test_a_walker_jumps_and_lands():
 
 
 @pytest.mark.parametrize("cell_size", [0.1, 30])
-def test_a_worlds_first_view_has_land_and_sky(cell_size):
+@pytest.mark.parametrize("live", [False, True])
+def test_a_worlds_first_view_has_land_and_sky(cell_size, live, on_gpu):
     world = pt.World(pt.Noise(40 * cell_size), cell_size=cell_size, span=256)
-    camera = pt.FlyCamera.over(world)
+    camera = pt.FlyCamera.over(on_gpu(world) if live else world)
     pixels = [(x, y) for x in range(20, 640, 80) for y in range(20, 360, 40)]
     assert 0.3 < np.isfinite(world.raycast(*camera.ray(pixels, SIZE)).distance).mean() < 0.9
 
