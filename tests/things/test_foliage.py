@@ -12,8 +12,11 @@ from scipy.spatial import KDTree
 
 import pygame_terrain as pt
 from pygame_terrain.things import flora, placement, storage, woods
+from support import ROOT
 
 HILLS = pt.generate(257, pt.Noise(), seed=3, cell_size=2, origin=(-200, -100))
+WORLD = pt.World(pt.Noise(), seed=3)
+PINNED = json.loads((ROOT / "tests" / "stored" / "foliage-1.1.json").read_text())
 POST = pt.Model.box((1, 3, 1))
 
 
@@ -137,12 +140,56 @@ def test_bad_input_is_named(make, words):
         make()
 
 
-def test_every_palette_has_plants_that_keep_to_dry_land():
-    assert set(flora.SETS) == set(pt.PALETTES)
-    for name in flora.SETS:
-        kinds = flora.resolve(name, (10, 110), (1, 1))
-        assert kinds is flora.resolve(name, (10, 110), (1, 1))
-        assert sum(len(kind.points(HILLS, (0, 0, 99, 99))) for kind in kinds) > 0
+@pytest.mark.parametrize("name", pt.PALETTES)
+def test_a_palettes_plants_keep_to_dry_land_and_to_the_scale_of_fine_cells(name):
+    water = float(np.percentile(HILLS.heights, 30))
+    kinds = pt.Foliage.preset(name, HILLS, water_level=water)
+    points = kinds[0].points(HILLS)
+    assert len(points) > 20
+    assert points[:, 1].min() > water
+    large, small = (flora.resolve(name, (0, 90 * cell), (cell, cell))[0] for cell in (1, 0.125))
+    assert np.allclose(8 * small._candidates(0, 0, 50, 50).x, large._candidates(0, 0, 400, 400).x)
+
+
+@pytest.mark.parametrize("corner", [-40, 1e9])
+def test_on_a_world_they_stand_where_they_do_on_a_map_cut_from_it(corner):
+    trees, area = pt.Foliage(POST, spacing=2, slope=(0, 20), clump=0.3), (corner, corner, 90, 90)
+    points = trees.points(WORLD, area)
+    assert len(points) > 100
+    assert np.allclose(points, trees.points(WORLD.region(area[:2], 129), area), rtol=0, atol=1e-4)
+    with pytest.raises(ValueError, match="give an area"):
+        trees.points(WORLD)
+
+
+@pytest.mark.parametrize("land", [HILLS, WORLD], ids=["map", "world"])
+def test_water_and_paint_clear_a_terrain_until_they_go(on_gpu, land):
+    trees, area = pt.Foliage(POST, spacing=2, clump=0), (-50, -50, 100, 100)
+    every = trees.points(land, area)
+    water = float(np.median(every[:, 1]))
+    terrain, dry = on_gpu(land, water_level=water), every[every[:, 1] >= water]
+    assert pt.Foliage.preset("alpine", terrain) == pt.Foliage.preset(
+        "alpine", land, water_level=water
+    )
+    x, _, z = dry[len(dry) // 2]
+    terrain.paint("tan", pt.Brush(x, z, 20, hardness=1))
+    away, left = np.hypot(dry[:, 0] - x, dry[:, 2] - z), set(rows(trees.points(terrain, area)))
+    assert set(rows(dry[away > 21])) <= left <= set(rows(dry[away > 19]))
+    terrain.undo()
+    assert rows(trees.points(terrain, area)) == rows(dry)
+
+
+@pytest.mark.parametrize("source", PINNED)
+def test_a_seed_grows_the_same_plants(source):
+    assert pinned(source) == pytest.approx(PINNED[source], rel=0, abs=1e-3)
+
+
+def pinned(source):
+    """The count, and three of the plants, near the origin and far from it."""
+    foliage, found = eval(source, {"Foliage": pt.Foliage, "Model": pt.Model}), []
+    for corner in -100, 1e9:
+        plants = np.stack(foliage._candidates(corner, corner, corner + 300, corner + 300)[:4], 1)
+        found += [len(plants), *plants[[0, len(plants) // 2, -1]].ravel().tolist()]
+    return found
 
 
 def test_a_look_from_before_foliage_has_none():

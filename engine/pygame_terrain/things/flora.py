@@ -3,10 +3,14 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, cast
 
 from .. import checks
 from ..checks import Pair
+from ..land import materials
+from ..land.grid import Grid
+from ..land.ground import Ground
+from ..land.world import World
 from .foliage import Foliage
 
 Planting: TypeAlias = str | Sequence[Foliage] | None
@@ -112,6 +116,19 @@ def resolve(foliage: Planting, height_range: Pair, cell_size: Pair) -> tuple[Fol
     if isinstance(foliage, str):
         return _fitted(foliage, *height_range, min(cell_size))
     return tuple(foliage or ())
+
+
+def suited(name: str, land: Ground, water_level: float | None) -> tuple[Foliage, ...]:
+    """A named set, as a renderer would fit it to a Heightmap, a World or a Terrain."""
+    checks.choice("the preset's name", name, SETS)
+    look, world = getattr(land, "look", None), getattr(land, "world", land)
+    if water_level is not None:
+        water_level = checks.number("water_level", water_level)
+    elif look is not None:
+        water_level = look.water_level
+    grid = world._reference if isinstance(world, World) else cast(Grid, land._land)
+    given = None if look is None else look.height_range
+    return resolve(name, given or materials.scale(grid, water_level), land.cell_size)
 
 
 @lru_cache(maxsize=8)

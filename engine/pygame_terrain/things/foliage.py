@@ -109,15 +109,23 @@ class Foliage:
         shape = self._shape if surfaces.is_surface(self.shape) else self.shape
         return {**vars(self), "shape": shape}
 
+    @staticmethod
+    def preset(name: str, land: Ground, *, water_level: float | None = None) -> "list[Foliage]":
+        """The rules that `Look(foliage=name)` stands for on this land, to ask or to add to.
+
+        A Terrain's own Look gives the default `water_level`.
+        """
+        from . import flora  # which is made of Foliage
+
+        return list(flora.suited(name, _checked_land(land), water_level))
+
     def points(self, land: Ground, area: ArrayLike | None = None) -> Doubles:
         """(n, 3): where they stand in `area`, which is (west, north, width, depth) or a Rect.
 
         As in a Rect, the east and south edges are left out. With no area, it is the whole map. On
         a Terrain, those that water or paint has cleared are left out.
         """
-        if not isinstance(land, Ground):
-            raise TypeError(f"land must be a Heightmap, a World or a Terrain, not {land!r}")
-        west, north, east, south = self._bounds(land, area)
+        west, north, east, south = self._bounds(_checked_land(land), area)
         found = [np.empty((0, 3))]
         columns = min(max(0.0, east - west) / self.spacing + 2, math.isqrt(CELLS_AT_ONCE))
         for top, bottom in _runs(north, south, self.spacing * CELLS_AT_ONCE / columns):
@@ -219,6 +227,14 @@ def _drawable(shape: object, seed: int) -> Model | Pixels:
         checks.whole("the number of a sprite's pixels", shape.size // 4, 1)
         return shape.copy()  # a Surface that has been through a file
     raise TypeError(f"shape must be a Model, a Surface or a preset's name, not {shape!r}")
+
+
+def _checked_land(land: object) -> Ground:
+    if not isinstance(land, Ground):
+        raise TypeError(
+            f"land must be a Heightmap, a World or a Terrain, not {type(land).__name__}"
+        )
+    return land
 
 
 def _positive_or(name: str, value: object, default: float) -> float:
