@@ -139,9 +139,17 @@ def test_only_pages_under_the_brush_exist_and_are_reported():
     assert paint.changed_since(paint.version) == []
 
 
+def test_paint_takes_pygames_colours_and_explains_a_picture():
+    for color in "darkolivegreen3", "Gray 50", pygame.Color(1, 2, 3):
+        dab(paint := Paint(MAP), color, 0, 20, 3)
+        assert paint.materials[1].color == tuple(pygame.Color(color))[:3]
+    with pytest.raises(TypeError, match="texture=picture"):
+        dab(paint, pygame.Surface((2, 2)), 0, 20, 3)
+
+
 def test_huge_and_stray_brushes():
     assert not Paint(MAP).stroke(RED, pt.Brush(900, 900, 5))
-    dab(paint := Paint(MAP), RED, 0, 0, 1e12, hardness=1)
+    dab(paint := Paint(MAP), RED, 0, 0, 1e15, hardness=1)
     assert len(paint.pages) == 4 * 3
     assert paint.swap(dab(paint, None, 0, 0, 1e12)).nbytes < 4 * 3 * 300
     assert paint.stroke(BLUE, pt.Brush(0, 0, 1e12)).nbytes < 70_000

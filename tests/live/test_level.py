@@ -199,9 +199,11 @@ def test_a_level_that_unpacks_to_gigabytes_is_refused_unread(tmp_path):
         level.load(tmp_path / "a.npz")
 
 
-def test_another_kind_of_file_gets_the_remedy():
-    with pytest.raises(pt.FormatError, match=r"Heightmap\.load"):
-        level.load(STORED / "version-1.png")
+def test_another_kind_of_file_gets_the_remedy(tmp_path):
+    np.savez(tmp_path / "a.npz", np.eye(3))
+    for path in STORED / "version-1.png", tmp_path / "a.npz":
+        with pytest.raises(pt.FormatError, match=r"Heightmap\.load"):
+            level.load(path)
 
 
 @pytest.mark.parametrize("share", [0, 0.02, 0.33, 0.85, 0.999])

@@ -3,6 +3,7 @@
 import hashlib
 import math
 import os
+import sys
 from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property, lru_cache
@@ -17,7 +18,7 @@ from PIL import ImageColor
 from .. import checks
 from ..arrays import smoothstep
 from ..checks import Doubles, Heights, Pair
-from ..formats import reading
+from ..formats import reading, surfaces
 from .grid import Grid
 
 if TYPE_CHECKING:
@@ -39,6 +40,10 @@ def rgb(name: str, color: object) -> tuple[int, ...]:
         try:
             return ImageColor.getrgb(color)[:3]
         except ValueError:
+            # pygame knows more names than CSS does. A server must not have to import it.
+            names = getattr(sys.modules.get("pygame.colordict"), "THECOLORS", {})
+            if known := names.get(color.lower().replace(" ", "")):
+                return tuple(known[:3])
             raise ValueError(f"{name} cannot be {color!r}: use '#rrggbb' or (r, g, b)") from None
     count = 4 if hasattr(color, "__len__") and len(color) == 4 else 3
     return checks.several(name, color, count, lambda n, v: checks.whole(n, v, 0, 255))[:3]
@@ -98,6 +103,16 @@ class Material:
     def _keep(self, pixels: NDArray[np.uint8]) -> None:
         digest = hashlib.sha256(pixels.data).digest() + str(pixels.shape).encode()
         checks.settle(self, _pixels=pixels, _digest=digest)
+
+
+def checked(material: "Material | Color") -> Material:
+    """A Material, or the plain one of a colour."""
+    if surfaces.is_surface(material) or isinstance(material, os.PathLike):
+        raise TypeError(
+            "material must be a colour or a Material, not a picture: Material(texture=picture) "
+            "tiles one, and Brush(..., shape=picture) stamps its outline"
+        )
+    return material if isinstance(material, Material) else Material(material)
 
 
 Palette: TypeAlias = str | Sequence[Material]

@@ -8,7 +8,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Doubles, Pair
+from ..checks import MAX_LENGTH, Doubles, Pair
 from ..steps import brush as brushes
 from ..steps.brush import Bounds, Brush
 from .endless_grid import EndlessGrid, Land
@@ -78,7 +78,7 @@ class Layout:
         lack = (EDGE * max(self.texel) - (brush.radius - full)) / 2
         if lack <= 0 or brush.shape is not None:
             return brush
-        radius = brush.radius + lack
+        radius = min(brush.radius + lack, MAX_LENGTH)
         return replace(brush, radius=radius, hardness=max(full - lack, 0) / radius)
 
     def weights(self, brush: Brush, key: Key) -> tuple[slice, slice, NDArray[np.uint16]]:

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..checks import Doubles
 from ..steps import brush as brushes
 from ..steps.brush import Bounds, Brush
-from . import pages, triangles
+from . import materials, pages, triangles
 from .endless_grid import Land, groups
 from .materials import Color, HeldScale, Material
 from .page_layout import Key, Layout
@@ -75,7 +75,7 @@ class Paint:
         """The edit that paints under a brush, or rubs out with None. Nothing changes yet."""
         brush, index, known = self.layout.antialiased(brushes.checked(brush)), 0, self.materials
         if material is not None:
-            material = material if isinstance(material, Material) else Material(material)
+            material = materials.checked(material)
             index = self.index(material) or _unused(known)
             known = {**known, index: material}
         coat = Page.of(np.full((PAGE, PAGE, 4), (index, FULL, 0, 0), np.uint8), known)
@@ -104,8 +104,8 @@ class Paint:
         for material in self._uses:
             if material not in indices:
                 indices[material] = _unused(indices.values())
-        if (materials := {index: each for each, index in indices.items()}) != self.materials:
-            self.materials = materials
+        if (in_use := {index: each for each, index in indices.items()}) != self.materials:
+            self.materials = in_use
         reverse = PaintEdit({key: self.pages.pop(key, None) for key in edit.pages}, edit.bounds)
         self.version += 1
         distinct = {id(page): page for page in edit.pages.values() if page}

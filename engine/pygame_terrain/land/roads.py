@@ -12,7 +12,7 @@ from ..arrays import strips
 from ..checks import Doubles, Heights
 from ..steps import polyline
 from ..steps.brush import Brush
-from . import road_profile, triangles
+from . import materials, road_profile, triangles
 from .endless_grid import EndlessGrid, Land
 from .materials import Color, Material
 from .paint import Paint, PaintEdit
@@ -44,8 +44,7 @@ def build(
 ) -> Road:
     """The changes that make a road. None of them is made yet."""
     line, width = polyline.checked(points), checks.positive("width", width)
-    if not isinstance(material, Material):
-        material = DIRT if material is None else Material(material)
+    material = DIRT if material is None else materials.checked(material)
     scale = max(width, LEAST_WIDTH * max(land.cell_size))
     stations, spacing = _stations(line, scale / STATIONS_PER_WIDTH, max(land.cell_size))
     edge = Brush.along(line, width / 2 * (1 + VERGE / 2), hardness=1 - VERGE)

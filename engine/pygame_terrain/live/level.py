@@ -18,6 +18,7 @@ from ..things.storage import Arrays
 from . import look_storage
 
 VERSION = 1
+_NO_LEVEL = "it is not a level: for a heightmap, use Terrain(Heightmap.load(path))"
 
 
 class Level(NamedTuple):
@@ -54,15 +55,14 @@ def load(path: Path) -> Level:
     """A level, or the bare land that `Heightmap.save` or `World.save` wrote to an .npz."""
     with path.open("rb") as file, reading.named(path):
         if file.read(2) != b"PK":
-            raise FormatError(
-                "it is not a level, which is an .npz: for a heightmap, use "
-                "Terrain(Heightmap.load(path))"
-            )
+            raise FormatError(_NO_LEVEL)
         with zipfile.ZipFile(file) as archive:
             bundle = Bundle(archive)
             is_level = any(name.startswith(("level", "paint")) for name in bundle)
             if is_level:
                 samples.check_version(bundle.read("level", None, ()).item(), VERSION)
+            elif not ("world" in bundle or "version" in bundle):
+                raise FormatError(_NO_LEVEL)
             if "version" in bundle:
                 samples.check_version(bundle.read("version", None, ()).item())
             land = World._from_archive(archive) if "world" in bundle else _heightmap(bundle)
