@@ -74,7 +74,7 @@ def test_the_chase_waits_for_a_player_who_looks_about():
     send(camera, pygame.MOUSEMOTION, rel=(100, 50), buttons=(0, 0, 1))
     send(camera, pygame.MOUSEBUTTONUP, button=3)
     run(camera)
-    assert (camera.heading, camera.pitch) == pytest.approx((30, 45))
+    assert (camera.heading, camera.pitch) == pytest.approx((30, 35))
     prop.position = 20, 19
     run(camera)
     assert camera.heading == pytest.approx(0, abs=0.01)
@@ -106,6 +106,13 @@ def test_it_pans_over_a_world_and_its_rays_land_where_it_looks(orthographic):
     run(camera, 2, 0.1)
     x, _, z = world.raycast(*camera.ray(MIDDLE, SIZE)).point
     assert (x - 1e9, z + 1e9) == pytest.approx((160, 0), abs=1e-3)
+
+
+def test_a_long_low_prop_fits_in_the_first_view_under_the_horizon():
+    camera = pt.OrbitCamera(pt.Prop(pt.Model.box((9, 1, 20)), (0, 50, 0), size=2))
+    corners = [(x, y, z) for x in (-9, 9) for y in (50, 52) for z in (-20, 20)]
+    pixels = camera.project([*corners, (0, 0, -1e9)], SIZE)
+    assert ((pixels > 0) & (pixels < SIZE)).all()
 
 
 def test_easing_does_not_depend_on_the_frame_rate():

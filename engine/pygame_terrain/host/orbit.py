@@ -28,6 +28,7 @@ _KEYS = (
     ("turn right", pygame.KSCAN_E, pygame.K_e),
 )
 PROP_DISTANCE, POINT_DISTANCE = 6, 80  # the defaults: in a Prop's sizes, and in cells
+CHASE_PITCH, SURVEY_PITCH = 20, 30  # one shows the horizon; the other makes 2:1 isometric tiles
 ZOOM_RANGE = 10  # how many times nearer or farther than at first the wheel goes
 ZOOM_STEP = 1.2  # for each notch
 TURN_RATE = 90  # degrees a second
@@ -60,7 +61,7 @@ class OrbitCamera(Camera):
         *,
         distance: float | None = None,
         heading: float | None = None,
-        pitch: float = 30,
+        pitch: float | None = None,
         ground: Ground | None = None,
         orthographic: bool = False,
         fov: float = 60,
@@ -82,7 +83,8 @@ class OrbitCamera(Camera):
         self._distance = checks.positive("distance", distance)
         self.distance_range: Pair = self._distance / ZOOM_RANGE, self._distance * ZOOM_RANGE
         self._heading = self._pose.heading if heading is None else checks.number("heading", heading)
-        self.pitch = pitch
+        usual = CHASE_PITCH if self._following is not None and not orthographic else SURVEY_PITCH
+        self.pitch = usual if pitch is None else pitch
         self._matrices((1, 1))
 
     @property

@@ -15,7 +15,7 @@ from .prop_group import PIXELS_PER_UNIT
 class Pose(NamedTuple):
     place: tuple[float, ...]  # (x, z) on the ground, or (x, y, z)
     heading: float = 0.0
-    size: float = 0.0
+    size: float = 0.0  # its height, or half its length if that is more
     middle: float = 0.0  # how far above its place
     has_front: bool = False
 
@@ -41,10 +41,12 @@ class Pose(NamedTuple):
         turn = np.radians(getattr(prop, "heading", 0))
         heading = float(np.degrees(np.arctan2(np.sin(turn).sum(), np.cos(turn).sum())))
         shape, size = getattr(prop, "shape", None), getattr(prop, "size", None)
-        flat = isinstance(shape, pygame.Surface)
-        size = float(np.max(_own_size(shape) if size is None else size))
-        upright = (flat or len(place) == 2) and not getattr(prop, "drape", False)
-        return cls(place, heading, size, upright * size / 2, not flat)
+        own_height, own_length = _measures(shape)
+        height = own_height if size is None else float(np.max(size))
+        middle = 0 if getattr(prop, "drape", False) else height / 2
+        length = own_length * height / own_height if own_height else own_length
+        has_front = not isinstance(shape, pygame.Surface)
+        return cls(place, heading, max(height, length / 2), middle, has_front)
 
     @property
     def stands(self) -> bool:
@@ -58,7 +60,9 @@ class Pose(NamedTuple):
         return glm.dvec3(x, (ground.get_height(x, z) if ground else 0) + self.middle, z)
 
 
-def _own_size(shape: Any) -> float:
+def _measures(shape: Any) -> tuple[float, float]:
+    """The (height, length) of a shape that is given no size."""
     if isinstance(shape, pygame.Surface):
-        return shape.get_height() / PIXELS_PER_UNIT
-    return 1.0 if shape is None else float(np.ptp(shape.bounds, axis=0).max())
+        return shape.get_height() / PIXELS_PER_UNIT, shape.get_width() / PIXELS_PER_UNIT
+    width, height, length = (1, 1, 1) if shape is None else np.ptp(shape.bounds, axis=0).tolist()
+    return height, max(width, length)
