@@ -117,6 +117,24 @@ def test_a_terrain_comes_back_looking_the_same(on_gpu, tmp_path):
             np.testing.assert_allclose(ours.astype(int), theirs, atol=2)
 
 
+def test_a_palettes_plants_stand_where_they_stood_though_the_land_has_grown(on_gpu, tmp_path):
+    land = pt.generate(129, pt.Noise(), pt.Normalize(0, 14), seed=1)
+    terrain, camera = on_gpu(land, foliage="temperate"), pt.Camera((64, 50, 110), (64, 5, 64))
+    terrain.render(camera, (96, 64))
+    terrain.apply(pt.Raise(90), brush=pt.Brush(0, 128, 9))
+    terrain.save(tmp_path / "a.npz")
+
+    def picture_of(shown):
+        with shown:
+            return pygame.surfarray.array3d(shown.render(camera, (96, 64))).astype(int)
+
+    options = {"offscreen": True, "quality": "low"}
+    before = pygame.surfarray.array3d(terrain.render(camera, (96, 64)))
+    loaded = picture_of(pt.Terrain.load(tmp_path / "a.npz", **options))
+    replanted = picture_of(pt.Terrain(terrain.heightmap, look=terrain.look, **options))
+    assert np.abs(loaded - before).mean() < 0.1 < 1 < np.abs(replanted - before).mean()
+
+
 def test_a_server_reads_the_land_with_no_graphics():
     script = (
         "import sys, pygame_terrain as pt; "
