@@ -1,18 +1,22 @@
 """Bushes, grass, flowers and rocks, in metres."""
 
+from functools import cache
+
 import numpy as np
 
 from ..checks import Doubles
-from . import growing, part, trees
+from . import growing, hashing, part, trees
 from .growing import UP, Dice, outward, ramp, surface
-from .part import Part, unit
+from .part import Part, Pixels, unit
+from .woods import WOODS
 
 GRASS = "#4c6a38 #648542 #8aa156"
 DRY_GRASS = "#85764f #ab9a6c #d0c296"
-FERN = "#2a4526 #446e36 #689447 #8fae5a"
+FERN = "#243c22 #385c30 #55803e #7b9c50"
 SAGE = "#54543f #737859 #939a74 #b4b594"
-STONE = "#585a5a #7b7c7a #999892"
-SANDSTONE = "#7d5a44 #a2785a #c09c78"
+STONE = "#666868 #8a8b88 #a8a7a0"
+SANDSTONE = "#8c664e #b38767 #d0ab85"
+GRAIN_SIZE = 1.6  # how far the texture of stone goes before it repeats
 
 
 def bush(dice: Dice, *, leaves: str = trees.LEAVES) -> list[Part]:
@@ -30,10 +34,10 @@ def grass(dice: Dice, *, colors: str = GRASS, blades: int = 22, height: float = 
     """A patch of blades, one triangle each, lit like the ground so that they blend into it."""
     angles = growing.GOLDEN_ANGLE * np.arange(blades) + dice(0, 7)
     spread = np.sqrt((np.arange(blades)[:, None] + 0.5) / blades)
-    roots = 0.27 * spread * outward(angles)
-    lean = outward(angles + dice(-1, 1, blades))
+    roots = 0.17 * spread * outward(angles)
+    lean = outward(angles + dice(-0.6, 0.6, blades))
     tall = dice(0.5, 1, blades, 1) * (1.1 - 0.3 * spread)
-    tips = roots + height * tall * (UP + lean * dice(0.15, 0.8, blades, 1) * spread)
+    tips = roots + height * tall * (UP + lean * dice(0.25, 1.1, blades, 1) * spread)
     across = outward(dice(0, 7, blades)) * dice(0.012, 0.022, blades, 1)
     vertices = np.stack([roots - across, roots + across, tips], axis=1)
     light = tall * (0.15, 0.15, 1) + dice(0, 0.15, blades, 1)
@@ -82,6 +86,19 @@ def _stone(
     colors = ramp(stone, light)
     if cap:
         colors = np.where(normals[:, 1, None, None] > 0.68, ramp(cap, light), colors)
+    across = (np.abs(normals).argmax(axis=1)[:, None, None] + (1, 2)) % 3  # two axes near the face
+    uvs = np.take_along_axis(points, across, axis=2) / GRAIN_SIZE
     rounded = normals[:, None] + 0.35 * out[faces]
-    whole = surface(points, growing.copies([(0, 1, 2)], len(faces)), colors, rounded)
-    return whole.but(two_sided=False)
+    whole = surface(points, growing.copies([(0, 1, 2)], len(faces)), colors, rounded, uvs)
+    return whole.but(two_sided=False, texture=_grain())
+
+
+@cache
+def _grain() -> Pixels:
+    """Blotches with fine specks, which tile."""
+    rows, columns = np.indices(WOODS.shape)
+    specks = hashing.share(hashing.lattice(0, columns // 2, rows // 2), 0)
+    pixels = np.full((*WOODS.shape, 4), 255, np.uint8)
+    pixels[..., :3] = (185 + 0.3 * WOODS + 16 * specks).clip(0, 255)[..., None]
+    pixels.flags.writeable = False
+    return pixels
