@@ -2,7 +2,6 @@
 
 import math
 import reprlib
-from itertools import product
 from typing import Any
 
 import numpy as np
@@ -11,19 +10,14 @@ from ... import checks
 from ...checks import Doubles, Pair
 from ..endless_grid import EndlessGrid, Land
 from ..triangles import heights_at
-from .moves import moves
 from .obstacles import Window, obstacles
-from .straighten import direct, straighten
-from .walkable import Rules, Walkable
-from .wavefront import Wavefront
+from .routing import GOOD_ENOUGH, length_of, route
+from .walkable import Rules
 
 MAX_APART = 4096  # cells between the ends of a path on a World
 MAX_DETOUR = 512  # cells by which a path on a World may leave the rectangle round its ends
 FIRST_MARGIN = 12  # cells round that rectangle that are searched at first, or if it is more:
 FIRST_SHARE = 0.25  # of the distance between the ends
-GOOD_ENOUGH = 1.04  # times the least that a path outside the searched rectangle could be
-LINK = 2  # cells round an end, whose samples the search sets out from
-PROBES = 64  # points tested on a step out of a triangle that is only partly walkable
 
 
 def find_path(
@@ -91,62 +85,28 @@ def _around(ends: Doubles, margin: Any) -> Doubles:
 def _turns(rules: Rules, ends: Doubles, limits: Doubles) -> Doubles | None:
     """The points between the ends, in cells."""
     cell = np.array(rules.land.cell_size)
-    margin = max(FIRST_MARGIN * cell.max(), FIRST_SHARE * _length(ends, cell))
+    margin = max(FIRST_MARGIN * cell.max(), FIRST_SHARE * length_of(ends, cell))
     while True:
         box = _around(ends, margin / cell).clip(*limits)
         if np.prod(box[1] - box[0]) > np.prod(limits[1] - limits[0]) / 2:
             box = limits
         exits = [(side, axis) for side in (0, 1) for axis in (0, 1) if (box != limits)[side, axis]]
-        path, shut_in = _search(rules, ends - box[0], box, exits)
+        window = Window(*box[0].astype(int).tolist(), *(box[1] - box[0] + 1).astype(int).tolist())
+        path, shut_in = route(rules, window, ends - box[0], exits)
         if path is None:
             if shut_in or not exits:
                 return None
             margin *= 4
             continue
-        length = _length(path, cell)
+        length = length_of(path, cell)
         if all(length <= GOOD_ENOUGH * _by_way_of(box[s, a], a, ends, cell) for s, a in exits):
             return np.asarray(path[1:-1] + box[0])
         # All shorter paths lie in an ellipse, with the ends as its foci.
-        margin = max(1.5 * margin, math.sqrt(length**2 - _length(ends, cell) ** 2) / 2)
-
-
-def _length(path: Doubles, cell: Doubles) -> float:
-    return float(np.hypot(*(np.diff(path, axis=0) * cell).T).sum())
+        margin = max(1.5 * margin, math.sqrt(length**2 - length_of(ends, cell) ** 2) / 2)
 
 
 def _by_way_of(line: float, axis: int, ends: Doubles, cell: Doubles) -> float:
     """The least length of a path that touches a line: that to the goal's mirror image."""
     mirrored = ends.copy()
     mirrored[1, axis] = 2 * line - ends[1, axis]
-    return _length(mirrored, cell)
-
-
-def _search(
-    rules: Rules, ends: Doubles, box: Doubles, exits: list[tuple[int, int]]
-) -> tuple[Doubles | None, bool]:
-    """The path within `box`; and with none, whether an end cannot even reach one of its exits."""
-    cell_size = rules.land.cell_size
-    window = Window(*box[0].astype(int).tolist(), *(box[1] - box[0] + 1).astype(int).tolist())
-    walkable = Walkable(rules, window, pad=int(np.max(moves(cell_size))) + 1)
-    start, goal = (walkable.inside(end) for end in ends.tolist())
-    if walkable.clear(start, goal):
-        return np.array(direct(walkable, start, goal)), False
-    wavefront = Wavefront(walkable, cell_size)
-    samples = wavefront.search(ends, [_links(rules, walkable, end) for end in (start, goal)], exits)
-    if samples is None:
-        return None, wavefront.shut_in
-    return np.array(straighten(walkable, [start, *walkable.beside(samples).tolist(), goal])), False
-
-
-def _links(rules: Rules, walkable: Walkable, end: Pair) -> Doubles:
-    """The samples near an end that it can walk straight to."""
-    window, land = walkable.window, rules.land
-    samples = np.floor(end) + np.array(list(product(range(1 - LINK, 1 + LINK), repeat=2)), float)
-    samples = samples[((samples >= 0) & (samples < window[2:])).all(axis=1)]
-    points = walkable.beside(samples)
-    if walkable.clear(end, end):
-        return np.asarray(samples[[walkable.clear(end, point) for point in points.tolist()]])
-    # By a shore or a wall, the end is allowed though some of its triangle is not.
-    lines = end + (points - end) * np.linspace(0, 1, PROBES + 1)[1:, None, None] + window[:2]
-    faults = rules.faults(*(land.origin + lines * land.cell_size).T)
-    return np.asarray(samples[~np.any(list(faults.values()), axis=(0, 2))])
+    return length_of(mirrored, cell)

@@ -2,7 +2,7 @@
 
 import math
 from functools import cache
-from typing import Any, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,8 @@ from .walkable import FAN, Walkable
 Move: TypeAlias = tuple[int, int]  # cells along (x, z)
 
 LONGEST = 32  # cells in a move, however oblong they are
+# A sample's situation: every move is free; some are not; a triangle that it touches is closed.
+IN_THE_OPEN, NEAR_EDGE, AT_EDGE = range(3)
 
 
 @cache
@@ -32,8 +34,17 @@ def moves(cell_size: Pair) -> tuple[Move, ...]:
     return (*half, *((-x, -z) for x, z in half))
 
 
-def allowed(walkable: Walkable, all_moves: tuple[Move, ...]) -> NDArray[Any]:
-    """For each sample of the padded rectangle, flattened: a bit for each move that may leave it."""
+class Graph(NamedTuple):
+    """For each sample, as `[pad + v, pad + u]`: a bit for each move that may leave it."""
+
+    allowed: NDArray[Any]
+    situations: NDArray[np.uint8]
+    pad: int
+    cell_size: Pair
+
+
+def graph_of(walkable: Walkable, cell_size: Pair) -> Graph:
+    all_moves = moves(cell_size)
     stride, halves = walkable.stride, walkable.open.reshape(2, -1)
     start = walkable.pad * (stride + 1)
     stop = halves.shape[1] - start
@@ -61,7 +72,25 @@ def allowed(walkable: Walkable, all_moves: tuple[Move, ...]) -> NDArray[Any]:
     bits: NDArray[Any] = planes[0].astype(f"<u{len(planes)}")
     for number, plane in enumerate(planes[1:], 1):
         bits |= plane.astype(bits.dtype) << 8 * number
-    return bits
+    situations = (bits != (1 << len(all_moves)) - 1).view(np.uint8)
+    situations[start:stop] += np.greater(arcs, 0).view(np.uint8)
+    return Graph(bits.reshape(-1, stride), situations.reshape(-1, stride), walkable.pad, cell_size)
+
+
+def thinned(graph: Graph, step: int) -> Graph:
+    """Every `step`th sample, with a move wherever `graph` allows `step` such moves in a row."""
+    all_moves, pad = moves(graph.cell_size), graph.pad
+    depth, width = (side - 2 * pad for side in graph.allowed.shape)
+    fine = np.pad(graph.allowed, (step - 1) * pad)
+    bits = graph.allowed[pad:-pad:step, pad:-pad:step].copy()
+    for number, (x, z) in enumerate(all_moves):
+        others = ~bits.dtype.type(1 << number)
+        for made in range(1, step):
+            top, left = step * pad + made * z, step * pad + made * x
+            bits &= fine[top : top + depth : step, left : left + width : step] | others
+    bits = np.pad(bits, pad)
+    situations = (bits != (1 << len(all_moves)) - 1) * np.uint8(AT_EDGE)
+    return Graph(bits, situations, pad, graph.cell_size)
 
 
 @cache

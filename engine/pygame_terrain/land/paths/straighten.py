@@ -8,7 +8,7 @@ from .walkable import ASKEW, Walkable
 
 PASSES = 3  # to and fro: each cuts off corners that the one before overshot
 PIECE = 0.7  # cells between the places at which a leg may be left
-MAX_PIECES = 64
+MAX_PIECES = 32
 
 
 def straighten(walkable: Walkable, chain: list[Pair]) -> list[Pair]:
