@@ -195,6 +195,11 @@ class Foliage:
         return self._preset in plants.LYING
 
     @property
+    def _is_cover(self) -> bool:
+        """Whether they are grass or flowers, too slight to cast shadows."""
+        return bool(self._preset) and plants.PRESETS[self._preset].sway == plants.BLADE
+
+    @property
     def _woods(self) -> Woods:
         return Woods(self.clump, self.clump_size, self.seed)
 
