@@ -171,3 +171,10 @@ def test_a_path_on_a_world_has_a_reach():
         plain.find_path((0, 0), (9000, 0))
     with pytest.raises(ValueError, match="no mask fits"):
         plain.find_path((0, 0), (9, 0), blocked=np.zeros((9, 9), bool))
+
+
+def test_a_few_points_make_little_of_a_large_area():
+    made = []
+    world = endless(lambda *rectangle: made.append(rectangle) or waves(*rectangle))
+    assert len(world.scatter(5, area=(0, 0, 20_000, 5_000))) == 5
+    assert len(made) <= 5

@@ -15,17 +15,18 @@ Ray: TypeAlias = tuple[float, float, float, float, float, float]
 
 SLACK = 1e-12  # of the lengths involved: this near the surface is on it
 STILL = 1e-100  # a speed below this is none
-SHORT = 12  # cells: a ray no longer than this is not worth a look at the pyramid
+SHORT = 8  # cells at the start of a ray that are not worth a look at the pyramid
 
 
 def cast(grid: Grid, ray: Ray, near: float, far: float) -> float:
     """The distance to the first crossing of the surface between `near` and `far`, or inf."""
     _, y, _, du, dy, dv = ray
-    near, far = over(grid, ray, near, far)
-    if near > far:
-        return inf
-    if (abs(du) + abs(dv)) * (far - near) <= SHORT:
-        return _march(grid, ray, near, far)
+    soon = near + SHORT / (abs(du) + abs(dv) + STILL)
+    enter, leave = over(grid, ray, near, soon if soon < far else far)
+    distance = _march(grid, ray, enter, leave) if enter <= leave else inf
+    if distance < inf or soon >= far:
+        return distance
+    near, far = over(grid, ray, soon, far)
     low, high = grid.height_range
     slack = SLACK * (abs(y) + abs(low) + abs(high) + 1)
     near, far = _between(low - slack, high + slack, y, dy, near, far)

@@ -22,7 +22,7 @@ FARTHEST = 8 * MAX_LENGTH  # no two points are this far apart
 # A line of sight is lifted by what rounding can do to its ends, so that they may be on the ground.
 LIFT, LIFT_FOR_HEIGHT, LIFT_FOR_PLACE = 1e-9, 1e-7, 1e-15
 NOWHERE = "direction must not be (0, 0, 0): a ray needs somewhere to go"
-_PLAIN = (float, int)
+_PLAIN = frozenset([float, int, np.float64, np.float32, np.int64, np.int32])
 
 
 class Hit(NamedTuple):
@@ -45,13 +45,13 @@ def raycast(land: Land, origin: Any, direction: Any, max_distance: Any) -> Hit |
         limits = _limits(max_distance)
         if starts.ndim > 1 or headings.ndim > 1 or limits.ndim:
             return _raycast_many(land, starts, headings, limits)
-        start, heading, max_distance = starts.tolist(), headings.tolist(), float(limits)
+        start, heading = starts.tolist(), headings.tolist()
     (x, y, z), (dx, dy, dz) = start, heading
     length = math.hypot(dx, dy, dz)
     if not length:
         raise ValueError(NOWHERE)
     dx, dy, dz = dx / length, dy / length, dz / length
-    distance = _cast(land, _in_cells(land, x, y, z, dx, dy, dz), max_distance)
+    distance = _cast(land, _in_cells(land, x, y, z, dx, dy, dz), float(max_distance))
     if distance == inf:
         return None
     x, y, z = x + dx * distance, y + dy * distance, z + dz * distance
@@ -175,15 +175,17 @@ def _too_long(cells: float) -> NoReturn:
 
 
 def _one(value: Any) -> Any:
-    """Three plain numbers within the limits, if that is what `value` holds: the quick case."""
+    """Three floats within the limits, if that is what `value` holds: the quick case."""
     try:
         if len(value) != 3:
             return None
         x, y, z = value.tolist() if type(value) is np.ndarray else value
     except TypeError:
         return None
-    plain = type(x) in _PLAIN and type(y) in _PLAIN and type(z) in _PLAIN
-    return (x, y, z) if plain and abs(x) + abs(y) + abs(z) <= MAX_LENGTH else None
+    if not (type(x) in _PLAIN and type(y) in _PLAIN and type(z) in _PLAIN):
+        return None
+    x, y, z = float(x), float(y), float(z)
+    return (x, y, z) if math.hypot(x, y, z) <= MAX_LENGTH else None
 
 
 def _vectors(name: str, value: Any) -> Doubles:

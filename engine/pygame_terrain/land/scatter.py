@@ -12,6 +12,7 @@ from .triangles import heights_at, normals_at
 
 BATCH = 8192
 MAX_AREA = 16_500**2  # cells of a World: as many as the largest map has
+VAST = 4096**2  # cells of a World: no cache holds them, so each batch would make them again
 PATIENCE = 32  # batches without a single new point before the land counts as full
 
 
@@ -36,18 +37,28 @@ def scatter(
         taken.setdefault((column, row), []).append((x, z))
         return True
 
+    vast = isinstance(land, EndlessGrid) and math.prod(np.divide(extent, land.cell_size)) > VAST
     idle = 0
-    while len(kept) < count and idle < PATIENCE:
-        x, z = (corner + stream.random(BATCH, 2) * extent).T
-        y, tilt = heights_at(land, x, z), np.degrees(np.arccos(normals_at(land, x, z)[:, 1]))
-        fits = (y >= height[0]) & (y <= height[1]) & (tilt >= slope[0]) & (tilt <= slope[1])
-        before = len(kept)
-        for point in np.stack([x, y, z], axis=1)[fits].tolist():
-            if len(kept) < count and (not spacing or claim(point[0], point[2])):
-                kept.append(point)
+    while len(kept) < count and idle < (1 if vast else PATIENCE):
+        darts, before, fitting = corner + stream.random(BATCH, 2) * extent, len(kept), 0
+        while len(darts) and len(kept) < count:
+            # Each dart may have a World make land, so few more are looked at than are needed.
+            taking = max(count - len(kept), (BATCH - len(darts)) // 2) + BATCH * bool(idle)
+            points, darts = _suitable(land, darts[:taking], height, slope), darts[taking:]
+            fitting += len(points)
+            for point in points:
+                if len(kept) < count and (not spacing or claim(point[0], point[2])):
+                    kept.append(point)
         # The last gaps of a crowded map take for ever to hit, so rare luck counts as none.
-        idle = 0 if (len(kept) - before) * 200 > fits.sum() else idle + 1
+        idle = 0 if (len(kept) - before) * 200 > fitting else idle + 1
     return np.array(kept).reshape(-1, 3)
+
+
+def _suitable(land: Land, darts: Doubles, height: Pair, slope: Pair) -> list[list[float]]:
+    x, z = darts.T
+    y, tilt = heights_at(land, x, z), np.degrees(np.arccos(normals_at(land, x, z)[:, 1]))
+    fits = (y >= height[0]) & (y <= height[1]) & (tilt >= slope[0]) & (tilt <= slope[1])
+    return list(np.stack([x, y, z], axis=1)[fits].tolist())
 
 
 def checked_area(area: object, name: str = "area") -> tuple[float, float, float, float]:
