@@ -10,7 +10,7 @@ from .growing import UP, Dice, outward, ramp, surface
 from .part import Part, Pixels, unit
 from .woods import WOODS
 
-GRASS = "#4c6a38 #648542 #8aa156"
+GRASS = "#4c6a38 #618141 #839c52"
 DRY_GRASS = "#85764f #ab9a6c #d0c296"
 FERN = "#243c22 #385c30 #55803e #7b9c50"
 SAGE = "#54543f #737859 #939a74 #b4b594"
@@ -34,10 +34,10 @@ def grass(dice: Dice, *, colors: str = GRASS, blades: int = 22, height: float = 
     """A patch of blades, one triangle each, lit like the ground so that they blend into it."""
     angles = growing.GOLDEN_ANGLE * np.arange(blades) + dice(0, 7)
     spread = np.sqrt((np.arange(blades)[:, None] + 0.5) / blades)
-    roots = 0.17 * spread * outward(angles)
+    roots = 0.3 * spread * outward(angles)
     lean = outward(angles + dice(-0.6, 0.6, blades))
     tall = dice(0.5, 1, blades, 1) * (1.1 - 0.3 * spread)
-    tips = roots + height * tall * (UP + lean * dice(0.25, 1.1, blades, 1) * spread)
+    tips = roots + height * tall * (UP + lean * dice(0.1, 0.7, blades, 1) * spread)
     across = outward(dice(0, 7, blades)) * dice(0.012, 0.022, blades, 1)
     vertices = np.stack([roots - across, roots + across, tips], axis=1)
     light = tall * (0.15, 0.15, 1) + dice(0, 0.15, blades, 1)
