@@ -107,6 +107,29 @@ def screenshot(terrain: pt.Terrain) -> None:
     image(terrain.render(camera, (1440, 560))).save(DOCS / "pictures/screenshot.jpg", quality=88)
 
 
+def foliage(terrain: pt.Terrain) -> None:
+    show(terrain, "fault", 0)
+    terrain.look.foliage, terrain.look.sun_elevation = "temperate", 35
+    camera = pt.Camera((238.5, 17.9, 328.2), (146, 18, 289), fov=50)
+    image(terrain.render(camera, (1440, 640))).save(DOCS / "pictures/foliage.jpg", quality=85)
+
+
+def plants(terrain: pt.Terrain) -> None:
+    terrain.heightmap = pt.Heightmap([[0, 0], [0, 0]], cell_size=80, origin=(-40, -40))
+    terrain.look = pt.Look(palette=[pt.Material("#b9b49f", mottle=0)], sun_azimuth=215, time=0)
+    names, sheet = pt.Model.presets(), Image.new("RGB", (1400, 400))
+    for number, name in enumerate(names):
+        model = pt.Model.preset(name)
+        across, height, _ = model.bounds[1] - model.bounds[0]
+        size = 8 * height / max(height, 1.5 * across)
+        terrain.props.add(pt.Prop(model, (0, 0), size=size))
+        tile = image(terrain.render(pt.Camera((0, 8, 26), (0, 3.6, 0), fov=24), (280, 400)))
+        ImageDraw.Draw(tile).text((10, 362), name, "#14202e", ImageFont.load_default(26))
+        sheet.paste(tile.reduce(2), (number % 10 * 140, number // 10 * 200))
+        terrain.props.empty()
+    sheet.save(DOCS / "pictures/plants.jpg", quality=88)
+
+
 def animation(terrain: pt.Terrain) -> None:
     raw = pt.generate(257, pt.Fault(400), pt.Circles(), pt.Relief(0.2, submerged=0.25), seed=2)
     terrain.heightmap, terrain.look = raw, pt.Look(water_level=0, time=0)
@@ -129,4 +152,6 @@ if __name__ == "__main__":
     with pt.Terrain(pt.generate(2), offscreen=True, quality="high") as shown:
         gallery(shown)
         screenshot(shown)
+        foliage(shown)
+        plants(shown)
         animation(shown)
