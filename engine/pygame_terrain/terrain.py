@@ -15,7 +15,6 @@ from . import checks
 from .checks import Doubles, Pair, Progress, Size
 from .errors import GraphicsError
 from .gpu import filters
-from .gpu.heights import HeightTexture
 from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
 from .host.frames import frames
@@ -40,7 +39,7 @@ from .render.look import Look
 from .render.props import picking
 from .render.props.table import Table
 from .render.quality import QUALITIES, QualityName, automatic
-from .render.stage import Stage
+from .render.stage import Source, Stage
 from .steps import running
 from .steps.brush import Brush
 from .steps.protocol import Step
@@ -330,7 +329,7 @@ class Terrain(Ground):
     def _scene(self) -> tuple[Look, Paint, Table]:
         return self._look, self._paint, self._props._current()
 
-    def _swap_in(self, land: Heightmap | World, prepared: HeightTexture | World) -> None:
+    def _swap_in(self, land: Heightmap | World, prepared: Source) -> None:
         self._announce(self._editor.assign(land, prepared))
 
     def _announce(self, stroke: Stroke) -> bool:

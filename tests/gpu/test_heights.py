@@ -20,6 +20,7 @@ FILTERS = pt.Box(passes=9), pt.SmartBlur(20), pt.Box(passes=4, edges="keep"), pt
 @pytest.fixture
 def reads(shared_terrain, monkeypatch):
     """How many heights each trip back from the GPU brings."""
+    shared_terrain.heightmap = flat(2, 2)  # so that no earlier test's queries are prefetched
     device, counts = shared_terrain._link.device, []
 
     def read(texture, into, *at, read=device.read):
@@ -33,7 +34,7 @@ def reads(shared_terrain, monkeypatch):
 def drawn(terrain):
     """The heights in the texture that the renderer is given."""
     heights = np.empty(terrain.size[::-1], np.float32)
-    texture = terrain._editor.shown._heights
+    texture = terrain._editor.shown._source
     terrain._editor.shown.frame(lambda: terrain._link.device.read(texture.texture, heights))
     return heights
 
@@ -50,6 +51,16 @@ def test_a_query_reads_back_only_its_square(on_gpu, reads, monkeypatch):
     assert reads == [SQUARE**2, (301 - 2 * SQUARE) * (270 - 2 * SQUARE)]
     assert_same_land(terrain.heightmap, expected, 50)
     assert sum(reads) == LAND.heights.size
+
+
+def test_what_was_asked_after_one_filter_comes_back_with_the_next(on_gpu, reads):
+    terrain = on_gpu(LAND)
+    for number in range(4):
+        terrain.apply(pt.Box())
+        assert len(reads) == number + (number > 0)
+        height = terrain.get_height(9.0, 200.0)
+        assert reads == [SQUARE**2] * (number + 1)
+    assert height == drawn(terrain)[200, 9]
 
 
 def test_filters_among_other_steps_make_one_trip(on_gpu, reads):
@@ -75,9 +86,9 @@ def test_the_reduction_gives_the_pyramid(on_gpu, size):
     terrain = on_gpu(rough(*size))
     terrain.apply(pt.Box())
     grid = terrain._land
-    found = [grid.height_range, grid.overview, *grid.pyramid]
+    found = [grid.height_range, *grid.pyramid]
     plain = Grid(grid.heights, (1, 1), (0, 0))
-    np.testing.assert_equal(found, [plain.height_range, plain.overview, *plain.pyramid])
+    np.testing.assert_equal(found, [plain.height_range, *plain.pyramid])
 
 
 @pytest.mark.parametrize("edges", ["renormalize", "keep", "wrap", "clamp"])

@@ -1,22 +1,24 @@
 """Land that a filter has left on the GPU, and that the CPU reads back only as it needs it."""
 
+import mmap
+import sys
 import threading
 from collections.abc import Iterator
-from functools import cached_property, partial
+from functools import partial
 from typing import Any, NamedTuple
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Heights, Pair
+from ..checks import Heights
 from ..filtering import convolve
 from ..filtering.plans import Plan, run_plan
-from ..land.grid import Grid, build_pyramid
-from . import bounds
+from ..land.grid import Grid
 from .links import Link
 
 SQUARE = 128  # samples along the side of what is read back at a time
+Squares = NDArray[np.bool_]  # a flag for each
 
 
 class Derivation(NamedTuple):
@@ -32,24 +34,27 @@ class FilteredGrid(Grid):
     It gets the same heights but for rounding, and sets `replayed`: `texture` must then follow.
     """
 
-    def __init__(self, link: Link, derivation: Derivation, overview: Heights) -> None:
+    def __init__(
+        self, link: Link, derivation: Derivation, pyramid: list[Heights], asked: Squares
+    ) -> None:
+        """Queries note the squares that they read in `asked`."""
         base = derivation.base
-        super().__init__(np.empty(base.size[::-1], np.float32), base.cell_size, base.origin)
+        super().__init__(_unwritten(base.size), base.cell_size, base.origin)
         self.derivation: Derivation | None = derivation  # until all the heights are here
         self.texture: moderngl.Texture | None = None  # set while one holds these heights
-        self.pending, self.replayed = True, False
-        self._link, self._overview, self._filling = link, overview, threading.RLock()
-        self._range = float(overview[0].min()), float(overview[1].max())
-        self._missing = np.ones([-(-side // SQUARE) for side in base.size[::-1]], bool)
+        self.pyramid, self.pending, self.replayed = pyramid, True, False
+        self._link, self._filling = link, threading.RLock()
+        self._asked, self._missing = asked, np.ones_like(asked)
 
     def partial(self, rows: slice, columns: slice) -> Heights:
         if self.pending:
             top, left = rows.start // SQUARE, columns.start // SQUARE
             bottom, right = (rows.stop - 1) // SQUARE + 1, (columns.stop - 1) // SQUARE + 1
+            self._asked[top:bottom, left:right] = True
             if b"\1" in self._missing[top:bottom, left:right].tobytes():  # quicker than `any`
                 wanted = np.zeros_like(self._missing)
                 wanted[top:bottom, left:right] = True
-                self._fill(wanted)
+                self.fill(wanted)
         return self._heights
 
     def cells(self, rows: NDArray[Any], columns: NDArray[Any]) -> Heights:
@@ -59,38 +64,29 @@ class FilteredGrid(Grid):
             for z in rows // SQUARE, (rows + 1) // SQUARE:
                 for x in columns // SQUARE, (columns + 1) // SQUARE:
                     wanted[z, x] = True
+            self._asked |= wanted
             if (wanted & self._missing).any():
-                self._fill(wanted)
+                self.fill(wanted)
         return self._heights
 
     def write(self, rows: slice, columns: slice, patch: Heights) -> None:
         with self._filling:  # or a replay on another thread could leave it out of the pyramid
             super().write(rows, columns, patch)
 
+    def complete(self) -> None:
+        self.fill(np.ones_like(self._missing))
+
     def catch_up(self) -> None:
         """Read back one more row of squares."""
-        top = SQUARE * int(self._missing.any(axis=1).argmax())
-        self.partial(slice(top, top + 1), slice(0, self.size[0]))
+        wanted = np.zeros_like(self._missing)
+        wanted[self._missing.any(axis=1).argmax()] = True
+        self.fill(wanted)
 
-    @property
-    def height_range(self) -> Pair:
-        return super().height_range if self.version else self._range
-
-    @property
-    def overview(self) -> Heights:
-        return super().overview if self.version else self._overview
-
-    @cached_property
-    def pyramid(self) -> list[Heights]:
-        texture, link = self.texture, self._link
-        if texture is None or self.replayed or not link.reachable():
-            return Grid(self.heights, self.cell_size, self.origin).pyramid
-        return build_pyramid(link.call(partial(bounds.tile_bounds, link.device, texture)))
-
-    def _fill(self, wanted: NDArray[np.bool_]) -> None:
+    def fill(self, wanted: Squares) -> None:
+        """Bring at least these squares up to date."""
         with self._filling:
             if self.derivation is None:
-                return  # another thread came first
+                return  # all are here already
             if self.texture is not None and self._link.reachable():
                 self._link.call(partial(self._read, self.texture, wanted & self._missing))
             else:
@@ -98,7 +94,7 @@ class FilteredGrid(Grid):
             if not self._missing.any():
                 self.pending, self.derivation = False, None
 
-    def _read(self, texture: moderngl.Texture, wanted: NDArray[np.bool_]) -> None:
+    def _read(self, texture: moderngl.Texture, wanted: Squares) -> None:
         for squares, (rows, columns) in _runs(wanted):
             part = self._heights[rows, columns]
             values = part if part.flags.c_contiguous else np.empty_like(part)
@@ -117,7 +113,20 @@ class FilteredGrid(Grid):
         self.version += 1
 
 
-def _runs(squares: NDArray[np.bool_]) -> Iterator[tuple[tuple[int, slice], tuple[slice, slice]]]:
+def no_squares(size: tuple[int, int]) -> Squares:
+    return np.zeros([-(-side // SQUARE) for side in size[::-1]], bool)
+
+
+def _unwritten(size: tuple[int, int]) -> Heights:
+    """`np.empty`, but on Linux that takes huge pages, which are slow to clear for one square."""
+    heights = np.empty(size[::-1], np.float32)
+    if sys.platform == "linux":
+        memory = mmap.mmap(-1, heights.nbytes, mmap.MAP_PRIVATE)
+        heights = np.frombuffer(memory, np.float32).reshape(heights.shape)
+    return heights
+
+
+def _runs(squares: Squares) -> Iterator[tuple[tuple[int, slice], tuple[slice, slice]]]:
     """Each run of true squares along a row, and its samples."""
     for row in np.flatnonzero(squares.any(axis=1)).tolist():
         (ends,) = np.diff(squares[row], prepend=False, append=False).nonzero()

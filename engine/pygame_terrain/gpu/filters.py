@@ -134,4 +134,4 @@ def warm_up(device: Device) -> None:
     flat = Scratch.of(device).texture("between", (side, side), 1)
     flat.write(np.zeros((side, side), np.float32), (0, 0, side, side))
     filter_area(device, flat, (0, 0, side, side), passes, flat, (0, 0))
-    bounds.overview(device, flat)
+    bounds.tile_bounds(device, flat)

@@ -9,18 +9,19 @@ import moderngl
 import numpy as np
 
 from .. import checks
-from ..checks import Heights, Progress
+from ..checks import Progress
 from ..filtering.plans import Plan, taps
-from ..land.grid import Grid
+from ..land.grid import Grid, build_pyramid
 from . import bounds, filters
 from .device import Area, Device, bands, whole
-from .filtered import Derivation, FilteredGrid
+from .filtered import Derivation, FilteredGrid, no_squares
 from .links import Link
 from .scratch import Scratch
 
 UPLOAD = 1 << 18  # samples sent at a time
 MAX_STALE_AREAS = 16  # more than these are sent as the one rectangle round them all
 MAX_REPLAY_TAPS = 1024  # for each sample; a longer derivation is cut short by reading back
+MAX_PREFETCH = 8  # squares read back along with a filter's bounds
 QUIET_FRAMES = 8  # with no filter for this long, its result is worth reading back
 
 
@@ -54,7 +55,8 @@ class HeightTexture:
         self._link, self._device, self.grid = link, link.device, grid
         self._front = _Copy(self._device, grid.size)
         self._back: _Copy | None = None
-        self._quiet = 0
+        self._quiet = 0  # frames since the grid was replaced
+        self._asked = no_squares(grid.size)  # by queries, since the last filter
 
     @property
     def texture(self) -> moderngl.Texture:
@@ -100,21 +102,26 @@ class HeightTexture:
         if before is None or grid.version or taps(before.plan) > MAX_REPLAY_TAPS:
             grid.complete()
             before = Derivation(grid, ())
+        derivation = Derivation(before.base, (*before.plan, *plan))
 
-        def work() -> Generator[float, None, tuple[_Copy, Heights]]:
+        def work() -> Generator[float, None, FilteredGrid]:
             self.upload()
             back = yield from self._run(plan)
-            overview = bounds.overview(self._device, back.texture)
-            if np.abs(overview).max() > checks.MAX_LENGTH:
+            pyramid = build_pyramid(bounds.tile_bounds(self._device, back.texture))
+            if np.abs(pyramid[-1]).max() > checks.MAX_LENGTH:
                 heights = np.empty(grid.size[::-1], np.float32)
                 self._device.read(back.texture, heights)
                 checks.heights(heights, copy=False, source=source)  # says which sample it is
-            return back, overview
+            asked, self._asked = self._asked, no_squares(grid.size)
+            result = FilteredGrid(link, derivation, pyramid, self._asked)
+            back.hold(result)
+            # A game that asked there last time will again. Now the GPU is idle; after `draw`,
+            # the same query would wait for the whole frame.
+            if 0 < np.count_nonzero(asked) <= MAX_PREFETCH:
+                result.fill(asked)
+            return result
 
-        back, overview = filters.drive(link, work(), progress)
-        result = FilteredGrid(link, Derivation(before.base, (*before.plan, *plan)), overview)
-        back.hold(result)
-        return result
+        return filters.drive(link, work(), progress)
 
     def _run(self, plan: Plan) -> Generator[float, None, _Copy]:
         """Filter the front texture into the back one."""

@@ -10,7 +10,6 @@ from numpy.typing import NDArray
 from ..checks import Heights, Pair
 
 TILE = 8  # cells along the side of the smallest bounded square
-OVERVIEW_SQUARES = 1024
 FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
 FEW_SQUARES = 9  # up to this many are merged faster without NumPy
 
@@ -19,7 +18,7 @@ class Grid:
     """Sample `heights[z, x]` stands at `origin + (x, z) * cell_size`.
 
     A subclass may fill the array late. It sets `pending` until all of it is there, overrides
-    `partial`, and may know `pyramid` sooner. The array is written in place, and never replaced.
+    `partial`, and assigns `pyramid`. The array is written in place, and never replaced.
     """
 
     def __init__(self, heights: Heights, cell_size: Pair, origin: Pair) -> None:
@@ -73,11 +72,6 @@ class Grid:
     @property
     def nbytes(self) -> int:
         return self._heights.nbytes
-
-    @property
-    def overview(self) -> Heights:
-        """The finest level of `pyramid` that has no more than `OVERVIEW_SQUARES` squares."""
-        return next(level for level in self.pyramid if level[0].size <= OVERVIEW_SQUARES)
 
     @cached_property
     def pyramid(self) -> list[Heights]:

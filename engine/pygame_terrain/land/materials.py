@@ -211,7 +211,7 @@ _middles = WeakKeyDictionary[Grid, tuple[bytes, float]]()
 
 def _middle(grid: Grid) -> float:
     """About the median height. Every frame asks for it, and it seldom changes."""
-    bounds = grid.overview
+    bounds = next(level for level in grid.pyramid if level[0].size <= 1024)
     state, known = bounds.tobytes(), _middles.get(grid)
     if known is None or known[0] != state:
         known = _middles[grid] = state, float(np.median(bounds.mean(0)))

@@ -20,6 +20,7 @@ from ..land.materials import Color, Material
 from ..land.paint import Paint
 from ..land.patches import Patch, Patches
 from ..land.world import World
+from ..render.stage import Source
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
@@ -36,9 +37,7 @@ class Editor:
         self.busy = False  # while steps run, and the game's `progress` may call back
         self._melting = False  # whether a filter has been merged into this stroke
 
-    def assign(
-        self, land: Heightmap | World, prepared: HeightTexture | World | None = None
-    ) -> Stroke:
+    def assign(self, land: Heightmap | World, prepared: Source | None = None) -> Stroke:
         """New land, with no paint."""
         self._begin(merge=False)
         new = prepared.grid if isinstance(prepared, HeightTexture) else editable(land)

@@ -2,12 +2,12 @@
 
 import math
 
-from ..gpu.heights import HeightTexture
 from ..land.grid import Grid
 from ..land.history import Edit, Samples
 from ..land.paint import Paint, PaintEdit
 from ..land.patches import Patches
 from ..land.world import World
+from ..render.stage import Source
 from .shown import Shown
 
 
@@ -35,9 +35,7 @@ class Sculpting(Edit):
 class Replacement(Edit):
     """Another map altogether, or another World, which may differ only under a brush."""
 
-    def __init__(
-        self, shown: Shown, land: Grid | World, prepared: HeightTexture | World | None = None
-    ) -> None:
+    def __init__(self, shown: Shown, land: Grid | World, prepared: Source | None = None) -> None:
         self._shown, self._land, self._prepared = shown, land, prepared
         self._nbytes = 0
 

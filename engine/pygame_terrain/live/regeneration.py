@@ -4,7 +4,6 @@ import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
-from typing import Any
 
 from .. import checks
 from ..checks import Pair, Progress, Size
@@ -16,12 +15,12 @@ from ..land.grid import Grid
 from ..land.heightmap import Heightmap, generate
 from ..land.world import World
 from ..render.look import Look
-from ..render.stage import Stage
+from ..render.stage import Source, Stage
 from ..steps.protocol import Step
 
 FRAME_SHARE = 0.4  # of the time between two frames goes to readying the new land
 LEAST_SECONDS, MOST_SECONDS = 0.001, 0.03
-SwapIn = Callable[[Heightmap | World, HeightTexture | World], None]
+SwapIn = Callable[[Heightmap | World, Source], None]
 
 
 class Regeneration:
@@ -76,8 +75,7 @@ class Regeneration:
 
     def _prepare(self, land: Grid | World, look: Look, seconds: float) -> bool:
         if isinstance(land, World):
-            world: Any = land
-            return self._stage.prepare(world, look, seconds)
+            return self._stage.prepare(land, look, seconds)
         deadline = time.perf_counter() + seconds
         heights = self._heights = self._heights or HeightTexture(self._link, land)
         return heights.upload(seconds) and self._stage.prepare(

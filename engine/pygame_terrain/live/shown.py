@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeGuard, TypeVar
 
 from ..checks import Progress
 from ..filtering.passes import Plannable
@@ -12,7 +12,7 @@ from ..land.grid import Grid
 from ..land.paint import Paint
 from ..land.patches import Patches
 from ..land.world import World
-from ..render.stage import Stage
+from ..render.stage import Source, Stage
 
 T = TypeVar("T")
 
@@ -20,40 +20,41 @@ T = TypeVar("T")
 class Shown:
     """Whatever can wait for the next frame does, so that most changes make no call into GL."""
 
+    _source: Source
+    _due: bool  # whether the renderer has yet to hear of it
+
     def __init__(self, link: Link, stage: Stage, land: Grid | World) -> None:
         self._link, self._stage = link, stage
-        self._heights: HeightTexture | None = None  # a World has none
-        self._due = False  # whether the renderer has yet to hear of the land
-        link.call(partial(self._show, land, None))
-        self._settle(land)
+        self._settle(link.call(partial(self._show, land)))
         self.paint = Paint(self.ground)
 
-    def replace(self, land: Grid | World, prepared: HeightTexture | World | None = None) -> None:
+    def replace(self, land: Grid | World, prepared: Source | None = None) -> None:
         """Show other land. If that fails, the old land stays."""
-        heights = self._heights
-        if prepared is None and isinstance(land, World) and heights is None:
-            self._due = True
-        elif prepared is None and isinstance(land, Grid) and heights and _fits(land, heights):
-            heights.load(land)
-            self._due = True
+        old = self._source
+        if prepared is None and isinstance(land, World) and isinstance(old, World):
+            self._settle(land, due=True)
+        elif prepared is None and isinstance(old, HeightTexture) and _fits(land, old):
+            old.load(land)
+            self._settle(old, due=True)
         else:
-            self._link.call(partial(self._show, land, prepared))
-        self._settle(land)
+            self._settle(self._link.call(partial(self._show, prepared or land)))
+            if isinstance(old, HeightTexture):
+                self._link.call(old.release)
 
     def touch(self, patches: Patches) -> None:
         """Note that a brush has changed the map."""
-        assert self._heights is not None
+        assert isinstance(self._source, HeightTexture)
         for rows, columns, _ in patches:
-            self._heights.touch(rows, columns)
+            self._source.touch(rows, columns)
         self._stage.touch(patches.rows, patches.columns)
 
     def filtered(self, steps: Sequence[Plannable], progress: Progress | None) -> Grid:
         """What filters make of the map, left on the GPU. Nothing changes until `replace`."""
-        assert self._heights is not None
-        grid, report = self._heights.grid, progress or (lambda fraction: None)
+        assert isinstance(self._source, HeightTexture)
+        grid, report = self._source.grid, progress or (lambda fraction: None)
         report(0.0)
         plan = [each for step in steps for each in step._plan(grid.size[::-1], grid.cell_size)]
-        result = self._heights.filtered(plan, report, f"the heights from {type(steps[0]).__name__}")
+        result = self._source.filtered(plan, report, f"the heights from {type(steps[0]).__name__}")
         report(1.0)
         return result
 
@@ -61,38 +62,34 @@ class Shown:
         """Run the renderer's `work`, on land that is up to date."""
 
         def up_to_date() -> T:
-            if self._heights is not None:
-                self._heights.upload()
-                self._heights.catch_up()
+            if isinstance(self._source, HeightTexture):
+                self._source.upload()
+                self._source.catch_up()
             if self._due:
-                land: Any = self._heights or self.land
-                self._stage.show(land)
+                self._stage.show(self._source)
                 self._due = False
             return work()
 
         return self._link.call(up_to_date)
 
-    def _settle(self, land: Grid | World) -> None:
-        self.land = land
-        self.ground = land if isinstance(land, Grid) else land._land  # what queries read
+    def _settle(self, source: Source, *, due: bool = False) -> None:
+        self._source, self._due = source, due
+        self.land = source.grid if isinstance(source, HeightTexture) else source
+        self.ground = self.land if isinstance(self.land, Grid) else self.land._land  # for queries
 
-    def _show(self, land: Grid | World, prepared: HeightTexture | World | None) -> None:
-        drawn: Any = prepared or (
-            HeightTexture(self._link, land) if isinstance(land, Grid) else land
-        )
-        heights = drawn if isinstance(drawn, HeightTexture) else None
+    def _show(self, land: Grid | Source) -> Source:
+        if isinstance(land, World):
+            self._stage.show(land)
+            return land
+        heights = HeightTexture(self._link, land) if isinstance(land, Grid) else land
         try:
-            if heights is not None:
-                heights.upload()
-            self._stage.show(drawn)
+            heights.upload()
+            self._stage.show(heights)
         except BaseException:
-            if heights is not None:
-                heights.release()
+            heights.release()
             raise
-        old, self._heights, self._due = self._heights, heights, False
-        if old is not None:
-            old.release()
+        return heights
 
 
-def _fits(grid: Grid, heights: HeightTexture) -> bool:
-    return grid.size == heights.grid.size
+def _fits(land: Grid | World, heights: HeightTexture) -> TypeGuard[Grid]:
+    return isinstance(land, Grid) and land.size == heights.grid.size
