@@ -178,6 +178,18 @@ def test_water_and_paint_clear_a_terrain_until_they_go(on_gpu, land):
     assert rows(trees.points(terrain, area)) == rows(dry)
 
 
+def test_a_new_peak_does_not_move_a_named_sets_tree_line_but_new_land_does(on_gpu):
+    terrain, camera = on_gpu(HILLS, foliage="arctic"), pt.Camera((0, 9000, 0), (1, 0, 0))
+    terrain.render(camera, (8, 8))
+    terrain.apply(pt.Raise(500), brush=pt.Brush(0, 0, 40))
+    terrain.render(camera, (8, 8))
+    assert pt.Foliage.preset("arctic", terrain) == pt.Foliage.preset("arctic", HILLS)
+    terrain.heightmap = peaked = terrain.heightmap.apply(pt.Raise(1))
+    terrain.render(camera, (8, 8))
+    assert pt.Foliage.preset("arctic", terrain) == pt.Foliage.preset("arctic", peaked)
+    assert pt.Foliage.preset("arctic", peaked) != pt.Foliage.preset("arctic", HILLS)
+
+
 @pytest.mark.parametrize("source", PINNED)
 def test_a_seed_grows_the_same_plants(source):
     assert pinned(source) == pytest.approx(PINNED[source], rel=0, abs=1e-3)

@@ -127,8 +127,11 @@ def suited(name: str, land: Ground, water_level: float | None) -> tuple[Foliage,
     elif look is not None:
         water_level = look.water_level
     grid = world._reference if isinstance(world, World) else cast(Grid, land._land)
-    given = None if look is None else look.height_range
-    return resolve(name, given or materials.scale(grid, water_level), land.cell_size)
+    heights = None if look is None else look.height_range
+    if heights is None and hasattr(land, "_paint"):
+        drawn = land._paint.planting
+        heights = drawn.heights if drawn.water_level == water_level else None
+    return resolve(name, heights or materials.scale(grid, water_level), land.cell_size)
 
 
 @lru_cache(maxsize=8)

@@ -113,7 +113,7 @@ class Foliage:
     def preset(name: str, land: Ground, *, water_level: float | None = None) -> "list[Foliage]":
         """The rules that `Look(foliage=name)` stands for on this land, to ask or to add to.
 
-        A Terrain's own Look gives the default `water_level`.
+        On a Terrain they are those last drawn, and its Look gives the default `water_level`.
         """
         from . import flora  # which is made of Foliage
 
