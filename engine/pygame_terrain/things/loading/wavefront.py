@@ -75,6 +75,7 @@ def _sorted_lines(source: str) -> tuple[dict[str, list[str]], dict[Batch, list[s
     batches: dict[Batch, list[str]] = defaultdict(list)
     libraries, material = [], ""
     totals = Counter(re.findall(r"^[ \t]*(v[tn]?)\s", source, re.MULTILINE))
+    plain: dict[str, str] = {}  # corners that have been checked: most are shared by several faces
     for number, line in enumerate(source.replace("\\\n", " ").split("\n"), 1):
         kind, *words = line.split() or [""]
         if kind == "usemtl":
@@ -87,7 +88,10 @@ def _sorted_lines(source: str) -> tuple[dict[str, list[str]], dict[Batch, list[s
                 if kind in lists:
                     lists[kind].append(_values(kind, words))
                 else:
-                    corners = [_corner(word, lists, totals) for word in words]
+                    for word in words:
+                        if word not in plain or "-" in word:
+                            plain[word] = _corner(word, lists, totals)
+                    corners = [plain[word] for word in words]
                     if len(corners) < 3:
                         raise ValueError("a face needs three corners")
                     form = corners[0].count("/") + corners[0].count("//")
@@ -98,14 +102,16 @@ def _sorted_lines(source: str) -> tuple[dict[str, list[str]], dict[Batch, list[s
 
 
 def _values(kind: str, words: list[str]) -> str:
-    values = [float(word.replace(",", ".")) for word in words]  # some exporters follow the locale
+    values = [word.replace(",", ".") for word in words]  # some exporters follow the locale
+    for value in values:
+        float(value)
     if kind == "vt":
-        values = [*values, 0, 0][:2]
+        values = [*values, "0", "0"][:2]
     elif len(values) < 3:
         raise ValueError(f"a {LISTS[kind]} needs three numbers")
     elif kind == "v":
-        values = values[:6] if len(values) >= 6 else [*values[:3], 1, 1, 1]
-    return " ".join([kind, *map(str, values)])
+        values = values[:6] if len(values) >= 6 else [*values[:3], "1", "1", "1"]
+    return " ".join([kind, *values])
 
 
 def _corner(word: str, lists: dict[str, list[str]], totals: Counter[str]) -> str:
