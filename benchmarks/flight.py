@@ -8,13 +8,13 @@ import pygame_terrain as pt
 
 FOV, NEAR, FAR = 60, 1.0, 8000.0
 WIDTH = 1024  # world units across, at any number of samples
+STEPS = pt.Noise(ridged=True, warp=0.3, octaves=8), pt.Normalize(0, 0.15 * WIDTH)
 Pose = tuple[tuple[float, float, float], tuple[float, float, float]]
 
 
 def land(size: int) -> pt.Heightmap:
     """The same mountains at any size."""
-    steps = pt.Noise(ridged=True, warp=0.3, octaves=8), pt.Normalize(0, 0.15 * WIDTH)
-    return pt.generate(size, *steps, seed=3, cell_size=WIDTH / (size - 1))
+    return pt.generate(size, *STEPS, seed=3, cell_size=WIDTH / (size - 1))
 
 
 def poses(ground: pt.Heightmap, count: int) -> list[Pose]:

@@ -3,6 +3,7 @@
 import multiprocessing
 import subprocess
 import sys
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import cache, partial
@@ -99,6 +100,44 @@ def beside_panda(scale: Scale) -> Iterator[Row]:
         )
 
 
+def to_a_surface(scale: Scale) -> Iterator[Row]:
+    land = flight.land(scale.side(1024))
+    poses, spawn = flight.poses(land, scale.side(POSES)), multiprocessing.get_context("spawn")
+    with (
+        ProcessPoolExecutor(1, spawn, panda.start, (land, scale.screen)) as peer,
+        pt.Terrain(land, offscreen=True, quality="low") as terrain,
+    ):
+        ours, theirs = mean_frames(
+            poses,
+            [terrain],
+            lambda pose: seconds(partial(terrain.render, flight.camera(pose), scale.screen)),
+            lambda pose: peer.submit(panda.time_to_memory, pose).result(),
+        )
+    yield faster('render to a Surface, "low"', ours, "ShaderTerrainMesh, lit, to memory", theirs)
+
+
+def over_a_world(scale: Scale) -> Iterator[Row]:
+    """Ten seconds' flight at 100 cells a second, by the clock."""
+    screen = Screen(scale.screen)
+    for name in "fault", "alpine":
+        recipe = pt.Recipe.preset(name)
+        world = pt.World(*recipe.steps, seed=1, span=scale.side(1024))
+        look = pt.Look(palette=recipe.palette, water_level=recipe.water_level)
+        y = world.height_range[1]
+        with pt.Terrain(world, quality="low", look=look) as terrain:
+            terrain.wait(flight.camera(first := ((0, y, 0), (1, y - 0.25, 0))))
+            screen.frame(terrain, first)
+            times, start = [], time.perf_counter()
+            while (x := 100 * (time.perf_counter() - start)) < scale.side(1000):
+                times.append(screen.time(terrain, ((x, y, 0), (x + 1, y - 0.25, 0))))
+        yield growth(
+            f'the worst frame over a World, "{name}"',
+            max(times),
+            "the median frame",
+            np.median(times),
+        )
+
+
 def large_maps(scale: Scale) -> Iterator[Row]:
     screen, sides = Screen(scale.screen), [scale.side(n) + 1 for n in (512, 1024, 4096, 8192)]
     terrains = small, usual, large, huge = [pt.Terrain(flight.land(side)) for side in sides]
@@ -106,8 +145,8 @@ def large_maps(scale: Scale) -> Iterator[Row]:
     base, *times = mean_frames(
         poses, terrains, *(partial(screen.time, t) for t in (usual, large, huge))
     )
-    for side, time in zip(sides[2:], times, strict=True):
-        yield growth(f"a frame at {side}", time, f"at {sides[1]}", base)
+    for side, taken in zip(sides[2:], times, strict=True):
+        yield growth(f"a frame at {side}", taken, f"at {sides[1]}", base)
 
     def stroke(terrain: pt.Terrain) -> None:
         terrain.apply(pt.Box(), brush=pt.Brush(500, 500, 32 * terrain.cell_size[0]))
@@ -136,10 +175,10 @@ def stalls(scale: Scale) -> Iterator[Row]:
         yield growth("the worst frame of 3 regenerations", worst, "the median frame", usual)
         first, second = (seconds(partial(terrain.apply, pt.SmartBlur())) for _ in range(2))
         yield growth("a filter's first use", first, "its second", second)
-        (time,) = race(
+        (taken,) = race(
             scale.rounds, lambda: (terrain.apply(pt.Box(passes=5)), screen.frame(terrain, pose))
         )
-        yield growth("Box(passes=5), relighting and a frame", time, "a frame", usual)
+        yield growth("Box(passes=5), relighting and a frame", taken, "a frame", usual)
     script = FIRST_FRAME.format(side=scale.side(512) + 1, screen=scale.screen)
-    time = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(2))
-    yield Row("from import to the first frame", duration(time), "", "", "")
+    taken = min(float(subprocess.check_output([sys.executable, "-c", script])) for _ in range(2))
+    yield Row("from import to the first frame", duration(taken), "", "", "")

@@ -86,6 +86,7 @@ class Panda:
         }
         colors = pygame.surfarray.array3d(pt.shaded_map(land)).swapaxes(0, 1)
         node.set_texture(_texture(colors[..., ::-1], "rgb8"))
+        self._copy = None
         base.disable_mouse()
         lens = base.camLens
         lens.set_aspect_ratio(screen[0] / screen[1])
@@ -99,6 +100,14 @@ class Panda:
         self._base.camera.look_at(*target)
         self._base.graphics_engine.render_frame()
 
+    def picture(self, pose: flight.Pose) -> memoryview:
+        """A lit frame, which Panda3D itself copies to memory."""
+        if self._copy is None:
+            self._copy = core.Texture()
+            self._base.win.add_render_texture(self._copy, core.GraphicsOutput.RTM_copy_ram)
+        self.frame("lit", pose)
+        return memoryview(self._copy.get_ram_image())
+
     def depth(self, pose: flight.Pose) -> np.ndarray:
         """Drawn as colour, since a headless Panda3D window will not give up its depth buffer."""
         self._base.set_background_color(1, 1, 1)
@@ -108,12 +117,16 @@ class Panda:
         return rgb.reshape(picture.y_size, -1, 3) @ [65536, 256, 1] / (2**24 - 1)
 
 
-# Panda3D wants a process to itself. These three are called in it.
+# Panda3D wants a process to itself. These are called in it.
 _running: list[Panda] = []
 
 
 def start(land: pt.Heightmap, screen: tuple[int, int]) -> None:
     _running.append(Panda(land, screen))
+
+
+def time_to_memory(pose: flight.Pose) -> float:
+    return seconds(lambda: _running[0].picture(pose))
 
 
 def time(shader: str, pose: flight.Pose) -> float:

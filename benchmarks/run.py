@@ -10,6 +10,7 @@ try:
     import baking
     import filters
     import frames
+    import games_thread
     import generators
     import marking
     import props
@@ -28,6 +29,9 @@ GROUPS = {
     "rays": queries.rays,
     "paths": queries.paths,
     "panda": frames.beside_panda,
+    "games-thread": games_thread.beside_panda,
+    "surfaces": frames.to_a_surface,
+    "world-flight": frames.over_a_world,
     "large-frames": frames.large_maps,
     "props": props.on_the_games_thread,
     "foliage": props.in_software,
