@@ -289,9 +289,12 @@ class Terrain(Ground):
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
         width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 16))
         self._advance(camera)
-        render = partial(self._stage.render, camera, *self._scene(), (width, height))
-        pixels = self._editor.shown.frame(render)
-        return surfaces.from_rgba(pixels, (width, height), opaque=self._look.sky)
+        self._link.device.check_size((width, height), "the picture")
+
+        def fill(pixels: NDArray[np.uint8]) -> None:
+            self._editor.shown.frame(partial(self._stage.render, camera, *self._scene(), pixels))
+
+        return surfaces.filled((width, height), fill, opaque=self._look.sky)
 
     def pick(self, origin: ArrayLike, direction: ArrayLike) -> picking.Pick | None:
         """The first thing seen along a ray, or None: a prop, the land, a wall or water.

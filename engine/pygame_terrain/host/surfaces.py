@@ -1,5 +1,6 @@
 """Pictures as pygame Surfaces."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
@@ -68,14 +69,20 @@ def shaded_map(
     return _plain(pygame.image.frombuffer(colors.data, colors.shape[1::-1], "RGB"))
 
 
-def from_rgba(pixels: bytearray, size: tuple[int, int], *, opaque: bool) -> pygame.Surface:
-    if opaque:
-        return _plain(pygame.image.frombuffer(pixels, size, "RGBX"))
-    # Anti-aliased edges and water come mixed with the black behind them, and a blit mixes again.
-    rgba = np.frombuffer(pixels, np.uint8).reshape(-1, 4)
-    (edge,) = ((rgba[:, 3] > 0) & (rgba[:, 3] < 255)).nonzero()
-    rgba[edge, :3] = np.minimum(rgba[edge, :3] * 255.0 / rgba[edge, 3:] + 0.5, 255)
-    return pygame.image.frombuffer(pixels, size, "RGBA")
+def filled(
+    size: tuple[int, int], fill: Callable[[NDArray[np.uint8]], None], *, opaque: bool
+) -> pygame.Surface:
+    """A Surface of the layout that blits fastest. `fill` gets its own memory, as [y, x, BGRA]."""
+    masks = 0xFF0000, 0xFF00, 0xFF, 0 if opaque else 0xFF000000
+    surface = pygame.Surface(size, 0 if opaque else pygame.SRCALPHA, 32, masks)
+    pixels = np.asarray(surface.get_view("0")).reshape(size[1], size[0], 4)
+    fill(pixels)
+    if not opaque:
+        # Anti-aliased edges and water come mixed with the black behind, and a blit mixes again.
+        flat = pixels.reshape(-1, 4)
+        (edge,) = (flat[:, 3] - np.uint8(1) < 254).nonzero()
+        flat[edge, :3] = np.minimum(flat[edge, :3] * 255.0 / flat[edge, 3:] + 0.5, 255)
+    return surface
 
 
 def from_pixels(pixels: NDArray[np.uint8]) -> pygame.Surface:

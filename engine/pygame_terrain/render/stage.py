@@ -3,6 +3,9 @@
 import time
 from collections.abc import Iterable, Iterator
 
+import numpy as np
+from numpy.typing import NDArray
+
 from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
 from ..land.paint import Paint
@@ -97,9 +100,15 @@ class Stage:
             self._renderer.draw(self._shown, paint, props, look, self._last_view, into)
 
     def render(
-        self, camera: Camera, look: Look, paint: Paint | None, props: Table, size: tuple[int, int]
-    ) -> bytearray:
-        """RGBA, top row first."""
+        self,
+        camera: Camera,
+        look: Look,
+        paint: Paint | None,
+        props: Table,
+        pixels: NDArray[np.uint8],
+    ) -> None:
+        """Fill `pixels`, which is [y, x, BGRA] with the top row first."""
+        size = pixels.shape[1], pixels.shape[0]
         view, samples = View(camera, size, upside_down=True), self._renderer.quality.samples
         if self._canvas is None or (self._canvas.size, self._canvas.samples) != (size, samples):
             old, self._canvas = self._canvas, Canvas(self._device, size, samples)
@@ -107,7 +116,7 @@ class Stage:
                 old.release()
         self._last_view = view
         self._renderer.draw(self._shown, paint, props, look, view, self._canvas.clear())
-        return self._canvas.read()
+        self._canvas.read(pixels)
 
     def _drawn(self, source: Source, quality: Quality) -> DrawnLand:
         if isinstance(source, World):

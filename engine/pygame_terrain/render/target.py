@@ -1,9 +1,11 @@
 """Where a frame goes: the game's framebuffer, or one of ours that is read back."""
 
-from ctypes import byref, c_char, c_float, c_int
+from ctypes import byref, c_float, c_int
 from typing import NamedTuple
 
 import moderngl
+import numpy as np
+from numpy.typing import NDArray
 
 from ..errors import GraphicsError
 from ..gpu import gl
@@ -44,16 +46,22 @@ class Canvas:
     def __init__(self, device: Device, size: tuple[int, int], samples: int) -> None:
         device.check_size(size, "the picture")
         self._device, self.size, self.samples = device, size, samples
-        self._owned: list[moderngl.Renderbuffer | moderngl.Framebuffer] = []
-        samples = min(samples, device.context.max_samples)
+        context, own, samples = device.context, device.own, min(samples, device.context.max_samples)
         try:
-            self._drawn = self._framebuffer(samples, depth=True)
-            self._read = self._framebuffer(0, depth=False) if samples else self._drawn
+            with device.all_or_none():
+                color = device.texture(size, 4, "f1")
+                if not (samples or device.hardware):
+                    _in_pygames_order(device.gl, color)
+                drawn = own(context.renderbuffer(size, samples=samples)) if samples else color
+                depth = own(context.depth_renderbuffer(size, samples=samples))
+                framebuffer = own(context.framebuffer([drawn], depth))
         except moderngl.Error as error:
-            self.release()
             raise GraphicsError(
                 f"no room for a picture of {size}: ask for a smaller one"
             ) from error
+        self._owned = framebuffer, depth, drawn, color
+        self._drawn = framebuffer.glo
+        self._read = device.framebuffer(color) if samples else self._drawn
 
     def release(self) -> None:
         self._device.free(*self._owned)
@@ -65,22 +73,18 @@ class Canvas:
         f.ClearBufferfv(gl.DEPTH, 0, byref(c_float(1)))
         return destination
 
-    def read(self) -> bytearray:
-        """RGBA, bottom row first."""
+    def read(self, into: NDArray[np.uint8]) -> None:
+        """Fill a C-ordered array of its size with BGRA, bottom row first."""
         f, area = self._device.gl, (0, 0, *self.size)
         f.BindFramebuffer(gl.READ_FRAMEBUFFER, self._drawn)
         if self._read != self._drawn:
             f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, self._read)
             f.BlitFramebuffer(*area, *area, gl.COLOR_BUFFER_BIT, gl.NEAREST)
             f.BindFramebuffer(gl.READ_FRAMEBUFFER, self._read)
-        pixels = bytearray(4 * self.size[0] * self.size[1])
-        f.ReadPixels(*area, gl.RGBA, gl.UNSIGNED_BYTE, byref(c_char.from_buffer(pixels)))
-        return pixels
+        f.ReadPixels(*area, gl.BGRA, gl.UNSIGNED_BYTE, into.ctypes.data)
 
-    def _framebuffer(self, samples: int, *, depth: bool) -> int:
-        context, own = self._device.context, self._device.own
-        color = own(context.renderbuffer(self.size, samples=samples))
-        depths = [own(context.depth_renderbuffer(self.size, samples=samples))] if depth else []
-        self._owned += [color, *depths]
-        self._owned.append(own(context.framebuffer([color], *depths)))
-        return self._owned[-1].glo
+
+def _in_pygames_order(f: gl.Functions, texture: moderngl.Texture) -> None:
+    """Described like this, Mesa keeps the bytes as BGRA, so that reading them is a plain copy."""
+    texture.use(0)
+    f.TexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, *texture.size, 0, gl.BGRA, gl.UNSIGNED_BYTE, None)

@@ -57,8 +57,8 @@ class View:
         """
         if self.perspective or abs(self.forward[1]) < 0.01:
             return self.eye
-        middle = self._unprojection(0)[2] + self.eye
-        return _vector(middle + glm.dvec3(self.forward) * ((height - middle.y) / self.forward[1]))
+        middle = self._unprojection(0)[2] + glm.dvec3(*self.eye)
+        return _vector(middle + glm.dvec3(*self.forward) * ((height - middle.y) / self.forward[1]))
 
     def turned_from(self, other: "View") -> float:
         """The most that any unit vector fixed to the camera has moved."""
