@@ -3,7 +3,8 @@
 import os
 import threading
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from numpy.typing import NDArray
@@ -20,13 +21,20 @@ class Cache:
 
     def __init__(self, budget: int) -> None:
         self.budget = budget
-        self.clear()
+        self._visits: dict[int, int] = {}  # how deep each thread is
+        self.restart()
 
-    def clear(self) -> None:
+    def restart(self) -> None:
+        """Forget everything, even who is making what: only for when no other thread is at work."""
         self.used = 0
         self._entries: OrderedDict[Hashable, NDArray[Any]] = OrderedDict()
-        self._making: dict[Hashable, threading.Event] = {}
+        self._making: dict[Hashable, tuple[int, threading.Event]] = {}
         self._lock = threading.Lock()
+
+    def clear(self) -> None:
+        with self._lock:
+            self._entries.clear()
+            self.used = 0
 
     def peek(self, key: Hashable) -> NDArray[Any] | None:
         with self._lock:
@@ -35,22 +43,37 @@ class Cache:
                 self._entries.move_to_end(key)
             return found
 
+    @contextmanager
+    def visit(self) -> Iterator[None]:
+        """Marks a call from a game, which may make another from its `progress` or its own step."""
+        thread = threading.get_ident()
+        depth = self._visits.get(thread, 0)
+        self._visits[thread] = depth + 1
+        try:
+            yield
+        finally:
+            if depth:
+                self._visits[thread] = depth
+            else:
+                del self._visits[thread]
+
     def get(
         self, key: Hashable, make: Callable[[], NDArray[Any]], progress: Progress
     ) -> NDArray[Any]:
         """The entry, made now if need be. If another thread is at it, wait for that one."""
         while (found := self.peek(key)) is None:
-            mine = threading.Event()
+            mine = threading.get_ident(), threading.Event()
             try:
-                maker = self._making.setdefault(key, mine)
-                if maker is mine:
+                maker, done = claim = self._making.setdefault(key, mine)
+                # A maker in a second visit has put its work aside, and may be waiting for us.
+                if claim is mine or maker == mine[0] or self._visits.get(maker, 0) > 1:
                     found = self.peek(key)  # another thread may have finished since we looked
                     return self._store(key, make()) if found is None else found
             finally:
                 if self._making.get(key) is mine:
                     del self._making[key]
-                mine.set()
-            while not maker.wait(PATIENCE):
+                mine[1].set()
+            if not done.wait(PATIENCE):
                 progress(0.0)
         return found
 
@@ -58,8 +81,8 @@ class Cache:
         array = array if array.base is None else array.copy()  # a view would keep more than it says
         array.flags.writeable = False
         with self._lock:
-            self._entries[key] = array
-            self.used += array.nbytes + OVERHEAD
+            if self._entries.setdefault(key, array) is array:
+                self.used += array.nbytes + OVERHEAD
             while self.used > self.budget and self._entries:
                 self.used -= self._entries.popitem(last=False)[1].nbytes + OVERHEAD
         return array
@@ -67,4 +90,4 @@ class Cache:
 
 CACHE = Cache(BUDGET)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=CACHE.clear)  # the threads that held its locks are gone
+    os.register_at_fork(after_in_child=CACHE.restart)  # the threads that held its locks are gone

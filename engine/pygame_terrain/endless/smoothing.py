@@ -11,12 +11,13 @@ from ..checks import Doubles, Heights, Progress
 from ..filtering import convolve
 from ..filtering.banded import Banded
 from ..filtering.passes import Blur, Pass, Stencil
-from ..progress import share
+from ..progress import between, share
 from .layers import Layer, check_reach
 from .region import Region
 
 UNNOTICED = 1e-8  # the weight of a kernel's tails that a float32 could not notice
 UNSEEN = 2e-3  # and that the far view does without
+PASSES_AT_ONCE = 8
 LEAST_PASS = 1 / 32  # the share of a stencil's pass that the far view does without
 
 
@@ -67,8 +68,20 @@ class Stenciled(Layer):
         return self._repeat(level) * (int(max(self._stencil.taps.shape)) // 2)
 
     def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
-        result = convolve.execute(heights, self.passes(region.level, len(heights)), progress)
-        return result[region.within(region.padded(self.reach(region.level)))]
+        radius, repeat = int(max(self._stencil.taps.shape)) // 2, self._repeat(region.level)
+        for stencil in self.passes(region.level, len(heights)):
+            # Each pass spoils a ring, and cutting those off as we go saves up to two thirds.
+            for run in strips(repeat, 1, samples=PASSES_AT_ONCE):
+                count, part = (
+                    run.stop - run.start,
+                    between(progress, run.start / repeat, run.stop / repeat),
+                )
+                heights = convolve.execute(heights, [replace(stencil, repeat=count)], part)
+                spoilt = count * radius
+                heights = heights[
+                    spoilt : len(heights) - spoilt, spoilt : heights.shape[1] - spoilt
+                ]
+        return heights
 
     def passes(self, level: int, side: int) -> Sequence[Pass]:
         stencil, repeat = self._stencil, self._repeat(level)

@@ -1,5 +1,6 @@
 """A World as arrays for an .npz: its settings and steps as text, and its edits as tiles."""
 
+import zlib
 from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
@@ -96,6 +97,24 @@ def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, History]:
             step = recipes.step_from(_read_back(stage["step"]), f"step {number}")
             history.append(Seeded(step, checks.whole("seed", stage["seed"])))
     return settings["seed"], settings["cell_size"], settings["span"], history
+
+
+def packed(history: History) -> list[tuple[Any, Any]]:
+    """For a pickle: small, and of no class of ours but the steps."""
+    return [
+        (stage.places.tolist(), zlib.compress(stage.heights.astype("<f4").data, 1))
+        if isinstance(stage, Tiles)
+        else (stage.step, stage.seed)
+        for stage in history
+    ]
+
+
+def unpacked(stages: list[tuple[Any, Any]]) -> History:
+    def tiles(places: list[list[int]], data: bytes) -> Tiles:
+        heights = np.frombuffer(zlib.decompress(data), "<f4").reshape(-1, TILE, TILE)
+        return Tiles(np.array(places, np.int64), heights)
+
+    return [tiles(*stage) if isinstance(stage[1], bytes) else Seeded(*stage) for stage in stages]
 
 
 def _spelt_out(value: Any) -> Any:

@@ -69,7 +69,7 @@ class Replacement(Edit):
             self._nbytes = held.nbytes
         elif isinstance(now, Grid):
             self._nbytes = held._edit_bytes_since(World())
-        elif any(stage.layer is held._top for stage in now._stages):
+        elif now._is_built_on(held):
             self._nbytes = 0  # the new World is built on the old one, and keeps all of it anyway
         else:
             self._nbytes = held._edit_bytes_since(now)

@@ -120,7 +120,7 @@ def maker(
 
 def _surveyed(world: World, report: Progress) -> World:
     """The first frame needs the World's range of heights, which takes a while to measure."""
-    world._top.reference(report)
+    world._survey(report)
     _ = world.height_range
     report(1.0)
     return world
