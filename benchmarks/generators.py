@@ -1,10 +1,12 @@
-"""The generators beside NumPy loops over the whole grid, and how they grow."""
+"""The generators beside NumPy loops and FastNoiseLite, their endless forms, and how they grow."""
 
 import tracemalloc
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import partial
+from itertools import count
 
 import numpy as np
+from pyfastnoiselite import pyfastnoiselite as fastnoise
 
 import pygame_terrain as pt
 from measuring import Row, Scale, faster, growth, race, seconds
@@ -75,6 +77,49 @@ def beside_loops(scale: Scale) -> Iterator[Row]:
             partial(loop, side, recorder.dice),
         )
         yield faster(name, times[0], "a NumPy loop", times[1])
+
+
+def beside_fastnoise(scale: Scale) -> Iterator[Row]:
+    side, peer = scale.side(1024), fastnoise.FastNoiseLite()
+    peer.noise_type = fastnoise.NoiseType.NoiseType_Perlin
+    peer.fractal_type, peer.fractal_octaves = fastnoise.FractalType.FractalType_FBm, 8
+    peer.frequency = pt.Noise().frequency / (side - 1)
+    places = np.indices((side, side), np.float32).reshape(2, -1)
+    ours, theirs = race(
+        scale.rounds,
+        partial(pt.generate, side, pt.Noise(octaves=8)),
+        partial(peer.gen_from_coords, places),
+    )
+    yield faster("Noise(octaves=8)", ours, "pyfastnoiselite", theirs)
+
+
+def worlds(scale: Scale) -> Iterator[Row]:
+    side, seeds = scale.side(2048) + 1, count()  # a new seed finds nothing in the cache
+
+    def region(steps: Sequence[pt.Step]) -> pt.Heightmap:
+        return pt.World(*steps, seed=next(seeds), span=scale.side(1024)).region((0, 0), side)
+
+    cases = {
+        "Fault, Circles, Box(passes=3)": [pt.Fault(), pt.Circles(), pt.Box(passes=3)],
+        "Fault": [pt.Fault()],
+        "Noise": [pt.Noise()],
+        "MidpointDisplacement": [pt.MidpointDisplacement()],
+        "the fault preset": pt.Recipe.preset("fault").steps,
+    }
+    for name, steps in cases.items():
+        rounds = 1 + scale.rounds // 4
+        endless, finite = race(rounds, partial(region, steps), partial(pt.generate, side, *steps))
+        yield faster(f"World.region of {side}, cold: {name}", endless, "generate", finite)
+    steps = pt.Recipe.preset("hills").steps  # erosion is too slow to repeat
+    endless, finite = seconds(partial(region, steps)), seconds(partial(pt.generate, side, *steps))
+    yield faster(f"World.region of {side}, cold: the hills preset", endless, "generate", finite)
+
+    fresh = worn = pt.World(pt.Noise())
+    for number in range(scale.side(4096)):
+        worn = worn.apply(pt.Raise(), brush=pt.Brush(number % 64 * 16, number // 64 * 16, 16))
+    dabs = (partial(world.apply, pt.Raise(), brush=pt.Brush(90, 90, 16)) for world in (worn, fresh))
+    late, first = race(scale.rounds, *dabs)
+    yield growth(f"a dab on a World after {scale.side(4096):,}", late, "the first", first)
 
 
 def large_maps(scale: Scale) -> Iterator[Row]:

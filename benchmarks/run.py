@@ -22,6 +22,8 @@ except ModuleNotFoundError as error:
 
 GROUPS = {
     "generators": generators.beside_loops,
+    "noise": generators.beside_fastnoise,
+    "worlds": generators.worlds,
     "filters": filters.beside_peers,
     "hard-filters": filters.hard_cases,
     "live-filters": filters.on_the_games_thread,
