@@ -137,3 +137,22 @@ def test_stored_land_opens_whole(suffix):
 
 def test_a_stored_recipe_opens_whole():
     assert pt.Recipe.load(STORED / "version-1.toml") == RECIPE
+
+
+WORLDS = json.loads((STORED / "worlds.json").read_text())
+
+
+def sampled_world(source):
+    """Three heights and the spread of a region, at the origin and far away, for seed 7."""
+    made = eval(source, {name: getattr(pt, name) for name in pt.__all__})
+    world = made.world(seed=7) if isinstance(made, pt.Recipe) else pt.World(*made, seed=7, span=200)
+    # Erosion takes seconds for each new place, and is pinned far away by itself.
+    origins = [(10, 20)] if isinstance(made, pt.Recipe) else [(10, 20), (1e12, -1e12)]
+    regions = [world.region(origin, 100).heights for origin in origins]
+    return [[*each[[0, 17, 99], [0, 80, 33]].tolist(), float(each.std())] for each in regions]
+
+
+@pytest.mark.parametrize("source", WORLDS)
+def test_a_seed_makes_the_same_world(source):
+    for found, pinned in zip(sampled_world(source), WORLDS[source], strict=True):
+        assert found == pytest.approx(pinned, abs=2e-3 * pinned[-1])
