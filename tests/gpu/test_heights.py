@@ -229,3 +229,15 @@ def test_progress_may_draw_but_not_change_the_land(on_gpu, monkeypatch):
     assert_same_land(terrain.heightmap, LAND.apply(step), 50)
     terrain.wait(CAMERA)
     assert terrain.heightmap == new
+
+
+@pytest.mark.parametrize("offscreen", [True, False])
+def test_a_frame_may_read_heights_back_as_it_goes(window, offscreen):
+    """Props stand on the ground, so drawing them is a query."""
+    with pt.Terrain(LAND, offscreen=offscreen, quality="medium", look=pt.Look(time=0)) as terrain:
+        places = np.array([(40, 200), (150, 140), (280, 20)])
+        terrain.props.add(pt.Prop(pt.Model.box(), places, size=30, align=True, tint="red"))
+        terrain.apply(pt.Box(passes=9), pt.Gaussian(3))
+        first = pixels(terrain.render(CAMERA, (64, 48)))
+        terrain.heightmap = terrain.heightmap
+        assert (pixels(terrain.render(CAMERA, (64, 48))) == first).all()
