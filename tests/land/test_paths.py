@@ -166,6 +166,7 @@ IN_HOUSE = (_x > 10) & (_x < 18) & (_z > 4) & (_z < 34)
         [HOUSE],
         np.array([HOUSE, (-90, 0, 5, 5)]),
         IN_HOUSE,
+        pygame.surfarray.make_surface(np.dstack([IN_HOUSE.T * 255] * 3)),
         IN_HOUSE.astype(np.uint8).tolist(),
         np.vectorize(lambda x, z: HOUSE.inflate(-1, -1).move(1, 1).collidepoint(x, z)),
         lambda x, z: (abs(x - 14) < 4) & (abs(z - 19) < 15),
@@ -207,7 +208,7 @@ def test_a_small_island_is_given_up_without_a_look_at_the_rest():
         ({"blocked": [(0, 0, -3, 3)]}, ValueError, "each area in blocked"),
         ({"blocked": [(0, 0, 3, 3), (1, 2)]}, ValueError, "each area in blocked"),
         ({"blocked": np.zeros((9, 7), bool)}, ValueError, r"\(7, 9\) as \[z, x\]"),
-        ({"blocked": "walls"}, TypeError, "blocked must be"),
+        ({"blocked": 7}, TypeError, "blocked must be"),
         ({"blocked": lambda x, z: None}, ValueError, "a flag for each"),
         ({"blocked": lambda x, z: 3 < x < 4}, ValueError, "np.vectorize"),
     ],
@@ -245,3 +246,10 @@ def test_a_terrain_answers_for_the_land_as_it_is_now():
         assert before != raised != answers(terrain) == answers(terrain.heightmap)
         terrain.undo()
         assert answers(terrain) == raised
+
+
+def test_an_end_right_beside_a_thin_wall_does_not_step_through_it():
+    assert flat(9, 9).find_path((5, 4), (4, 5), blocked=np.eye(9)) is None
+    fence = [(50.5, -1, 0.02, 300)]
+    for start in 50.45, 50.49, 50.3:
+        assert flat(200, 200).find_path((start, 20), (190, 90), blocked=fence) is None

@@ -29,7 +29,6 @@ class EndlessGrid:
     """
 
     origin = (0.0, 0.0)
-    version = 0
     pending = False
     # As `Grid.scalars`, for a map of no cells: every point takes the way for those outside it.
     scalars: tuple[Any, ...] = (None, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0)

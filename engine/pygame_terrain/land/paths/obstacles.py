@@ -1,5 +1,6 @@
 """What `blocked` may be: a mask of a map, a function of places, or a list of areas."""
 
+import os
 import reprlib
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol, TypeAlias
@@ -8,6 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...checks import Doubles
+from ...formats import surfaces
+from ...steps import stamps
 from ..endless_grid import Land
 from ..grid import Grid
 from ..scatter import checked_area
@@ -43,9 +46,13 @@ class Obstacles(Protocol):
 def obstacles(land: Land, blocked: Any) -> Obstacles:
     if callable(blocked):
         return _Function(land, blocked)
+    if isinstance(blocked, str | os.PathLike) or surfaces.is_surface(blocked):
+        blocked = stamps.checked("blocked", blocked) >= 0.5
     forms = "a function of (x, z), or a list of (west, north, width, depth)"
-    if isinstance(blocked, str) or not np.iterable(blocked):
-        raise TypeError(f"blocked must be a mask, {forms}, not {reprlib.repr(blocked)}")
+    if not np.iterable(blocked):
+        raise TypeError(
+            f"blocked must be an array, a picture, {forms}, not {reprlib.repr(blocked)}"
+        )
     items = blocked if isinstance(blocked, np.ndarray) else list(blocked)
     if len(items) == 4 and not np.iterable(items[0]):
         items = [items]

@@ -20,7 +20,8 @@ COARSE_OPEN = 0.75  # of the triangles: among fewer it seldom gets through
 COARSE_LONGEST = 1.2  # times the straight line
 # The samples round an end that the search sets out from, counted from its cell.
 LINKS = np.array(list(product(range(-1, 3), repeat=2)), float)
-PROBES = 64  # points tested on a step out of a triangle that is only partly walkable
+PROBES = 512  # points tested on a step out of a triangle that is only partly walkable
+BOW = 0.03  # they lie on a curve to each side, so that no step slips between two corners that touch
 
 
 def route(
@@ -52,7 +53,8 @@ def route(
 
     rough, straight = None, length_of(ends, cell)
     mostly_open = np.count_nonzero(walkable.open) > COARSE_OPEN * walkable.open.size
-    if mostly_open and math.dist(start, goal) > COARSE_FROM:
+    ends_open = walkable.clear(start, start) and walkable.clear(goal, goal)
+    if mostly_open and ends_open and math.dist(start, goal) > COARSE_FROM:
         rough, _ = search(COARSE, COARSE_LONGEST * straight)
     if rough is None:
         return search(1, math.inf)
@@ -72,7 +74,8 @@ def _in_reach(rules: Rules, walkable: Walkable, end: Pair, points: Doubles) -> l
     if walkable.clear(end, end):
         return [walkable.clear(end, point) for point in points.tolist()]
     # By a shore or a wall, the end is allowed though some of its triangle is not.
-    lines = end + (points - end) * np.linspace(0, 1, PROBES + 1)[1:, None, None]
-    lines += walkable.window[:2]
+    shares, ways = np.linspace(0, 1, PROBES + 1)[1:, None, None], points - end
+    aside = BOW * shares * (1 - shares) * ways[:, ::-1] * (1, -1)
+    lines = np.vstack([ways * shares + aside, ways * shares - aside]) + end + walkable.window[:2]
     faults = rules.faults(*(rules.land.origin + lines * rules.land.cell_size).T)
     return list(~np.any(list(faults.values()), axis=(0, 2)))
