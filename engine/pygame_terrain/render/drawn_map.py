@@ -9,11 +9,12 @@ from ..checks import Pair
 from ..gpu.device import Area, Device, texels
 from ..gpu.heights import HeightTexture
 from ..land.grid import Grid
-from . import layers
+from . import layers, pacing
 from .drawn_land import DrawnLand, Relit
 from .layers import Layer, Sun
 from .level_of_detail import Quadtree
 from .lightmaps import Lightmaps
+from .pacing import Work
 from .quality import Quality
 from .shadows import Shadows
 from .view import View
@@ -28,7 +29,7 @@ class DrawnMap(DrawnLand):
     def __init__(
         self, device: Device, quality: Quality, noise: moderngl.Texture, source: HeightTexture
     ) -> None:
-        self.source, self._noise = source, noise
+        self._device, self.source, self._noise = device, source, noise
         self._relit: list[Relit] = []
         width, depth = size = source.grid.size
         stride = 1 << max(0, math.ceil(math.log2((max(size) - 1) / quality.shadow_cells)))
@@ -80,22 +81,23 @@ class DrawnMap(DrawnLand):
         return Quadtree.of_map(self.ground, quads, self.floor)
 
     def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
-        return (False for _ in self._light(sun))
+        return (False for _ in pacing.paced(self._device, self._lighting(sun)))
 
     def update(self, view: View, sun: Sun | None) -> None:
-        for _ in self._light(sun):
-            pass
+        pacing.run(self._device, self._lighting(sun))
 
-    def _light(self, sun: Sun | None) -> Iterator[None]:
+    def _lighting(self, sun: Sun | None) -> Work:
+        """All that is out of date."""
         layer, height_range = self._layer, self.height_range
         changes: list[Area | None] = []
         for area in self._stale:
-            changes.append(
-                (yield from self.lightmaps.update(self.heights, self._noise, layer, area))
-            )
+            work, occluders = self.lightmaps.update(self.heights, self._noise, layer, area)
+            yield from work
+            changes.append(occluders)
         if not self.shadows.suit(layer, sun, height_range):
             changes = [None]
         for changed in changes:
-            redone = yield from self.shadows.sweep(layer, sun, height_range, changed)
+            work, redone = self.shadows.sweep(layer, sun, height_range, changed)
+            yield from work
             self._relit.append(Relit(redone, 0))
         self._stale = []

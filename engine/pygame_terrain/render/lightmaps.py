@@ -1,22 +1,19 @@
 """What is worked out from the heights alone: normals, ambient occlusion, and what casts shadows.
 
-None of it is redone for each frame, and after an edit only the edited part is. The work pauses
-after each piece, so that new land can be made ready over several frames.
+None of it is redone for each frame, and after an edit only the edited part is.
 """
 
-from collections.abc import Generator, Iterator
-from typing import Any
+from functools import partial
 
 import moderngl
 import numpy as np
 
 from ..checks import Doubles
-from ..gpu.device import Area, Device, bands, texels, whole
+from ..gpu.device import Area, Device, whole
 from . import detail_noise, layers
 from .layers import Layer
+from .pacing import Fill, Work
 
-PIECE = 1 << 19  # texture fetches between two pauses, in software
-HARDWARE_PIECES = 256  # of those that a GPU does at once
 OCCLUSION_REACH = 0.03  # of the land's width
 LEAST_OCCLUSION_REACH, MOST_WORLD_OCCLUSION_REACH = 4, 32  # in texels, and in samples
 BROAD_NOISE_REPEATS = 1.3, 5.7, 0.137  # in the land's width; the last is for a World alone
@@ -55,28 +52,32 @@ class Lightmaps:
 
     def update(
         self, heights: moderngl.Texture, noise: moderngl.Texture, layer: Layer, area: Area
-    ) -> Generator[None, None, Area]:
-        """Follow a change of heights in `area`. Returns the texels of `occluders` that changed."""
+    ) -> tuple[Work, Area]:
+        """The work after a change of heights in `area`, and the occluders that it changes."""
         left, top, right, bottom = window = layer.window
+        stride, reach = self.stride, self._occlusion_reach(layer)
         inputs = {
             "heights": heights,
             "window": (left, top, right - 1, bottom - 1),
             "cell": layer.spacing,
+            "detail_noise": noise,
+            "noise": self._noise(layer),
+            "level": layer.level,
+            "stride": stride,
+            "reach": reach,
         }
-        normals = self._with_padding(layers.overlap(layers.grown(area, 1), window), window)
-        more = {"detail_noise": noise, "noise": self._noise(layer), "level": layer.level}
-        yield from self._fill(self.surface, "lighting/normals.frag", normals, 8, inputs | more)
-        self._device.update_mipmaps(self.surface, self._mipmaps, normals)
-        yield
-
-        stride, reach = self.stride, self._occlusion_reach(layer)
-        around = layers.coarser(layers.overlap(layers.grown(area, reach + stride), window), stride)
-        more = {"stride": stride, "reach": reach}
-        fetches = 17 + (stride + 1) ** 2
-        yield from self._fill(
-            self.occluders, "lighting/occluders.frag", around, fetches, inputs | more
+        normals, occluders = (
+            self._device.program("include/fullscreen.vert", shader, {"ENDLESS": self._endless})
+            for shader in ("lighting/normals.frag", "lighting/occluders.frag")
         )
-        return around
+        beside = self._with_padding(layers.overlap(layers.grown(area, 1), window), window)
+        around = layers.coarser(layers.overlap(layers.grown(area, reach + stride), window), stride)
+        work: Work = [
+            Fill(self.surface, normals, inputs, beside, 8),
+            partial(self._device.update_mipmaps, self.surface, self._mipmaps, beside),
+            Fill(self.occluders, occluders, inputs, around, 17 + (stride + 1) ** 2),
+        ]
+        return work, around
 
     def _with_padding(self, area: Area, window: Area) -> Area:
         """The mipmaps take in texels past the last sample, which repeat it."""
@@ -104,24 +105,3 @@ class Lightmaps:
         return np.array(
             [(u * step, v * step, x * step * u % 1, z * step * v % 1) for u, v in rates]
         )
-
-    def _fill(
-        self,
-        target: moderngl.Texture,
-        shader: str,
-        area: Area,
-        fetches: int,
-        inputs: dict[str, Any],
-    ) -> Iterator[None]:
-        program = self._device.program(
-            "include/fullscreen.vert", shader, {"ENDLESS": self._endless}
-        )
-        for band in pieces(self._device, area, fetches):
-            self._device.fill(target, program, inputs, band, fetches=fetches)
-            yield
-
-
-def pieces(device: Device, area: Area, fetches: int) -> Iterator[Area]:
-    """`area` in bands that each take a small part of a frame, at `fetches` for each texel."""
-    most = PIECE * (HARDWARE_PIECES if device.hardware else 1) // fetches
-    return bands(area, most) if texels(area) > most else iter([area])

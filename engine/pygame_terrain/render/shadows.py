@@ -5,15 +5,15 @@ does not grow with the map. Any point, on the ground or above it, then needs one
 """
 
 import math
-from collections.abc import Generator
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from ..checks import Pair
 from ..gpu.device import Area, Device
 from . import layers
 from .layers import Layer, Sun
-from .lightmaps import Lightmaps, pieces
+from .lightmaps import Lightmaps
+from .pacing import Fill, Work
 
 SUN_RADIUS = 2.5  # degrees; larger than life, for soft edges
 TAPS = 6
@@ -70,8 +70,8 @@ class Shadows:
         height_range: Pair,
         changed: Area | None = None,
         parent: Layer | None = None,
-    ) -> Generator[None, None, Area]:
-        """Redo the shadows of the `changed` occluders, or all. Returns the samples redone."""
+    ) -> tuple[Work, Area]:
+        """The work to redo the shadows of `changed` occluders, or all; and the samples redone."""
         grid = layers.coarser(layer.window, self._stride)
         if changed is None or layer.swept_for is None or not self.suit(layer, sun, height_range):
             (low, high), changed = height_range, grid
@@ -90,7 +90,7 @@ class Shadows:
         shaded = layers.overlap(_stretched(changed, -x * longest, -z * longest), whole)
         casting = layers.overlap(_stretched(shaded, x * longest, z * longest), whole)
 
-        source, source_corner, known = self._occluders, corner, whole
+        work, source, source_corner, known = [], self._occluders, corner, whole
         for number in range(passes):
             first, last, steps = number == 0, number == passes - 1, TAPS**number
             target, area = (self.texture, shaded) if last else (self._pair[number % 2], casting)
@@ -109,13 +109,11 @@ class Shadows:
             program = self._device.program(
                 "include/fullscreen.vert", "lighting/shadow_height.frag", defines
             )
-            for band in pieces(self._device, layers.moved(area, *target_corner), 2 * TAPS):
-                self._device.fill(target, program, inputs, band, fetches=2 * TAPS)
-                yield
+            work.append(Fill(target, program, inputs, layers.moved(area, *target_corner), 2 * TAPS))
             source, source_corner, known = target, (0, 0), casting
-        layer.swept_for = sun, swept
+        done = partial(setattr, layer, "swept_for", (sun, swept))
         left, top, right, bottom = (side * self._stride for side in layers.moved(shaded, *corner))
-        return layers.grown((left, top, right, bottom), 2 * self._stride)
+        return [*work, done], layers.grown((left, top, right, bottom), 2 * self._stride)
 
     def _seed(self, layer: Layer, parent: Layer) -> dict[str, Any]:
         stride, (x, z) = self._stride, parent.offset

@@ -10,7 +10,7 @@ from ..checks import Heights, Pair
 from ..gpu import filters
 from ..gpu.device import Area, Device, bands, texels
 from ..land.world import World
-from . import layers
+from . import layers, pacing
 from .drawn_land import Relit
 from .fetching import Fetched
 from .layers import Layer, Sun
@@ -67,7 +67,8 @@ class Tiles:
         for left, top, _, bottom in bands(window, UPLOAD):
             self._write(fetched.samples[top - window[1] : bottom - window[1]], left, top)
             yield
-        yield from self.lightmaps.update(self.heights, self._noise, layer, window)
+        work, _ = self.lightmaps.update(self.heights, self._noise, layer, window)
+        yield from pacing.paced(self._device, work)
         return Tile(slot, layer, fetched)
 
     def sweep(self, tile: Tile, sun: Sun | None, height_range: Pair, changed: Area | None) -> Area:
@@ -75,10 +76,13 @@ class Tiles:
         parent = next(
             (other.layer for other in self if other.layer.level == tile.layer.level + 1), None
         )
-        return _finish(self.shadows.sweep(tile.layer, sun, height_range, changed, parent))
+        work, redone = self.shadows.sweep(tile.layer, sun, height_range, changed, parent)
+        pacing.run(self._device, work)
+        return redone
 
     def relight(self, tile: Tile, area: Area, sun: Sun | None, height_range: Pair) -> None:
-        changed = _finish(self.lightmaps.update(self.heights, self._noise, tile.layer, area))
+        work, changed = self.lightmaps.update(self.heights, self._noise, tile.layer, area)
+        pacing.run(self._device, work)
         redone = self.sweep(tile, sun, height_range, changed)
         self.note_relit(tile, redone)
 
@@ -162,12 +166,3 @@ def edited_area(tile: Tile, world: World) -> Area | None:
     return layers.overlap(
         layers.moved(layers.grown(area, reach), *tile.layer.offset), tile.layer.window
     )
-
-
-def _finish(work: Generator[None, None, Area]) -> Area:
-    try:
-        while True:
-            next(work)
-    except StopIteration as done:
-        area: Area = done.value
-        return area

@@ -1,0 +1,47 @@
+"""GPU work as a list of jobs, to be done at once or spread over frames."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import Any, NamedTuple
+
+import moderngl
+
+from ..gpu.device import Area, Device, bands
+from ..gpu.programs import Program
+
+PIECE = 1 << 19  # texture fetches that software does in a small part of a frame
+HARDWARE_PIECES = 256  # of those that a GPU does in as long
+
+
+class Fill(NamedTuple):
+    """A fragment shader to run over an area of a texture."""
+
+    target: moderngl.Texture
+    program: Program
+    inputs: dict[str, Any]
+    area: Area
+    fetches: int  # for each texel
+
+
+Work = Iterable[Fill | Callable[[], object]]
+
+
+def run(device: Device, work: Work) -> None:
+    """Do it all now."""
+    for job in work:
+        if isinstance(job, Fill):
+            device.fill(*job[:4], fetches=job.fetches)
+        else:
+            job()
+
+
+def paced(device: Device, work: Work) -> Iterator[None]:
+    """Do it with a pause after each piece."""
+    for job in work:
+        if isinstance(job, Fill):
+            most = PIECE * (HARDWARE_PIECES if device.hardware else 1) // job.fetches
+            for band in bands(job.area, most):
+                run(device, [job._replace(area=band)])
+                yield
+        else:
+            job()
+            yield
