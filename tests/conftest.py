@@ -2,6 +2,7 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 from hypothesis import HealthCheck, settings
@@ -45,13 +46,35 @@ def shared_terrain():
 def on_gpu(shared_terrain):
     """Puts land into one long-lived Terrain, whose shaders are compiled already."""
 
-    def put(land, quality="low", **look):
-        setattr(shared_terrain, "world" if isinstance(land, pt.World) else "heightmap", land)
-        shared_terrain.quality = quality
-        shared_terrain.look, shared_terrain.on_change = pt.Look(time=0, **look), None
-        return shared_terrain
+    return partial(_put, shared_terrain)
 
-    return put
+
+@pytest.fixture
+def on_hardware(as_on_hardware):
+    return partial(_put, as_on_hardware)
+
+
+@pytest.fixture(params=["on_gpu", "on_hardware"])
+def on_either(request):
+    return request.getfixturevalue(request.param)
+
+
+def _put(terrain, land, quality="low", **look):
+    setattr(terrain, "world" if isinstance(land, pt.World) else "heightmap", land)
+    terrain.quality, terrain.look, terrain.on_change = quality, pt.Look(time=0, **look), None
+    return terrain
+
+
+@pytest.fixture(scope="session")
+def as_on_hardware(shared_terrain):
+    """A Terrain that takes the routes meant for a real GPU, whatever draws it."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("pygame_terrain.gpu.device.ANISOTROPY", 1)  # llvmpipe's takes minutes
+        with pytest.MonkeyPatch.context() as briefly:
+            briefly.setattr("pygame_terrain.gpu.device.is_software", lambda renderer: False)
+            terrain = pt.Terrain(rough(8, 8), offscreen=True, quality="low")
+        with terrain:
+            yield terrain
 
 
 @pytest.fixture(params=["cpu", "gpu"])

@@ -5,57 +5,12 @@ from dataclasses import replace
 import numpy as np
 import pygame
 import pytest
-from pyglm import glm
 from scipy import ndimage
 
 import pygame_terrain as pt
-from pygame_terrain.gpu import gl
 from pygame_terrain.render.quality import QUALITIES
+from seeing import BARE, flight, from_above, world_points
 from support import ROOT, flat, hills, pixels
-
-BARE = {"sky": False, "haze": 0}
-
-
-def from_above(terrain, zoom=1):
-    """RGB with `zoom` pixels to a sample, north up."""
-    (width, depth), (cell_x, cell_z) = terrain.size, terrain.cell_size
-    middle = glm.vec3(terrain.extent[0] / 2, 0, terrain.extent[1] / 2)
-    view = glm.lookAt(middle + glm.vec3(0, 2000, 0), middle, glm.vec3(0, 0, -1))
-    x, z = width * cell_x / 2, depth * cell_z / 2
-    camera = pt.Camera.from_matrices(view, glm.ortho(-x, x, -z, z, 1, 4000))
-    return pixels(terrain.render(camera, (width * zoom, depth * zoom)))[..., :3]
-
-
-def flight(land, count):
-    (west, north), (across, down) = land.origin, land.extent
-    for n, turn in enumerate(np.linspace(0, 6.28, count, endpoint=False)):
-        x, z = west + across * (0.5 + 0.3 * np.cos(turn)), north + down * (0.5 + 0.3 * np.sin(turn))
-        y = land.get_height(x, z) + across * (0.004, 0.03, 0.15)[n % 3]
-        yield pt.Camera(
-            (x, y, z), np.add((x, y, z), (-np.cos(turn), -0.3, -np.sin(turn))), near=across / 3000
-        )
-
-
-def world_points(terrain, camera, size):
-    """Draws, and returns the drawn pixels' places in the world, from the depth buffer."""
-    terrain.render(camera, size)
-    depth, f = np.empty(size[::-1], np.float32), terrain._link.device.gl
-
-    def read():
-        f.BindFramebuffer(gl.READ_FRAMEBUFFER, terrain._stage._canvas._drawn)
-        f.ReadPixels(0, 0, *size, 0x1902, gl.FLOAT, depth.ctypes.data)
-
-    terrain._link.call(read)
-    rows, columns = (depth < 1).nonzero()
-    clip = [
-        (columns + 0.5) / size[0] * 2 - 1,
-        1 - (rows + 0.5) / size[1] * 2,
-        depth[rows, columns] * 2.0 - 1,
-        np.ones(len(rows)),
-    ]
-    view, projection = camera._matrices(size)
-    eye_space = np.linalg.solve(projection, clip)
-    return (np.linalg.inv(view) @ (eye_space / eye_space[3]))[:3], 1 / eye_space[3]
 
 
 @pytest.mark.parametrize(
@@ -63,8 +18,8 @@ def world_points(terrain, camera, size):
     [hills((1000, 777)), hills(1201, cell_size=(66, 93), origin=(5e5, 4e6))],
     ids=["odd", "survey"],
 )
-def test_no_background_shows_through_over_a_flight(on_gpu, land):
-    terrain = on_gpu(land, **BARE)
+def test_no_background_shows_through_over_a_flight(on_either, land):
+    terrain = on_either(land, **BARE)
     for camera in flight(land, 24):
         solid = pixels(terrain.render(camera, (400, 225)))[..., 3] > 0
         assert solid.mean() > 0.3
@@ -76,8 +31,8 @@ def test_no_background_shows_through_over_a_flight(on_gpu, land):
     [hills(1025), hills(1201, cell_size=80, origin=(5e5, 4e6)), hills(33, cell_size=0.1)],
     ids=["game", "survey", "garden"],
 )
-def test_depth_is_within_two_pixels_of_the_full_mesh_and_exact_nearby(on_gpu, land):
-    terrain, errors, near = on_gpu(land, **BARE, walls=False), [], []
+def test_depth_is_within_two_pixels_of_the_full_mesh_and_exact_nearby(on_either, land):
+    terrain, errors, near = on_either(land, **BARE, walls=False), [], []
     for camera in flight(land, 6):
         (x, y, z), distance = world_points(terrain, camera, (1280, 720))
         errors.append(np.abs(y - land.get_height(x, z)) / (distance * 2 * np.tan(np.pi / 6) / 720))

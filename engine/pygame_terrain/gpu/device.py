@@ -16,6 +16,7 @@ from . import gl, programs
 from .programs import Attributes, Program
 
 _SOFTWARE = re.compile("llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
+ANISOTROPY = 8
 FETCHES_PER_DRAW = 1 << 27  # Windows resets a GPU that spends two seconds on one draw
 
 Area = tuple[int, int, int, int]  # left, top, right, bottom in texels; the last two are one past
@@ -134,7 +135,7 @@ class Device:
         minify = moderngl.LINEAR_MIPMAP_LINEAR if self.hardware else moderngl.LINEAR_MIPMAP_NEAREST
         texture.filter = minify, moderngl.LINEAR
         if self.hardware and self.context.max_anisotropy > 1:
-            texture.anisotropy = 8
+            texture.anisotropy = ANISOTROPY
 
     def _check_memory(self, texture: moderngl.Texture) -> None:
         if gl.OUT_OF_MEMORY in self.gl.errors():

@@ -1,5 +1,6 @@
 """The water's surface."""
 
+import math
 from typing import NamedTuple
 
 from pyglm import glm
@@ -9,6 +10,7 @@ from ..gpu.device import Device
 from .frame import Frame
 
 HOUR = 3600
+LEAST_HEIGHT = 1e-5  # of the eye above or below the surface, which from within would not show
 RIPPLE_REPEATS = 1 / 0.11, 2.7 / 0.11  # in the land's width, as in water.frag
 RIPPLE_DRIFT = (0.011, 0.007), (-0.009, 0.013)  # repeats a second
 
@@ -31,7 +33,8 @@ def time_values(frame: Frame) -> TimeValues:
 def draw(device: Device, frame: Frame) -> None:
     """A plane's depth is linear on screen, so one triangle reaches the horizon."""
     f, view = device.gl, frame.view
-    plane = glm.dvec4(0, 1, 0, view.eye[1] - frame.light.water_level)
+    above = view.eye[1] - frame.light.water_level
+    plane = glm.dvec4(0, 1, 0, math.copysign(max(abs(above), LEAST_HEIGHT), above))
     a, b, c, d = plane * view.inverse
     if abs(c) <= 1e-9 * max(abs(a), abs(b)):  # it is seen edge on
         return
