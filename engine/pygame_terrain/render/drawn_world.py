@@ -25,7 +25,7 @@ from .view import View
 ANCHOR_STEP = 1024  # cells; at least
 GROWTH_SECONDS = 0.7  # for a layer that has just come to spread over its whole radius
 SMOOTHING_SECONDS = 0.3  # of the focus's velocity
-FRAME_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.1, 0.0005, 0.05  # spent on streaming in each frame
+FRAME_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.2, 0.0005, 0.05  # spent on streaming in each frame
 READY_LEVELS = 4  # of a regenerated World, before it is swapped in
 NEVER = 1e30
 

@@ -27,6 +27,8 @@ class Streamer:
         self._behind: list[int] = []  # levels, in the order in which they get to catch up
         self._retry_at: dict[int, float] = {}
         self._has_failed = False
+        # The World at which edits last gave way to filters, or filters to edits.
+        self._turning_point, self._last_was_edit = world, False
 
     @property
     def height_range(self) -> Pair:
@@ -41,8 +43,11 @@ class Streamer:
         if old.seed != world.seed or earlier != world.steps[: len(earlier)]:
             self._tiles.by_level = [None] * len(self._tiles.by_level)
             self._fetch = self._filling = None
-        if old.steps != world.steps:
+        edited = world._edited_since(old) is not None
+        if not edited:
             self._retry_at, self._has_failed = {}, False
+        if edited != self._last_was_edit:
+            self._turning_point, self._last_was_edit = old, edited
 
     def reach_horizon(self, focus: Pair) -> None:
         """See that there is land to draw, however far the focus has jumped."""
@@ -66,7 +71,7 @@ class Streamer:
     def catch_up(self, radii: list[float], focus: Pair) -> Iterator[None]:
         """Bring the tiles up to the World as it is now. Each shows out to its one of `radii`.
 
-        An edit in plain sight is made before the first pause. Then comes a tile to each pause.
+        The finest, and edits in plain sight, come before the first pause. Then one tile to each.
         """
         for tile in list(self._tiles):
             level = tile.layer.level
@@ -74,9 +79,8 @@ class Streamer:
                 continue
             area = edited_area(tile, self.world)
             hidden = radii[level - 1] - (streaming.FADE_SAMPLES << level - 1) if level else 0
-            if area is not None and (
-                layers.is_empty(area) or _farthest(tile, area, focus) > hidden
-            ):
+            in_sight = area is not None and _farthest(tile, area, focus) > hidden
+            if level == 0 or in_sight or (area is not None and layers.is_empty(area)):
                 self._bring_up(tile)
             elif level not in self._behind:
                 self._behind.append(level)
@@ -137,7 +141,12 @@ class Streamer:
     def _bring_up(self, tile: Tile) -> None:
         if tile.shows is self.world:
             tile.tried, tile.held = self.world, tile.held._replace(stale=False)
-        elif (changed := self._tiles.catch_up(tile, self.world)) is not None:
+            return
+        changed = self._tiles.catch_up(tile, self.world)
+        if tile.held.stale and tile.shows is not self._turning_point:
+            legs = [self._tiles.catch_up(tile, each) for each in (self._turning_point, self.world)]
+            changed = tile.layer.window if any(legs) else None
+        if changed is not None:
             self._tiles.relight(tile, changed, self.sun, self.height_range)
 
     def _waits(self, level: int) -> bool:
