@@ -253,3 +253,55 @@ def test_an_end_right_beside_a_thin_wall_does_not_step_through_it():
     fence = [(50.5, -1, 0.02, 300)]
     for start in 50.45, 50.49, 50.3:
         assert flat(200, 200).find_path((start, 20), (190, 90), blocked=fence) is None
+
+
+@pytest.mark.parametrize("cell_size", [1, (2, 0.5)], ids=str)
+def test_leeway_lets_a_path_out_of_a_crater_and_into_a_house(cell_size):
+    land = flat(129, 129, cell_size=cell_size, origin=(-10, 5))
+    land = land.apply(pt.Raise(-9), brush=pt.Brush(10, 30, 5))
+    house, wall = (86, 26, 8, 8), (50, 0, 4, 50)
+    rules = {"height": (-1, 1), "blocked": [house, wall]}
+    for ends in ((10, 30), (90, 30)), ((90, 30), (10, 30)):
+        with pytest.raises(ValueError, match="leeway"):
+            land.find_path(*ends, **rules)
+        assert land.find_path(*ends, **rules, leeway=1) is None
+        path = land.find_path(*ends, **rules, leeway=5)
+        np.testing.assert_array_equal(path[[0, -1], ::2], ends)
+        assert length(path) == pytest.approx(math.hypot(40, 20) + 4 + math.hypot(36, 20), rel=0.02)
+
+
+def test_leeway_is_round_and_ends_where_it_says():
+    land = flat(65, 65)
+    z, x = np.indices((64, 64)) + 0.5
+    pond = np.hypot(x - 20, z - 20) < 10
+    assert land.find_path((20, 20), (60, 60), blocked=pond, leeway=8) is None
+    assert length(land.find_path((20, 20), (60, 60), blocked=pond, leeway=10)) < 57
+
+
+def test_max_length_refuses_only_longer_paths():
+    land, rules = flat(129, 129), {"blocked": [(60, 0, 4, 100)]}
+    shortest = 2 * math.hypot(20, 80) + 4
+    for limit in 0, 43, 44, 0.99 * shortest:
+        assert land.find_path((40, 20), (84, 20), **rules, max_length=limit) is None
+    path = land.find_path((40, 20), (84, 20), **rules, max_length=1.05 * shortest)
+    assert shortest <= length(path) <= 1.05 * shortest
+    assert length(land.find_path((3, 7), (33, 7), max_length=30)) == 30
+
+
+def test_max_length_bounds_the_land_that_is_searched():
+    farthest = []
+
+    def river(x, z):
+        farthest.append(np.abs(z).max())
+        return np.abs(x) < 3
+
+    world = pt.World(pt.Flatten(0))
+    assert world.find_path((-30, 0), (30, 0), blocked=river, max_length=100) is None
+    assert 40 <= max(farthest) <= 42
+
+
+@pytest.mark.parametrize("name", ["leeway", "max_length"])
+@pytest.mark.parametrize("value", [-1, math.nan, "far"])
+def test_a_bad_distance_is_named(name, value):
+    with pytest.raises((ValueError, TypeError), match=name):
+        flat(9, 9).find_path((1, 1), (5, 5), **{name: value})

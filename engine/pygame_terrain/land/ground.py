@@ -135,6 +135,8 @@ class Ground:
         max_slope: float = 35,
         height: Pair = (-math.inf, math.inf),
         blocked: Callable[[Doubles, Doubles], ArrayLike] | ArrayLike | None = None,
+        leeway: float = 0,
+        max_length: float = math.inf,
     ) -> Doubles | None:
         """(n, 3) points on the ground from `start` to `goal`, or None if there is no way.
 
@@ -142,8 +144,13 @@ class Ground:
         outside the (low, high) range of `height`, or `blocked`. That is a list of areas, a mask of
         the map's shape, or a function that flags arrays of x and z. On the map, the path is within
         5% of the shortest. On a World, it stays within 512 cells of the rectangle round its ends.
+
+        Within `leeway` of either end, any ground will do. A path longer than `max_length` counts
+        as no way, which bounds the time that a search can take.
         """
-        return finding.find_path(self._land, start, goal, max_slope, height, blocked)
+        return finding.find_path(
+            self._land, start, goal, max_slope, height, blocked, leeway, max_length
+        )
 
     def scatter(
         self,

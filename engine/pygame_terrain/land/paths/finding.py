@@ -21,30 +21,44 @@ FIRST_SHARE = 0.25  # of the distance between the ends
 
 
 def find_path(
-    land: Land, start: Any, goal: Any, max_slope: Any, height: Any, blocked: Any
+    land: Land,
+    start: Any,
+    goal: Any,
+    max_slope: Any,
+    height: Any,
+    blocked: Any,
+    leeway: Any,
+    max_length: Any,
 ) -> Doubles | None:
+    places = np.array([_place(land, "start", start), _place(land, "goal", goal)])
+    ends = (places - land.origin) / land.cell_size
     rules = Rules(
         land,
         checks.number("max_slope", max_slope, 0, 90),
         checks.span("height", height),
         None if blocked is None else obstacles(land, blocked),
+        checks.number("leeway", leeway, 0),
+        ends,
     )
-    places = np.array([_place(land, "start", start), _place(land, "goal", goal)])
-    ends = (places - land.origin) / land.cell_size
+    longest = checks.number("max_length", max_length, 0, math.inf)
     limits = _limits(land, ends)
-    faults = rules.faults(*places.T)
+    faults = {} if rules.leeway else rules.faults(*places.T)
     for fault, (at_start, _) in faults.items():
         if at_start:
             raise ValueError(
                 f"the start, {tuple(places[0].tolist())}, is on ground that is {fault}: start "
-                "somewhere else, or allow such ground"
+                "somewhere else, allow such ground, or give some leeway to walk out of it"
             )
-    if any(at_goal for _, at_goal in faults.values()):
+    if any(at_goal for _, at_goal in faults.values()) or math.dist(*places) > longest:
         return None
+    margin = _margin_of(longest, math.dist(*places)) / np.array(land.cell_size)
+    limits = _around(ends, margin + 1).clip(*limits)
     turns = _turns(rules, ends, limits) if (places[0] != places[1]).any() else np.empty((0, 2))
     if turns is None:
         return None
     x, z = np.vstack([places[0], land.origin + turns * land.cell_size, places[1]]).T
+    if np.hypot(np.diff(x), np.diff(z)).sum() > longest:
+        return None
     return np.stack([x, heights_at(land, x, z), z], axis=1)
 
 
@@ -101,8 +115,12 @@ def _turns(rules: Rules, ends: Doubles, limits: Doubles) -> Doubles | None:
         length = length_of(path, cell)
         if all(length <= GOOD_ENOUGH * _by_way_of(box[s, a], a, ends, cell) for s, a in exits):
             return np.asarray(path[1:-1] + box[0])
-        # All shorter paths lie in an ellipse, with the ends as its foci.
-        margin = max(1.5 * margin, math.sqrt(length**2 - length_of(ends, cell) ** 2) / 2)
+        margin = max(1.5 * margin, _margin_of(length, length_of(ends, cell)))
+
+
+def _margin_of(length: float, apart: float) -> float:
+    """How far a path of this length can stray: it lies in an ellipse, with the ends as its foci."""
+    return math.sqrt((length - apart) * (length + apart)) / 2
 
 
 def _by_way_of(line: float, axis: int, ends: Doubles, cell: Doubles) -> float:

@@ -43,6 +43,8 @@ class Rules:
     max_slope: float
     height: Pair
     obstacles: Obstacles | None
+    leeway: float  # how far from the ends the rules begin to hold
+    ends: Doubles  # in cells
 
     def faults(self, x: Doubles, z: Doubles) -> dict[str, Flags]:
         """The plain definition: which world points break each rule."""
@@ -70,6 +72,9 @@ class Walkable:
             _mark_open(rules, heights[rows.start : rows.stop + 1], inner[:, rows])
         if rules.obstacles:
             inner &= ~rules.obstacles.cells(window)
+        if rules.leeway:
+            for end in rules.ends:
+                inner |= _cells_near(end - window[:2], rules.leeway, window, land.cell_size)
         # From west to east, a row's triangles are lower, upper, lower and so on.
         pairs = self.open[UPPER].astype("<u2") << 8
         pairs |= self.open[LOWER]
@@ -110,6 +115,15 @@ class Walkable:
 
 def _place_in_row(u: float, v: float) -> int:
     return 2 * floor(u) + (u % 1 >= v % 1)
+
+
+def _cells_near(place: Doubles, distance: float, window: Window, cell_size: Pair) -> Flags:
+    """The cells that come within a distance, in world units, of a place."""
+    across, down = (
+        np.maximum(np.abs(np.arange(samples - 1) + 0.5 - at) - 0.5, 0) * cell
+        for samples, at, cell in zip(window[2:], place, cell_size, strict=True)
+    )
+    return np.asarray(across**2 <= distance**2 - down[:, None] ** 2)
 
 
 def _mark_open(rules: Rules, samples: Heights, result: Flags) -> None:
