@@ -153,6 +153,10 @@ def test_one_circle_has_the_shape_that_it_has_on_a_map():
     assert np.median(volumes) == pytest.approx(5 * 40**2 * (np.pi / 2 - 2 / np.pi), rel=0.02)
 
 
+def test_circles_of_every_size_at_once_cost_no_more_than_others():
+    assert pt.World(pt.Circles(99, 1, (1e-3, 1e9), "up")).get_height(0, 0) > 0
+
+
 def test_erosion_leaves_no_seam_and_carves_as_on_a_map():
     steps = pt.Noise(), pt.HydraulicErosion(12)
     land = pt.World(*steps, span=128).region((FAR, 0), 400).heights

@@ -131,7 +131,8 @@ class _Hills:
 
     def __init__(self, step: Circles, span: int, stream: str) -> None:
         self._step, self._span, self._stream = step, span, stream
-        spreads = np.linspace(0, 1, 1025)
+        # Finer and finer towards 0, where a wide range of diameters has most of its octaves.
+        spreads = np.union1d(np.linspace(0, 1, 1025), 2.0 ** -np.arange(64))
         radii = step._radii(spreads, span)
         self.largest = checks.number("diameter on a World", 2 * radii[-1], 0, MAX_BREADTH) / 2
         octaves = np.frexp(radii[:-1])[1] - 1
