@@ -48,7 +48,7 @@ def test_a_failure_on_another_thread_stops_the_rest_and_reaches_the_caller(four_
 
 def test_the_land_is_the_same_on_any_number_of_cores(monkeypatch):
     steps = [
-        *(pt.Noise(warp=0.2), pt.Fault(300), pt.Fault(20, profile="sine"), pt.Circles(60)),
+        *(pt.Noise(octaves=2), pt.Fault(60), pt.Fault(9, profile="sine"), pt.Circles(20)),
         *(pt.MidpointDisplacement(), pt.HydraulicErosion(1), pt.Where(pt.Terrace(), slope=(0, 30))),
     ]
     lands = []

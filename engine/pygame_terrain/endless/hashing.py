@@ -42,11 +42,6 @@ def uniform(state: Bits) -> Doubles:
     return (state >> np.uint64(11)).view(np.int64).astype(np.float64) * 2.0**-53
 
 
-def lattice(stream: str, left: int, top: int, width: int, depth: int) -> Bits:
-    """`bits` for a rectangle of places, `[z, x]`."""
-    return bits(stream, np.arange(top, top + depth)[:, None], np.arange(left, left + width))
-
-
 def leading(state: Bits, count: int) -> NDArray[np.int64]:
     """The first `count` bits, as whole numbers."""
     return (state >> np.uint64(64 - count)).view(np.int64)

@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from itertools import pairwise, product
 from typing import NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 
 class Region(NamedTuple):
     """Sample (i, j) of a `level` is sample `(i, j) * 2 ** level` of level 0, the true land."""
@@ -55,3 +58,8 @@ class Region(NamedTuple):
         )
         for (top, bottom), (left, right) in product(pairwise(zs), pairwise(xs)):
             yield Region(self.level, left, top, right - left, bottom - top)
+
+    def coordinates(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
+        """The x of each column, and the z of each row as a column, so that they broadcast."""
+        x = np.arange(self.left, self.right, dtype=np.int64)
+        return x, np.arange(self.top, self.bottom, dtype=np.int64)[:, None]

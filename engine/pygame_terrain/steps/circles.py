@@ -26,6 +26,7 @@ SMALLEST, SPREAD = 0.02, 0.25  # default radii, in sides: the least, and how muc
 BAND = 1 << 19  # samples of a map that one thread takes at a time
 
 DRAWN_OCTAVE = 3  # a World draws a hill at the level where its radius is 2 ** this, or up to twice
+VOLUME = np.pi / 2 - 2 / np.pi  # of a hill 1 high and 1 in radius
 FAR_RADII = 3  # to an octave, that the far view rounds radii to
 HILLS_TO_A_CELL = 16  # at least, of those that a World scatters its hills in
 
@@ -176,10 +177,8 @@ class _Hills:
         spreads = np.linspace(first, last, 2 * FAR_RADII + 1)[1::2]
         radii = self._step._radii(spreads, self._span)
         if octave < region.level:  # they fall between the samples, and leave only their mean
-            heights = self._step._amounts(
-                np.full(FAR_RADII, self._step.iterations // 2), radii, self._span
-            )
-            volumes = heights * radii**2 * (np.pi / 2 - 2 / np.pi)
+            middle = np.full(FAR_RADII, self._step.iterations // 2)
+            volumes = self._step._amounts(middle, radii, self._span) * radii**2 * VOLUME
             raised = 2 * RAISED[self._step.direction] - 1
             return float(raised * np.mean(volumes * self._density(octave, radii)))
         radii, reach = radii / 2**region.level, self._reach(octave, region.level)
@@ -202,11 +201,10 @@ class _Hills:
         return math.ceil(radius / (1 << level))
 
     def _density(self, octave: int, radius: NDArray[Any]) -> NDArray[Any]:
-        """Hills to a sample, were all the octave's of this radius. A map's spill over its rim."""
+        """An octave's hills to a sample, at one radius: a map scatters them that far past it."""
         first, last = self._octaves[octave]
-        return np.asarray(
-            self._step.iterations * float(last - first) / (self._span + 2 * radius) ** 2
-        )
+        count = self._step.iterations * float(last - first)
+        return np.asarray(count / (self._span + 2 * radius) ** 2)
 
     def _scattered(self, octave: int, region: Region) -> Iterator[list[NDArray[Any]]]:
         """Batches of (x, z, radius, amount) for the hills centred in a region, in its samples."""
@@ -219,17 +217,16 @@ class _Hills:
             at << region.level for at in (region.left, region.top, region.right, region.bottom)
         )
         columns, rows = (
-            np.arange(a // cell, (b - 1) // cell + 1) for a, b in ((left, right), (top, bottom))
+            np.arange(a // cell, (b - 1) // cell + 1, dtype=np.int64)
+            for a, b in ((left, right), (top, bottom))
         )
         scale = 2.0**-region.level
         for part in strips(len(rows), len(columns) * count, samples=1 << 15):
             row, column = rows[part, None, None], columns[:, None]
             bits = hashing.bits(self._stream, octave, row, column, np.arange(count))
             across, down = hashing.halves(bits)
-            x, z = (
-                (across * cell + (column * cell - left)) * scale,
-                (down * cell + (row * cell - top)) * scale,
-            )
+            x = (across * cell + (column * cell - left)) * scale
+            z = (down * cell + (row * cell - top)) * scale
             spread, luck = hashing.halves(hashing.branch(bits, 1))
             radii = step._radii(first + spread * (last - first), self._span)
             luck *= count / cell**2 / self._density(octave, radii)

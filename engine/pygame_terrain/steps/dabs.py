@@ -31,8 +31,8 @@ def tiles(land: Layer, steps: Branch, brush: Brush, progress: Progress) -> dict[
     result: dict[Place, Heights] = {}
 
     def blend(piece: Region, report: Progress) -> None:
-        x, z = np.arange(piece.left, piece.right), np.arange(piece.top, piece.bottom)
-        weights = brush._weights(x * across, z[:, None] * down)
+        x, z = piece.coordinates()
+        weights = brush._weights(x * across, z * down)
         if weights.any():
             around = piece.padded(steps.reach(0))
             heights = land.read(around, report)

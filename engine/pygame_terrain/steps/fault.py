@@ -26,7 +26,7 @@ RELIEF = {"step": 0.02, "sine": 0.055, "cosine": 0.04}  # that the defaults add 
 WAVES_ACROSS = 40  # the side, in default wave sizes
 
 LEAST_PITCH = 16  # samples between a World's fault maps
-EAST, SOUTH = np.array([[0], [1], [0], [1]]), np.array([[0], [0], [1], [1]])  # a square's corners
+SOUTH, EAST = np.divmod(np.arange(4, dtype=np.int64)[:, None], 2)  # for each corner of a square
 NUDGE = 2.0**-25  # of a turn, which keeps every line off the axes
 SAMPLES_TO_A_WAVE = 4  # with as many, a World enlarges soft faults from a coarser level
 FAR_PITCH = 32  # samples: maps this close together are only seen from afar
@@ -168,10 +168,8 @@ class _FaultMaps:
         passing = (~near * self._profile(middle * spacing) - means) * self._amounts
         levels = passing.sum(axis=1).astype(np.float32).reshape(2, 2, 1)
         corners, number = near.nonzero()
-        lines, amounts = (
-            np.stack([nx[near], nz[near], constant[near]], axis=1),
-            self._amounts[number],
-        )
+        lines = np.stack([nx[near], nz[near], constant[near]], axis=1)
+        amounts = self._amounts[number]
         across, down = (
             _fade(np.arange(first, first + count) / pitch - EAST[:2]).astype(np.float32)
             for first, count in ((left, part.width), (top, part.depth))
@@ -179,15 +177,11 @@ class _FaultMaps:
         if self._step.profile == "step":
             pairs = scarps.faded_steps(lines, amounts, corners, across, part.depth, progress)
         else:
-            pairs, ridge = (
-                np.zeros((part.depth, 2, part.width), np.float32),
-                self._step.profile == "cosine",
-            )
+            pairs = np.zeros((part.depth, 2, part.width), np.float32)
+            phases, ridge = lines * (spacing / self._wave), self._step.profile == "cosine"
             for corner in range(4):
                 one, own = np.zeros(part.shape, np.float32), corners == corner
-                scarps.add_waves(
-                    one, lines[own] * (spacing / self._wave), amounts[own], ridge, progress
-                )
+                scarps.add_waves(one, phases[own], amounts[own], ridge, progress)
                 pairs[:, corner // 2] += one * across[corner % 2]
         pairs += (levels * across).sum(axis=1)
         return np.asarray(pairs[:, 0] * down[0, :, None] + pairs[:, 1] * down[1, :, None])
@@ -201,24 +195,25 @@ class _FaultMaps:
         pitch, kinds = first.width, 4**FAR_BITS
         key = self._step.profile, self._wave, self._pitch, pitch
         matrix = CACHE.get(key, lambda: self._kinds(pitch), progress)
-        rows, columns = np.mgrid[
-            first.top // pitch : last.top // pitch + 2, first.left // pitch : last.left // pitch + 2
-        ]
+        across, down = (last.left - first.left) // pitch + 2, (last.top - first.top) // pitch + 2
+        centres = Region(0, first.left // pitch, first.top // pitch, across, down)
+        columns, rows = (
+            each.reshape(-1, 1) for each in np.broadcast_arrays(*centres.coordinates())
+        )
         maps = np.empty((rows.size, 4 * pitch**2), np.float32)
         for batch in strips(len(maps), max(len(self._amounts), kinds), samples=1 << 17):
             progress(batch.start / len(maps))
-            bits = self._bits(lattice, columns.reshape(-1, 1)[batch], rows.reshape(-1, 1)[batch])
-            offset = bits.view(np.int64) >> hashing.HALF - FAR_BITS & 2**FAR_BITS - 1
-            slots = hashing.leading(bits, FAR_BITS + 1) << FAR_BITS | offset
+            bits = self._bits(lattice, columns[batch], rows[batch])
+            offset = (bits.view(np.int64) >> (hashing.HALF - FAR_BITS)) & (2**FAR_BITS - 1)
+            slots = (hashing.leading(bits, FAR_BITS + 1) << FAR_BITS) | offset
             slots += np.arange(len(slots))[:, None] * (2 * kinds)
-            counts = np.bincount(
-                slots.ravel(), np.tile(self._amounts, len(slots)), len(slots) * 2 * kinds
-            )
+            amounts = np.tile(self._amounts, len(slots))
+            counts = np.bincount(slots.ravel(), amounts, len(slots) * 2 * kinds)
             both = counts.astype(np.float32).reshape(len(slots), 2, 2**FAR_BITS, -1)
             # Half a turn on, a line at the opposite offset is the same line, facing back.
             back = both[:, 1, :, ::-1] * np.float32(1 if self._step.profile == "cosine" else -1)
             maps[batch] = (both[:, 0] + back).reshape(-1, kinds) @ matrix
-        quarters = maps.reshape(*rows.shape, 2, pitch, 2, pitch)
+        quarters = maps.reshape(down, across, 2, pitch, 2, pitch)
         squares = quarters[:-1, :-1, 1, :, 1] + quarters[:-1, 1:, 1, :, 0]
         squares += quarters[1:, :-1, 0, :, 1] + quarters[1:, 1:, 0, :, 0]
         return squares.swapaxes(1, 2).reshape(len(squares) * pitch, -1)
@@ -233,10 +228,8 @@ class _FaultMaps:
         offsets = ((np.arange(count)[:, None, None] + 0.5) * 2 / count - 1) * self._pitch
         at = np.arange(-pitch, pitch) / pitch
         along = (np.cos(angles) * at + np.sin(angles) * at[:, None]) * self._pitch
-        index = np.rint(along / tick).astype(np.intp) - np.rint(offsets / tick + ticks[0]).astype(
-            np.intp
-        )
-        matrix: Heights = blurred.astype(np.float32)[index]
+        first = np.rint(offsets / tick + ticks[0]).astype(np.intp)
+        matrix: Heights = blurred.astype(np.float32)[np.rint(along / tick).astype(np.intp) - first]
         matrix -= self._means(offsets).astype(np.float32)
         matrix *= np.outer(_fade(at), _fade(at)).astype(np.float32)
         return matrix.reshape(count * count, -1)

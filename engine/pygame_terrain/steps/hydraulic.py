@@ -9,6 +9,7 @@ from dataclasses import KW_ONLY, dataclass
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import checks, parallel
 from ..arrays import resample, smoothstep, strips
@@ -126,9 +127,10 @@ class _Windows:
     def _blended(self, region: Region, progress: Progress) -> Heights:
         """The change and the water, of shape (2, depth, width)."""
         grid = self._levels.index(region.level)
-        # Small windows on the grids with the most rounds, so that the first land comes sooner.
-        stride = WINDOW_STRIDE // 2 if grid < len(FIRST_ROUNDS) else WINDOW_STRIDE
-        squares = region.padded(WINDOW_BLEND // 2).blocks(stride, stride // 2)
+        # The first grid has the most rounds, and the reference area needs just one small window.
+        # The second's are placed so that four of them need nine of those, and not sixteen.
+        stride = WINDOW_STRIDE if grid else WINDOW_STRIDE // 2
+        squares = region.padded(WINDOW_BLEND // 2).blocks(stride, 0 if grid == 1 else stride // 2)
         kept = [square.padded(WINDOW_BLEND // 2) for square in squares]
         parts: dict[Region, Heights] = {}
 
@@ -156,13 +158,7 @@ class _Windows:
         if grid:
             coarse = self._blended(parent(window), share(progress, 1, 4))
             change, water = (doubled(each, window) for each in coarse)
-        framed = hashing.lattice(
-            f"{self._stream}/{level}", window.left, window.top, window.width + 2, window.depth
-        )
-        luck = framed.astype("<u8").view(np.uint8).reshape(-1, len(RING))[:-2].T
-        preferences = (PREFERENCE[0] + luck * np.float32(PREFERENCE[1] / 256)).astype(
-            np.uint8, order="C"
-        )
+        preferences = self._preferences(window)
         land = np.asarray((heights + change - low) / relief, np.float32)
         side, softness = (below.span >> level) + 1, self._step._softness(grid)
         rivers = Rivers(land, 2 * water.clip(0), below.cell_size, preferences, side, softness)
@@ -172,3 +168,13 @@ class _Windows:
         fade = smoothstep(inward / WINDOW_BLEND).astype(np.float32)
         result = np.stack([change + (worn - land) * relief, water])[:, *kept.within(window)]
         return np.asarray(result * np.outer(fade, fade))
+
+    def _preferences(self, window: Region) -> NDArray[np.uint8]:
+        """As `Rivers` takes them. Each of a place's eight bytes serves one way out."""
+        x, z = window._replace(width=window.width + 2).coordinates()
+        bits = hashing.bits(f"{self._stream}/{window.level}", z, x)
+        luck = (
+            bits.astype("<u8").view(np.uint8).reshape(-1, len(RING))[: inner_length(window.shape)]
+        )
+        weights = PREFERENCE[0] + luck.T * np.float32(PREFERENCE[1] / 256)
+        return weights.astype(np.uint8, order="C")

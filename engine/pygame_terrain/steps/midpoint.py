@@ -64,8 +64,8 @@ class MidpointDisplacement:
 
         def make(region: Region, progress: Progress) -> Heights:
             level, stride = min(region.level, coarsest), 1 << max(region.level - coarsest, 0)
-            x, z = np.arange(region.left, region.right), np.arange(region.top, region.bottom)
-            bits = hashing.bits(stream, level, z[:, None] * stride, x * stride)
+            x, z = region.coordinates()
+            bits = hashing.bits(stream, level, z * stride, x * stride)
             heights = np.array((2 * hashing.uniform(bits) - 1) * amounts[level], np.float32)
             if level < coarsest:
                 above = parent(region).padded(MARGIN // 2)

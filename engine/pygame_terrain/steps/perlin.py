@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Heights
+from ..endless.region import Region
 
 LONG_RUN = 16  # samples in a row in one cell: from there on, repeating beats looking up
 
@@ -47,7 +48,7 @@ def _corners(
     if width * depth > 4 * column.size:
         columns, rows = column.astype(np.int64), row.astype(np.int64)
         return lambda du, dv: gradients(columns + du, rows + dv)
-    gx, gz = gradients(np.arange(left, left + width), np.arange(top, top + depth)[:, None])
+    gx, gz = gradients(*Region(0, left, top, width, depth).coordinates())
     row -= top
     row *= width
     column -= left
