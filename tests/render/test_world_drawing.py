@@ -8,7 +8,7 @@ import pytest
 from scipy import ndimage
 
 import pygame_terrain as pt
-from pygame_terrain.render import streaming
+from pygame_terrain.render.streaming import windows
 from seeing import BARE, looking_down, seen, world_points
 from support import python, until
 
@@ -88,7 +88,7 @@ def test_nothing_jitters_or_jumps_as_the_anchor_moves_far_from_the_origin(on_gpu
 def test_brushes_filters_and_undo_show_in_the_next_frame_with_no_fetch(on_gpu, monkeypatch):
     terrain, camera = on_gpu(WORLD, **BARE), over(WORLD, 245, 265)
     terrain.wait(camera)
-    monkeypatch.setattr("pygame_terrain.render.streamer.Fetch", None)
+    monkeypatch.setattr("pygame_terrain.render.streaming.streamer.Fetch", None)
     for change in (
         lambda: terrain.apply(pt.Raise(3), brush=pt.Brush(256, 256, 6)),
         lambda: terrain.apply(pt.Box(passes=6)),
@@ -130,7 +130,7 @@ class Cursed:
 
 
 def test_a_failure_in_the_background_is_raised_once_and_the_land_stays(on_gpu, monkeypatch):
-    monkeypatch.setattr("pygame_terrain.render.streamer.RETRY_SECONDS", 0.01)
+    monkeypatch.setattr("pygame_terrain.render.streaming.streamer.RETRY_SECONDS", 0.01)
     world = WORLD.apply(step := Cursed())
     terrain, camera, errors = on_gpu(world, **BARE), over(world, 150, 0), []
     terrain.wait(over(world, 0, 0))
@@ -188,7 +188,7 @@ print(any("streaming" in thread.name for thread in threading.enumerate()))
 @pytest.mark.parametrize("span", [1, 64, 1000, 1024, 1 << 20])
 @pytest.mark.parametrize("side", [512, 768, 1024])
 def test_a_window_that_was_asked_for_is_not_asked_for_again(span, side):
-    levels, random = streaming.Levels(span, side), np.random.default_rng(0)
+    levels, random = windows.Levels(span, side), np.random.default_rng(0)
     for _ in range(50):
         focus, velocity = (
             random.uniform(-1e6, 1e6, 2),
@@ -198,6 +198,6 @@ def test_a_window_that_was_asked_for_is_not_asked_for_again(span, side):
         for _ in range(2 * len(held)):
             for window in levels.wanted(held, focus, velocity)[:1]:
                 assert window.side < side
-                held[window.level] = streaming.Held(window, 0, False)
+                held[window.level] = windows.Held(window, 0, False)
         assert levels.wanted(held, focus, velocity) == []
         assert held[-1].room(focus) * 2**levels.top >= levels.horizon

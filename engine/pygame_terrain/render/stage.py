@@ -14,11 +14,11 @@ from .atmosphere import shadow_sun
 from .camera import Camera
 from .drawn_land import DrawnLand
 from .drawn_map import DrawnMap
-from .drawn_world import DrawnWorld
 from .look import Look
 from .props.table import Table
 from .quality import Quality
 from .renderer import Renderer
+from .streaming.drawn_world import DrawnWorld
 from .target import Canvas, Destination
 from .view import View
 

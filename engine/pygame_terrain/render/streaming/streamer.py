@@ -4,13 +4,13 @@ import time
 from collections.abc import Iterator
 from concurrent import futures
 
-from ..checks import Pair
-from ..land.world import World
-from . import layers, streaming
+from ...checks import Pair
+from ...land.world import World
+from .. import layers
+from ..layers import Sun
 from .fetching import Fetch, Fetched, fetch
-from .layers import Sun
-from .streaming import Levels, Window
 from .tiles import Tile, Tiles, edited_area
+from .windows import FADE_SAMPLES, Levels, Window
 
 NEAR_HORIZON = 0.6  # with less of the way to it covered, the coarsest level is made on the spot
 RETRY_SECONDS = 2.0
@@ -78,7 +78,7 @@ class Streamer:
             if tile.tried is self.world:
                 continue
             area = edited_area(tile, self.world)
-            hidden = radii[level - 1] - (streaming.FADE_SAMPLES << level - 1) if level else 0
+            hidden = radii[level - 1] - (FADE_SAMPLES << level - 1) if level else 0
             in_sight = area is not None and _farthest(tile, area, focus) > hidden
             if level == 0 or in_sight or (area is not None and layers.is_empty(area)):
                 self._bring_up(tile)

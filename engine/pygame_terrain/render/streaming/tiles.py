@@ -6,17 +6,17 @@ from collections.abc import Generator, Iterator
 import moderngl
 import numpy as np
 
-from ..checks import Heights, Pair
-from ..gpu import filters
-from ..gpu.device import Area, Device, bands, texels
-from ..land.world import World
-from . import layers, pacing
-from .drawn_land import Relit
+from ...checks import Heights, Pair
+from ...gpu import filters
+from ...gpu.device import Area, Device, bands, texels
+from ...land.world import World
+from .. import layers, pacing
+from ..drawn_land import Relit
+from ..layers import Layer, Sun
+from ..lightmaps import Lightmaps
+from ..shadows import Shadows
 from .fetching import Fetched
-from .layers import Layer, Sun
-from .lightmaps import Lightmaps
-from .shadows import Shadows
-from .streaming import Held, Levels
+from .windows import Held, Levels
 
 COLUMNS = 4
 MIPMAPS, SHADOW_STRIDE = 3, 2

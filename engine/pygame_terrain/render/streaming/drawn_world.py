@@ -8,19 +8,19 @@ from itertools import chain
 import moderngl
 import numpy as np
 
-from ..checks import Doubles, Pair
-from ..gpu.device import Device
-from ..land.endless_grid import EndlessGrid
-from ..land.grid import Grid
-from ..land.world import World
-from .drawn_land import MAX_LAYERS, DrawnLand, Relit, StreamValues
-from .layers import Sun
-from .level_of_detail import PatchArray, Quadtree
-from .quality import Quality
+from ...checks import Doubles, Pair
+from ...gpu.device import Device
+from ...land.endless_grid import EndlessGrid
+from ...land.grid import Grid
+from ...land.world import World
+from ..drawn_land import MAX_LAYERS, DrawnLand, Relit, StreamValues
+from ..layers import Sun
+from ..level_of_detail import PatchArray, Quadtree
+from ..quality import Quality
+from ..view import View
 from .streamer import Streamer
-from .streaming import FADE_SAMPLES, Levels
 from .tiles import Tiles
-from .view import View
+from .windows import FADE_SAMPLES, Levels
 
 ANCHOR_STEP = 1024  # cells; at least
 GROWTH_SECONDS = 0.7  # for a layer that has just come to spread over its whole radius

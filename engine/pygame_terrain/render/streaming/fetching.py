@@ -7,9 +7,9 @@ import weakref
 from concurrent.futures import CancelledError, Future
 from typing import NamedTuple
 
-from ..checks import Heights, Pair, Progress
-from ..land.world import World
-from .streaming import Window
+from ...checks import Heights, Pair, Progress
+from ...land.world import World
+from .windows import Window
 
 EXIT_SECONDS = 0.5
 _running: dict[threading.Thread, threading.Event] = {}

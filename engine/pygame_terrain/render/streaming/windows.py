@@ -8,8 +8,8 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ..checks import Pair
-from .drawn_land import MAX_LAYERS
+from ...checks import Pair
+from ..drawn_land import MAX_LAYERS
 
 HORIZON_SPANS = 8
 HORIZON_SAMPLES = 128  # at most, of the coarsest level
