@@ -77,18 +77,20 @@ class PaintTextures:
         self._device = device
         self._near = PageAtlas(device, PAGE, 32, 0)
         self._far = PageAtlas(device, PAGE_CELLS, 64, FAR_MIPMAPS)
-        self._table: moderngl.Texture | None = None
         self._slots = np.zeros((TABLE_SIDE, TABLE_SIDE, 4), np.uint8)
+        self._table = device.texture((TABLE_SIDE, TABLE_SIDE), 4, "f1", self._slots)
         self._paint: Paint | None = None
         self._version = 0
         self._corner = self._middle = (0, 0)  # pages: the table's first, and the camera's
         self._styled_for: object = None
         self.values = PaintValues()
-        self.define = 0  # PAINTED: 1 if there is paint, and 2 if some has a texture
+        # PAINTED is 1 for paint, and 2 if some has a texture. A GPU hardly feels the first, and is
+        # spared a compile in the middle of the game.
+        self.define = self._least_define = int(device.hardware)
 
     @property
     def textures(self) -> dict[str, moderngl.Texture | None]:
-        near, far = self._near.texture, self._far.texture
+        near, far = self._near.texture or self._table, self._far.texture or self._table
         return {"paint_pages": self._table, "paint_texels": near, "paint_colors": far}
 
     def prepare(self, frame: Frame, textured: Sequence[Material]) -> list[Relit]:
@@ -101,7 +103,7 @@ class PaintTextures:
         anchor = land.anchor_sample[0] // PAGE_CELLS, land.anchor_sample[1] // PAGE_CELLS
         offset = TABLE_SIDE // 2 * land.endless
         corner = anchor[0] - offset, anchor[1] - offset
-        x, _, z = frame.view.focus(sum(frame.tree.height_range) / 2)
+        x, _, z = frame.view.focus(land.focus_height(frame.view))
         middle = (
             anchor[0] + int((x - frame.anchor[0]) / land.cell_size[0] // PAGE_CELLS),
             anchor[1] + int((z - frame.anchor[1]) / land.cell_size[1] // PAGE_CELLS),
@@ -117,7 +119,7 @@ class PaintTextures:
             self._middle = middle
             changed = self._send(paint, changed, corner)
         self._paint, self._version = paint, paint.version if paint is not None else 0
-        self.define = 0 if not self._far.slots else self._kind
+        self.define = self._kind if self._far.slots else self._least_define
         sides = [(PAGE_CELLS * x, PAGE_CELLS * z) for x, z in changed]
         return [Relit((x, z, x + PAGE_CELLS, z + PAGE_CELLS), None) for x, z in sides]
 
@@ -170,7 +172,6 @@ class PaintTextures:
                     self._slots[rows, columns, channel : channel + 2] = np.add(
                         list(atlas.slots.values()), 1
                     )
-            self._table = self._table or self._device.texture((TABLE_SIDE, TABLE_SIDE), 4, "f1")
             self._table.write(self._slots)
             self._corner = corner
         return changed | far
