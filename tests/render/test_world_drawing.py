@@ -62,6 +62,15 @@ def test_a_world_looks_like_a_map_of_its_region(on_gpu):
     assert np.abs(endless - finite).mean() < 4
 
 
+def test_an_isometric_view_has_its_detail_where_it_meets_the_land(on_gpu):
+    world = WORLD.apply(pt.Raise(300), brush=pt.Brush(0, 0, 120, hardness=0.5))
+    terrain = on_gpu(world, **BARE)
+    camera = pt.OrbitCamera((0, world.get_height(0, 0), 0), distance=20, orthographic=True)
+    terrain.wait(camera)
+    (x, y, z), _ = world_points(terrain, camera, (160, 90))
+    assert np.percentile(np.abs(y - world.get_height(x, z)), 95) < 0.02
+
+
 def test_a_far_mountain_shades_the_land_beyond_the_finest_window(on_gpu):
     look = {"sun_azimuth": 270, "sun_elevation": 10, "ambient": 0, "palette": GREY}
     terrain, camera = on_gpu(pt.World(span=128), **BARE, **look), looking_down((0, 0), 20)

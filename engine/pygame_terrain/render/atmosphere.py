@@ -17,6 +17,7 @@ HAZE = 0.26  # optical depth across the land's width
 UNDER_WATER_HAZE = 14
 UNDER_WATER_LIGHT = 0.25, 0.6, 0.7  # the share that gets there
 CLEAR_APPROACH = 0.8  # of the way to the land has no haze, so a map from afar is not washed out
+THINNING = 1.0
 NO_WATER = -1e30
 
 
@@ -50,7 +51,7 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
         sun_direction=day.sun_direction,
         sun_glow=1,
         sunlight=day.sunlight,
-        haze_density=look.haze * HAZE / land.width,
+        haze_density=look.haze * HAZE / _haze_length(land, view),
         skylight=day.skylight,
         cloud_cover=look.clouds,
         zenith_color=day.zenith,
@@ -73,6 +74,13 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
     )
 
 
+def _haze_length(land: DrawnLand, view: View) -> float:
+    """Air thins with height, so from far above a World the eye sees farther."""
+    if not (land.endless and view.perspective):
+        return land.width
+    return land.width + THINNING * max(view.eye[1] - land.height_range[1], 0)
+
+
 def is_below(view: View, height: float) -> bool:
     """Whether a level plane is seen from below. An orthographic view has only its direction."""
     if view.perspective or abs(view.forward[1]) < 1e-6 or height == NO_WATER:
@@ -93,7 +101,7 @@ def haze_start(land: DrawnLand, view: View) -> float:
     if view.perspective:
         return CLEAR_APPROACH * math.hypot(*away)
     # The eye could be anywhere behind the picture, so it starts a little before the middle of that.
-    middle = view.focus((low + high) / 2)
+    middle = view.focus(land.focus_height(view))
     if middle is view.eye and not land.endless:
         middle = west + across / 2, middle[1], north + down / 2
     depth = sum((a - b) * c for a, b, c in zip(middle, view.eye, view.forward, strict=True))

@@ -84,6 +84,10 @@ class DrawnLand(ABC):
     def floor(self) -> float:
         return self.height_range[0] - FLOOR * self.width
 
+    def focus_height(self, view: View) -> float:
+        """For `View.focus`: about the height of the land in the middle of the picture."""
+        return sum(self.height_range) / 2
+
     @abstractmethod
     def take_relit(self) -> list[Relit]:
         """Where the lighting has changed since the last call."""

@@ -70,6 +70,13 @@ class DrawnWorld(DrawnLand):
     def width(self) -> float:
         return self.world.span * max(self.world.cell_size)
 
+    def focus_height(self, view: View) -> float:
+        if view.perspective:
+            return view.eye[1]
+        if (top := self._tiles.by_level[-1]) is None:
+            return sum(self.world.height_range) / 2
+        return top.height_along(view)
+
     def fits(self, world: World) -> bool:
         """Whether `show` can take it."""
         return (world.span, world.cell_size) == (self.world.span, self.world.cell_size)
@@ -123,8 +130,9 @@ class DrawnWorld(DrawnLand):
         self._settle(focus, math.inf if is_first else elapsed / GROWTH_SECONDS, resweep=False)
 
     def wait(self, view: View, sun: Sun | None) -> None:
-        focus = self._focus = self._focus_of(view)
         self._velocity, self._streamer.sun = (0.0, 0.0), sun
+        self._streamer.reach_horizon(self._focus_of(view))  # which an orthographic focus needs
+        focus = self._focus = self._focus_of(view)
         self._streamer.finish(focus)
         self._settle(focus, math.inf, resweep=True)
 
@@ -142,7 +150,7 @@ class DrawnWorld(DrawnLand):
         self._device.free(self._tiles.heights)
 
     def _focus_of(self, view: View) -> Pair:
-        x, _, z = view.focus(0 if view.perspective else sum(self.world.height_range) / 2)
+        x, _, z = view.focus(self.focus_height(view))
         self.ground.check(x, z)
         return x / self.cell_size[0], z / self.cell_size[1]
 
@@ -176,7 +184,7 @@ class DrawnWorld(DrawnLand):
             radius = self._radii[level] = max(min(room * size, limit), 0)
             if level < levels.top:
                 radius = self._radii[level] = min(radius, grown)
-                starts[level] = radius - FADE_SAMPLES * size
+                starts[level] = radius - FADE_SAMPLES * size if radius else -NEVER
             limit = math.inf if radius >= levels.horizon else radius
             if tile is not None and room >= 0:
                 across, down = tile.layer.offset

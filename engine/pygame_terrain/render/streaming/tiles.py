@@ -9,16 +9,20 @@ import numpy as np
 from ...checks import Heights, Pair
 from ...gpu import filters
 from ...gpu.device import Area, Device, bands, texels
+from ...land.grid import Grid
+from ...land.triangles import heights_at
 from ...land.world import World
 from .. import layers, pacing
 from ..drawn_land import Relit
 from ..layers import Layer, Sun
 from ..lightmaps import Lightmaps
 from ..shadows import Shadows
+from ..view import View
 from .fetching import Fetched
 from .windows import Held, Levels
 
 COLUMNS = 4
+MARCH_STEPS = 32
 MIPMAPS, SHADOW_STRIDE = 3, 2
 UPLOAD = 1 << 18  # samples sent at a time
 LARGEST_EDIT = 256**2  # samples; a larger one is fetched in the background
@@ -31,6 +35,16 @@ class Tile:
         self.height_range = fetched.height_range
         self.held = Held(fetched.window, spoiled=0, stale=False)
         self.tried: World | None = None  # the last World that it was brought up to, if it could be
+
+    def height_along(self, view: View) -> float:
+        """About the height at which the middle of an orthographic view first meets this land."""
+        (low, high), window = self.height_range, self.fetched.window
+        heights = np.linspace(high, low, MARCH_STEPS)
+        ends = np.array([view.focus(high), view.focus(low)])[:, ::2] / self.layer.spacing
+        ray = np.linspace(*(ends - (window.left, window.top)), MARCH_STEPS).clip(0, window.side - 1)
+        grid = Grid(self.fetched.samples, (1.0, 1.0), (0.0, 0.0))
+        below = np.maximum.accumulate(heights_at(grid, ray[:, 0], ray[:, 1]) - heights)
+        return float(np.interp(0, below, heights))
 
 
 class Tiles:
