@@ -20,7 +20,13 @@ FILTERS: dict[str, Any] = {
 QUALITIES = "auto", "low", "medium", "high"
 # For each command: what it does, then examples.
 COMMANDS = {
-    "demo": ("fly over land, and smooth and sculpt it", "", "island --seed 3", "map.png"),
+    "demo": (
+        "fly over land, and smooth, sculpt and paint it",
+        "",
+        "island --seed 3",
+        "continents --endless",
+        "map.png",
+    ),
     "generate": (
         "make land from a preset or a recipe",
         "alpine alps.png --size 1025 --seed 7",
@@ -65,8 +71,9 @@ def parser() -> ArgumentParser:
         add(name, help=about, **_help(about, name)) for name, (about, *_) in COMMANDS.items()
     )
     made = f"a .toml recipe, or a preset: {', '.join(pt.Recipe.presets())}"
-    demo.add_argument("source", nargs="?", type=_path, metavar="HEIGHTMAP", help=f"a file, {made}")
-    render.add_argument("source", type=_path, metavar="HEIGHTMAP", help=f"a file, {made}")
+    shown = f"a heightmap, a World's or a level's .npz, {made}"
+    demo.add_argument("source", nargs="?", type=_path, metavar="LAND", help=shown)
+    render.add_argument("source", type=_path, metavar="LAND", help=shown)
     generate.add_argument("source", type=_path, metavar="RECIPE", help=made)
     bake.add_argument("source", type=_path, metavar="WORLD", help=f"a World's .npz, {made}")
     bake.add_argument("output", type=_path, metavar="FOLDER", help="run it again to resume")
@@ -89,6 +96,8 @@ def parser() -> ArgumentParser:
         command.add_argument(
             "--resolution", type=_pair(_count), default=(1280, 720), metavar="WxH", help="in pixels"
         )
+    demo.add_argument("--endless", action="store_true", help="make a World instead of a map")
+    demo.add_argument("--no-foliage", dest="foliage", action="store_false", help="start bare")
     demo.add_argument("--frames", type=_count, metavar="N", help="quit after this many")
     demo.add_argument("--screenshot", type=_path, metavar="FILE", help="save the last frame")
     info.add_argument("--json", action="store_true", help="print one JSON object")

@@ -26,6 +26,6 @@ def save(surface: pygame.Surface, path: Path) -> None:
         image.save(file, Image.registered_extensions()[path.suffix.lower()], quality=92)
 
 
-def unused(stem: str) -> Path:
-    """A numbered PNG in the current folder that is not there yet."""
-    return next(path for n in count(1) if not (path := Path(f"{stem}-{n}.png")).exists())
+def unused(stem: str, suffix: str = ".png") -> Path:
+    """A numbered file in the current folder that is not there yet."""
+    return next(path for n in count(1) if not (path := Path(f"{stem}-{n}{suffix}")).exists())

@@ -1,1 +1,1 @@
-"""The demo: fly, smooth, sculpt and regenerate."""
+"""The demo: fly, smooth, sculpt, paint and regenerate."""

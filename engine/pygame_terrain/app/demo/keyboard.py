@@ -15,11 +15,11 @@ _BY_PLACE = {
 
 
 def meant(event: pygame.event.Event, known: Container[int]) -> int | None:
-    """The key itself, or else the sign that it types, or else the key at that place.
+    """The sign that it types, or else the key itself, or else the key at that place.
 
     A French minus is on the 6 key, and a Russian keyboard has no S at all.
     """
-    guesses = [event.key, *map(ord, getattr(event, "unicode", ""))]
+    guesses = [*map(ord, getattr(event, "unicode", "")), event.key]
     if event.key not in _LETTERS:
         guesses.append(_BY_PLACE.get(getattr(event, "scancode", 0)))
     return next((key for key in guesses if key in known), None)

@@ -1,7 +1,6 @@
-"""The generators and filters that the demo's keys go through."""
+"""The generators that the demo's keys go through."""
 
 from collections.abc import Callable, Iterable
-from functools import partial
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -23,25 +22,19 @@ GENERATORS: dict[str, Callable[[Any], list[pt.Step]]] = {
     "ridged noise": lambda profile: [pt.Noise(ridged=True, warp=0.3)],
 }
 FAULTED = "fault + circles", "fault"  # the generators that have a profile
-FILTERS: dict[str, Callable[..., pt.Step]] = {
-    "Box": pt.Box,
-    "Gaussian": pt.Gaussian,
-    "NeighborAverage": pt.NeighborAverage,
-    "Matrix": partial(pt.Matrix, [[0, 1, 0], [1, 2, 1], [0, 1, 0]]),
-    "SmartBlur": pt.SmartBlur,
-    "Band": pt.Band,
-}
-PASSES = 0, 1, 2, 4, 8, 16, 32, 64, 128, 256
 
 
-def steps(generator: str, profile: str) -> list[pt.Step]:
-    return [*GENERATORS[generator](profile), pt.Relief(0.18, submerged=0.25)]
+def recipe(generator: str, profile: str) -> pt.Recipe:
+    steps = [*GENERATORS[generator](profile), pt.Relief(0.18, submerged=0.25)]
+    return pt.Recipe(steps=steps, water_level=0)
 
 
-def smoothing(name: str, passes: int, land: pt.Heightmap) -> pt.Step:
-    """SmartBlur keeps what is steeper than about 45 degrees, whatever the land's units."""
-    extra = {"threshold": 2 * max(land.cell_size)} if name == "SmartBlur" else {}
-    return FILTERS[name](passes=passes, **extra)
+def can_be_endless(recipe: pt.Recipe) -> bool:
+    try:
+        recipe.world()
+    except ValueError:
+        return False
+    return True
 
 
 def after(current: object, choices: Iterable[T]) -> T:

@@ -1,68 +1,96 @@
-"""Text over the picture."""
+"""The pieces that the demo's panels are drawn with."""
 
-from collections.abc import Sequence
 from functools import cache, lru_cache
 
 import pygame
 
 Rows = tuple[tuple[str, str], ...]
-MARGIN, GAP = 10, 12
-BACKGROUND, LABEL, TEXT = (12, 18, 26, 185), (255, 214, 130), (235, 240, 245)
+Color = tuple[int, ...]
+MARGIN, GAP, LINE = 10, 10, 17
+BACKGROUND, TRACK = (14, 20, 28, 175), (96, 108, 122, 230)
+GOLD, TEXT, FAINT, INK = (255, 214, 130), (238, 242, 246), (186, 197, 208), (20, 24, 30)
+SMALL, USUAL, LARGE = 17, 19, 24
 
 
 @cache
-def _font() -> pygame.font.Font:
+def _font(size: int) -> pygame.font.Font:
     pygame.font.init()
-    return pygame.font.Font(None, 21)
+    return pygame.font.Font(None, size)
 
 
-@lru_cache(maxsize=8)
+@lru_cache(maxsize=256)
+def text(words: str, color: Color = TEXT, size: int = USUAL) -> pygame.Surface:
+    """A file's name can hold what SDL's fonts refuse."""
+    printable = "".join(c if c.isprintable() and ord(c) < 0x10000 else "?" for c in words)
+    return _font(size).render(printable or " ", True, color)
+
+
+def card(width: int, height: int) -> pygame.Surface:
+    surface = pygame.Surface((width, height), pygame.SRCALPHA)
+    pygame.draw.rect(surface, BACKGROUND, surface.get_rect(), border_radius=8)
+    return surface
+
+
+def put(surface: pygame.Surface, piece: pygame.Surface, **where: tuple[int, int]) -> None:
+    """`where` is as for `get_rect`, such as `center=(x, y)`."""
+    surface.blit(piece, piece.get_rect(**where))
+
+
+def slider(surface: pygame.Surface, track: pygame.Rect, share: float) -> None:
+    knob = track.left + round(share * track.width), track.centery
+    bar = pygame.Rect(track.left, track.centery - 2, track.width, 4)
+    pygame.draw.rect(surface, TRACK, bar, border_radius=2)
+    pygame.draw.rect(surface, GOLD, (*bar.topleft, knob[0] - bar.left, bar.height), border_radius=2)
+    put(surface, _dot(13, TEXT), center=knob)
+
+
+def button(surface: pygame.Surface, box: pygame.Rect, label: str, *, lit: bool) -> None:
+    pygame.draw.rect(surface, GOLD if lit else (52, 62, 76, 215), box, border_radius=5)
+    put(surface, text(label, INK if lit else TEXT, SMALL), center=box.center)
+
+
+@lru_cache(maxsize=4)
 def table(rows: Rows) -> pygame.Surface:
     """Labels on the left, in gold, and their texts on the right."""
-    font = _font()
-    column = max(font.size(label)[0] for label, _ in rows) + GAP
-    width, pitch = column + max(font.size(text)[0] for _, text in rows), font.get_linesize() + 3
-    surface = _card(width, pitch * len(rows) - 3)
-    for number, (label, text) in enumerate(rows):
-        y = MARGIN + number * pitch
-        surface.blit(font.render(label or " ", True, LABEL), (MARGIN, y))
-        surface.blit(font.render(text or " ", True, TEXT), (MARGIN + column, y))
+    pieces = [(text(label, GOLD), text(words)) for label, words in rows]
+    column, rest = (max(row[side].get_width() for row in pieces) for side in (0, 1))
+    surface = card(column + GAP + rest + 2 * MARGIN, LINE * len(rows) + 2 * MARGIN - 3)
+    for number, (label, words) in enumerate(pieces):
+        surface.blit(label, (MARGIN, MARGIN + number * LINE))
+        surface.blit(words, (MARGIN + column + GAP, MARGIN + number * LINE))
     return surface
 
 
 @lru_cache(maxsize=2)
-def notice(text: str, width: int) -> pygame.Surface:
-    """`text`, wrapped to about `width` pixels."""
-    font, lines = _font(), [""]
-    for word in printable(text).split():
-        if lines[-1] and font.size(f"{lines[-1]} {word}")[0] > width:
+def notice(words: str, width: int) -> pygame.Surface:
+    """`words`, wrapped to about `width` pixels."""
+    lines = [""]
+    for word in words.split():
+        if lines[-1] and text(f"{lines[-1]} {word}").get_width() > width:
             lines.append("")
         lines[-1] = f"{lines[-1]} {word}".strip()
-    return _stacked([font.render(line, True, TEXT) for line in lines])
+    pieces = [text(line) for line in lines]
+    widest = max(piece.get_width() for piece in pieces)
+    surface = card(widest + 2 * MARGIN, LINE * len(lines) + 2 * MARGIN - 3)
+    for number, piece in enumerate(pieces):
+        surface.blit(piece, (MARGIN, MARGIN + number * LINE))
+    return surface
 
 
 @cache
 def crosshair() -> pygame.Surface:
-    surface = pygame.Surface((8, 8), pygame.SRCALPHA)
-    pygame.draw.circle(surface, BACKGROUND, (4, 4), 4)
-    pygame.draw.circle(surface, TEXT, (4, 4), 2)
-    return surface
+    return _dot(8, TEXT, rim=2)
 
 
-def printable(text: str) -> str:
-    """A file's name can hold what SDL's fonts refuse."""
-    return "".join(c if c.isprintable() and ord(c) < 0x10000 else "?" for c in text)
+def peg() -> pygame.Surface:
+    return _dot(32, GOLD, rim=4)
 
 
-def _stacked(lines: Sequence[pygame.Surface]) -> pygame.Surface:
-    pitch = lines[0].get_height() + 3
-    surface = _card(max(line.get_width() for line in lines), pitch * len(lines) - 3)
-    for number, line in enumerate(lines):
-        surface.blit(line, (MARGIN, MARGIN + number * pitch))
-    return surface
-
-
-def _card(width: int, height: int) -> pygame.Surface:
-    surface = pygame.Surface((width + 2 * MARGIN, height + 2 * MARGIN), pygame.SRCALPHA)
-    pygame.draw.rect(surface, BACKGROUND, surface.get_rect(), border_radius=6)
-    return surface
+@cache
+def _dot(size: int, color: Color, rim: int = 0) -> pygame.Surface:
+    """Drawn large and reduced, since pygame's circles have jagged edges."""
+    large = pygame.Surface((4 * size, 4 * size), pygame.SRCALPHA)
+    large.fill((*(INK if rim else color), 0))
+    pygame.draw.circle(large, INK if rim else color, large.get_rect().center, 2 * size)
+    pygame.draw.circle(large, color, large.get_rect().center, 2 * size - 4 * rim)
+    return pygame.transform.smoothscale(large, (size, size))

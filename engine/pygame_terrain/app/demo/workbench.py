@@ -1,152 +1,175 @@
 """The land that the demo is working on, and how it came to be."""
 
-import time
 from collections import deque
-from concurrent.futures import Future
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import partial
 
 import pygame_terrain as pt
 
-from . import menu
+from . import filters
+from .making import Making
+from .smoother import Smoother
+from .state import USUAL_PALETTE, Dab, Land, State, assign, land_of
 
-MEMORY = 1 << 28  # bytes of raw land kept for undo
-
-
-@dataclass(frozen=True)
-class State:
-    """The land on show is `raw` after `passes` of `filter`. With no `raw`, it is raw itself."""
-
-    name: str
-    recipe: pt.Recipe | None = None
-    raw: pt.Heightmap | None = None
-    filter: str = "Box"
-    passes: int = 0
-    stretch: float = 1  # how many times steeper it is shown than its file has it
+MAX_UNDO_STEPS = 100
 
 
 class Workbench:
-    """Every change goes through here, to keep a State for each of the Terrain's undo steps."""
+    """Every change goes through here.
 
-    def __init__(self, terrain: pt.Terrain, state: State) -> None:
-        self.terrain, self.state = terrain, state
-        self.on_gpu = True
-        self.smoothing_time = ""
-        self.progress = 0.0
-        self._past, self._future = deque[State](maxlen=100), deque[State]()
-        self._coming: tuple[Future[pt.Heightmap], State, _Smoother] | None = None
-        self._dress()
+    Going back to other smoothing takes an `apply`, which ends the Terrain's own redo. So an edit
+    is redone by making it again.
+    """
 
-    @property
-    def busy(self) -> bool:
-        return self._coming is not None
+    terrain: pt.Terrain
+    state: State
+    smoother: Smoother
+    planted: bool
+
+    def __init__(self, terrain: pt.Terrain, state: State, *, planted: bool) -> None:
+        self.making: Making | None = None
+        self._take(terrain, state, planted)
 
     @property
     def wanted(self) -> State:
         """The land that is on its way, or else that on show."""
-        return self._coming[1] if self._coming else self.state
+        return self.making.state if self.making else self.state
 
-    def draw(self, camera: pt.Camera) -> None:
-        """Draw, and raise what a regeneration has failed with."""
-        self.terrain.on_change = self._arrive  # nothing else changes the land during a draw
+    @contextmanager
+    def receiving(self, arrived: Callable[[], object]) -> Iterator[pt.Terrain]:
+        """Draw within this: new land swaps in then, or else its failure is raised."""
+        self.terrain.on_change = lambda change: self._arrive(arrived)
         try:
-            self.terrain.draw(camera)
+            if self.making and (land := self.making.land):
+                assign(self.terrain, land)
+            yield self.terrain
+        except Exception:
+            self.cancel()
+            raise
         finally:
             self.terrain.on_change = None
-        if self._coming and (future := self._coming[0]).done():
-            if future.cancelled():
-                self._coming = None
-            elif error := future.exception():
-                self._coming = None
-                raise error
+        if self.making and self.making.has_failed:
+            making, self.making = self.making, None
+            making.explain()
 
-    def regenerate(self, name: str, recipe: pt.Recipe, passes: int) -> None:
-        smoother, self.progress = _Smoother(self.state.filter, passes), 0.0
-        future = self.terrain.regenerate(
-            *recipe.steps,
-            smoother,
-            seed=recipe.seed,
-            size=recipe.size,
-            cell_size=recipe.cell_size,
-            progress=lambda fraction: setattr(self, "progress", fraction),
-        )
-        self._coming = future, State(name, recipe, None, smoother.filter, passes), smoother
+    def regenerate(self, name: str, recipe: pt.Recipe, passes: int, *, endless: bool) -> None:
+        state = replace(State.of_recipe(name, recipe, endless=endless), passes=passes)
+        if endless:
+            recipe.world()  # if it is refused, the land that is on its way still comes
+        self.cancel()
+        self.making = Making(self.terrain, state, recipe)
 
-    def open(self, name: str, land: pt.Heightmap, stretch: float) -> None:
-        self.terrain.heightmap = land
-        self._record(State(name, filter=self.state.filter, stretch=stretch))
+    def cancel(self) -> None:
+        if self.making:
+            self.making.cancel()
+            self.making = None
+
+    def open(self, land: Land, state: State) -> None:
+        self.cancel()
+        assign(self.terrain, land)
+        self._record(replace(state, filter=self.state.filter))
         self._dress()
+
+    def open_level(self, level: pt.Terrain, name: str) -> None:
+        """Work on another Terrain, with no history."""
+        self.release()
+        self._take(level, State.of_level(name, level), level.look.foliage is not None)
+
+    def release(self) -> None:
+        self.cancel()
+        self.terrain.release()
 
     def smooth(self, filter: str, passes: int) -> None:
         """Show the raw land after that many passes."""
-        state, terrain, start = self.state, self.terrain, time.perf_counter()
-        if passes == state.passes == 0:
-            self.state = replace(state, filter=filter)
-            return
-        raw = state.raw or terrain.heightmap
-        step = menu.smoothing(filter, passes, raw)
-        if self.on_gpu and filter == state.filter and passes > state.passes:
-            terrain.apply(menu.smoothing(filter, passes - state.passes, raw))
-        elif self.on_gpu:
-            terrain.heightmap = raw
-            terrain.apply(step, merge=True)
-        else:
-            terrain.heightmap = raw.apply(step)
-        where = "GPU" if self.on_gpu else "CPU"
-        self.smoothing_time = f"{1000 * (time.perf_counter() - start):.1f} ms on the {where}"
-        self._record(replace(state, raw=raw, filter=filter, passes=passes))
+        passes = min(passes, filters.most(filter, self.terrain))
+        state = replace(self.state, filter=filter, passes=passes)
+        self.smoother.show(filter, passes)
+        if passes != self.state.passes or (passes and filter != self.state.filter):
+            self._record(state)
+        self.state = state
 
-    def sculpt(self, step: pt.Step, brush: pt.Brush, *, same_stroke: bool) -> None:
-        """Sculpted land counts as raw, so that smoothing less does not wipe the work out."""
-        self.terrain.apply(step, brush=brush, merge=same_stroke)
-        if not same_stroke:
-            self._record(replace(self.state, raw=None, passes=0))
+    def edit(self, dab: Dab, stroke: list[Dab]) -> None:
+        """Edited land counts as raw, so that smoothing less does not wipe the work out."""
+        changes: list[pt.Change] = []
+        goes_on = stroke is self.state.stroke
+        if stroke and not goes_on:
+            return  # other land has come in the middle of it
+        self.terrain.on_change = changes.append
+        try:
+            dab(merge=goes_on)
+        finally:
+            self.terrain.on_change = None
+        if changes:
+            stroke.append(dab)
+            if not goes_on:
+                self._record(replace(self.state, passes=0, stroke=stroke))
 
     def undo(self) -> None:
-        if self._past and self.terrain.undo():
-            self._travel(self._past, self._future)
+        if not self._past:
+            return
+        now, before, again = self.state, self._past[-1][0], list[Dab]()
+        if before.stroke is not now.stroke:
+            self.smoother.show(now.filter, 0)
+            again = now.stroke or [partial(assign, self.terrain, land_of(self.terrain))]
+            if not self.terrain.undo():  # it had no room to keep that much
+                self._past.clear()
+                self._become(now)
+                return
+            self.smoother.uncover(self._past[-1][1])
+        self._future.append((now, again))
+        self._become(self._past.pop()[0])
 
     def redo(self) -> None:
-        if self._future and self.terrain.redo():
-            self._travel(self._future, self._past)
+        if self._future:
+            state, again = self._future.pop()
+            for number, dab in enumerate(again):
+                dab(merge=number > 0)
+            self._leave_for(state)
+            self._become(state)
 
-    def _travel(self, source: deque[State], destination: deque[State]) -> None:
-        destination.append(self.state)
-        self.state = source.pop()
-        if self.state.recipe != destination[-1].recipe:
-            self._dress()
+    def plant(self, planted: bool) -> None:
+        """Grow a level's own plants, or else those that suit the palette."""
+        look, style = self.terrain.look, self.state.style
+        own = style["foliage"] if look.palette == style["palette"] else None
+        suited = look.palette if isinstance(look.palette, str) else USUAL_PALETTE
+        self.planted, look.foliage = planted, (own or suited) if planted else None
 
-    def _arrive(self, change: pt.Change) -> None:
-        if self._coming is not None:
-            (_, state, smoother), self._coming = self._coming, None
-            restyled = state.name != self.state.name or _style(state) != _style(self.state)
-            self._record(replace(state, raw=smoother.raw))
-            if restyled:
+    def _take(self, terrain: pt.Terrain, state: State, planted: bool) -> None:
+        self.terrain, self.state, self.planted = terrain, state, planted
+        self._past = deque[tuple[State, list[pt.Step]]](maxlen=MAX_UNDO_STEPS)
+        self._future = deque[tuple[State, list[Dab]]]()
+        self.smoother = Smoother(terrain)
+        self._dress()
+
+    def _arrive(self, arrived: Callable[[], object]) -> None:
+        """This comes before the new land is drawn, so it is never seen unsmoothed."""
+        if self.making:
+            state, old, self.making = self.making.state, self.state, None
+            passes = min(state.passes, filters.most(old.filter, self.terrain))
+            self._record(replace(state, filter=old.filter, passes=passes))
+            if (state.name, state.style) != (old.name, old.style):
                 self._dress()
+            self.smoother.show(old.filter, passes)
+            arrived()
 
     def _record(self, state: State) -> None:
-        self._past.append(self.state)
+        self._leave_for(state)
         self._future.clear()
         self.state = state
-        while sum({id(s.raw): s.raw.heights.nbytes for s in self._past if s.raw}.values()) > MEMORY:
-            self._past.popleft()
+
+    def _leave_for(self, state: State) -> None:
+        buried = [] if state.stroke is self.state.stroke else self.smoother.bury()
+        self._past.append((self.state, buried))
+
+    def _become(self, state: State) -> None:
+        old, self.state = self.state, state
+        self.smoother.show(state.filter, state.passes)
+        if (state.name, state.style) != (old.name, old.style):
+            self._dress()
 
     def _dress(self) -> None:
-        self.terrain.look.palette, self.terrain.look.water_level = _style(self.state)
-
-
-def _style(state: State) -> tuple[str, float | None]:
-    recipe = state.recipe or pt.Recipe()
-    return recipe.palette, recipe.water_level
-
-
-class _Smoother:
-    """A step of the demo's own: it smooths new land in the background, and keeps it raw too."""
-
-    def __init__(self, filter: str, passes: int) -> None:
-        self.filter, self._passes = filter, passes
-        self.raw: pt.Heightmap | None = None
-
-    def apply(self, heights: Any, context: pt.StepContext) -> Any:
-        self.raw = pt.Heightmap(heights, cell_size=context.cell_size)
-        return menu.smoothing(self.filter, self._passes, self.raw).apply(heights, context)
+        for setting, value in self.state.style.items():
+            setattr(self.terrain.look, setting, value)
+        self.plant(self.planted)

@@ -1,0 +1,64 @@
+"""Where the camera starts, and where it goes when the land is replaced."""
+
+import pygame_terrain as pt
+
+from .opening import GENERATOR, SEED
+from .workbench import Workbench
+
+# Over a lake to a peak: the eye and its target, in widths of the opening map, and of its World.
+VIEWS = {
+    False: ((0.234, 0.085, 0.117), (0.49, 0.035, 0.547)),
+    True: ((0.7, 0.09, -0.2), (0.1, 0.035, -0.8)),
+}
+CLEARANCE = 0.03  # widths above the ground, at the least
+
+
+class Framing:
+    def __init__(self, bench: Workbench) -> None:
+        self._bench, self.camera = bench, _first_view(bench)
+        self._placed, self._bounds = self.camera.position, _bounds(bench.terrain)
+        self._recipe = bench.state.recipe
+
+    def follow(self) -> None:
+        """A camera that has been flown stays where it is, if the new land is there too."""
+        bench, camera = self._bench, self.camera
+        camera.ground, bounds = bench.terrain, _bounds(bench.terrain)  # a level is another Terrain
+        if (bounds, bench.state.recipe) == (self._bounds, self._recipe):
+            return
+        if bounds != self._bounds or (bench.state.recipe and camera.position == self._placed):
+            view = _first_view(bench)
+            camera.position, camera.target, camera.walking = view.position, view.target, False
+            camera.speed, camera.eye_height = view.speed, view.eye_height
+            self._placed = view.position
+        elif bench.state.recipe and not camera.walking:
+            _lift(camera, bench.terrain)
+        self._bounds, self._recipe = bounds, bench.state.recipe
+
+
+def _first_view(bench: Workbench) -> pt.FlyCamera:
+    """A chosen view of the opening land, and an overview of any other."""
+    terrain, state = bench.terrain, bench.state
+    camera = pt.FlyCamera.over(terrain)
+    if state.recipe and (state.name, state.recipe.seed) == (GENERATOR, SEED):
+        width, depth = _extent(terrain)
+        camera.position, camera.target = (
+            (x * width, y * max(width, depth), z * depth) for x, y, z in VIEWS[state.endless]
+        )
+        _lift(camera, terrain)
+    return camera
+
+
+def _lift(camera: pt.FlyCamera, terrain: pt.Terrain) -> None:
+    """Out of the ground and the trees."""
+    (x, y, z), (ahead_x, ahead_y, ahead_z) = camera.position, camera.target
+    rise = max(terrain.get_height(x, z) + CLEARANCE * max(_extent(terrain)) - y, 0)
+    camera.position, camera.target = (x, y + rise, z), (ahead_x, ahead_y + rise, ahead_z)
+
+
+def _extent(terrain: pt.Terrain) -> tuple[float, float]:
+    world, (across, down) = terrain.world, terrain.cell_size
+    return (world.span * across, world.span * down) if world else terrain.extent
+
+
+def _bounds(terrain: pt.Terrain) -> object:
+    return None if terrain.world else terrain.origin, _extent(terrain)

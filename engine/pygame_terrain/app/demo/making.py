@@ -1,0 +1,61 @@
+"""A recipe's land, made in the background."""
+
+from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
+from typing import Any
+
+import pygame_terrain as pt
+
+from .state import Land, State
+
+
+class Making:
+    """`Terrain.regenerate` keeps a map a map, and a World's span. A thread does the rest."""
+
+    def __init__(self, terrain: pt.Terrain, state: State, recipe: pt.Recipe) -> None:
+        self.state, self.progress = state, 0.0
+        self._cancelled = False
+        world = recipe.world() if state.endless else None
+        self._aside = (world and world.span) != (terrain.world and terrain.world.span)
+        self._future: Future[Any]
+        if self._aside:
+            thread = ThreadPoolExecutor(1)
+            self._future = thread.submit(self._make, recipe, world)
+            thread.shutdown(wait=False)
+        else:
+            self._future = terrain.regenerate(
+                *recipe.steps,
+                seed=recipe.seed,
+                size=None if world else recipe.size,
+                cell_size=recipe.cell_size,
+                progress=self._report,
+            )
+
+    @property
+    def has_failed(self) -> bool:
+        return self._future.cancelled() or (self._future.done() and bool(self._future.exception()))
+
+    @property
+    def land(self) -> Land | None:
+        """Finished land, if the Terrain will not swap it in by itself."""
+        made = self._aside and self._future.done() and not self.has_failed
+        return self._future.result() if made else None
+
+    def explain(self) -> None:
+        """Raise what it failed with. Other land that took its place is no failure."""
+        if not self._future.cancelled():
+            self._future.result()
+
+    def cancel(self) -> None:
+        self._cancelled = True
+        self._future.cancel()
+
+    def _make(self, recipe: pt.Recipe, world: pt.World | None) -> Land:
+        if world is None:
+            return recipe.generate(progress=self._report)
+        world.region((0, 0), 2, progress=self._report)  # measures it, which a frame would wait for
+        return world
+
+    def _report(self, fraction: float) -> None:
+        if self._cancelled and self._aside:
+            raise CancelledError
+        self.progress = fraction

@@ -1,0 +1,146 @@
+"""Sculpting, painting and laying roads with the mouse."""
+
+import math
+from functools import partial
+
+import pygame
+
+import pygame_terrain as pt
+
+from . import menu, panel
+from .state import Dab
+from .workbench import Workbench
+
+Point = tuple[float, float, float]
+TOOLS = "raise", "lower", "smooth", "flatten", "paint", "road"
+PAINTS = {
+    "wheat": pt.Material("#c9b458", mottle=0.6),
+    "earth": pt.Material("#7a5a3c"),
+    "scorch": pt.Material("#241c16"),
+    "snow": pt.Material("#eef2f6"),
+    "heather": pt.Material("#8a5a96", mottle=0.6),
+    "rub out": None,
+}
+FLOW, PAINT_FLOW = 6, 20  # a brush's strength, for each second that it is down
+PAINT_HARDNESS = 0.5
+LEAP = 8  # brush radii in one frame, past which paint does not join up
+ROAD_WIDTH = 0.22  # in brush radii
+MAX_ENDLESS_RADIUS = 160  # cells
+
+
+class Tools:
+    """They work at the pointer, or at the middle of the window while the camera has the mouse."""
+
+    def __init__(self, bench: Workbench, camera: pt.FlyCamera) -> None:
+        self._bench, self._camera = bench, camera
+        self.tool: str | None = None
+        self.paint = next(iter(PAINTS))
+        self._size = 0.045  # the brush's radius, in map widths
+        self._pressed = False
+        self._trail: list[tuple[int, int]] = []  # where it has been down since the last frame
+        self._stroke: list[Dab] = []
+        self._points: list[Point] = []  # of the stroke so far
+        self._pegs = pt.Prop(panel.peg(), (0, 0))  # they mark a road out
+
+    @property
+    def hint(self) -> str:
+        if self.tool == "paint":
+            return f"Drag to paint: {self.paint}. R is the next paint, and the wheel sizes it"
+        what = "lay a road" if self.tool == "road" else f"{self.tool} the land"
+        return f"Drag to {what}. The wheel sizes it"
+
+    def choose(self, tool: str) -> None:
+        """Take up a tool, or put it down if it is in hand."""
+        self.tool = None if tool == self.tool else tool
+        self.interrupt()
+
+    def interrupt(self) -> None:
+        """End the stroke, if there is one."""
+        self._pressed, self._trail, self._points = False, [], []
+
+    def next_paint(self) -> None:
+        if self.tool == "paint":
+            self.paint = menu.after(self.paint, PAINTS)
+        else:
+            self.choose("paint")
+
+    def handle_event(self, event: pygame.event.Event) -> bool:
+        """Returns whether the event was for the tool alone."""
+        if self.tool is None:
+            return False
+        if event.type == pygame.MOUSEWHEEL:
+            self._size = min(max(self._size * 1.15**event.y, 0.002), 0.3)
+        elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
+            self._pressed, self._trail, self._stroke, self._points = True, [event.pos], [], []
+        elif event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT:
+            self._pressed = False
+        else:
+            if event.type == pygame.MOUSEMOTION and self._pressed:
+                self._trail.append(event.pos)
+            self._pressed &= event.type != pygame.WINDOWFOCUSLOST
+            return False
+        return True
+
+    def update(self, size: tuple[int, int], seconds: float) -> None:
+        terrain, trail, self._trail = self._bench.terrain, self._trail, []
+        self._pegs.kill()
+        if self.tool is None:
+            terrain.look.ring = None
+            return
+        pointer, radius = pygame.mouse.get_pos(), self._radius()
+        aimed = self._aim([pointer], size)
+        terrain.look.ring = pt.Brush(aimed[0][0], aimed[0][2], radius) if aimed else None
+        points = self._aim(trail, size) if trail else aimed if self._pressed else []
+        if self.tool == "road":
+            self._lay_road(points, 2 * radius)
+        elif points:
+            self._points = [*self._points[:1], *self._points[-1:], *points]
+            self._bench.edit(self._dab(radius, seconds), self._stroke)
+
+    def _aim(self, pixels: list[tuple[int, int]], size: tuple[int, int]) -> list[Point]:
+        camera, terrain = self._camera, self._bench.terrain
+        sights = [(size[0] // 2, size[1] // 2)] if camera.captured else pixels
+        hits = (terrain.raycast(*camera.ray(pixel, size)) for pixel in sights)
+        return [(hit.point[0], hit.point[1], hit.point[2]) for hit in hits if hit is not None]
+
+    def _radius(self) -> float:
+        terrain = self._bench.terrain
+        cell, size = max(terrain.cell_size), self._size
+        if self.tool == "road":
+            size *= ROAD_WIDTH / 2
+        if terrain.world:
+            return cell * min(max(size * terrain.world.span, 1.5), MAX_ENDLESS_RADIUS)
+        return max(size * max(terrain.extent), 1.5 * cell)
+
+    def _dab(self, radius: float, seconds: float) -> Dab:
+        """The stroke's first point comes first, then its way since the last frame."""
+        terrain, (x, _, z), level = self._bench.terrain, self._points[-1], self._points[0][1]
+        if self.tool == "paint":
+            way = self._points[1:] or self._points
+            if math.dist(way[0], way[-1]) > LEAP * radius:  # over a ridge, to the land beyond
+                way = way[-1:]
+            strength = min(1, PAINT_FLOW * seconds)
+            line = pt.Brush.along(way, radius, strength, hardness=PAINT_HARDNESS)
+            return partial(terrain.paint, PAINTS[self.paint], line)
+        step: pt.Step
+        if self.tool == "smooth":
+            step = pt.Gaussian(min(max(radius / max(terrain.cell_size) / 6, 1), 16))
+        elif self.tool == "flatten":
+            step = pt.Flatten(level)
+        else:
+            step = pt.Raise(radius * (0.07 if self.tool == "raise" else -0.07))
+        return partial(terrain.apply, step, brush=pt.Brush(x, z, radius, min(1, FLOW * seconds)))
+
+    def _lay_road(self, points: list[Point], width: float) -> None:
+        """Peg it out while the button is down, and build it when that comes up."""
+        terrain, way = self._bench.terrain, self._points
+        for point in points:
+            if not way or math.dist(point, way[-1]) > 2 * width:
+                way.append(point)
+        if way and self._pressed:
+            self._pegs.position, self._pegs.size = [(x, z) for x, _, z in way], width / 2
+            terrain.props.add(self._pegs)
+        elif way:
+            self._points = []
+            if len(way) > 1:
+                self._bench.edit(lambda merge: terrain.road(way, width), [])
