@@ -18,7 +18,7 @@ from .region import Region
 
 MAX_REACH = 2048  # samples that a whole stack may look aside
 MAX_NESTING = 24  # layers in a stack that read the land below for themselves
-MAX_SPARE = 64  # samples of margin kept round a block, for filters yet to come
+MAX_SPARE = 192  # samples of margin kept round a block, for filters yet to come
 MAX_CACHED = 1 << 21  # samples: a larger read would only push other land out of the cache
 PIECE = 512  # samples along the side of the parts that such a read is shared out in
 MAX_BREADTH = 1 << 30  # samples
@@ -109,7 +109,7 @@ class Layer:
         is made afresh with a margin as wide again, so a long run of filters rarely starts over.
         """
         layers: list[Layer] = []
-        needed = 0
+        needed, outgrown = 0, False
         for layer in self.downwards():
             kept = CACHE.peek((layer.key, block))
             if kept is not None and (spare := (len(kept) - BLOCK) // 2 - needed) >= 0:
@@ -117,9 +117,9 @@ class Layer:
             if kept is not None and _is_cached(layer, block.padded(needed)):
                 return run(layers, layer.read(block.padded(needed), progress), block, progress)
             layers.append(layer)
+            outgrown |= kept is not None
             needed += layer.reach(0)
-        filters = sum(layer.reach(0) > 0 for layer in layers)
-        spare = min(needed, MAX_SPARE) if filters > 2 else 0
+        spare = min(needed, MAX_SPARE) if outgrown else 0
         return run(layers, None, block.padded(spare), progress)
 
 

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 from fractions import Fraction
-from functools import partial
+from functools import lru_cache, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -156,13 +156,20 @@ _DIRECTIONS = np.exp(2j * np.pi * np.arange(2**DIRECTION_BITS) / 2**DIRECTION_BI
 _GX, _GZ = _DIRECTIONS.real.astype(np.float32), _DIRECTIONS.imag.astype(np.float32)
 
 
+@lru_cache(maxsize=256)
+def _placing(stream: str, layer: int, scale: float) -> tuple[float, float, float, float]:
+    """How a World's layer is turned and scaled, as (cos, sin), and how far it is moved."""
+    turn, shift_u, shift_v = hashing.uniform(hashing.bits(stream, layer, range(3))).tolist()
+    # Rounded, so that the last bit of a machine's cosine cannot move land that is far away.
+    cos, sin = (scale * float(np.float32(f(math.tau * turn))) for f in (math.cos, math.sin))
+    return cos, sin, shift_u, shift_v
+
+
 def _hashed(
     stream: str, west: Fraction, north: Fraction, layer: int, x: Heights, z: Heights, scale: float
 ) -> Heights:
     """A World's layers, which have no period. (x, z) are measured from (`west`, `north`)."""
-    turn, shift_u, shift_v = hashing.uniform(hashing.bits(stream, layer, range(3))).tolist()
-    # Rounded, so that the last bit of a machine's cosine cannot move land that is far away.
-    cos, sin = (scale * float(np.float32(f(math.tau * turn))) for f in (math.cos, math.sin))
+    cos, sin, shift_u, shift_v = _placing(stream, layer, scale)
     first_column, part_u = divmod(west * Fraction(cos) + north * Fraction(sin), 1)
     first_row, part_v = divmod(north * Fraction(cos) - west * Fraction(sin), 1)
     u = (x * cos + (float(part_u) + shift_u)) + z * sin
