@@ -23,7 +23,7 @@ pygame.event.get = lambda: next(batches, [pygame.event.Event(pygame.QUIT)])
 """
 # What a page says of its own examples, beyond what witness.py asks of them all.
 CLAIMS = {
-    "README.md": "assert terrain.heightmap != land",
+    "README.md": "assert terrain.world == world.apply(pt.Box(passes=5))",
     "getting-started.md": """
 assert smooth.height_range == (0, 40) and eroded != smooth
 assert abs(pt.Heightmap.load("land.png").heights - smooth.heights).max() < 0.001

@@ -30,7 +30,7 @@ from .steps.where import Where
 from .things.foliage import Foliage
 from .things.model import Model
 
-__version__ = "1.0.0"
+__version__ = "1.1.0"
 __all__ = [
     "PALETTES",
     "Band",
