@@ -102,8 +102,9 @@ def gallery(terrain: pt.Terrain) -> None:
 
 def screenshot(terrain: pt.Terrain) -> None:
     show(terrain, "alpine", 1, size=1025)
-    terrain.look.sun_azimuth, terrain.look.sun_elevation = 215, 27
-    camera = pt.Camera((850, 135, 960), (480, 50, 470), fov=42)
+    terrain.look.sun_azimuth, terrain.look.sun_elevation = 195, 24
+    terrain.look.foliage = "alpine"
+    camera = pt.Camera((794, 41, 848), (650, 32, 560), fov=44)
     image(terrain.render(camera, (1440, 560))).save(DOCS / "pictures/screenshot.jpg", quality=88)
 
 
@@ -112,6 +113,28 @@ def foliage(terrain: pt.Terrain) -> None:
     terrain.look.foliage, terrain.look.sun_elevation = "temperate", 35
     camera = pt.Camera((238.5, 17.9, 328.2), (146, 18, 289), fov=50)
     image(terrain.render(camera, (1440, 640))).save(DOCS / "pictures/foliage.jpg", quality=85)
+
+
+def looks(terrain: pt.Terrain) -> None:
+    camera, sheet = show(terrain, "island", 1), Image.new("RGB", (1400, 240))
+    camera.position = camera.target + (camera.position - camera.target) * (0.9, 0.35, 0.9)
+    for number, (azimuth, elevation) in enumerate([(100, 12), (180, 60), (290, 2), (230, 30)]):
+        terrain.look.sun_azimuth, terrain.look.sun_elevation = azimuth, elevation
+        if number == 3:
+            terrain.apply(pt.Resize(41))
+            terrain.look.flat_shading = True
+        sheet.paste(image(terrain.render(camera, (350, 240))), (350 * number, 0))
+    sheet.save(DOCS / "pictures/looks.jpg", quality=85)
+
+
+def world(terrain: pt.Terrain) -> None:
+    recipe = pt.Recipe.preset("continents")
+    terrain.world = recipe.world(seed=2)
+    terrain.look = pt.Look(
+        palette=recipe.palette, foliage=recipe.palette, water_level=0, haze=0.4, sun_azimuth=190
+    )
+    terrain.wait(camera := pt.Camera((900, 190, -750), (-300, 0, -1400), fov=40))
+    image(terrain.render(camera, (1440, 520))).save(DOCS / "pictures/world.jpg", quality=85)
 
 
 def plants(terrain: pt.Terrain) -> None:
@@ -153,5 +176,7 @@ if __name__ == "__main__":
         gallery(shown)
         screenshot(shown)
         foliage(shown)
+        looks(shown)
+        world(shown)
         plants(shown)
         animation(shown)
