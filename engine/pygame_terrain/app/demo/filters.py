@@ -9,21 +9,22 @@ import numpy as np
 
 import pygame_terrain as pt
 
-NOTCHES = 0, 1, 2, 4, 8, 16, 32, 64, 128, 256  # passes; a tap of a key goes to the next
+NOTCHES = 0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024  # passes; a tap of a key goes to the next
 
 
 class Filter(NamedTuple):
     make: Callable[..., pt.Step]
     variance: float | None  # of one pass, in square samples, if it is a plain blur
-    most_endless: int = NOTCHES[-1]  # a World's queries run unfused passes one by one, on the CPU
+    most: int = NOTCHES[-1]  # passes; fewer, where they cannot be fused and run one by one
+    most_endless: int = NOTCHES[-1]  # fewer still, since a World's queries run them on the CPU
 
 
 FILTERS = {
     "Box": Filter(pt.Box, 2 / 3),
     "Gaussian": Filter(pt.Gaussian, 1),
-    "NeighborAverage": Filter(pt.NeighborAverage, 3 / 8, 32),
-    "Matrix": Filter(partial(pt.Matrix, [[0, 1, 0], [1, 2, 1], [0, 1, 0]]), 1 / 3, 32),
-    "SmartBlur": Filter(pt.SmartBlur, None, 8),
+    "NeighborAverage": Filter(pt.NeighborAverage, 3 / 8, 256, 32),
+    "Matrix": Filter(partial(pt.Matrix, [[0, 1, 0], [1, 2, 1], [0, 1, 0]]), 1 / 3, 256, 32),
+    "SmartBlur": Filter(pt.SmartBlur, None, 256, 8),
     "Band": Filter(pt.Band, 8 / 9),
 }
 
@@ -43,7 +44,7 @@ def roughly(name: str, passes: float, terrain: pt.Terrain) -> list[pt.Step]:
 
 
 def most(name: str, terrain: pt.Terrain) -> int:
-    return FILTERS[name].most_endless if terrain.world else NOTCHES[-1]
+    return FILTERS[name].most_endless if terrain.world else FILTERS[name].most
 
 
 def share_of(passes: float) -> float:

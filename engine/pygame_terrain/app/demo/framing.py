@@ -7,9 +7,10 @@ from .workbench import Workbench
 
 # Over a lake to a peak: the eye and its target, in widths of the opening map, and of its World.
 VIEWS = {
-    False: ((0.234, 0.085, 0.117), (0.49, 0.035, 0.547)),
-    True: ((0.7, 0.09, -0.2), (0.1, 0.035, -0.8)),
+    False: ((0.29, 0.072, 0.078), (0.535, 0.023, 0.547)),
+    True: ((0.273, 0.08, -0.156), (0.66, 0.02, -0.57)),
 }
+FOV = 55
 CLEARANCE = 0.03  # widths above the ground, at the least
 
 
@@ -38,7 +39,7 @@ class Framing:
 def _first_view(bench: Workbench) -> pt.FlyCamera:
     """A chosen view of the opening land, and an overview of any other."""
     terrain, state = bench.terrain, bench.state
-    camera = pt.FlyCamera.over(terrain)
+    camera = pt.FlyCamera.over(terrain, fov=FOV)
     if state.recipe and (state.name, state.recipe.seed) == (GENERATOR, SEED):
         width, depth = _extent(terrain)
         camera.position, camera.target = (

@@ -124,7 +124,7 @@ class Hud:
             ("N", "new land"),
             ("Esc", "free the mouse") if self._camera.captured else self._way_to_look(),
             ("I", "back to a map" if state.endless else "endless world"),
-            ("+  -", "hold to melt"),
+            ("+  \N{EN DASH}", "hold to melt"),
             ("H", "all the keys"),
         )
         progress = f"making {bench.making.progress:.0%}" if bench.making else ""

@@ -12,7 +12,7 @@ from .state import Land, State
 from .workbench import Workbench
 
 GENERATOR, SEED, PASSES = "fault + circles", 2, 2
-SUN_AZIMUTH = 260
+SUN_AZIMUTH = 257
 
 
 def first_land(options: Namespace) -> tuple[Land, State] | None:
