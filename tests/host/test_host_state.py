@@ -1,5 +1,6 @@
 """Inside a game's window: its GL state, its framebuffers and its objects."""
 
+import ctypes
 import gc
 import sys
 import tracemalloc
@@ -324,3 +325,56 @@ def test_an_offscreen_terrain_leaves_the_window_current():
         for terrain in near, far, near, far:
             terrain.apply(pt.Box())
         assert_same_land(near.heightmap, far.heightmap)
+
+
+@pytest.mark.parametrize("quality", ["low", "high"])
+def test_the_drivers_debug_log_stays_free_of_complaints(quality):
+    if not GL.glDebugMessageCallback:
+        pytest.skip("this driver has no debug log")
+    complaints = []
+
+    def note(source, kind, number, severity, length, message, user):
+        if severity != GL.GL_DEBUG_SEVERITY_NOTIFICATION and kind != GL.GL_DEBUG_TYPE_PERFORMANCE:
+            complaints.append(ctypes.string_at(message, length))
+
+    GL.glDebugMessageCallback(listener := GL.GLDEBUGPROC(note), None)
+    GL.glDebugMessageControl(GL.GL_DONT_CARE, GL.GL_DONT_CARE, GL.GL_DONT_CARE, 0, None, True)
+    GL.glEnable(GL.GL_DEBUG_OUTPUT)
+    GL.glEnable(GL.GL_DEBUG_OUTPUT_SYNCHRONOUS)
+    try:
+        stone = pt.Material(texture=pygame.Surface((2, 2)), slope=(30, 90))
+        look = pt.Look(water_level=3, palette=[pt.Material("tan"), stone])
+        with pt.Terrain(hills(33), quality=quality, look=look) as terrain:
+            terrain.draw(CAMERA)
+            terrain.apply(pt.Box(), pt.SmartBlur())
+            terrain.paint("red", pt.Brush(9, 9, 5))
+            terrain.render(CAMERA, (8, 8))
+            terrain.draw(CAMERA)
+        assert complaints == []
+        GL.glDebugMessageInsert(
+            GL.GL_DEBUG_SOURCE_APPLICATION,
+            GL.GL_DEBUG_TYPE_ERROR,
+            1,
+            GL.GL_DEBUG_SEVERITY_HIGH,
+            2,
+            b"hi",
+        )
+        assert complaints == [b"hi"]
+    finally:
+        GL.glDisable(GL.GL_DEBUG_OUTPUT)
+        del listener
+
+
+def test_a_games_uniform_blocks_stay_bound():
+    buffer = GL.glGenBuffers(1)
+    GL.glBindBuffer(GL.GL_UNIFORM_BUFFER, buffer)
+    GL.glBufferData(GL.GL_UNIFORM_BUFFER, 1024, None, GL.GL_STATIC_DRAW)
+    GL.glBindBufferRange(GL.GL_UNIFORM_BUFFER, 0, buffer, 256, 64)
+    GL.glBindBufferBase(GL.GL_UNIFORM_BUFFER, 1, buffer)
+    GL.glBindBuffer(GL.GL_UNIFORM_BUFFER, 0)
+    with pt.Terrain(hills(33), look=pt.Look(foliage=[pt.Foliage("rock", spacing=9)])) as terrain:
+        terrain.draw(CAMERA)
+    names = GL.GL_UNIFORM_BUFFER_BINDING, GL.GL_UNIFORM_BUFFER_START, GL.GL_UNIFORM_BUFFER_SIZE
+    bound = [[int(np.ravel(GL.glGetIntegeri_v(name, i))[0]) for name in names] for i in (0, 1)]
+    assert bound == [[buffer, 256, 64], [buffer, 0, 0]]
+    assert GL.glGetIntegerv(GL.GL_UNIFORM_BUFFER_BINDING) == 0
