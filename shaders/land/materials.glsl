@@ -84,11 +84,13 @@ Cover palette_cover(Ground ground) {
     return Cover(color, entry.a, more.x);
 }
 
+#if !FLAT
 // Uneven beds of rock, about 0. The thin ones fade before they can shimmer.
 float beds(float at) {
     float thick = abs(fract(at * 0.37) - 0.5) - 0.25, thin = abs(fract(at) - 0.5) - 0.25;
     return thick + thin * max(1.0 - 2.0 * fwidth(at), 0.0);
 }
+#endif
 
 // The cover's colour with its patches and beds, and how bumpy it is.
 vec4 weathered(Cover cover, Ground ground) {

@@ -1,16 +1,12 @@
 #version 330 core
 // A vertex of a model, in one view of its impostor's sheet.
 
+#include "props/attributes.glsl"
 #include "props/sheet.glsl"
 
 uniform float u_middle;        // the height that each view is centred on
 uniform float u_frame_width;   // half of each view's
 uniform vec4 u_frame_heights;  // the same, from each elevation
-
-layout(location = 0) in vec3 a_position;
-layout(location = 1) in vec3 a_normal;
-layout(location = 2) in vec4 a_color;
-layout(location = 3) in vec2 a_uv;
 
 out vec3 v_normal;
 out vec4 v_color;

@@ -27,7 +27,7 @@ void main() {
     v_place = middle + mat2(away, -away.y, away.x) * (v_corner * half_size);
     float strength = DARKNESS * it.tint.a / (1.0 + 0.05 * altitude / it.radius);
 #if FOLIAGE
-    strength *= 1.0 - smoothstep(0.6, 1.0, distance(it.position, foliage_focus) / KIND_MESH_REACH);
+    strength *= 1.0 - smoothstep(0.6, 1.0, from_focus(it.position) / KIND_MESH_REACH);
 #endif
     bool shown = it.shown && strength > 0.0 && size.x * pixels_per_unit(it.position) > 1.5;
     vec3 position = emit_on_ground(shown, v_place, 0.5 * size.x);

@@ -1,11 +1,14 @@
 // What the land and the props both need to know. render/props/shadow_map.py and canopy.py fill it.
 
+#include "include/frame.glsl"
+
 layout(std140) uniform Props {
     mat3 sun_axes;           // right, up, and towards the sun
     vec4 cascades[3];        // the middle of each along those axes, and 1 / its half width
     int cascade_count;       // 0 when there is no shadow map
     float shadow_texel;      // as a share of a cascade's half width
-    vec3 foliage_focus;      // the point that foliage thins out from
+    float shadow_reach;      // from the focus, where shadows have faded out
+    vec3 ground_focus;       // in the middle of an orthographic picture
     int canopy_count;        // of the kinds of tree that tint the land
     vec2 canopy_strengths;   // of the tint: among the trees themselves, and beyond them
     vec4 canopy_colors[4];   // linear, and the share of the ground that a full wood hides
@@ -18,6 +21,11 @@ layout(std140) uniform Props {
 
 const int CASCADES = 3;
 const float CASCADE_DEPTH = 8.0;  // in half widths, on each side of the middle
+
+// The distance by which foliage thins out and shadows end.
+float from_focus(vec3 position) {
+    return distance(position, perspective ? eye : ground_focus);
+}
 
 // From -1 to 1 inside the cascade, with z growing away from the sun.
 vec3 in_cascade(vec3 position, int cascade) {

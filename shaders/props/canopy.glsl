@@ -10,7 +10,7 @@ const float SIDE_COVER = 3.5;     // seen at a slant, a wood hides more ground t
 const float SLOPE_EDGE = 0.05;    // of normal.y: the tint fades over this much at a slope's limit
 
 vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
-    float away = distance(position, foliage_focus);
+    float away = from_focus(position);
     for (int i = 0; i < canopy_count; i++) {
         vec4 ramp = canopy_ramps[i], ranges = canopy_ranges[i], color = canopy_colors[i];
         vec4 first = canopy_turns[2 * i], second = canopy_turns[2 * i + 1];

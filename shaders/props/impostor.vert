@@ -2,33 +2,26 @@
 // A corner of a far plant, or of any plant's shadow: the view of it that is nearest to the true one.
 
 #undef FOLIAGE
-#define FOLIAGE 1  // only plants have impostors
-#include "props/instance.glsl"
+#define FOLIAGE 1
+#include "props/plant_light.glsl"
 #include "props/sheet.glsl"
-#include "lighting/light.glsl"
 
 out vec2 v_uv;
-#if !SHADOW
-out vec3 v_position;
-out float v_sun;
-out float v_height;
 flat out vec3 v_tint;
-flat out vec2 v_heading;
-flat out float v_lift;
-flat out float v_mesh_share;
-#endif
+flat out vec3 v_sun;  // in the model's own space, as the sheet's normals are
 
 void main() {
     Instance it = instance(gl_VertexID >> 2);
     vec2 corner = 2.0 * vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1) - 1.0;
-    vec3 middle = it.position + it.up * it.scale * (KIND_FOOT + 0.5 * it.rect.w);
+    vec3 middle = plant_middle(it);
+    mat3 turn = rotation(it);
 #if SHADOW
     vec3 toward = sun_axes[2], right = sun_axes[0];
 #else
     vec3 toward = toward_eye(middle);
     vec3 right = normalize(cross(it.up, toward) + 1e-3 * camera_right);
 #endif
-    vec3 seen = cross(right, it.up) * rotation(it);
+    vec3 seen = cross(right, it.up) * turn;
     float azimuth = mod(round(atan(seen.x, seen.z) / AZIMUTH_STEP), float(AZIMUTHS));
     float elevation = asin(clamp(dot(toward, it.up), 0.0, 1.0)) / ELEVATION_STEP;
     int row = min(int(elevation + 0.5), ELEVATIONS - 1);
@@ -40,14 +33,12 @@ void main() {
     emit(it.shown, position, position);
 #else
     // From above, all that shows is the top.
-    v_height = mix(0.5 + 0.5 * corner.y, 0.8, toward.y * toward.y);
-    position.xz += it.wind * (KIND_SWAY * 0.7 * v_height);
-    v_position = pulled(position, 0.5 * KIND_FRAME_WIDTH * it.scale);
-    v_sun = sun_visibility(it.position + it.up * it.scale * it.rect.w * v_height);
+    float height = mix(0.5 + 0.5 * corner.y, 0.8, toward.y * toward.y);
+    position.xz += it.wind * (KIND_SWAY * 0.7 * height);
+    vec3 surface = pulled(position, 0.5 * KIND_FRAME_WIDTH * it.scale);
     v_tint = it.tint.rgb;
-    v_heading = -vec2(cos(it.angles.x), sin(it.angles.x));
-    v_lift = 2.0 * SHADOW_LIFT * it.scale * it.rect.z;
-    v_mesh_share = it.mesh_share;
-    emit(it.shown && it.mesh_share < 1.0, position, v_position);
+    v_sun = sun_direction * turn;
+    light_plant(it, surface, height);
+    emit(it.shown && it.mesh_share < 1.0, position, surface);
 #endif
 }

@@ -24,8 +24,8 @@ const float SHRINK = 0.15;     // a plant shrinks away over this share of its ow
 const float FAR_GROWTH = 0.3;  // those that are left grow, to hide as much of the ground
 const float CROSS_FADE = 0.12; // the share of the mesh's reach over which it becomes an impostor
 const float SINK = 0.03;       // of its height, so that no root shows on a slope
-const float SHADOW_LIFT = 0.2; // of its width: see `lit_plant`
 const float GUST_RATE = 1.5707963;  // whole turns to an hour, when `time` starts again
+const vec3 DULLEST = vec3(0.76, 0.80, 0.84), BRIGHTEST = vec3(1.22, 1.18, 1.02);
 const vec2 WIND = vec2(0.87, -0.5);
 
 // Gusts cross the land as waves, and each plant flutters in its own time.
@@ -50,7 +50,7 @@ Instance instance(int member) {
         && height <= KIND_RANGES.y && normal.y >= KIND_RANGES.z && normal.y <= KIND_RANGES.w
         && paint_coverage(place) < CLEARING;
 
-    float away = distance(vec3(place.x, height, place.y), foliage_focus);
+    float away = from_focus(vec3(place.x, height, place.y));
     float reach = KIND_REACH * DENSE * inversesqrt(mix(DENSE * DENSE, 1.0, rank));
     float grown = clamp((1.0 - away / reach) / SHRINK, 0.0, 1.0);
     grown *= KIND_GROWTH * (1.0 + FAR_GROWTH * smoothstep(DENSE, 1.0, away / KIND_REACH));
@@ -65,9 +65,14 @@ Instance instance(int member) {
     it.angles = vec3(heading, 0.0, 0.0);
     it.up = normalize(mix(vec3(0.0, 1.0, 0.0), normal, KIND_ALIGN));
     it.radius = it.scale * length(KIND_RECT.zw);
-    it.tint = vec4(KIND_TINT * mix(vec3(0.72, 0.80, 0.84), vec3(1.28, 1.18, 0.95), shade), 1.0);
+    vec3 variety = mix(DULLEST, BRIGHTEST, shade);
+    it.tint = vec4(KIND_TINT * (KIND_SWAY > 0.0 ? variety : variety.ggg), 1.0);
     it.rect = KIND_RECT;
     it.mesh_share = clamp((1.0 - away / max(mesh_reach, 1e-20)) / CROSS_FADE, 0.0, 1.0);
     it.wind = size * grown * wind_at(place, KIND_SIZE, 7.0 * heading);
     return it;
+}
+
+vec3 plant_middle(Instance it) {
+    return it.position + it.up * it.scale * (KIND_FOOT + 0.5 * it.rect.w);
 }

@@ -20,7 +20,7 @@ Instance instance(int member) {
     it.mesh_share = 1.0;
     it.wind = vec2(0.0);
     it.up = vec3(0.0, 1.0, 0.0);
-#if ALIGNED
+#ifdef ALIGNED
     if (turn.w > 0.0 && it.shown) {
         vec2 spread = vec2(FOOTPRINT * it.radius, 0.0);
         float fall_x = ground_height(place.xz - spread) - ground_height(place.xz + spread);

@@ -9,7 +9,6 @@ uniform float u_side;  // draw only what is above the water (1), below it (-1), 
 uniform vec2 u_alphas; // and only the pixels whose opacity is from x up to y
 
 const float LEAF_GLOW = 0.45;  // leaves let the sun through, so it wraps round a plant
-const float ROOT_SHADE = 0.55; // the share of the sky that reaches a plant's foot
 
 bool in_this_pass(vec3 position, float opacity) {
     bool on_this_side = u_side == 0.0 || (position.y < water_level) == (u_side < 0.0);
@@ -21,9 +20,13 @@ vec4 blendable(vec3 light, vec3 position, float opacity) {
     return vec4(to_screen(light, position), 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);
 }
 
-// Interleaved gradient noise: a mesh and its impostor share out the pixels by it.
-float dither() {
-    return fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715))));
+// The share of a pixel that lies inside the outline where `alpha` is `cutoff`.
+float covered(float alpha, float cutoff) {
+#if MULTISAMPLED
+    return clamp((alpha - cutoff) / max(fwidth(alpha), 1e-3) + 0.5, 0.0, 1.0);
+#else
+    return step(cutoff, alpha);
+#endif
 }
 
 // Whether something of this opacity stops the sun at this texel of the shadow map. The pattern
@@ -39,12 +42,4 @@ float unshadowed(vec3 position, vec3 normal) {
 #else
     return 1.0;
 #endif
-}
-
-// A plant's shadow is cast by a flat picture through its middle, so `lift` moves the point that is
-// tested towards the sun, clear of it. `height` is a share of the plant's.
-vec3 lit_plant(vec3 albedo, vec3 position, vec3 normal, float sun, float height, float lift, bool leafy) {
-    sun *= unshadowed(position + sun_direction * lift, vec3(0.0));
-    normal = normalize(normal + sun_direction * (leafy ? LEAF_GLOW : 0.0));
-    return lit(albedo, normal, sun, mix(ROOT_SHADE, 1.0, height));
 }

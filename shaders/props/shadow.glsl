@@ -5,6 +5,7 @@
 uniform sampler2DShadow u_prop_shadows;
 
 const float SHADE = 0.84;          // light bounces into a small shadow from all round it
+const float FADE = 0.3;            // the share of their reach over which shadows fade
 const float CASCADE_EDGE = 0.97;   // beyond it, a filter would reach into the next cascade
 const float CASCADE_BLEND = 0.17;  // the border over which one gives way to the next
 
@@ -23,7 +24,7 @@ float cascade_shadow(vec3 position, vec3 normal, int cascade) {
 
 // The share of the sun that reaches a surface which is itself in the shadow map.
 float prop_shadow(vec3 position, vec3 normal) {
-    float shade = 0.0, left = 1.0;
+    float shade = 0.0, left = clamp((1.0 - from_focus(position) / shadow_reach) / FADE, 0.0, 1.0);
     for (int cascade = 0; cascade < cascade_count && left > 0.0; cascade++) {
         vec3 inside = abs(in_cascade(position, cascade));
         float edge = max(max(inside.x, inside.y), inside.z);

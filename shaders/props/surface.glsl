@@ -6,7 +6,7 @@ uniform sampler2D u_image;
 uniform float u_cutoff;  // the alpha below which there is a hole
 
 vec4 surface_color(vec4 color, vec2 uv) {
-#if TEXTURED
+#if HAS_IMAGE
     vec4 texel = texture(u_image, uv);
     color *= vec4(from_srgb(texel.rgb), texel.a);
 #endif

@@ -85,7 +85,8 @@ class Renderer:
                 **self._paint.textures,
             }
         )
-        self.scenery.prepare(frame, props)
+        relit = land.take_relit() + repainted
+        self.scenery.prepare(frame, props, land_changed=bool(relit))
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
         defines = frame.defines | self._palette.defines | self.scenery.land_defines | style
         # All that the atlas's colours depend on, but for what `relit` tells of.
@@ -98,5 +99,5 @@ class Renderer:
             light.skylight,
             self.scenery.land_tint,
         )
-        self._land.prepare(frame, defines, land.take_relit() + repainted, lighting)
+        self._land.prepare(frame, defines, relit, lighting)
         return defines

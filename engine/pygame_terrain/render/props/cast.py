@@ -53,8 +53,8 @@ class Cast:
         self._layout, self._version = props.layout, props.version
         self._sort(sight)
         records = self._records.texture
-        self._source = Source(False, {"records": records, "list": self._list.texture})
-        self._sorted_source = Source(False, {"records": records, "list": self._sorted_list.texture})
+        self._source = Source({"records": records, "list": self._list.texture})
+        self._sorted_source = Source({"records": records, "list": self._sorted_list.texture})
 
     def draw_shadows(self) -> None:
         groups, image = self._batches, self._atlas.texture

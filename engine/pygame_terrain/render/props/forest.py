@@ -24,7 +24,7 @@ class Forest:
         self._limits: list[Limits] = []
         self._trees: list[Stand] = []
         self._edition: object = None
-        self._planted_for: object = None
+        self.planted_for: object = None
         self.shown: list[Stand] = []
         self.canopies = canopy.canopies([], (0, 0))
 
@@ -39,7 +39,7 @@ class Forest:
     def clear(self) -> None:
         for stand in self._stands.values():
             stand.release()
-        self._stands, self._trees, self.shown, self._planted_for = {}, [], [], None
+        self._stands, self._trees, self.shown, self.planted_for = {}, [], [], None
         self.canopies = canopy.canopies([], (0, 0))
 
     def prepare(self, frame: Frame, sight: Sight, cascades: Cascades) -> None:
@@ -56,9 +56,9 @@ class Forest:
             sight.anchor,
             frame.quality,
         )
-        if wanted != self._planted_for:
+        if wanted != self.planted_for:
             self._plant(flora.resolve(look.foliage, heights, land.cell_size), frame, sight)
-            self._planted_for = wanted
+            self.planted_for = wanted
         stands = zip(self._stands.values(), self._limits, strict=True)
         self.shown = [stand for stand, limits in stands if stand.prepare(sight, limits, cascades)]
 

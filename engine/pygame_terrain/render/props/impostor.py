@@ -48,7 +48,7 @@ class Impostor:
         f.Enable(gl.DEPTH_TEST)
         frames = {"frame_width": self.half_width, "frame_heights": self.half_heights}
         for part in mesh.parts:
-            defines = {"TEXTURED": part.textured}
+            defines = {"HAS_IMAGE": part.textured}
             program = device.program("props/bake.vert", "props/bake.frag", defines)
             program.set({**part.uniforms, **frames, "middle": middle})
             part.geometry.draw(program, 2 * AZIMUTHS * ELEVATIONS)

@@ -24,28 +24,36 @@ class Pass(NamedTuple):
 class Source(NamedTuple):
     """Where instances come from: see shaders/props/instance.glsl."""
 
-    foliage: bool
     uniforms: Mapping[str, Any]
+    foliage: bool = False
+    cover: bool = False  # they are grass or flowers
 
 
 class Instancer:
-    """Each method draws the `entries` of a source's list."""
+    """Each method draws the `entries` of a source's list, in the pass that is on `now`."""
 
     def __init__(self, device: Device) -> None:
         self.device, self.now = device, Pass()
-        self.defines: Mapping[str, int] = {}  # the frame's
+        self._defines: dict[str, int] = {}
+        self._programs: dict[tuple[object, ...], Program] = {}
         self._grids: dict[int, Geometry] = {}
+
+    def compile_with(self, defines: Mapping[str, int]) -> None:
+        """Take those that every shader of the scene has."""
+        if defines != self._defines:
+            self._defines, self._programs = dict(defines), {}
 
     def meshes(
         self, part: MeshPart, source: Source, entries: range, alphas: tuple[float, float] = SOLID
     ) -> None:
-        holes = part.alpha != "opaque" or alphas != SOLID
-        program = self._program("mesh", source, TEXTURED=part.textured, HOLES=holes, ALIGNED=True)
-        program.set({**part.uniforms, "alphas": alphas, "span": (entries.start, entries.stop, 1)})
-        culled = not (part.two_sided or self.now.shadow)
+        shader, now = "plant_mesh" if source.foliage else "mesh", self.now
+        program = self._program(shader, source, part.textured, part.alpha != "opaque" or alphas != SOLID)
+        span = entries.start, entries.stop, 1
+        program.set({**source.uniforms, **part.uniforms, "alphas": alphas, "span": span, "side": now.side})
+        culled = not (part.two_sided or now.shadow)
         if culled:
             self.device.gl.Enable(gl.CULL_FACE)
-        part.geometry.draw(program, len(entries) * (CASCADES if self.now.shadow else 1))
+        part.geometry.draw(program, len(entries) * (CASCADES if now.shadow else 1))
         if culled:
             self.device.gl.Disable(gl.CULL_FACE)
 
@@ -57,19 +65,27 @@ class Instancer:
             return
         if side not in self._grids:
             self._grids[side] = grids(self.device, side, RUN)
-        instances = len(entries)
+        instances, now = len(entries), self.now
         if not source.foliage:
             instances, run = -(-instances // RUN), min(instances, RUN)
-        program = self._program(shader, source, TEXTURED=True, HOLES=True, ALIGNED=False)
-        program.set({**own, "grid": side, "span": (entries.start, entries.stop, run)})
-        instances *= CASCADES if self.now.shadow else 1
+        program, span = self._program(shader, source), (entries.start, entries.stop, run)
+        program.set({**source.uniforms, **own, "grid": side, "span": span, "side": now.side})
+        instances *= CASCADES if now.shadow else 1
         self._grids[side].draw(program, instances, run * 6 * (side - 1) ** 2)
 
-    def _program(self, shader: str, source: Source, **defines: int) -> Program:
-        shadow, shadowed, multisampled, side = self.now
-        defines |= {"FOLIAGE": source.foliage, "SHADOW": shadow, "SHADOW_MAP": shadowed}
-        defines |= self.defines
-        defines["MULTISAMPLED"] = multisampled and shader == "impostor"
-        program = self.device.program(f"props/{shader}.vert", f"props/{shader}.frag", defines)
-        program.set({**source.uniforms, "side": side})
-        return program
+    def _program(self, shader: str, source: Source, image: bool = False, holes: bool = False) -> Program:
+        key = shader, source[1:], image, holes, self.now
+        if key not in self._programs:
+            vertex, fragment = f"props/{shader}.vert", f"props/{shader}.frag"
+            defines = {
+                **self._defines,
+                "FOLIAGE": source.foliage,
+                "COVER": source.cover,
+                "HAS_IMAGE": image,
+                "HOLES": holes and not source.foliage,
+                "SHADOW": self.now.shadow,
+                "SHADOW_MAP": self.now.shadowed,
+                "MULTISAMPLED": self.now.multisampled and source.foliage,
+            }
+            self._programs[key] = self.device.program(vertex, fragment, defines)
+        return self._programs[key]

@@ -14,6 +14,8 @@ from .sight import Sight
 DENSE = 0.4  # within this share of the reach, no plant is left out: see shaders/props/plant.glsl
 # Thinned out, a disc holds this share of its plants.
 THINNED = DENSE**2 * math.log(DENSE**-2) / (1 - DENSE**2)
+LIGHT_MESH = 150  # triangles: with fewer, a mesh is cheap enough to keep for longer
+COVER_PIXELS = 5  # grass looks like the ground, so it can go at this many times a tree's height
 
 
 class Reach(NamedTuple):
@@ -34,6 +36,8 @@ class Limits:
 
     def __init__(self, foliage: Foliage, budget: Budget, kinds: int, area: float) -> None:
         self._budget, self._size = budget, sum(foliage.size) / 2
+        if foliage._is_cover:
+            self._size /= COVER_PIXELS
         width, height = appearance.proportions(foliage._shape)
         self._largest = foliage.size[1] * max(width / height, 1)
         full = placement.DENSITY / foliage.spacing**2
@@ -45,7 +49,9 @@ class Limits:
         self._plants = math.inf if everywhere else math.sqrt(plants / (math.pi * density * THINNED))
         self._meshes = 0.0
         if isinstance(foliage._shape, Model):
-            meshes = budget.triangles / kinds / len(foliage._shape.faces)
+            faces = sum(len(part.faces) for part in foliage._shape._parts)
+            self._largest /= min(math.sqrt(faces / LIGHT_MESH), 1)
+            meshes = budget.triangles / kinds / faces
             self._meshes = math.sqrt(meshes / (math.pi * density))
 
     def reach(self, sight: Sight) -> Reach:

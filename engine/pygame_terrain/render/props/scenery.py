@@ -27,7 +27,7 @@ FLOOR_TINT, BAKED_TINT = 0.35, 0.7
 class Focus(NamedTuple):
     """Members of the block in shaders/props/block.glsl."""
 
-    foliage_focus: Vector
+    ground_focus: Vector
     canopy_strengths: Pair
     canopy_reaches: tuple[float, ...]
 
@@ -42,6 +42,7 @@ class Scenery:
         self._sight: Sight | None = None
         self._shadow_map: ShadowMap | None = None
         self._block: UniformBlock | None = None
+        self._shadows: object = None  # what the shadow map was drawn of
         self._shadowed = self._blobs = False
         self.recent_views: deque[View] = deque(maxlen=RECENT_VIEWS)  # newest first, for picking
 
@@ -54,7 +55,7 @@ class Scenery:
         """Compares equal for as long as the land's colours need not be worked out again."""
         return self._forest.canopies
 
-    def prepare(self, frame: Frame, props: Table) -> None:
+    def prepare(self, frame: Frame, props: Table, *, land_changed: bool) -> None:
         """Uploads and the shadow map. The frame's block and the land's textures must be bound."""
         look = frame.look
         self.recent_views.appendleft(frame.view)
@@ -63,11 +64,12 @@ class Scenery:
         if self._cast is None and len(props):
             self._cast = Cast(self._draw, props)
         if self._cast is None and not look.foliage:
-            self._sight, self._shadowed = None, False
+            self._sight, self._shadows, self._shadowed = None, None, False
             return
 
         self._sight = sight = Sight(frame, self._sight)
-        self._draw.defines, sun = frame.defines, frame.light.sun_direction
+        self._draw.compile_with(frame.defines)
+        sun = frame.light.sun_direction
         side = frame.quality.prop_shadows if look.shadows else 0
         self._shadowed, self._blobs = side > 0, look.shadows and not side
         casting = side and sun[1] > 0 and (look.foliage or len(props))
@@ -77,7 +79,10 @@ class Scenery:
         if look.foliage:
             self._forest.prepare(frame, sight, cascades)
         self._share(frame, sight, cascades)
-        self._draw_shadow_map(side, cascades)
+        casters = props.version, self._forest.planted_for, self._forest.shown, look.water_level
+        shadows = cascades, casters, frame.anchor, frame.land.edition
+        self._use_shadow_map(side, stale=bool(casting) and (land_changed or shadows != self._shadows))
+        self._shadows = shadows
 
     def draw_opaque(self, frame: Frame) -> None:
         """Straight after the land, with the depth test on."""
@@ -92,11 +97,11 @@ class Scenery:
             self._draw_on_the_ground()
         if cast:
             cast.draw_opaque()
-        for stand in stands:
-            stand.draw_meshes()
         if multisampled:
             f.Enable(gl.SAMPLE_ALPHA_TO_COVERAGE)
             f.Enable(gl.SAMPLE_ALPHA_TO_ONE)
+        for stand in stands:
+            stand.draw_meshes()
         for stand in stands:
             stand.draw_far()
         if multisampled:
@@ -148,18 +153,18 @@ class Scenery:
             self._woods.repeat_x = self._woods.repeat_y = True
         baked = frame.quality.baked and not self._device.hardware
         tint = (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0)
-        focus = Focus(sight.local_focus, tint, self._forest.canopy_reaches)
+        focus = Focus((0, 0, 0) if sight.perspective else sight.local_focus, tint, self._forest.canopy_reaches)
         self._block.use(cascades, focus, self._forest.canopies)
         programs.bind_shared({"woods": self._woods})
 
-    def _draw_shadow_map(self, side: int, cascades: Cascades) -> None:
+    def _use_shadow_map(self, side: int, *, stale: bool) -> None:
         if self._shadow_map is not None and self._shadow_map.side != side:
             self._shadow_map.release()
             self._shadow_map = None
         if not side:
             return
         self._shadow_map = self._shadow_map or ShadowMap(self._device, side)
-        if cascades.cascade_count:
+        if stale:
             self._draw.now = Pass(shadow=True)
             with self._shadow_map.drawing():
                 for each in self._casters:

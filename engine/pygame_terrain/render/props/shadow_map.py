@@ -15,7 +15,9 @@ from .sight import Sight
 
 CASCADES = 3  # as in shaders/props/block.glsl
 GROWTH = 4  # from one cascade to the next
-AHEAD = 0.7  # a cascade's middle is this many half widths in front of the camera
+STEP = 0.25  # cascades move by this many half widths, so the map is seldom drawn again
+REACH = 1.4  # of shadows, in half widths of the last cascade
+AHEAD = 0.6  # a cascade's middle is this many half widths in front of the camera
 LEAST_CELLS = 16  # the least half width, in cells
 
 
@@ -26,16 +28,12 @@ class Cascades(NamedTuple):
     cascades: tuple[float, ...] = (0, 0, 0, 1) * CASCADES
     cascade_count: int = 0
     shadow_texel: float = 0.0
+    shadow_reach: float = 1.0
 
     @property
     def finest(self) -> float:
         """The width of the smallest texel."""
         return self.shadow_texel / self.cascades[3]
-
-    @property
-    def reach(self) -> float:
-        """About how far from the focus there are shadows."""
-        return (1 + AHEAD) / self.cascades[-1]
 
 
 def fit(sight: Sight, sun: Vector, side: int) -> Cascades:
@@ -49,12 +47,12 @@ def fit(sight: Sight, sun: Vector, side: int) -> Cascades:
     (fx, fy, fz), (dx, dy, dz) = sight.local_focus, sight.view.forward
     cascades: list[float] = []
     for _ in range(CASCADES):
-        ahead, texel = AHEAD * half * sight.perspective, 2 * half / side
+        ahead, step = AHEAD * half * sight.perspective, STEP * half
         x, y, z = fx + dx * ahead, fy + dy * ahead, fz + dz * ahead
-        cascades += [round((a * x + b * y + c * z) / texel) * texel for a, b, c in axes]
+        cascades += [round((a * x + b * y + c * z) / step) * step for a, b, c in axes]
         cascades.append(1 / half)
         half *= GROWTH
-    return Cascades((*axes[0], *axes[1], *sun), tuple(cascades), CASCADES, 2 / side)
+    return Cascades((*axes[0], *axes[1], *sun), tuple(cascades), CASCADES, 2 / side, REACH * half / GROWTH)
 
 
 class ShadowMap:

@@ -24,6 +24,7 @@ from .sight import TURN, ZOOM, Bounds, Sight
 
 SLACK = 0.15  # a choice of plants holds while the focus moves this share of the nearest detail
 SHADOW_TEXELS = 4  # a plant that is lower than this casts no shadow
+CASTERS = 1.15  # their reach over their shadows', which lie nearer or are kept for a while
 BLOB_GRID = 3
 FAR = 1e30  # stands for infinity in a shader
 
@@ -58,7 +59,7 @@ class Stand:
         self._mesh: Mesh | None = None
         self._picture: Impostor | Atlas | None = None
         self._sway = max(part.sway for part in shape._parts) if isinstance(shape, Model) else 0.0
-        self.is_cover = foliage._align and self._sway > 0  # grass, which casts no shadow
+        self.is_cover = foliage._is_cover  # grass, which casts no shadow
         self.reach = Reach(0, 0)
         self._kind = np.zeros((6, 4), np.float32)  # as shaders/props/plant.glsl has it
 
@@ -80,12 +81,12 @@ class Stand:
             self._load()
         casts = cascades.cascade_count and self.foliage.size[1] > SHADOW_TEXELS * cascades.finest
         meshes = reach.meshes if reach.meshes > sight.nearest else 0.0
-        reaches = reach.plants, meshes, cascades.reach if casts and not self.is_cover else 0.0
+        reaches = reach.plants, meshes, cascades.shadow_reach * CASTERS if casts and not self.is_cover else 0.0
         if not self._holds(sight, reaches):
             self._choice = self._choose(sight, reaches)
         self._kind[3, 0], self._kind[3, 1], self._kind[5, 2] = reach.plants, meshes, reach.growth
         uniforms = {"records": self._records.texture, "list": self._list.texture}
-        self._source = Source(True, {**uniforms, "kind": self._kind.tobytes()})
+        self._source = Source(uniforms | {"kind": self._kind.tobytes()}, True, self.is_cover)
         return True
 
     def draw_shadows(self) -> None:

@@ -1,0 +1,19 @@
+#version 330 core
+// A near plant. With multisampling, its alpha is its coverage.
+
+#include "props/plant_shading.glsl"
+#include "props/surface.glsl"
+
+in vec3 v_normal;
+in vec4 v_color;
+in vec2 v_uv;
+
+out vec4 result;
+
+void main() {
+    vec4 color = surface_color(v_color, v_uv);
+    float coverage = covered(color.a, u_cutoff);
+    if (coverage <= 0.0 || !is_mesh_pixel()) discard;
+    float facing = dot(normalize(v_normal), sun_direction) * (gl_FrontFacing || u_leafy ? 1.0 : -1.0);
+    result = vec4(shade_plant(color.rgb, facing), coverage);
+}
