@@ -16,6 +16,7 @@ import pygame_terrain as pt
 from measuring import Row, Scale, growth
 
 TREES, PROPS = 100_000, 1000
+POSES = 48
 LAP = 1200  # frames: twenty seconds, at about 120 units a second
 
 
@@ -28,7 +29,7 @@ def on_the_games_thread(scale: Scale) -> Iterator[Row]:
 
 def in_software(scale: Scale) -> Iterator[Row]:
     land, screen = flight.land(scale.side(1024) + 1), frames.Screen(scale.screen)
-    flown = flight.poses(land, scale.side(frames.POSES))
+    flown = flight.poses(land, scale.side(POSES))
     walked = [_lowered(land, pose) for pose in flown]
     with (
         pt.Terrain(land, quality="low") as bare,

@@ -9,9 +9,9 @@ out vec2 v_corner;
 out vec2 v_place;
 out vec4 v_color;
 
-const float LONGEST = 1.6;  // in heights, however low the sun is
-const float DARKNESS = 0.55;
-const float OVERCAST = 0.4;  // the share of that which is left where the sun does not reach
+const float LONGEST = FOLIAGE != 0 ? 0.8 : 1.6;  // in heights, however low the sun is
+const float DARKNESS = FOLIAGE != 0 ? 0.26 : 0.5;  // in a wood, many overlap
+const float OVERCAST = 0.3;  // the share of that which is left where the sun does not reach
 
 void main() {
     Instance it = instance(grid_member());

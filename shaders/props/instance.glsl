@@ -20,7 +20,7 @@ struct Instance {
 
 uniform sampler2D u_records;  // 256 to a row
 uniform sampler2D u_list;     // which records to draw, in order
-uniform ivec3 u_span;         // the list's first entry, its end, and the copies in a GL instance
+uniform ivec3 u_span;         // the list's first entry, its end, and the entries in a GL instance
 
 #if SHADOW
 #define CASCADE (gl_InstanceID % CASCADES)

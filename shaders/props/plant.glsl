@@ -37,7 +37,10 @@ vec2 wind_at(vec2 place, float size, float phase) {
 }
 
 Instance instance(int member) {
-    vec4 run = paged(u_list, u_span.x + INSTANCE, 1, 0);  // first record, count, and their origin
+    // A GL instance is one entry that lists a run of plants, or several that list one each.
+    int entry = u_span.x + INSTANCE * u_span.z + (u_span.z > 1 ? member : 0);
+    member = u_span.z > 1 ? 0 : member;
+    vec4 run = paged(u_list, min(entry, u_span.y - 1), 1, 0);  // first record, count, origin
     int record = int(run.x) + member;
     vec4 body = paged(u_records, record, 2, 0);
     vec2 lot = paged(u_records, record, 2, 1).xy;
@@ -58,7 +61,7 @@ Instance instance(int member) {
     float mesh_reach = KIND_MESH_REACH * mix(0.4, 1.0, size / KIND_SIZE) * (1.0 - 0.15 * rank);
 
     Instance it;
-    it.shown = stands && float(member) < run.y && grown > 0.0;
+    it.shown = stands && entry < u_span.y && float(member) < run.y && grown > 0.0;
     it.scale = size * grown / KIND_RECT.w;
     it.position = vec3(place.x, drawn_height(place), place.y);
     it.position.y -= SINK * size + KIND_FOOT * it.scale;

@@ -3,7 +3,8 @@
 import ctypes
 import sys
 import uuid
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from ctypes import c_char_p, c_double, c_int, c_ubyte, c_uint, c_void_p
 from functools import cache, partial
 from itertools import islice
@@ -171,6 +172,17 @@ class Functions:
             (self.Enablei if on else self.Disablei)(name, 0)
         else:
             (self.Enable if on else self.Disable)(name)
+
+    @contextmanager
+    def enabled(self, *names: int) -> Iterator[None]:
+        """Capabilities that are off before and after."""
+        for name in names:
+            self.Enable(name)
+        try:
+            yield
+        finally:
+            for name in names:
+                self.Disable(name)
 
     def text(self, name: int) -> str:
         return str((self.GetString(name) or b"").decode(errors="replace"))

@@ -19,10 +19,9 @@ from .sight import Sight
 from .table import Table
 
 RECORD = table.COLUMNS + 4  # a row, and then its shape's rectangle
-BLOB_GRID = 3
 DRAPE_GRIDS = (3, 5, 9, 17, 33, 65)  # vertices along a side
 DRAPE_VERTICES = 500_000  # for all drapes together
-RESORT = 0.002  # radians that the camera turns before a still scene is sorted again
+RESORT = 0.01  # radians that the camera turns before a still scene is sorted again
 
 
 class Cast:
@@ -59,17 +58,17 @@ class Cast:
     def draw_shadows(self) -> None:
         groups, image = self._batches, self._atlas.texture
         sprites = groups.entries(batches.CUT_OUTS, batches.FADED_SPRITES)
-        self._draw.grids("sprite", self._source, sprites, image=image)
+        self._draw.grids("sprite", self._source, sprites, {"image": image})
         for group, mesh in self._model_groups:
             for part in mesh.parts:
                 self._draw.meshes(part, self._source, groups.entries(group, group + 1))
 
     def draw_blobs(self) -> None:
-        self._draw.grids("blob", self._source, self._batches.standing, BLOB_GRID)
+        self._draw.blobs(self._source, self._batches.standing)
 
     def draw_drapes(self) -> None:
         drapes = self._batches.entries(batches.DRAPES)
-        self._draw.grids("drape", self._source, drapes, self._drape_grid, image=self._atlas.texture)
+        self._draw.grids("drape", self._source, drapes, {"image": self._atlas.texture}, side=self._drape_grid)
 
     def draw_opaque(self) -> None:
         groups, image = self._batches, self._atlas.texture
@@ -79,7 +78,7 @@ class Cast:
                     self._draw.meshes(part, self._source, entries)
         for group, alphas in (batches.CUT_OUTS, CUT_OUT), (batches.SOFT_SPRITES, SOLID):
             entries = groups.entries(group)
-            self._draw.grids("sprite", self._source, entries, image=image, alphas=alphas)
+            self._draw.grids("sprite", self._source, entries, {"image": image, "alphas": alphas})
 
     @property
     def has_drapes(self) -> bool:
@@ -94,7 +93,7 @@ class Cast:
         source, image = self._sorted_source, self._atlas.texture
         for model, faded, entries in self._sorted:
             if model is None:
-                self._draw.grids("sprite", source, entries, image=image, alphas=SEE_THROUGH)
+                self._draw.grids("sprite", source, entries, {"image": image, "alphas": SEE_THROUGH})
                 continue
             for part in self._meshes[ref(model)].parts:
                 if faded or part.alpha == "blend":
@@ -163,7 +162,7 @@ class Cast:
         if self._sorted and self._sorted_version == self.table.version and not turned:
             return
         x, y, z, grounded = self.table.rows[self._batches.translucent, :4].T
-        if abs(along[1]) > RESORT and grounded.any():
+        if abs(along[1]) > 1e-3 and grounded.any():
             y = np.where(grounded, sight.heights(x, z, sight.focus), y)
         order, self._sorted = self._batches.far_to_near(along[0] * x + along[1] * y + along[2] * z)
         self._sorted_list.replace(order)

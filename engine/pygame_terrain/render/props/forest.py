@@ -42,6 +42,10 @@ class Forest:
         self._stands, self._trees, self.shown, self.planted_for = {}, [], [], None
         self.canopies = canopy.canopies([], (0, 0))
 
+    def land_changed(self) -> None:
+        for stand in self._stands.values():
+            stand.land_changed()
+
     def prepare(self, frame: Frame, sight: Sight, cascades: Cascades) -> None:
         look, land = frame.look, frame.land
         # A palette's plants keep to the range that the land had, or a new peak would move them all.

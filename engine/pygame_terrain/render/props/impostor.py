@@ -2,6 +2,7 @@
 
 from ctypes import byref, c_float
 
+import moderngl
 import numpy as np
 
 from ...gpu import gl
@@ -31,6 +32,8 @@ class Impostor:
         self.texture.build_mipmaps(0, LEVELS)
         device.sample_levels(self.texture)
         self.texture.anisotropy = 1
+        if not device.hardware:
+            self.texture.filter = moderngl.NEAREST_MIPMAP_NEAREST, moderngl.NEAREST
 
     def release(self) -> None:
         self._device.free(self.texture)

@@ -10,6 +10,7 @@ from .geometry import Geometry, MeshPart, grids
 from .shadow_map import CASCADES
 
 RUN = 64  # small shapes go this many to a GL instance, since each instance has a cost of its own
+BLOB_GRID = 3
 # Ranges of opacity, each from the first number up to the second.
 CUT_OUT, SOLID, SEE_THROUGH = (0.5, 2.0), (0.995, 2.0), (0.002, 0.995)
 
@@ -57,21 +58,29 @@ class Instancer:
         if culled:
             self.device.gl.Disable(gl.CULL_FACE)
 
+    def blobs(self, source: Source, entries: range) -> None:
+        self.grids("blob", source, entries, {}, side=BLOB_GRID)
+
     def grids(
-        self, shader: str, source: Source, entries: range, side: int = 2, run: int = RUN, **own: Any
+        self,
+        shader: str,
+        source: Source,
+        entries: range,
+        uniforms: Mapping[str, Any],
+        *,
+        side: int = 2,
+        runs: bool = False,
     ) -> None:
-        """Grids of `side` x `side` vertices. An entry is one prop, or up to `run` plants."""
+        """Grids of `side` x `side` vertices: one for each entry, or with `runs`, up to RUN."""
         if not entries:
             return
         if side not in self._grids:
             self._grids[side] = grids(self.device, side, RUN)
-        instances, now = len(entries), self.now
-        if not source.foliage:
-            instances, run = -(-instances // RUN), min(instances, RUN)
-        program, span = self._program(shader, source), (entries.start, entries.stop, run)
-        program.set({**source.uniforms, **own, "grid": side, "span": span, "side": now.side})
-        instances *= CASCADES if now.shadow else 1
-        self._grids[side].draw(program, instances, run * 6 * (side - 1) ** 2)
+        batch, now = 1 if runs else min(len(entries), RUN), self.now
+        program, span = self._program(shader, source), (entries.start, entries.stop, batch)
+        program.set({**source.uniforms, **uniforms, "grid": side, "span": span, "side": now.side})
+        instances = -(-len(entries) // batch) * (CASCADES if now.shadow else 1)
+        self._grids[side].draw(program, instances, (RUN if runs else batch) * 6 * (side - 1) ** 2)
 
     def _program(self, shader: str, source: Source, image: bool = False, holes: bool = False) -> Program:
         key = shader, source[1:], image, holes, self.now

@@ -6,8 +6,12 @@ from itertools import pairwise
 import numpy as np
 
 from ...checks import Doubles
+from ...land import triangles
+from ...land.endless_grid import Land
+from ...land.grid import Grid
 from ...things import placement
 from ...things.foliage import Foliage
+from ...things.part import Floats
 from .instancing import RUN
 from .pages import PAGE
 from .sight import Bounds
@@ -18,13 +22,14 @@ RANK_BANDS = (0, 0.11, 0.4, 1.1)  # a run holds one band, so that far off whole 
 SPARE = 3  # blocks out of reach are kept until there are this many for each one within it
 X, Z, SIZE, HEADING, RANK, SHADE = range(6)  # of a record, as shaders/props/plant.glsl reads it
 RECORD = 8
+_BY_SLOT = "records", "counts", "ranks", "radii", "origins", "middles", "_heights", "_surveyed"
 
 
 class Runs:
     """A run is up to RUN neighbours, in one slot of each array. An unused slot has a count of 0."""
 
     def __init__(self, foliage: Foliage, bounds: Bounds) -> None:
-        self._foliage, self._side = foliage, BLOCK_SPACINGS * foliage.spacing
+        self.foliage, self._side = foliage, BLOCK_SPACINGS * foliage.spacing
         limit = placement.MAX_CELL * foliage.spacing
         self._bounds = np.clip(bounds, -limit, limit).tolist()
         self._blocks: dict[tuple[int, int], Indices] = {}  # the least recently needed first
@@ -33,6 +38,8 @@ class Runs:
         self.records = np.zeros((0, RUN, RECORD), np.float32)  # places count from the origin
         self.counts, self.ranks, self.radii = np.zeros((3, 0))  # ranks: the least in each
         self.origins, self.middles = np.zeros((2, 0, 2))
+        self._heights = np.zeros((0, RUN), np.float32)
+        self._surveyed = np.zeros(0, bool)
         self.stale = np.zeros(0, bool)  # for each page of records, whether the GPU's is out of date
 
     def cover(self, x: float, z: float, radius: float) -> None:
@@ -48,15 +55,38 @@ class Runs:
         self._needed, blocks = needed, self._blocks
         for key in needed:
             blocks[key] = blocks.pop(key) if key in blocks else self._make(*key)
-        while len(blocks) > SPARE * max(len(needed), 16):
+        while len(blocks) > SPARE * max(len(needed), 24):
             slots = blocks.pop(next(iter(blocks)))
             self.counts[slots] = 0
             self._free += slots.tolist()
 
+    def survey(self, slots: Indices, land: Land) -> Floats | None:
+        """The ground's height at each place in these runs, or NaN where none can stand.
+
+        None for a World, which would have to make all that land at full detail.
+        """
+        if not isinstance(land, Grid):
+            return None
+        if len(new := slots[~self._surveyed[slots]]):
+            x, z = (self.records[new, :, :2] + self.origins[new, None]).reshape(-1, 2).T
+            y, slope = triangles.heights_at(land, x, z), triangles.slopes_at(land, x, z)
+            (low, high), (gentlest, steepest) = self.foliage.height, self.foliage.slope
+            fits = (y >= low) & (y <= high) & (slope >= gentlest) & (slope <= steepest)
+            fits = fits.reshape(-1, RUN) & (np.arange(RUN) < self.counts[new, None])
+            self._heights[new] = np.where(fits, y.reshape(-1, RUN), np.nan)
+            self._surveyed[new] = True
+        return self._heights[slots]
+
+    def forget_survey(self) -> bool:
+        """Returns whether there was one."""
+        surveyed = bool(self._surveyed.any())
+        self._surveyed[:] = False
+        return surveyed
+
     def _make(self, column: int, row: int) -> Indices:
         side, (west, north, east, south) = self._side, self._bounds
         origin = column * side, row * side
-        found = self._foliage._candidates(
+        found = self.foliage._candidates(
             max(origin[0], west),
             max(origin[1], north),
             min((column + 1) * side, east),
@@ -71,14 +101,14 @@ class Runs:
         self.counts[slots], self.ranks[slots] = counts, records[..., RANK].min(axis=1)
         self.origins[slots], self.middles[slots] = origin, (low + high) / 2 + origin
         self.radii[slots] = np.hypot(*(high - low).T) / 2
-        self.stale[slots * RUN // PAGE] = True
+        self.stale[slots * RUN // PAGE], self._surveyed[slots] = True, False
         return slots
 
     def _claim(self, count: int) -> Indices:
         if count > len(self._free):
             old = len(self.counts)
             pages = (old // 2 + count) * RUN // PAGE + 1
-            for name in "records", "counts", "ranks", "radii", "origins", "middles":
+            for name in _BY_SLOT:
                 array = getattr(self, name)
                 more = np.zeros((pages * PAGE // RUN, *array.shape[1:]), array.dtype)
                 setattr(self, name, np.concatenate([array, more]))

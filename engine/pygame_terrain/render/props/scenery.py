@@ -76,6 +76,8 @@ class Scenery:
         cascades = shadow_map.fit(sight, sun, side) if casting else Cascades()
         if self._cast is not None:
             self._cast.prepare(sight)
+        if land_changed:
+            self._forest.land_changed()
         if look.foliage:
             self._forest.prepare(frame, sight, cascades)
         self._share(frame, sight, cascades)
@@ -85,45 +87,32 @@ class Scenery:
         self._shadows = shadows
 
     def draw_opaque(self, frame: Frame) -> None:
-        """Straight after the land, with the depth test on."""
+        """Straight after the land."""
         if self._sight is None:
             return
-        f, cast, stands = self._device.gl, self._cast, self._forest.shown
-        multisampled = bool(stands) and bool(f.integers(gl.SAMPLE_BUFFERS)[0])
-        self._draw.now = Pass(shadowed=self._shadowed, multisampled=multisampled)
-        f.Disable(gl.CULL_FACE)
-        f.DepthFunc(gl.LEQUAL)
-        if self._blobs or (cast and cast.has_drapes):
+        self._begin(frame, Pass(shadowed=self._shadowed))
+        stands = self._forest.shown
+        if self._blobs or (self._cast and self._cast.has_drapes):
+            # Grass counts as ground: blobs darken it, and it hides no marker.
+            self._draw_plants([stand for stand in stands if stand.is_cover])
             self._draw_on_the_ground()
-        if cast:
-            cast.draw_opaque()
-        if multisampled:
-            f.Enable(gl.SAMPLE_ALPHA_TO_COVERAGE)
-            f.Enable(gl.SAMPLE_ALPHA_TO_ONE)
-        for stand in stands:
-            stand.draw_meshes()
-        for stand in stands:
-            stand.draw_far()
-        if multisampled:
-            f.Disable(gl.SAMPLE_ALPHA_TO_COVERAGE)
-            f.Disable(gl.SAMPLE_ALPHA_TO_ONE)
+            stands = [stand for stand in stands if not stand.is_cover]
+        if self._cast:
+            self._cast.draw_opaque()
+        self._draw_plants(stands)
 
     def draw_translucent(self, frame: Frame, *, beyond_water: bool) -> None:
         """What is beyond the water's surface is drawn before it, and the rest after."""
         level = frame.look.water_level
         if self._cast is None or not self._cast.translucent or (beyond_water and level is None):
             return
-        f, side = self._device.gl, 0
+        side = 0
         if level is not None:
             from_above = (
                 frame.eye[1] >= level if frame.view.perspective else frame.view.forward[1] <= 0
             )
             side = 1 if from_above != beyond_water else -1
-        self._draw.now = Pass(shadowed=self._shadowed, side=side)
-        for switch in gl.CULL_FACE, gl.CLIP_DISTANCE0:
-            f.Disable(switch)
-        f.switch(gl.DEPTH_CLAMP, not (frame.view.clips_near or frame.view.clips_far))
-        f.DepthFunc(gl.LEQUAL)
+        self._begin(frame, Pass(shadowed=self._shadowed, side=side))
         self._blend(True)
         self._cast.draw_translucent()
         self._blend(False)
@@ -131,6 +120,26 @@ class Scenery:
     @property
     def _casters(self) -> list[Cast | Stand]:
         return [*self._forest.shown, self._cast] if self._cast else [*self._forest.shown]
+
+    def _begin(self, frame: Frame, now: Pass) -> None:
+        f, self._draw.now = self._device.gl, now
+        f.Disable(gl.CULL_FACE)
+        f.switch(gl.DEPTH_CLAMP, not (frame.view.clips_near or frame.view.clips_far))
+        f.DepthFunc(gl.LEQUAL)
+
+    def _draw_plants(self, stands: list[Stand]) -> None:
+        if not stands:
+            return
+        f = self._device.gl
+        multisampled = bool(f.integers(gl.SAMPLE_BUFFERS)[0])
+        self._draw.now = Pass(shadowed=self._shadowed, multisampled=multisampled)
+        # With multisampling, alpha decides how many samples a leaf's edge covers.
+        switches = (gl.SAMPLE_ALPHA_TO_COVERAGE, gl.SAMPLE_ALPHA_TO_ONE) if multisampled else ()
+        with f.enabled(*switches):
+            for stand in stands:
+                stand.draw_meshes()
+            for stand in stands:
+                stand.draw_far()
 
     def _draw_on_the_ground(self) -> None:
         self._blend(True)

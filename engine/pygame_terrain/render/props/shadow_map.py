@@ -74,11 +74,5 @@ class ShadowMap:
         f.Viewport(0, 0, *self.texture.size)
         f.ClearBufferfv(gl.DEPTH, 0, byref(c_float(1)))
         # Clamped, what lies between a cascade and the sun still casts its shadow into it.
-        switches = gl.DEPTH_TEST, gl.DEPTH_CLAMP, gl.CLIP_DISTANCE0, gl.CLIP_DISTANCE0 + 1
-        for switch in switches:
-            f.Enable(switch)
-        try:
+        with f.enabled(gl.DEPTH_TEST, gl.DEPTH_CLAMP, gl.CLIP_DISTANCE0, gl.CLIP_DISTANCE0 + 1):
             yield
-        finally:
-            for switch in switches:
-                f.Disable(switch)

@@ -17,6 +17,7 @@ KNOWN_CELLS = 256  # on a World, no height is asked for from further off than th
 LEVEL = 0.01  # an orthographic view with less descent than this is taken never to meet the ground
 LEAST_PITCH = 0.15  # the sine of it: a flatter orthographic view is treated as this steep
 CLEARANCE = 0.75  # the nearest ground is taken to be this share of the nearest that was sampled
+DRIFT = 0.2  # and that holds while the focus moves this share of it
 _PROBES = np.array(
     [
         (0, 0),
@@ -61,11 +62,12 @@ class Sight:
             self.planes[:, 3] = _half_size(view) * 2
 
         # About how far it is to the nearest ground, and the focus when that was measured.
-        self.nearest, self._measured_at = 0.0, self.focus
+        self.nearest, self._altitude, self._measured_at = 0.0, 0.0, self.focus
         if last is not None and last._version == self._version and last._holds_at(self.focus):
-            self.nearest, self._measured_at = last.nearest, last._measured_at
+            self.nearest, self._altitude = last.nearest, last._altitude
+            self._measured_at = last._measured_at
         elif self.perspective:
-            self.nearest = self._nearest_ground()
+            self.nearest = self._nearest_ground(last)
 
     def heights(self, x: Doubles, z: Doubles, near: Doubles | Vector) -> Doubles:
         """Of the ground. A World would have to make far ones, so there they are only a guess."""
@@ -75,18 +77,22 @@ class Sight:
         return triangles.heights_at(self.land, x, z)
 
     def _holds_at(self, focus: Vector) -> bool:
-        return math.dist(focus, self._measured_at) < 0.15 * self.nearest + 2 * self.cell
+        return math.dist(focus, self._measured_at) < DRIFT * self.nearest + 2 * self.cell
 
-    def _nearest_ground(self) -> float:
+    def _nearest_ground(self, last: "Sight | None") -> float:
         (x, y, z), (west, north, east, south) = self.focus, self.bounds
         if self.beyond > self.high - self.low + self.cell:
             return self.beyond
-        altitude = abs(y - float(self.heights(np.array([x]), np.array([z]), self.focus)[0]))
+        # Probes spread in step with the altitude, for which the last one's will do if it was near.
+        if last is None or math.dist(self.focus, last._measured_at) > last._altitude + 4 * self.cell:
+            altitude = abs(y - float(self.heights(np.array([x]), np.array([z]), self.focus)[0]))
+        else:
+            altitude = last._altitude
         xs, zs = (altitude * _PROBES + (x, z)).clip((west, north), (east, south)).T
-        distances = np.sqrt(
-            (xs - x) ** 2 + (self.heights(xs, zs, self.focus) - y) ** 2 + (zs - z) ** 2
-        )
-        return max(CLEARANCE * float(distances.min()) - 2 * self.cell, 0)
+        rises = self.heights(xs, zs, self.focus) - y
+        self._altitude = abs(float(rises[0]))
+        nearest = math.sqrt(((xs - x) ** 2 + rises**2 + (zs - z) ** 2).min())
+        return max(CLEARANCE * nearest - 2 * self.cell, 0)
 
     def _look_down(self) -> None:
         """Set the focus, where the middle ray first meets the ground, and the spread."""

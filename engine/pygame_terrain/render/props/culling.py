@@ -1,0 +1,135 @@
+"""Choosing the plants to draw, with room to spare: shaders settle the exact distances."""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...checks import Doubles
+from ...things.part import Floats
+from .instancing import RUN
+from .reach import share_within
+from .runs import RANK, Runs, X, Z
+from .sight import TURN, ZOOM, Sight
+from .table import Indices
+
+# A choice holds while the focus moves this share of the reach of its nearest detail.
+SLACK, SPARING_SLACK = 0.3, 0.12
+_MEMBERS = np.arange(RUN)
+
+
+class Reaches(NamedTuple):
+    """Distances from the focus. Each is 0 for none."""
+
+    plants: float
+    meshes: float
+    casters: float
+
+
+class Choice(NamedTuple):
+    """`entries` is the list that shaders/props/plant.glsl reads, and the ranges are parts of it."""
+
+    entries: Floats
+    meshes: range  # single plants
+    far: range  # runs, or if `one_by_one`, single plants
+    casters: range  # runs
+    one_by_one: bool
+    sight: Sight
+    reaches: Reaches
+    slack: float
+
+    def holds(self, sight: Sight, reaches: Reaches) -> bool:
+        was = self.sight
+        if was.planes is not sight.planes or was.anchor != sight.anchor:
+            return False
+        return math.dist(was.focus, sight.focus) <= self.slack and (
+            reaches == self.reaches
+            or all(abs(a - b) <= ZOOM * b for a, b in zip(reaches, self.reaches, strict=True))
+        )
+
+
+def choose(runs: Runs, sight: Sight, reaches: Reaches, size: float, *, sparing: bool) -> Choice:
+    """`size` is how far any part of a plant is from its foot.
+
+    A GPU drops plants faster than NumPy can, but software does not: `sparing` tests each one.
+    """
+    plants, meshes, casters = ((1 + ZOOM) * reach for reach in reaches)
+    slack = (SPARING_SLACK if sparing else SLACK) * (meshes or min(plants / 4, sight.spread / 2 or math.inf))
+    x, y, z = sight.focus
+    radius = math.sqrt(max((plants + slack) ** 2 - max(y - sight.high, 0) ** 2, 0))
+    runs.cover(x, z, radius if sight.perspective else min(radius, 3 * sight.spread + slack))
+
+    offsets = (runs.middles - (x, z)).T
+    level = np.sqrt(offsets[0] ** 2 + offsets[1] ** 2)
+    gaps = np.maximum(level - runs.radii, sight.nearest) - slack
+    (near,) = ((gaps < plants * share_within(runs.ranks)) & (runs.counts > 0)).nonzero()
+    near = near[gaps[near].argsort()]  # so that the nearer hide the farther before they are shaded
+    seen = near[_in_view(sight, offsets[:, near], level[near], runs.radii[near] + slack + size)]
+    shading = near[gaps[near] < casters] if casters else near[:0]
+
+    if sparing:
+        far, distances = _visible(runs, sight, seen, plants, slack, size)
+        close = far[distances < meshes + slack] if meshes else far[:0]
+        singles, slots = np.concatenate([close, far]), shading
+    else:
+        close = _within(runs, sight, seen[gaps[seen] < meshes], meshes + slack) if meshes else seen[:0]
+        far, singles, slots = seen, close, np.concatenate([seen, shading])
+    first, second = len(close), len(close) + len(far)
+    entries = _entries(runs, sight, singles, slots)
+    spans = range(first), range(first, second), range(second, len(entries))
+    return Choice(entries, *spans, sparing, sight, reaches, slack)
+
+
+def _within(runs: Runs, sight: Sight, slots: Indices, radius: float) -> Indices:
+    """The records of these runs that are within `radius` of the focus, as seen from above."""
+    origins = (runs.origins[slots] - sight.focus[::2]).astype(np.float32)
+    x, z = runs.records[slots, :, X] + origins[:, :1], runs.records[slots, :, Z] + origins[:, 1:]
+    inside = (x * x + z * z < radius * radius) & (_MEMBERS < runs.counts[slots, None])
+    return np.asarray((slots[:, None] * RUN + _MEMBERS)[inside])
+
+
+def _visible(
+    runs: Runs, sight: Sight, slots: Indices, reach: float, slack: float, size: float
+) -> tuple[Indices, Doubles]:
+    """The records of these runs that may be seen, nearest first, and how far off they may be."""
+    if not len(slots):
+        return slots, np.empty(0)
+    heights = runs.survey(slots, sight.land)
+    present = _MEMBERS < runs.counts[slots, None] if heights is None else ~np.isnan(heights)
+    run, member = present.nonzero()
+    records = slots[run] * RUN + member
+    found = runs.records.reshape(-1, runs.records.shape[-1])[records].T
+    offsets = found[:2] + (runs.origins[slots] - sight.focus[::2]).T[:, run]
+    squares, rises = offsets[0] ** 2 + offsets[1] ** 2, None
+    if heights is not None:
+        rises = heights[present] - sight.focus[1]
+        squares += rises**2
+    distances = np.sqrt(squares)
+    kept = distances < reach * share_within(found[RANK]) + slack
+    (kept,) = (kept & _in_view(sight, offsets, distances, slack + size, rises)).nonzero()
+    kept = kept[distances[kept].argsort()]
+    return records[kept], distances[kept]
+
+
+def _in_view(
+    sight: Sight, offsets: Doubles, distances: Doubles, radii: Any, rises: Doubles | None = None
+) -> NDArray[np.bool_]:
+    """Which balls may meet the frustum. Without `rises`, each may be at any height of the land."""
+    planes, y = sight.planes, sight.focus[1]
+    inside = planes[:, :3:2] @ offsets + (1 + ZOOM) * planes[:, 3:]
+    if rises is None:
+        inside += (planes[:, 1:2] * (sight.low - y, sight.high - y)).max(axis=1, keepdims=True)
+    else:
+        inside += planes[:, 1:2] * rises
+    turning = math.sin(TURN) * (distances + sight.nearest)
+    return np.asarray(inside.min(axis=0) + turning + radii > 0)
+
+
+def _entries(runs: Runs, sight: Sight, singles: Indices, slots: Indices) -> Floats:
+    """For each: its first record, how many there are, and where their places count from."""
+    entries, count = np.empty((len(singles) + len(slots), 4), np.float32), len(singles)
+    entries[:count, 0], entries[:count, 1] = singles, 1
+    entries[count:, 0], entries[count:, 1] = slots * RUN, runs.counts[slots]
+    entries[:, 2:] = (runs.origins - sight.anchor).take(np.concatenate([singles // RUN, slots]), 0)
+    return entries
