@@ -4,6 +4,8 @@
 #include "include/atmosphere.glsl"
 #include "lighting/light.glsl"
 #if COVER
+#undef TEXTURED
+#undef FLAT
 #define TEXTURED 0
 #define FLAT 1  // no beds of rock, which only a fragment shader can filter
 #include "land/materials.glsl"

@@ -68,7 +68,9 @@ class Cast:
 
     def draw_drapes(self) -> None:
         drapes = self._batches.entries(batches.DRAPES)
-        self._draw.grids("drape", self._source, drapes, {"image": self._atlas.texture}, side=self._drape_grid)
+        self._draw.grids(
+            "drape", self._source, drapes, {"image": self._atlas.texture}, side=self._drape_grid
+        )
 
     def draw_opaque(self) -> None:
         groups, image = self._batches, self._atlas.texture

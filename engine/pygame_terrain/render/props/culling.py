@@ -55,7 +55,9 @@ def choose(runs: Runs, sight: Sight, reaches: Reaches, size: float, *, sparing: 
     A GPU drops plants faster than NumPy can, but software does not: `sparing` tests each one.
     """
     plants, meshes, casters = ((1 + ZOOM) * reach for reach in reaches)
-    slack = (SPARING_SLACK if sparing else SLACK) * (meshes or min(plants / 4, sight.spread / 2 or math.inf))
+    slack = (SPARING_SLACK if sparing else SLACK) * (
+        meshes or min(plants / 4, sight.spread / 2 or math.inf)
+    )
     x, y, z = sight.focus
     radius = math.sqrt(max((plants + slack) ** 2 - max(y - sight.high, 0) ** 2, 0))
     runs.cover(x, z, radius if sight.perspective else min(radius, 3 * sight.spread + slack))
@@ -73,7 +75,9 @@ def choose(runs: Runs, sight: Sight, reaches: Reaches, size: float, *, sparing: 
         close = far[distances < meshes + slack] if meshes else far[:0]
         singles, slots = np.concatenate([close, far]), shading
     else:
-        close = _within(runs, sight, seen[gaps[seen] < meshes], meshes + slack) if meshes else seen[:0]
+        close = (
+            _within(runs, sight, seen[gaps[seen] < meshes], meshes + slack) if meshes else seen[:0]
+        )
         far, singles, slots = seen, close, np.concatenate([seen, shading])
     first, second = len(close), len(close) + len(far)
     entries = _entries(runs, sight, singles, slots)
@@ -85,7 +89,7 @@ def _within(runs: Runs, sight: Sight, slots: Indices, radius: float) -> Indices:
     """The records of these runs that are within `radius` of the focus, as seen from above."""
     origins = (runs.origins[slots] - sight.focus[::2]).astype(np.float32)
     x, z = runs.records[slots, :, X] + origins[:, :1], runs.records[slots, :, Z] + origins[:, 1:]
-    inside = (x * x + z * z < radius * radius) & (_MEMBERS < runs.counts[slots, None])
+    inside = (x * x + z * z < radius * radius) & (runs.counts[slots, None] > _MEMBERS)
     return np.asarray((slots[:, None] * RUN + _MEMBERS)[inside])
 
 
@@ -96,14 +100,14 @@ def _visible(
     if not len(slots):
         return slots, np.empty(0)
     heights = runs.survey(slots, sight.land)
-    present = _MEMBERS < runs.counts[slots, None] if heights is None else ~np.isnan(heights)
+    present = runs.counts[slots, None] > _MEMBERS if heights is None else ~np.isnan(heights)
     run, member = present.nonzero()
     records = slots[run] * RUN + member
     found = runs.records.reshape(-1, runs.records.shape[-1])[records].T
     offsets = found[:2] + (runs.origins[slots] - sight.focus[::2]).T[:, run]
     squares, rises = offsets[0] ** 2 + offsets[1] ** 2, None
     if heights is not None:
-        rises = heights[present] - sight.focus[1]
+        rises = heights[present].astype(float) - sight.focus[1]
         squares += rises**2
     distances = np.sqrt(squares)
     kept = distances < reach * share_within(found[RANK]) + slack

@@ -48,9 +48,13 @@ class Instancer:
         self, part: MeshPart, source: Source, entries: range, alphas: tuple[float, float] = SOLID
     ) -> None:
         shader, now = "plant_mesh" if source.foliage else "mesh", self.now
-        program = self._program(shader, source, part.textured, part.alpha != "opaque" or alphas != SOLID)
+        program = self._program(
+            shader, source, part.textured, part.alpha != "opaque" or alphas != SOLID
+        )
         span = entries.start, entries.stop, 1
-        program.set({**source.uniforms, **part.uniforms, "alphas": alphas, "span": span, "side": now.side})
+        program.set(
+            {**source.uniforms, **part.uniforms, "alphas": alphas, "span": span, "side": now.side}
+        )
         culled = not (part.two_sided or now.shadow)
         if culled:
             self.device.gl.Enable(gl.CULL_FACE)
@@ -82,7 +86,9 @@ class Instancer:
         instances = -(-len(entries) // batch) * (CASCADES if now.shadow else 1)
         self._grids[side].draw(program, instances, (RUN if runs else batch) * 6 * (side - 1) ** 2)
 
-    def _program(self, shader: str, source: Source, image: bool = False, holes: bool = False) -> Program:
+    def _program(
+        self, shader: str, source: Source, image: bool = False, holes: bool = False
+    ) -> Program:
         key = shader, source[1:], image, holes, self.now
         if key not in self._programs:
             vertex, fragment = f"props/{shader}.vert", f"props/{shader}.frag"

@@ -83,7 +83,9 @@ class Scenery:
         self._share(frame, sight, cascades)
         casters = props.version, self._forest.planted_for, self._forest.shown, look.water_level
         shadows = cascades, casters, frame.anchor, frame.land.edition
-        self._use_shadow_map(side, stale=bool(casting) and (land_changed or shadows != self._shadows))
+        self._use_shadow_map(
+            side, stale=bool(casting) and (land_changed or shadows != self._shadows)
+        )
         self._shadows = shadows
 
     def draw_opaque(self, frame: Frame) -> None:
@@ -162,7 +164,9 @@ class Scenery:
             self._woods.repeat_x = self._woods.repeat_y = True
         baked = frame.quality.baked and not self._device.hardware
         tint = (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0)
-        focus = Focus((0, 0, 0) if sight.perspective else sight.local_focus, tint, self._forest.canopy_reaches)
+        focus = Focus(
+            (0, 0, 0) if sight.perspective else sight.local_focus, tint, self._forest.canopy_reaches
+        )
         self._block.use(cascades, focus, self._forest.canopies)
         programs.bind_shared({"woods": self._woods})
 

@@ -52,7 +52,9 @@ def fit(sight: Sight, sun: Vector, side: int) -> Cascades:
         cascades += [round((a * x + b * y + c * z) / step) * step for a, b, c in axes]
         cascades.append(1 / half)
         half *= GROWTH
-    return Cascades((*axes[0], *axes[1], *sun), tuple(cascades), CASCADES, 2 / side, REACH * half / GROWTH)
+    return Cascades(
+        (*axes[0], *axes[1], *sun), tuple(cascades), CASCADES, 2 / side, REACH * half / GROWTH
+    )
 
 
 class ShadowMap:

@@ -84,7 +84,10 @@ class Sight:
         if self.beyond > self.high - self.low + self.cell:
             return self.beyond
         # Probes spread in step with the altitude, for which the last one's will do if it was near.
-        if last is None or math.dist(self.focus, last._measured_at) > last._altitude + 4 * self.cell:
+        if (
+            last is None
+            or math.dist(self.focus, last._measured_at) > last._altitude + 4 * self.cell
+        ):
             altitude = abs(y - float(self.heights(np.array([x]), np.array([z]), self.focus)[0]))
         else:
             altitude = last._altitude
