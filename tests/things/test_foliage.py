@@ -190,6 +190,12 @@ def test_a_new_peak_does_not_move_a_named_sets_tree_line_but_new_land_does(on_gp
     assert pt.Foliage.preset("arctic", peaked) != pt.Foliage.preset("arctic", HILLS)
 
 
+def test_a_set_fitted_to_other_heights_shares_its_models():
+    low, high = (flora.resolve("meadow", (0, top), (1, 1)) for top in (50, 60))
+    assert low != high
+    assert all(a._shape is b._shape for a, b in zip(low, high, strict=True))
+
+
 @pytest.mark.parametrize("source", PINNED)
 def test_a_seed_grows_the_same_plants(source):
     assert pinned(source) == pytest.approx(PINNED[source], rel=0, abs=1e-3)

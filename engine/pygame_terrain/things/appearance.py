@@ -1,6 +1,7 @@
 """What a model or a sprite amounts to as a whole."""
 
 import hashlib
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -8,6 +9,8 @@ from ..checks import Doubles, Pair
 from ..land import materials
 from .model import Model
 from .part import SETTINGS, VERTEX_ARRAYS, Pixels, face_normals
+
+_mean_colors = WeakKeyDictionary[Model, Doubles]()
 
 
 def proportions(shape: Model | Pixels) -> Pair:
@@ -37,8 +40,14 @@ def mean_color(shape: Model | Pixels) -> Doubles:
     """Linear RGB, with each face counted by the area that it shows to the sky."""
     if not isinstance(shape, Model):
         return _weighted(materials.linear(shape[..., :3]), shape[..., 3])
+    if shape not in _mean_colors:
+        _mean_colors[shape] = _mean_of_faces(shape)
+    return _mean_colors[shape]
+
+
+def _mean_of_faces(model: Model) -> Doubles:
     colors, weights = [], []
-    for part in shape._parts:
+    for part in model._parts:
         texture = 1.0 if part.texture is None else mean_color(part.texture)
         area = np.linalg.norm(face_normals(part.vertices, part.faces), axis=1)
         colors.append(part.colors[part.faces, :3].mean(axis=1) * texture)

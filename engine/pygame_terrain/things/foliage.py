@@ -3,7 +3,7 @@
 import math
 import os
 from dataclasses import KW_ONLY, dataclass, field, fields
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -219,13 +219,17 @@ class Foliage:
 RULES = [each.name for each in fields(Foliage) if each.kw_only and each.init]
 
 
+# A palette's set is made anew whenever the land's range changes, as it does with every filter.
+_grown = lru_cache(maxsize=64)(Model.preset)
+
+
 def _drawable(shape: object, seed: int) -> Model | Pixels:
     if isinstance(shape, Model):
         return shape
     if isinstance(shape, str | os.PathLike) and os.path.splitext(shape)[1]:
         raise TypeError(f"shape is a file's name: give Model.load or pygame.image.load of {shape}")
     if isinstance(shape, str):
-        return Model.preset(shape, seed)
+        return _grown(shape, seed)
     if surfaces.is_surface(shape):
         return reading.rgba(shape)
     if isinstance(shape, np.ndarray) and shape.dtype == np.uint8 and shape.shape[2:] == (4,):
