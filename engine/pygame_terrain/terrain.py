@@ -19,19 +19,19 @@ from .gpu.links import Link, OffscreenLink
 from .host import surfaces, window
 from .host.frames import frames
 from .host.prop_group import PropGroup
-from .land import cover, editing
 from .land.background import editable
 from .land.editing import Change
 from .land.endless_grid import Land
 from .land.grid import Grid
 from .land.ground import Ground
 from .land.heightmap import Heightmap
-from .land.history import Stroke
 from .land.materials import Color, Material
-from .land.paint import Paint
+from .land.paint.paint import Paint
+from .land.queries import cover
 from .land.world import World
-from .live import level
+from .live import changes, level
 from .live.editor import Editor
+from .live.history import Stroke
 from .live.regeneration import Regeneration, maker
 from .live.shown import Shown
 from .render.camera import Camera
@@ -338,7 +338,7 @@ class Terrain(Ground):
     def _announce(self, stroke: Stroke) -> bool:
         """Tell the game of a change. Returns whether there was one."""
         if stroke and self.on_change is not None:
-            self.on_change(editing.change(self._land, stroke))
+            self.on_change(changes.change(self._land, stroke))
         return bool(stroke)
 
     def _cleared(self, x: Doubles, z: Doubles) -> NDArray[np.bool_]:

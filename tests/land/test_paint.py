@@ -7,9 +7,10 @@ import pygame
 import pytest
 
 import pygame_terrain as pt
-from pygame_terrain.land import cover, pages
 from pygame_terrain.land.endless_grid import EndlessGrid
-from pygame_terrain.land.paint import Paint
+from pygame_terrain.land.paint import pages
+from pygame_terrain.land.paint.paint import Paint
+from pygame_terrain.land.queries import cover
 
 MAP = pt.Heightmap(np.zeros((97, 129)), cell_size=(2, 1), origin=(-100, 7))._land
 ENDLESS = EndlessGrid(lambda x, z, width, depth: np.zeros((depth, width)), (1, 1), 64, None)

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import pygame_terrain as pt
-from pygame_terrain.land import roads
 from pygame_terrain.land.endless_grid import EndlessGrid
-from pygame_terrain.land.paint import Paint
+from pygame_terrain.land.paint.paint import Paint
+from pygame_terrain.land.roads import grading
 
 LAND = pt.generate(257, pt.Noise(), pt.Normalize(0, 40), seed=3)
 WIDTH = 6
@@ -16,7 +16,7 @@ WIDTH = 6
 
 def built(land, points, width=WIDTH, paint=None, material=None):
     paint = Paint(land._land) if paint is None else paint
-    road, heights = roads.build(land._land, paint, points, width, material), land.heights.copy()
+    road, heights = grading.build(land._land, paint, points, width, material), land.heights.copy()
     for left, top, patch in road.patches:
         heights[top : top + patch.shape[0], left : left + patch.shape[1]] = patch
     paint.swap(road.paint)
@@ -56,7 +56,7 @@ def test_banks_blend_and_the_rest_is_left_alone():
         1,
         0,
     ]
-    assert list(paint.materials.values()) == [roads.DIRT]
+    assert list(paint.materials.values()) == [grading.DIRT]
 
 
 def test_a_road_up_a_plane_leaves_it_as_it_is():
@@ -107,7 +107,7 @@ def test_a_long_road_on_endless_land_costs_its_own_area():
         return np.sin(x) + np.sin(z / 1.5)
 
     land = EndlessGrid(waves, (1, 1), 64, None)
-    road = roads.build(land, Paint(land), [(-1e9, -1000), (-1e9 + 2000, 1000)], 4, "gray")
+    road = grading.build(land, Paint(land), [(-1e9, -1000), (-1e9 + 2000, 1000)], 4, "gray")
     assert sum(patch.heights.size for patch in road.patches) < 2829 * 80
     left, top, heights = road.patches[len(road.patches) // 2]
     z, x = np.indices(heights.shape)

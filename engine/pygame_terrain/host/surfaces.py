@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Size
-from ..land import map_view, maps, materials
+from ..land import materials
 from ..land.grid import Grid
 from ..land.ground import Ground
 from ..land.heightmap import Heightmap
+from ..land.maps import raster, shading
 from ..land.materials import Palette
 
 
@@ -40,9 +41,9 @@ def shaded_map(
     """
     if not isinstance(heightmap, Ground):
         checks.instance("heightmap", heightmap, Heightmap)
-    land, style = heightmap._land, maps.Style()
+    land, style = heightmap._land, shading.Style()
     if (look := getattr(heightmap, "look", None)) is not None:
-        style = maps.Style(
+        style = shading.Style(
             materials.resolve(look.palette),
             look.water_level,
             look.water_color,
@@ -56,16 +57,16 @@ def shaded_map(
         style = replace(style, water_level=checks.number("water_level", water_level))
 
     if isinstance(land, Grid):
-        view = map_view.view(land, None, area, size)
-        colors = maps.shaded(land, style, view)
+        view = raster.view(land, None, area, size)
+        colors = shading.shaded(land, style, view)
         if area is not None:
             for axis, at in enumerate((view.x, view.z)):
                 middle, half = land.origin[axis] + land.extent[axis] / 2, land.extent[axis] / 2
                 colors.swapaxes(0, 1 - axis)[abs(at - middle) > half + view.pixel[axis] / 4] = 0
     else:
         world: Any = getattr(heightmap, "world", heightmap)
-        view = map_view.view(land, world._samples, area, size)
-        colors = maps.shaded(world._reference, style, view)
+        view = raster.view(land, world._samples, area, size)
+        colors = shading.shaded(world._reference, style, view)
     return _plain(pygame.image.frombuffer(colors.data, colors.shape[1::-1], "RGB"))
 
 

@@ -1,1 +1,1 @@
-"""Land on the CPU: heightmaps, queries, rays and recipes. NumPy only."""
+"""Land on the CPU: Heightmap and World, and their queries, edits and paint. NumPy only."""

@@ -8,8 +8,9 @@ from numpy.typing import DTypeLike
 from .. import checks
 from ..checks import Pair
 from ..formats import meshes, pictures, writing
-from . import maps, triangles
+from . import triangles
 from .grid import Grid
+from .maps import shading
 
 Kind: TypeAlias = Literal["heights", "normals", "shaded"]
 
@@ -41,6 +42,8 @@ def save(
         with writing.atomically(path) as file:
             (meshes.write_glb if suffix == ".glb" else meshes.write_obj)(file, mesh)
     else:
-        colors = maps.normal_map(grid) if kind == "normals" else maps.shaded(grid, maps.Style())
+        colors = (
+            shading.normal_map(grid) if kind == "normals" else shading.shaded(grid, shading.Style())
+        )
         with writing.atomically(path) as file:
             pictures.write(writing.PICTURES[suffix], file, colors)

@@ -10,9 +10,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Doubles, Pair
-from . import rays, scatter, triangles
+from . import rays, triangles
 from .endless_grid import EndlessGrid, Land
 from .paths import finding
+from .queries import scatter
 from .rays import Hit
 
 MAX_POINTS = 10_000_000

@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     import pygame
 
     from ..render.look import Look
-    from .maps import Style
+    from .maps.shading import Style
 
 Color: TypeAlias = "str | Sequence[int] | pygame.Color"
 Picture: TypeAlias = "str | os.PathLike[str] | pygame.Surface"

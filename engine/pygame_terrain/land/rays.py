@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import MAX_LENGTH, Doubles
-from . import many_rays, one_ray
 from .endless_grid import EndlessGrid, Land
-from .one_ray import STILL, Ray
+from .queries import many_rays, one_ray
+from .queries.one_ray import STILL, Ray
 from .triangles import heights_at, normal_of, normals_at, plane_at
 
 REACH = 4  # spans: how far across a World a ray goes, unless it is told

@@ -10,22 +10,22 @@ from ..filtering.passes import Plannable
 from ..gpu import filters
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
-from ..land import roads
 from ..land.background import editable
 from ..land.brushing import brushed
 from ..land.grid import Grid
 from ..land.heightmap import Heightmap
-from ..land.history import Edit, History, Stroke
 from ..land.materials import Color, Material
-from ..land.paint import Paint
-from ..land.patches import Patch, Patches
+from ..land.paint.paint import Paint
+from ..land.roads import grading
 from ..land.world import World
 from ..render.stage import Source
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
 from .edits import Painting, Repainting, Replacement, Sculpting
+from .history import Edit, History, Stroke
 from .shown import Shown
+from .subgrids import Patch, Patches
 
 
 class Editor:
@@ -72,7 +72,7 @@ class Editor:
     def road(self, points: ArrayLike, width: float, material: "Material | Color | None") -> Stroke:
         self._begin(merge=False)
         land, paint = self.shown.land, self.shown.paint
-        road = roads.build(self.shown.ground, paint, points, width, material)
+        road = grading.build(self.shown.ground, paint, points, width, material)
         edits: list[Edit] = [Painting(paint, road.paint)] if road.paint else []
         if isinstance(land, Grid):
             dabs = (

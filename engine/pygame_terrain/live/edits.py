@@ -3,12 +3,12 @@
 import math
 
 from ..land.grid import Grid
-from ..land.history import Edit, Samples
-from ..land.paint import Paint, PaintEdit
-from ..land.patches import Patches
+from ..land.paint.paint import Paint, PaintEdit
 from ..land.world import World
 from ..render.stage import Source
+from .history import Edit, Samples
 from .shown import Shown
+from .subgrids import Patches
 
 
 class Sculpting(Edit):

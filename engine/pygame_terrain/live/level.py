@@ -8,10 +8,10 @@ from .. import checks
 from ..errors import FormatError
 from ..formats import bundles, reading, samples, writing
 from ..formats.bundles import Bundle
-from ..land import paint_storage
 from ..land.heightmap import Heightmap
 from ..land.materials import HeldScale
-from ..land.paint import MAX_MATERIALS, Paint
+from ..land.paint import storage as paint_storage
+from ..land.paint.paint import MAX_MATERIALS, Paint
 from ..land.world import World
 from ..render.look import Look
 from ..things.storage import Arrays

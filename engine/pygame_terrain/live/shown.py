@@ -9,10 +9,10 @@ from ..filtering.passes import Plannable
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
 from ..land.grid import Grid
-from ..land.paint import Paint
-from ..land.patches import Patches
+from ..land.paint.paint import Paint
 from ..land.world import World
 from ..render.stage import Source, Stage
+from .subgrids import Patches
 
 T = TypeVar("T")
 

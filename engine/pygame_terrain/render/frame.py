@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 from ..checks import Pair
-from ..land.paint import Paint
+from ..land.paint.paint import Paint
 from . import atmosphere, detail_noise, level_of_detail
 from .drawn_land import DrawnLand
 from .level_of_detail import Coarseness

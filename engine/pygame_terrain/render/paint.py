@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 from ..gpu.device import Device
 from ..land import materials
 from ..land.materials import Material
-from ..land.pages import PAGE, PAGE_CELLS, TEXELS_PER_CELL
-from ..land.paint import Paint
+from ..land.paint.pages import PAGE, PAGE_CELLS, TEXELS_PER_CELL
+from ..land.paint.paint import Paint
 from .drawn_land import Relit
 from .frame import Frame
 from .level_of_detail import PatchArray

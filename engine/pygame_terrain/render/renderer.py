@@ -3,7 +3,7 @@
 from ..gpu import gl, programs
 from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
-from ..land.paint import Paint
+from ..land.paint.paint import Paint
 from . import atmosphere, detail_noise, water
 from .drawn_land import DrawnLand
 from .frame import Frame

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
-from ..land.paint import Paint
+from ..land.paint.paint import Paint
 from ..land.world import World
 from .atmosphere import shadow_sun
 from .camera import Camera

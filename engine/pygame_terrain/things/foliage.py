@@ -12,9 +12,10 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
-from ..land import materials, scatter
+from ..land import materials
 from ..land.ground import Ground
 from ..land.materials import Color
+from ..land.queries import scatter
 from . import appearance, hashing, placement, plants
 from .model import Model
 from .part import Floats, Pixels

@@ -13,7 +13,7 @@ from ...formats import surfaces
 from ...steps import stamps
 from ..endless_grid import Land
 from ..grid import Grid
-from ..scatter import checked_area
+from ..queries.scatter import checked_area
 
 Flags: TypeAlias = NDArray[np.bool_]
 

@@ -8,10 +8,10 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import MAX_LENGTH, Doubles, Pair
-from ..steps import brush as brushes
-from ..steps.brush import Bounds, Brush
-from .endless_grid import EndlessGrid, Land
+from ...checks import MAX_LENGTH, Doubles, Pair
+from ...steps import brush as brushes
+from ...steps.brush import Bounds, Brush
+from ..endless_grid import EndlessGrid, Land
 from .pages import FULL, PAGE, TEXELS_PER_CELL
 
 EDGE = 2  # texels across the hardest edge: interpolated, their contour is smooth and true

@@ -8,8 +8,8 @@ from collections.abc import Iterator
 from math import floor, inf
 from typing import TypeAlias
 
-from .endless_grid import CHUNK, EndlessGrid
-from .grid import TILE, Grid
+from ..endless_grid import CHUNK, EndlessGrid
+from ..grid import TILE, Grid
 
 Ray: TypeAlias = tuple[float, float, float, float, float, float]
 

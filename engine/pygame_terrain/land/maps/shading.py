@@ -1,4 +1,4 @@
-"""Pictures of the land from above, made without OpenGL."""
+"""A map's colours: palette, paint, hill shading and water. Also the normal map."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -6,14 +6,15 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import strips
-from ..checks import Doubles, Heights, Pair
-from . import map_view, materials, triangles
-from .grid import Grid
-from .map_view import View
-from .materials import PALETTES, Material
-from .pages import FULL
-from .paint import Paint
+from ...arrays import strips
+from ...checks import Doubles, Heights, Pair
+from .. import materials, triangles
+from ..grid import Grid
+from ..materials import PALETTES, Material
+from ..paint.pages import FULL
+from ..paint.paint import Paint
+from . import raster
+from .raster import View
 
 # From the north-west, as on printed maps: lit from below, relief looks inside out.
 LIGHT = np.array([-0.52, 0.68, -0.52], np.float32)
@@ -43,7 +44,7 @@ def normal_map(grid: Grid) -> NDArray[np.uint8]:
 
 def shaded(grid: Grid, style: Style, view: View | None = None) -> NDArray[np.uint8]:
     """Colours, [z, x, 3]: of a view, or one for each sample. A World gives its reference grid."""
-    view = view or map_view.view(grid, None, None, None)
+    view = view or raster.view(grid, None, None, None)
     low, high = materials.scale(grid, style.water_level)
     table, span = materials.table(style.layers), materials.span(grid, style)
     tints, steepen = table.tints, _steepening(grid)

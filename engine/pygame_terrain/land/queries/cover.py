@@ -6,15 +6,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..checks import Pair
-from . import materials, triangles
-from .endless_grid import Land
-from .grid import Grid
-from .materials import Material, Table
-from .paint import Paint
+from ...checks import Pair
+from .. import materials, triangles
+from ..endless_grid import Land
+from ..grid import Grid
+from ..materials import Material, Table
+from ..paint.paint import Paint
 
 if TYPE_CHECKING:
-    from ..render.look import Look
+    from ...render.look import Look
 
 
 def material_at(

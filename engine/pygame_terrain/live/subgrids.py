@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..checks import Heights
-from .grid import Grid
+from ..land.grid import Grid
 from .history import OVERHEAD
 
 SQUARE = 64  # samples along the side of the squares into which a stroke is cut

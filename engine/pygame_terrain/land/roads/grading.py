@@ -7,15 +7,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from .. import checks
-from ..arrays import strips
-from ..checks import Doubles, Heights
-from ..steps import polyline
-from ..steps.brush import Brush
-from . import materials, road_profile, triangles
-from .endless_grid import EndlessGrid, Land
-from .materials import Color, Material
-from .paint import Paint, PaintEdit
+from ... import checks
+from ...arrays import strips
+from ...checks import Doubles, Heights
+from ...steps import polyline
+from ...steps.brush import Brush
+from .. import materials, triangles
+from ..endless_grid import EndlessGrid, Land
+from ..materials import Color, Material
+from ..paint.paint import Paint, PaintEdit
+from . import profile
 
 DIRT = Material("#82735a", mottle=0.4)
 BANK = 1.5  # how far a bank runs out from the bed, in widths
@@ -55,7 +56,7 @@ def build(
     brush = Brush.along(line, bed + BANK * scale, hardness=bed / (bed + BANK * scale))
     ground = triangles.heights_at(land, *stations.T)
     joins = _joins(land, paint, material, stations)
-    levels = road_profile.fit(stations, ground, joins, spacing / scale, 2 * bed)
+    levels = profile.fit(stations, ground, joins, spacing / scale, 2 * bed)
     (west, north), (cell_x, cell_z) = land.origin, land.cell_size
     within = None
     if not isinstance(land, EndlessGrid):

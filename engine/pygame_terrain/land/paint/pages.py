@@ -10,7 +10,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .materials import Material
+from ..materials import Material
 
 PAGE_CELLS = 32
 TEXELS_PER_CELL = 4

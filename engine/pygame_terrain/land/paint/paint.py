@@ -9,13 +9,14 @@ from itertools import islice, product, takewhile
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..checks import Doubles
-from ..steps import brush as brushes
-from ..steps.brush import Bounds, Brush
-from . import materials, pages, triangles
-from .endless_grid import Land, groups
-from .materials import Color, HeldScale, Material
-from .page_layout import Key, Layout
+from ...checks import Doubles
+from ...steps import brush as brushes
+from ...steps.brush import Bounds, Brush
+from .. import materials, triangles
+from ..endless_grid import Land, groups
+from ..materials import Color, HeldScale, Material
+from . import pages
+from .layout import Key, Layout
 from .pages import FULL, PAGE, PAGE_CELLS, Page, Texels
 
 MAX_MATERIALS = 64

@@ -10,13 +10,13 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..arrays import strips
-from ..checks import Doubles
+from ...arrays import strips
+from ...checks import Doubles
+from ..endless_grid import CHUNK, EndlessGrid, groups
+from ..grid import TILE, Grid
+from ..triangles import heights_in_cells
 from . import one_ray
-from .endless_grid import CHUNK, EndlessGrid, groups
-from .grid import TILE, Grid
 from .one_ray import SLACK, STILL
-from .triangles import heights_in_cells
 
 Indices: TypeAlias = NDArray[np.intp]
 

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
-from ..checks import Doubles, Heights, Pair
-from . import triangles
-from .endless_grid import EndlessGrid, Land
-from .grid import Grid
-from .scatter import checked_area
+from ... import checks
+from ...checks import Doubles, Heights, Pair
+from .. import triangles
+from ..endless_grid import EndlessGrid, Land
+from ..grid import Grid
+from ..queries.scatter import checked_area
 
 Levels: TypeAlias = Callable[[int, int, int, int, int], Heights]  # as `World._samples`
 MAX_LEVEL = 40

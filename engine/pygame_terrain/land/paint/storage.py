@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import FormatError
-from ..formats.bundles import Bundle
-from .materials import Material
-from .page_layout import Key, Layout
+from ...errors import FormatError
+from ...formats.bundles import Bundle
+from ..materials import Material
+from .layout import Key, Layout
 from .pages import FULL, PAGE, Page
 from .paint import MAX_PAGES
 

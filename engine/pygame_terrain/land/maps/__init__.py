@@ -1,0 +1,1 @@
+"""Pictures of the land from above, made without OpenGL."""
