@@ -36,7 +36,8 @@ void light_plant(Instance it, vec3 position, float height) {
     vec3 normal = surface_normal(surface), pixel = vec3(land_width, 0.0, land_width);
     Ground ground = Ground(position, pixel, pixel.yxz, normal, it.position.y, surface.z, surface.w, 0.0);
     v_ground_color = palette_cover(ground).color;
-    v_light = vec3(visibility(position) * vec2(max(dot(normal, sun_direction), 0.0), 1.0), 0.0);
+    vec2 seen = visibility(vec3(it.position.x, ON_THE_GROUND, it.position.z));
+    v_light = vec3(seen * vec2(max(dot(normal, sun_direction), 0.0), 1.0), 0.0);
     float lift = 0.0;
 #else
     // A plant's shadow is cast by a flat picture through its middle, which would cut it with a
