@@ -1,5 +1,6 @@
 """Live land on the GPU."""
 
+import math
 import os
 import reprlib
 import weakref
@@ -296,14 +297,16 @@ class Terrain(Ground):
 
         return surfaces.filled((width, height), fill, opaque=self._look.sky)
 
-    def pick(self, origin: ArrayLike, direction: ArrayLike) -> picking.Pick | None:
+    def pick(
+        self, origin: ArrayLike, direction: ArrayLike, max_distance: float = math.inf
+    ) -> picking.Pick | None:
         """The first thing seen along a ray, or None: a prop, the land, a wall or water.
 
         For the mouse, call `pick(*camera.ray(pixel, size))`. Foliage is seen through.
         """
         self._link.check()
         props, views = self._props._current(), self._stage.recent_views
-        return picking.pick(self, self._look, props, views, origin, direction)
+        return picking.pick(self, self._look, props, views, origin, direction, max_distance)
 
     def wait(self, camera: Camera) -> None:
         """Block until the land round `camera` has its full detail, as a map always has.

@@ -29,7 +29,7 @@ void main() {
 #if FOLIAGE
     strength *= 1.0 - smoothstep(0.6, 1.0, from_focus(it.position) / KIND_MESH_REACH);
 #endif
-    bool shown = it.shown && strength > 0.0 && size.x * pixels_per_unit(it.position) > 1.5;
+    bool shown = it.shown && it.lit && strength > 0.0 && size.x * pixels_per_unit(it.position) > 1.5;
     vec3 position = emit_on_ground(shown, v_place, 0.5 * size.x);
     strength *= mix(OVERCAST, 1.0, sun_visibility(position) * step(0.0, sun_direction.y));
     v_color = vec4(to_screen(vec3(0.0), position), 1.0) * strength;

@@ -10,6 +10,7 @@ in vec3 v_normal;
 in vec2 v_texel;
 flat in vec4 v_rect;
 flat in vec4 v_tint;
+flat in int v_lit;
 
 out vec4 result;
 
@@ -17,5 +18,6 @@ void main() {
     vec4 color = from_atlas(v_rect, v_texel) * v_tint;
     if (color.a <= 0.0 || !on_land(v_position.xz)) discard;
     float sun = sun_visibility(v_position) * unshadowed(v_position, vec3(0.0));
-    result = vec4(to_screen(lit(color.rgb, normalize(v_normal), sun, 1.0), v_position), 1.0) * color.a;
+    vec3 light = lit(vec3(1.0), normalize(v_normal), sun, 1.0);
+    result = blendable(color.rgb, light, v_lit != 0, v_position, color.a);
 }

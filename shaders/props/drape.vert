@@ -8,6 +8,7 @@ out vec3 v_normal;
 out vec2 v_texel;
 flat out vec4 v_rect;
 flat out vec4 v_tint;
+flat out int v_lit;
 
 void main() {
     Instance it = instance(grid_member());
@@ -19,4 +20,5 @@ void main() {
     v_texel = (0.5 + 0.5 * corner) * it.rect.zw;
     v_rect = it.rect;
     v_tint = it.tint;
+    v_lit = int(it.lit);
 }

@@ -7,6 +7,7 @@
 
 struct Instance {
     bool shown;
+    bool lit;         // or else it glows, and casts no shadow
     vec3 position;    // of the shape's origin
     vec3 angles;      // heading, pitch and roll, in radians
     vec3 up;          // what it is aligned to

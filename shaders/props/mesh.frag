@@ -12,6 +12,7 @@ in vec3 v_normal;
 in vec4 v_color;
 in vec2 v_uv;
 flat in float v_opacity;
+flat in int v_lit;
 
 out vec4 result;
 
@@ -29,6 +30,7 @@ void main() {
     float sun = sun_visibility(v_position) * unshadowed(v_position, normal);
     float facing = dot(normal, sun_direction);
     sun *= max(u_leafy ? (facing + LEAF_GLOW) / (1.0 + LEAF_GLOW) : facing, 0.0);
-    result = blendable(lit(color.rgb, sun_direction, sun, 1.0), v_position, opacity);
+    vec3 light = lit(vec3(1.0), sun_direction, sun, 1.0);
+    result = blendable(color.rgb, light, v_lit != 0, v_position, opacity);
 #endif
 }

@@ -12,6 +12,7 @@ out vec3 v_normal;
 out vec4 v_color;
 out vec2 v_uv;
 flat out float v_opacity;
+flat out int v_lit;
 
 void main() {
     Instance it = instance(0);
@@ -21,5 +22,6 @@ void main() {
     v_color = a_color * vec4(it.tint.rgb, 1.0);
     v_uv = a_uv;
     v_opacity = it.tint.a;
+    v_lit = int(it.lit);
     emit(it.shown, v_position, v_position);
 }

@@ -61,6 +61,7 @@ Instance instance(int member) {
     float mesh_reach = KIND_MESH_REACH * mix(0.4, 1.0, size / KIND_SIZE) * (1.0 - 0.15 * rank);
 
     Instance it;
+    it.lit = true;
     it.shown = stands && entry < u_span.y && float(member) < run.y && grown > 0.0;
     it.scale = size * grown / KIND_RECT.w;
     it.position = vec3(place.x, drawn_height(place), place.y);

@@ -10,7 +10,8 @@ Instance instance(int member) {
     vec4 size = paged(u_records, record, 5, 3);
 
     Instance it;
-    it.shown = entry < u_span.y && size.x > 0.0;
+    it.lit = size.z > 0.0;
+    it.shown = entry < u_span.y && size.x > 0.0 && (it.lit || SHADOW == 0);
     it.position = vec3(place.x, place.w > 0.0 ? drawn_height(place.xz) : place.y, place.z);
     it.angles = radians(turn.xyz);
     it.scale = size.x;

@@ -4,6 +4,7 @@
 #include "include/atmosphere.glsl"
 #include "lighting/light.glsl"
 #include "props/shadow.glsl"
+#include "props/srgb.glsl"
 
 uniform float u_side;  // draw only what is above the water (1), below it (-1), or all (0)
 uniform vec2 u_alphas; // and only the pixels whose opacity is from x up to y
@@ -16,8 +17,13 @@ bool in_this_pass(vec3 position, float opacity) {
 }
 
 // For the screen, with premultiplied alpha. A pass that takes opaque pixels makes all so.
-vec4 blendable(vec3 light, vec3 position, float opacity) {
-    return vec4(to_screen(light, position), 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);
+vec4 blendable(vec3 albedo, vec3 light, bool is_lit, vec3 position, float opacity) {
+    vec4 air = haze(position - eye);
+    vec3 color = through(air, albedo * light);
+    if (!is_lit) {  // its very own colour, with no tone curve
+        color = mix(encode(air.rgb / max(1.0 - air.a, 1e-6)), to_srgb(albedo), air.a);
+    }
+    return vec4(color, 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);
 }
 
 // The share of a pixel that lies inside the outline where `alpha` is `cutoff`.

@@ -8,6 +8,7 @@ in vec3 v_position;
 in vec2 v_texel;
 flat in vec4 v_rect;
 flat in vec4 v_tint;
+flat in int v_lit;
 flat in float v_lift;
 
 out vec4 result;
@@ -23,6 +24,7 @@ void main() {
     if (!in_this_pass(v_position, color.a)) discard;
     float sun = sun_visibility(v_position) * unshadowed(v_position + sun_direction * v_lift, vec3(0.0));
     vec3 normal = normalize(sun_direction + vec3(0.0, 1.01, 0.0));
-    result = blendable(lit(color.rgb, normal, FACING * sun, 1.0), v_position, color.a);
+    vec3 light = lit(vec3(1.0), normal, FACING * sun, 1.0);
+    result = blendable(color.rgb, light, v_lit != 0, v_position, color.a);
 #endif
 }

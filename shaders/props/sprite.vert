@@ -7,6 +7,7 @@ out vec3 v_position;
 out vec2 v_texel;
 flat out vec4 v_rect;
 flat out vec4 v_tint;
+flat out int v_lit;
 flat out float v_lift;
 
 const float MAX_LEAN = 1.5;  // the most that its top is drawn nearer, in heights
@@ -20,6 +21,7 @@ void main() {
     v_texel = vec2(corner.x, 1.0 - corner.y) * it.rect.zw;
     v_rect = it.rect;
     v_tint = it.tint;
+    v_lit = int(it.lit);
     v_lift = it.radius;
 #if SHADOW
     // For its shadow it turns to the sun, and leans back so that even a high sun sees it.

@@ -9,7 +9,7 @@ import pygame
 import pytest
 
 import pygame_terrain as pt
-from pygame_terrain.render.props import atlas
+from pygame_terrain.render.props import atlas, cast
 from support import SURFACE_KINDS, blitted, flat, hills, pixels, surface_of
 
 SIZE = 160, 120
@@ -140,6 +140,8 @@ def test_pick_finds_land_walls_water_and_nothing(scene):
     assert terrain.pick((99, 30, 5), (-1, 0, 0)).point.tolist() == [64, 30, 5]
     assert terrain.pick((99, 30, 5), (0, -1, 0)).distance == 10
     assert terrain.pick((5, 99, 5), (0, 1, 0)) is None
+    assert terrain.pick((5, 19, 5), (0, -1, 0), 13.5).prop is sunk
+    assert terrain.pick((5, 19, 5), (0, -1, 0), max_distance=12.5) is None
     terrain.look.walls = terrain.look.sky = False
     assert terrain.pick((99, 30, 5), (-1, 0, 0)).point == pytest.approx([30, 30, 5])
     assert terrain.pick((99, 30, 5), (0, -1, 0)) is None
@@ -256,6 +258,29 @@ def test_props_share_the_lands_shadow_and_haze(scene, shape):
     assert at(scene(prop, land=pt.Heightmap(heights), **sun), (32, 3, 32)).sum() < 0.8 * lit.sum()
     prop.tint = "black"
     assert at(scene(prop, haze=20), (32, 3, 32)).sum() > at(scene(prop), (32, 3, 32)).sum() + 100
+
+
+@pytest.mark.parametrize("quality", ["low", "medium"])
+def test_an_unlit_prop_keeps_its_colours_and_casts_no_shadow(scene, quality):
+    camera, orange = pt.Camera((32, 9, 44), (32, 0, 32)), (250, 120, 30)
+    terrain = scene(quality=quality, shadows=True, sun_azimuth=270, sun_elevation=20)
+    beside = at(terrain, (36, 0, 32), camera)
+    for shape, drape in (square(orange), 0), (square(orange), 1), (BOX.colored(orange), 0):
+        terrain.props.empty()
+        terrain.props.add(pt.Prop(shape, (32, 32), size=4, drape=bool(drape), lit=False))
+        np.testing.assert_allclose(at(terrain, (32, 0.5, 32), camera), orange, atol=2)
+        np.testing.assert_allclose(at(terrain, (36, 0, 32), camera), beside, atol=1)
+
+
+def test_a_crowd_of_models_loses_none_at_the_edge_of_the_picture(scene, monkeypatch):
+    places = np.random.default_rng(0).uniform(0, 64, (300, 3))
+    crowd = [pt.Prop(ARROW, places[:150, ::2], size=3), pt.Prop(BOX, places[150:], size=3)]
+    terrain, seen = scene(*crowd, land=hills(65)), []
+    for triangles in 0, 1e9:
+        monkeypatch.setattr(cast, "CULLED_TRIANGLES", (triangles, triangles))
+        seen.append(magenta(terrain, pt.Camera((30, 20, 40), (40, 12, 20))))
+    assert seen[0].mean() > 0.05
+    np.testing.assert_array_equal(*seen)
 
 
 def test_props_are_drawn_in_a_window_as_render_draws_them(window):

@@ -34,7 +34,7 @@ class Prop(pygame.sprite.Sprite):
     At `(x, z)` it stands on the ground, and at `(x, y, z)` it stays there. An (n, 2) or (n, 3)
     array is n copies, and `size`, `heading` and `tint` may then be arrays of n. `size` is its
     height. Angles are degrees, and `heading` is clockwise from north. `align` tilts a Model with
-    the ground, and `drape` lays a Surface on it, `size` wide.
+    the ground, and `drape` lays a Surface on it, `size` wide. One that is not `lit` glows.
     """
 
     def __init__(
@@ -49,6 +49,7 @@ class Prop(pygame.sprite.Sprite):
         align: bool = False,
         drape: bool = False,
         tint: "Color | ArrayLike" = "white",
+        lit: bool = True,
     ) -> None:
         super().__init__()
         self._listeners: tuple[Changes, ...] = ()
@@ -57,7 +58,7 @@ class Prop(pygame.sprite.Sprite):
         self._place: Place | Doubles = (0.0, 0.0, 0.0, True)
         self.shape, self.position, self.size, self.tint = shape, position, size, tint
         self.heading, self.pitch, self.roll = heading, pitch, roll
-        self.align, self.drape = align, drape
+        self.align, self.drape, self.lit = align, drape, lit
 
     def __repr__(self) -> str:
         place = self._place
@@ -155,6 +156,15 @@ class Prop(pygame.sprite.Sprite):
     def drape(self, drape: bool) -> None:
         prop_checks.drapable(self.shape, checks.flag("drape", drape))
         self._set("drape", bool(drape))
+
+    @property
+    def lit(self) -> bool:
+        """If not, it keeps its own colours in any light and casts no shadow, as fire does."""
+        return bool(self._values["lit"])
+
+    @lit.setter
+    def lit(self, lit: bool) -> None:
+        self._set("lit", checks.flag("lit", lit))
 
     @property
     def tint(self) -> Any:

@@ -132,7 +132,7 @@ class PropGroup(_Group):
         else:
             scale = size / (shape.width if drape and isinstance(shape, Image) else height)
         turns = values["heading"] % 360, values["pitch"] % 360, values["roll"] % 360
-        return *turns, values["align"], *tint, scale, scale * radius, drape, number
+        return *turns, values["align"], *tint, scale, scale * radius, values["lit"], drape, number
 
 
 def _refuse(thing: object) -> None:

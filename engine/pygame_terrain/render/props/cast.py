@@ -1,11 +1,13 @@
 """A table of props on the GPU."""
 
 import math
+from itertools import accumulate, pairwise, starmap
 from weakref import ref
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ...checks import Pair
+from ...checks import Doubles, Pair
 from ...things.model import Model
 from . import batches, table
 from .atlas import Atlas
@@ -18,9 +20,11 @@ from .picking import lean
 from .sight import Sight
 from .table import Table
 
-RECORD = table.COLUMNS + 4  # a row, and then its shape's rectangle
+RECORD = table.SHAPE + 4  # a row, with its shape's rectangle for its shape's number
 DRAPE_GRIDS = (3, 5, 9, 17, 33, 65)  # vertices along a side
 DRAPE_VERTICES = 500_000  # for all drapes together
+# With more triangles than this in all, models are culled: in software, and on a GPU.
+CULLED_TRIANGLES = 5_000, 3_000_000
 RESORT = 0.01  # radians that the camera turns before a still scene is sorted again
 
 
@@ -29,6 +33,7 @@ class Cast:
         self._draw, self._device, self.table = instancer, instancer.device, props
         self._records = Pages(self._device, RECORD)
         self._list, self._sorted_list = Pages(self._device, 1), Pages(self._device, 1)
+        self._visible_list = Pages(self._device, 1)
         self._atlas = Atlas(self._device)
         self._meshes: dict[ref[Model], Mesh] = {}
         self._layout = self._version = self._sorted_version = -1
@@ -37,7 +42,7 @@ class Cast:
         self._sorted_along = np.zeros(3)
 
     def release(self) -> None:
-        for owned in self._records, self._list, self._sorted_list, self._atlas:
+        for owned in self._records, self._list, self._sorted_list, self._visible_list, self._atlas:
             owned.release()
         for mesh in self._meshes.values():
             mesh.release()
@@ -54,6 +59,7 @@ class Cast:
         records = self._records.texture
         self._source = Source({"records": records, "list": self._list.texture})
         self._sorted_source = Source({"records": records, "list": self._sorted_list.texture})
+        self._cull_models(sight)
 
     def draw_shadows(self) -> None:
         groups, image = self._batches, self._atlas.texture
@@ -67,17 +73,20 @@ class Cast:
         self._draw.blobs(self._source, self._batches.standing)
 
     def draw_drapes(self) -> None:
-        drapes = self._batches.entries(batches.DRAPES)
+        drapes, image = self._batches.entries(batches.DRAPES), self._atlas.texture
         self._draw.grids(
-            "drape", self._source, drapes, {"image": self._atlas.texture}, side=self._drape_grid
+            "drape",
+            self._source,
+            drapes,
+            {"image": image, "alphas": SEE_THROUGH},
+            side=self._drape_grid,
         )
 
     def draw_opaque(self) -> None:
         groups, image = self._batches, self._atlas.texture
-        for group, mesh in self._model_groups:
-            if entries := groups.entries(group):
-                for part in mesh.parts:
-                    self._draw.meshes(part, self._source, entries)
+        for (_, mesh), entries in zip(self._model_groups, self._visible, strict=True):
+            for part in mesh.parts if entries else ():
+                self._draw.meshes(part, self._visible_source, entries)
         for group, alphas in (batches.CUT_OUTS, CUT_OUT), (batches.SOFT_SPRITES, SOLID):
             entries = groups.entries(group)
             self._draw.grids("sprite", self._source, entries, {"image": image, "alphas": alphas})
@@ -116,6 +125,9 @@ class Cast:
             if ref(model) not in self._meshes:
                 self._meshes[ref(model)] = Mesh(self._device, model)
             self._model_groups.append((batches.FIRST_MODEL + 2 * i, self._meshes[ref(model)]))
+        self._opaque_models = [self._batches.entries(group) for group, _ in self._model_groups]
+        counted = zip(self._model_groups, self._opaque_models, strict=True)
+        self._triangles = sum(mesh.triangles * len(entries) for (_, mesh), entries in counted)
 
     def _rect(self, shape: table.Shape) -> tuple[float, ...]:
         """An Instance's `rect`, and then the shape's own units for each of the rectangle's."""
@@ -136,7 +148,7 @@ class Cast:
                 records[: len(rows)],
                 self._rects[props.shape_indices(rows[:, table.SHAPE])],
             )
-            used[:, : table.COLUMNS], used[:, table.COLUMNS :] = rows, rects[:, :4]
+            used[:, : table.SHAPE], used[:, table.SHAPE :] = rows[:, : table.SHAPE], rects[:, :4]
             used[:, table.X], used[:, table.Z] = (
                 rows[:, table.X] - anchor[0],
                 rows[:, table.Z] - anchor[1],
@@ -155,6 +167,17 @@ class Cast:
         wanted = min(4 * radius / cell, math.sqrt(DRAPE_VERTICES / len(entries)) / 2)
         return next((side for side in DRAPE_GRIDS if side >= wanted), DRAPE_GRIDS[-1])
 
+    def _cull_models(self, sight: Sight) -> None:
+        """Choose the opaque copies of each model that may be in view."""
+        self._visible, self._visible_source = self._opaque_models, self._source
+        if self._triangles <= CULLED_TRIANGLES[self._device.hardware]:
+            return
+        lists = [self._batches.order[each.start : each.stop] for each in self._opaque_models]
+        lists = [rows[_in_view(self.table.rows[rows], sight)] for rows in lists]
+        self._visible_list.replace(np.concatenate(lists))
+        self._visible = list(starmap(range, pairwise(accumulate(map(len, lists), initial=0))))
+        self._visible_source = Source({**self._source.uniforms, "list": self._visible_list.texture})
+
     def _sort(self, sight: Sight) -> None:
         """By the depth of the planes that sprites are given, which are all parallel."""
         if not len(self._batches.translucent):
@@ -169,3 +192,14 @@ class Cast:
         order, self._sorted = self._batches.far_to_near(along[0] * x + along[1] * y + along[2] * z)
         self._sorted_list.replace(order)
         self._sorted_version, self._sorted_along = self.table.version, along
+
+
+def _in_view(rows: Doubles, sight: Sight) -> NDArray[np.bool_]:
+    """Which props may be. One on the ground may be at any height of the land."""
+    grounded, y = rows[:, table.GROUNDED] > 0, rows[:, table.Y]
+    low, high = (
+        np.array([rows[:, table.X], np.where(grounded, end, y), rows[:, table.Z]])
+        - np.array(sight.view.eye)[:, None]
+        for end in (sight.low, sight.high)
+    )
+    return np.asarray(sight.view.sees(low, high, rows[:, table.RADIUS]))

@@ -65,6 +65,7 @@ class Mesh:
         self._device = device
         self._textures: dict[object, moderngl.Texture] = {}
         self.parts = [MeshPart(device, part, self._texture(part)) for part in model._parts]
+        self.triangles = sum(len(part.faces) for part in model._parts)
 
     def release(self) -> None:
         self._device.free(*self._textures.values())

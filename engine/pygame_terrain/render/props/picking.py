@@ -53,10 +53,12 @@ def pick(
     views: Iterable[View],
     origin: ArrayLike,
     heading: ArrayLike,
+    max_distance: float,
 ) -> Pick | None:
     """`views` are those of the last few frames, newest first."""
     start, direction = checks.vector("origin", origin), checks.vector("direction", heading)
-    hit = ground.raycast(start, direction)
+    limit = checks.number("max_distance", max_distance, 0, math.inf)
+    hit = ground.raycast(start, direction, limit)
     direction /= math.hypot(*direction)
     on_land = hit.distance if hit else math.inf
     nearest, found = on_land, None
@@ -70,7 +72,7 @@ def pick(
 
     view = _screen(views, start, direction)
     for enters, index, place in _candidates(ground, props.rows, start, direction):
-        if enters > nearest:
+        if enters > min(nearest, limit):
             break
         row = props.rows[index]
         shape, offset = props.shapes[int(row[table.SHAPE])], start - place
@@ -86,7 +88,7 @@ def pick(
             distance == nearest < math.inf and index > (-1 if found is None else found)
         ):
             nearest, found = distance, index
-    if nearest == math.inf:
+    if nearest == math.inf or nearest > limit:
         return None
     prop, copy = (None, None) if found is None else props.owner(found)
     return Pick(start + nearest * direction, prop, copy, float(nearest))

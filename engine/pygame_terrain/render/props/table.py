@@ -16,11 +16,11 @@ from .pages import PAGE
 Shape: TypeAlias = Model | Image
 Indices: TypeAlias = NDArray[np.intp]
 
-# The columns. shaders/props/instance.glsl reads the first sixteen, four to a texel.
+# The columns. shaders/props/prop.glsl reads those before SHAPE, four to a texel.
 X, Y, Z, GROUNDED, HEADING, PITCH, ROLL, ALIGN = range(8)
 TINT, ALPHA = slice(8, 12), 11  # linear RGBA
-SCALE, RADIUS, DRAPE, SHAPE = range(12, 16)  # world units for a model's unit, or for a pixel
-COLUMNS = 16
+SCALE, RADIUS, LIT, DRAPE = range(12, 16)  # SCALE: world units for a model's unit, or for a pixel
+SHAPE, COLUMNS = 16, 17
 EMPTY = -1  # the SHAPE of a row whose prop has gone
 FLAT = 1e-6  # a model this much lower than it is wide has no height, and is sized by its width
 
