@@ -10,7 +10,7 @@ from .growing import UP, Dice, outward, ramp, surface
 from .part import Part, Pixels, unit
 from .woods import WOODS
 
-GRASS = "#4c6a38 #618141 #839c52"
+GRASS = "#4c6a38 #6a8b45 #a0b662"
 DRY_GRASS = "#85764f #ab9a6c #d0c296"
 FERN = "#243c22 #385c30 #55803e #7b9c50"
 SAGE = "#54543f #737859 #939a74 #b4b594"
