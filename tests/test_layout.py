@@ -10,7 +10,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "engine" / "pygame_terrain"
 ROWS = """
-errors extras resources arrays checks progress parallel filtering endless steps formats land things
+errors extras resources arrays checks progress parallel filtering formats endless steps land things
 gpu render host live terrain app
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}
@@ -21,7 +21,6 @@ LENT_TO_APP = (
     "pygame_terrain.checks.path",
     "pygame_terrain.formats.writing.atomically",
 )
-READS_PICTURES = "stamps.py", "formats"  # a step or a brush may be given a picture
 FILES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 
 
@@ -48,7 +47,7 @@ def test_a_row_imports_only_rows_above_it(path):
         elif row == "app":
             assert inner in (None, "app") or name in LENT_TO_APP or "freezing" in path.parts, name
         else:
-            assert ROW[inner] <= ROW[row] or (path.name, inner) == READS_PICTURES, name
+            assert ROW[inner] <= ROW[row], name
 
 
 def test_the_app_uses_public_names_only():

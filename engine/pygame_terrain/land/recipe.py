@@ -7,8 +7,8 @@ from dataclasses import KW_ONLY, dataclass, fields
 from .. import checks, resources
 from ..checks import Pair, Progress, Size
 from ..errors import FormatError
-from ..formats import reading, recipes, writing
-from ..steps import running
+from ..formats import reading, writing
+from ..steps import recipes, running
 from ..steps.protocol import Step
 from .heightmap import Heightmap, generate
 from .materials import PALETTES

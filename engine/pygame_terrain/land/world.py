@@ -19,18 +19,18 @@ from ..endless.edits import Edited, Place
 from ..endless.layers import Layer, Plain
 from ..endless.region import Region
 from ..filtering.passes import Pass
-from ..formats import bundles, reading, worlds, writing
+from ..formats import bundles, reading, writing
 from ..progress import rising
 from ..steps import brush as brushes
 from ..steps import dabs, running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
-from . import baking
 from .endless_grid import MAX_SAMPLE, EndlessGrid
 from .grid import Grid
 from .ground import Ground
 from .heightmap import Heightmap
-from .stages import Stages
+from .worlds import baking, storage
+from .worlds.stack import Stages
 
 MAX_SPAN = 1 << 20
 
@@ -70,7 +70,7 @@ class World(Ground):
         return hash((self.seed, self.cell_size, self.span, *map(type, self.steps)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        packed = worlds.packed(self._stages.history())
+        packed = storage.packed(self._stages.history())
         return _unpickled, (self.seed, self.cell_size, self.span, packed)
 
     @classmethod
@@ -257,21 +257,21 @@ class World(Ground):
         return hashing.digest(self.seed, self._stages.digest()).hex()
 
     def _to_arrays(self) -> dict[str, Any]:
-        return worlds.to_arrays(self.seed, self.cell_size, self.span, self._stages.history())
+        return storage.to_arrays(self.seed, self.cell_size, self.span, self._stages.history())
 
     @classmethod
     def _from_archive(cls, archive: zipfile.ZipFile) -> "World":
-        return _replayed(*worlds.from_bundle(bundles.Bundle(archive)))
+        return _replayed(*storage.from_bundle(bundles.Bundle(archive)))
 
 
-def _replayed(seed: int, cell_size: Pair, span: int, history: worlds.History) -> World:
+def _replayed(seed: int, cell_size: Pair, span: int, history: storage.History) -> World:
     level = World(seed=seed, cell_size=cell_size, span=span)
     return level._with(level._stages.with_history(history))
 
 
 def _unpickled(seed: int, cell_size: Pair, span: int, packed: list[tuple[Any, Any]]) -> World:
     """Games' pickles name this function, so it must stay where it is."""
-    return _replayed(seed, cell_size, span, worlds.unpacked(packed))
+    return _replayed(seed, cell_size, span, storage.unpacked(packed))
 
 
 @contextmanager

@@ -7,13 +7,14 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks
-from ..checks import Heights, Pair
-from ..endless.edits import TILE
-from ..errors import FormatError
-from ..steps.protocol import Step
-from . import bundles, recipes
-from .samples import check_version
+from ... import checks
+from ...checks import Heights, Pair
+from ...endless.edits import TILE
+from ...errors import FormatError
+from ...formats import bundles
+from ...formats.samples import check_version
+from ...steps import recipes
+from ...steps.protocol import Step
 
 VERSION = 1
 MAX_STAGES = 10_000

@@ -8,14 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Heights
-from ..endless import edits, hashing
-from ..endless.edits import Edited, Place
-from ..endless.layers import Branch, Layer, Plain
-from ..filtering.passes import Pass, Plannable
-from ..formats.worlds import History, Seeded, Tiles
-from ..steps import running, stacking
-from ..steps.protocol import Step, Streams
+from ...checks import Heights
+from ...endless import edits, hashing
+from ...endless.edits import Edited, Place
+from ...endless.layers import Branch, Layer, Plain
+from ...filtering.passes import Pass, Plannable
+from ...steps import running, stacking
+from ...steps.protocol import Step, Streams
+from .storage import History, Seeded, Tiles
 
 
 class Stage(NamedTuple):

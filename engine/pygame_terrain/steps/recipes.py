@@ -11,11 +11,11 @@ import tomli_w
 
 from .. import checks
 from ..errors import FormatError
-from ..steps.catalog import STEPS
-from ..steps.protocol import Step
-from ..steps.where import MAX_DEPTH, Where
-from . import text
-from .samples import check_version
+from ..formats import text
+from ..formats.samples import check_version
+from .catalog import STEPS
+from .protocol import Step
+from .where import MAX_DEPTH, Where
 
 VERSION = 1
 MAX_BYTES = 1 << 22

@@ -20,15 +20,15 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
-from .. import checks, parallel
-from ..checks import Pair, Progress, Size
-from ..formats import writing
-from ..formats.tile_folder import TileFolder
-from ..progress import rising
-from ..steps import running
+from ... import checks, parallel
+from ...checks import Pair, Progress, Size
+from ...formats import writing
+from ...formats.tile_folder import TileFolder
+from ...progress import rising
+from ...steps import running
 
 if TYPE_CHECKING:
-    from .world import World
+    from ..world import World
 
 MARGIN = 0.25  # of the World's relief
 MAX_TILES = 10**9

@@ -1,0 +1,1 @@
+"""What a World is made of, its file, and baking it. `endless/` makes the samples."""
