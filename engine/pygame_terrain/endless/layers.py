@@ -123,7 +123,7 @@ class Layer:
         return run(layers, None, block.padded(spare), progress)
 
 
-class Plain(Layer):
+class Flat(Layer):
     """Level land at height 0: the bottom of every stack."""
 
     def __init__(self, span: int, cell_size: Pair) -> None:

@@ -40,7 +40,7 @@ class Banded:
 
 
 @dataclass(frozen=True)
-class Window:
+class WeightedMean:
     """One pass along one axis: a weighted mean, with no weight negative."""
 
     weights: tuple[float, ...]
@@ -80,7 +80,7 @@ class Sweeps:
 
 
 @lru_cache(maxsize=256)
-def radius(axis: Window | Sweeps, passes: int) -> int:
+def radius(axis: WeightedMean | Sweeps, passes: int) -> int:
     """How far `passes` passes carry any weight that a float32 could notice (Chernoff's bound)."""
     kernel = axis.kernel()
     reach = len(kernel) // 2
@@ -94,7 +94,7 @@ def radius(axis: Window | Sweeps, passes: int) -> int:
 
 
 @lru_cache(maxsize=16)
-def fuse(axis: Window | Sweeps, passes: int, length: int) -> Banded:
+def fuse(axis: WeightedMean | Sweeps, passes: int, length: int) -> Banded:
     """`passes` passes along an axis of `length` samples, as one matrix."""
     reach, wraps = radius(axis, passes), axis.edges == "wrap"
     side = 2 * reach + 1 if wraps else min(length, 2 * reach + 1)
@@ -103,7 +103,7 @@ def fuse(axis: Window | Sweeps, passes: int, length: int) -> Banded:
 
 
 @lru_cache(maxsize=16)
-def _model(axis: Window | Sweeps, passes: int, side: int, reach: int) -> NDArray[np.float32]:
+def _model(axis: WeightedMean | Sweeps, passes: int, side: int, reach: int) -> NDArray[np.float32]:
     power = matrix = axis.matrix(side)
     for bit in f"{passes:b}"[1:]:
         power = power @ power

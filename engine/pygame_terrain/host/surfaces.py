@@ -57,7 +57,7 @@ def shaded_map(
         style = replace(style, water_level=checks.number("water_level", water_level))
 
     if isinstance(land, Grid):
-        view = raster.view(land, None, area, size)
+        view = raster.sample(land, None, area, size)
         colors = shading.shaded(land, style, view)
         if area is not None:
             for axis, at in enumerate((view.x, view.z)):
@@ -65,7 +65,7 @@ def shaded_map(
                 colors.swapaxes(0, 1 - axis)[abs(at - middle) > half + view.pixel[axis] / 4] = 0
     else:
         world: Any = getattr(heightmap, "world", heightmap)
-        view = raster.view(land, world._samples, area, size)
+        view = raster.sample(land, world._samples, area, size)
         colors = shading.shaded(world._reference, style, view)
     return _plain(pygame.image.frombuffer(colors.data, colors.shape[1::-1], "RGB"))
 

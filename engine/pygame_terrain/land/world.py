@@ -16,7 +16,7 @@ from ..checks import Heights, Pair, Progress, Size
 from ..endless import edits, hashing, layers
 from ..endless.cache import CACHE
 from ..endless.edits import Edited, Place
-from ..endless.layers import Layer, Plain
+from ..endless.layers import Flat, Layer
 from ..endless.region import Region
 from ..filtering.passes import Pass
 from ..formats import bundles, reading, writing
@@ -30,7 +30,7 @@ from .grid import Grid
 from .ground import Ground
 from .heightmap import Heightmap
 from .worlds import baking, storage
-from .worlds.stack import Stages
+from .worlds.stack import LayerStack
 
 MAX_SPAN = 1 << 20
 
@@ -50,12 +50,12 @@ class World(Ground):
         running.check(steps, seed)
         cell = checks.pair("cell_size", cell_size, checks.positive)
         self._seed = int(seed)
-        plain = Plain(checks.whole("span", span, 1, MAX_SPAN), cell)
-        self._stages = Stages(plain).with_steps(steps, self._seed)
+        flat = Flat(checks.whole("span", span, 1, MAX_SPAN), cell)
+        self._stack = LayerStack(flat).with_steps(steps, self._seed)
 
     def __repr__(self) -> str:
         steps = ", ".join(type(step).__name__ for step in self.steps) or "level land"
-        edited = ", edited" * any(stage.step is None for stage in self._stages.each)
+        edited = ", edited" * any(entry.step is None for entry in self._stack.entries)
         return (
             f"<World of {steps}{edited}, seed={self.seed}, cell_size={self.cell_size}, "
             f"span={self.span}>"
@@ -64,13 +64,13 @@ class World(Ground):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, World):
             return NotImplemented
-        return self.seed == other.seed and self._stages.alike(other._stages)
+        return self.seed == other.seed and self._stack.alike(other._stack)
 
     def __hash__(self) -> int:
         return hash((self.seed, self.cell_size, self.span, *map(type, self.steps)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        packed = storage.packed(self._stages.history())
+        packed = storage.packed(self._stack.records())
         return _unpickled, (self.seed, self.cell_size, self.span, packed)
 
     @classmethod
@@ -95,7 +95,7 @@ class World(Ground):
     @property
     def steps(self) -> tuple[Step, ...]:
         """Those that shape the whole World, in order. Steps under a brush leave only heights."""
-        return tuple(stage.step for stage in self._stages.each if stage.step is not None)
+        return tuple(entry.step for entry in self._stack.entries if entry.step is not None)
 
     @property
     def seed(self) -> int:
@@ -105,12 +105,12 @@ class World(Ground):
     @property
     def span(self) -> int:
         """The side, in samples, of the map that this land looks like."""
-        return self._stages.plain.span
+        return self._stack.flat.span
 
     @property
     def cell_size(self) -> Pair:
         """The distance between samples along (x, z)."""
-        return self._stages.plain.cell_size
+        return self._stack.flat.cell_size
 
     @property
     def height_range(self) -> Pair:
@@ -148,7 +148,7 @@ class World(Ground):
         running.check(steps, seed, progress)
         with _reporting(progress) as report:
             if brush is None:
-                return self._with(self._stages.with_steps(steps, int(seed)))
+                return self._with(self._stack.with_steps(steps, int(seed)))
             return self._brushed(brushes.checked(brush), steps, int(seed), report)
 
     def bake(
@@ -172,7 +172,7 @@ class World(Ground):
     @cached_property
     def _land(self) -> EndlessGrid:  # type: ignore[override]
         # It holds the layers and not the World, which would then wait for the cycle collector.
-        top = self._stages.top
+        top = self._stack.top
         return EndlessGrid(partial(_read, top, 0), self.cell_size, self.span, partial(_range, top))
 
     @property
@@ -184,7 +184,7 @@ class World(Ground):
     def _survey(self, progress: Progress | None) -> Grid:
         """Make `_reference` now."""
         with _reporting(progress) as report:
-            area, heights = self._stages.top.reference(report)
+            area, heights = self._stack.top.reference(report)
         across, down = (side * 2**area.level for side in self.cell_size)
         corner = area.left * across, area.top * down
         self._surveyed = Grid(layers.checked(heights), (across, down), corner)
@@ -200,7 +200,7 @@ class World(Ground):
         progress: Progress | None = None,
     ) -> Heights:
         """A new array, `[z, x]`. Sample (i, j) stands at `(i, j) * 2 ** level * cell_size`."""
-        return _read(self._stages.top, level, left, top, width, depth, progress)
+        return _read(self._stack.top, level, left, top, width, depth, progress)
 
     def _filters_since(
         self, older: "World", level: int, size: int = 256
@@ -209,64 +209,64 @@ class World(Ground):
 
         The passes run on a square of `size + 2 * reach` samples, whose middle `size` come right.
         """
-        return self._stages.filters_since(older._stages, level, size)
+        return self._stack.filters_since(older._stack, level, size)
 
     def _edited_since(self, older: "World") -> tuple[int, int, int, int] | None:
         """The (left, top, width, depth) of the samples that differ, if only edits make them."""
-        region = edits.difference(self._stages.top, older._stages.top)
+        region = edits.difference(self._stack.top, older._stack.top)
         return None if region is None else region[1:]
 
     def _is_built_on(self, older: "World") -> bool:
         """Whether this World holds on to all of `older`."""
-        return any(stage.layer is older._stages.top for stage in self._stages.each)
+        return any(entry.layer is older._stack.top for entry in self._stack.entries)
 
     def _edit_bytes_since(self, older: "World") -> int:
         """The memory that this World's last edits take, beyond what it shares with `older`."""
-        top = self._stages.top
+        top = self._stack.top
         if not isinstance(top, Edited):
             return 0
-        return sum(tile.nbytes for _, tile in top.tiles_not_in(older._stages.top))
+        return sum(tile.nbytes for _, tile in top.tiles_not_in(older._stack.top))
 
     def _edited(self, left: int, top: int, heights: Heights) -> "World":
         """A new World with these samples set. NaN leaves a sample as it is."""
         region = Region(0, int(left), int(top), heights.shape[1], heights.shape[0])
-        return self._with_tiles(edits.overwritten(self._stages.top, region, heights), region)
+        return self._with_tiles(edits.overwritten(self._stack.top, region, heights), region)
 
     def _brushed(
         self, brush: Brush, steps: Sequence[Step], seed: int, progress: Progress
     ) -> "World":
         self._land.check(*brush._bounds[:2])
         self._land.check(*brush._bounds[2:])
-        tiles = dabs.tiles(self._stages.top, self._stages.branch(steps, seed), brush, progress)
+        tiles = dabs.tiles(self._stack.top, self._stack.branch(steps, seed), brush, progress)
         return self._with_tiles(tiles, dabs.under(brush, self.cell_size))
 
     def _with_tiles(self, tiles: dict[Place, Heights], changed: Region) -> "World":
         if not tiles:
             return self
-        world = self._with(self._stages.with_tiles(tiles))
+        world = self._with(self._stack.with_tiles(tiles))
         world._land.inherit(self._land, *changed[1:])
         return world
 
-    def _with(self, stages: Stages) -> "World":
+    def _with(self, stack: LayerStack) -> "World":
         world = object.__new__(type(self))
-        world._seed, world._stages = self._seed, stages
+        world._seed, world._stack = self._seed, stack
         return world
 
     def _fingerprint(self) -> str:
         """The same for equal Worlds, in any process. A game's own step is known by its pickle."""
-        return hashing.digest(self.seed, self._stages.digest()).hex()
+        return hashing.digest(self.seed, self._stack.digest()).hex()
 
     def _to_arrays(self) -> dict[str, Any]:
-        return storage.to_arrays(self.seed, self.cell_size, self.span, self._stages.history())
+        return storage.to_arrays(self.seed, self.cell_size, self.span, self._stack.records())
 
     @classmethod
     def _from_archive(cls, archive: zipfile.ZipFile) -> "World":
         return _replayed(*storage.from_bundle(bundles.Bundle(archive)))
 
 
-def _replayed(seed: int, cell_size: Pair, span: int, history: storage.History) -> World:
+def _replayed(seed: int, cell_size: Pair, span: int, records: storage.Records) -> World:
     level = World(seed=seed, cell_size=cell_size, span=span)
-    return level._with(level._stages.with_history(history))
+    return level._with(level._stack.with_records(records))
 
 
 def _unpickled(seed: int, cell_size: Pair, span: int, packed: list[tuple[Any, Any]]) -> World:

@@ -13,7 +13,7 @@ from ..checks import Heights, Pair
 from ..endless.layers import Layer, check_reach
 from ..endless.smoothing import Blurred, Stenciled, repeated
 from ..filtering import banded, convolve
-from ..filtering.banded import Edges, Sweeps, Window
+from ..filtering.banded import Edges, Sweeps, WeightedMean
 from ..filtering.passes import ZERO_SUM, Blur, BorderStrips, Pass, Plannable, Shift, Stencil
 from ..filtering.plans import run_plan
 from .protocol import StepContext
@@ -62,7 +62,7 @@ class _Linear(_Windowed):
     """A weighted mean: separable, and so fused, or else a stencil."""
 
     @abstractmethod
-    def _form(self) -> tuple[Window, Window] | Stencil:
+    def _form(self) -> tuple[WeightedMean, WeightedMean] | Stencil:
         """The windows along x and z whose product is the filter, or the whole stencil."""
 
     @property
@@ -96,11 +96,13 @@ class _Linear(_Windowed):
         return Blurred(below, *(repeated(axis.kernel(), self.passes) for axis in form))
 
 
-def _radius(axes: Sequence[Window | Sweeps], passes: int) -> int:
+def _radius(axes: Sequence[WeightedMean | Sweeps], passes: int) -> int:
     return max(banded.radius(axis, passes) for axis in axes)
 
 
-def _fused(axes: Sequence[Window | Sweeps], passes: int, shape: tuple[int, ...]) -> list[Blur]:
+def _fused(
+    axes: Sequence[WeightedMean | Sweeps], passes: int, shape: tuple[int, ...]
+) -> list[Blur]:
     """As few blurs as will stand for `passes` passes."""
     if passes == 0 or _radius(axes, 1) == 0:
         return []
@@ -125,8 +127,8 @@ class Box(_Linear):
         super().__post_init__()
         checks.settle(self, size=checks.odd("size", self.size, MAX_BOX))
 
-    def _form(self) -> tuple[Window, Window]:
-        return (Window((1.0,) * self.size, self.edges),) * 2
+    def _form(self) -> tuple[WeightedMean, WeightedMean]:
+        return (WeightedMean((1.0,) * self.size, self.edges),) * 2
 
 
 @dataclass(frozen=True)
@@ -139,10 +141,10 @@ class Gaussian(_Linear):
         super().__post_init__()
         checks.settle(self, sigma=checks.positive("sigma", self.sigma, MAX_SIGMA))
 
-    def _form(self) -> tuple[Window, Window]:
+    def _form(self) -> tuple[WeightedMean, WeightedMean]:
         radius = int(4 * self.sigma + 0.5)
         bell = (math.exp(-0.5 * (d / self.sigma) ** 2) for d in range(-radius, radius + 1))
-        return (Window(tuple(bell), self.edges),) * 2
+        return (WeightedMean(tuple(bell), self.edges),) * 2
 
 
 @dataclass(frozen=True)
@@ -172,13 +174,15 @@ class Matrix(_Linear):
             )
         checks.settle(self, weights=rows)
 
-    def _form(self) -> tuple[Window, Window] | Stencil:
+    def _form(self) -> tuple[WeightedMean, WeightedMean] | Stencil:
         weights = np.array(self.weights) / np.sum(self.weights)
         along_x, along_z = weights.sum(axis=0), weights.sum(axis=1)
         # With no negative weight and some at the centre, no border can make the weights cancel.
         safe = weights.min() >= 0 and weights.flat[weights.size // 2] > 0
         if safe and np.allclose(np.outer(along_z, along_x), weights, rtol=1e-12, atol=0):
-            return Window(tuple(along_x), self.edges), Window(tuple(along_z), self.edges)
+            return WeightedMean(tuple(along_x), self.edges), WeightedMean(
+                tuple(along_z), self.edges
+            )
         return Stencil("linear", weights, self.edges, repeat=self.passes)
 
 

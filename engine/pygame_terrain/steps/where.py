@@ -10,7 +10,7 @@ import numpy as np
 from .. import checks, parallel
 from ..arrays import smoothstep, strips
 from ..checks import Doubles, Heights, Pair, Progress
-from ..endless.layers import Branch, Layer, Plain
+from ..endless.layers import Branch, Flat, Layer
 from ..endless.region import Region
 from ..progress import share
 from . import running, stamps
@@ -120,7 +120,7 @@ class Where:
                 "an array or a picture as the mask of Where covers one map, and a World is "
                 "endless: give a generator such as Noise(frequency=0.3), or use Brush(shape=...)"
             )
-        level_land = Plain(below.span, below.cell_size)
+        level_land = Flat(below.span, below.cell_size)
         mask = stack(level_land, [self.mask], Streams(stream)) if self._generated else None
         return _Masked(self, below, Branch(below, lambda on: stack(on, self.steps, streams)), mask)
 

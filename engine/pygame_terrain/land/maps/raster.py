@@ -19,7 +19,7 @@ Levels: TypeAlias = Callable[[int, int, int, int, int], Heights]  # as `World._s
 MAX_LEVEL = 40
 
 
-class View(NamedTuple):
+class Raster(NamedTuple):
     x: Doubles  # of each column's centre
     z: Doubles  # of each row's
     pixel: Pair  # world units from one to the next
@@ -27,7 +27,7 @@ class View(NamedTuple):
     normals: Heights
 
 
-def view(land: Land, levels: Levels | None, area: object, size: object) -> View:
+def sample(land: Land, levels: Levels | None, area: object, size: object) -> Raster:
     """An `area` in `size` pixels: by default the whole map, and a pixel to a sample.
 
     It reads about as many samples as it has pixels. `levels` gives those of endless land.
@@ -51,7 +51,7 @@ def view(land: Land, levels: Levels | None, area: object, size: object) -> View:
         _interpolated(_interpolated(values, rows).swapaxes(0, 1), columns).swapaxes(0, 1)
         for values in (window.heights, triangles.sample_normals(window))
     )
-    return View(x, z, (across, down), heights, normals)
+    return Raster(x, z, (across, down), heights, normals)
 
 
 def _axes(land: Land, area: object, size: object) -> list[tuple[Doubles, float]]:

@@ -14,7 +14,7 @@ from ..materials import PALETTES, Material
 from ..paint.pages import FULL
 from ..paint.paint import Paint
 from . import raster
-from .raster import View
+from .raster import Raster
 
 # From the north-west, as on printed maps: lit from below, relief looks inside out.
 LIGHT = np.array([-0.52, 0.68, -0.52], np.float32)
@@ -42,9 +42,9 @@ def normal_map(grid: Grid) -> NDArray[np.uint8]:
     return np.ascontiguousarray(normals + 128, np.float32).clip(0, 255).astype(np.uint8)
 
 
-def shaded(grid: Grid, style: Style, view: View | None = None) -> NDArray[np.uint8]:
+def shaded(grid: Grid, style: Style, view: Raster | None = None) -> NDArray[np.uint8]:
     """Colours, [z, x, 3]: of a view, or one for each sample. A World gives its reference grid."""
-    view = view or raster.view(grid, None, None, None)
+    view = view or raster.sample(grid, None, None, None)
     low, high = materials.scale(grid, style.water_level)
     table, span = materials.table(style.layers), materials.span(grid, style)
     tints, steepen = table.tints, _steepening(grid)

@@ -26,7 +26,7 @@ LEAST_WIDTH = 2.5  # in cells: a narrower road is smoothed and banked as if it w
 LONGEST_JOIN = 4  # in widths
 GRADED = 0.04  # the most that the gradient changes in a cell, on ground that is taken for a road
 MAX_LENGTH = 100_000  # in cells
-TILE = 64  # samples along the side of a patch
+SQUARE = 64  # samples along the side of a patch
 
 
 class Patch(NamedTuple):
@@ -68,7 +68,7 @@ def build(
         )
     patches = (
         _graded(land, brush, square, stations, levels, scale / STATIONS_PER_WIDTH)
-        for square in brush._squares(land.origin, (TILE * cell_x, TILE * cell_z), within)
+        for square in brush._squares(land.origin, (SQUARE * cell_x, SQUARE * cell_z), within)
     )
     return Road([patch for patch in patches if patch], coat)
 
@@ -123,14 +123,14 @@ def _graded(
     sigma: float,
 ) -> Patch | None:
     """The part of a square that the road changes."""
-    x, z = (_positions(land, axis, square[axis] * TILE) for axis in (0, 1))
+    x, z = (_positions(land, axis, square[axis] * SQUARE) for axis in (0, 1))
     weights = brush._weights(x, z[:, None])
     rows, columns = weights.nonzero()
     if not len(rows):
         return None
     top, left = int(rows.min()), int(columns.min())
     size = int(columns.max()) + 1 - left, int(rows.max()) + 1 - top
-    corner = square[0] * TILE + left, square[1] * TILE + top
+    corner = square[0] * SQUARE + left, square[1] * SQUARE + top
     heights, at = _samples(land, *corner, *size), (rows - top, columns - left)
     bed = _bed(x[columns], z[rows], stations, levels, sigma, brush)
     heights[at] += weights[rows, columns] * (bed - heights[at])
@@ -162,7 +162,7 @@ def _bed(
 
 def _positions(land: Land, axis: int, first: int) -> Doubles:
     """Of a square's samples along one axis."""
-    count = TILE if isinstance(land, EndlessGrid) else min(TILE, land.size[axis] - first)
+    count = SQUARE if isinstance(land, EndlessGrid) else min(SQUARE, land.size[axis] - first)
     return land.origin[axis] + land.cell_size[axis] * np.arange(first, first + count, dtype=float)
 
 

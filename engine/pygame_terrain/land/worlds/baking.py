@@ -42,7 +42,7 @@ class Tile(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Job:
+class Task:
     """All that a worker needs."""
 
     world: "World"
@@ -87,11 +87,11 @@ def bake(
             f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}: "
             "a Dask client gives one with get_executor()"
         )
-    job, plan = _planned(world, origin, size, tile, suffix)
-    usual = job.usual_range
+    task, plan = _planned(world, origin, size, tile, suffix)
+    usual = task.usual_range
     tiles = TileFolder(path, plan, usual and _fitted(usual, *usual))
     if executor is not None:
-        _fill(tiles, job, lambda *order: executor.submit(job.make, *order), rising(progress))
+        _fill(tiles, task, lambda *order: executor.submit(task.make, *order), rising(progress))
         return
     over = threading.Event()
 
@@ -99,18 +99,18 @@ def bake(
         if over.is_set():
             raise InterruptedError
 
-    make = partial(job.make, progress=heed)
+    make = partial(task.make, progress=heed)
     with ThreadPoolExecutor(parallel.cores(), "pygame-terrain bake") as threads:
         try:
-            _fill(tiles, job, lambda *order: threads.submit(make, *order), rising(progress))
+            _fill(tiles, task, lambda *order: threads.submit(make, *order), rising(progress))
         finally:
             over.set()
 
 
 def _planned(
     world: "World", origin: Pair, size: Size, tile: int, suffix: str
-) -> tuple[Job, dict[str, Any]]:
-    """The checked job, and what the folder records of it."""
+) -> tuple[Task, dict[str, Any]]:
+    """The checked task, and what the folder records of it."""
     width, depth = checks.pair("size", size, lambda name, side: checks.whole(name, side, 2, 2**50))
     tile = checks.whole("tile", tile, 2, checks.MAX_SIZE)
     kind = checks.choice("suffix", checks.instance("suffix", suffix, str).lower(), writing.HEIGHTS)
@@ -122,21 +122,21 @@ def _planned(
     world._land.check(west + (width - 1) * cell_x, north + (depth - 1) * cell_z)
     scaled = np.dtype(writing.HEIGHTS[kind][0]).kind == "u"
     corner = round(west / cell_x), round(north / cell_z)
-    job = Job(world, corner, (width, depth), tile, kind, world.height_range if scaled else None)
+    task = Task(world, corner, (width, depth), tile, kind, world.height_range if scaled else None)
     plan: dict[str, Any] = {"origin": [west, north], "size": [width, depth], "tile": tile}
     # The probe tells apart what no fingerprint can: a game's own step, before and after a change.
     plan["world"] = f"{world._fingerprint()}-{zlib.crc32(probe.heights.tobytes()):08x}"
-    plan |= {"suffix": kind, "columns": job.grid[0], "rows": job.grid[1]}
-    return job, plan | {"cell_size": [cell_x, cell_z]}
+    plan |= {"suffix": kind, "columns": task.grid[0], "rows": task.grid[1]}
+    return task, plan | {"cell_size": [cell_x, cell_z]}
 
 
 def _fill(
     tiles: TileFolder,
-    job: Job,
+    task: Task,
     submit: Callable[[int, Pair | None], Future[Tile]],
     report: Progress,
 ) -> None:
-    count, done = math.prod(job.grid), 0
+    count, done = math.prod(task.grid), 0
 
     def tell() -> None:
         report(min(done, count - 0.5) / count)
@@ -152,7 +152,7 @@ def _fill(
 
     while done < count:
         done = 0
-        with closing(_as_they_come(orders(), IN_FLIGHT_BYTES // (4 * job.tile**2), tell)) as made:
+        with closing(_as_they_come(orders(), IN_FLIGHT_BYTES // (4 * task.tile**2), tell)) as made:
             for index, (data, span) in made:
                 if span and (old := tiles.height_range) and _union(span, old) != old:
                     tiles.rescale(_union(span, old))

@@ -17,7 +17,7 @@ from ...steps import recipes
 from ...steps.protocol import Step
 
 VERSION = 1
-MAX_STAGES = 10_000
+MAX_RECORDS = 10_000
 MAX_TILES = (1 << 30) // (4 * TILE * TILE)
 MAX_PLACE = 2**46  # in tiles: past the end of every World
 
@@ -27,36 +27,36 @@ class Seeded(NamedTuple):
     seed: int
 
 
-class Tiles(NamedTuple):
+class EditedTiles(NamedTuple):
     """The edits made between two steps."""
 
     places: NDArray[np.int64]  # (n, 2): each tile's column and row
     heights: Heights  # (n, TILE, TILE), and NaN where the land is as it was
 
 
-History: TypeAlias = Sequence[Seeded | Tiles]
+Records: TypeAlias = Sequence[Seeded | EditedTiles]
 
 
-def to_arrays(seed: int, cell_size: Pair, span: int, history: History) -> dict[str, Any]:
+def to_arrays(seed: int, cell_size: Pair, span: int, records: Records) -> dict[str, Any]:
     """What `from_bundle` reads. Every name starts with "world", so that a level can add its own."""
-    edits = [stage for stage in history if isinstance(stage, Tiles)]
-    if len(history) > MAX_STAGES or sum(len(each.places) for each in edits) > MAX_TILES:
+    edits = [record for record in records if isinstance(record, EditedTiles)]
+    if len(records) > MAX_RECORDS or sum(len(each.places) for each in edits) > MAX_TILES:
         raise ValueError(
-            f"a file holds a World of up to {MAX_STAGES:,} steps and {MAX_TILES * TILE**2:,} "
+            f"a file holds a World of up to {MAX_RECORDS:,} steps and {MAX_TILES * TILE**2:,} "
             "edited samples, and this one has more: bake it instead"
         )
-    stages = [
-        {"tiles": len(stage.places)}
-        if isinstance(stage, Tiles)
+    entries = [
+        {"tiles": len(record.places)}
+        if isinstance(record, EditedTiles)
         else {
-            "step": _spelt_out(recipes.step_table(stage.step, "a World's file")),
-            "seed": stage.seed,
+            "step": _spelt_out(recipes.step_table(record.step, "a World's file")),
+            "seed": record.seed,
         }
-        for stage in history
+        for record in records
     ]
     settings = {"version": VERSION, "seed": seed, "cell_size": cell_size, "span": span}
     return {
-        "world": bundles.as_text(settings | {"stages": stages}),
+        "world": bundles.as_text(settings | {"stages": entries}),
         "world_places": np.concatenate([np.empty((0, 2), "<i8"), *(each.places for each in edits)]),
         "world_tiles": np.concatenate(
             [np.empty((0, TILE, TILE), "<f4"), *(each.heights for each in edits)]
@@ -64,22 +64,22 @@ def to_arrays(seed: int, cell_size: Pair, span: int, history: History) -> dict[s
     }
 
 
-def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, History]:
-    """The seed, the cell size, the span and the history, for a World to check as a whole."""
+def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, Records]:
+    """The seed, the cell size, the span and the records, for a World to check as a whole."""
     if "world" not in bundle:
         remedy = "a map: use Heightmap.load" if "heights" in bundle else "no World"
         raise FormatError(f"it holds {remedy}")
     settings = bundle.text("world")
     check_version(settings["version"], VERSION)
-    stages = settings["stages"]
-    if len(stages) > MAX_STAGES:
-        raise FormatError(f"it has {len(stages):,} steps, and the limit is {MAX_STAGES:,}")
-    counts = [checks.whole("tiles", stage.get("tiles", 0), 0, MAX_TILES) for stage in stages]
+    entries = settings["stages"]
+    if len(entries) > MAX_RECORDS:
+        raise FormatError(f"it has {len(entries):,} steps, and the limit is {MAX_RECORDS:,}")
+    counts = [checks.whole("tiles", record.get("tiles", 0), 0, MAX_TILES) for record in entries]
     total = checks.whole("tiles", sum(counts), 0, MAX_TILES)
     places = bundle.read("world_places", np.int64, (total, 2))
     if total and not -MAX_PLACE <= places.min() <= places.max() <= MAX_PLACE:
         raise FormatError("it is damaged: it has edits past the end of the World")
-    history: list[Seeded | Tiles] = []
+    records: list[Seeded | EditedTiles] = []
     runs = np.split(np.arange(total), np.cumsum(counts, dtype=int))
     if any(len(np.unique(places[run], axis=0)) != len(run) for run in runs if len(run)):
         raise FormatError("it is damaged: it has two edits of one place")
@@ -90,32 +90,36 @@ def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, History]:
     ):
         raise FormatError(f"it is damaged: it has heights past {checks.MAX_LENGTH:g}")
     start = 0
-    for number, (stage, count) in enumerate(zip(stages, counts, strict=True), 1):
+    for number, (record, count) in enumerate(zip(entries, counts, strict=True), 1):
         if count:
-            history.append(Tiles(places[start : start + count], heights[start : start + count]))
+            records.append(
+                EditedTiles(places[start : start + count], heights[start : start + count])
+            )
             start += count
         else:
-            step = recipes.step_from(_read_back(stage["step"]), f"step {number}")
-            history.append(Seeded(step, checks.whole("seed", stage["seed"])))
-    return settings["seed"], settings["cell_size"], settings["span"], history
+            step = recipes.step_from(_read_back(record["step"]), f"step {number}")
+            records.append(Seeded(step, checks.whole("seed", record["seed"])))
+    return settings["seed"], settings["cell_size"], settings["span"], records
 
 
-def packed(history: History) -> list[tuple[Any, Any]]:
+def packed(records: Records) -> list[tuple[Any, Any]]:
     """For a pickle: small, and of no class of ours but the steps."""
     return [
-        (stage.places.tolist(), zlib.compress(stage.heights.astype("<f4").data, 1))
-        if isinstance(stage, Tiles)
-        else (stage.step, stage.seed)
-        for stage in history
+        (record.places.tolist(), zlib.compress(record.heights.astype("<f4").data, 1))
+        if isinstance(record, EditedTiles)
+        else (record.step, record.seed)
+        for record in records
     ]
 
 
-def unpacked(stages: list[tuple[Any, Any]]) -> History:
-    def tiles(places: list[list[int]], data: bytes) -> Tiles:
+def unpacked(entries: list[tuple[Any, Any]]) -> Records:
+    def tiles(places: list[list[int]], data: bytes) -> EditedTiles:
         heights = np.frombuffer(zlib.decompress(data), "<f4").reshape(-1, TILE, TILE)
-        return Tiles(np.array(places, np.int64), heights)
+        return EditedTiles(np.array(places, np.int64), heights)
 
-    return [tiles(*stage) if isinstance(stage[1], bytes) else Seeded(*stage) for stage in stages]
+    return [
+        tiles(*record) if isinstance(record[1], bytes) else Seeded(*record) for record in entries
+    ]
 
 
 def _spelt_out(value: Any) -> Any:
