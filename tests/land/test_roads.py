@@ -17,8 +17,8 @@ WIDTH = 6
 def built(land, points, width=WIDTH, paint=None, material=None):
     paint = Paint(land._land) if paint is None else paint
     road, heights = grading.build(land._land, paint, points, width, material), land.heights.copy()
-    for left, top, patch in road.patches:
-        heights[top : top + patch.shape[0], left : left + patch.shape[1]] = patch
+    for rows, columns, values in road.subgrids:
+        heights[rows, columns] = values
     paint.swap(road.paint)
     return pt.Heightmap(heights, cell_size=land.cell_size, origin=land.origin)
 
@@ -108,10 +108,10 @@ def test_a_long_road_on_endless_land_costs_its_own_area():
 
     land = EndlessGrid(waves, (1, 1), 64, None)
     road = grading.build(land, Paint(land), [(-1e9, -1000), (-1e9 + 2000, 1000)], 4, "gray")
-    assert sum(patch.heights.size for patch in road.patches) < 2829 * 80
-    left, top, heights = road.patches[len(road.patches) // 2]
+    assert sum(part.heights.size for part in road.subgrids) < 2829 * 80
+    rows, columns, heights = road.subgrids[len(road.subgrids) // 2]
     z, x = np.indices(heights.shape)
-    assert np.abs(heights[abs(left + 1e9 + x - (top + 1000 + z)) < 3]).max() < 0.1
+    assert np.abs(heights[abs(columns.start + 1e9 + x - (rows.start + 1000 + z)) < 3]).max() < 0.1
 
 
 def test_odd_roads():

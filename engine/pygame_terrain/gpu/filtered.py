@@ -69,9 +69,9 @@ class FilteredGrid(Grid):
                 self.fill(wanted)
         return self._heights
 
-    def write(self, rows: slice, columns: slice, patch: Heights) -> None:
+    def write(self, rows: slice, columns: slice, values: Heights) -> None:
         with self._filling:  # or a replay on another thread could leave it out of the pyramid
-            super().write(rows, columns, patch)
+            super().write(rows, columns, values)
 
     def complete(self) -> None:
         self.fill(np.ones_like(self._missing))

@@ -14,7 +14,7 @@ from ..steps import brush as brushes
 from ..steps import running
 from ..steps.brush import Brush, LineBrush
 from ..steps.protocol import Step
-from .grid import Grid
+from .grid import Grid, Subgrid
 
 PIECE = 128  # samples along the side of the squares that a long line is worked in
 
@@ -28,11 +28,11 @@ def brushed(
     seed: int,
     execute: Executor,
     progress: Progress | None,
-) -> list[tuple[slice, slice, Heights]]:
-    """Rows, columns and their new heights, for parts that cover the brush and do not overlap."""
+) -> list[Subgrid]:
+    """The new heights, in parts that cover the brush and do not overlap."""
     reaches = (getattr(step, "reach", None) for step in steps)
     reach = sum(checks.MAX_SIZE if r is None else checks.whole("reach", r, 0) for r in reaches)
-    parts, patches = _parts(grid, brushes.checked(brush), reach), []
+    parts, subgrids = _parts(grid, brushes.checked(brush), reach), []
     for number, (rows, columns) in enumerate(parts):
         window, under = _window(grid, rows, columns, reach)
         report = progress and share(progress, number, len(parts))
@@ -43,8 +43,8 @@ def brushed(
         z = _offsets(rows, grid.cell_size[1], brush.z - grid.origin[1])
         before = window[under].astype(float)
         blended = before + brush._at(x, z[:, None]) * (result[under] - before)
-        patches.append((rows, columns, blended.astype(np.float32)))
-    return patches
+        subgrids.append(Subgrid(rows, columns, blended.astype(np.float32)))
+    return subgrids
 
 
 def _parts(grid: Grid, brush: Brush, reach: int) -> list[Part]:

@@ -2,7 +2,7 @@
 
 from functools import cached_property
 from itertools import pairwise
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,6 +12,22 @@ from ..checks import Heights, Pair
 TILE = 8  # cells along the side of the smallest bounded square
 FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
 FEW_SQUARES = 9  # up to this many are merged faster without NumPy
+
+
+class Subgrid(NamedTuple):
+    """Heights for a rectangle of samples. On a World, the slices count from its origin."""
+
+    rows: slice
+    columns: slice
+    heights: Heights
+
+    def within(self, rows: slice, columns: slice) -> tuple[slice, slice]:
+        """Where these samples of the land lie in `heights`."""
+        top, left = self.rows.start, self.columns.start
+        return (
+            slice(rows.start - top, rows.stop - top),
+            slice(columns.start - left, columns.stop - left),
+        )
 
 
 class Grid:
@@ -87,7 +103,7 @@ class Grid:
         copy.pyramid = [level.copy() for level in self.pyramid]
         return copy
 
-    def write(self, rows: slice, columns: slice, patch: Heights) -> None:
+    def write(self, rows: slice, columns: slice, values: Heights) -> None:
         """Change some heights, at a cost that follows their number."""
         pyramid = self.pyramid
         width, depth = self.size
@@ -100,7 +116,7 @@ class Grid:
             slice(left * TILE, min(right * TILE + 1, width)),
         )
         heights = self.partial(*squares)
-        heights[rows, columns] = patch
+        heights[rows, columns] = values
         self.version += 1
         pyramid[0][:, top:bottom, left:right] = _tile_bounds(heights[squares])
         for fine, coarse in pairwise(pyramid):

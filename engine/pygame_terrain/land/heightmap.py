@@ -146,10 +146,10 @@ class Heightmap(Ground):
                 grid.heights, steps, seed, cell_size, progress=progress
             )
         else:
-            patches = brushed(grid, brush, steps, seed, convolve.execute, progress)
+            subgrids = brushed(grid, brush, steps, seed, convolve.execute, progress)
             heights = grid.heights.copy()
-            for rows, columns, patch in patches:
-                heights[rows, columns] = patch
+            for rows, columns, values in subgrids:
+                heights[rows, columns] = values
         return Heightmap._adopt(heights, cell_size, self.origin)
 
 

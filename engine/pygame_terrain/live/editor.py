@@ -5,14 +5,14 @@ from functools import partial
 
 from numpy.typing import ArrayLike
 
-from ..checks import Heights, Progress
+from ..checks import Progress
 from ..filtering.passes import Plannable
 from ..gpu import filters
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
 from ..land.background import editable
 from ..land.brushing import brushed
-from ..land.grid import Grid
+from ..land.grid import Grid, Subgrid
 from ..land.heightmap import Heightmap
 from ..land.materials import Color, Material
 from ..land.paint.paint import Paint
@@ -25,7 +25,7 @@ from ..steps.protocol import Step
 from .edits import Painting, Repainting, Replacement, Sculpting
 from .history import Edit, History, Stroke
 from .shown import Shown
-from .subgrids import Patch, Patches
+from .subgrids import Subgrids
 
 
 class Editor:
@@ -75,14 +75,10 @@ class Editor:
         road = grading.build(self.shown.ground, paint, points, width, material)
         edits: list[Edit] = [Painting(paint, road.paint)] if road.paint else []
         if isinstance(land, Grid):
-            dabs = (
-                (slice(top, top + len(heights)), slice(left, left + heights.shape[1]), heights)
-                for left, top, heights in road.patches
-            )
-            edits += self._sculpting(land, dabs)
-        elif road.patches:
-            for patch in road.patches:
-                land = land._edited(*patch)
+            edits += self._sculpting(land, road.subgrids)
+        elif road.subgrids:
+            for rows, columns, heights in road.subgrids:
+                land = land._edited(columns.start, rows.start, heights)
             edits.append(Replacement(self.shown, land))
         return self._commit(*edits)
 
@@ -117,8 +113,8 @@ class Editor:
         moved = [] if paint is shown.paint else [Repainting(shown, paint)]
         return [Replacement(shown, grid), *moved]
 
-    def _sculpting(self, grid: Grid, dabs: Iterable[tuple[slice, slice, Heights]]) -> list[Edit]:
-        return [Sculpting(self.shown, Patches(grid, Patch(*dab))) for dab in dabs]
+    def _sculpting(self, grid: Grid, dabs: Iterable[Subgrid]) -> list[Edit]:
+        return [Sculpting(self.shown, Subgrids(grid, dab)) for dab in dabs]
 
     def _refuse_if_busy(self) -> None:
         if self.busy:

@@ -8,28 +8,28 @@ from ..land.world import World
 from ..render.stage import Source
 from .history import Edit, Samples
 from .shown import Shown
-from .subgrids import Patches
+from .subgrids import Subgrids
 
 
 class Sculpting(Edit):
     """Other heights for parts of a map."""
 
-    def __init__(self, shown: Shown, patches: Patches) -> None:
-        self._shown, self._patches = shown, patches
+    def __init__(self, shown: Shown, subgrids: Subgrids) -> None:
+        self._shown, self._subgrids = shown, subgrids
 
     @property
     def nbytes(self) -> int:
-        return self._patches.nbytes
+        return self._subgrids.nbytes
 
     def samples(self) -> Samples:
-        return self._patches.rows, self._patches.columns
+        return self._subgrids.rows, self._subgrids.columns
 
     def swap(self) -> None:
-        self._shown.touch(self._patches)
-        self._patches.swap()
+        self._shown.touch(self._subgrids)
+        self._subgrids.swap()
 
     def absorb(self, newer: Edit) -> bool:
-        return isinstance(newer, Sculpting) and self._patches.absorb(newer._patches)
+        return isinstance(newer, Sculpting) and self._subgrids.absorb(newer._subgrids)
 
 
 class Replacement(Edit):

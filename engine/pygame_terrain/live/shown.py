@@ -12,7 +12,7 @@ from ..land.grid import Grid
 from ..land.paint.paint import Paint
 from ..land.world import World
 from ..render.stage import Source, Stage
-from .subgrids import Patches
+from .subgrids import Subgrids
 
 T = TypeVar("T")
 
@@ -41,12 +41,12 @@ class Shown:
             if isinstance(old, HeightTexture):
                 self._link.call(old.release)
 
-    def touch(self, patches: Patches) -> None:
+    def touch(self, subgrids: Subgrids) -> None:
         """Note that a brush has changed the map."""
         assert isinstance(self._source, HeightTexture)
-        for rows, columns, _ in patches:
+        for rows, columns, _ in subgrids:
             self._source.touch(rows, columns)
-        self._stage.touch(patches.rows, patches.columns)
+        self._stage.touch(subgrids.rows, subgrids.columns)
 
     def filtered(self, steps: Sequence[Plannable], progress: Progress | None) -> Grid:
         """What filters make of the map, left on the GPU. Nothing changes until `replace`."""

@@ -1,39 +1,23 @@
 """The heights that a stroke changes on a map."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
-from ..checks import Heights
-from ..land.grid import Grid
+from ..land.grid import Grid, Subgrid
 from .history import OVERHEAD
 
 SQUARE = 64  # samples along the side of the squares into which a stroke is cut
 
 
-class Patch(NamedTuple):
-    rows: slice
-    columns: slice
-    heights: Heights
+class Subgrids:
+    """Other heights for parts of `grid`: one dab's, or a stroke's, with a subgrid to a square."""
 
-    def within(self, rows: slice, columns: slice) -> tuple[slice, slice]:
-        """Where these samples of the map lie in `heights`."""
-        top, left = self.rows.start, self.columns.start
-        return (
-            slice(rows.start - top, rows.stop - top),
-            slice(columns.start - left, columns.stop - left),
-        )
-
-
-class Patches:
-    """Other heights for parts of `grid`: one dab's, or a stroke's, with a patch to a square."""
-
-    def __init__(self, grid: Grid, dab: Patch) -> None:
+    def __init__(self, grid: Grid, dab: Subgrid) -> None:
         self.grid, self.rows, self.columns = grid, dab.rows, dab.columns
         self.nbytes = dab.heights.nbytes
-        self._dab: Patch | None = dab
-        self._squares: dict[tuple[int, int], Patch] = {}
+        self._dab: Subgrid | None = dab
+        self._squares: dict[tuple[int, int], Subgrid] = {}
 
-    def __iter__(self) -> Iterator[Patch]:
+    def __iter__(self) -> Iterator[Subgrid]:
         return iter(self._squares.values() if self._dab is None else [self._dab])
 
     def swap(self) -> None:
@@ -43,7 +27,7 @@ class Patches:
             self.grid.write(rows, columns, heights)
             heights[:] = before.heights
 
-    def absorb(self, newer: "Patches") -> bool:
+    def absorb(self, newer: "Subgrids") -> bool:
         """As `Edit.absorb`."""
         if newer.grid is not self.grid:
             return False
@@ -51,32 +35,34 @@ class Patches:
         if self._dab is not None:
             first, self._dab, self.nbytes = self._dab, None, 0
             self._keep(first)
-        for patch in newer:
-            self._keep(patch)
+        for subgrid in newer:
+            self._keep(subgrid)
         return True
 
-    def _keep(self, patch: Patch) -> None:
-        """Grow each square's patch to take in this one. Where they overlap, the older one wins."""
-        across = list(_cut(patch.columns))
-        for z, rows in _cut(patch.rows):
+    def _keep(self, subgrid: Subgrid) -> None:
+        """Grow each square's subgrid to take in this one. Where they overlap, the older one wins."""
+        across = list(_cut(subgrid.columns))
+        for z, rows in _cut(subgrid.rows):
             for x, columns in across:
                 older = self._squares.get((z, x))
                 if older is None:
-                    grown = Patch(rows, columns, patch.heights[patch.within(rows, columns)].copy())
+                    grown = Subgrid(
+                        rows, columns, subgrid.heights[subgrid.within(rows, columns)].copy()
+                    )
                     self.nbytes += grown.heights.nbytes + OVERHEAD
                 else:
                     both = hull(rows, older.rows), hull(columns, older.columns)
                     if both == older[:2]:
                         continue
                     grown = self._read(*both)
-                    part = patch.heights[patch.within(rows, columns)]
+                    part = subgrid.heights[subgrid.within(rows, columns)]
                     grown.heights[grown.within(rows, columns)] = part
                     grown.heights[grown.within(older.rows, older.columns)] = older.heights
                     self.nbytes += grown.heights.nbytes - older.heights.nbytes
                 self._squares[z, x] = grown
 
-    def _read(self, rows: slice, columns: slice) -> Patch:
-        return Patch(rows, columns, self.grid.partial(rows, columns)[rows, columns].copy())
+    def _read(self, rows: slice, columns: slice) -> Subgrid:
+        return Subgrid(rows, columns, self.grid.partial(rows, columns)[rows, columns].copy())
 
 
 def hull(first: slice, second: slice) -> slice:

@@ -9,11 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from ... import checks
 from ...arrays import strips
-from ...checks import Doubles, Heights
+from ...checks import Doubles
 from ...steps import polyline
 from ...steps.brush import Brush
 from .. import materials, triangles
 from ..endless_grid import EndlessGrid, Land
+from ..grid import Subgrid
 from ..materials import Color, Material
 from ..paint.paint import Paint, PaintEdit
 from . import profile
@@ -26,17 +27,11 @@ LEAST_WIDTH = 2.5  # in cells: a narrower road is smoothed and banked as if it w
 LONGEST_JOIN = 4  # in widths
 GRADED = 0.04  # the most that the gradient changes in a cell, on ground that is taken for a road
 MAX_LENGTH = 100_000  # in cells
-SQUARE = 64  # samples along the side of a patch
-
-
-class Patch(NamedTuple):
-    left: int
-    top: int
-    heights: Heights
+SQUARE = 64  # samples along the side of the squares that a road is graded in
 
 
 class Road(NamedTuple):
-    patches: list[Patch]  # no two overlap
+    subgrids: list[Subgrid]  # no two overlap
     paint: PaintEdit
 
 
@@ -66,11 +61,11 @@ def build(
             west + land.extent[0] + cell_x / 2,
             north + land.extent[1] + cell_z / 2,
         )
-    patches = (
+    subgrids = (
         _graded(land, brush, square, stations, levels, scale / STATIONS_PER_WIDTH)
         for square in brush._squares(land.origin, (SQUARE * cell_x, SQUARE * cell_z), within)
     )
-    return Road([patch for patch in patches if patch], coat)
+    return Road([subgrid for subgrid in subgrids if subgrid], coat)
 
 
 def _stations(line: Doubles, most: float, cell: float) -> tuple[Doubles, float]:
@@ -83,9 +78,8 @@ def _stations(line: Doubles, most: float, cell: float) -> tuple[Doubles, float]:
         )
     gaps = math.ceil(along[-1] / most)
     at = np.linspace(0, along[-1], gaps + 1)
-    return np.stack([np.interp(at, along, each) for each in line.T], axis=1), along[-1] / max(
-        gaps, 1
-    )
+    stations = np.stack([np.interp(at, along, each) for each in line.T], axis=1)
+    return stations, along[-1] / max(gaps, 1)
 
 
 def _joins(land: Land, paint: Paint, material: Material, stations: Doubles) -> NDArray[np.bool_]:
@@ -121,7 +115,7 @@ def _graded(
     stations: Doubles,
     levels: Doubles,
     sigma: float,
-) -> Patch | None:
+) -> Subgrid | None:
     """The part of a square that the road changes."""
     x, z = (_positions(land, axis, square[axis] * SQUARE) for axis in (0, 1))
     weights = brush._weights(x, z[:, None])
@@ -129,12 +123,12 @@ def _graded(
     if not len(rows):
         return None
     top, left = int(rows.min()), int(columns.min())
-    size = int(columns.max()) + 1 - left, int(rows.max()) + 1 - top
-    corner = square[0] * SQUARE + left, square[1] * SQUARE + top
-    heights, at = _samples(land, *corner, *size), (rows - top, columns - left)
+    width, depth = int(columns.max()) + 1 - left, int(rows.max()) + 1 - top
+    part = _read(land, square[0] * SQUARE + left, square[1] * SQUARE + top, width, depth)
+    heights, at = part.heights, (rows - top, columns - left)
     bed = _bed(x[columns], z[rows], stations, levels, sigma, brush)
     heights[at] += weights[rows, columns] * (bed - heights[at])
-    return Patch(*corner, heights)
+    return part
 
 
 def _bed(
@@ -166,8 +160,8 @@ def _positions(land: Land, axis: int, first: int) -> Doubles:
     return land.origin[axis] + land.cell_size[axis] * np.arange(first, first + count, dtype=float)
 
 
-def _samples(land: Land, left: int, top: int, width: int, depth: int) -> Heights:
-    if isinstance(land, EndlessGrid):
-        return np.array(land.window(left, top, width, depth), np.float32)
+def _read(land: Land, left: int, top: int, width: int, depth: int) -> Subgrid:
     rows, columns = slice(top, top + depth), slice(left, left + width)
-    return land.partial(rows, columns)[rows, columns].copy()
+    if isinstance(land, EndlessGrid):
+        return Subgrid(rows, columns, np.array(land.window(left, top, width, depth), np.float32))
+    return Subgrid(rows, columns, land.partial(rows, columns)[rows, columns].copy())

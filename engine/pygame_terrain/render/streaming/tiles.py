@@ -41,7 +41,8 @@ class Tile:
         (low, high), window = self.height_range, self.fetched.window
         heights = np.linspace(high, low, MARCH_STEPS)
         ends = np.array([view.focus(high), view.focus(low)])[:, ::2] / self.layer.spacing
-        ray = np.linspace(*(ends - (window.left, window.top)), MARCH_STEPS).clip(0, window.side - 1)
+        start, stop = ends - (window.left, window.top)
+        ray = np.linspace(start, stop, MARCH_STEPS).clip(0, window.side - 1)
         grid = Grid(self.fetched.samples, (1.0, 1.0), (0.0, 0.0))
         below = np.maximum.accumulate(heights_at(grid, ray[:, 0], ray[:, 1]) - heights)
         return float(np.interp(0, below, heights))
