@@ -10,10 +10,10 @@ import numpy as np
 from .. import parallel
 from ..checks import MAX_LENGTH, Heights, Pair, Progress
 from ..filtering.passes import Pass
+from ..hashing import digest
 from ..progress import share
 from .cache import CACHE
 from .fields import BLOCK, assemble
-from .hashing import digest
 from .region import Region
 
 MAX_REACH = 2048  # samples that a whole stack may look aside

@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from .. import checks
+from .. import checks, hashing
 from ..checks import Heights, Pair, Progress, Size
-from ..endless import edits, hashing, layers
+from ..endless import edits, layers
 from ..endless.cache import CACHE
 from ..endless.edits import Edited, Place
 from ..endless.layers import Flat, Layer

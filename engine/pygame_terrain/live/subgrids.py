@@ -40,7 +40,7 @@ class Subgrids:
         return True
 
     def _keep(self, subgrid: Subgrid) -> None:
-        """Grow each square's subgrid to take in this one. Where they overlap, the older one wins."""
+        """Grow each square's part to take this in. Where they overlap, the older one wins."""
         across = list(_cut(subgrid.columns))
         for z, rows in _cut(subgrid.rows):
             for x, columns in across:

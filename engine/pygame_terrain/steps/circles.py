@@ -9,10 +9,9 @@ from typing import Any, Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks, parallel
+from .. import checks, hashing, parallel
 from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
-from ..endless import hashing
 from ..endless.fields import Field, doubled, parent
 from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region

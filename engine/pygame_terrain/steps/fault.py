@@ -9,10 +9,9 @@ from typing import Literal, TypeAlias, get_args
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, hashing
 from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
-from ..endless import hashing
 from ..endless.cache import CACHE
 from ..endless.fields import Field, doubled, parent
 from ..endless.layers import Added, Layer, survey_level

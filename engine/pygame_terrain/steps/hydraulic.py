@@ -11,10 +11,9 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import checks, parallel
+from .. import checks, hashing, parallel
 from ..arrays import resample, smoothstep, strips
 from ..checks import Heights, Progress
-from ..endless import hashing
 from ..endless.cache import CACHE
 from ..endless.fields import doubled, parent
 from ..endless.layers import Added, Layer, survey_level

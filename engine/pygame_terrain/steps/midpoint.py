@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .. import checks, parallel
+from .. import checks, hashing, parallel
 from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
-from ..endless import hashing
 from ..endless.fields import Field, parent
 from ..endless.layers import Added, Layer
 from ..endless.region import Region

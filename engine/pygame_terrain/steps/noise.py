@@ -9,9 +9,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from .. import checks, parallel
+from .. import checks, hashing, parallel
 from ..checks import Heights, Progress
-from ..endless import hashing
 from ..endless.fields import Field
 from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region

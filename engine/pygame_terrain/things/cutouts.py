@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .. import hashing
 from ..checks import Doubles, Pair
-from . import hashing
 from .part import Pixels
 
 SIDE = 256
@@ -27,7 +27,7 @@ def leaves() -> Cutout:
     shade, inside = np.full_like(u, 0.85), np.full_like(u, -1)
     bits = hashing.lattice(0, range(LEAVES), 0)
     for number, (far, turn, tone) in enumerate(
-        zip(*(hashing.share(bits, k) for k in range(3)), strict=True)
+        zip(*(hashing.quarter(bits, k) for k in range(3)), strict=True)
     ):
         around = np.exp(1j * np.pi * (3 - np.sqrt(5)) * number)
         center = (0.5 + 0.5j) + around * (0.43 - 0.07 * far) * (1 - number / LEAVES) ** 0.62
@@ -66,7 +66,7 @@ def bough() -> Cutout:
     shade, inside = np.full_like(u, 0.9), np.full_like(u, -1)
     for row, end in enumerate((1.0, 0.88, 0.75, 0.61, 0.46)):
         sprig, within = np.divmod(across + 0.41 * row, 1)
-        tone = hashing.share(hashing.lattice(1, sprig.astype(int), row), 0)
+        tone = hashing.quarter(hashing.lattice(1, sprig.astype(int), row), 0)
         depth = end - 0.05 * tone - 0.3 * np.abs(within - 0.35) - v
         shade += ((0.98 - 0.05 * tone - depth).clip(0.8, 1) - shade) * (depth * SIDE + 3).clip(0, 1)
         inside = np.maximum(inside, depth * SIDE / 3)

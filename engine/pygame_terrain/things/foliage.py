@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks
+from .. import checks, hashing
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
 from ..land import materials
 from ..land.ground import Ground
 from ..land.materials import Color
 from ..land.queries import scatter
-from . import appearance, hashing, placement, plants
+from . import appearance, placement, plants
 from .model import Model
 from .part import Floats, Pixels
 from .woods import Woods
@@ -172,17 +172,19 @@ class Foliage:
         key = hashing.key(f"{self.seed}/foliage/{self._preset}")
         x, z, bits = placement.points(key, self.spacing, west, north, east, south)
         if share < 1:
-            ranked = hashing.share(bits, 0) < share
+            ranked = hashing.quarter(bits, 0) < share
             x, z, bits = x[ranked], z[ranked], bits[ranked]
         chance, drift = self._woods.sample(x, z)
-        grows = np.flatnonzero(hashing.share(bits, 1) < chance)
+        grows = np.flatnonzero(hashing.quarter(bits, 1) < chance)
         bits, (low, high) = bits[grows], self.size
-        vigor = hashing.share(bits, 2) * (0.6 + 0.4 * chance[grows])  # smaller at a wood's edge
+        vigor = hashing.quarter(bits, 2) * (0.6 + 0.4 * chance[grows])  # smaller at a wood's edge
         looks = (
             low + (high - low) * vigor,
-            360 * hashing.share(bits, 3),
-            (0.2 + 0.6 * hashing.share(hashing.mix(bits), 0) + 0.6 * drift[grows]).clip(0, 1),
-            hashing.share(bits, 0),
+            360 * hashing.quarter(bits, 3),
+            (0.2 + 0.6 * hashing.quarter(hashing.branch(bits, 0), 0) + 0.6 * drift[grows]).clip(
+                0, 1
+            ),
+            hashing.quarter(bits, 0),
         )
         return Candidates(x[grows], z[grows], *(each.astype(np.float32) for each in looks))
 

@@ -11,9 +11,9 @@ from itertools import product
 
 import numpy as np
 
+from .. import hashing
 from ..checks import Doubles
-from . import hashing
-from .hashing import Bits
+from ..hashing import Bits
 
 TILE = 32  # cells along a side
 PATTERNS = 16
@@ -73,7 +73,7 @@ def _throw_darts(patterns: Doubles, start: int) -> None:
     for dart in range(4 * DARTS):
         cells = np.flatnonzero((phase == dart % 4) & np.isnan(flat[0]))
         bits = hashing.lattice(start, cells, dart)
-        u, v = hashing.share(bits, 0), hashing.share(bits, 1)
+        u, v = hashing.quarter(bits, 0), hashing.quarter(bits, 1)
         other_u, other_v = flat.take(neighbors[:, cells], axis=1)
         clash = (other_u + across - u) ** 2 + (other_v + down - v) ** 2 < CLEARANCE**2
         clear = ~clash.any(axis=0)

@@ -4,8 +4,9 @@ from functools import cache
 
 import numpy as np
 
+from .. import hashing
 from ..checks import Doubles
-from . import growing, hashing, part, trees
+from . import growing, part, trees
 from .growing import UP, Dice, outward, ramp, surface
 from .part import Part, Pixels, unit
 from .woods import WOODS
@@ -97,7 +98,7 @@ def _stone(
 def _grain() -> Pixels:
     """Blotches with fine specks, which tile."""
     rows, columns = np.indices(WOODS.shape)
-    specks = hashing.share(hashing.lattice(0, columns // 2, rows // 2), 0)
+    specks = hashing.quarter(hashing.lattice(0, columns // 2, rows // 2), 0)
     pixels = np.full((*WOODS.shape, 4), 255, np.uint8)
     pixels[..., :3] = (185 + 0.3 * WOODS + 16 * specks).clip(0, 255)[..., None]
     pixels.flags.writeable = False

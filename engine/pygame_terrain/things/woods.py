@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import hashing
 from ..arrays import smoothstep
 from ..checks import Doubles
-from . import hashing
 
 SIDE = 256
 WOODS_ACROSS = 8  # the table is this many woods wide
@@ -21,7 +21,7 @@ def _table() -> NDArray[np.uint8]:
     total = np.full((SIDE, SIDE), 0.5)
     for bumps, height in OCTAVES:
         index = np.arange(bumps)
-        values = height * (hashing.share(hashing.lattice(bumps, index, index[:, None]), 0) - 0.5)
+        values = height * (hashing.quarter(hashing.lattice(bumps, index, index[:, None]), 0) - 0.5)
         cell, within = np.divmod(np.arange(SIDE), SIDE // bumps)
         blend = smoothstep(within[:, None] * bumps / SIDE)
         for _ in "xz":
@@ -55,7 +55,7 @@ class Woods:
         All its numbers are small, so single precision will do however far out (x, z) is.
         """
         turns = READS / (WOODS_ACROSS * self.size)
-        shifts = hashing.share(hashing.lattice(hashing.key(f"{self.seed}/woods"), range(4), 0), 0)
+        shifts = hashing.quarter(hashing.lattice(hashing.key(f"{self.seed}/woods"), range(4), 0), 0)
         starts = (turns[..., 0] * x + turns[..., 1] * z + shifts.reshape(2, 2)) % 1
         return np.concatenate([turns, starts[..., None]], axis=2)
 

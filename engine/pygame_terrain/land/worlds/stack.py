@@ -8,8 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ... import hashing
 from ...checks import Heights
-from ...endless import edits, hashing
+from ...endless import edits
 from ...endless.edits import Edited, Place
 from ...endless.layers import Branch, Flat, Layer
 from ...filtering.passes import Pass, Plannable

@@ -6,7 +6,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ..checks import Doubles
+from .checks import Doubles
 
 Bits: TypeAlias = NDArray[np.uint64]
 # SplitMix64: its stride, and the shifts and multipliers of its finaliser.
@@ -29,12 +29,19 @@ def bits(stream: str, *coordinates: ArrayLike) -> Bits:
 def branch(state: Bits, *coordinates: ArrayLike) -> Bits:
     """New bits from old ones and further coordinates."""
     for coordinate in coordinates:
-        state = state + np.atleast_1d(np.asarray(coordinate, np.int64)).view(np.uint64) * STRIDE
-        for shift, multiplier in ROUNDS:
-            state ^= state >> np.uint64(shift)
-            state *= np.uint64(multiplier)
-        state ^= state >> np.uint64(LAST_SHIFT)
+        steps = np.atleast_1d(np.asarray(coordinate, np.int64)).view(np.uint64)
+        state = _finalise(state + steps * STRIDE)
     return state
+
+
+def key(stream: str) -> int:
+    """A stream's name as a number, for `lattice`."""
+    return int.from_bytes(hashlib.sha256(stream.encode()).digest()[:8], "little")
+
+
+def lattice(key: int, columns: ArrayLike, rows: ArrayLike) -> Bits:
+    """As `bits`, for a stream that is known by a number."""
+    return branch(np.array([key], np.uint64), columns, rows)
 
 
 def uniform(state: Bits) -> Doubles:
@@ -54,6 +61,20 @@ def halves(state: Bits) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     return first.astype(np.float32) * scale, second.astype(np.float32) * scale
 
 
+def quarter(state: Bits, which: int) -> Doubles:
+    """One of the four 16-bit quarters of the bits, as numbers between 0 and 1."""
+    return ((state >> np.uint64(16 * which)).astype(np.uint16) + 0.5) / 65536
+
+
 def wrapped(coordinate: int) -> int:
     """Any whole number, as one that an int64 holds. Sums wrap round the same way."""
     return (coordinate + 2**63) % 2**64 - 2**63
+
+
+def _finalise(state: Bits) -> Bits:
+    """In place: every bit comes to depend on every bit given."""
+    for shift, multiplier in ROUNDS:
+        state ^= state >> np.uint64(shift)
+        state *= np.uint64(multiplier)
+    state ^= state >> np.uint64(LAST_SHIFT)
+    return state
