@@ -122,6 +122,8 @@ def test_every_call_is_right_in_any_state_and_leaves_it_so():
         hud.fill((255, 0, 0, 128))
         look = pt.Look(time=0, water_level=4, palette=[pt.Material(texture=hud)], flat_shading=True)
         terrain, overlay = kept(pt.Terrain(flat(67, 61), look=look)), kept(pt.Overlay())
+        look.foliage = [pt.Foliage("conifer", spacing=9, clump=0)]
+        terrain.props.add(pt.Prop(hud, (30, 40), size=9), pt.Prop(pt.Model.box(6), (40, 40)))
         kept(terrain.regenerate(pt.Noise(9), pt.Raise(5)).result())
         picture = pixels(kept(terrain.render(CAMERA, (50, 30))))
         kept(terrain.apply(pt.Box(passes=2), pt.SmartBlur(), pt.Band(0.05)))
