@@ -29,6 +29,7 @@ from .steps.thermal import ThermalErosion
 from .steps.where import Where
 from .things.foliage import Foliage
 from .things.model import Model
+from .things.picking import Pick
 
 __version__ = "1.1.0"
 __all__ = [
@@ -90,7 +91,6 @@ if TYPE_CHECKING:
     from .host.surfaces import shaded_map
     from .host.window import open_window
     from .render.camera import Camera
-    from .render.props.picking import Pick
     from .terrain import Terrain
 else:
     _LAZY = {
@@ -98,7 +98,6 @@ else:
         "FlyCamera": "host.fly",
         "OrbitCamera": "host.orbit",
         "Overlay": "host.overlay",
-        "Pick": "render.props.picking",
         "Prop": "host.prop",
         "Terrain": "terrain",
         "open_window": "host.window",

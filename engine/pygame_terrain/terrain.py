@@ -38,13 +38,14 @@ from .live.shown import Shown
 from .render.camera import Camera
 from .render.look import Look
 from .render.props import picking
-from .render.props.table import Table
+from .render.props.table import PropTable
 from .render.quality import QUALITIES, QualityName, automatic
 from .render.stage import Source, Stage
 from .steps import running
 from .steps.brush import Brush
 from .steps.protocol import Step
 from .things.foliage import PAINTED
+from .things.picking import Pick
 
 if TYPE_CHECKING:
     import pygame
@@ -299,7 +300,7 @@ class Terrain(Ground):
 
     def pick(
         self, origin: ArrayLike, direction: ArrayLike, max_distance: float = math.inf
-    ) -> picking.Pick | None:
+    ) -> Pick | None:
         """The first thing seen along a ray, or None: a prop, the land, a wall or water.
 
         For the mouse, call `pick(*camera.ray(pixel, size))`. Foliage is seen through.
@@ -332,7 +333,7 @@ class Terrain(Ground):
         if not self._editor.busy:
             self._regeneration.advance(self._look, self._swap_in)
 
-    def _scene(self) -> tuple[Look, Paint, Table]:
+    def _scene(self) -> tuple[Look, Paint, PropTable]:
         return self._look, self._paint, self._props._current()
 
     def _swap_in(self, land: Heightmap | World, prepared: Source) -> None:

@@ -1,9 +1,9 @@
-// A plant, from a candidate of render/props/runs.py. Whether it stands is settled here, by the
+// A plant, from a candidate of render/props/clusters.py. Whether it stands is settled here, by the
 // rules of `Foliage.points`, so that it follows every edit.
 
 #include "land/paint.glsl"
 
-// One array, so that a kind of plant costs one call. render/props/stand.py fills it.
+// One array, so that a kind of plant costs one call. render/props/drawn_foliage.py fills it.
 uniform vec4 u_kind[6];
 #define KIND_RANGES u_kind[0]        // the lowest and highest ground, the least and greatest normal.y
 #define KIND_TINT u_kind[1].rgb
@@ -37,14 +37,14 @@ vec2 wind_at(vec2 place, float size, float phase) {
 }
 
 Instance instance(int member) {
-    // A GL instance is one entry that lists a run of plants, or several that list one each.
+    // A GL instance is one entry that lists a cluster of plants, or several that list one each.
     int entry = u_span.x + INSTANCE * u_span.z + (u_span.z > 1 ? member : 0);
     member = u_span.z > 1 ? 0 : member;
-    vec4 run = paged(u_list, min(entry, u_span.y - 1), 1, 0);  // first record, count, origin
-    int record = int(run.x) + member;
+    vec4 cluster = paged(u_list, min(entry, u_span.y - 1), 1, 0);  // first record, count, origin
+    int record = int(cluster.x) + member;
     vec4 body = paged(u_records, record, 2, 0);
     vec2 lot = paged(u_records, record, 2, 1).xy;
-    vec2 place = body.xy + run.zw;
+    vec2 place = body.xy + cluster.zw;
     float size = body.z, heading = body.w, rank = lot.x, shade = lot.y;
 
     float height = ground_height(place);
@@ -62,7 +62,7 @@ Instance instance(int member) {
 
     Instance it;
     it.lit = true;
-    it.shown = stands && entry < u_span.y && float(member) < run.y && grown > 0.0;
+    it.shown = stands && entry < u_span.y && float(member) < cluster.y && grown > 0.0;
     it.scale = size * grown / KIND_RECT.w;
     it.position = vec3(place.x, drawn_height(place), place.y);
     it.position.y -= SINK * size + KIND_FOOT * it.scale;

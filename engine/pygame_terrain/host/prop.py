@@ -19,7 +19,7 @@ _PER_COPY = ("size", "heading", "tint")
 
 
 @dataclass(eq=False)
-class Changes:
+class Pending:
     """What has happened to a group's props since it last looked. Each dict is an ordered set."""
 
     moved: dict["Prop", None] = field(default_factory=dict)  # single props, and nothing else
@@ -52,7 +52,7 @@ class Prop(pygame.sprite.Sprite):
         lit: bool = True,
     ) -> None:
         super().__init__()
-        self._listeners: tuple[Changes, ...] = ()
+        self._listeners: tuple[Pending, ...] = ()
         self._values: dict[str, Any] = {}
         self._lent: dict[str, Any] = {}
         self._place: Place | Doubles = (0.0, 0.0, 0.0, True)

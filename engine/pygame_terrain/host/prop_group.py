@@ -13,9 +13,9 @@ from ..checks import Doubles
 from ..formats import reading
 from ..render.props import table
 from ..render.props.image import Image
-from ..render.props.table import Shape, Table
+from ..render.props.table import PropTable, Shape
 from ..things.model import Model
-from .prop import Changes, Prop
+from .prop import Pending, Prop
 
 PIXELS_PER_UNIT = 16  # of a Surface that is given no size
 
@@ -26,10 +26,10 @@ else:
 
 
 class PropGroup(_Group):
-    """A Group that keeps a Table of its props, at a cost that follows the number that changed."""
+    """A Group that keeps a table of its props, at a cost that follows the number that changed."""
 
     def __init__(self, *props: Prop | Iterable[Prop]) -> None:
-        self._table, self._changes = Table(), Changes()
+        self._table, self._changes = PropTable(), Pending()
         self._tidy_at = self._table.layout
         self._images: WeakKeyDictionary[pygame.Surface, Image] = WeakKeyDictionary()
         self._measures: dict[Shape, tuple[int, float, float]] = {}
@@ -65,7 +65,7 @@ class PropGroup(_Group):
             pending.pop(sprite, None)
         self._table.remove(sprite)
 
-    def _current(self) -> Table:
+    def _current(self) -> PropTable:
         """The table, with every change so far in it."""
         changes = self._changes
         if changes.lending:

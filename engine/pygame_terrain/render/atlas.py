@@ -21,7 +21,7 @@ FADE_STEP = 0.12  # a patch is lit again when its layer has faded by this much
 _KEY_WEIGHTS = np.array([1 << 34, 1 << 5, 1])  # keys wrap round, 2 ** 29 samples apart
 
 
-class Atlas:
+class LightingAtlas:
     def __init__(self, device: Device) -> None:
         self._device, self._squares = device, Patches.grid(device, 1)
         self.texture = device.texture((SQUARE * SQUARES,) * 2, 4, "f1")

@@ -33,7 +33,7 @@ class LandPass:
             Patches.grid(device, self.quads),
             Patches.walls(device, self.quads),
         )
-        self._atlas: atlas.Atlas | None = None
+        self._atlas: atlas.LightingAtlas | None = None
         # This frame's patches: all, those with walls, and by how they are shaded.
         self._all = self._border = self._per_pixel = self._near = self._far = _NONE
         self._baked = False
@@ -60,7 +60,7 @@ class LandPass:
         fine = any(defines[name] for name in ("FLAT", "DEBUG", "PICTURE", "TEXTURED"))
         if fine or not frame.quality.baked or len(patches) > atlas.CAPACITY:
             return
-        self._atlas, self._baked = self._atlas or atlas.Atlas(self._device), True
+        self._atlas, self._baked = self._atlas or atlas.LightingAtlas(self._device), True
         placed = self._atlas.place(frame, patches, lighting, defines)
         far = found.distances / CLOSE_UP_CELLS if view.perspective else view.pixel * CLOSE_UP_PIXELS
         near = np.broadcast_to(far < max(tree.cell_size), len(patches))

@@ -11,8 +11,8 @@ from .land_pass import LandPass
 from .look import Look
 from .paint import PaintTextures
 from .palette import PaletteTextures
-from .props.scenery import Scenery
-from .props.table import Table
+from .props.props_pass import PropsPass
+from .props.table import PropTable
 from .quality import Quality
 from .sky import SkyPass
 from .target import Destination
@@ -27,7 +27,7 @@ class Renderer:
         sharp_noise = detail_noise.texture(device, mipmaps=False)
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint = PaletteTextures(device), PaintTextures(device)
-        self.scenery = Scenery(device)
+        self.props = PropsPass(device)
         self._land, self._sky = (
             LandPass(device, sharp_noise, self._paint),
             SkyPass(device, sharp_noise),
@@ -37,7 +37,7 @@ class Renderer:
         self,
         land: DrawnLand,
         paint: Paint | None,
-        props: Table,
+        props: PropTable,
         look: Look,
         view: View,
         into: Destination,
@@ -52,15 +52,15 @@ class Renderer:
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
         self._land.draw(frame, land_defines)
-        self.scenery.draw_opaque(frame)
+        self.props.draw_opaque(frame)
         if look.sky:
             self._sky.draw(frame)
-        self.scenery.draw_translucent(frame, beyond_water=True)
+        self.props.draw_translucent(frame, beyond_water=True)
         if look.water_level is not None:
             water.draw(self._device, frame)
-        self.scenery.draw_translucent(frame, beyond_water=False)
+        self.props.draw_translucent(frame, beyond_water=False)
 
-    def _prepare(self, frame: Frame, props: Table) -> dict[str, int]:
+    def _prepare(self, frame: Frame, props: PropTable) -> dict[str, int]:
         """All that comes before the destination is bound. Returns the land shader's defines."""
         land, look, light = frame.land, frame.look, frame.light
         palette = self._palette.prepare(frame)
@@ -86,9 +86,9 @@ class Renderer:
             }
         )
         relit = land.take_relit() + repainted
-        self.scenery.prepare(frame, props, land_changed=bool(relit))
+        self.props.prepare(frame, props, land_changed=bool(relit))
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
-        defines = frame.defines | self._palette.defines | self.scenery.land_defines | style
+        defines = frame.defines | self._palette.defines | self.props.land_defines | style
         # All that the atlas's colours depend on, but for what `relit` tells of.
         lighting = (
             land.edition,
@@ -97,7 +97,7 @@ class Renderer:
             light.sun_direction,
             light.sunlight,
             light.skylight,
-            self.scenery.land_tint,
+            self.props.land_tint,
         )
         self._land.prepare(frame, defines, relit, lighting)
         return defines

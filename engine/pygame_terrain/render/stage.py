@@ -15,7 +15,7 @@ from .camera import Camera
 from .drawn_land import DrawnLand
 from .drawn_map import DrawnMap
 from .look import Look
-from .props.table import Table
+from .props.table import PropTable
 from .quality import Quality
 from .renderer import Renderer
 from .streaming.drawn_world import DrawnWorld
@@ -41,7 +41,7 @@ class Stage:
     @property
     def recent_views(self) -> Iterable[View]:
         """Those of the last few frames, newest first."""
-        return self._renderer.scenery.recent_views
+        return self._renderer.props.recent_views
 
     def touch(self, rows: slice, columns: slice) -> None:
         """Note that a map's heights have changed. Their lighting is redone when it is needed."""
@@ -92,7 +92,7 @@ class Stage:
         size = self._last_view.size if self._last_view else USUAL_SIZE
         self._shown.wait(View(camera, size), shadow_sun(look))
 
-    def draw(self, camera: Camera, look: Look, paint: Paint | None, props: Table) -> None:
+    def draw(self, camera: Camera, look: Look, paint: Paint | None, props: PropTable) -> None:
         into = Destination.bound(self._device.gl)
         if min(into.size) > 0:  # a minimised window has no area
             into.require_depth(self._device.gl)
@@ -104,7 +104,7 @@ class Stage:
         camera: Camera,
         look: Look,
         paint: Paint | None,
-        props: Table,
+        props: PropTable,
         pixels: NDArray[np.uint8],
     ) -> None:
         """Fill `pixels`, which is [y, x, BGRA] with the top row first."""

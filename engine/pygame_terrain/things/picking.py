@@ -1,4 +1,6 @@
-"""Where a ray meets a model."""
+"""What a ray has picked, and where a ray meets a model."""
+
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -7,8 +9,21 @@ from ..checks import Doubles
 from .model import Model
 from .part import Part, unit
 
+if TYPE_CHECKING:
+    from ..host.prop import Prop
+
 FAINT = 0.1  # a blended surface with less alpha than this is not seen
 SEAM = 1e-9  # triangles overlap by this share, so that no ray slips between two
+
+
+class Pick(NamedTuple):
+    """What `Terrain.pick` found: an (x, y, z) array, the Prop and which of its copies, and how
+    far away it is. `prop` and `index` are None for land, a wall and water."""
+
+    point: Doubles
+    prop: "Prop | None"
+    index: int | None  # type: ignore[assignment]
+    distance: float
 
 
 def intersect(

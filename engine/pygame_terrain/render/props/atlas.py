@@ -23,7 +23,7 @@ class Slot(NamedTuple):
     height: int
 
 
-class Atlas:
+class SpriteAtlas:
     """Pictures lie on shelves, with premultiplied alpha and mipmaps of their own.
 
     Each is aligned to a texel of its last mipmap, so that no level mixes two pictures. One that is

@@ -8,7 +8,7 @@ import numpy as np
 from ...checks import Doubles
 from ...things.model import Model
 from . import table
-from .table import Indices, Shape, Table
+from .table import Indices, PropTable, Shape
 
 # The first groups. After them each model has two: its opaque copies, then its faded ones.
 DRAPES, CUT_OUTS, SOFT_SPRITES, FADED_SPRITES, FIRST_MODEL = range(5)
@@ -25,7 +25,7 @@ class Batch(NamedTuple):
 class Batches:
     """`order` lists the rows of a table, group by group."""
 
-    def __init__(self, props: Table) -> None:
+    def __init__(self, props: PropTable) -> None:
         self.models = [shape for shape in props.shapes.values() if isinstance(shape, Model)]
         number: dict[Shape, int] = {
             model: FIRST_MODEL + 2 * i for i, model in enumerate(self.models)

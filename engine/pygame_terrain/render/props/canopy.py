@@ -7,7 +7,7 @@ import numpy as np
 
 from ...checks import Pair
 from ...things.foliage import Foliage
-from .stand import ranges
+from .drawn_foliage import ranges
 
 KINDS = 4
 LEAST_CELLS = 2.5  # anything lower is too small to see from where it is no longer drawn

@@ -8,15 +8,15 @@ from numpy.typing import NDArray
 
 from ...checks import Doubles
 from ...things.part import Floats
-from .instancing import RUN
+from .clusters import RANK, Clusters, X, Z
+from .instancing import CLUSTER
 from .reach import share_within
-from .runs import RANK, Runs, X, Z
-from .sight import TURN, ZOOM, Sight
 from .table import Indices
+from .viewpoint import TURN, ZOOM, Viewpoint
 
 # A choice holds while the focus moves this share of the reach of its nearest detail.
 SLACK, SPARING_SLACK = 0.3, 0.12
-_MEMBERS = np.arange(RUN)
+_MEMBERS = np.arange(CLUSTER)
 
 
 class Reaches(NamedTuple):
@@ -32,108 +32,132 @@ class Choice(NamedTuple):
 
     entries: Floats
     meshes: range  # single plants
-    far: range  # runs, or if `one_by_one`, single plants
-    casters: range  # runs
+    far: range  # clusters, or if `one_by_one`, single plants
+    casters: range  # clusters
     one_by_one: bool
-    sight: Sight
+    viewpoint: Viewpoint
     reaches: Reaches
     slack: float
 
-    def holds(self, sight: Sight, reaches: Reaches) -> bool:
-        was = self.sight
-        if was.planes is not sight.planes or was.anchor != sight.anchor:
+    def holds(self, viewpoint: Viewpoint, reaches: Reaches) -> bool:
+        was = self.viewpoint
+        if was.planes is not viewpoint.planes or was.anchor != viewpoint.anchor:
             return False
-        return math.dist(was.focus, sight.focus) <= self.slack and (
+        return math.dist(was.focus, viewpoint.focus) <= self.slack and (
             reaches == self.reaches
             or all(abs(a - b) <= ZOOM * b for a, b in zip(reaches, self.reaches, strict=True))
         )
 
 
-def choose(runs: Runs, sight: Sight, reaches: Reaches, size: float, *, sparing: bool) -> Choice:
+def choose(
+    clusters: Clusters, viewpoint: Viewpoint, reaches: Reaches, size: float, *, sparing: bool
+) -> Choice:
     """`size` is how far any part of a plant is from its foot.
 
     A GPU drops plants faster than NumPy can, but software does not: `sparing` tests each one.
     """
     plants, meshes, casters = ((1 + ZOOM) * reach for reach in reaches)
     slack = (SPARING_SLACK if sparing else SLACK) * (
-        meshes or min(plants / 4, sight.spread / 2 or math.inf)
+        meshes or min(plants / 4, viewpoint.spread / 2 or math.inf)
     )
-    x, y, z = sight.focus
-    radius = math.sqrt(max((plants + slack) ** 2 - max(y - sight.high, 0) ** 2, 0))
-    runs.cover(x, z, radius if sight.perspective else min(radius, 3 * sight.spread + slack))
+    x, y, z = viewpoint.focus
+    radius = math.sqrt(max((plants + slack) ** 2 - max(y - viewpoint.high, 0) ** 2, 0))
+    clusters.cover(
+        x, z, radius if viewpoint.perspective else min(radius, 3 * viewpoint.spread + slack)
+    )
 
-    offsets = (runs.middles - (x, z)).T
+    offsets = (clusters.middles - (x, z)).T
     level = np.sqrt(offsets[0] ** 2 + offsets[1] ** 2)
-    gaps = np.maximum(level - runs.radii, sight.nearest) - slack
-    (near,) = ((gaps < plants * share_within(runs.ranks)) & (runs.counts > 0)).nonzero()
+    gaps = np.maximum(level - clusters.radii, viewpoint.nearest) - slack
+    (near,) = ((gaps < plants * share_within(clusters.ranks)) & (clusters.counts > 0)).nonzero()
     near = near[gaps[near].argsort()]  # so that the nearer hide the farther before they are shaded
-    seen = near[_in_view(sight, offsets[:, near], level[near], runs.radii[near] + slack + size)]
+    seen = near[
+        _in_view(viewpoint, offsets[:, near], level[near], clusters.radii[near] + slack + size)
+    ]
     shading = near[gaps[near] < casters] if casters else near[:0]
 
     if sparing:
-        far, distances = _visible(runs, sight, seen, plants, slack, size)
+        far, distances = _visible(clusters, viewpoint, seen, plants, slack, size)
         close = far[distances < meshes + slack] if meshes else far[:0]
         singles, slots = np.concatenate([close, far]), shading
     else:
         close = (
-            _within(runs, sight, seen[gaps[seen] < meshes], meshes + slack) if meshes else seen[:0]
+            _within(clusters, viewpoint, seen[gaps[seen] < meshes], meshes + slack)
+            if meshes
+            else seen[:0]
         )
         far, singles, slots = seen, close, np.concatenate([seen, shading])
     first, second = len(close), len(close) + len(far)
-    entries = _entries(runs, sight, singles, slots)
+    entries = _entries(clusters, viewpoint, singles, slots)
     spans = range(first), range(first, second), range(second, len(entries))
-    return Choice(entries, *spans, sparing, sight, reaches, slack)
+    return Choice(entries, *spans, sparing, viewpoint, reaches, slack)
 
 
-def _within(runs: Runs, sight: Sight, slots: Indices, radius: float) -> Indices:
-    """The records of these runs that are within `radius` of the focus, as seen from above."""
-    origins = (runs.origins[slots] - sight.focus[::2]).astype(np.float32)
-    x, z = runs.records[slots, :, X] + origins[:, :1], runs.records[slots, :, Z] + origins[:, 1:]
-    inside = (x * x + z * z < radius * radius) & (runs.counts[slots, None] > _MEMBERS)
-    return np.asarray((slots[:, None] * RUN + _MEMBERS)[inside])
+def _within(clusters: Clusters, viewpoint: Viewpoint, slots: Indices, radius: float) -> Indices:
+    """The records of these clusters that are within `radius` of the focus, as seen from above."""
+    origins = (clusters.origins[slots] - viewpoint.focus[::2]).astype(np.float32)
+    x, z = (
+        clusters.records[slots, :, X] + origins[:, :1],
+        clusters.records[slots, :, Z] + origins[:, 1:],
+    )
+    inside = (x * x + z * z < radius * radius) & (clusters.counts[slots, None] > _MEMBERS)
+    return np.asarray((slots[:, None] * CLUSTER + _MEMBERS)[inside])
 
 
 def _visible(
-    runs: Runs, sight: Sight, slots: Indices, reach: float, slack: float, size: float
+    clusters: Clusters,
+    viewpoint: Viewpoint,
+    slots: Indices,
+    reach: float,
+    slack: float,
+    size: float,
 ) -> tuple[Indices, Doubles]:
-    """The records of these runs that may be seen, nearest first, and how far off they may be."""
+    """The records of these clusters that may be seen, nearest first, and their distances."""
     if not len(slots):
         return slots, np.empty(0)
-    heights = runs.survey(slots, sight.land)
-    present = runs.counts[slots, None] > _MEMBERS if heights is None else ~np.isnan(heights)
-    run, member = present.nonzero()
-    records = slots[run] * RUN + member
-    found = runs.records.reshape(-1, runs.records.shape[-1])[records].T
-    offsets = found[:2] + (runs.origins[slots] - sight.focus[::2]).T[:, run]
+    heights = clusters.survey(slots, viewpoint.land)
+    present = clusters.counts[slots, None] > _MEMBERS if heights is None else ~np.isnan(heights)
+    cluster, member = present.nonzero()
+    records = slots[cluster] * CLUSTER + member
+    found = clusters.records.reshape(-1, clusters.records.shape[-1])[records].T
+    offsets = found[:2] + (clusters.origins[slots] - viewpoint.focus[::2]).T[:, cluster]
     squares, rises = offsets[0] ** 2 + offsets[1] ** 2, None
     if heights is not None:
-        rises = heights[present].astype(float) - sight.focus[1]
+        rises = heights[present].astype(float) - viewpoint.focus[1]
         squares += rises**2
     distances = np.sqrt(squares)
     kept = distances < reach * share_within(found[RANK]) + slack
-    (kept,) = (kept & _in_view(sight, offsets, distances, slack + size, rises)).nonzero()
+    (kept,) = (kept & _in_view(viewpoint, offsets, distances, slack + size, rises)).nonzero()
     kept = kept[distances[kept].argsort()]
     return records[kept], distances[kept]
 
 
 def _in_view(
-    sight: Sight, offsets: Doubles, distances: Doubles, radii: Any, rises: Doubles | None = None
+    viewpoint: Viewpoint,
+    offsets: Doubles,
+    distances: Doubles,
+    radii: Any,
+    rises: Doubles | None = None,
 ) -> NDArray[np.bool_]:
     """Which balls may meet the frustum. Without `rises`, each may be at any height of the land."""
-    planes, y = sight.planes, sight.focus[1]
+    planes, y = viewpoint.planes, viewpoint.focus[1]
     inside = planes[:, :3:2] @ offsets + (1 + ZOOM) * planes[:, 3:]
     if rises is None:
-        inside += (planes[:, 1:2] * (sight.low - y, sight.high - y)).max(axis=1, keepdims=True)
+        inside += (planes[:, 1:2] * (viewpoint.low - y, viewpoint.high - y)).max(
+            axis=1, keepdims=True
+        )
     else:
         inside += planes[:, 1:2] * rises
-    turning = math.sin(TURN) * (distances + sight.nearest)
+    turning = math.sin(TURN) * (distances + viewpoint.nearest)
     return np.asarray(inside.min(axis=0) + turning + radii > 0)
 
 
-def _entries(runs: Runs, sight: Sight, singles: Indices, slots: Indices) -> Floats:
+def _entries(clusters: Clusters, viewpoint: Viewpoint, singles: Indices, slots: Indices) -> Floats:
     """For each: its first record, how many there are, and where their places count from."""
     entries, count = np.empty((len(singles) + len(slots), 4), np.float32), len(singles)
     entries[:count, 0], entries[:count, 1] = singles, 1
-    entries[count:, 0], entries[count:, 1] = slots * RUN, runs.counts[slots]
-    entries[:, 2:] = (runs.origins - sight.anchor).take(np.concatenate([singles // RUN, slots]), 0)
+    entries[count:, 0], entries[count:, 1] = slots * CLUSTER, clusters.counts[slots]
+    entries[:, 2:] = (clusters.origins - viewpoint.anchor).take(
+        np.concatenate([singles // CLUSTER, slots]), 0
+    )
     return entries

@@ -8,45 +8,45 @@ from ...things import flora
 from ...things.foliage import Foliage
 from ..frame import Frame
 from . import canopy
+from .drawn_foliage import DrawnFoliage
 from .instancing import Instancer
 from .reach import Limits
 from .shadow_map import Cascades
-from .sight import Sight
-from .stand import Stand
+from .viewpoint import Viewpoint
 
 
 class Forest:
-    """`shown` are the stands with something in reach, the lowest plants first."""
+    """`shown` are the kinds with something in reach, the lowest plants first."""
 
     def __init__(self, instancer: Instancer) -> None:
         self._instancer = instancer
-        self._stands: dict[Hashable, Stand] = {}
+        self._drawn: dict[Hashable, DrawnFoliage] = {}
         self._limits: list[Limits] = []
-        self._trees: list[Stand] = []
+        self._trees: list[DrawnFoliage] = []
         self._edition: object = None
         self.planted_for: object = None
-        self.shown: list[Stand] = []
+        self.shown: list[DrawnFoliage] = []
         self.canopies = canopy.canopies([], (0, 0))
 
     def __bool__(self) -> bool:
-        return bool(self._stands)
+        return bool(self._drawn)
 
     @property
     def canopy_reaches(self) -> tuple[float, ...]:
-        reaches = [stand.reach.plants * stand.reach.growth + 1e-9 for stand in self._trees]
+        reaches = [each.reach.plants * each.reach.growth + 1e-9 for each in self._trees]
         return (*reaches, *[1.0] * (canopy.KINDS - len(reaches)))
 
     def clear(self) -> None:
-        for stand in self._stands.values():
-            stand.release()
-        self._stands, self._trees, self.shown, self.planted_for = {}, [], [], None
+        for each in self._drawn.values():
+            each.release()
+        self._drawn, self._trees, self.shown, self.planted_for = {}, [], [], None
         self.canopies = canopy.canopies([], (0, 0))
 
     def land_changed(self) -> None:
-        for stand in self._stands.values():
-            stand.land_changed()
+        for each in self._drawn.values():
+            each.land_changed()
 
-    def prepare(self, frame: Frame, sight: Sight, cascades: Cascades) -> None:
+    def prepare(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
         look, land = frame.look, frame.land
         # A palette's plants keep to the range that the land had, or a new peak would move them all.
         anew, self._edition = self._edition not in (None, land.edition), land.edition
@@ -56,31 +56,33 @@ class Forest:
             look.foliage,
             heights,
             land.cell_size,
-            sight.bounds,
-            sight.anchor,
+            viewpoint.bounds,
+            viewpoint.anchor,
             frame.quality,
         )
         if wanted != self.planted_for:
-            self._plant(flora.resolve(look.foliage, heights, land.cell_size), frame, sight)
+            self._plant(flora.resolve(look.foliage, heights, land.cell_size), frame, viewpoint)
             self.planted_for = wanted
-        stands = zip(self._stands.values(), self._limits, strict=True)
-        self.shown = [stand for stand, limits in stands if stand.prepare(sight, limits, cascades)]
+        foliage = zip(self._drawn.values(), self._limits, strict=True)
+        self.shown = [each for each, limits in foliage if each.prepare(viewpoint, limits, cascades)]
 
-    def _plant(self, kinds: tuple[Foliage, ...], frame: Frame, sight: Sight) -> None:
-        """Keep each stand whose candidates are the same, as they are when only the water moves."""
-        west, north, east, south = bounds = sight.bounds
+    def _plant(self, kinds: tuple[Foliage, ...], frame: Frame, viewpoint: Viewpoint) -> None:
+        """Keep each kind whose candidates are the same, as they are when only the water moves."""
+        west, north, east, south = bounds = viewpoint.bounds
         kinds = tuple(sorted(kinds, key=lambda kind: kind.size[1]))
-        old, self._stands, seen = self._stands, {}, Counter[Hashable]()
+        old, self._drawn, seen = self._drawn, {}, Counter[Hashable]()
         for kind in kinds:
             sown = kind._value[0], kind.spacing, kind.size, kind._woods, bounds
             seen[sown] += 1
             key = sown, seen[sown]
-            self._stands[key] = old.pop(key) if key in old else Stand(self._instancer, kind, bounds)
-            self._stands[key].set_rules(kind)
-        for stand in old.values():
-            stand.release()
+            self._drawn[key] = (
+                old.pop(key) if key in old else DrawnFoliage(self._instancer, kind, bounds)
+            )
+            self._drawn[key].set_rules(kind)
+        for each in old.values():
+            each.release()
         area = (east - west) * (south - north)
         self._limits = [Limits(kind, frame.quality.foliage, len(kinds), area) for kind in kinds]
-        trees = canopy.trees(kinds, sight.cell)
-        self._trees = [list(self._stands.values())[kinds.index(kind)] for kind in trees]
-        self.canopies = canopy.canopies(trees, sight.anchor)
+        trees = canopy.trees(kinds, viewpoint.cell)
+        self._trees = [list(self._drawn.values())[kinds.index(kind)] for kind in trees]
+        self.canopies = canopy.canopies(trees, viewpoint.anchor)

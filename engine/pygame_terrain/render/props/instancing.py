@@ -9,7 +9,9 @@ from ...gpu.programs import Program
 from .geometry import Geometry, MeshPart, grids
 from .shadow_map import CASCADES
 
-RUN = 64  # small shapes go this many to a GL instance, since each instance has a cost of its own
+CLUSTER = (
+    64  # small shapes go this many to a GL instance, since each instance has a cost of its own
+)
 BLOB_GRID = 3
 # Ranges of opacity, each from the first number up to the second.
 CUT_OUT, SOLID, SEE_THROUGH = (0.5, 2.0), (0.995, 2.0), (0.002, 0.995)
@@ -73,18 +75,20 @@ class Instancer:
         uniforms: Mapping[str, Any],
         *,
         side: int = 2,
-        runs: bool = False,
+        clusters: bool = False,
     ) -> None:
-        """Grids of `side` x `side` vertices: one for each entry, or with `runs`, up to RUN."""
+        """Grids of `side` x `side` vertices: one an entry, or with `clusters`, up to CLUSTER."""
         if not entries:
             return
         if side not in self._grids:
-            self._grids[side] = grids(self.device, side, RUN)
-        batch, now = 1 if runs else min(len(entries), RUN), self.now
+            self._grids[side] = grids(self.device, side, CLUSTER)
+        batch, now = 1 if clusters else min(len(entries), CLUSTER), self.now
         program, span = self._program(shader, source), (entries.start, entries.stop, batch)
         program.set({**source.uniforms, **uniforms, "grid": side, "span": span, "side": now.side})
         instances = -(-len(entries) // batch) * (CASCADES if now.shadow else 1)
-        self._grids[side].draw(program, instances, (RUN if runs else batch) * 6 * (side - 1) ** 2)
+        self._grids[side].draw(
+            program, instances, (CLUSTER if clusters else batch) * 6 * (side - 1) ** 2
+        )
 
     def _program(
         self, shader: str, source: Source, image: bool = False, holes: bool = False

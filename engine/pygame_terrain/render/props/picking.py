@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,29 +13,17 @@ from ...land.grid import Grid
 from ...land.ground import Ground
 from ...things import part, picking
 from ...things.model import Model
+from ...things.picking import Pick
 from ..drawn_land import FLOOR
 from ..look import Look
 from ..view import View
 from . import table
 from .image import Image
-from .table import Table
-
-if TYPE_CHECKING:
-    from ...host.prop import Prop
+from .table import PropTable
 
 FOOTPRINT = 0.35  # a model is aligned to the ground this share of its radius away
 MAX_LEAN = 1.5  # the most that a sprite's top is drawn nearer, in heights
 UP = np.array([0.0, 1.0, 0.0])
-
-
-class Pick(NamedTuple):
-    """What `Terrain.pick` found: an (x, y, z) array, the Prop and which of its copies, and how
-    far away it is. `prop` and `index` are None for land, a wall and water."""
-
-    point: Doubles
-    prop: "Prop | None"
-    index: int | None  # type: ignore[assignment]
-    distance: float
 
 
 class Screen(NamedTuple):
@@ -49,7 +37,7 @@ class Screen(NamedTuple):
 def pick(
     ground: Ground,
     look: Look,
-    props: Table,
+    props: PropTable,
     views: Iterable[View],
     origin: ArrayLike,
     heading: ArrayLike,

@@ -9,7 +9,7 @@ from ...things import appearance, placement
 from ...things.foliage import Foliage
 from ...things.model import Model
 from ..quality import Budget
-from .sight import Sight
+from .viewpoint import Viewpoint
 
 DENSE = 0.4  # within this share of the reach, no plant is left out: see shaders/props/plant.glsl
 # Thinned out, a disc holds this share of its plants.
@@ -54,15 +54,15 @@ class Limits:
             meshes = budget.triangles / kinds / faces
             self._meshes = math.sqrt(meshes / (math.pi * density))
 
-    def reach(self, sight: Sight) -> Reach:
+    def reach(self, viewpoint: Viewpoint) -> Reach:
         # How many times their limits on screen they are: in perspective, at a distance of 1.
-        visible = self._size / sight.pixel / self._budget.least_pixels
-        detailed = self._largest / sight.pixel / self._budget.mesh_pixels
-        if not sight.perspective:
-            plants = min(2 * sight.spread / DENSE, 1.5 * self._plants)
+        visible = self._size / viewpoint.pixel / self._budget.least_pixels
+        detailed = self._largest / viewpoint.pixel / self._budget.mesh_pixels
+        if not viewpoint.perspective:
+            plants = min(2 * viewpoint.spread / DENSE, 1.5 * self._plants)
             meshes = min(plants, 2 * self._meshes) if detailed > 1 else 0.0
             return Reach(plants, meshes, min(max(2 * visible - 1, 0), 1))
         # From above, the ball of the reach holds less ground, so it may be larger.
-        beyond = sight.beyond
+        beyond = viewpoint.beyond
         plants = min(visible, self._plants + 1.5 * beyond, math.hypot(beyond, 3 * self._plants))
         return Reach(plants, min(detailed, math.hypot(beyond, self._meshes), plants))

@@ -11,7 +11,7 @@ import moderngl
 from ...gpu import gl
 from ...gpu.device import Device
 from ..view import Vector
-from .sight import Sight
+from .viewpoint import Viewpoint
 
 CASCADES = 3  # as in shaders/props/block.glsl
 GROWTH = 4  # from one cascade to the next
@@ -36,18 +36,18 @@ class Cascades(NamedTuple):
         return self.shadow_texel / self.cascades[3]
 
 
-def fit(sight: Sight, sun: Vector, side: int) -> Cascades:
+def fit(viewpoint: Viewpoint, sun: Vector, side: int) -> Cascades:
     """Cascades `side` texels across. They move by whole texels, so that no edge crawls."""
     level = math.hypot(sun[0], sun[2])
     x, z = (sun[0] / level, sun[2] / level) if level > 1e-6 else (0.0, 1.0)
     axes = (z, 0.0, -x), (-x * sun[1], level, -z * sun[1]), sun
-    least = LEAST_CELLS * sight.cell
-    needed = max(least, sight.nearest if sight.perspective else sight.spread / GROWTH)
+    least = LEAST_CELLS * viewpoint.cell
+    needed = max(least, viewpoint.nearest if viewpoint.perspective else viewpoint.spread / GROWTH)
     half = least * 2.0 ** math.ceil(math.log2(needed / least))
-    (fx, fy, fz), (dx, dy, dz) = sight.local_focus, sight.view.forward
+    (fx, fy, fz), (dx, dy, dz) = viewpoint.local_focus, viewpoint.view.forward
     cascades: list[float] = []
     for _ in range(CASCADES):
-        ahead, step = AHEAD * half * sight.perspective, STEP * half
+        ahead, step = AHEAD * half * viewpoint.perspective, STEP * half
         x, y, z = fx + dx * ahead, fy + dy * ahead, fz + dz * ahead
         cascades += [round((a * x + b * y + c * z) / step) * step for a, b, c in axes]
         cascades.append(1 / half)

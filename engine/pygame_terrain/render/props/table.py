@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ...checks import Doubles
 from ...things.model import Model
+from .data_texture import PAGE
 from .image import Image
-from .pages import PAGE
 
 Shape: TypeAlias = Model | Image
 Indices: TypeAlias = NDArray[np.intp]
@@ -34,7 +34,7 @@ def measure(shape: Shape) -> tuple[float, float]:
     return float(sides.max() if flat else sides[1]) or 1.0, float(radius + abs(shape.bounds[0, 1]))
 
 
-class Table:
+class PropTable:
     """An owner's rows lie together, and stay in place until gaps outnumber the rows in use."""
 
     def __init__(self) -> None:

@@ -10,7 +10,7 @@ from ...things.part import Floats
 PAGE = 256  # items to a row of the texture, as `paged` in shaders/props/instance.glsl has it
 
 
-class Pages:
+class DataTexture:
     """Items of `floats` numbers each, in a texture that grows and shrinks with them."""
 
     def __init__(self, device: Device, floats: int) -> None:

@@ -32,10 +32,10 @@ _PROBES = np.array(
 Bounds = tuple[float, float, float, float]  # west, north, east, south
 
 
-class Sight:
+class Viewpoint:
     """`focus` is the eye in perspective, and else the ground in the middle of the picture."""
 
-    def __init__(self, frame: Frame, last: "Sight | None") -> None:
+    def __init__(self, frame: Frame, last: "Viewpoint | None") -> None:
         view, land = frame.view, frame.land.ground
         self.view, self.land, self.anchor, self.cell = view, land, frame.anchor, min(land.cell_size)
         self.perspective, self.pixel = view.perspective, view.pixel
@@ -79,7 +79,7 @@ class Sight:
     def _holds_at(self, focus: Vector) -> bool:
         return math.dist(focus, self._measured_at) < DRIFT * self.nearest + 2 * self.cell
 
-    def _nearest_ground(self, last: "Sight | None") -> float:
+    def _nearest_ground(self, last: "Viewpoint | None") -> float:
         (x, y, z), (west, north, east, south) = self.focus, self.bounds
         if self.beyond > self.high - self.low + self.cell:
             return self.beyond

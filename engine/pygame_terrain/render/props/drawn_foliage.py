@@ -8,18 +8,18 @@ from ...gpu.device import Device
 from ...land import materials
 from ...things.foliage import Foliage
 from ...things.model import Model
-from . import culling, runs
-from .atlas import Atlas
+from . import clusters, culling
+from .atlas import SpriteAtlas
+from .clusters import Clusters
 from .culling import Choice, Reaches
+from .data_texture import PAGE, DataTexture, stretches
 from .geometry import Mesh
 from .image import Image
 from .impostor import Impostor
 from .instancing import CUT_OUT, Instancer, Source
-from .pages import PAGE, Pages, stretches
 from .reach import Limits, Reach
-from .runs import Runs
 from .shadow_map import Cascades
-from .sight import Bounds, Sight
+from .viewpoint import Bounds, Viewpoint
 
 SHADOW_TEXELS = 4  # a plant that is lower than this casts no shadow
 CASTERS = 1.15  # their reach over their shadows', which lie nearer or are kept for a while
@@ -35,16 +35,16 @@ def ranges(foliage: Foliage) -> tuple[float, ...]:
     return *(min(max(end, -FAR), FAR) for end in foliage.height), least - 1e-7, greatest
 
 
-class Stand:
+class DrawnFoliage:
     """Call its drawing methods only after `prepare` has returned True."""
 
     _choice: Choice
-    _picture: Impostor | Atlas
+    _picture: Impostor | SpriteAtlas
 
     def __init__(self, instancer: Instancer, foliage: Foliage, bounds: Bounds) -> None:
         self._draw, device, shape = instancer, instancer.device, foliage._shape
-        self.foliage, self._runs = foliage, Runs(foliage, bounds)
-        self._records, self._list = Pages(device, runs.RECORD), Pages(device, 4)
+        self.foliage, self._clusters = foliage, Clusters(foliage, bounds)
+        self._records, self._list = DataTexture(device, clusters.RECORD), DataTexture(device, 4)
         self._mesh: Mesh | None = None
         self._loaded = self._chosen = False
         self._sway = max(part.sway for part in shape._parts) if isinstance(shape, Model) else 0.0
@@ -60,29 +60,31 @@ class Stand:
     def set_rules(self, foliage: Foliage) -> None:
         """Take the ranges and the tint of a Foliage that has the same candidates."""
         self._kind[:2] = ranges(foliage), (*materials.linear(foliage.tint), foliage._align)
-        self.foliage = self._runs.foliage = foliage
+        self.foliage = self._clusters.foliage = foliage
         self.land_changed()
 
     def land_changed(self) -> None:
-        if self._runs.forget_survey():
+        if self._clusters.forget_survey():
             self._chosen = False
 
-    def prepare(self, sight: Sight, limits: Limits, cascades: Cascades) -> bool:
+    def prepare(self, viewpoint: Viewpoint, limits: Limits, cascades: Cascades) -> bool:
         """Returns whether there is anything to draw."""
-        self.reach = reach = limits.reach(sight)
-        if reach.plants <= sight.nearest or not reach.growth:
+        self.reach = reach = limits.reach(viewpoint)
+        if reach.plants <= viewpoint.nearest or not reach.growth:
             return False
         if not self._loaded:
             self._load(self._draw.device)
         casts = cascades.cascade_count and self.foliage.size[1] > SHADOW_TEXELS * cascades.finest
         reaches = Reaches(
             reach.plants,
-            reach.meshes if reach.meshes > sight.nearest else 0.0,
+            reach.meshes if reach.meshes > viewpoint.nearest else 0.0,
             CASTERS * cascades.shadow_reach if casts and not self.is_cover else 0.0,
         )
-        if not (self._chosen and self._choice.holds(sight, reaches)):
+        if not (self._chosen and self._choice.holds(viewpoint, reaches)):
             sparing = not self._draw.device.hardware
-            self._choice = culling.choose(self._runs, sight, reaches, self._radius, sparing=sparing)
+            self._choice = culling.choose(
+                self._clusters, viewpoint, reaches, self._radius, sparing=sparing
+            )
             self._upload()
         kind = self._kind
         kind[3, 0], kind[3, 1], kind[5, 2] = reach.plants, reaches.meshes, reach.growth
@@ -91,7 +93,7 @@ class Stand:
         return True
 
     def draw_shadows(self) -> None:
-        self._draw_pictures(self._choice.casters, runs=True)
+        self._draw_pictures(self._choice.casters, clusters=True)
 
     def draw_blobs(self) -> None:
         if not self.is_cover:
@@ -103,12 +105,12 @@ class Stand:
                 self._draw.meshes(part, self._source, self._choice.meshes)
 
     def draw_far(self) -> None:
-        self._draw_pictures(self._choice.far, runs=not self._choice.one_by_one)
+        self._draw_pictures(self._choice.far, clusters=not self._choice.one_by_one)
 
-    def _draw_pictures(self, entries: range, *, runs: bool) -> None:
+    def _draw_pictures(self, entries: range, *, clusters: bool) -> None:
         shader, image = "sprite" if self._mesh is None else "impostor", self._picture.texture
         own = {"image": image, "alphas": CUT_OUT, "leafy": self._sway > 0}
-        self._draw.grids(shader, self._source, entries, own, runs=runs)
+        self._draw.grids(shader, self._source, entries, own, clusters=clusters)
 
     def _load(self, device: Device) -> None:
         """Left until some are in reach, since an impostor takes a while to make."""
@@ -122,14 +124,14 @@ class Stand:
             kind[4], kind[5, 0] = impostor.half_heights, impostor.half_width
             half_width = impostor.half_width / height
         else:
-            self._picture, image = Atlas(device), Image(shape)
+            self._picture, image = SpriteAtlas(device), Image(shape)
             self._picture.hold([image])
             kind[2], half_width = self._picture.slots[image], image.width / image.height / 2
         kind[5, 1], self._loaded = tallest, True
         self._radius = (1 + FAR_GROWTH) * tallest * math.hypot(half_width, 1)
 
     def _upload(self) -> None:
-        stale, records = self._runs.stale, self._runs.records.reshape(-1, runs.RECORD)
+        stale, records = self._clusters.stale, self._clusters.records.reshape(-1, clusters.RECORD)
         if self._records.resize(len(stale)):
             stale[:] = True
         if stale.any():

@@ -10,15 +10,15 @@ from numpy.typing import NDArray
 from ...checks import Doubles, Pair
 from ...things.model import Model
 from . import batches, table
-from .atlas import Atlas
+from .atlas import SpriteAtlas
 from .batches import Batch, Batches
+from .data_texture import PAGE, DataTexture, stretches
 from .geometry import Mesh
 from .image import Image
 from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Source
-from .pages import PAGE, Pages, stretches
 from .picking import lean
-from .sight import Sight
-from .table import Table
+from .table import PropTable
+from .viewpoint import Viewpoint
 
 RECORD = table.SHAPE + 4  # a row, with its shape's rectangle for its shape's number
 DRAPE_GRIDS = (3, 5, 9, 17, 33, 65)  # vertices along a side
@@ -28,13 +28,13 @@ CULLED_TRIANGLES = 5_000, 3_000_000
 RESORT = 0.01  # radians that the camera turns before a still scene is sorted again
 
 
-class Cast:
-    def __init__(self, instancer: Instancer, props: Table) -> None:
+class DrawnProps:
+    def __init__(self, instancer: Instancer, props: PropTable) -> None:
         self._draw, self._device, self.table = instancer, instancer.device, props
-        self._records = Pages(self._device, RECORD)
-        self._list, self._sorted_list = Pages(self._device, 1), Pages(self._device, 1)
-        self._visible_list = Pages(self._device, 1)
-        self._atlas = Atlas(self._device)
+        self._records = DataTexture(self._device, RECORD)
+        self._list, self._sorted_list = DataTexture(self._device, 1), DataTexture(self._device, 1)
+        self._visible_list = DataTexture(self._device, 1)
+        self._atlas = SpriteAtlas(self._device)
         self._meshes: dict[ref[Model], Mesh] = {}
         self._layout = self._version = self._sorted_version = -1
         self._anchor: Pair | None = None
@@ -47,19 +47,19 @@ class Cast:
         for mesh in self._meshes.values():
             mesh.release()
 
-    def prepare(self, sight: Sight) -> None:
+    def prepare(self, viewpoint: Viewpoint) -> None:
         props = self.table
         if props.layout != self._layout:
             self._regroup()
-        if props.version != self._version or sight.anchor != self._anchor:
-            self._upload(sight.anchor)
-            self._drape_grid = self._grid_for_drapes(sight.cell)
+        if props.version != self._version or viewpoint.anchor != self._anchor:
+            self._upload(viewpoint.anchor)
+            self._drape_grid = self._grid_for_drapes(viewpoint.cell)
         self._layout, self._version = props.layout, props.version
-        self._sort(sight)
+        self._sort(viewpoint)
         records = self._records.texture
         self._source = Source({"records": records, "list": self._list.texture})
         self._sorted_source = Source({"records": records, "list": self._sorted_list.texture})
-        self._cull_models(sight)
+        self._cull_models(viewpoint)
 
     def draw_shadows(self) -> None:
         groups, image = self._batches, self._atlas.texture
@@ -167,39 +167,41 @@ class Cast:
         wanted = min(4 * radius / cell, math.sqrt(DRAPE_VERTICES / len(entries)) / 2)
         return next((side for side in DRAPE_GRIDS if side >= wanted), DRAPE_GRIDS[-1])
 
-    def _cull_models(self, sight: Sight) -> None:
+    def _cull_models(self, viewpoint: Viewpoint) -> None:
         """Choose the opaque copies of each model that may be in view."""
         self._visible, self._visible_source = self._opaque_models, self._source
         if self._triangles <= CULLED_TRIANGLES[self._device.hardware]:
             return
         lists = [self._batches.order[each.start : each.stop] for each in self._opaque_models]
-        lists = [rows[_in_view(self.table.rows[rows], sight)] for rows in lists]
+        lists = [rows[_in_view(self.table.rows[rows], viewpoint)] for rows in lists]
         self._visible_list.replace(np.concatenate(lists))
         self._visible = list(starmap(range, pairwise(accumulate(map(len, lists), initial=0))))
         self._visible_source = Source({**self._source.uniforms, "list": self._visible_list.texture})
 
-    def _sort(self, sight: Sight) -> None:
+    def _sort(self, viewpoint: Viewpoint) -> None:
         """By the depth of the planes that sprites are given, which are all parallel."""
         if not len(self._batches.translucent):
             return
-        along = np.add(sight.view.forward, np.multiply(lean(sight.view.forward), sight.view.up))
+        along = np.add(
+            viewpoint.view.forward, np.multiply(lean(viewpoint.view.forward), viewpoint.view.up)
+        )
         turned = np.abs(along - self._sorted_along).max() > RESORT
         if self._sorted and self._sorted_version == self.table.version and not turned:
             return
         x, y, z, grounded = self.table.rows[self._batches.translucent, :4].T
         if abs(along[1]) > 1e-3 and grounded.any():
-            y = np.where(grounded, sight.heights(x, z, sight.focus), y)
+            y = np.where(grounded, viewpoint.heights(x, z, viewpoint.focus), y)
         order, self._sorted = self._batches.far_to_near(along[0] * x + along[1] * y + along[2] * z)
         self._sorted_list.replace(order)
         self._sorted_version, self._sorted_along = self.table.version, along
 
 
-def _in_view(rows: Doubles, sight: Sight) -> NDArray[np.bool_]:
+def _in_view(rows: Doubles, viewpoint: Viewpoint) -> NDArray[np.bool_]:
     """Which props may be. One on the ground may be at any height of the land."""
     grounded, y = rows[:, table.GROUNDED] > 0, rows[:, table.Y]
     low, high = (
         np.array([rows[:, table.X], np.where(grounded, end, y), rows[:, table.Z]])
-        - np.array(sight.view.eye)[:, None]
-        for end in (sight.low, sight.high)
+        - np.array(viewpoint.view.eye)[:, None]
+        for end in (viewpoint.low, viewpoint.high)
     )
-    return np.asarray(sight.view.sees(low, high, rows[:, table.RADIUS]))
+    return np.asarray(viewpoint.view.sees(low, high, rows[:, table.RADIUS]))

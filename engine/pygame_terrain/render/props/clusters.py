@@ -1,4 +1,4 @@
-"""The candidates of one Foliage round the camera, in runs that can be culled and thinned."""
+"""The candidates of one Foliage round the camera, in clusters that can be culled and thinned."""
 
 import math
 from itertools import pairwise
@@ -12,21 +12,21 @@ from ...land.grid import Grid
 from ...things import placement
 from ...things.foliage import Foliage
 from ...things.part import Floats
-from .instancing import RUN
-from .pages import PAGE
-from .sight import Bounds
+from .data_texture import PAGE
+from .instancing import CLUSTER
 from .table import Indices
+from .viewpoint import Bounds
 
 BLOCK_SPACINGS = 64  # candidates are made a square block of this side at a time
-RANK_BANDS = (0, 0.11, 0.4, 1.1)  # a run holds one band, so that far off whole runs drop out
+RANK_BANDS = (0, 0.11, 0.4, 1.1)  # a cluster holds one, so that far off whole clusters drop out
 SPARE = 3  # blocks out of reach are kept until there are this many for each one within it
 X, Z, SIZE, HEADING, RANK, SHADE = range(6)  # of a record, as shaders/props/plant.glsl reads it
 RECORD = 8
 _BY_SLOT = "records", "counts", "ranks", "radii", "origins", "middles", "_heights", "_surveyed"
 
 
-class Runs:
-    """A run is up to RUN neighbours, in one slot of each array. An unused slot has a count of 0."""
+class Clusters:
+    """Each is up to CLUSTER neighbours, in one slot of each array. An unused slot counts 0."""
 
     def __init__(self, foliage: Foliage, bounds: Bounds) -> None:
         self.foliage, self._side = foliage, BLOCK_SPACINGS * foliage.spacing
@@ -35,10 +35,10 @@ class Runs:
         self._blocks: dict[tuple[int, int], Indices] = {}  # the least recently needed first
         self._needed: list[tuple[int, int]] = []
         self._free: list[int] = []
-        self.records = np.zeros((0, RUN, RECORD), np.float32)  # places count from the origin
+        self.records = np.zeros((0, CLUSTER, RECORD), np.float32)  # places count from the origin
         self.counts, self.ranks, self.radii = np.zeros((3, 0))  # ranks: the least in each
         self.origins, self.middles = np.zeros((2, 0, 2))
-        self._heights = np.zeros((0, RUN), np.float32)
+        self._heights = np.zeros((0, CLUSTER), np.float32)
         self._surveyed = np.zeros(0, bool)
         self.stale = np.zeros(0, bool)  # for each page of records, whether the GPU's is out of date
 
@@ -61,7 +61,7 @@ class Runs:
             self._free += slots.tolist()
 
     def survey(self, slots: Indices, land: Land) -> Floats | None:
-        """The ground's height at each place in these runs, or NaN where none can stand.
+        """The ground's height at each place in these clusters, or NaN where none can stand.
 
         None for a World, which would have to make all that land at full detail.
         """
@@ -72,8 +72,8 @@ class Runs:
             y, slope = triangles.heights_at(land, x, z), triangles.slopes_at(land, x, z)
             (low, high), (gentlest, steepest) = self.foliage.height, self.foliage.slope
             fits = (y >= low) & (y <= high) & (slope >= gentlest) & (slope <= steepest)
-            fits = fits.reshape(-1, RUN) & (np.arange(RUN) < self.counts[new, None])
-            self._heights[new] = np.where(fits, y.reshape(-1, RUN), np.nan)
+            fits = fits.reshape(-1, CLUSTER) & (np.arange(CLUSTER) < self.counts[new, None])
+            self._heights[new] = np.where(fits, y.reshape(-1, CLUSTER), np.nan)
             self._surveyed[new] = True
         return self._heights[slots]
 
@@ -94,23 +94,23 @@ class Runs:
         )
         x, z, blank = found.x - origin[0], found.z - origin[1], np.zeros(len(found.x))
         columns = x, z, found.size, np.radians(found.heading), found.rank, found.shade, blank, blank
-        members, counts = _into_runs(x / side, z / side, found.rank)
+        members, counts = _into_clusters(x / side, z / side, found.rank)
         slots = self._claim(len(counts))
         self.records[slots] = records = np.stack(columns, axis=1)[members]
         low, high = records[..., :2].min(axis=1), records[..., :2].max(axis=1)
         self.counts[slots], self.ranks[slots] = counts, records[..., RANK].min(axis=1)
         self.origins[slots], self.middles[slots] = origin, (low + high) / 2 + origin
         self.radii[slots] = np.hypot(*(high - low).T) / 2
-        self.stale[slots * RUN // PAGE], self._surveyed[slots] = True, False
+        self.stale[slots * CLUSTER // PAGE], self._surveyed[slots] = True, False
         return slots
 
     def _claim(self, count: int) -> Indices:
         if count > len(self._free):
             old = len(self.counts)
-            pages = (old // 2 + count) * RUN // PAGE + 1
+            pages = (old // 2 + count) * CLUSTER // PAGE + 1
             for name in _BY_SLOT:
                 array = getattr(self, name)
-                more = np.zeros((pages * PAGE // RUN, *array.shape[1:]), array.dtype)
+                more = np.zeros((pages * PAGE // CLUSTER, *array.shape[1:]), array.dtype)
                 setattr(self, name, np.concatenate([array, more]))
             self.stale = np.append(self.stale, np.zeros(pages, bool))
             self._free += range(old, len(self.counts))
@@ -122,17 +122,17 @@ def _span(start: float, end: float, side: float) -> range:
     return range(math.floor(start / side), math.floor(end / side) + 1) if start <= end else range(0)
 
 
-def _into_runs(x: Doubles, z: Doubles, rank: np.ndarray) -> tuple[Indices, Indices]:
-    """(runs, RUN) indices, in which a short run repeats its last, and how long each run is.
+def _into_clusters(x: Doubles, z: Doubles, rank: np.ndarray) -> tuple[Indices, Indices]:
+    """(clusters, CLUSTER) indices, in which a short one repeats its last, and the length of each.
 
-    `x` and `z` are from 0 to 1. Each band snakes through the block, so runs are about square.
+    `x` and `z` are from 0 to 1. Each band snakes through the block, so clusters are about square.
     """
-    members, counts = [np.empty((0, RUN), np.intp)], [np.empty(0, np.intp)]
+    members, counts = [np.empty((0, CLUSTER), np.intp)], [np.empty(0, np.intp)]
     for low, high in pairwise(RANK_BANDS):
         (band,) = ((rank >= low) & (rank < high)).nonzero()
-        rows = np.floor(z[band] * max(round(math.sqrt(len(band) / RUN)), 1))
+        rows = np.floor(z[band] * max(round(math.sqrt(len(band) / CLUSTER)), 1))
         band = band[(2 * rows + np.where(rows % 2, 1 - x[band], x[band])).argsort()]
-        starts = np.arange(0, len(band), RUN)
-        members.append(band[np.minimum(starts[:, None] + np.arange(RUN), len(band) - 1)])
-        counts.append(np.minimum(len(band) - starts, RUN))
+        starts = np.arange(0, len(band), CLUSTER)
+        members.append(band[np.minimum(starts[:, None] + np.arange(CLUSTER), len(band) - 1)])
+        counts.append(np.minimum(len(band) - starts, CLUSTER))
     return np.concatenate(members), np.concatenate(counts)

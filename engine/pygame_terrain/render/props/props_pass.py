@@ -11,13 +11,13 @@ from ...things.woods import WOODS
 from ..frame import Frame
 from ..view import Vector, View
 from . import shadow_map
-from .cast import Cast
+from .drawn_foliage import DrawnFoliage
+from .drawn_props import DrawnProps
 from .forest import Forest
 from .instancing import Instancer, Pass
 from .shadow_map import Cascades, ShadowMap
-from .sight import Sight
-from .stand import Stand
-from .table import Table
+from .table import PropTable
+from .viewpoint import Viewpoint
 
 RECENT_VIEWS = 4  # a frame may have several: a split screen, a minimap
 # Among the trees, the canopy's tint is the forest floor. Lit into an atlas, it cannot vary.
@@ -32,14 +32,14 @@ class Focus(NamedTuple):
     canopy_reaches: tuple[float, ...]
 
 
-class Scenery:
+class PropsPass:
     """With no props and no foliage it makes no GL object, and each call returns at once."""
 
     def __init__(self, device: Device) -> None:
         self._device, self._draw = device, Instancer(device)
         self._forest = Forest(self._draw)
-        self._cast: Cast | None = None
-        self._sight: Sight | None = None
+        self._props: DrawnProps | None = None
+        self._viewpoint: Viewpoint | None = None
         self._shadow_map: ShadowMap | None = None
         self._block: UniformBlock | None = None
         self._shadows: object = None  # what the shadow map was drawn of
@@ -55,32 +55,32 @@ class Scenery:
         """Compares equal for as long as the land's colours need not be worked out again."""
         return self._forest.canopies
 
-    def prepare(self, frame: Frame, props: Table, *, land_changed: bool) -> None:
+    def prepare(self, frame: Frame, props: PropTable, *, land_changed: bool) -> None:
         """Uploads and the shadow map. The frame's block and the land's textures must be bound."""
         look = frame.look
         self.recent_views.appendleft(frame.view)
         if self._forest and not look.foliage:
             self._forest.clear()
-        if self._cast is None and len(props):
-            self._cast = Cast(self._draw, props)
-        if self._cast is None and not look.foliage:
-            self._sight, self._shadows, self._shadowed = None, None, False
+        if self._props is None and len(props):
+            self._props = DrawnProps(self._draw, props)
+        if self._props is None and not look.foliage:
+            self._viewpoint, self._shadows, self._shadowed = None, None, False
             return
 
-        self._sight = sight = Sight(frame, self._sight)
+        self._viewpoint = viewpoint = Viewpoint(frame, self._viewpoint)
         self._draw.compile_with(frame.defines)
         sun = frame.light.sun_direction
         side = frame.quality.prop_shadows if look.shadows else 0
         self._shadowed, self._blobs = side > 0, look.shadows and not side
         casting = side and sun[1] > 0 and (look.foliage or len(props))
-        cascades = shadow_map.fit(sight, sun, side) if casting else Cascades()
-        if self._cast is not None:
-            self._cast.prepare(sight)
+        cascades = shadow_map.fit(viewpoint, sun, side) if casting else Cascades()
+        if self._props is not None:
+            self._props.prepare(viewpoint)
         if land_changed:
             self._forest.land_changed()
         if look.foliage:
-            self._forest.prepare(frame, sight, cascades)
-        self._share(frame, sight, cascades)
+            self._forest.prepare(frame, viewpoint, cascades)
+        self._share(frame, viewpoint, cascades)
         casters = props.version, self._forest.planted_for, self._forest.shown, look.water_level
         shadows = cascades, casters, frame.anchor, frame.land.edition
         self._use_shadow_map(
@@ -90,23 +90,23 @@ class Scenery:
 
     def draw_opaque(self, frame: Frame) -> None:
         """Straight after the land."""
-        if self._sight is None:
+        if self._viewpoint is None:
             return
         self._begin(frame, Pass(shadowed=self._shadowed))
-        stands = self._forest.shown
-        if self._blobs or (self._cast and self._cast.has_drapes):
+        foliage = self._forest.shown
+        if self._blobs or (self._props and self._props.has_drapes):
             # Grass counts as ground: blobs darken it, and it hides no marker.
-            self._draw_plants([stand for stand in stands if stand.is_cover])
+            self._draw_plants([each for each in foliage if each.is_cover])
             self._draw_on_the_ground()
-            stands = [stand for stand in stands if not stand.is_cover]
-        if self._cast:
-            self._cast.draw_opaque()
-        self._draw_plants(stands)
+            foliage = [each for each in foliage if not each.is_cover]
+        if self._props:
+            self._props.draw_opaque()
+        self._draw_plants(foliage)
 
     def draw_translucent(self, frame: Frame, *, beyond_water: bool) -> None:
         """What is beyond the water's surface is drawn before it, and the rest after."""
         level = frame.look.water_level
-        if self._cast is None or not self._cast.translucent or (beyond_water and level is None):
+        if self._props is None or not self._props.translucent or (beyond_water and level is None):
             return
         side = 0
         if level is not None:
@@ -116,12 +116,12 @@ class Scenery:
             side = 1 if from_above != beyond_water else -1
         self._begin(frame, Pass(shadowed=self._shadowed, side=side))
         self._blend(True)
-        self._cast.draw_translucent()
+        self._props.draw_translucent()
         self._blend(False)
 
     @property
-    def _casters(self) -> list[Cast | Stand]:
-        return [*self._forest.shown, self._cast] if self._cast else [*self._forest.shown]
+    def _casters(self) -> list[DrawnProps | DrawnFoliage]:
+        return [*self._forest.shown, self._props] if self._props else [*self._forest.shown]
 
     def _begin(self, frame: Frame, now: Pass) -> None:
         f, self._draw.now = self._device.gl, now
@@ -129,8 +129,8 @@ class Scenery:
         f.switch(gl.DEPTH_CLAMP, not (frame.view.clips_near or frame.view.clips_far))
         f.DepthFunc(gl.LEQUAL)
 
-    def _draw_plants(self, stands: list[Stand]) -> None:
-        if not stands:
+    def _draw_plants(self, foliage: list[DrawnFoliage]) -> None:
+        if not foliage:
             return
         f = self._device.gl
         multisampled = bool(f.integers(gl.SAMPLE_BUFFERS)[0])
@@ -138,15 +138,15 @@ class Scenery:
         # With multisampling, alpha decides how many samples a leaf's edge covers.
         switches = (gl.SAMPLE_ALPHA_TO_COVERAGE, gl.SAMPLE_ALPHA_TO_ONE) if multisampled else ()
         with f.enabled(*switches):
-            for stand in stands:
-                stand.draw_meshes()
-            for stand in stands:
-                stand.draw_far()
+            for each in foliage:
+                each.draw_meshes()
+            for each in foliage:
+                each.draw_far()
 
     def _draw_on_the_ground(self) -> None:
         self._blend(True)
-        if self._cast:
-            self._cast.draw_drapes()
+        if self._props:
+            self._props.draw_drapes()
         if self._blobs:
             for each in self._casters:
                 each.draw_blobs()
@@ -156,7 +156,7 @@ class Scenery:
         self._device.gl.switch(gl.BLEND, on)
         self._device.gl.DepthMask(not on)
 
-    def _share(self, frame: Frame, sight: Sight, cascades: Cascades) -> None:
+    def _share(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
         """Fill the block, and bind the woods."""
         if self._block is None:
             self._block = UniformBlock(self._device, "props/block.glsl")
@@ -165,7 +165,9 @@ class Scenery:
         baked = frame.quality.baked and not self._device.hardware
         tint = (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0)
         focus = Focus(
-            (0, 0, 0) if sight.perspective else sight.local_focus, tint, self._forest.canopy_reaches
+            (0, 0, 0) if viewpoint.perspective else viewpoint.local_focus,
+            tint,
+            self._forest.canopy_reaches,
         )
         self._block.use(cascades, focus, self._forest.canopies)
         programs.bind_shared({"woods": self._woods})
