@@ -26,9 +26,10 @@ from .land.endless_grid import Land
 from .land.grid import Grid
 from .land.ground import Ground
 from .land.heightmap import Heightmap
-from .land.materials import Color, Material
+from .land.materials import Material
 from .land.paint.paint import Paint
 from .land.queries import cover
+from .land.srgb import Color
 from .land.world import World
 from .live import changes, level
 from .live.editor import Editor

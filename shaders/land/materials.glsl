@@ -1,4 +1,4 @@
-// Ground cover, looked up by height and steepness in the table that land/materials.py makes.
+// Ground cover, looked up by height and steepness in the table that land/zoning.py makes.
 
 #include "include/frame.glsl"
 

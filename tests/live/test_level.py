@@ -14,8 +14,8 @@ from hypothesis import strategies as st
 
 import pygame_terrain as pt
 from pygame_terrain.formats import bundles
-from pygame_terrain.land.materials import HeldScale
 from pygame_terrain.land.paint.paint import Paint
+from pygame_terrain.land.zoning import HeldScale
 from pygame_terrain.live import level
 from support import ROOT, python
 

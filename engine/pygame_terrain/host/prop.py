@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import MAX_LENGTH, Doubles
-from ..land.materials import Color
+from ..land.srgb import Color
 from ..things.model import Model
 from . import prop_checks
 from .prop_checks import Place

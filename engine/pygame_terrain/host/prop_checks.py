@@ -9,7 +9,7 @@ import pygame
 
 from .. import checks
 from ..checks import MAX_LENGTH, Doubles
-from ..land import materials
+from ..land import srgb
 from ..things import meshes
 from ..things.model import Model
 
@@ -95,7 +95,7 @@ def tint(value: Any) -> tuple[Any, tuple[float, ...] | Doubles]:
         return tuple(np.asarray(value).tolist()), tuple(linear.tolist())
     if isinstance(value, np.ndarray):
         return value.copy(), linear
-    colors = (materials.rgb("tint", each) if isinstance(each, str) else each for each in value)
+    colors = (srgb.rgb("tint", each) if isinstance(each, str) else each for each in value)
     return np.array([(*color, 255)[:4] for color in colors]), linear
 
 

@@ -52,7 +52,7 @@ def shaded_map(
             getattr(heightmap, "_paint", None),
         )
     if palette is not _TEMPERATE:
-        style = replace(style, layers=materials.resolve(palette), picture=None)
+        style = replace(style, palette=materials.resolve(palette), picture=None)
     if water_level is not None:
         style = replace(style, water_level=checks.number("water_level", water_level))
 

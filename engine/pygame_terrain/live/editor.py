@@ -14,9 +14,10 @@ from ..land.background import editable
 from ..land.brushing import brushed
 from ..land.grid import Grid, Subgrid
 from ..land.heightmap import Heightmap
-from ..land.materials import Color, Material
+from ..land.materials import Material
 from ..land.paint.paint import Paint
 from ..land.roads import grading
+from ..land.srgb import Color
 from ..land.world import World
 from ..render.stage import Source
 from ..steps import running

@@ -9,10 +9,10 @@ from ..errors import FormatError
 from ..formats import bundles, reading, samples, writing
 from ..formats.bundles import Bundle
 from ..land.heightmap import Heightmap
-from ..land.materials import HeldScale
 from ..land.paint import storage as paint_storage
 from ..land.paint.paint import MAX_MATERIALS, Paint
 from ..land.world import World
+from ..land.zoning import HeldScale
 from ..render.look import Look
 from ..things.storage import Arrays
 from . import look_storage

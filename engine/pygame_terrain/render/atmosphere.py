@@ -5,7 +5,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ..checks import Pair
-from ..land import materials
+from ..land import srgb
 from . import shadows
 from .daylight import daylight, tinted
 from .drawn_land import DrawnLand
@@ -110,5 +110,5 @@ def haze_start(land: DrawnLand, view: View) -> float:
 
 @lru_cache(maxsize=4)
 def _linear(color: tuple[int, ...]) -> Vector:
-    red, green, blue = materials.linear(color).tolist()
+    red, green, blue = srgb.linear(color).tolist()
     return red, green, blue

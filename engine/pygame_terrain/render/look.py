@@ -11,8 +11,9 @@ from numpy.typing import NDArray
 from .. import checks
 from ..checks import Pair
 from ..formats import reading, samples
-from ..land import materials
-from ..land.materials import Color, Palette, Picture
+from ..land import materials, srgb
+from ..land.materials import Palette, Picture
+from ..land.srgb import Color
 from ..steps.brush import Brush
 from ..things import flora
 
@@ -55,8 +56,8 @@ class Look:
 
 
 def _palette(name: str, value: Any) -> Palette:
-    layers = materials.resolve(value)
-    return value if isinstance(value, str) else layers
+    palette = materials.resolve(value)
+    return value if isinstance(value, str) else palette
 
 
 _CHECKS: dict[str, Callable[[str, Any], object]] = {
@@ -75,7 +76,7 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
         name, +value if type(value) is bool else value, 0, 1000
     ),
     "water_level": checks.number,
-    "water_color": materials.rgb,
+    "water_color": srgb.rgb,
     "time": checks.number,
     "ring": partial(checks.instance, kind=Brush),
     "debug": partial(checks.choice, options=get_args(Debug)),

@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..gpu.device import Device
-from ..land import materials
+from ..land import srgb
 from ..land.materials import Material
 from ..land.paint.pages import PAGE, PAGE_CELLS, TEXELS_PER_CELL
 from ..land.paint.paint import Paint
@@ -137,12 +137,10 @@ class PaintTextures:
         self._roots = np.zeros((MAX_PAINTS + 1, 4), np.float32)
         for number, material in used.items():
             layer = -1 if material._pixels is None else textured.index(material)
-            tints[number] = *materials.linear(material.color), material.mottle
+            tints[number] = *srgb.linear(material.color), material.mottle
             styles[number, :2] = material.strata, layer
             opacity = 1 if material._pixels is None else material._pixels[..., 3].mean() / 255
-            self._roots[number] = (
-                np.append(np.sqrt(materials.linear(material._average)), 1) * opacity
-            )
+            self._roots[number] = np.append(np.sqrt(srgb.linear(material._average)), 1) * opacity
         self._kind = 1 + any(material._pixels is not None for material in used.values())
         self.values = PaintValues(
             (offset, offset), *(tuple(a[1:].ravel().tolist()) for a in (tints, styles))

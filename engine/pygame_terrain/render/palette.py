@@ -9,8 +9,9 @@ from PIL import Image
 
 from ..checks import Pair
 from ..gpu.device import Device
-from ..land import materials
-from ..land.materials import Material, Table
+from ..land import materials, srgb, zoning
+from ..land.materials import Material
+from ..land.zoning import PaletteTable
 from .frame import Frame
 from .view import Vector
 
@@ -32,7 +33,7 @@ class PaletteTextures:
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._table = device.texture((Table.COLUMNS, 4 * Table.ROWS), 4, "f1")
+        self._table = device.texture((PaletteTable.COLUMNS, 4 * PaletteTable.ROWS), 4, "f1")
         self._palette: tuple[Material, ...] = ()
         self.textured: list[Material] = []  # in the order of the texture array's layers
         self._array: moderngl.TextureArray | None = None
@@ -71,7 +72,7 @@ class PaletteTextures:
             )
 
         # The shader works in shares of the land's own relief, which is what its noise suits.
-        low, high = materials.scale(frame.land.reference, look.water_level)
+        low, high = zoning.scale(frame.land.reference, look.water_level)
         zero, one = look.height_range or (low, high)
         stretch = self._to_column[0] / (one - zero or high - low)
         return PaletteValues(
@@ -85,19 +86,21 @@ class PaletteTextures:
 
     def _upload_table(self, palette: tuple[Material, ...]) -> None:
         """The blocks of materials.glsl. The first colour is that of the untextured materials."""
-        table, colors = materials.table(palette), materials.linear([m.color for m in palette])
+        table, colors = zoning.table(palette), srgb.linear([m.color for m in palette])
         bare = np.array([m._pixels is None for m in palette])
-        texels = np.zeros((4, Table.ROWS, Table.COLUMNS, 4), np.float32)
+        texels = np.zeros((4, PaletteTable.ROWS, PaletteTable.COLUMNS, 4), np.float32)
         texels[0, ..., :3] = np.sqrt(table.blend(colors * bare[:, None]))
         texels[0, ..., 3:] = table.blend([[m.mottle] for m in palette])
         texels[1, ..., :1] = table.blend([[m.strata] for m in palette])
         if not bare.all():  # what shows where a texture is transparent
             under = [0, *np.flatnonzero(bare[1:]) + 1]
-            texels[1, ..., 1:] = np.sqrt(Table([palette[i] for i in under]).blend(colors[under]))
+            texels[1, ..., 1:] = np.sqrt(
+                PaletteTable([palette[i] for i in under]).blend(colors[under])
+            )
         for i, weights in enumerate(table.weights):
             texels[2 + i // 4, ..., i % 4] = weights
         self._table.write(np.rint(255 * texels).astype(np.uint8))
-        red, green, blue = materials.linear(palette[0]._average).tolist()
+        red, green, blue = srgb.linear(palette[0]._average).tolist()
         self._backdrop, self._to_column = (red, green, blue), table.to_column
         self._texture_bits = sum(1 << i for i in np.flatnonzero(~bare).tolist())
         self._palette = palette
@@ -112,7 +115,7 @@ class PaletteTextures:
             device.sample_levels(array)
         device.free(self._array)
         self._array, self.textured, self._origins_for = array, textured, None
-        self._tints = _padded([(*materials.linear(m.color), 1 / m.texture_size) for m in textured])
+        self._tints = _padded([(*srgb.linear(m.color), 1 / m.texture_size) for m in textured])
 
     def _upload_picture(self, pixels: NDArray[np.uint8] | None) -> None:
         picture = None

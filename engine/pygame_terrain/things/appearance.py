@@ -6,7 +6,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from ..checks import Doubles, Pair
-from ..land import materials
+from ..land import srgb
 from .model import Model
 from .part import SETTINGS, VERTEX_ARRAYS, Pixels, face_normals
 
@@ -39,7 +39,7 @@ def fingerprint(shape: Model | Pixels) -> bytes:
 def mean_color(shape: Model | Pixels) -> Doubles:
     """Linear RGB, with each face counted by the area that it shows to the sky."""
     if not isinstance(shape, Model):
-        return _weighted(materials.linear(shape[..., :3]), shape[..., 3])
+        return _weighted(srgb.linear(shape[..., :3]), shape[..., 3])
     if shape not in _mean_colors:
         _mean_colors[shape] = _mean_of_faces(shape)
     return _mean_colors[shape]

@@ -7,7 +7,7 @@ from typing import NamedTuple, TypeAlias, cast
 
 from .. import checks
 from ..checks import Pair
-from ..land import materials
+from ..land import zoning
 from ..land.grid import Grid
 from ..land.ground import Ground
 from ..land.world import World
@@ -131,7 +131,7 @@ def suited(name: str, land: Ground, water_level: float | None) -> tuple[Foliage,
     if heights is None and hasattr(land, "_paint"):
         drawn = land._paint.planting
         heights = drawn.heights if drawn.water_level == water_level else None
-    return resolve(name, heights or materials.scale(grid, water_level), land.cell_size)
+    return resolve(name, heights or zoning.scale(grid, water_level), land.cell_size)
 
 
 @lru_cache(maxsize=8)

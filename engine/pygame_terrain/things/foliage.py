@@ -12,10 +12,10 @@ from numpy.typing import ArrayLike
 from .. import checks, hashing
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
-from ..land import materials
+from ..land import srgb
 from ..land.ground import Ground
-from ..land.materials import Color
 from ..land.queries import scatter
+from ..land.srgb import Color
 from . import appearance, placement, plants
 from .model import Model
 from .part import Floats, Pixels
@@ -90,7 +90,7 @@ class Foliage:
             size=size,
             clump=checks.number("clump", self.clump, 0, 1),
             clump_size=_positive_or("clump_size", self.clump_size, SPACINGS_TO_A_WOOD * spacing),
-            tint=materials.rgb("tint", self.tint),
+            tint=srgb.rgb("tint", self.tint),
             seed=seed,
         )
 
@@ -209,7 +209,7 @@ class Foliage:
     @cached_property
     def _color(self) -> Doubles:
         """Linear RGB, as seen from afar."""
-        return appearance.mean_color(self._shape) * materials.linear(self.tint)
+        return appearance.mean_color(self._shape) * srgb.linear(self.tint)
 
     @cached_property
     def _cover(self) -> float:

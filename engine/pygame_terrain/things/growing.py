@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..checks import Doubles
-from ..land import materials
+from ..land import srgb
 from ..steps.protocol import StepContext
 from . import part, shapes
 from .part import Part, unit
@@ -36,10 +36,10 @@ class Dice:
 
 def ramp(colors: str, along: ArrayLike) -> Doubles:
     """Linear RGBA at shares of the way through `colors`, which are parted by spaces."""
-    stops = np.array([(*materials.rgb("color", name), 255) for name in colors.split()])
+    stops = np.array([(*srgb.rgb("color", name), 255) for name in colors.split()])
     places = np.linspace(0, 1, len(stops))
     along = np.asarray(along, float)
-    return materials.linear(np.stack([np.interp(along, places, each) for each in stops.T], -1))
+    return srgb.linear(np.stack([np.interp(along, places, each) for each in stops.T], -1))
 
 
 def outward(angles: ArrayLike) -> Doubles:

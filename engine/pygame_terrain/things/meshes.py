@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Doubles
-from ..land import materials
+from ..land import srgb
 from . import part
 from .part import Part
 
@@ -67,13 +67,13 @@ def _triples(name: str, value: object, kinds: str, row: str) -> NDArray[Any]:
 def linear_rgba(colors: Any, name: str = "colors") -> Doubles:
     """One colour as pygame takes it, or a sequence of them, as linear RGBA from 0 to 1."""
     if isinstance(colors, str):
-        colors = materials.rgb(name, colors)
+        colors = srgb.rgb(name, colors)
     elif not np.iterable(colors):
         raise TypeError(f"{name} must be a name, '#rrggbb' or (r, g, b), not {colors!r}")
     elif not isinstance(colors, np.ndarray):
         colors = list(colors)
         if any(np.iterable(each) for each in colors):
-            rows = [materials.rgb(name, c) if isinstance(c, str) else tuple(c) for c in colors]
+            rows = [srgb.rgb(name, c) if isinstance(c, str) else tuple(c) for c in colors]
             mixed = len({len(row) for row in rows}) > 1
             colors = [(*row, 255)[:4] for row in rows] if mixed else rows
     values = np.asarray(colors)
@@ -84,7 +84,7 @@ def linear_rgba(colors: Any, name: str = "colors") -> Doubles:
     if values.dtype.kind == "f" and 0 < values.max() <= 1:
         raise ValueError(f"{name} run from 0 to 255, as in pygame, not to 1: multiply by 255")
     alpha = values[..., 3:] / 255 if values.shape[-1] == 4 else np.ones_like(values[..., :1])
-    return np.concatenate([materials.linear(values[..., :3]), alpha], axis=-1)
+    return np.concatenate([srgb.linear(values[..., :3]), alpha], axis=-1)
 
 
 def alpha_mode(rgba: Doubles) -> part.Alpha:

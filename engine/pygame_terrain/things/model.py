@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Doubles
-from ..land.materials import Color, Picture
+from ..land.materials import Picture
+from ..land.srgb import Color
 from . import loading, meshes, part, plants, shapes
 from .part import Floats, Part
 

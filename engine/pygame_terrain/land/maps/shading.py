@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
-from .. import materials, triangles
+from .. import triangles, zoning
 from ..grid import Grid
 from ..materials import PALETTES, Material
 from ..paint.pages import FULL
@@ -26,7 +26,7 @@ WATER_COLOR = 0x17, 0x50, 0x6B  # the one that those two stand for
 class Style:
     """What colours a map. The fields mean what a Look's do."""
 
-    layers: tuple[Material, ...] = PALETTES["temperate"]
+    palette: tuple[Material, ...] = PALETTES["temperate"]
     water_level: float | None = None
     water_color: Any = WATER_COLOR
     height_range: Pair | None = None
@@ -45,8 +45,8 @@ def normal_map(grid: Grid) -> NDArray[np.uint8]:
 def shaded(grid: Grid, style: Style, view: Raster | None = None) -> NDArray[np.uint8]:
     """Colours, [z, x, 3]: of a view, or one for each sample. A World gives its reference grid."""
     view = view or raster.sample(grid, None, None, None)
-    low, high = materials.scale(grid, style.water_level)
-    table, span = materials.table(style.layers), materials.span(grid, style)
+    low, high = zoning.scale(grid, style.water_level)
+    table, span = zoning.table(style.palette), zoning.span(grid, style)
     tints, steepen = table.tints, _steepening(grid)
     shallows, deeps = np.array([SHALLOWS, DEEPS]) + np.subtract(
         style.water_color, WATER_COLOR, dtype="f4"

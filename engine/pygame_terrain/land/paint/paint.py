@@ -14,7 +14,9 @@ from ...steps import brush as brushes
 from ...steps.brush import Bounds, Brush
 from .. import materials, triangles
 from ..endless_grid import Land, groups
-from ..materials import Color, HeldScale, Material
+from ..materials import Material
+from ..srgb import Color
+from ..zoning import HeldScale
 from . import pages
 from .layout import Key, Layout
 from .pages import FULL, PAGE, PAGE_CELLS, Page, Texels

@@ -7,11 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...checks import Pair
-from .. import materials, triangles
+from .. import materials, triangles, zoning
 from ..endless_grid import Land
 from ..grid import Grid
-from ..materials import Material, Table
+from ..materials import Material
 from ..paint.paint import Paint
+from ..zoning import PaletteTable
 
 if TYPE_CHECKING:
     from ...render.look import Look
@@ -20,9 +21,9 @@ if TYPE_CHECKING:
 def material_at(
     land: Land, reference: Grid, paint: Paint, look: "Look", x: ArrayLike, z: ArrayLike
 ) -> Material | NDArray[Any]:
-    """A Material, or for arrays an array of them. `reference` is as for `materials.scale`."""
-    layers = materials.resolve(look.palette)
-    table, span = materials.table(layers), materials.span(reference, look)
+    """A Material, or for arrays an array of them. `reference` is as for `zoning.scale`."""
+    palette = materials.resolve(look.palette)
+    table, span = zoning.table(palette), zoning.span(reference, look)
     if isinstance(x, float | int) and isinstance(z, float | int):
         return _at_one_place(land, table, span, paint, float(x), float(z))
     xs, zs = triangles.points(x, z)
@@ -31,7 +32,7 @@ def material_at(
         triangles.heights_at(land, xs, zs), triangles.normals_at(land, xs, zs)[:, 1], span
     )
     weights = table.weights[:, rows, columns]
-    found = np.array(layers, object)[weights.argmax(axis=0)]
+    found = np.array(palette, object)[weights.argmax(axis=0)]
     if paint:
         indices, shares = paint.shares(xs, zs)
         at = np.flatnonzero(shares.any(axis=1))
@@ -45,7 +46,7 @@ def material_at(
 
 
 def _at_one_place(
-    land: Land, table: Table, span: Pair, paint: Paint, x: float, z: float
+    land: Land, table: PaletteTable, span: Pair, paint: Paint, x: float, z: float
 ) -> Material:
     """The same without arrays, whose overhead is too much for every footstep."""
     height, along_x, along_z = triangles.plane_at(land, x, z)
@@ -57,4 +58,4 @@ def _at_one_place(
         index = max(shares, key=shares.__getitem__)
         if shares[index] >= max(weights) * (1 - sum(shares.values())):
             return paint.materials[index]
-    return table.layers[weights.index(max(weights))]
+    return table.palette[weights.index(max(weights))]

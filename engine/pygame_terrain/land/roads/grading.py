@@ -15,8 +15,9 @@ from ...steps.brush import Brush
 from .. import materials, triangles
 from ..endless_grid import EndlessGrid, Land
 from ..grid import Subgrid
-from ..materials import Color, Material
+from ..materials import Material
 from ..paint.paint import Paint, PaintEdit
+from ..srgb import Color
 from . import profile
 
 DIRT = Material("#82735a", mottle=0.4)

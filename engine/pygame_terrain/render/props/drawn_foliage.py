@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from ...gpu.device import Device
-from ...land import materials
+from ...land import srgb
 from ...things.foliage import Foliage
 from ...things.model import Model
 from . import clusters, culling
@@ -59,7 +59,7 @@ class DrawnFoliage:
 
     def set_rules(self, foliage: Foliage) -> None:
         """Take the ranges and the tint of a Foliage that has the same candidates."""
-        self._kind[:2] = ranges(foliage), (*materials.linear(foliage.tint), foliage._align)
+        self._kind[:2] = ranges(foliage), (*srgb.linear(foliage.tint), foliage._align)
         self.foliage = self._clusters.foliage = foliage
         self.land_changed()
 

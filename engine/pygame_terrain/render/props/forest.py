@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from ...land.materials import HeldScale
+from ...land.zoning import HeldScale
 from ...things import flora
 from ...things.foliage import Foliage
 from ..frame import Frame

@@ -8,7 +8,7 @@ from PIL import Image
 
 from ...checks import Doubles
 from ...formats import text
-from ...land.materials import linear
+from ...land.srgb import linear
 from ..part import Pixels
 from .folder import Folder, decode, fitted
 

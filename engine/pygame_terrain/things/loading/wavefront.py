@@ -12,7 +12,7 @@ import numpy as np
 
 from ...errors import FormatError
 from ...formats import text
-from ...land.materials import linear
+from ...land.srgb import linear
 from .. import meshes, part
 from ..part import Part
 from . import mtl, polygons

@@ -1,0 +1,121 @@
+"""Where a palette's materials lie: the heights that they go by, and a table of their weights."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+from typing import TYPE_CHECKING, Any
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from .. import checks
+from ..arrays import smoothstep
+from ..checks import Heights, Pair
+from .grid import Grid
+from .materials import Material
+
+if TYPE_CHECKING:
+    from ..render.look import Look
+    from .maps.shading import Style
+
+HIGHEST_MIDDLE = 0.45  # for the median height: a pit in a field should not make it a summit
+LEAST_RELIEF = 0.03  # of the map's width: a plain's few metres should not reach the snow
+
+
+def scale(grid: Grid, water_level: float | None) -> Pair:
+    """The world heights that a material's `height` calls 0 and 1, unless a Look gives its own.
+
+    For a World, `grid` is its reference area, so that they are the same everywhere.
+    """
+    (low, high), least = grid.height_range, LEAST_RELIEF * max(grid.extent)
+    if water_level is not None and water_level > low:
+        low = water_level
+    elif high - low < least:
+        low -= 0.002 * max(grid.extent)  # or level land would be all beach
+    return low, max(high, low + least, low + (_middle(grid) - low) / HIGHEST_MIDDLE)
+
+
+def span(grid: Grid, look: "Look | Style") -> Pair:
+    """The look's `height_range`, or else `scale`. The two heights always differ."""
+    low, high = scale(grid, look.water_level)
+    zero, one = look.height_range or (low, high)
+    return zero, one if one > zero else zero + high - low
+
+
+@dataclass
+class HeldScale:
+    """`scale` as it was when first asked for. A palette's plants keep to it as the land is dug."""
+
+    water_level: float | None = None
+    heights: Pair | None = None
+
+    def get(self, grid: Grid, water_level: float | None, *, anew: bool = False) -> Pair:
+        if anew or self.heights is None or water_level != self.water_level:
+            self.water_level, self.heights = water_level, scale(grid, water_level)
+        return self.heights
+
+
+_middles = WeakKeyDictionary[Grid, tuple[bytes, float]]()
+
+
+def _middle(grid: Grid) -> float:
+    """About the median height. Every frame asks for it, and it seldom changes."""
+    bounds = next(level for level in grid.pyramid if level[0].size <= 1024)
+    state, known = bounds.tobytes(), _middles.get(grid)
+    if known is None or known[0] != state:
+        known = _middles[grid] = state, float(np.median(bounds.mean(0)))
+    return known[1]
+
+
+class PaletteTable:
+    """A palette, worked out for every height and steepness: `sqrt(1 - normal.y)`.
+
+    `weights[material, row, column]` sum to 1. The columns cover all the heights at which anything
+    changes, so a look-up beyond either end may take the last.
+    """
+
+    COLUMNS, ROWS = 1024, 128  # as in materials.glsl
+
+    def __init__(self, palette: Sequence[Material]) -> None:
+        marks = [0, 1, *(end for m in palette for end in m.height if abs(end) <= checks.MAX_LENGTH)]
+        reach = max(marks) - min(marks)
+        first, step = min(marks) - 0.05 * reach, 1.1 * reach / self.COLUMNS
+        self.palette = palette
+        self.to_column = 1 / step, -first / step
+        share = first + step * (np.arange(self.COLUMNS) + 0.5)
+        slope = np.degrees(np.arccos(1 - ((np.arange(self.ROWS)[:, None] + 0.5) / self.ROWS) ** 2))
+        blur = 0.035 * np.clip(4 * share, 0.1, 1) * max(1, reach / 8)  # sharpest at the shore
+        self.weights = np.zeros((len(palette), self.ROWS, self.COLUMNS), np.float32)
+        self.weights[0] = 1
+        for i, material in enumerate(palette[1:], 1):
+            (bottom, top), (least, most) = material.height, material.slope
+            least, most = least if least > 0 else -math.inf, most if most < 90 else math.inf
+            by_height = smoothstep(np.minimum(share - bottom, top - share) / blur + 0.5)
+            by_slope = smoothstep(np.minimum(slope - least, most - slope) / 8 + 0.5)
+            self.weights[i] = by_height * by_slope
+            self.weights[:i] *= 1 - self.weights[i]
+
+    @cached_property
+    def tints(self) -> Heights:
+        """The colour from afar for each entry."""
+        return self.blend([material._average for material in self.palette])
+
+    def find(
+        self, heights: NDArray[Any], upward: NDArray[Any], span: Pair
+    ) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The rows and columns for ground with these heights, and this y in its normals."""
+        (zero, one), (stretch, shift) = span, self.to_column
+        columns = ((heights - zero) / (one - zero) * stretch + shift).clip(0, self.COLUMNS - 1)
+        rows = (np.sqrt(1 - upward) * self.ROWS).clip(0, self.ROWS - 1)
+        return rows.astype(np.intp), columns.astype(np.intp)
+
+    def blend(self, values: ArrayLike) -> Heights:
+        """`values[material, n]` mixed for each entry, as [row, column, n]."""
+        return np.tensordot(self.weights, np.asarray(values, np.float32), (0, 0))
+
+
+@lru_cache(maxsize=2)
+def table(palette: tuple[Material, ...]) -> PaletteTable:
+    return PaletteTable(palette)
