@@ -1,9 +1,12 @@
-"""Sharing work among the cores. NumPy frees the interpreter in large operations, so threads do."""
+"""Threads, for all cores and for the background. NumPy frees the GIL in large operations."""
 
+import atexit
 import os
 import threading
+import time
 from collections.abc import Callable, Iterable
 from typing import TypeVar
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -12,6 +15,7 @@ from .checks import Progress
 T = TypeVar("T")
 PATIENCE = 0.05  # seconds that a waiting thread lets pass between two calls of its `progress`
 NEARLY_DONE = 0.999
+EXIT_SECONDS = 0.5  # that background work is given to stop
 MAX_THREADS = 16  # beyond this, they only queue for the interpreter
 
 # glibc hands freed memory back to the system, to fault it in again for the next strip, until it has
@@ -20,6 +24,7 @@ np.empty(1 << 24, np.uint8)
 
 _helpers: set[threading.Thread] = set()  # of every call, so that nested calls share the cores
 _hiring = threading.Lock()
+_background = WeakKeyDictionary[threading.Thread, Callable[[], object]]()  # and what stops each
 
 
 class _Abandoned(Exception):
@@ -105,10 +110,28 @@ def _hire(task: Callable[[], None], most: int) -> list[threading.Thread]:
     return hired
 
 
+def start(purpose: str, work: Callable[[], None], stop: Callable[[], object]) -> None:
+    """Run `work` in the background. At exit `stop` is called, and should make it end soon."""
+    thread = threading.Thread(target=work, name=f"pygame-terrain {purpose}", daemon=True)
+    thread.start()
+    _background[thread] = stop
+
+
+@atexit.register
+def _stop_all() -> None:
+    """The threads are daemons, but one caught inside NumPy at exit can take the process down."""
+    running, deadline = dict(_background), time.monotonic() + EXIT_SECONDS
+    for stop in running.values():
+        stop()
+    for thread in running:
+        thread.join(max(0, deadline - time.monotonic()))
+
+
 def _after_fork() -> None:
     global _hiring
     _hiring = threading.Lock()
     _helpers.clear()
+    _background.clear()
 
 
 if hasattr(os, "register_at_fork"):

@@ -1,13 +1,13 @@
 """Making land on another thread while the old land is still drawn."""
 
-import atexit
 import threading
 import time
-import weakref
 from collections.abc import Callable
 from concurrent.futures import CancelledError, Future, InvalidStateError
 from contextlib import suppress
+from functools import partial
 
+from .. import parallel
 from ..checks import Progress
 from .grid import Grid
 from .heightmap import Heightmap
@@ -15,7 +15,6 @@ from .world import World
 
 Make = Callable[[Progress], Heightmap | World]
 PATIENCE = 0.25  # seconds without a frame, after which nobody is taken to be drawing
-_jobs: "weakref.WeakSet[Job]" = weakref.WeakSet()
 
 
 class _Claimable(Future[Heightmap | World]):
@@ -54,11 +53,7 @@ class Job:
                 future.set_running_or_notify_cancel()  # or `futures.wait` would never hear of it
 
         future.add_done_callback(on_done)
-        self._thread = threading.Thread(
-            target=self._work, args=(make, progress), name="pygame-terrain regenerate", daemon=True
-        )
-        _jobs.add(self)
-        self._thread.start()
+        parallel.start("regenerate", partial(self._work, make, progress), future.cancel)
 
     def finish(self, outcome: Heightmap | World | BaseException) -> None:
         with suppress(InvalidStateError):  # it was cancelled, or the other thread came first
@@ -88,13 +83,3 @@ class Job:
 def editable(land: Heightmap | World) -> Grid | World:
     """Land as a Terrain keeps it. A World never changes, so it needs no copy."""
     return land._grid.editable() if isinstance(land, Heightmap) else land
-
-
-@atexit.register
-def _stop_all() -> None:
-    """Workers are daemons, but one caught inside NumPy at exit can take the process down."""
-    jobs, deadline = list(_jobs), time.monotonic() + 0.5
-    for job in jobs:
-        job.future.cancel()
-    for job in jobs:
-        job._thread.join(max(0, deadline - time.monotonic()))

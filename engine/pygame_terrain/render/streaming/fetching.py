@@ -1,18 +1,15 @@
 """Making a window of a World on another thread."""
 
-import atexit
 import threading
-import time
 import weakref
 from concurrent.futures import CancelledError, Future
+from functools import partial
 from typing import NamedTuple
 
+from ... import parallel
 from ...checks import Heights, Pair, Progress
 from ...land.world import World
 from .windows import Window
-
-EXIT_SECONDS = 0.5
-_running: dict[threading.Thread, threading.Event] = {}
 
 
 class Fetched(NamedTuple):
@@ -32,15 +29,8 @@ class Fetch:
 
     def __init__(self, world: World, window: Window) -> None:
         self.window, self.future, stop = window, Future[Fetched](), threading.Event()
-        thread = threading.Thread(
-            target=_work,
-            args=(world, window, self.future, stop),
-            name="pygame-terrain streaming",
-            daemon=True,
-        )
-        _running[thread] = stop
         weakref.finalize(self, stop.set)
-        thread.start()
+        parallel.start("streaming", partial(_work, world, window, self.future, stop), stop.set)
 
 
 def _work(world: World, window: Window, future: Future[Fetched], stop: threading.Event) -> None:
@@ -52,15 +42,3 @@ def _work(world: World, window: Window, future: Future[Fetched], stop: threading
         future.set_result(fetch(world, window, report))
     except BaseException as error:
         future.set_exception(error)
-    finally:
-        del _running[threading.current_thread()]
-
-
-@atexit.register
-def _stop_all() -> None:
-    """The threads are daemons, but one caught inside NumPy at exit can take the process down."""
-    running, deadline = _running.copy(), time.monotonic() + EXIT_SECONDS
-    for stop in running.values():
-        stop.set()
-    for thread in running:
-        thread.join(max(0, deadline - time.monotonic()))
