@@ -10,16 +10,14 @@ from typing import Any, Protocol, TypeVar
 import moderngl
 from numpy.typing import NDArray
 
-from ..arrays import strips
 from ..errors import GraphicsError
 from . import gl, programs
+from .areas import Area, bands, texels
 from .programs import Attributes, Program
 
 _SOFTWARE = re.compile("llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
 ANISOTROPY = 8
 FETCHES_PER_DRAW = 1 << 27  # Windows resets a GPU that spends two seconds on one draw
-
-Area = tuple[int, int, int, int]  # left, top, right, bottom in texels; the last two are one past
 
 
 class Releasable(Protocol):
@@ -218,16 +216,5 @@ class Device:
         return levels[level]
 
 
-def texels(area: Area) -> int:
-    return (area[2] - area[0]) * (area[3] - area[1])
-
-
 def whole(texture: moderngl.Texture) -> Area:
     return 0, 0, texture.width, texture.height
-
-
-def bands(area: Area, size: int) -> Iterator[Area]:
-    """`area` cut across into bands of about `size` texels each."""
-    left, top, right, bottom = area
-    for rows in strips(bottom - top, right - left, size):
-        yield left, top + rows.start, right, top + rows.stop

@@ -12,7 +12,8 @@ from ..filtering.banded import Banded
 from ..filtering.passes import Blur, BorderStrips, Pass, Shift, Stencil
 from ..filtering.plans import Plan, split, taps
 from . import bounds
-from .device import Area, Device
+from .areas import Area
+from .device import Device
 from .links import Link
 from .pingpong import NARROW, PingPong
 from .scratch import Scratch

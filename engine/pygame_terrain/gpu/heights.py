@@ -13,7 +13,8 @@ from ..checks import Progress
 from ..filtering.plans import Plan, taps
 from ..land.grid import Grid, build_pyramid
 from . import bounds, filters
-from .device import Area, Device, bands, whole
+from .areas import Area, bands, union
+from .device import Device, whole
 from .filtered import Derivation, FilteredGrid, no_squares
 from .links import Link
 from .scratch import Scratch
@@ -82,8 +83,7 @@ class HeightTexture:
             if copy.grid is self.grid:
                 copy.stale.append((columns.start, rows.start, columns.stop, rows.stop))
                 if len(copy.stale) > MAX_STALE_AREAS:
-                    left, top, right, bottom = zip(*copy.stale, strict=True)
-                    copy.stale = [(min(left), min(top), max(right), max(bottom))]
+                    copy.stale = [union(*copy.stale)]
 
     def upload(self, seconds: float = math.inf) -> bool:
         """Spend up to about `seconds` on sending what has changed. Returns whether all is sent."""

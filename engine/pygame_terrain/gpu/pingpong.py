@@ -12,8 +12,9 @@ import numpy as np
 from ..checks import Heights
 from ..filtering.banded import Banded
 from ..filtering.passes import ZERO_SUM, Blur, Pass, Shift, Stencil
-from . import packing
-from .device import FETCHES_PER_DRAW, Area, Device
+from . import areas, packing
+from .areas import Area
+from .device import FETCHES_PER_DRAW, Device
 from .packing import texels
 from .scratch import Scratch
 
@@ -132,12 +133,11 @@ class PingPong:
         defines: dict[str, bool] | None = None,
         **uniforms: Any,
     ) -> None:
-        left, top, right, bottom = area
         fragment = f"filters/{shader}.frag"
         program = self._device.program("include/fullscreen.vert", fragment, defines or {})
         uniforms = {"source": self._source, "size": self._size, **uniforms}
         self._device.fill(target, program, uniforms, area, fetches=fetches)
-        self._fetches += fetches * max((right - left) * (bottom - top), DRAW_TEXELS)
+        self._fetches += fetches * max(areas.texels(area), DRAW_TEXELS)
 
     def _pair(self, one: str, other: str, size: Size) -> tuple[moderngl.Texture, moderngl.Texture]:
         packed = _packed(size)[2:]

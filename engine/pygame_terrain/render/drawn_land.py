@@ -8,7 +8,7 @@ import moderngl
 import numpy as np
 
 from ..checks import Doubles, Pair
-from ..gpu.device import Area
+from ..gpu.areas import Area
 from ..land.endless_grid import Land
 from ..land.grid import Grid
 from .layers import Sun

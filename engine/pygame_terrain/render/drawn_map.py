@@ -6,10 +6,12 @@ from collections.abc import Iterator
 import moderngl
 
 from ..checks import Pair
-from ..gpu.device import Area, Device, texels
+from ..gpu import areas
+from ..gpu.areas import Area, texels
+from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
 from ..land.grid import Grid
-from . import layers, pacing
+from . import pacing
 from .drawn_land import DrawnLand, Relit
 from .layers import Layer, Sun
 from .level_of_detail import Quadtree
@@ -67,11 +69,10 @@ class DrawnMap(DrawnLand):
 
     def touch(self, area: Area) -> None:
         """Note that these heights have changed. Their lighting is redone when it is next needed."""
-        areas, hull = [*self._stale, area], area
-        for each in self._stale:
-            hull = layers.union(hull, each)
-        apart = len(areas) <= MAX_STALE_AREAS and sum(map(texels, areas)) < texels(hull)
-        self._stale = areas if apart else [hull]
+        stale = [*self._stale, area]
+        hull = areas.union(*stale)
+        apart = len(stale) <= MAX_STALE_AREAS and sum(map(texels, stale)) < texels(hull)
+        self._stale = stale if apart else [hull]
 
     def take_relit(self) -> list[Relit]:
         relit, self._relit = self._relit, []

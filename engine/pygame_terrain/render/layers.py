@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..checks import Pair
-from ..gpu.device import Area
+from ..gpu.areas import Area
 
 Sun = tuple[float, float]  # azimuth and elevation, in degrees
 
@@ -35,29 +35,3 @@ class Layer:
             area[2] - x << level,
             area[3] - z << level,
         )
-
-
-def grown(area: Area, margin: int) -> Area:
-    return area[0] - margin, area[1] - margin, area[2] + margin, area[3] + margin
-
-
-def overlap(a: Area, b: Area) -> Area:
-    return max(a[0], b[0]), max(a[1], b[1]), min(a[2], b[2]), min(a[3], b[3])
-
-
-def union(a: Area, b: Area) -> Area:
-    return min(a[0], b[0]), min(a[1], b[1]), max(a[2], b[2]), max(a[3], b[3])
-
-
-def moved(area: Area, x: int, z: int) -> Area:
-    return area[0] + x, area[1] + z, area[2] + x, area[3] + z
-
-
-def is_empty(area: Area) -> bool:
-    return area[0] >= area[2] or area[1] >= area[3]
-
-
-def coarser(area: Area, stride: int) -> Area:
-    """The texels, in a grid of every `stride`th one, that enclose an area."""
-    left, top, right, bottom = area
-    return left // stride, top // stride, 1 - (1 - right) // stride, 1 - (1 - bottom) // stride

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Doubles, Heights, Pair
-from ..gpu.device import Area
+from ..gpu.areas import Area
 from ..land.grid import TILE, Grid
 from .view import View
 

@@ -9,8 +9,10 @@ import moderngl
 import numpy as np
 
 from ..checks import Doubles
-from ..gpu.device import Area, Device, whole
-from . import detail_noise, layers
+from ..gpu import areas
+from ..gpu.areas import Area
+from ..gpu.device import Device, whole
+from . import detail_noise
 from .layers import Layer
 from .pacing import Fill, Work
 
@@ -45,7 +47,7 @@ class Lightmaps:
                 (size[0] + -size[0] % unit, size[1] + -size[1] % unit), 4, "f1"
             )
             device.add_mipmaps(self.surface, mipmaps)
-            self.occluders = device.texture(layers.coarser((0, 0, *size), stride)[2:], 2, "f4")
+            self.occluders = device.texture(areas.coarser((0, 0, *size), stride)[2:], 2, "f4")
 
     def release(self) -> None:
         self._device.free(self.surface, self.occluders)
@@ -70,8 +72,8 @@ class Lightmaps:
             self._device.program("include/fullscreen.vert", shader, {"ENDLESS": self._endless})
             for shader in ("lighting/normals.frag", "lighting/occluders.frag")
         )
-        beside = self._with_padding(layers.overlap(layers.grown(area, 1), window), window)
-        around = layers.coarser(layers.overlap(layers.grown(area, reach + stride), window), stride)
+        beside = self._with_padding(areas.overlap(areas.grown(area, 1), window), window)
+        around = areas.coarser(areas.overlap(areas.grown(area, reach + stride), window), stride)
         work: Work = [
             Fill(self.surface, normals, inputs, beside, 8),
             partial(self._device.update_mipmaps, self.surface, self._mipmaps, beside),
@@ -83,7 +85,7 @@ class Lightmaps:
         """The mipmaps take in texels past the last sample, which repeat it."""
         unit = 1 << self._mipmaps
         right, bottom = (area[i] + (-area[i] % unit) * (area[i] == window[i]) for i in (2, 3))
-        return layers.overlap((area[0], area[1], right, bottom), whole(self.surface))
+        return areas.overlap((area[0], area[1], right, bottom), whole(self.surface))
 
     def _occlusion_reach(self, layer: Layer) -> int:
         """In the layer's samples."""

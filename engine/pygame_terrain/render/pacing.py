@@ -5,7 +5,8 @@ from typing import Any, NamedTuple
 
 import moderngl
 
-from ..gpu.device import Area, Device, bands
+from ..gpu.areas import Area, bands
+from ..gpu.device import Device
 from ..gpu.programs import Program
 
 PIECE = 1 << 19  # texture fetches that software does in a small part of a frame

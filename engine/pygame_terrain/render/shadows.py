@@ -9,8 +9,9 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from ..checks import Pair
-from ..gpu.device import Area, Device
-from . import layers
+from ..gpu import areas
+from ..gpu.areas import Area
+from ..gpu.device import Device
 from .layers import Layer, Sun
 from .lightmaps import Lightmaps
 from .pacing import Fill, Work
@@ -47,7 +48,7 @@ class Shadows:
 
     def __init__(self, device: Device, lightmaps: Lightmaps, largest: tuple[int, int]) -> None:
         self._device, self._occluders, self._stride = device, lightmaps.occluders, lightmaps.stride
-        scratch = layers.coarser((0, 0, *largest), self._stride)[2:]
+        scratch = areas.coarser((0, 0, *largest), self._stride)[2:]
         with device.all_or_none():
             self.texture = device.texture(self._occluders.size, 4, "f4")
             self._pair = [device.texture(scratch, 4, "f4") for _ in range(2)]
@@ -72,7 +73,7 @@ class Shadows:
         parent: Layer | None = None,
     ) -> tuple[Work, Area]:
         """The work to redo the shadows of `changed` occluders, or all; and the samples redone."""
-        grid = layers.coarser(layer.window, self._stride)
+        grid = areas.coarser(layer.window, self._stride)
         if changed is None or layer.swept_for is None or not self.suit(layer, sun, height_range):
             (low, high), changed = height_range, grid
             layer.swept_for, swept = (
@@ -83,12 +84,12 @@ class Shadows:
             swept = layer.swept_for[1]
         (x, z), rises = sunward(sun, layer.cell_size)
         drops = [rise * (self._stride << layer.level) for rise in rises]
-        corner, whole = grid[:2], layers.moved(grid, -grid[0], -grid[1])
+        corner, whole = grid[:2], areas.moved(grid, -grid[0], -grid[1])
         longest = min((swept[1] - swept[0]) / drops[0], max(whole))
         passes = max(2, math.ceil(math.log(max(longest, 1), TAPS)))
-        changed = layers.moved(changed, -corner[0], -corner[1])
-        shaded = layers.overlap(_stretched(changed, -x * longest, -z * longest), whole)
-        casting = layers.overlap(_stretched(shaded, x * longest, z * longest), whole)
+        changed = areas.moved(changed, -corner[0], -corner[1])
+        shaded = areas.overlap(_stretched(changed, -x * longest, -z * longest), whole)
+        casting = areas.overlap(_stretched(shaded, x * longest, z * longest), whole)
 
         work, source, source_corner, known = [], self._occluders, corner, whole
         for number in range(passes):
@@ -109,11 +110,11 @@ class Shadows:
             program = self._device.program(
                 "include/fullscreen.vert", "lighting/shadow_height.frag", defines
             )
-            work.append(Fill(target, program, inputs, layers.moved(area, *target_corner), 2 * TAPS))
+            work.append(Fill(target, program, inputs, areas.moved(area, *target_corner), 2 * TAPS))
             source, source_corner, known = target, (0, 0), casting
         done = partial(setattr, layer, "swept_for", (sun, swept))
-        left, top, right, bottom = (side * self._stride for side in layers.moved(shaded, *corner))
-        return [*work, done], layers.grown((left, top, right, bottom), 2 * self._stride)
+        left, top, right, bottom = (side * self._stride for side in areas.moved(shaded, *corner))
+        return [*work, done], areas.grown((left, top, right, bottom), 2 * self._stride)
 
     def _seed(self, layer: Layer, parent: Layer) -> dict[str, Any]:
         stride, (x, z) = self._stride, parent.offset
@@ -123,10 +124,10 @@ class Shadows:
                 (first / 2 + offset) / stride + 0.25
                 for first, offset in zip(layer.first, (x, z), strict=True)
             ),
-            "parent": layers.coarser(parent.window, stride),
+            "parent": areas.coarser(parent.window, stride),
         }
 
 
 def _stretched(area: Area, x: float, z: float) -> Area:
     """All that an area passes over as it moves by (x, z), and what filtering blurs into that."""
-    return layers.grown(layers.union(area, layers.moved(area, round(x), round(z))), 4)
+    return areas.grown(areas.union(area, areas.moved(area, round(x), round(z))), 4)

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from concurrent import futures
 
 from ...checks import Pair
+from ...gpu import areas
 from ...land.world import World
-from .. import layers
 from ..layers import Sun
 from .fetching import Fetch, Fetched, fetch
 from .tiles import Tile, Tiles, edited_area
@@ -80,7 +80,7 @@ class Streamer:
             area = edited_area(tile, self.world)
             hidden = radii[level - 1] - (FADE_SAMPLES << level - 1) if level else 0
             in_sight = area is not None and _farthest(tile, area, focus) > hidden
-            if level == 0 or in_sight or (area is not None and layers.is_empty(area)):
+            if level == 0 or in_sight or (area is not None and areas.is_empty(area)):
                 self._bring_up(tile)
             elif level not in self._behind:
                 self._behind.append(level)

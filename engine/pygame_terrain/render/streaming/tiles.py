@@ -7,12 +7,13 @@ import moderngl
 import numpy as np
 
 from ...checks import Heights, Pair
-from ...gpu import filters
-from ...gpu.device import Area, Device, bands, texels
+from ...gpu import areas, filters
+from ...gpu.areas import Area, bands, texels
+from ...gpu.device import Device
 from ...land.grid import Grid
 from ...land.triangles import heights_at
 from ...land.world import World
-from .. import layers, pacing
+from .. import pacing
 from ..drawn_land import Relit
 from ..layers import Layer, Sun
 from ..lightmaps import Lightmaps
@@ -77,7 +78,7 @@ class Tiles:
         """Send and light a window, in pieces, in the tile that is spare."""
         slot = min(set(range(self._slots)) - {tile.slot for tile in self})
         (level, first_x, first_z, side), (row, column) = fetched.window, divmod(slot, COLUMNS)
-        window = layers.moved((0, 0, side, side), column * self._side, row * self._side)
+        window = areas.moved((0, 0, side, side), column * self._side, row * self._side)
         layer = Layer(level, window, (first_x, first_z), fetched.world.cell_size)
         for left, top, _, bottom in bands(window, UPLOAD):
             self._write(fetched.samples[top - window[1] : bottom - window[1]], left, top)
@@ -108,18 +109,18 @@ class Tiles:
         """Make a tile's heights `world`'s, or mark it stale. Returns the texels that changed."""
         tile.tried, changed = world, None
         if (area := edited_area(tile, world)) is not None:
-            if layers.is_empty(area) or texels(area) <= LARGEST_EDIT:
+            if areas.is_empty(area) or texels(area) <= LARGEST_EDIT:
                 changed = self._edit(tile, world, area)
         elif self._filter(tile, tile.shows, world) or self._filter(tile, tile.fetched.world, world):
             changed = tile.layer.window
         tile.held = tile.held._replace(stale=changed is None)
         if changed is not None:
             tile.shows = world
-        return None if changed is None or layers.is_empty(changed) else changed
+        return None if changed is None or areas.is_empty(changed) else changed
 
     def _edit(self, tile: Tile, world: World, area: Area) -> Area:
         (left, top, right, bottom), (x, z), fetched = area, tile.layer.offset, tile.fetched
-        if not layers.is_empty(area):
+        if not areas.is_empty(area):
             samples = world._samples(
                 tile.layer.level, left - x, top - z, right - left, bottom - top
             )
@@ -127,9 +128,7 @@ class Tiles:
             low, high = tile.height_range
             tile.height_range = min(low, float(samples.min())), max(high, float(samples.max()))
             if tile.shows is fetched.world:
-                left, top, right, bottom = layers.moved(
-                    area, *(-at for at in tile.layer.window[:2])
-                )
+                left, top, right, bottom = areas.moved(area, *(-at for at in tile.layer.window[:2]))
                 fetched.samples[top:bottom, left:right] = samples
         if tile.shows is fetched.world:
             tile.fetched = fetched._replace(world=world, height_range=tile.height_range)
@@ -176,8 +175,8 @@ def edited_area(tile: Tile, world: World) -> Area | None:
     left, top, width, depth = found
     if not (width and depth):
         return 0, 0, 0, 0
-    area = layers.coarser((left, top, left + width, top + depth), 2**tile.layer.level)
+    area = areas.coarser((left, top, left + width, top + depth), 2**tile.layer.level)
     reach = 1 if tile.layer.level else 0  # a coarse sample stands for those around it
-    return layers.overlap(
-        layers.moved(layers.grown(area, reach), *tile.layer.offset), tile.layer.window
+    return areas.overlap(
+        areas.moved(areas.grown(area, reach), *tile.layer.offset), tile.layer.window
     )
