@@ -4,6 +4,7 @@ import os
 import subprocess
 
 import numpy as np
+import pygame
 import pytest
 from PIL import Image
 
@@ -12,6 +13,7 @@ from players import playing
 from support import ROOT, assert_same_land, hills, python, until
 
 DEMO = ROOT / "demo.py"
+SMALL, SCORCH = ("--resolution", "640x480"), "#241c16"
 # Runs a program until its third flip, and saves what each of them showed.
 THREE_FRAMES = """
 import runpy, sys, pygame
@@ -25,6 +27,15 @@ def flip(plain=pygame.display.flip, frames=[]):
 pygame.display.flip = flip
 runpy.run_path(sys.argv[1], run_name="__main__")
 """
+
+
+def level_of(player):
+    """Saves with the demo's own key. The file stays, for F9."""
+    number = len(list(player.folder.glob("terrain-level-*"))) + 1
+    path = player.folder / f"terrain-level-{number}.npz"
+    player.do("key F5")
+    until(path.exists, "the level")
+    return pt.Terrain.load(path, offscreen=True, quality="low")
 
 
 def close(found, expected):
@@ -59,19 +70,127 @@ def test_the_demo_smooths_sculpts_regenerates_and_flies(x_display, tmp_path):
         player.changes("keyup w getwindowfocus windowsize 780 580", np.s_[500:570, 660:770])
 
 
+def roughness(land):
+    return np.abs(np.diff(land.heights, 2)).mean()
+
+
+def painted(level, color):
+    x, z = np.meshgrid(np.arange(-65, 65, 0.5), np.arange(-65, 65, 0.5))
+    with level:
+        return any(
+            found.color == pt.Material(color).color for found in level.get_material(x, z).flat
+        )
+
+
+def test_the_demo_melts_under_a_held_key_and_its_sliders_drag(x_display, tmp_path):
+    with playing(x_display, tmp_path, DEMO, "--size", 65, *SMALL, "--no-foliage") as player:
+        player.do("key o 0")
+        raw = player.land()
+        knobs = np.s_[50:62, 74:236]
+        bare = player.sees()[knobs]
+        player.do("keydown equal")
+        until(lambda: player.sees()[56, 150, 2] < 160 < player.sees()[56, 150, 0], "the slider")
+        player.do("keyup equal")
+        assert roughness(player.land()) < roughness(raw.apply(pt.Box(passes=8)))
+        player.do("keydown minus")
+        until(lambda: np.abs(player.sees()[knobs] - bare).max() < 60, "the slider to go back")
+        player.do("keyup minus")
+        assert close(player.land(), raw)
+
+        player.do("mousemove 90 56 mousedown 1 mousemove 135 200 mouseup 1")  # four notches
+        assert close(player.land(), raw.apply(pt.Box(passes=8)))
+        player.do("key ctrl+z")
+        assert close(player.land(), raw)
+        player.changes("mousemove 150 76 mousedown 1 mousemove 400 76 mouseup 1")
+        with level_of(player) as level:
+            assert (level.look.sun_elevation, level.look.foliage) == (-12, None)
+        player.do("key t u l")
+        with level_of(player) as level:
+            assert level.look.sun_elevation > 0
+            assert level.look.foliage == level.look.palette != "temperate"
+        for _ in range(2):
+            player.changes("key h", np.s_[20:200, 330:620])
+        player.changes("key h", np.s_[20:170, 20:300])
+
+
+@pytest.mark.parametrize("flags", [(), ("--endless",)], ids=["map", "world"])
+def test_the_demo_paints_lays_roads_and_keeps_a_level(x_display, tmp_path, flags):
+    with playing(x_display, tmp_path, DEMO, "--size", 65, *SMALL, "--no-foliage", *flags) as player:
+        smooth = player.land()
+        player.do("key 0")
+        raw = player.land()
+        assert roughness(raw) > 1.5 * roughness(smooth)
+        player.do("key c b equal equal c")
+        inside = np.s_[8:-8, 8:-8]  # a World's smoothing sees past what was saved
+        error = player.land().heights - raw.apply(pt.Gaussian(passes=2)).heights
+        assert np.abs(error[inside]).max() < 0.01
+
+        player.do("key 5 r r mousemove 200 400 mousedown 1 sleep 0.3 mouseup 1")
+        until(lambda: painted(level_of(player), SCORCH), "paint")
+        player.do("key equal 0")
+        before = player.land()
+        player.do("mousemove 280 101 click 1")  # the road's button
+        player.do("mousemove 80 440 mousedown 1 mousemove 300 400 mousemove 560 420 mouseup 1")
+        until(lambda: not close(player.land(), before), "a road")
+        road = player.land()
+        assert painted(level_of(player), SCORCH)
+        player.do("key 6 ctrl+z")
+        assert close(player.land(), before)
+        player.do("key F9")
+        assert close(player.land(), road)
+        assert painted(level_of(player), SCORCH)
+
+
+def test_a_key_makes_the_demos_land_endless_and_a_map_again(x_display, tmp_path):
+    (recipe := pt.Recipe(33, [pt.Noise()])).save(tmp_path / "mine.toml")
+
+    def world():
+        with level_of(player) as level:
+            return level.world
+
+    with playing(x_display, tmp_path, DEMO, "mine.toml", *SMALL, "--no-foliage") as player:
+        player.do("key i")
+        assert until(world, "a World") == recipe.world()
+        player.do("key n")
+        until(lambda: world().seed != recipe.seed, "another World")
+        player.do("key ctrl+z i")
+        until(lambda: world() is None, "a map")
+        assert close(player.land(), recipe.generate())
+
+
+@pytest.mark.parametrize("kind", ["world", "level"])
+def test_the_demo_opens_a_world_or_a_level_and_waits_for_its_detail(x_display, tmp_path, kind):
+    world, size = pt.World(pt.Noise(frequency=9), span=64), (480, 360)
+    look = pt.Look(palette="desert", time=0, sun_azimuth=100)
+    with pt.Terrain(world, offscreen=True, quality="low", look=look) as terrain:
+        (world if kind == "world" else terrain).save(tmp_path / "land.npz")
+        if kind == "world":
+            terrain.look = pt.Look(water_level=0, sun_azimuth=257, sun_elevation=22.6)
+        camera = pt.FlyCamera.over(terrain, fov=55)
+        terrain.wait(camera)
+        expected = pygame.surfarray.array3d(terrain.render(camera, size)).swapaxes(0, 1)
+    flags = "--no-foliage --quality low --resolution 480x360 --frames 1 --screenshot last.png"
+    python(DEMO, "land.npz", *flags.split(), env=x_display, cwd=tmp_path)
+    with Image.open(tmp_path / "last.png") as picture:
+        assert np.median(np.abs(np.asarray(picture).astype(int) - expected)[200:]) < 2
+
+
 @pytest.mark.parametrize(
     ("layout", "minus", "plus"),  # X's numbers for the places of those keys
     [("ru", "20", "21"), ("fr", "15", "21"), ("de", "61", "35")],
 )
 def test_the_demos_keys_work_in_other_layouts(x_display, tmp_path, layout, minus, plus):
     subprocess.run(["setxkbmap", layout], env=x_display, check=True)
-    with playing(x_display, tmp_path, DEMO, "--size", 33, "--resolution", "640x480") as player:
+    with playing(x_display, tmp_path, DEMO, "--size", 33, *SMALL, "--no-foliage") as player:
         first = player.land()
         player.do("key 19")  # zero
         raw = player.land()
         assert close(first, raw.apply(pt.Box(passes=2)))
         player.do(f"key {plus} {plus} {minus} 56")  # the last is B
         assert close(player.land(), raw.apply(pt.Gaussian()))
+        for keys, button in ("27", 225), ("50+15", 270):  # R; Shift and 6, as a French 6 needs
+            player.do(f"key {keys}")
+            until(lambda x=button: player.sees()[94, x, 0] > 250, "a tool's button to light")
 
 
 def test_the_demo_reloads_a_recipe_and_outlives_a_mistake(x_display, tmp_path):

@@ -73,6 +73,11 @@ class Controls:
         else:
             self._camera.handle_event(event)
 
+    def settle(self) -> None:
+        """End a melt or a stroke, so that the next change is a step of its own."""
+        self.melt.release()
+        self.tools.finish()
+
     def _press(self, event: pygame.event.Event) -> None:
         # In some layouts a letter of ours lies where W, A, S or D does. It then needs Ctrl.
         place = getattr(event, "scancode", 0)
@@ -83,8 +88,7 @@ class Controls:
             self._camera.handle_event(event)
             actions = {} if moves else self.plain
         if key := keyboard.meant(event, actions):
-            self.melt.release()
-            self.tools.interrupt()
+            self.settle()
             self._last_place = place
             actions[key]()
 

@@ -65,7 +65,7 @@ class Hud:
         """Returns whether the event was for the panel alone."""
         left = getattr(event, "button", None) == pygame.BUTTON_LEFT
         if event.type == pygame.MOUSEBUTTONDOWN and left and self._covers(event.pos):
-            self._controls.melt.release()
+            self._controls.settle()
             if (name := dashboard.under(event.pos)) in dashboard.TRACKS:
                 self._held = name
                 self._drag(event.pos)

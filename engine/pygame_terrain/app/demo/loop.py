@@ -104,7 +104,7 @@ class Demo:
                 self._files.reload()
             self._controls.melt.update(seconds)
             self._camera.update(seconds)
-            self._controls.tools.update(size, seconds)
+            self._controls.tools.update(seconds)
         with self._forgiving(), self._bench.receiving(self._framing.follow) as terrain:
             if wait:
                 terrain.wait(self._camera)
@@ -125,7 +125,7 @@ class Demo:
 
     def _handle(self, event: pygame.event.Event) -> None:
         if event.type == pygame.DROPFILE:
-            self._controls.melt.release()
+            self._controls.settle()
             self._files.open(Path(event.file))
         elif not self._hud.handle_event(event):
             self._controls.handle_event(event)

@@ -82,10 +82,6 @@ def crosshair() -> pygame.Surface:
     return _dot(8, TEXT, rim=2)
 
 
-def peg() -> pygame.Surface:
-    return _dot(32, GOLD, rim=4)
-
-
 @cache
 def _dot(size: int, color: Color, rim: int = 0) -> pygame.Surface:
     """Drawn large and reduced, since pygame's circles have jagged edges."""

@@ -7,7 +7,7 @@ import pygame
 
 import pygame_terrain as pt
 
-from . import menu, panel
+from . import menu
 from .state import Dab
 from .workbench import Workbench
 
@@ -40,7 +40,8 @@ class Tools:
         self._trail: list[tuple[int, int]] = []  # where it has been down since the last frame
         self._stroke: list[Dab] = []
         self._points: list[Point] = []  # of the stroke so far
-        self._pegs = pt.Prop(panel.peg(), (0, 0))  # they mark a road out
+        self._pegs = pt.Prop(pt.Model.cylinder(0.12, 1, color="#ff8c2b"), (0, 0))  # of a road
+        self._seconds = 1 / 60  # that the last frame took
 
     @property
     def hint(self) -> str:
@@ -51,12 +52,15 @@ class Tools:
 
     def choose(self, tool: str) -> None:
         """Take up a tool, or put it down if it is in hand."""
+        self.finish()
         self.tool = None if tool == self.tool else tool
-        self.interrupt()
 
-    def interrupt(self) -> None:
-        """End the stroke, if there is one."""
-        self._pressed, self._trail, self._points = False, [], []
+    def finish(self) -> None:
+        """End the stroke. In a slow frame, all of it may have come since the last `update`."""
+        self._pressed = False
+        if self._trail or self._points:
+            self.update(self._seconds)
+        self._points = []
 
     def next_paint(self) -> None:
         if self.tool == "paint":
@@ -71,7 +75,8 @@ class Tools:
         if event.type == pygame.MOUSEWHEEL:
             self._size = min(max(self._size * 1.15**event.y, 0.002), 0.3)
         elif event.type == pygame.MOUSEBUTTONDOWN and event.button == pygame.BUTTON_LEFT:
-            self._pressed, self._trail, self._stroke, self._points = True, [event.pos], [], []
+            self.finish()
+            self._pressed, self._trail, self._stroke = True, [event.pos], []
         elif event.type == pygame.MOUSEBUTTONUP and event.button == pygame.BUTTON_LEFT:
             self._pressed = False
         else:
@@ -81,24 +86,25 @@ class Tools:
             return False
         return True
 
-    def update(self, size: tuple[int, int], seconds: float) -> None:
+    def update(self, seconds: float) -> None:
+        self._seconds = seconds
         terrain, trail, self._trail = self._bench.terrain, self._trail, []
         self._pegs.kill()
         if self.tool is None:
             terrain.look.ring = None
             return
         pointer, radius = pygame.mouse.get_pos(), self._radius()
-        aimed = self._aim([pointer], size)
+        aimed = self._aim([pointer])
         terrain.look.ring = pt.Brush(aimed[0][0], aimed[0][2], radius) if aimed else None
-        points = self._aim(trail, size) if trail else aimed if self._pressed else []
+        points = self._aim(trail) if trail else aimed if self._pressed else []
         if self.tool == "road":
             self._lay_road(points, 2 * radius)
         elif points:
             self._points = [*self._points[:1], *self._points[-1:], *points]
             self._bench.edit(self._dab(radius, seconds), self._stroke)
 
-    def _aim(self, pixels: list[tuple[int, int]], size: tuple[int, int]) -> list[Point]:
-        camera, terrain = self._camera, self._bench.terrain
+    def _aim(self, pixels: list[tuple[int, int]]) -> list[Point]:
+        camera, terrain, size = self._camera, self._bench.terrain, pygame.display.get_window_size()
         sights = [(size[0] // 2, size[1] // 2)] if camera.captured else pixels
         hits = (terrain.raycast(*camera.ray(pixel, size)) for pixel in sights)
         return [(hit.point[0], hit.point[1], hit.point[2]) for hit in hits if hit is not None]
@@ -138,7 +144,7 @@ class Tools:
             if not way or math.dist(point, way[-1]) > 2 * width:
                 way.append(point)
         if way and self._pressed:
-            self._pegs.position, self._pegs.size = [(x, z) for x, _, z in way], width / 2
+            self._pegs.position, self._pegs.size = [(x, z) for x, _, z in way], width
             terrain.props.add(self._pegs)
         elif way:
             self._points = []
