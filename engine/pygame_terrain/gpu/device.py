@@ -151,8 +151,9 @@ class Device:
         attributes: Attributes = (),
         indices: moderngl.Buffer | None = None,
     ) -> Program:
-        """Compiled on first use, and kept."""
-        key = vertex, fragment, *defines.items()
+        """Compiled on first use, and kept. Defines that it does not mention make no difference."""
+        mentioned = programs.words(vertex, fragment)
+        key = vertex, fragment, *[item for item in defines.items() if item[0] in mentioned]
         if key not in self._programs:
             try:
                 linked = self.context.program(

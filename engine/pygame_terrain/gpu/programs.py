@@ -60,6 +60,12 @@ def source(name: str, defines: Mapping[str, int]) -> str:
     return _INCLUDE.sub(include, sources()[name]).replace(VERSION, VERSION + lines, 1)
 
 
+@cache
+def words(*names: str) -> frozenset[str]:
+    """Every word in some shaders and their includes."""
+    return frozenset(re.findall(r"\w+", "".join(source(name, {}) for name in names)))
+
+
 def used(attributes: Attributes, program: moderngl.Program) -> list[tuple[Any, ...]]:
     """`attributes` with padding for those, of four bytes a number, that the driver has dropped."""
     result = []
