@@ -39,7 +39,7 @@ layout(std140) uniform Frame {
     // StreamValues
     vec2 focus;  // what a World streams round, in cells
     float horizon;
-    ivec4 layer_offsets[12];  // from a layer's samples to its texels
+    ivec4 layer_offsets[12];  // from a layer's samples to its texels; then its level
     vec4 fade_starts[3];      // for each layer, in cells from the focus
 
     // LightValues

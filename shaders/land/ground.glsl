@@ -34,10 +34,15 @@ float layer_at(vec2 cells) {
 #endif
 }
 
+// The cells between a layer's samples. One that is still being made stands for a coarser one.
+float layer_spacing(int layer) {
+    return ENDLESS != 0 ? float(1 << layer_offsets[layer].z) : 1.0;
+}
+
 // Where a place is in the textures of heights and of normals, in texels.
 vec2 layer_texel(int layer, vec2 cells) {
 #if ENDLESS
-    return cells / float(1 << layer) + vec2(layer_offsets[layer].xy);
+    return cells / layer_spacing(layer) + vec2(layer_offsets[layer].xy);
 #else
     return cells;
 #endif
@@ -48,11 +53,11 @@ float bilinear_height(vec2 texel) {
     return textureLod(u_heights, (texel + 0.5) * heights_texel, 0.0).x;
 }
 
-// The triangle at a place, in a grid of every `1 << level`th sample: its slopes for each cell
+// The triangle at a place, in a World's layer or a map's level of detail: its slopes for each cell
 // along x and z, and the height there. A cell is cut from its north-west corner to its south-east.
 vec3 triangle_at(int level, vec2 cells) {
-    float side = float(1 << level);
 #if ENDLESS
+    float side = layer_spacing(level);
     vec2 corner = floor(cells / side), size = vec2(side), within = cells - corner * side;
     ivec2 first = ivec2(corner) + layer_offsets[level].xy, last = first + 1;
 #else

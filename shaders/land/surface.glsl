@@ -6,7 +6,7 @@ uniform sampler2D u_surface;
 
 vec4 layer_surface(int layer, vec2 cells, vec2 across, vec2 down) {
     vec2 uv = (layer_texel(layer, cells) + 0.5) * surface_texel;
-    vec2 scale = surface_texel / (cell * float(1 << layer));
+    vec2 scale = surface_texel / (cell * layer_spacing(layer));
     return textureGrad(u_surface, uv, across * scale, down * scale) * 2.0 - 256.0 / 255.0;
 }
 

@@ -9,7 +9,7 @@ const float ON_THE_GROUND = -1e30;  // as a height for `visibility`
 vec2 layer_visibility(int layer, vec2 cells, float height) {
     vec2 texel = layer_texel(layer, cells);
     vec4 found = textureLod(u_shadows, (texel / shadow_stride + 0.5) * shadows_texel, 0.0);
-    float stride = shadow_stride * float(1 << layer);
+    float stride = shadow_stride * layer_spacing(layer);
     // A grid coarser than the land leaves out what is within two of its texels, or the lit side of
     // a wall would be shaded too. Looking at the land itself there keeps a shadow at the wall's foot.
     if (shadow_stride > 1.0) {

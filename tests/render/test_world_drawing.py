@@ -35,6 +35,15 @@ def test_what_is_drawn_nearby_is_what_the_queries_say(on_either, place):
     assert error_nearby(terrain, camera) < 0.01
 
 
+def test_the_first_frame_after_a_jump_has_the_ground_that_the_game_stands_on(on_gpu, monkeypatch):
+    monkeypatch.setattr("pygame_terrain.render.streaming.drawn_world.LANDING_SECONDS", 99)
+    terrain = on_gpu(world := pt.World(pt.Noise(), pt.Relief(0.1), seed=2), **BARE)
+    for x in 0, 1e6:
+        (x, y, z), distance = world_points(terrain, over(world, x, 0, 5), (160, 90))
+        assert (distance < 12).mean() > 0.2
+        assert np.abs(y - world.get_height(x, z))[distance < 12].max() < 0.02
+
+
 def test_there_is_never_a_hole_in_flight_or_after_a_jump(on_either):
     terrain = on_either(WORLD, **BARE)
     for x in [*range(0, 1500, 150), 1e6, 1e6 + 1, -1e9, 0]:
@@ -48,7 +57,7 @@ def test_detail_comes_by_itself_and_gives_the_picture_that_waiting_does(on_gpu):
     terrain.wait(camera)
     expected = seen(terrain, camera)
     terrain.wait(over(WORLD, -9e5, 0))
-    assert np.abs(seen(terrain, camera) - expected).mean() > 1
+    assert np.abs(seen(terrain, camera) - expected).mean() > 0.3
     until(lambda: np.abs(seen(terrain, camera) - expected).mean() < 0.3, "full detail")
 
 

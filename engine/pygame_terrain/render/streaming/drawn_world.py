@@ -26,6 +26,8 @@ ANCHOR_STEP = 1024  # cells; at least
 GROWTH_SECONDS = 0.7  # for a layer that has just come to spread over its whole radius
 SMOOTHING_SECONDS = 0.3  # of the focus's velocity
 FRAME_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.2, 0.0005, 0.05  # spent on streaming in each frame
+GROUNDED_CELLS = 64
+LANDING_SECONDS = 0.4  # that the frame after a jump waits for the ground that a game stands on
 READY_LEVELS = 4  # of a regenerated World, before it is swapped in
 NEVER = 1e30
 
@@ -114,27 +116,31 @@ class DrawnWorld(DrawnLand):
     def update(self, view: View, sun: Sun | None) -> None:
         now, focus, streamer = time.monotonic(), self._focus_of(view), self._streamer
         elapsed, self._last_frame = now - self._last_frame, now
-        is_first = self._focus is None
         self._follow(focus, elapsed)
         streamer.sun = sun
-        streamer.reach_horizon(focus)
-        deadline = time.perf_counter() + min(
-            max(FRAME_SHARE * elapsed, LEAST_SECONDS), MOST_SECONDS
-        )
+        if jumped := streamer.reach_horizon(focus):
+            focus = self._focus = self._focus_of(view)
+        streamer.grounded = self._is_grounded(view, focus)
+        if jumped and streamer.grounded:
+            streamer.hurry(focus, LANDING_SECONDS)
+        seconds = min(max(FRAME_SHARE * elapsed, LEAST_SECONDS), MOST_SECONDS)
+        deadline = time.perf_counter() + seconds
         work = chain(streamer.catch_up(self._radii, focus), streamer.stream(focus, self._velocity))
         for waiting in work:
             if not (waiting or self._device.hardware):
                 self._device.gl.Finish()  # the work shares our processor, so it must be counted
             if waiting or time.perf_counter() > deadline:
                 break
-        self._settle(focus, math.inf if is_first else elapsed / GROWTH_SECONDS, resweep=False)
+        streamer.sweep_what_is_due(focus)
+        is_new = jumped or not self._radii[-1]
+        self._settle(focus, math.inf if is_new else elapsed / GROWTH_SECONDS)
 
     def wait(self, view: View, sun: Sun | None) -> None:
         self._velocity, self._streamer.sun = (0.0, 0.0), sun
         self._streamer.reach_horizon(self._focus_of(view))  # which an orthographic focus needs
         focus = self._focus = self._focus_of(view)
         self._streamer.finish(focus)
-        self._settle(focus, math.inf, resweep=True)
+        self._settle(focus, math.inf)
 
     def layers_under(self, patches: PatchArray, quads: int) -> Doubles:
         side, values = (quads << patches[:, 2:3]), self.stream_values
@@ -143,7 +149,8 @@ class DrawnWorld(DrawnLand):
         distances, count = np.hypot(ends[..., 0], ends[..., 1]), self._levels.top
         widths = FADE_SAMPLES << np.arange(count)
         faded = ((distances[..., None] - values.fade_starts[:count]) / widths).clip(0, 1)
-        return np.asarray(faded.sum(axis=2).mean(axis=0))
+        levels = values.layer_offsets[2 : 4 * count + 4 : 4]
+        return np.asarray(np.interp(faded.sum(axis=2), range(count + 1), levels).mean(axis=0))
 
     def release(self) -> None:
         super().release()
@@ -153,6 +160,14 @@ class DrawnWorld(DrawnLand):
         x, _, z = view.focus(self.focus_height(view))
         self.ground.check(x, z)
         return x / self.cell_size[0], z / self.cell_size[1]
+
+    def _is_grounded(self, view: View, focus: Pair) -> bool:
+        """Whether the picture is of land so near that a game is likely to be standing on it."""
+        reach = GROUNDED_CELLS * max(self.cell_size)
+        if not view.perspective:
+            return view.pixel * view.size[1] < 4 * reach
+        top = self._tiles.by_level[-1]
+        return top is not None and view.eye[1] < top.height_near(focus) + reach
 
     def _follow(self, focus: Pair, elapsed: float) -> None:
         before, self._focus = self._focus or focus, focus
@@ -166,34 +181,30 @@ class DrawnWorld(DrawnLand):
         )
         self._velocity = x, z
 
-    def _settle(self, focus: Pair, growth: float, *, resweep: bool) -> None:
-        """Work out the shadows that are due, and what the shaders need to find the layers."""
-        step, levels, sun = self._anchor_step, self._levels, self._streamer.sun
-        if any(
-            abs(at - anchor) > step for at, anchor in zip(focus, self.anchor_sample, strict=True)
-        ):
+    def _settle(self, focus: Pair, growth: float) -> None:
+        """Work out how the shaders find the layers, which spread by `growth` of their radii."""
+        step, levels = self._anchor_step, self._levels
+        if max(abs(at - old) for at, old in zip(focus, self.anchor_sample, strict=True)) > step:
             self.anchor_sample = round(focus[0] / step) * step, round(focus[1] / step) * step
         self._height_range = self._streamer.height_range
-        (x, z), limit = self.anchor_sample, math.inf
+        (x, z), limit, place = self.anchor_sample, math.inf, (0, 0, 0, 0)
         offsets, starts = [0] * 4 * MAX_LAYERS, [NEVER] * MAX_LAYERS
         for level in range(levels.top, -1, -1):
-            tile, size = self._tiles.by_level[level], 2**level
-            room = -1 if tile is None else min(tile.held.room(focus), levels.radii[level])
-            grown = self._radii[level] + growth * levels.radii[level] * size
-            # A layer shows only within the one that it fades into.
-            radius = self._radii[level] = max(min(room * size, limit), 0)
-            if level < levels.top:
-                radius = self._radii[level] = min(radius, grown)
-                starts[level] = radius - FADE_SAMPLES * size if radius else -NEVER
-            limit = math.inf if radius >= levels.horizon else radius
-            if tile is not None and room >= 0:
+            tile, whole = self._tiles.by_level[level], levels.radii[level] * 2**level
+            room = -1 if tile is None else tile.held.room(focus) * 2**level
+            if tile is not None and (room > 0 or level == levels.top):
                 across, down = tile.layer.offset
-                offsets[4 * level : 4 * level + 2] = across + (x >> level), down + (z >> level)
-                if resweep or not self.shadows.suit(tile.layer, sun, self._height_range):
-                    redone = self._tiles.sweep(tile, sun, self._height_range, None)
-                    if resweep:
-                        self._tiles.note_relit(tile, redone)
-        horizon = max(self._radii[-1], 1)
+                place = across + (x >> level), down + (z >> level), level, 0
+                radius = max(min(room, whole, limit, self._radii[level] + growth * whole), 0)
+                self._radii[level] = radius
+            else:  # the next coarser layer stands in, so that a finer one can show meanwhile
+                finer = self._radii[level - 1] + (FADE_SAMPLES << level - 1) if level else 0
+                radius, self._radii[level] = min(whole, limit), finer
+            offsets[4 * level : 4 * level + 4] = place
+            if level < levels.top:
+                starts[level] = radius - (FADE_SAMPLES << level) if radius else -NEVER
+            # A layer shows only within the one that it fades into.
+            limit = math.inf if radius >= levels.horizon else radius
         self.stream_values = StreamValues(
-            (focus[0] - x, focus[1] - z), horizon, tuple(offsets), tuple(starts)
+            (focus[0] - x, focus[1] - z), max(self._radii[-1], 1), tuple(offsets), tuple(starts)
         )

@@ -10,7 +10,7 @@ from ...land.world import World
 from ..layers import Sun
 from .fetching import Fetch, Fetched, fetch
 from .tiles import Tile, Tiles, edited_area
-from .windows import FADE_SAMPLES, Levels, Window
+from .windows import FADE_SAMPLES, FIRST_SIDE, Levels, Window
 
 NEAR_HORIZON = 0.6  # with less of the way to it covered, the coarsest level is made on the spot
 RETRY_SECONDS = 2.0
@@ -22,6 +22,7 @@ class Streamer:
     def __init__(self, world: World, levels: Levels, tiles: Tiles) -> None:
         self.world, self._levels, self._tiles = world, levels, tiles
         self.sun: Sun | None = None
+        self.grounded = False
         self._fetch: Fetch | None = None
         self._filling: tuple[Window, Iterator[None]] | None = None
         self._behind: list[int] = []  # levels, in the order in which they get to catch up
@@ -49,14 +50,14 @@ class Streamer:
         if edited != self._last_was_edit:
             self._turning_point, self._last_was_edit = old, edited
 
-    def reach_horizon(self, focus: Pair) -> None:
-        """See that there is land to draw, however far the focus has jumped."""
+    def reach_horizon(self, focus: Pair) -> bool:
+        """See that there is land to draw, and say whether the focus has jumped away from all."""
         level = self._levels.top
         top = self._tiles.by_level[level]
         if top is not None and (
             top.held.room(focus) >= NEAR_HORIZON * self._levels.radii[level] or self._waits(level)
         ):
-            return
+            return False
         self._fetch = self._filling = None
         try:
             fetched = fetch(self.world, self._levels.first_window(level, focus))
@@ -67,6 +68,25 @@ class Streamer:
         else:
             for _ in self._install(fetched):
                 pass
+        return True
+
+    def hurry(self, focus: Pair, seconds: float) -> None:
+        """Wait up to about `seconds` for the finest level."""
+        deadline = time.perf_counter() + seconds
+        for waiting in self.stream(focus, (0, 0)):
+            finest, left = self._tiles.by_level[0], deadline - time.perf_counter()
+            if (finest is not None and finest.held.room(focus) > 0) or (waiting and left <= 0):
+                return
+            if waiting and self._fetch is not None:
+                futures.wait([self._fetch.future], left)
+
+    def sweep_what_is_due(self, focus: Pair) -> None:
+        """The coarsest first, as each starts from the one before."""
+        height_range = self.height_range
+        for tile in reversed(list(self._tiles)):
+            suits = self._tiles.shadows.suit(tile.layer, self.sun, height_range)
+            if not suits and tile.held.room(focus) > 0:
+                self._tiles.note_relit(tile, self._tiles.sweep(tile, self.sun, height_range, None))
 
     def catch_up(self, radii: list[float], focus: Pair) -> Iterator[None]:
         """Bring the tiles up to the World as it is now. Each shows out to its one of `radii`.
@@ -123,11 +143,14 @@ class Streamer:
         for waiting in self.stream(focus, (0, 0)):
             if waiting and self._fetch is not None:
                 futures.wait([self._fetch.future])
+        for tile in self._tiles:  # so that the picture does not depend on the order they came in
+            tile.layer.swept_for = None
+        self.sweep_what_is_due(focus)
 
     def _next_window(self, focus: Pair, velocity: Pair) -> Window | None:
         held = [tile.held if tile else None for tile in self._tiles.by_level]
         busy = self._filling[0].level if self._filling else None
-        wanted = self._levels.wanted(held, focus, velocity)
+        wanted = self._levels.wanted(held, focus, velocity, grounded=self.grounded)
         return next((w for w in wanted if w.level != busy and not self._waits(w.level)), None)
 
     def _install(self, fetched: Fetched) -> Iterator[None]:
@@ -136,6 +159,11 @@ class Streamer:
         redone = self._tiles.sweep(tile, self.sun, self.height_range, None)
         if old is not None and old.shows is not tile.shows:
             self._tiles.note_relit(tile, redone)
+        if fetched.window.side > FIRST_SIDE and (old is None or old.held.window.side <= FIRST_SIDE):
+            # Finer layers may have been swept without the shadows that this one casts on them.
+            for finer in self._tiles:
+                if finer.layer.level < tile.layer.level:
+                    finer.layer.swept_for = None
         self._bring_up(tile)
 
     def _bring_up(self, tile: Tile) -> None:

@@ -37,6 +37,12 @@ class Tile:
         self.held = Held(fetched.window, spoiled=0, stale=False)
         self.tried: World | None = None  # the last World that it was brought up to, if it could be
 
+    def height_near(self, focus: Pair) -> float:
+        """That of the sample nearest to a place, which is in cells."""
+        level, left, top, side = self.fetched.window
+        x, z = (round(at / 2**level) - first for at, first in zip(focus, (left, top), strict=True))
+        return float(self.fetched.samples[min(max(z, 0), side - 1), min(max(x, 0), side - 1)])
+
     def height_along(self, view: View) -> float:
         """About the height at which the middle of an orthographic view first meets this land."""
         (low, high), window = self.height_range, self.fetched.window

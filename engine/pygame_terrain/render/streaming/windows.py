@@ -73,8 +73,13 @@ class Levels:
         spare = int(2 * (self.radius - self.radii[level])) // ALIGNMENT * ALIGNMENT
         return _around(self._ahead(level, focus, velocity, LEAD_SECONDS), level, self.side - spare)
 
-    def wanted(self, held: Sequence[Held | None], focus: Pair, velocity: Pair) -> list[Window]:
-        """The windows to make, the most pressing first. `velocity` is in cells a second."""
+    def wanted(
+        self, held: Sequence[Held | None], focus: Pair, velocity: Pair, *, grounded: bool = False
+    ) -> list[Window]:
+        """The windows to make, the most pressing first. `velocity` is in cells a second.
+
+        Coarse ones come before fine ones, except the ground that a `grounded` game stands on.
+        """
         scant, stale, short = [], [], []
         for level, (has, radius) in enumerate(zip(held, self.radii, strict=True)):
             if level < self.top and math.hypot(*velocity) * OUTRUN_SECONDS > radius * 2**level:
@@ -87,7 +92,8 @@ class Levels:
                 stale.append(self.full_window(level, focus, velocity))
             elif share < 1:
                 short.append((share, self.full_window(level, focus, velocity)))
-        return scant[::-1] + stale + [window for _, window in sorted(short)]
+        scant.sort(key=lambda window: (not grounded or window.level > 0, -window.level))
+        return scant + stale + [window for _, window in sorted(short)]
 
     def _ahead(self, level: int, focus: Pair, velocity: Pair, seconds: float) -> Pair:
         most = self._leeway * 2**level
