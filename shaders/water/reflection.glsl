@@ -9,6 +9,8 @@
 const int MARCH_STEPS = 12 * DETAIL;
 const float MARCH_REACH = 2.0;  // in widths of the land
 const float SOFT_EDGE = 0.012;  // the angle over which a ridge fades into the sky, in radians
+const float WALL_DEPTH = 0.02;  // of the relief: a ray that enters a map this far down meets its wall
+const vec3 WALL_COLOR = vec3(0.23, 0.18, 0.13);
 
 // How far a point of the ray is above the land.
 float clearance(vec3 position) {
@@ -20,11 +22,13 @@ vec4 mirrored_land(vec3 start, vec3 direction) {
     float end = min((land_top - start.y) / max(direction.y, 1e-4), MARCH_REACH * land_width);
     float stretch = max(end, 0.0) / float(MARCH_STEPS * MARCH_STEPS);
     float far = 0.0, above = max(clearance(start), 0.0), hit = 0.0, lowest = SOFT_EDGE;
+    bool wall = false;
     for (int i = 1; i <= MARCH_STEPS && lowest > 0.0 && stretch > 0.0; ++i) {
         float next = stretch * float(i * i), now = clearance(start + direction * next);
         if (now < lowest * next && now < direction.y * next * 0.5) {  // land, not the water itself
             lowest = now / next;
             hit = now < 0.0 ? mix(far, next, above / (above - now)) : next;
+            wall = ENDLESS == 0 && now < -WALL_DEPTH * relief && !on_land(start.xz + direction.xz * far);
         }
         far = next;
         above = max(now, 0.0);
@@ -40,6 +44,7 @@ vec4 mirrored_land(vec3 start, vec3 direction) {
     Ground ground = Ground(position, pixel, pixel.yxz, normal, position.y, 0.0, surface.w, 0.0);
     vec2 seen = visibility(vec3(position.x, ON_THE_GROUND, position.z));
     vec3 color = lit(palette_cover(ground).color, normal, seen.x, seen.y);
+    color = wall ? lit(WALL_COLOR, vec3(-direction.x, 0.0, -direction.z), 0.8, 1.2) : color;
     vec4 air = haze(position - eye);
     return vec4(color * air.a + air.rgb, clamp(1.0 - lowest / SOFT_EDGE, 0.0, 1.0));
 }
