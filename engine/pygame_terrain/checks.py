@@ -7,16 +7,19 @@ import reprlib
 from collections.abc import Callable, Collection
 from numbers import Integral, Real
 from pathlib import Path
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeAlias, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 T = TypeVar("T")
+Word = TypeVar("Word", bound=str)
 Heights: TypeAlias = NDArray[np.float32]
 Doubles: TypeAlias = NDArray[np.float64]
+Indices: TypeAlias = NDArray[np.intp]
 Size: TypeAlias = int | tuple[int, int]
 Pair: TypeAlias = tuple[float, float]
+Bounds: TypeAlias = tuple[float, float, float, float]  # west, north, east, south
 Progress: TypeAlias = Callable[[float], object]
 
 MAX_SIZE = 16_385
@@ -102,6 +105,37 @@ def vector(name: str, value: object) -> Doubles:
     return np.array(several(name, value, 3, number))
 
 
+def place(name: str, value: Any) -> Pair:
+    """The (x, z) of an (x, z) or an (x, y, z)."""
+    items = tuple(value) if np.iterable(value) and not isinstance(value, str) else ()
+    if len(items) not in (2, 3):
+        error = ValueError if items else TypeError
+        raise error(f"{name} must be (x, z) or (x, y, z), not {reprlib.repr(value)}")
+    x, *_, z = (number(name, item) for item in items)
+    return x, z
+
+
+def area(name: str, value: object) -> tuple[float, float, float, float]:
+    """(west, north, width, depth), from any four numbers or a pygame Rect."""
+    west, north, width, depth = several(name, value, 4, number)
+    if width < 0 or depth < 0:
+        raise ValueError(
+            f"{name} is (west, north, width, depth), so {width:g} and {depth:g} cannot be negative"
+        )
+    return west, north, width, depth
+
+
+def numbers(name: str, value: Any) -> Doubles:
+    """An array of any shape, which is `value` itself if that is one of doubles."""
+    try:
+        array = np.asarray(value)
+    except ValueError:
+        raise ValueError(f"{name} has rows of different lengths: {reprlib.repr(value)}") from None
+    if array.dtype.kind not in "iuf":
+        raise TypeError(f"{name} must hold numbers, not {reprlib.repr(value)}")
+    return array.astype(float, copy=False)
+
+
 def size(value: object) -> tuple[int, int]:
     """(width, depth) in samples."""
     return pair("size", value, lambda name, side: whole(name, side, 2, MAX_SIZE))
@@ -117,10 +151,10 @@ def path(value: object) -> Path:
     return given if literal else Path(os.path.expanduser(given))
 
 
-def choice(name: str, value: object, options: Collection[str]) -> str:
+def choice(name: str, value: object, options: Collection[Word]) -> Word:
     if not isinstance(value, str) or value not in options:
         raise ValueError(f"{name} cannot be {reprlib.repr(value)}; {suggest(value, options)}")
-    return value
+    return cast(Word, value)
 
 
 def suggest(word: object, options: Collection[str]) -> str:

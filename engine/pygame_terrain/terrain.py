@@ -127,7 +127,7 @@ class Terrain(Ground):
         return self._live
 
     @property
-    def _land(self) -> Land:  # type: ignore[override]
+    def _land(self) -> Land:
         return (self._live or self._editor).shown.ground
 
     @property

@@ -10,7 +10,7 @@ from pyglm import glm
 
 from .. import checks
 from ..land.grid import Grid
-from ..land.ground import Ground
+from ..land.ground import Ground, checked_ground
 from ..render.camera import Camera, Point
 from . import keys
 
@@ -69,9 +69,7 @@ class FlyCamera(Camera):
     @classmethod
     def over(cls, terrain: Ground, *, fov: float = 60) -> Self:
         """A good first view of a Terrain, a Heightmap or a World, at a speed that suits it."""
-        if not isinstance(terrain, Ground):
-            raise TypeError(f"terrain must be a Terrain, a Heightmap or a World, not {terrain!r}")
-        if not isinstance(land := terrain._land, Grid):
+        if not isinstance(land := checked_ground("terrain", terrain)._land, Grid):
             return cls._over_endless(terrain, land.span, fov)
         (west, north), (across, down) = terrain.origin, terrain.extent
         x, z = np.meshgrid(west + np.linspace(0, across, 33), north + np.linspace(0, down, 33))

@@ -10,7 +10,7 @@ from pyglm import glm
 from .. import checks
 from ..checks import Doubles, Pair
 from ..land.grid import Grid
-from ..land.ground import Ground
+from ..land.ground import Ground, checked_ground
 from ..render.camera import Camera, Point
 from . import boom, keys
 from .poses import Pose
@@ -66,9 +66,8 @@ class OrbitCamera(Camera):
         orthographic: bool = False,
         fov: float = 60,
     ) -> None:
-        if ground is not None and not isinstance(ground, Ground):
-            raise TypeError(f"ground must be a Terrain, a Heightmap or a World, not {ground!r}")
-        self.ground, self.orthographic = ground, checks.flag("orthographic", orthographic)
+        self.ground = None if ground is None else checked_ground("ground", ground)
+        self.orthographic = checks.flag("orthographic", orthographic)
         self.fov, self.near, self.far, self._given = fov, None, math.inf, None
         self.sensitivity, self.chasing = 0.3, heading is None
         self._held: keys.Held = frozenset()

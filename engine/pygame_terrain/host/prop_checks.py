@@ -1,6 +1,5 @@
 """Checks of a Prop's attributes, with quick ways for the values that games set in every frame."""
 
-import reprlib
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -68,13 +67,7 @@ def numbers(name: str, value: Any, low: float) -> float | Doubles:
 
 
 def _array(name: str, value: Any, low: float) -> Doubles:
-    try:
-        given = np.asarray(value)
-    except ValueError:
-        raise ValueError(f"{name} has rows of different lengths: {reprlib.repr(value)}") from None
-    if given.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must be numbers, not {reprlib.repr(value)}")
-    values = np.array(given, float, order="C")
+    values = checks.numbers(name, value).copy()
     if values.size and not low <= values.min() <= values.max() <= MAX_LENGTH:
         where = np.unravel_index(np.argmin((values >= low) & (values <= MAX_LENGTH)), values.shape)
         raise ValueError(

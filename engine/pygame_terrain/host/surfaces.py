@@ -12,8 +12,7 @@ from .. import checks
 from ..checks import Size
 from ..land import materials
 from ..land.grid import Grid
-from ..land.ground import Ground
-from ..land.heightmap import Heightmap
+from ..land.ground import Ground, checked_ground
 from ..land.maps import raster, shading
 from ..land.materials import Palette
 
@@ -39,9 +38,7 @@ def shaded_map(
     (west, north, width, depth), which a World needs; whatever is off a map is black. `size` is in
     pixels, and by default there is one to a sample.
     """
-    if not isinstance(heightmap, Ground):
-        checks.instance("heightmap", heightmap, Heightmap)
-    land, style = heightmap._land, shading.Style()
+    land, style = checked_ground("heightmap", heightmap)._land, shading.Style()
     if (look := getattr(heightmap, "look", None)) is not None:
         style = shading.Style(
             materials.resolve(look.palette),

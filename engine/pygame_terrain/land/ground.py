@@ -1,9 +1,10 @@
 """The questions that a game asks of land, shared by Heightmap, World and Terrain."""
 
 import math
+import reprlib
 from collections.abc import Callable, Iterable
 from math import floor
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -23,7 +24,10 @@ _SCALARS = (float, int, np.integer, np.floating)
 class Ground:
     """Queries in world units, exact on the drawn triangles."""
 
-    _land: Land
+    if TYPE_CHECKING:  # at run time, a property here would refuse Heightmap's attribute
+
+        @property
+        def _land(self) -> Land: ...
 
     @property
     def size(self) -> tuple[int, int]:
@@ -186,3 +190,10 @@ def within(
     xs, zs = triangles.points(x, z)
     inside = (xs >= west) & (xs <= east) & (zs >= north) & (zs <= south)
     return inside if inside.ndim else bool(inside)
+
+
+def checked_ground(name: str, land: object) -> Ground:
+    if not isinstance(land, Ground):
+        given = reprlib.repr(land)
+        raise TypeError(f"{name} must be a Heightmap, a World or a Terrain, not {given}")
+    return land

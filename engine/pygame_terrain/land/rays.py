@@ -1,7 +1,6 @@
 """Rays and lines of sight in world units: checking them, and choosing how they are cast."""
 
 import math
-import reprlib
 from collections.abc import Collection
 from math import inf
 from typing import Any, NamedTuple, NoReturn
@@ -193,7 +192,7 @@ def _vectors(name: str, value: Any) -> Doubles:
     listed = isinstance(value, Collection) and np.iterable(value) and not isinstance(value, str)
     if not (listed and np.iterable(next(iter(value), ()))):
         return checks.vector(name, value)
-    array = _numbers(name, value)
+    array = checks.numbers(name, value)
     if array.shape == (0,):
         return np.empty((0, 3))
     if array.shape[-1] != 3:
@@ -206,19 +205,9 @@ def _vectors(name: str, value: Any) -> Doubles:
 def _limits(value: Any) -> Doubles:
     if not np.iterable(value) or isinstance(value, str):
         return np.array(checks.number("max_distance", value, 0, inf))
-    array = _numbers("max_distance", value)
+    array = checks.numbers("max_distance", value)
     checks.number("max_distance", array.min(initial=0), 0, inf)
     return array
-
-
-def _numbers(name: str, value: Any) -> Doubles:
-    try:
-        array = np.asarray(value)
-    except ValueError:
-        raise ValueError(f"{name} has rows of different lengths: {reprlib.repr(value)}") from None
-    if array.dtype.kind not in "iuf":
-        raise TypeError(f"{name} must hold numbers, not {reprlib.repr(value)}")
-    return array.astype(float, copy=False)
 
 
 def _together(**arrays: Doubles) -> tuple[tuple[int, ...], list[Doubles]]:

@@ -9,8 +9,6 @@ from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
-
 from .. import checks, hashing
 from ..checks import Heights, Pair, Progress, Size
 from ..endless import edits, layers
@@ -120,9 +118,7 @@ class World(Ground):
     def region(self, origin: Pair, size: Size, *, progress: Progress | None = None) -> Heightmap:
         """A Heightmap of `size` samples, from the sample at or before `origin`, an (x, z)."""
         running.check((), 0, progress)
-        west, *_, north = checks.several(
-            "origin", origin, 3 if np.size(origin) == 3 else 2, checks.number
-        )
+        west, north = checks.place("origin", origin)
         try:
             width, depth = checks.size(size)
         except ValueError as error:
@@ -170,7 +166,7 @@ class World(Ground):
         baking.bake(self, folder, origin, size, tile, suffix, executor, progress)
 
     @cached_property
-    def _land(self) -> EndlessGrid:  # type: ignore[override]
+    def _land(self) -> EndlessGrid:
         # It holds the layers and not the World, which would then wait for the cycle collector.
         top = self._stack.top
         return EndlessGrid(partial(_read, top, 0), self.cell_size, self.span, partial(_range, top))

@@ -4,17 +4,15 @@ import math
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from .. import checks
-from ..checks import Doubles, Pair
+from ..checks import Bounds, Doubles, Indices, Pair
 from . import polyline, stamps
-from .polyline import Indices, Polyline
-
-Bounds: TypeAlias = tuple[float, float, float, float]  # west, north, east, south
+from .polyline import Polyline
 
 
 @dataclass(frozen=True, eq=False)

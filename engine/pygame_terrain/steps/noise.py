@@ -10,11 +10,11 @@ from typing import TypeAlias
 import numpy as np
 
 from .. import checks, hashing, parallel
-from ..checks import Heights, Progress
+from ..checks import Heights, Indices, Progress
 from ..endless.fields import Field
 from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region
-from .perlin import Indices, perlin
+from .perlin import perlin
 from .protocol import StepContext
 
 PERIOD = 256

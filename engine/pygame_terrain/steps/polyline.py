@@ -2,15 +2,13 @@
 
 import math
 from collections.abc import Iterator
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import checks
-from ..checks import Doubles
+from ..checks import Doubles, Indices
 
-Indices: TypeAlias = NDArray[np.intp]
 FEW_PAIRS = 1 << 14  # of a place and a segment: up to this many are tried all at once
 
 

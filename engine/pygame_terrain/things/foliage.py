@@ -13,8 +13,7 @@ from .. import checks, hashing
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
 from ..land import srgb
-from ..land.ground import Ground
-from ..land.queries import scatter
+from ..land.ground import Ground, checked_ground
 from ..land.srgb import Color
 from . import appearance, placement, plants
 from .model import Model
@@ -118,7 +117,7 @@ class Foliage:
         """
         from . import flora  # which is made of Foliage
 
-        return list(flora.suited(name, _checked_land(land), water_level))
+        return list(flora.suited(name, checked_ground("land", land), water_level))
 
     def points(self, land: Ground, area: ArrayLike | None = None) -> Doubles:
         """(n, 3): where they stand in `area`, which is (west, north, width, depth) or a Rect.
@@ -126,7 +125,7 @@ class Foliage:
         As in a Rect, the east and south edges are left out. With no area, it is the whole map. On
         a Terrain, those that water or paint has cleared are left out.
         """
-        west, north, east, south = self._bounds(_checked_land(land), area)
+        west, north, east, south = self._bounds(checked_ground("land", land), area)
         found = [np.empty((0, 3))]
         columns = min(max(0.0, east - west) / self.spacing + 2, math.isqrt(CELLS_AT_ONCE))
         for top, bottom in _runs(north, south, self.spacing * CELLS_AT_ONCE / columns):
@@ -142,7 +141,7 @@ class Foliage:
         elif area is None:
             raise ValueError("a World has no end, so give an area: (west, north, width, depth)")
         if area is not None:
-            corner, size = np.reshape(scatter.checked_area(area), (2, 2))
+            corner, size = np.reshape(checks.area("area", area), (2, 2))
             low, high = np.maximum(low, corner), np.minimum(high, corner + size)
         cells = np.prod(np.maximum(high - low, 0) / self.spacing + 1)
         if cells > MAX_CELLS:
@@ -239,14 +238,6 @@ def _drawable(shape: object, seed: int) -> Model | Pixels:
         checks.whole("the number of a sprite's pixels", shape.size // 4, 1)
         return shape.copy()  # a Surface that has been through a file
     raise TypeError(f"shape must be a Model, a Surface or a preset's name, not {shape!r}")
-
-
-def _checked_land(land: object) -> Ground:
-    if not isinstance(land, Ground):
-        raise TypeError(
-            f"land must be a Heightmap, a World or a Terrain, not {type(land).__name__}"
-        )
-    return land
 
 
 def _positive_or(name: str, value: object, default: float) -> float:

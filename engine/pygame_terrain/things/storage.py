@@ -87,7 +87,7 @@ def _part(entry: Any, prefix: str, arrays: Mapping[str, NDArray[Any]]) -> Part:
         texture=_texture(arrays[f"{prefix}_texture"]) if entry["textured"] else None,
         crisp=checks.flag("crisp", entry["crisp"]),
         repeats=checks.flag("repeats", entry["repeats"]),
-        alpha=checks.choice("alpha", entry["alpha"], get_args(Alpha)),  # type: ignore[arg-type]
+        alpha=checks.choice("alpha", entry["alpha"], get_args(Alpha)),
         cutoff=checks.number("cutoff", entry["cutoff"], 0),
         two_sided=checks.flag("two_sided", entry["two_sided"]),
         sway=checks.number("sway", entry["sway"], 0, 1),

@@ -13,7 +13,6 @@ from ...checks import Doubles, Heights, Pair
 from .. import triangles
 from ..endless_grid import EndlessGrid, Land
 from ..grid import Grid
-from ..queries.scatter import checked_area
 
 Levels: TypeAlias = Callable[[int, int, int, int, int], Heights]  # as `World._samples`
 MAX_LEVEL = 40
@@ -58,7 +57,7 @@ def _axes(land: Land, area: object, size: object) -> list[tuple[Doubles, float]]
     """The pixels' centres and their spacing, along x and along z."""
     if area is None and isinstance(land, EndlessGrid):
         raise ValueError("a World is endless: give shaded_map an area=(west, north, width, depth)")
-    box = (*land.origin, *land.extent) if area is None else checked_area(area)
+    box = (*land.origin, *land.extent) if area is None else checks.area("area", area)
     if not (box[2] and box[3]):
         raise ValueError(f"area is (west, north, width, depth), and {box} is empty")
     side = partial(checks.whole, low=1, high=checks.MAX_SIZE)

@@ -8,9 +8,9 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ...checks import MAX_LENGTH, Doubles, Pair
+from ...checks import MAX_LENGTH, Bounds, Doubles, Pair
 from ...steps import brush as brushes
-from ...steps.brush import Bounds, Brush
+from ...steps.brush import Brush
 from ..endless_grid import EndlessGrid, Land
 from .pages import FULL, PAGE, TEXELS_PER_CELL
 

@@ -9,9 +9,9 @@ from itertools import islice, product, takewhile
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ...checks import Doubles
+from ...checks import Bounds, Doubles
 from ...steps import brush as brushes
-from ...steps.brush import Bounds, Brush
+from ...steps.brush import Brush
 from .. import materials, triangles
 from ..endless_grid import Land, groups
 from ..materials import Material

@@ -1,7 +1,6 @@
 """`find_path`: search a rectangle round the two ends, and a larger one if that might be better."""
 
 import math
-import reprlib
 from typing import Any
 
 import numpy as np
@@ -63,11 +62,7 @@ def find_path(
 
 
 def _place(land: Land, name: str, value: Any) -> Pair:
-    numbers = tuple(value) if np.iterable(value) and not isinstance(value, str) else ()
-    if len(numbers) not in (2, 3):
-        error = ValueError if numbers else TypeError
-        raise error(f"{name} must be (x, z) or (x, y, z), not {reprlib.repr(value)}")
-    x, *_, z = (checks.number(name, number) for number in numbers)
+    x, z = checks.place(name, value)
     if isinstance(land, EndlessGrid):
         land.check(x, z)
         return x, z

@@ -8,12 +8,12 @@ from typing import Any, NamedTuple, Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from ... import checks
 from ...checks import Doubles
 from ...formats import surfaces
 from ...steps import stamps
 from ..endless_grid import Land
 from ..grid import Grid
-from ..queries.scatter import checked_area
 
 Flags: TypeAlias = NDArray[np.bool_]
 
@@ -124,7 +124,7 @@ class _Areas:
     """Rectangles in world units."""
 
     def __init__(self, land: Land, areas: Any) -> None:
-        checked = np.array([checked_area(area, "each area in blocked") for area in areas])
+        checked = np.array([checks.area("each area in blocked", area) for area in areas])
         corners, sizes = checked.reshape(-1, 2, 2).swapaxes(0, 1)
         self.land, self.first, self.last = land, corners, corners + sizes
 

@@ -5,20 +5,17 @@ into pieces, and only the pieces that come close to the land are cut finer. Betw
 triangles a ray's height above the land is linear, so the last pieces are tested at edges alone.
 """
 
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from ...arrays import strips
-from ...checks import Doubles
+from ...checks import Doubles, Indices
 from ..endless_grid import CHUNK, EndlessGrid, groups
 from ..grid import TILE, Grid
 from ..triangles import heights_in_cells
 from . import one_ray
 from .one_ray import SLACK, STILL
-
-Indices: TypeAlias = NDArray[np.intp]
 
 FEW = 24  # up to this many rays are faster one by one
 BATCH = 1 << 21  # cells that the rays of one batch cross in all, which bounds the memory

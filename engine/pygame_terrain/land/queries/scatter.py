@@ -61,23 +61,13 @@ def _suitable(land: Land, darts: Doubles, height: Pair, slope: Pair) -> list[lis
     return list(np.stack([x, y, z], axis=1)[fits].tolist())
 
 
-def checked_area(area: object, name: str = "area") -> tuple[float, float, float, float]:
-    """(west, north, width, depth), from any four numbers or a pygame Rect."""
-    west, north, width, depth = checks.several(name, area, 4, checks.number)
-    if width < 0 or depth < 0:
-        raise ValueError(
-            f"{name} is (west, north, width, depth), so {width:g} and {depth:g} cannot be negative"
-        )
-    return west, north, width, depth
-
-
 def _rectangle(land: Land, area: object) -> tuple[Pair, Pair]:
     """The corner and extent of the land within `area`. With none there, an extent is negative."""
     if area is None:
         if isinstance(land, EndlessGrid):
             raise ValueError("a World is endless: give scatter an area=(west, north, width, depth)")
         return land.origin, land.extent
-    west, north, width, depth = checked_area(area)
+    west, north, width, depth = checks.area("area", area)
     if isinstance(land, EndlessGrid):
         land.check(west, north)
         land.check(west + width, north + depth)

@@ -6,8 +6,7 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from ...checks import Doubles
-from ...steps.polyline import Indices
+from ...checks import Doubles, Indices
 
 STIFFNESS = 1.5  # in widths: bumps shorter than about 6 times this are levelled
 PIN = 300.0  # how much more the ground counts at the ends and at joins than elsewhere

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...checks import Doubles
+from ...checks import Doubles, Indices
 from ...things.model import Model
 from . import table
-from .table import Indices, PropTable, Shape
+from .table import PropTable, Shape
 
 # The first groups. After them each model has two: its opaque copies, then its faded ones.
 DRAPES, CUT_OUTS, SOFT_SPRITES, FADED_SPRITES, FIRST_MODEL = range(5)

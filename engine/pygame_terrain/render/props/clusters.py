@@ -5,7 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...checks import Doubles
+from ...checks import Bounds, Doubles, Indices
 from ...land import triangles
 from ...land.endless_grid import Land
 from ...land.grid import Grid
@@ -14,8 +14,6 @@ from ...things.foliage import Foliage
 from ...things.part import Floats
 from .data_texture import PAGE
 from .instancing import CLUSTER
-from .table import Indices
-from .viewpoint import Bounds
 
 BLOCK_SPACINGS = 64  # candidates are made a square block of this side at a time
 RANK_BANDS = (0, 0.11, 0.4, 1.1)  # a cluster holds one, so that far off whole clusters drop out

@@ -6,12 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...checks import Doubles
+from ...checks import Doubles, Indices
 from ...things.part import Floats
 from .clusters import RANK, Clusters, X, Z
 from .instancing import CLUSTER
 from .reach import share_within
-from .table import Indices
 from .viewpoint import TURN, ZOOM, Viewpoint
 
 # A choice holds while the focus moves this share of the reach of its nearest detail.

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from ...checks import Bounds
 from ...gpu.device import Device
 from ...land import srgb
 from ...things.foliage import Foliage
@@ -19,7 +20,7 @@ from .impostor import Impostor
 from .instancing import CUT_OUT, Instancer, Source
 from .reach import Limits, Reach
 from .shadow_map import Cascades
-from .viewpoint import Bounds, Viewpoint
+from .viewpoint import Viewpoint
 
 SHADOW_TEXELS = 4  # a plant that is lower than this casts no shadow
 CASTERS = 1.15  # their reach over their shadows', which lie nearer or are kept for a while

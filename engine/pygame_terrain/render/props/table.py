@@ -6,15 +6,13 @@ from itertools import chain, count
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...checks import Doubles
+from ...checks import Doubles, Indices
 from ...things.model import Model
 from .data_texture import PAGE
 from .image import Image
 
 Shape: TypeAlias = Model | Image
-Indices: TypeAlias = NDArray[np.intp]
 
 # The columns. shaders/props/prop.glsl reads those before SHAPE, four to a texel.
 X, Y, Z, GROUNDED, HEADING, PITCH, ROLL, ALIGN = range(8)

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ...checks import Doubles, Pair
+from ...checks import Bounds, Doubles, Pair
 from ...land import triangles
 from ...land.endless_grid import Land
 from ...land.grid import Grid
@@ -28,8 +28,6 @@ _PROBES = np.array(
         ),
     ]
 )
-
-Bounds = tuple[float, float, float, float]  # west, north, east, south
 
 
 class Viewpoint:

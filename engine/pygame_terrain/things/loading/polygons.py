@@ -1,11 +1,9 @@
 """Polygons as triangles."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-from ...checks import Doubles
+from ...checks import Doubles, Indices
 
-Indices = NDArray[np.intp]
 MAX_CORNERS = 2000  # beyond this, finding ears is too slow, and a polygon is taken to be convex
 
 
