@@ -80,8 +80,8 @@ class Bundle(Mapping[str, NDArray[Any]]):
 
 
 def as_text(value: Any) -> NDArray[np.uint8]:
-    """Plain data as JSON, in an array."""
-    text = json.dumps(value, allow_nan=False).encode()
+    """Plain data as JSON, in an array. An infinity becomes a word that `float` reads."""
+    text = json.dumps(_spelt_out(value), allow_nan=False).encode()
     if len(text) > MAX_TEXT_BYTES:
         raise ValueError(
             f"the settings take {len(text):,} bytes, and {MAX_TEXT_BYTES:,} can be saved"
@@ -98,6 +98,15 @@ def write(file: BinaryIO, arrays: Mapping[str, Any]) -> None:
         for name, array in arrays.items():
             with archive.open(f"{name}.npy", "w") as stream:
                 npy.write_array(stream, np.asarray(array), (1, 0), allow_pickle=False)
+
+
+def _spelt_out(value: Any) -> Any:
+    """With infinities as words, since JSON has no such numbers."""
+    if isinstance(value, dict):
+        return {key: _spelt_out(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_spelt_out(item) for item in value]
+    return str(value) if value in (np.inf, -np.inf) else value
 
 
 def _fits(found: tuple[int, ...], wanted: tuple[int | None, ...] | None) -> bool:

@@ -1,6 +1,5 @@
 """A Look and Materials as plain data, for files: a description fit for JSON, and named arrays."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import fields
 from typing import TYPE_CHECKING, Any
@@ -64,8 +63,6 @@ def pack_materials(materials: Sequence[Material], prefix: str, arrays: Arrays) -
     for number, (material, entry) in enumerate(zip(materials, entries, strict=True)):
         name = f"{prefix}{number}"
         entry["texture"] = _pack_picture(material._pixels, name, "a Material's texture", arrays)
-        for name in _RANGES:  # JSON has no infinity
-            entry[name] = [end if math.isfinite(end) else str(end) for end in entry[name]]
     return entries
 
 

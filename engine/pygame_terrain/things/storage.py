@@ -24,8 +24,6 @@ def pack(foliage: flora.Planting) -> tuple[Any, Arrays]:
     entries = []
     for number, each in enumerate(foliage):
         entry = {name: getattr(each, name) for name in RULES}
-        for name in _RANGES:  # JSON has no infinity
-            entry[name] = [end if np.isfinite(end) else str(end) for end in entry[name]]
         if each._preset:
             entry["preset"] = each._preset
         elif isinstance(each._shape, Model):

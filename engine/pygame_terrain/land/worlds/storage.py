@@ -49,7 +49,7 @@ def to_arrays(seed: int, cell_size: Pair, span: int, records: Records) -> dict[s
         {"tiles": len(record.places)}
         if isinstance(record, EditedTiles)
         else {
-            "step": _spelt_out(recipes.step_table(record.step, "a World's file")),
+            "step": recipes.step_table(record.step, "a World's file"),
             "seed": record.seed,
         }
         for record in records
@@ -122,16 +122,8 @@ def unpacked(entries: list[tuple[Any, Any]]) -> Records:
     ]
 
 
-def _spelt_out(value: Any) -> Any:
-    """With infinities as words, since JSON has no such numbers."""
-    if isinstance(value, dict):
-        return {key: _spelt_out(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_spelt_out(item) for item in value]
-    return str(value) if value in (np.inf, -np.inf) else value
-
-
 def _read_back(value: Any) -> Any:
+    """With the infinities that `bundles.as_text` spelt out."""
     if isinstance(value, dict):
         return {key: _read_back(item) for key, item in value.items()}
     if isinstance(value, list):
