@@ -23,7 +23,6 @@ from .host.prop_group import PropGroup
 from .land.background import editable
 from .land.editing import Change
 from .land.endless_grid import Land
-from .land.grid import Grid
 from .land.ground import Ground
 from .land.heightmap import Heightmap
 from .land.materials import Material
@@ -45,7 +44,7 @@ from .render.stage import Source, Stage
 from .steps import running
 from .steps.brush import Brush
 from .steps.protocol import Step
-from .things.foliage import PAINTED
+from .things import foliage
 from .things.picking import Pick
 
 if TYPE_CHECKING:
@@ -89,8 +88,7 @@ class Terrain(Ground):
         except BaseException:
             self._finalizer()
             raise
-        self._live: Editor | None = Editor(self._link, shown, undo_bytes)
-        self._live.snapshot = heightmap if isinstance(heightmap, Heightmap) else None
+        self._live: Editor | None = Editor(self._link, shown, heightmap, undo_bytes)
         self._regeneration = Regeneration(self._link, self._stage)
 
     @classmethod
@@ -174,15 +172,7 @@ class Terrain(Ground):
     @property
     def heightmap(self) -> Heightmap:
         """The map as it is now. Assigning replaces land and paint, and cancels `regenerate`."""
-        editor, grid = self._editor, self._land
-        if not isinstance(grid, Grid):
-            raise AttributeError(
-                "this Terrain shows a World, which is too large to be a heightmap: use "
-                "terrain.world, or terrain.world.region(origin, size)"
-            )
-        if editor.snapshot is None:
-            editor.snapshot = Heightmap._adopt(grid.heights.copy(), grid.cell_size, grid.origin)
-        return editor.snapshot
+        return self._editor.heightmap()
 
     @heightmap.setter
     def heightmap(self, heightmap: Heightmap) -> None:
@@ -246,9 +236,8 @@ class Terrain(Ground):
     def get_material(self, x: ArrayLike, z: ArrayLike) -> NDArray[Any]: ...
     def get_material(self, x: ArrayLike, z: ArrayLike) -> Material | NDArray[Any]:
         """The Material that shows most at (x, z), of paint or palette. Arrays give an array."""
-        land = self._editor.shown.land
-        reference = land if isinstance(land, Grid) else land._reference
-        return cover.material_at(self._land, reference, self._paint, self._look, x, z)
+        shown = self._editor.shown
+        return cover.material_at(shown.ground, shown.reference, shown.paint, self._look, x, z)
 
     def regenerate(
         self,
@@ -347,8 +336,4 @@ class Terrain(Ground):
         return bool(stroke)
 
     def _cleared(self, x: Doubles, z: Doubles) -> NDArray[np.bool_]:
-        """Where paint or water leaves no room for foliage."""
-        cleared = self._paint.coverage(x, z) >= PAINTED
-        if self._look.water_level is not None:
-            cleared |= self.get_height(x, z) < self._look.water_level
-        return cleared
+        return foliage.cleared(self, self._paint, self._look.water_level, x, z)

@@ -32,11 +32,23 @@ from .subgrids import Subgrids
 class Editor:
     """Each change returns the edits that it made: none, if it came to nothing."""
 
-    def __init__(self, link: Link, shown: Shown, undo_bytes: int) -> None:
+    def __init__(self, link: Link, shown: Shown, land: Heightmap | World, undo_bytes: int) -> None:
         self._link, self.shown, self._history = link, shown, History(undo_bytes)
-        self.snapshot: Heightmap | None = None  # the map as it is now, once somebody has asked
+        self._snapshot = land if isinstance(land, Heightmap) else None  # kept until the next change
         self.busy = False  # while steps run, and the game's `progress` may call back
         self._melting = False  # whether a filter has been merged into this stroke
+
+    def heightmap(self) -> Heightmap:
+        """The map as it is now."""
+        grid = self.shown.land
+        if not isinstance(grid, Grid):
+            raise AttributeError(
+                "this Terrain shows a World, which is too large to be a heightmap: use "
+                "terrain.world, or terrain.world.region(origin, size)"
+            )
+        if self._snapshot is None:
+            self._snapshot = Heightmap._adopt(grid.heights.copy(), grid.cell_size, grid.origin)
+        return self._snapshot
 
     def assign(self, land: Heightmap | World, prepared: Source | None = None) -> Stroke:
         """New land, with no paint."""
@@ -44,7 +56,7 @@ class Editor:
         new = prepared.grid if isinstance(prepared, HeightTexture) else editable(land)
         bare = Paint(land._land)
         stroke = self._commit(Replacement(self.shown, new, prepared), Repainting(self.shown, bare))
-        self.snapshot = land if isinstance(land, Heightmap) else None
+        self._snapshot = land if isinstance(land, Heightmap) else None
         return stroke
 
     def apply(
@@ -138,5 +150,5 @@ class Editor:
 
     def _made(self, stroke: Stroke) -> Stroke:
         if not all(isinstance(edit, Painting) for edit in stroke):
-            self.snapshot = None
+            self._snapshot = None
         return stroke

@@ -28,6 +28,11 @@ class Shown:
         self._settle(link.call(partial(self._show, land)))
         self.paint = Paint(self.ground)
 
+    @property
+    def reference(self) -> Grid:
+        """The land that materials take their heights from."""
+        return self.land if isinstance(self.land, Grid) else self.land._reference
+
     def replace(self, land: Grid | World, prepared: Source | None = None) -> None:
         """Show other land. If that fails, the old land stays."""
         old = self._source

@@ -7,13 +7,14 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from .. import checks, hashing
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
 from ..land import srgb
 from ..land.ground import Ground, checked_ground
+from ..land.paint.paint import Paint
 from ..land.srgb import Color
 from . import appearance, placement, plants
 from .model import Model
@@ -223,6 +224,14 @@ RULES = [each.name for each in fields(Foliage) if each.kw_only and each.init]
 
 # A palette's set is made anew whenever the land's range changes, as it does with every filter.
 _grown = lru_cache(maxsize=64)(Model.preset)
+
+
+def cleared(
+    land: Ground, paint: Paint, water_level: float | None, x: Doubles, z: Doubles
+) -> NDArray[np.bool_]:
+    """Where paint or water leaves no room for foliage."""
+    painted = paint.coverage(x, z) >= PAINTED
+    return painted if water_level is None else painted | (land.get_height(x, z) < water_level)
 
 
 def _drawable(shape: object, seed: int) -> Model | Pixels:
