@@ -126,3 +126,27 @@ def test_what_a_world_lacks(terrain, use, error, words):
         use(terrain)
     assert shown(terrain) is WORLD
     assert "World" in repr(terrain)
+
+
+class Broken:
+    reach = 1
+
+    def apply(self, heights, context):
+        raise KeyError("a game's own mistake")
+
+
+@pytest.mark.parametrize(
+    ("steps", "error"),
+    [
+        ([Broken()], KeyError),
+        ([pt.Where(Broken(), height=(-99, 99))], KeyError),
+        ([pt.Raise(1e15), pt.Raise(1e15)], ValueError),
+    ],
+)
+def test_steps_that_fail_change_nothing(terrain, steps, error):
+    with pytest.raises(error):
+        terrain.apply(*steps)
+    with pytest.raises(error):
+        terrain.world = WORLD.apply(*steps)
+    assert shown(terrain) is WORLD
+    assert not terrain.undo()

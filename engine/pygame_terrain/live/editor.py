@@ -53,6 +53,8 @@ class Editor:
     def assign(self, land: Heightmap | World, prepared: Source | None = None) -> Stroke:
         """New land, with no paint."""
         self._begin(merge=False)
+        if isinstance(land, World):
+            _ = land._reference  # as in `_applied`
         new = prepared.grid if isinstance(prepared, HeightTexture) else editable(land)
         bare = Paint(land._land)
         stroke = self._commit(Replacement(self.shown, new, prepared), Repainting(self.shown, bare))
@@ -109,7 +111,11 @@ class Editor:
         """The edits that steps come to. None of them is made yet."""
         shown, land = self.shown, self.shown.land
         if isinstance(land, World):
-            world = land.apply(*steps, seed=seed, brush=brush, progress=progress)
+            if brush is None and not all(isinstance(step, Plannable) for step in steps):
+                world = land.apply(*steps, seed=seed)
+                world._survey(progress)  # a step that fails does so now, not in every frame
+            else:
+                world = land.apply(*steps, seed=seed, brush=brush, progress=progress)
             return [] if world is land else [Replacement(shown, world)]
         if brush is not None:
             execute = partial(filters.execute_where_quicker, self._link)
