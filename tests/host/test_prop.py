@@ -1,7 +1,9 @@
 """A Prop's attributes, and the Group that keeps track of them."""
 
+import copy
 import gc
 import math
+import pickle
 import weakref
 
 import numpy as np
@@ -11,6 +13,7 @@ import pytest
 import pygame_terrain as pt
 from pygame_terrain.host.prop_group import PropGroup
 from pygame_terrain.render.props import table
+from support import flat
 
 BOX, DOT = pt.Model.box(), pygame.Surface((4, 8))
 THREE = np.array([(0, 0), (1, 2), (3, 4)])
@@ -165,3 +168,34 @@ def test_nothing_keeps_a_killed_prop_or_its_shape():
     del prop, other
     gc.collect()
     assert [each() for each in gone] == [None] * 4
+
+
+@pytest.mark.parametrize(
+    "duplicate", [copy.copy, copy.deepcopy, lambda prop: pickle.loads(pickle.dumps(prop))]
+)
+def test_a_copy_is_a_prop_of_its_own(on_gpu, duplicate):
+    terrain, prop = on_gpu(flat(9, 9)), pt.Prop(pt.Model.box(), (2, 2), size=1)
+    terrain.props.add(prop)
+    prop.position.x = 3
+    twin = duplicate(prop)
+    assert (twin.position, twin.groups()) == ((3, 2), [])
+    twin.position.x, twin.size = 6, 2
+    terrain.props.add(twin)
+    tops = [terrain.pick((x, 9, 2), (0, -1, 0)).point[1] for x in (3, 6)]
+    terrain.props.empty()
+    assert tops == pytest.approx([1, 2])
+
+
+def test_pickled_groups_keep_their_props(shared_terrain):
+    enemies = pygame.sprite.Group(pt.Prop(pt.Model.box(), (2, 2)))
+    shared_terrain.props.add(enemies)
+    groups = pickle.loads(pickle.dumps([enemies, shared_terrain.props]))
+    shared_terrain.props.empty()
+    assert [len(group) for group in groups] == [1, 1]
+    groups[0].sprites()[0].kill()
+    assert [len(group) for group in groups] == [0, 0]
+
+
+def test_drawing_the_group_says_what_to_call(shared_terrain):
+    with pytest.raises(TypeError, match=r"terrain\.draw"):
+        shared_terrain.props.draw(pygame.Surface((4, 4)))

@@ -2,7 +2,7 @@
 
 import reprlib
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 import pygame
@@ -64,6 +64,23 @@ class Prop(pygame.sprite.Sprite):
         place = self._place
         where = f"at {tuple(self._as_given())}" if type(place) is tuple else f"x {len(place):,}"
         return f"<{type(self).__name__} of {self.shape!r} {where}>"
+
+    def __copy__(self) -> Self:
+        """Another prop like this one, in no group."""
+        twin = object.__new__(type(self))
+        vars(twin).update(vars(self))
+        pygame.sprite.Sprite.__init__(twin)
+        twin._listeners, twin._values = (), dict(self._values)
+        twin._lent = {name: lent.copy() for name, lent in self._lent.items()}
+        return twin
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A pickle takes a Sprite's groups along, but a Terrain's must stay behind."""
+        twin = self.__copy__()
+        for group in self.groups():
+            if getattr(group, "_changes", None) not in self._listeners:
+                twin.add_internal(group)
+        return vars(twin)
 
     @property
     def shape(self) -> "pygame.Surface | Model":

@@ -3,7 +3,7 @@
 import reprlib
 from collections.abc import Iterable
 from itertools import groupby
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NoReturn
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -35,6 +35,13 @@ class PropGroup(_Group):
         self._measures: dict[Shape, tuple[int, float, float]] = {}
         super().__init__()
         self.add(*props)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return type(self), (self.sprites(),)
+
+    def draw(self, *arguments: Any, **options: Any) -> NoReturn:
+        """Props have no place on a Surface without their land and a camera."""
+        raise TypeError("terrain.draw and terrain.render draw the props: leave this call out")
 
     def add(self, *props: Any) -> None:
         """Add Props, or any iterables of them."""
