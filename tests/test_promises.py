@@ -16,7 +16,7 @@ from pygame_terrain.app import arguments
 from support import ROOT
 
 STORED = ROOT / "tests" / "stored"
-API = (STORED / "api.txt").read_text().splitlines()
+API = sorted({line for path in STORED.glob("api*.txt") for line in path.read_text().splitlines()})
 SEEDS = {
     source: heights
     for path in sorted(STORED.glob("seeds*.json"))
@@ -97,6 +97,20 @@ def test_a_command_still_takes_every_flag(line):
         a for a in arguments.parser()._actions if isinstance(a, argparse._SubParsersAction)
     )
     assert set(flags) - set(commands.choices[name]._option_string_actions) == set()
+
+
+def test_every_public_name_is_pinned():
+    pinned = {re.match(r"[\w.]+", line)[0] for line in API}
+    classes = [getattr(pt, name) for name in pt.__all__ if isinstance(getattr(pt, name), type)]
+    members = {
+        f"{each.__name__}.{member}"
+        for each in classes
+        for base in each.__mro__
+        if base.__module__.startswith("pygame_terrain") and not issubclass(each, tuple)
+        for member in vars(base)
+        if member[0] != "_" and member not in getattr(each, "__dataclass_fields__", ())
+    }
+    assert {*pt.__all__, *members} - pinned == set()
 
 
 def test_the_package_shows_its_public_names_and_no_others():
