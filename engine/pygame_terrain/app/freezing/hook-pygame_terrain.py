@@ -4,6 +4,4 @@ import pygame_terrain
 from pygame_terrain.resources import folder
 
 datas = [(str(folder(name)), f"pygame_terrain/{name}") for name in ("shaders", "assets")]
-hiddenimports = [
-    getattr(pygame_terrain, name).__module__ for name in ("Terrain", "FlyCamera", "Overlay")
-]
+hiddenimports = [f"pygame_terrain.{module}" for module in vars(pygame_terrain)["_LAZY"].values()]
