@@ -312,6 +312,7 @@ class Terrain(Ground):
         if self._live is not None:
             self._link.close()
             self._finalizer.detach()
+            self._stage.stop()
             regeneration, self._live = self._regeneration, None
             del self._stage, self._regeneration
             regeneration.cancel()

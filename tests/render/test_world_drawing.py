@@ -185,7 +185,8 @@ def test_a_long_flight_makes_no_more_gl_objects(on_gpu):
     assert len(counts) == 1
 
 
-def test_quitting_in_mid_stream_is_clean(shared_terrain):
+@pytest.mark.parametrize("end", ["", "terrain.release(); streaming.join()"])
+def test_quitting_or_releasing_in_mid_stream_stops_the_work(shared_terrain, end):
     script = """
 import threading, time, pygame_terrain as pt
 class Endless:
@@ -197,10 +198,9 @@ class Endless:
         return heights
 terrain = pt.Terrain(pt.World(pt.Noise(), Endless(), span=64), offscreen=True)
 terrain.render(pt.Camera((0, 99, 0), (9, 90, 0)), (8, 8))
-print(any("streaming" in thread.name for thread in threading.enumerate()))
+(streaming,) = (thread for thread in threading.enumerate() if "streaming" in thread.name)
 """
-    done = python("-c", script)
-    assert (done.stdout.split()[-1], done.stderr) == ("True", "")
+    assert python("-c", f"import gc; gc.disable(){script}{end}").stderr == ""
 
 
 @pytest.mark.parametrize("span", [1, 64, 1000, 1024, 1 << 20])

@@ -111,6 +111,10 @@ class DrawnLand(ABC):
         """For each patch, what `layer_at` of ground.glsl gives, between its near and far end."""
         return np.zeros(len(patches))
 
+    def stop(self) -> None:  # noqa: B027 (a map has none)
+        """End its work in the background."""
+
     def release(self) -> None:
+        self.stop()
         self.lightmaps.release()
         self.shadows.release()

@@ -82,6 +82,12 @@ class Stage:
                 return False
         return True
 
+    def stop(self) -> None:
+        """End all work in the background. Needs no GL."""
+        self._shown.stop()
+        if self._next is not None:
+            self._next[1].stop()
+
     def forget_next(self) -> None:
         if self._next is not None:
             self._next[1].release()

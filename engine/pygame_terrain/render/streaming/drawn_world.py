@@ -152,6 +152,9 @@ class DrawnWorld(DrawnLand):
         levels = values.layer_offsets[2 : 4 * count + 4 : 4]
         return np.asarray(np.interp(faded.sum(axis=2), range(count + 1), levels).mean(axis=0))
 
+    def stop(self) -> None:
+        self._streamer.stop()
+
     def release(self) -> None:
         super().release()
         self._device.free(self._tiles.heights)

@@ -43,12 +43,16 @@ class Streamer:
         earlier = old.steps[: max(shared - 1, 1)]
         if old.seed != world.seed or earlier != world.steps[: len(earlier)]:
             self._tiles.by_level = [None] * len(self._tiles.by_level)
-            self._fetch = self._filling = None
+            self.stop()
         edited = world._edited_since(old) is not None
         if not edited:
             self._retry_at, self._has_failed = {}, False
         if edited != self._last_was_edit:
             self._turning_point, self._last_was_edit = old, edited
+
+    def stop(self) -> None:
+        """Drop the windows that are under way."""
+        self._fetch = self._filling = None
 
     def reach_horizon(self, focus: Pair) -> bool:
         """See that there is land to draw, and say whether the focus has jumped away from all."""
@@ -58,7 +62,7 @@ class Streamer:
             top.held.room(focus) >= NEAR_HORIZON * self._levels.radii[level] or self._waits(level)
         ):
             return False
-        self._fetch = self._filling = None
+        self.stop()
         try:
             fetched = fetch(self.world, self._levels.first_window(level, focus))
         except Exception as error:
