@@ -199,3 +199,11 @@ def test_pickled_groups_keep_their_props(shared_terrain):
 def test_drawing_the_group_says_what_to_call(shared_terrain):
     with pytest.raises(TypeError, match=r"terrain\.draw"):
         shared_terrain.props.draw(pygame.Surface((4, 4)))
+
+
+@pytest.mark.parametrize("text", ["#ff800040", "#ff8000"])
+def test_a_colour_as_text_has_the_alpha_that_pygame_gives_it(text):
+    color = pygame.Color(text)
+    assert pt.Prop(BOX, (0, 0), tint=text)._linear_tint[3] == color.a / 255
+    assert pt.Prop(BOX, THREE, tint=[text, "red", (0, 0, 0)]).tint[0].tolist() == list(color)
+    assert pt.Model.box(color=text)._parts[0].colors[0, 3] == pytest.approx(color.a / 255)

@@ -88,7 +88,7 @@ def tint(value: Any) -> tuple[Any, tuple[float, ...] | Doubles]:
         return tuple(np.asarray(value).tolist()), tuple(linear.tolist())
     if isinstance(value, np.ndarray):
         return value.copy(), linear
-    colors = (srgb.rgb("tint", each) if isinstance(each, str) else each for each in value)
+    colors = (srgb.channels("tint", each) if isinstance(each, str) else each for each in value)
     return np.array([(*color, 255)[:4] for color in colors]), linear
 
 

@@ -18,9 +18,14 @@ Color: TypeAlias = "str | Sequence[int] | pygame.Color"
 
 def rgb(name: str, color: object) -> tuple[int, ...]:
     """A colour as pygame takes one: a name, "#rrggbb", or (r, g, b) from 0 to 255."""
+    return channels(name, color)[:3]
+
+
+def channels(name: str, color: object) -> tuple[int, ...]:
+    """As `rgb`, with the alpha too if the colour gives one."""
     if isinstance(color, str):
         try:
-            return ImageColor.getrgb(color)[:3]
+            return ImageColor.getrgb(color)
         except ValueError:
             # pygame knows more names than CSS does. A server must not have to import it.
             names = getattr(sys.modules.get("pygame.colordict"), "THECOLORS", {})
@@ -28,7 +33,7 @@ def rgb(name: str, color: object) -> tuple[int, ...]:
                 return tuple(known[:3])
             raise ValueError(f"{name} cannot be {color!r}: use '#rrggbb' or (r, g, b)") from None
     count = 4 if hasattr(color, "__len__") and len(color) == 4 else 3
-    return checks.several(name, color, count, lambda n, v: checks.whole(n, v, 0, 255))[:3]
+    return checks.several(name, color, count, lambda n, v: checks.whole(n, v, 0, 255))
 
 
 def linear(color: object) -> Doubles:

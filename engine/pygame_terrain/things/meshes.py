@@ -67,13 +67,13 @@ def _triples(name: str, value: object, kinds: str, row: str) -> NDArray[Any]:
 def linear_rgba(colors: Any, name: str = "colors") -> Doubles:
     """One colour as pygame takes it, or a sequence of them, as linear RGBA from 0 to 1."""
     if isinstance(colors, str):
-        colors = srgb.rgb(name, colors)
+        colors = srgb.channels(name, colors)
     elif not np.iterable(colors):
         raise TypeError(f"{name} must be a name, '#rrggbb' or (r, g, b), not {colors!r}")
     elif not isinstance(colors, np.ndarray):
         colors = list(colors)
         if any(np.iterable(each) for each in colors):
-            rows = [srgb.rgb(name, c) if isinstance(c, str) else tuple(c) for c in colors]
+            rows = [srgb.channels(name, c) if isinstance(c, str) else tuple(c) for c in colors]
             mixed = len({len(row) for row in rows}) > 1
             colors = [(*row, 255)[:4] for row in rows] if mixed else rows
     values = np.asarray(colors)
