@@ -142,3 +142,10 @@ def test_a_dab_reads_only_its_window():
     ((_, _, patch),) = brushed(grid, pt.Brush(1, 50, 4), [pt.Raise(0)], 0, None, None)
     assert (patch == 1).all()
     assert grid._heights.sum() == 11 * 8
+
+
+def test_using_a_line_leaves_its_pickle_as_it_was():
+    line, land = pt.Brush.along([(1, 1), (9, 5)], 2), pt.Heightmap(np.zeros((12, 12)))
+    before, raised = pickle.dumps(line), land.apply(pt.Raise(1), brush=line)
+    assert pickle.dumps(line) == before
+    assert land.apply(pt.Raise(1), brush=pickle.loads(before)) == raised

@@ -11,6 +11,7 @@ from scipy import ndimage, stats
 from scipy.spatial import KDTree
 
 import pygame_terrain as pt
+from pygame_terrain.formats import bundles
 from pygame_terrain.things import flora, placement, storage, woods
 from support import ROOT
 
@@ -231,7 +232,7 @@ def test_foliage_survives_a_file_a_pickle_and_a_copy(foliage, tmp_path):
     description, arrays = storage.pack(foliage)
     np.savez(tmp_path / "level.npz", **arrays)
     with np.load(tmp_path / "level.npz") as file:
-        assert storage.unpack(json.loads(json.dumps(description, allow_nan=False)), file) == foliage
+        assert storage.unpack(json.loads(bundles.as_text(description).tobytes()), file) == foliage
     look = pt.Look(foliage=foliage)
     assert pickle.loads(pickle.dumps(look)) == copy.deepcopy(look) == look
 
@@ -254,3 +255,12 @@ def test_a_damaged_stored_model_is_refused(name, damage):
     arrays[f"foliage1_0_{name}"] = damage(arrays[f"foliage1_0_{name}"])
     with pytest.raises(ValueError, match=name):
         storage.unpack(description, arrays)
+
+
+def test_a_preset_is_pickled_by_its_name_and_grows_the_same():
+    land, rule = pt.Heightmap(np.zeros((40, 40))), pt.Foliage("birch", clump=0, seed=3)
+    points = rule.points(land)
+    data = pickle.dumps(rule)
+    assert len(data) < 1000
+    assert pickle.loads(data) == rule
+    assert len(points) and np.array_equal(pickle.loads(data).points(land), points)

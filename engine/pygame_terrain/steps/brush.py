@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator
-from dataclasses import KW_ONLY, dataclass, field
+from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -107,6 +107,10 @@ class LineBrush(Brush):
     """What `Brush.along` makes. The line starts at (`x`, `z`)."""
 
     offsets: Doubles = field(repr=False)  # of its points from there, (n, 2)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Without what is cached, so that a game's pickle names no private class."""
+        return {each.name: getattr(self, each.name) for each in fields(self)}
 
     @cached_property
     def _line(self) -> Polyline:

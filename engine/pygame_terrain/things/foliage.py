@@ -106,9 +106,13 @@ class Foliage:
         return shape, *(getattr(self, name) for name in RULES)
 
     def __getstate__(self) -> dict[str, Any]:
-        """A Surface cannot be pickled or deeply copied, but its pixels can."""
+        """What was given, with its pixels for a Surface, which cannot be pickled or copied."""
         shape = self._shape if surfaces.is_surface(self.shape) else self.shape
-        return {**vars(self), "shape": shape}
+        given = {name: value for name, value in vars(self).items() if name not in _DERIVED}
+        return {**given, "shape": shape}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        checks.settle(self, **state, _shape=_drawable(state["shape"], state["seed"]))
 
     @staticmethod
     def preset(name: str, land: Ground, *, water_level: float | None = None) -> "list[Foliage]":
@@ -219,6 +223,7 @@ class Foliage:
         return 1 - math.exp(-placement.DENSITY * math.pi / 4 * crown**2)
 
 
+_DERIVED = "_shape", "_value", "_color", "_cover"
 RULES = [each.name for each in fields(Foliage) if each.kw_only and each.init]
 
 
