@@ -75,10 +75,8 @@ class Edited(Layer):
         if len(columns) * len(rows) <= SHELF**2:
             places = ((column, row) for row in rows for column in columns)
             return ((at, tile) for at in places if (tile := self.tile(at)) is not None)
-        (west, north), (east, south) = (
-            _shelf((columns[0], rows[0])),
-            _shelf((columns[-1], rows[-1])),
-        )
+        west, north = _shelf((columns[0], rows[0]))
+        east, south = _shelf((columns[-1], rows[-1]))
         near = (
             s for (x, z), s in self._shelves.items() if west <= x <= east and north <= z <= south
         )

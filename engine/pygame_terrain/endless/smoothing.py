@@ -72,10 +72,8 @@ class Stenciled(Layer):
         for stencil in self.passes(region.level, len(heights)):
             # Each pass spoils a ring, and cutting those off as we go saves up to two thirds.
             for run in strips(repeat, 1, samples=PASSES_AT_ONCE):
-                count, part = (
-                    run.stop - run.start,
-                    between(progress, run.start / repeat, run.stop / repeat),
-                )
+                count = run.stop - run.start
+                part = between(progress, run.start / repeat, run.stop / repeat)
                 heights = convolve.execute(heights, [replace(stencil, repeat=count)], part)
                 spoilt = count * radius
                 heights = heights[

@@ -60,9 +60,8 @@ def _is_cut_off(file: IO[bytes], length: int) -> bool:
         file.seek(len(name) + len(kind) + 6 + struct.unpack_from("<I", rest)[0] - len(entry), 1)
     position = file.seek(1 - len(entry), io.SEEK_CUR)
     first, last = math.inf, 0
-    while (
-        position < first and len(offset := file.read(8)) == 8
-    ):  # the table ends where chunks begin
+    # The table ends where the chunks begin.
+    while position < first and len(offset := file.read(8)) == 8:
         chunk = int.from_bytes(offset, "little")
         position, first, last = position + 8, min(first, chunk), max(last, chunk)
     size_at = min(last, length) + (16 if flags & _TILED else 4)

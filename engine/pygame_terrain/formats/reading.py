@@ -115,11 +115,6 @@ def rgba(picture: object) -> NDArray[np.uint8]:
     return pixels
 
 
-def rgb(picture: object) -> NDArray[np.uint8]:
-    """As `rgba`, without the alpha."""
-    return np.ascontiguousarray(rgba(picture)[..., :3])
-
-
 @contextmanager
 def named(path: Path) -> Iterator[None]:
     """Turn whatever a bad file causes into a FormatError that names it."""

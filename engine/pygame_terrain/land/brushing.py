@@ -81,10 +81,8 @@ def _offsets(part: slice, cell: float, at: float) -> Doubles:
 
 def _window(grid: Grid, rows: slice, columns: slice, reach: int) -> tuple[Heights, Part]:
     """The heights within `reach` of some rows and columns, and where those are among them."""
-    (xs, left), (zs, top) = (
-        _around(columns, reach, grid.size[0]),
-        _around(rows, reach, grid.size[1]),
-    )
+    xs, left = _around(columns, reach, grid.size[0])
+    zs, top = _around(rows, reach, grid.size[1])
     blocks = [[grid.partial(z, x)[z, x] for x in xs] for z in zs]
     window = np.ascontiguousarray(blocks[0][0] if len(zs) == len(xs) == 1 else np.block(blocks))
     depth, width = rows.stop - rows.start, columns.stop - columns.start

@@ -75,10 +75,9 @@ class DrawnLand(ABC):
 
     @property
     def anchor(self) -> Pair:
-        ground, (x, z) = self.ground, self.anchor_sample
-        return ground.origin[0] + x * ground.cell_size[0], ground.origin[1] + z * ground.cell_size[
-            1
-        ]
+        (west, north), (cell_x, cell_z) = self.ground.origin, self.cell_size
+        x, z = self.anchor_sample
+        return west + x * cell_x, north + z * cell_z
 
     @property
     def floor(self) -> float:

@@ -71,10 +71,8 @@ class Frame:
     def camera_values(self) -> CameraValues:
         view, (x, y, z), (cell_x, cell_z) = self.view, self.eye, self.tree.cell_size
         left, top, right, bottom = self.tree.limits
-        column, row = (
-            round(min(max(x / cell_x, left), right)),
-            round(min(max(z / cell_z, top), bottom)),
-        )
+        column = round(min(max(x / cell_x, left), right))
+        row = round(min(max(z / cell_z, top), bottom))
         return CameraValues(
             view_projection=flat(view.matrix),
             ray_starts=flat(self.rays[0]),
@@ -87,7 +85,7 @@ class Frame:
             camera_forward=view.forward,
             eye_sample=(column, row),
             to_eye_sample=(column * cell_x - x, -y, row * cell_z - z),
-            coarseness=tuple(self.coarseness),  # type: ignore[arg-type]
+            coarseness=(self.coarseness.pace, self.coarseness.base),
             haze_start=atmosphere.haze_start(self.land, view),
         )
 

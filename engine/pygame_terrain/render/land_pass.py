@@ -29,10 +29,8 @@ class LandPass:
         self._device, self._sharp_noise, self._paint = device, sharp_noise, paint
         self._selector = selector.Selector() if device.hardware else None
         self.quads = selector.Selector.quads if device.hardware else atlas.QUADS
-        self._land, self._walls = (
-            Patches.grid(device, self.quads),
-            Patches.walls(device, self.quads),
-        )
+        self._land = Patches.grid(device, self.quads)
+        self._walls = Patches.walls(device, self.quads)
         self._atlas: atlas.LightingAtlas | None = None
         # This frame's patches: all, those with walls, and by how they are shaded.
         self._all = self._border = self._per_pixel = self._near = self._far = _NONE
@@ -65,11 +63,9 @@ class LandPass:
         far = found.distances / CLOSE_UP_CELLS if view.perspective else view.pixel * CLOSE_UP_PIXELS
         near = np.broadcast_to(far < max(tree.cell_size), len(patches))
         painted = near & self._paint.touches(patches) if defines["PAINTED"] else near & False
-        self._per_pixel, self._near, self._far = (
-            patches[painted],
-            placed[near & ~painted],
-            placed[~near],
-        )
+        self._per_pixel = patches[painted]
+        self._near = placed[near & ~painted]
+        self._far = placed[~near]
 
     def draw(self, frame: Frame, defines: Mapping[str, int]) -> None:
         f, view, look = self._device.gl, frame.view, frame.look

@@ -53,10 +53,8 @@ class Quadtree(NamedTuple):
     @classmethod
     def of_map(cls, grid: Grid, quads: int, floor: float) -> "Quadtree":
         width, depth = grid.size
-        limits, top_level = (
-            (0, 0, width - 1, depth - 1),
-            ((max(width, depth) - 2) // quads).bit_length(),
-        )
+        limits = (0, 0, width - 1, depth - 1)
+        top_level = ((max(width, depth) - 2) // quads).bit_length()
         return cls(
             grid.origin,
             grid.cell_size,

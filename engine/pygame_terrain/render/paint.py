@@ -154,10 +154,8 @@ class PaintTextures:
         ]
         if len(listed) > NEAR_PAGES:
             listed.sort(key=lambda key: (key[0] - x) ** 2 + (key[1] - z) ** 2)
-        near, far = (
-            self._near.hold(set(listed[:NEAR_PAGES])),
-            self._far.hold(set(listed[:FAR_PAGES])),
-        )
+        near = self._near.hold(set(listed[:NEAR_PAGES]))
+        far = self._far.hold(set(listed[:FAR_PAGES]))
         for key in (near | changed) & self._near.slots.keys():
             self._near.write(key, pages[key].texels)
         for key in (far | changed) & self._far.slots.keys():

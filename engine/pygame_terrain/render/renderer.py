@@ -28,10 +28,8 @@ class Renderer:
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint = PaletteTextures(device), PaintTextures(device)
         self.props = PropsPass(device)
-        self._land, self._sky = (
-            LandPass(device, sharp_noise, self._paint),
-            SkyPass(device, sharp_noise),
-        )
+        self._land = LandPass(device, sharp_noise, self._paint)
+        self._sky = SkyPass(device, sharp_noise)
 
     def draw(
         self,

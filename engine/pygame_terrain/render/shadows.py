@@ -76,10 +76,8 @@ class Shadows:
         grid = areas.coarser(layer.window, self._stride)
         if changed is None or layer.swept_for is None or not self.suit(layer, sun, height_range):
             (low, high), changed = height_range, grid
-            layer.swept_for, swept = (
-                None,
-                (low - HEADROOM * (high - low), high + HEADROOM * (high - low)),
-            )
+            layer.swept_for = None
+            swept = (low - HEADROOM * (high - low), high + HEADROOM * (high - low))
         else:
             swept = layer.swept_for[1]
         (x, z), rises = sunward(sun, layer.cell_size)

@@ -98,10 +98,8 @@ class _Foreign(Layer):
             return self._run(self._source.read(window, progress), window, progress)
         # On coarse samples a step would reach too far. So see what it does to level land.
         heights, centre = self._source.read(block, progress), Region(0, 0, 0, 2, 2)
-        tried, window = (
-            np.linspace(heights.min(), heights.max(), FAR_HEIGHTS),
-            centre.padded(self._margin),
-        )
+        tried = np.linspace(heights.min(), heights.max(), FAR_HEIGHTS)
+        window = centre.padded(self._margin)
         made = [
             self._run(np.full(window.shape, h, np.float32), window, progress).mean() for h in tried
         ]

@@ -144,7 +144,7 @@ def _fitted(name: str, zero: float, one: float, cell: float) -> tuple[Foliage, .
             kind.shape,
             spacing=kind.spacing * scale,
             size=(kind.size[0] * scale, kind.size[1] * scale),
-            height=tuple(sorted(zero + relief * end for end in kind.height)),  # type: ignore[arg-type]
+            height=_in_order(*(zero + relief * end for end in kind.height)),
             slope=(0, kind.slope),
             clump=kind.clump,
             clump_size=kind.clump_size * scale * max(scale, 1),
@@ -153,3 +153,7 @@ def _fitted(name: str, zero: float, one: float, cell: float) -> tuple[Foliage, .
         )
         for kind in SETS[name]
     )
+
+
+def _in_order(first: float, second: float) -> Pair:
+    return min(first, second), max(first, second)

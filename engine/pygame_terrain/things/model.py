@@ -69,9 +69,8 @@ class Model:
     def box(cls, size: float | ArrayLike = 1.0, *, color: Color = "white") -> Self:
         """A box centred on the origin. `size` is a number, or (width, height, length)."""
         sides = size if np.iterable(size) else (size,) * 3
-        return cls._of([shapes.box(checks.several("size", sides, 3, checks.positive))]).colored(
-            color
-        )
+        solid = shapes.box(checks.several("size", sides, 3, checks.positive))
+        return cls._of([solid]).colored(color)
 
     @classmethod
     def sphere(cls, radius: float = 0.5, *, color: Color = "white", sides: int = 24) -> Self:

@@ -37,10 +37,8 @@ def conifer(dice: Dice, *, snowy: bool = False) -> list[Part]:
         apex = min(height, hem + 0.62 * radius + 1.25) * UP
         vertices, faces = growing.rosettes(apex[None], rim[None])
         light = np.r_[0.7 if level == 1 else 0, np.where(tip, dice(0.66, 0.95, corners), 0.5)]
-        normals, uvs = (
-            np.r_[[UP], out + 0.75 * UP],
-            np.r_[[(0.5, 0)], np.c_[1 - tip, np.ones(corners)]],
-        )
+        normals = np.r_[[UP], out + 0.75 * UP]
+        uvs = np.r_[[(0.5, 0)], np.c_[1 - tip, np.ones(corners)]]
         colors = ramp(SNOWY_NEEDLES if snowy else NEEDLES, light + 0.16 * level)
         parts.append(surface(vertices, faces, colors, normals, uvs))
         if snowy:

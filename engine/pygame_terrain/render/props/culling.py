@@ -95,10 +95,8 @@ def choose(
 def _within(clusters: Clusters, viewpoint: Viewpoint, slots: Indices, radius: float) -> Indices:
     """The records of these clusters that are within `radius` of the focus, as seen from above."""
     origins = (clusters.origins[slots] - viewpoint.focus[::2]).astype(np.float32)
-    x, z = (
-        clusters.records[slots, :, X] + origins[:, :1],
-        clusters.records[slots, :, Z] + origins[:, 1:],
-    )
+    x = clusters.records[slots, :, X] + origins[:, :1]
+    z = clusters.records[slots, :, Z] + origins[:, 1:]
     inside = (x * x + z * z < radius * radius) & (clusters.counts[slots, None] > _MEMBERS)
     return np.asarray((slots[:, None] * CLUSTER + _MEMBERS)[inside])
 

@@ -144,15 +144,11 @@ class DrawnProps:
         for start, stop in stretches(props.stale):
             rows = props.rows[start * PAGE : stop * PAGE]
             records = np.zeros((len(rows) + -len(rows) % PAGE, RECORD), np.float32)
-            used, rects = (
-                records[: len(rows)],
-                self._rects[props.shape_indices(rows[:, table.SHAPE])],
-            )
+            used = records[: len(rows)]
+            rects = self._rects[props.shape_indices(rows[:, table.SHAPE])]
             used[:, : table.SHAPE], used[:, table.SHAPE :] = rows[:, : table.SHAPE], rects[:, :4]
-            used[:, table.X], used[:, table.Z] = (
-                rows[:, table.X] - anchor[0],
-                rows[:, table.Z] - anchor[1],
-            )
+            used[:, table.X] = rows[:, table.X] - anchor[0]
+            used[:, table.Z] = rows[:, table.Z] - anchor[1]
             used[:, table.SCALE] *= rects[:, 4]
             if len(rows):
                 self._records.write(start, records)

@@ -142,11 +142,8 @@ class Tiles:
 
     def _filter(self, tile: Tile, start: World, world: World) -> bool:
         """Run, in fragment shaders, the filters that lead from `start` to `world`, if any do."""
-        level, side, (left, top, _, _) = (
-            tile.layer.level,
-            tile.fetched.window.side,
-            tile.layer.window,
-        )
+        level, side = tile.layer.level, tile.fetched.window.side
+        left, top, _, _ = tile.layer.window
         found = world._filters_since(start, level)
         spoiled = tile.held.spoiled if start is tile.shows else 0
         if found is None or spoiled + found[1] > side // 4:
@@ -160,11 +157,8 @@ class Tiles:
                 self._device, self.heights, area, passes, self.heights, inside, reach
             )
         # A filter may sharpen. Reading the result back would stall, so the reference area tells.
-        (low, high), was, now = (
-            tile.fetched.height_range,
-            tile.fetched.world.height_range,
-            world.height_range,
-        )
+        low, high = tile.fetched.height_range
+        was, now = tile.fetched.world.height_range, world.height_range
         tile.height_range = low + 2 * min(now[0] - was[0], 0), high + 2 * max(now[1] - was[1], 0)
         tile.held = tile.held._replace(spoiled=spoiled + reach)
         return True

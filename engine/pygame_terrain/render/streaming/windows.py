@@ -27,9 +27,7 @@ class Window(NamedTuple):
     level: int
     left: int
     top: int
-    side: (
-        int  # one less than a multiple of ALIGNMENT, so that every second sample includes the last
-    )
+    side: int  # a multiple of ALIGNMENT less one, so that every second sample includes the last
 
     def room(self, focus: Pair) -> float:
         """How far from `focus`, in its own samples, it can be shown. The focus is in cells."""
@@ -55,9 +53,8 @@ class Levels:
         self.top = min(
             max(math.ceil(math.log2(HORIZON_SPANS * span / HORIZON_SAMPLES)), 0), MAX_LAYERS - 1
         )
-        self.horizon = min(
-            max(HORIZON_SPANS * span, HORIZON_SAMPLES), HORIZON_SAMPLES << self.top
-        )  # cells
+        wanted = max(HORIZON_SPANS * span, HORIZON_SAMPLES)
+        self.horizon = min(wanted, HORIZON_SAMPLES << self.top)  # in cells
         self.side, self.radius = side, int(RADIUS * side)
         self._leeway = side // 2 - 1 - MARGIN - ALIGNMENT // 2 - self.radius
         # In each level's own samples. The coarsest has no other to fade into.

@@ -70,7 +70,7 @@ class Document:
         """
         from trimesh.exchange.gltf import load_gltf
 
-        wanted = {"POSITION": {"count": 3, "type": "VEC3", "componentType": 5126}}
+        wanted: dict[str, Any] = {"POSITION": {"count": 3, "type": "VEC3", "componentType": 5126}}
         for index, accessor in enumerate(self.json["accessors"]):
             wanted[f"_{index}"] = accessor
             if sparse := accessor.get("sparse"):
@@ -78,7 +78,7 @@ class Document:
                 form["componentType"] = accessor["componentType"]
                 wanted[f"_{index}_values"] = form | sparse["values"]
                 wanted[f"_{index}_indices"] = form | sparse["indices"] | {"type": "SCALAR"}
-        if max(accessor["count"] for accessor in wanted.values()) > MAX_ELEMENTS:  # type: ignore[type-var,operator]
+        if max(accessor["count"] for accessor in wanted.values()) > MAX_ELEMENTS:
             raise FormatError(f"it has an array of over {MAX_ELEMENTS:,} values: simplify it")
         buffers = {str(number): data for number, data in enumerate(self._buffers)}
         request = {
