@@ -38,7 +38,6 @@ from .samples import Request, Samples, check_size
 Reader = Callable[[IO[bytes], Request], Samples]
 DEFAULT_RANGE = 0.0, 100.0
 OVERSHOOT = 0.05
-USUAL_MARKERS = -9999, -32767
 MAX_NESTING = 3  # of archives
 _ARCHIVES = ".zip", ".gz", ".tgz", ".tar"
 # What may be the heightmap, among the files in an archive.
@@ -70,7 +69,7 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
         samples = colors.flatten(samples, request.encoding)
         if cell_size := request.cell_size or samples.cell_size:
             samples.cell_size = checks.pair("its cell size", cell_size, checks.positive)
-        void = _voids(samples, request.nodata)
+        void = voids.find(samples, request.nodata)
         count = int(void.sum())
         if count == void.size:
             raise FormatError("all its samples are voids: check nodata, or use another file")
@@ -85,7 +84,7 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
             "Normalize rescales land",
             stacklevel=3,
         )
-    if (marker := _unmarked_void(heights, samples)) is not None:
+    if (marker := voids.unmarked(heights, samples)) is not None:
         warnings.warn(f"{request.path}: if {marker:g} marks voids, give it as nodata", stacklevel=3)
     if count:
         voids.fill(heights, void)
@@ -213,34 +212,6 @@ def _recognise(head: bytes) -> Reader | None:
     if re.search(r"\bn(cols|rows)\b", start, re.IGNORECASE):
         return esri.read
     return partial(pictures.read, "TGA") if re.match(_TGA, head, re.DOTALL) else None
-
-
-def _voids(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
-    values = samples.values
-    void = np.asarray(~np.isfinite(values))
-    if samples.known is not None:
-        void |= ~samples.known
-    with np.errstate(over="ignore", invalid="ignore"):
-        if samples.full_scale is None and not samples.ours:
-            scale, offset = samples.gain
-            void |= values <= np.float64((-32768 - offset) / scale) if scale > 0 else False
-        for marker in {samples.nodata, nodata} - {None}:
-            if values.dtype.kind == "f":
-                # A marker is often rounded text, so floats are compared in at most 32 bits.
-                kind = np.dtype(f"f{min(values.itemsize, 4)}")
-                void |= values.astype(kind, copy=False) == np.array(marker, kind)
-            else:
-                void |= values == np.array(marker, float)
-    return void
-
-
-def _unmarked_void(heights: Heights, samples: Samples) -> float | None:
-    """A usual marker that the file does not declare, lying far below all its other heights."""
-    if samples.ours or samples.full_scale is not None:
-        return None
-    if (lowest := float(heights.min())) not in USUAL_MARKERS:
-        return None
-    return lowest if heights[heights > lowest].min(initial=0) > lowest + 1000 else None
 
 
 def _heights(samples: Samples, void: NDArray[np.bool_], wanted: Pair | None) -> Heights:

@@ -1,11 +1,42 @@
-"""Filling the holes in survey data."""
+"""Finding and filling the holes in survey data."""
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Heights
+from .samples import Samples
 
+USUAL_MARKERS = -9999, -32767
 RELAXATIONS = 24
+
+
+def find(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
+    """Which samples hold no height, by the file's own account or by `nodata`."""
+    values = samples.values
+    void = np.asarray(~np.isfinite(values))
+    if samples.known is not None:
+        void |= ~samples.known
+    with np.errstate(over="ignore", invalid="ignore"):
+        if samples.full_scale is None and not samples.ours:
+            scale, offset = samples.gain
+            void |= values <= np.float64((-32768 - offset) / scale) if scale > 0 else False
+        for marker in {samples.nodata, nodata} - {None}:
+            if values.dtype.kind == "f":
+                # A marker is often rounded text, so floats are compared in at most 32 bits.
+                kind = np.dtype(f"f{min(values.itemsize, 4)}")
+                void |= values.astype(kind, copy=False) == np.array(marker, kind)
+            else:
+                void |= values == np.array(marker, float)
+    return void
+
+
+def unmarked(heights: Heights, samples: Samples) -> float | None:
+    """A usual marker that the file does not declare, lying far below all its other heights."""
+    if samples.ours or samples.full_scale is not None:
+        return None
+    if (lowest := float(heights.min())) not in USUAL_MARKERS:
+        return None
+    return lowest if heights[heights > lowest].min(initial=0) > lowest + 1000 else None
 
 
 def fill(heights: Heights, void: NDArray[np.bool_]) -> None:
