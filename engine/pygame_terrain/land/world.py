@@ -16,6 +16,7 @@ from ..endless.cache import CACHE
 from ..endless.edits import Edited, Place
 from ..endless.layers import Flat, Layer
 from ..endless.region import Region
+from ..errors import FormatError
 from ..filtering.passes import Pass
 from ..formats import bundles, reading, writing
 from ..progress import rising
@@ -75,8 +76,14 @@ class World(Ground):
     def load(cls, path: str | os.PathLike[str]) -> "World":
         """Read what `save` wrote, or the land of a saved Terrain. A bad file raises FormatError."""
         source = checks.path(path)
-        with source.open("rb") as file, reading.named(source), zipfile.ZipFile(file) as archive:
-            return cls._from_archive(archive)
+        with source.open("rb") as file, reading.named(source):
+            if file.read(2) != b"PK":
+                raise FormatError(
+                    "it is not a World's .npz: for a heightmap use Heightmap.load, and for a "
+                    "recipe Recipe.load(path).world()"
+                )
+            with zipfile.ZipFile(file) as archive:
+                return cls._from_archive(archive)
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the steps and the edits as an .npz. A failure leaves an existing file whole."""
