@@ -89,6 +89,9 @@ def found_village(place: Vector2, people: int) -> None:
     terrain.paint(PAVING, pt.Brush(x, z, 7, hardness=0.7))
     terrain.props.add(pt.Prop(HOUSE, place))
     houses.append((x - 3, z - 3, 6, 6))
+    for settler in settlers:  # those who were heading for the gold stop at the door
+        if settler.route and settler.route[-1].distance_to(place) < 6:
+            settler.route[-1] = place.move_towards(settler.position, 6)
     for index in range(people):
         Settler(place + Vector2(0, 6).rotate(50 * index)).add(settlers, terrain.props)
 

@@ -32,9 +32,9 @@ class Puff(pt.Prop):
         pygame.draw.circle(picture, (255, 255, 255, 3 * (64 - radius)), (64, 64), radius)
 
     def __init__(self, point: Vector3, size: float) -> None:
-        super().__init__(self.picture, point - (0, size / 2, 0), size=size, tint="gold")
+        super().__init__(self.picture, point - (0, size / 2, 0), size=size, lit=False)
         self.age, self.drift = 0.0, Vector3([random.gauss(0, size) for _ in "xyz"])
-        self.flame = pygame.Color(random.choice(["yellow", "orange", "orangered", "gray20"]))
+        self.tint = self.flame = pygame.Color(random.choice(["gold", "orange", "tomato", "gray9"]))
 
     def update(self, seconds: float) -> None:
         self.age += seconds
@@ -49,12 +49,15 @@ class Shell(pt.Prop):
     ball = pt.Model.sphere(0.35, color="yellow")
 
     def __init__(self, gunner: "Tank", target: Vector3) -> None:
-        super().__init__(self.ball, gunner.gun.position)
-        self.gunner, self.target = gunner, target
+        super().__init__(self.ball, gunner.gun.position, lit=False)
+        self.gunner, self.start, self.target, self.share = gunner, self.position.copy(), target, 0.0
 
     def update(self, seconds: float) -> None:
-        self.position = self.position.move_towards(self.target, SHELL_SPEED * seconds)
-        if self.position == self.target:
+        reach = max(self.start.distance_to(self.target), 1)
+        self.share = min(self.share + SHELL_SPEED * seconds / reach, 1)
+        self.position = self.start.lerp(self.target, self.share)
+        self.position.y += reach * self.share * (1 - self.share) / 3  # an arc
+        if self.share == 1:
             self.kill()
             game.explode(self.target, self.gunner)
 
@@ -90,8 +93,7 @@ class Tank(pt.Prop):
             self.reloading = self.reload_time
             miss = Vector3(random.gauss(0, self.spread), 0, random.gauss(0, self.spread))
             target = muzzle.move_towards(target + miss, 2 * GUN_RANGE)
-            hit = game.terrain.raycast(muzzle, target - muzzle, muzzle.distance_to(target))
-            game.terrain.props.add(Shell(self, Vector3(*hit.point) if hit else target))
+            game.terrain.props.add(Shell(self, target))
 
 
 class Enemy(Tank):
@@ -190,7 +192,7 @@ hills = pt.Noise(frequency=6, roughness=0.36, warp=0.3), pt.Relief(0.05, submerg
 peaks = pt.Where(pt.Noise(70, ridged=True), pt.Raise(60), mask=pt.Noise(frequency=0.7, octaves=2))
 look = pt.Look(water_level=0, foliage="temperate", height_range=(0, 110))
 game = Game(pt.Terrain(pt.World(*hills, peaks, seed=5), look=look), [Tank(CAMP)])
-game.terrain.paint(MUD, pt.Brush(*CAMP, 10, hardness=0.3))
+game.terrain.paint(MUD, pt.Brush(*CAMP, 7))
 held: set[int] = set()
 
 running = True
@@ -214,8 +216,8 @@ while running:
     game.player.drive(throttle, steering, seconds)
     game.update(seconds)
     eye, direction = game.camera.ray(pygame.mouse.get_pos(), size)
-    seen = game.terrain.pick(eye, direction)
-    game.player.aim(Vector3(*(seen.point if seen else eye + 1000 * direction)), fire)
+    seen = game.terrain.pick(eye, direction, max_distance=MAP_SPAN)
+    game.player.aim(Vector3(*(seen.point if seen else eye + MAP_SPAN * direction)), fire)
     game.terrain.draw(game.camera)
     overlay.draw(game.hud(), (10, size[1] - MAP_PIXELS - 10))
     pygame.display.flip()
