@@ -109,9 +109,9 @@ def test_rays_do_not_slip_through_edges(x, z):
 def test_a_long_ray_skips_empty_space(monkeypatch):
     heights = np.zeros((40, 8000))
     heights[:, 7990] = 50
-    marched, real = [], pt.land.one_ray._march
+    marched, real = [], pt.land.queries.one_ray._march
     monkeypatch.setattr(
-        pt.land.one_ray, "_march", lambda *to: marched.append(to[3] - to[2]) or real(*to)
+        pt.land.queries.one_ray, "_march", lambda *to: marched.append(to[3] - to[2]) or real(*to)
     )
     assert pt.Heightmap(heights).raycast((-5, 25, 20), (1, 0, 0)).distance == pytest.approx(7994.5)
     assert sum(marched) < 50
