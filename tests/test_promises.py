@@ -6,6 +6,7 @@ Add to the files in stored/ as the library grows. Never change or remove what th
 import argparse
 import inspect
 import json
+import pkgutil
 import re
 
 import numpy as np
@@ -170,3 +171,12 @@ def sampled_world(source):
 def test_a_seed_makes_the_same_world(source):
     for found, pinned in zip(sampled_world(source), WORLDS[source], strict=True):
         assert found == pytest.approx(pinned, abs=2e-3 * pinned[-1])
+
+
+def test_whatever_a_pickle_names_stays_in_its_module():
+    pinned = set((STORED / "pickled.txt").read_text().split())
+    public = [getattr(pt, name) for name in pt.__all__]
+    classes = [each for each in public if isinstance(each, type)]
+    assert {f"{each.__module__}.{each.__name__}" for each in classes} <= pinned
+    for name in pinned:
+        assert callable(pkgutil.resolve_name(name))
