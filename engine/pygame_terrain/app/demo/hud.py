@@ -119,11 +119,12 @@ class Hud:
             (filters.share_of(passes), f"{passes:.0f} pass{'' if round(passes) == 1 else 'es'}"),
             (sun.share_of_day(look), sun.clock(look)),
         )
+        other_kind = "back to a map" if state.endless else "endless world"
         keys = (
             ("WASD", "walk" if self._camera.walking else "fly"),
-            ("N", "new land"),
+            ("N", "new land") if state.recipe else ("G", "generate land"),
             ("Esc", "free the mouse") if self._camera.captured else self._way_to_look(),
-            ("I", "back to a map" if state.endless else "endless world"),
+            ("I", other_kind) if state.recipe else ("P", "a preset"),
             ("+  \N{EN DASH}", "hold to melt"),
             ("H", "all the keys"),
         )

@@ -25,7 +25,7 @@ FLOW, PAINT_FLOW = 6, 20  # a brush's strength, for each second that it is down
 PAINT_HARDNESS = 0.5
 LEAP = 8  # brush radii in one frame, past which paint does not join up
 ROAD_WIDTH = 0.22  # in brush radii
-MAX_ENDLESS_RADIUS = 160  # cells
+MAX_ENDLESS_RADIUS, ENDLESS_REACH = 160, 600  # cells; a ray makes all the land that it crosses
 
 
 class Tools:
@@ -106,7 +106,8 @@ class Tools:
     def _aim(self, pixels: list[tuple[int, int]]) -> list[Point]:
         camera, terrain, size = self._camera, self._bench.terrain, pygame.display.get_window_size()
         sights = [(size[0] // 2, size[1] // 2)] if camera.captured else pixels
-        hits = (terrain.raycast(*camera.ray(pixel, size)) for pixel in sights)
+        reach = ENDLESS_REACH * max(terrain.cell_size) if terrain.world else math.inf
+        hits = (terrain.raycast(*camera.ray(pixel, size), reach) for pixel in sights)
         return [(hit.point[0], hit.point[1], hit.point[2]) for hit in hits if hit is not None]
 
     def _radius(self) -> float:
