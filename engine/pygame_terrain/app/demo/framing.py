@@ -5,10 +5,11 @@ import pygame_terrain as pt
 from .opening import GENERATOR, SEED
 from .workbench import Workbench
 
-# Over a lake to a peak: the eye and its target, in widths of the opening map, and of its World.
+# By a land's name, its seed and whether it is endless: the eye and its target, in its widths.
 VIEWS = {
-    False: ((0.29, 0.072, 0.078), (0.535, 0.023, 0.547)),
-    True: ((0.273, 0.08, -0.156), (0.66, 0.02, -0.57)),
+    (GENERATOR, SEED, False): ((0.29, 0.072, 0.078), (0.535, 0.023, 0.547)),  # a lake and a peak
+    (GENERATOR, SEED, True): ((0.273, 0.08, -0.156), (0.66, 0.02, -0.57)),  # down a sound
+    ("continents preset", 0, True): ((1.85, 0.11, -0.72), (0.59, 0, -1.02)),  # coast, plain, range
 }
 FOV = 55
 CLEARANCE = 0.03  # widths above the ground, at the least
@@ -37,13 +38,13 @@ class Framing:
 
 
 def _first_view(bench: Workbench) -> pt.FlyCamera:
-    """A chosen view of the opening land, and an overview of any other."""
+    """A chosen view of land that has one, and an overview of any other."""
     terrain, state = bench.terrain, bench.state
     camera = pt.FlyCamera.over(terrain, fov=FOV)
-    if state.recipe and (state.name, state.recipe.seed) == (GENERATOR, SEED):
+    if state.recipe and (view := VIEWS.get((state.name, state.recipe.seed, state.endless))):
         width, depth = _extent(terrain)
         camera.position, camera.target = (
-            (x * width, y * max(width, depth), z * depth) for x, y, z in VIEWS[state.endless]
+            (x * width, y * max(width, depth), z * depth) for x, y, z in view
         )
         _lift(camera, terrain)
     return camera
