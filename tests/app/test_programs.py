@@ -10,6 +10,7 @@ from PIL import Image
 
 import pygame_terrain as pt
 from players import playing
+from pygame_terrain.app.demo import keyboard
 from support import ROOT, assert_same_land, hills, python, until
 
 DEMO = ROOT / "demo.py"
@@ -191,6 +192,11 @@ def test_the_demos_keys_work_in_other_layouts(x_display, tmp_path, layout, minus
         for keys, button in ("27", 225), ("50+15", 270):  # R; Shift and 6, as a French 6 needs
             player.do(f"key {keys}")
             until(lambda x=button: player.sees()[94, x, 0] > 250, "a tool's button to light")
+
+
+def test_a_letter_with_ctrl_is_not_taken_for_the_control_code_that_it_types():
+    press = pygame.event.Event(pygame.KEYDOWN, key=pygame.K_i, unicode="\t")
+    assert keyboard.meant(press, {pygame.K_TAB, pygame.K_i}) == pygame.K_i
 
 
 def test_the_demo_reloads_a_recipe_and_outlives_a_mistake(x_display, tmp_path):

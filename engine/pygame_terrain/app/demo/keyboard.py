@@ -19,7 +19,8 @@ def meant(event: pygame.event.Event, known: Container[int]) -> int | None:
 
     A French minus is on the 6 key, and a Russian keyboard has no S at all.
     """
-    guesses = [*map(ord, getattr(event, "unicode", "")), event.key]
+    typed = getattr(event, "unicode", "")  # Ctrl+I types a tab
+    guesses = [*(ord(sign) for sign in typed if sign.isprintable()), event.key]
     if event.key not in _LETTERS:
         guesses.append(_BY_PLACE.get(getattr(event, "scancode", 0)))
     return next((key for key in guesses if key in known), None)
