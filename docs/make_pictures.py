@@ -1,4 +1,4 @@
-"""Draw every picture in docs/pictures, and write gallery.md."""
+"""Draw the pictures in docs/pictures, but for the games' screenshots, and write gallery.md."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -100,12 +100,12 @@ def gallery(terrain: pt.Terrain) -> None:
     (DOCS / "gallery.md").write_text("\n\n".join(sections) + "\n", "utf-8")
 
 
-def screenshot(terrain: pt.Terrain) -> None:
+def alpine(terrain: pt.Terrain) -> None:
     show(terrain, "alpine", 1, size=1025)
     terrain.look.sun_azimuth, terrain.look.sun_elevation = 195, 24
     terrain.look.foliage = "alpine"
     camera = pt.Camera((794, 41, 848), (650, 32, 560), fov=44)
-    image(terrain.render(camera, (1440, 560))).save(DOCS / "pictures/screenshot.jpg", quality=88)
+    image(terrain.render(camera, (1440, 560))).save(DOCS / "pictures/alpine.jpg", quality=88)
 
 
 def foliage(terrain: pt.Terrain) -> None:
@@ -174,7 +174,7 @@ def animation(terrain: pt.Terrain) -> None:
 if __name__ == "__main__":
     with pt.Terrain(pt.generate(2), offscreen=True, quality="high") as shown:
         gallery(shown)
-        screenshot(shown)
+        alpine(shown)
         foliage(shown)
         looks(shown)
         world(shown)
