@@ -168,6 +168,10 @@ def test_erosion_leaves_no_seam_and_carves_as_on_a_map():
     assert worn.std() == pytest.approx(on_a_map.std(), rel=0.3)
 
 
+def test_a_brush_leaves_the_range_of_heights_as_it_was():
+    assert BASE.apply(pt.Raise(900), brush=pt.Brush(0, 0, 50)).height_range == BASE.height_range
+
+
 def test_the_range_of_heights_is_that_of_the_reference_area():
     assert BASE.apply(pt.Normalize(-5, 20)).height_range == (-5, 20)
     assert BASE.apply(pt.Relief(0.25, submerged=0.5)).height_range == (-32, 32)

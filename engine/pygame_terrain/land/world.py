@@ -187,7 +187,7 @@ class World(Ground):
     def _survey(self, progress: Progress | None) -> Grid:
         """Make `_reference` now."""
         with _reporting(progress) as report:
-            area, heights = self._stack.top.reference(report)
+            area, heights = _before_last_edits(self._stack.top).reference(report)
         across, down = (side * 2**area.level for side in self.cell_size)
         corner = area.left * across, area.top * down
         self._surveyed = Grid(layers.checked(heights), (across, down), corner)
@@ -286,9 +286,14 @@ def _reporting(progress: Progress | None) -> Iterator[Progress]:
     report(1.0)
 
 
+def _before_last_edits(layer: Layer) -> Layer:
+    """A crater that happens to lie near the origin must not move the whole World's snow line."""
+    return layer.base if isinstance(layer, edits.Edited) else layer
+
+
 def _range(layer: Layer) -> Pair:
     with _reporting(None) as report:
-        return layer.height_range(report)
+        return _before_last_edits(layer).height_range(report)
 
 
 def _read(
