@@ -14,7 +14,7 @@ from pygame_terrain.app.demo import keyboard
 from support import ROOT, assert_same_land, hills, python, until
 
 DEMO = ROOT / "demo.py"
-SMALL, SCORCH = ("--resolution", "640x480"), "#241c16"
+SMALL, SCORCH = ("--resolution", "640x480"), pt.Material("#241c16").color
 # Runs a program until its third flip, and saves what each of them showed.
 THREE_FRAMES = """
 import runpy, sys, pygame
@@ -75,26 +75,23 @@ def roughness(land):
     return np.abs(np.diff(land.heights, 2)).mean()
 
 
-def painted(level, color):
+def colors(level):
+    """Of the ground round the camera."""
     x, z = np.meshgrid(np.arange(-65, 65, 0.5), np.arange(-65, 65, 0.5))
     with level:
-        return any(
-            found.color == pt.Material(color).color for found in level.get_material(x, z).flat
-        )
+        return {found.color for found in level.get_material(x, z).flat}
 
 
 def test_the_demo_melts_under_a_held_key_and_its_sliders_drag(x_display, tmp_path):
     with playing(x_display, tmp_path, DEMO, "--size", 65, *SMALL, "--no-foliage") as player:
         player.do("key o 0")
         raw = player.land()
-        knobs = np.s_[50:62, 74:236]
-        bare = player.sees()[knobs]
         player.do("keydown equal")
         until(lambda: player.sees()[56, 150, 2] < 160 < player.sees()[56, 150, 0], "the slider")
         player.do("keyup equal")
         assert roughness(player.land()) < roughness(raw.apply(pt.Box(passes=8)))
         player.do("keydown minus")
-        until(lambda: np.abs(player.sees()[knobs] - bare).max() < 60, "the slider to go back")
+        until(lambda: player.sees()[56, 78].min() > 220, "the white knob to be back at the left")
         player.do("keyup minus")
         assert close(player.land(), raw)
 
@@ -127,19 +124,20 @@ def test_the_demo_paints_lays_roads_and_keeps_a_level(x_display, tmp_path, flags
         assert np.abs(error[inside]).max() < 0.01
 
         player.do("key 5 r r mousemove 200 400 mousedown 1 sleep 0.3 mouseup 1")
-        until(lambda: painted(level_of(player), SCORCH), "paint")
+        until(lambda: SCORCH in colors(level_of(player)), "paint")
         player.do("key equal 0")
-        before = player.land()
+        before, unpaved = player.land(), colors(level_of(player))
+        assert SCORCH in unpaved
         player.do("mousemove 280 101 click 1")  # the road's button
         player.do("mousemove 80 440 mousedown 1 mousemove 300 400 mousemove 560 420 mouseup 1")
         until(lambda: not close(player.land(), before), "a road")
-        road = player.land()
-        assert painted(level_of(player), SCORCH)
+        road, paved = player.land(), colors(level_of(player))
+        assert paved - unpaved
         player.do("key 6 ctrl+z")
         assert close(player.land(), before)
         player.do("key F9")
         assert close(player.land(), road)
-        assert painted(level_of(player), SCORCH)
+        assert colors(level_of(player)) == paved
 
 
 def test_a_key_makes_the_demos_land_endless_and_a_map_again(x_display, tmp_path):
