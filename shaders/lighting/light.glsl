@@ -12,12 +12,14 @@ vec2 layer_visibility(int layer, vec2 cells, float height) {
     float stride = shadow_stride * layer_spacing(layer);
     // A grid coarser than the land leaves out what is within two of its texels, or the lit side of
     // a wall would be shaded too. Looking at the land itself there keeps a shadow at the wall's foot.
+#ifndef COARSE_SHADOWS  // lean plants do without
     if (shadow_stride > 1.0) {
         for (int i = 1; i <= 4; ++i) {
             float steps = 0.4 * float(i), near = bilinear_height(texel + sunward * shadow_stride * steps);
             found.y = max(found.y, near - sunward_rise * stride * steps);
         }
     }
+#endif
     vec3 clear = max(height, bilinear_height(texel)) - found.xyz;
     float least = 0.25 * stride * max(cell.x, cell.y);  // a penumbra this wide hides the grid
     float penumbra = (clear.z + least) / (max(found.x - found.z, 0.0) + least);

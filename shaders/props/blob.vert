@@ -10,7 +10,9 @@ out vec2 v_place;
 out vec4 v_color;
 
 const float LONGEST = FOLIAGE != 0 ? 0.8 : 1.6;  // in heights, however low the sun is
-const float DARKNESS = FOLIAGE != 0 ? 0.26 : 0.5;  // in a wood, many overlap
+const float DARKNESS = FOLIAGE != 0 ? 0.3 : 0.5;  // in a wood, many overlap
+const float SPREAD = FOLIAGE != 0 ? 0.53 : 0.6;
+const float OCTAGON = 1.06;  // the radius of one that holds the oval, in fewer pixels than a square
 const float OVERCAST = 0.3;  // the share of that which is left where the sun does not reach
 
 void main() {
@@ -21,13 +23,14 @@ void main() {
     float stretch = min(level / max(sun_direction.y, 1e-6), LONGEST);
     float altitude = max(it.position.y - drawn_height(it.position.xz), 0.0);
     vec2 middle = it.position.xz + away * stretch * (0.45 * size.y + altitude);
-    vec2 half_size = 0.6 * vec2(size.x + stretch * size.y, size.x);
+    vec2 half_size = SPREAD * vec2(size.x + stretch * size.y, size.x);
 
     v_corner = grid_corner();
+    v_corner *= OCTAGON / max(length(v_corner), 1.0);
     v_place = middle + mat2(away, -away.y, away.x) * (v_corner * half_size);
     float strength = DARKNESS * it.tint.a / (1.0 + 0.05 * altitude / it.radius);
 #if FOLIAGE
-    strength *= 1.0 - smoothstep(0.6, 1.0, from_focus(it.position) / KIND_MESH_REACH);
+    strength *= it.mesh_share;
 #endif
     bool shown = it.shown && it.lit && strength > 0.0 && size.x * pixels_per_unit(it.position) > 1.5;
     vec3 position = emit_on_ground(shown, v_place, 0.5 * size.x);

@@ -9,9 +9,8 @@ layout(std140) uniform Props {
     float shadow_texel;      // as a share of a cascade's half width
     float shadow_reach;      // from the focus, where shadows have faded out
     vec3 ground_focus;       // in the middle of an orthographic picture
-    int canopy_count;        // of the kinds of tree that tint the land
     vec2 canopy_strengths;   // of the tint: among the trees themselves, and beyond them
-    vec4 canopy_colors[4];   // linear, and the share of the ground that a full wood hides
+    vec4 canopy_colors[4];   // of each kind of tree: linear, and the share of the ground that a full wood hides
     vec4 canopy_ranges[4];   // the lowest and highest ground, then the least and greatest normal.y
     vec4 canopy_ramps[4];    // the chance in a clearing, where a wood's edge starts and ends, and a tree's height
     vec4 canopy_turns[8];    // for each, two matrices from (x, z) to the texture of woods

@@ -29,7 +29,7 @@ void main() {
     vec3 normal = normalize(gl_FrontFacing || u_leafy ? v_normal : -v_normal);
     float sun = sun_visibility(v_position) * unshadowed(v_position, normal);
     float facing = dot(normal, sun_direction);
-    sun *= max(u_leafy ? (facing + LEAF_GLOW) / (1.0 + LEAF_GLOW) : facing, 0.0);
+    sun *= sun_taken(facing, u_leafy);
     vec3 light = lit(vec3(1.0), sun_direction, sun, 1.0);
     result = blendable(color.rgb, light, v_lit != 0, v_position, opacity);
 #endif

@@ -47,8 +47,10 @@ Instance instance(int member) {
     vec2 place = body.xy + cluster.zw;
     float size = body.z, heading = body.w, rank = lot.x, shade = lot.y;
 
-    float height = ground_height(place);
-    vec3 normal = ground_normal(place);
+    vec2 cells = cells_at(place);
+    vec3 triangle = faded_triangle(layer_at(cells), cells);
+    vec3 normal = normalize(vec3(-triangle.x / cell.x, 1.0, -triangle.y / cell.y));
+    float height = triangle.z;
     bool stands = on_land(place) && height >= max(KIND_RANGES.x, water_level)
         && height <= KIND_RANGES.y && normal.y >= KIND_RANGES.z && normal.y <= KIND_RANGES.w
         && paint_coverage(place) < CLEARING;
@@ -64,7 +66,7 @@ Instance instance(int member) {
     it.lit = true;
     it.shown = stands && entry < u_span.y && float(member) < cluster.y && grown > 0.0;
     it.scale = size * grown / KIND_RECT.w;
-    it.position = vec3(place.x, drawn_height(place), place.y);
+    it.position = vec3(place.x, ENDLESS != 0 ? height : drawn_height(place), place.y);
     it.position.y -= SINK * size + KIND_FOOT * it.scale;
     it.angles = vec3(heading, 0.0, 0.0);
     it.up = normalize(mix(vec3(0.0, 1.0, 0.0), normal, KIND_ALIGN));

@@ -1,5 +1,8 @@
 // The light on a plant, whether it is a mesh or an impostor: the vertex shader's half.
 
+#if LEAN
+#define COARSE_SHADOWS
+#endif
 #include "props/instance.glsl"
 #include "include/atmosphere.glsl"
 #include "lighting/light.glsl"

@@ -10,6 +10,15 @@ in vec2 v_uv;
 
 out vec4 result;
 
+#if LEAN_LEAVES
+// A cutout is pale grey, so it can darken a colour that is already lit and encoded.
+void main() {
+    vec4 texel = HAS_IMAGE != 0 ? texture(u_image, v_uv) : vec4(1.0);
+    float coverage = covered(texel.a, u_cutoff);
+    if (coverage <= 0.0 || !is_mesh_pixel()) discard;
+    result = vec4(v_color.rgb * mix(1.0, texel.g, v_color.a), coverage);
+}
+#else
 void main() {
     vec4 color = surface_color(v_color, v_uv);
     float coverage = covered(color.a, u_cutoff);
@@ -17,3 +26,4 @@ void main() {
     float facing = dot(normalize(v_normal), sun_direction) * (gl_FrontFacing || u_leafy ? 1.0 : -1.0);
     result = vec4(shade_plant(color.rgb, facing), coverage);
 }
+#endif

@@ -5,9 +5,10 @@
 #define FOLIAGE 1
 #include "props/attributes.glsl"
 #include "props/plant_light.glsl"
+#include "props/plant_color.glsl"
 
 out vec3 v_normal;
-out vec4 v_color;
+out vec4 v_color;  // with LEAN_LEAVES: for the screen, and the share that the haze lets through
 out vec2 v_uv;
 
 // 0 while the eye is in a plant's crown, as a chase camera's often is, and 1 once it is clear.
@@ -29,5 +30,8 @@ void main() {
     v_color = a_color * it.tint;
     v_uv = a_uv;
     light_plant(it, position, height);
+#if LEAN_LEAVES
+    v_color = vec4(shade_plant(v_color.rgb, dot(v_normal, sun_direction)), v_haze.a);
+#endif
     emit(it.shown && it.mesh_share > 0.0, position, position);
 }

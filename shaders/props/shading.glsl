@@ -3,13 +3,12 @@
 #include "include/frame.glsl"
 #include "include/atmosphere.glsl"
 #include "lighting/light.glsl"
+#include "props/leaf.glsl"
 #include "props/shadow.glsl"
 #include "props/srgb.glsl"
 
 uniform float u_side;  // draw only what is above the water (1), below it (-1), or all (0)
 uniform vec2 u_alphas; // and only the pixels whose opacity is from x up to y
-
-const float LEAF_GLOW = 0.45;  // leaves let the sun through, so it wraps round a plant
 
 bool in_this_pass(vec3 position, float opacity) {
     bool on_this_side = u_side == 0.0 || (position.y < water_level) == (u_side < 0.0);

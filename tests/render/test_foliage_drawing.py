@@ -113,6 +113,51 @@ def test_a_wood_too_far_off_to_draw_tints_the_land(planted, quality):
     assert not magenta(terrain, camera, size).any()
 
 
+def test_each_kind_of_tree_tints_its_own_woods(planted):
+    def wood(seed, size, tint):
+        return pt.Foliage(POST, spacing=3, size=size, clump=1, clump_size=200, seed=seed, tint=tint)
+
+    camera, land = pt.Camera((512, 900, 512), (512, 0, 512)), flat(65, 65, cell_size=16)
+    alone = magenta(planted(land, wood(1, 3, "white")), camera, (64, 64))
+    assert 0.1 < alone.mean() < 0.9
+    for seed in 1, 2:
+        both = magenta(
+            planted(land, wood(seed, 2.6, "black"), wood(1, 3, "white")), camera, (64, 64)
+        )
+        assert (both == alone).mean() > 0.9
+
+
+@pytest.mark.parametrize("name", ["broadleaf", "birch", "bush", "conifer", "palm"])
+def test_a_lean_plant_looks_like_a_full_one(planted, name):
+    lone = pt.Foliage(name, spacing=400, size=10, clump=0)
+    x, _, z = lone.points(flat(2, 2, cell_size=2000))[0]
+    land, camera = flat(3, 3, origin=(x - 1, z - 1)), pt.Camera((x, 5, z + 20), (x, 5, z))
+    lean, full = (
+        pixels(planted(land, lone, quality=quality, sky=False).render(camera, SIZE))
+        for quality in ("low", "medium")
+    )
+    lean, full = (picture[picture[..., 3] > 127] for picture in (lean, full))
+    assert 0.8 < len(lean) / len(full) < 1.1
+    np.testing.assert_allclose(lean.mean(axis=0)[:3], full.mean(axis=0)[:3], atol=10)
+
+
+def test_lean_grass_dwindles_as_the_camera_rises(planted):
+    terrain, bare = (
+        planted(land := flat(129, 129), pt.Foliage("grass", spacing=0.4, size=0.5)),
+        planted(land),
+    )
+    cameras = [pt.Camera((64, y, 64), (64, 0, 64)) for y in np.linspace(2, 12, 21)]
+    shares = np.array(
+        [
+            (pixels(terrain.render(each, SIZE)) != pixels(bare.render(each, SIZE))).mean()
+            for each in cameras
+        ]
+    )
+    assert shares[0] > 0.01
+    assert shares[-1] == 0
+    assert shares[shares > 0][-1] < 0.15 * shares[0]
+
+
 def test_the_wind_moves_grass_and_not_rocks(planted):
     camera, moved = pt.Camera((32, 1, 32), (32, 0, 28)), {}
     for name in "grass", "rock":

@@ -12,6 +12,7 @@ class Budget(NamedTuple):
     triangles: int  # of meshes
     least_pixels: float  # the height on screen at which the last plants go
     mesh_pixels: float  # and that at which a mesh gives way to its impostor
+    lean: bool = False  # less grass, half of a crown's leaves, and plainer light on both
 
 
 class Quality(NamedTuple):
@@ -26,7 +27,7 @@ class Quality(NamedTuple):
 
 
 QUALITIES = {
-    "low": Quality(8.6, 512, 1, True, 512, 0, 0, Budget(60_000, 250_000, 2.5, 100)),
+    "low": Quality(8.6, 512, 1, True, 512, 0, 0, Budget(60_000, 250_000, 2.5, 100, lean=True)),
     "medium": Quality(6, 1024, 2, False, 768, 4, 1024, Budget(250_000, 2_500_000, 1.5, 80)),
     "high": Quality(3.5, 1024, 3, False, 1024, 4, 2048, Budget(600_000, 8_000_000, 1.2, 64)),
 }

@@ -7,7 +7,7 @@ import numpy as np
 
 from .. import hashing
 from ..checks import Doubles, Pair
-from .part import Pixels
+from .part import Part, Pixels
 
 SIDE = 256
 LEAVES, LEAF_LENGTH, LEAF_WIDTH = 84, 0.062, 0.031  # half of each, as shares of the side
@@ -71,6 +71,13 @@ def bough() -> Cutout:
         shade += ((0.98 - 0.05 * tone - depth).clip(0.8, 1) - shade) * (depth * SIDE + 3).clip(0, 1)
         inside = np.maximum(inside, depth * SIDE / 3)
     return _cutout(shade, inside, (0, 0))
+
+
+def has_cores(part: Part) -> bool:
+    """Whether it is sprays of leaves round solid cores, which hide most of those that face away."""
+    return (
+        part.sway > 0 and part.texture is not None and np.array_equal(part.texture, leaves().pixels)
+    )
 
 
 def _uvs() -> tuple[Doubles, Doubles]:

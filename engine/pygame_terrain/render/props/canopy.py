@@ -1,6 +1,7 @@
 """The tint that woods give the land: see shaders/props/canopy.glsl."""
 
 from collections.abc import Iterable
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +18,6 @@ LEAST_COVER = 0.03
 class Canopies(NamedTuple):
     """Members of the block in shaders/props/block.glsl."""
 
-    canopy_count: int
     canopy_colors: tuple[float, ...]
     canopy_ranges: tuple[float, ...]
     canopy_ramps: tuple[float, ...]
@@ -31,6 +31,16 @@ def trees(foliage: Iterable[Foliage], cell: float) -> list[Foliage]:
     return sorted(tall, key=lambda each: each._cover * each.size[1])[-KINDS:]
 
 
+def defines(kinds: list[Foliage]) -> dict[str, int]:
+    same = (
+        before._woods.lookups(0, 0) == kind._woods.lookups(0, 0) for before, kind in pairwise(kinds)
+    )
+    return {
+        "CANOPY": len(kinds),
+        "SAME_WOODS": sum(2 << i for i, each in enumerate(same) if each.all()),
+    }
+
+
 def canopies(kinds: list[Foliage], anchor: Pair) -> Canopies:
     colors, limits, ramps, shifts = np.zeros((4, KINDS, 4))
     turns = np.zeros((KINDS, 8))
@@ -40,4 +50,4 @@ def canopies(kinds: list[Foliage], anchor: Pair) -> Canopies:
         ramps[i] = *kind._woods.ramp, kind.size[1]
         turns[i], shifts[i] = lookups[..., :2].ravel(), lookups[..., 2].ravel()
     arrays = colors, limits, ramps, turns, shifts
-    return Canopies(len(kinds), *(tuple(array.ravel().tolist()) for array in arrays))
+    return Canopies(*(tuple(array.ravel().tolist()) for array in arrays))

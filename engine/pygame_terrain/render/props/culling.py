@@ -8,9 +8,9 @@ from numpy.typing import NDArray
 
 from ...checks import Doubles, Indices
 from ...things.part import Floats
-from .clusters import RANK, Clusters, X, Z
+from .clusters import RANK, SIZE, Clusters, X, Z
 from .instancing import CLUSTER
-from .reach import share_within
+from .reach import mesh_share_within, share_within
 from .viewpoint import TURN, ZOOM, Viewpoint
 
 # A choice holds while the focus moves this share of the reach of its nearest detail.
@@ -57,7 +57,7 @@ def choose(
     """
     plants, meshes, casters = ((1 + ZOOM) * reach for reach in reaches)
     slack = (SPARING_SLACK if sparing else SLACK) * (
-        meshes or min(plants / 4, viewpoint.spread / 2 or math.inf)
+        min(meshes, plants) or min(plants / 4, viewpoint.spread / 2 or math.inf)
     )
     x, y, z = viewpoint.focus
     radius = math.sqrt(max((plants + slack) ** 2 - max(y - viewpoint.high, 0) ** 2, 0))
@@ -77,7 +77,10 @@ def choose(
 
     if sparing:
         far, distances = _visible(clusters, viewpoint, seen, plants, slack, size)
-        close = far[distances < meshes + slack] if meshes else far[:0]
+        close = far[: np.searchsorted(distances, meshes + slack) if meshes else 0]
+        found = clusters.records[close // CLUSTER, close % CLUSTER].T
+        shares = mesh_share_within(found[SIZE] / clusters.foliage.size[1], found[RANK])
+        close = close[distances[: len(close)] < meshes * shares + slack]
         singles, slots = np.concatenate([close, far]), shading
     else:
         close = (

@@ -106,7 +106,8 @@ class DrawnFoliage:
                 self._draw.meshes(part, self._source, self._choice.meshes)
 
     def draw_far(self) -> None:
-        self._draw_pictures(self._choice.far, clusters=not self._choice.one_by_one)
+        if self.reach.meshes <= self.reach.plants:  # or else all are meshes
+            self._draw_pictures(self._choice.far, clusters=not self._choice.one_by_one)
 
     def _draw_pictures(self, entries: range, *, clusters: bool) -> None:
         shader, image = "sprite" if self._mesh is None else "impostor", self._picture.texture

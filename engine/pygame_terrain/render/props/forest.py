@@ -26,7 +26,7 @@ class Forest:
         self._edition: object = None
         self.planted_for: object = None
         self.shown: list[DrawnFoliage] = []
-        self.canopies = canopy.canopies([], (0, 0))
+        self.canopies, self.defines = canopy.canopies([], (0, 0)), canopy.defines([])
 
     def __bool__(self) -> bool:
         return bool(self._drawn)
@@ -40,7 +40,7 @@ class Forest:
         for each in self._drawn.values():
             each.release()
         self._drawn, self._trees, self.shown, self.planted_for = {}, [], [], None
-        self.canopies = canopy.canopies([], (0, 0))
+        self.canopies, self.defines = canopy.canopies([], (0, 0)), canopy.defines([])
 
     def land_changed(self) -> None:
         for each in self._drawn.values():
@@ -86,3 +86,4 @@ class Forest:
         trees = canopy.trees(kinds, viewpoint.cell)
         self._trees = [list(self._drawn.values())[kinds.index(kind)] for kind in trees]
         self.canopies = canopy.canopies(trees, viewpoint.anchor)
+        self.defines = canopy.defines(trees)

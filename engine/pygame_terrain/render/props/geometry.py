@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...gpu.device import Device
 from ...gpu.programs import Program
+from ...things import cutouts
 from ...things.model import Model
 from ...things.part import VERTEX_ARRAYS, Floats, Part
 
@@ -50,10 +51,11 @@ class MeshPart:
         vertices = np.hstack([getattr(part, name) for name in VERTEX_ARRAYS])
         self.geometry = Geometry(device, part.faces, vertices)
         self.two_sided, self.alpha, self.textured = part.two_sided, part.alpha, texture is not None
+        self.leafy, self.has_cores = part.sway > 0, cutouts.has_cores(part)
         self.uniforms = {
             "image": texture,
             "cutoff": part.cutoff if part.alpha == "mask" else 0.0,
-            "leafy": part.sway > 0,
+            "leafy": self.leafy,
             "blended": part.alpha == "blend",
         }
 

@@ -50,14 +50,15 @@ class Instancer:
         self, part: MeshPart, source: Source, entries: range, alphas: tuple[float, float] = SOLID
     ) -> None:
         shader, now = "plant_mesh" if source.foliage else "mesh", self.now
-        program = self._program(
-            shader, source, part.textured, part.alpha != "opaque" or alphas != SOLID
-        )
+        lean = source.foliage and part.leafy and bool(self._defines["LEAN"])
+        holes = part.alpha != "opaque" or alphas != SOLID
+        program = self._program(shader, source, part.textured, holes, lean)
         span = entries.start, entries.stop, 1
         program.set(
             {**source.uniforms, **part.uniforms, "alphas": alphas, "span": span, "side": now.side}
         )
-        culled = not (part.two_sided or now.shadow)
+        # A lean crown does without the leaves that face away.
+        culled = not (part.two_sided or now.shadow) or (lean and part.has_cores)
         if culled:
             self.device.gl.Enable(gl.CULL_FACE)
         part.geometry.draw(program, len(entries) * (CASCADES if now.shadow else 1))
@@ -91,9 +92,14 @@ class Instancer:
         )
 
     def _program(
-        self, shader: str, source: Source, image: bool = False, holes: bool = False
+        self,
+        shader: str,
+        source: Source,
+        image: bool = False,
+        holes: bool = False,
+        lean: bool = False,
     ) -> Program:
-        key = shader, source[1:], image, holes, self.now
+        key = shader, source[1:], image, holes, lean, self.now
         if key not in self._programs:
             vertex, fragment = f"props/{shader}.vert", f"props/{shader}.frag"
             defines = {
@@ -102,6 +108,7 @@ class Instancer:
                 "COVER": source.cover,
                 "HAS_IMAGE": image,
                 "HOLES": holes and not source.foliage,
+                "LEAN_LEAVES": lean,
                 "SHADOW": self.now.shadow,
                 "SHADOW_MAP": self.now.shadowed,
                 "MULTISAMPLED": self.now.multisampled and source.foliage,

@@ -48,7 +48,7 @@ class PropsPass:
 
     @property
     def land_defines(self) -> dict[str, int]:
-        return {"PROP_SHADOWS": self._shadowed, "CANOPY": self._forest.canopies.canopy_count > 0}
+        return {"PROP_SHADOWS": self._shadowed, **self._forest.defines}
 
     @property
     def land_tint(self) -> object:
@@ -68,7 +68,7 @@ class PropsPass:
             return
 
         self._viewpoint = viewpoint = Viewpoint(frame, self._viewpoint)
-        self._draw.compile_with(frame.defines)
+        self._draw.compile_with({**frame.defines, "LEAN": frame.quality.foliage.lean})
         sun = frame.light.sun_direction
         side = frame.quality.prop_shadows if look.shadows else 0
         self._shadowed, self._blobs = side > 0, look.shadows and not side
@@ -133,6 +133,7 @@ class PropsPass:
         if not foliage:
             return
         f = self._device.gl
+        foliage = foliage[::-1]  # the tall hide the low before they are shaded
         multisampled = bool(f.integers(gl.SAMPLE_BUFFERS)[0])
         self._draw.now = Pass(shadowed=self._shadowed, multisampled=multisampled)
         # With multisampling, alpha decides how many samples a leaf's edge covers.

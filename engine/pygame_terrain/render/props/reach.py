@@ -16,6 +16,8 @@ DENSE = 0.4  # within this share of the reach, no plant is left out: see shaders
 THINNED = DENSE**2 * math.log(DENSE**-2) / (1 - DENSE**2)
 LIGHT_MESH = 150  # triangles: with fewer, a mesh is cheap enough to keep for longer
 COVER_PIXELS = 5  # grass looks like the ground, so it can go at this many times a tree's height
+LEAN_COVER = 1.3  # lean grass ends at this many times the reach that its meshes would have had
+NO_IMPOSTORS = 4  # with this many times the plants' reach for meshes, even the least stays one
 
 
 class Reach(NamedTuple):
@@ -29,6 +31,11 @@ class Reach(NamedTuple):
 def share_within(rank: np.ndarray) -> np.ndarray:
     """The share of the reach within which a plant of this rank is drawn."""
     return np.asarray(DENSE / np.sqrt(DENSE**2 + (1 - DENSE**2) * rank))
+
+
+def mesh_share_within(size: np.ndarray, rank: np.ndarray) -> np.ndarray:
+    """The same for the meshes' reach. `size` is a share of the tallest plant's."""
+    return np.asarray((0.4 + 0.6 * size) * (1 - 0.15 * rank))
 
 
 class Limits:
@@ -47,8 +54,10 @@ class Limits:
         plants = budget.plants / kinds
         everywhere = density * area <= plants
         self._plants = math.inf if everywhere else math.sqrt(plants / (math.pi * density * THINNED))
-        self._meshes = 0.0
+        # A picture of grass is mostly holes, which cost more to fill than its few blades do.
+        self._meshes, self._only_meshes = 0.0, False
         if isinstance(foliage._shape, Model):
+            self._only_meshes = budget.lean and foliage._is_cover
             faces = sum(len(part.faces) for part in foliage._shape._parts)
             self._largest /= min(math.sqrt(faces / LIGHT_MESH), 1)
             meshes = budget.triangles / kinds / faces
@@ -65,4 +74,8 @@ class Limits:
         # From above, the ball of the reach holds less ground, so it may be larger.
         beyond = viewpoint.beyond
         plants = min(visible, self._plants + 1.5 * beyond, math.hypot(beyond, 3 * self._plants))
-        return Reach(plants, min(detailed, math.hypot(beyond, self._meshes), plants))
+        meshes = min(detailed, math.hypot(beyond, self._meshes), plants)
+        if self._only_meshes:
+            plants = min(plants, LEAN_COVER * meshes)
+            return Reach(plants, NO_IMPOSTORS * plants)
+        return Reach(plants, meshes)
