@@ -24,7 +24,8 @@ class View:
         self.size = size
         self.eye: Vector = _vector(world[3])
         self.right, self.up, self.forward = _unit(world[0]), _unit(world[1]), _unit(-world[2])
-        self.matrix: Any = projection * glm.dmat4(glm.dmat3(view))  # of positions from the eye
+        rotation: Any = glm.dmat3(view)
+        self.matrix: Any = projection * glm.dmat4(rotation)  # of positions from the eye
         if upside_down:
             self.matrix = glm.scale(glm.dvec3(1, -1, 1)) * self.matrix
         self.inverse: Any = glm.inverse(self.matrix)
