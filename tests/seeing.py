@@ -37,7 +37,7 @@ def world_points(terrain, camera, size):
 
     def read():
         f.BindFramebuffer(gl.READ_FRAMEBUFFER, terrain._stage._canvas._drawn)
-        f.ReadPixels(0, 0, *size, 0x1902, gl.FLOAT, depth.ctypes.data)
+        f.ReadPixels(0, 0, *size, gl.DEPTH_COMPONENT, gl.FLOAT, depth.ctypes.data)
 
     terrain._link.call(read)
     rows, columns = (depth < 1).nonzero()

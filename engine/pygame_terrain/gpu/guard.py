@@ -10,21 +10,21 @@ from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
-from . import gl
+from . import driver, gl
 from .programs import ARRAY_UNITS, BLOCK_BINDINGS, TEXTURE_UNITS
 
 # Capabilities that are off inside the guard.
 _SWITCHES = (
     *range(gl.CLIP_DISTANCE0 + 2, gl.CLIP_DISTANCE0 + 8),
-    0x0BF2,  # COLOR_LOGIC_OP
-    0x0BD0,  # DITHER
-    0x8DB9,  # FRAMEBUFFER_SRGB
-    0x0B41,  # POLYGON_SMOOTH
-    0x8C89,  # RASTERIZER_DISCARD
-    0x809F,  # SAMPLE_ALPHA_TO_ONE
-    0x80A0,  # SAMPLE_COVERAGE
-    0x8E51,  # SAMPLE_MASK
-    0x0B90,  # STENCIL_TEST
+    gl.COLOR_LOGIC_OP,
+    gl.DITHER,
+    gl.FRAMEBUFFER_SRGB,
+    gl.POLYGON_SMOOTH,
+    gl.RASTERIZER_DISCARD,
+    gl.SAMPLE_ALPHA_TO_ONE,
+    gl.SAMPLE_COVERAGE,
+    gl.SAMPLE_MASK,
+    gl.STENCIL_TEST,
 )
 # These are too, and our own work may leave them on.
 _OUR_SWITCHES = (
@@ -35,19 +35,24 @@ _OUR_SWITCHES = (
     gl.SCISSOR_TEST,
     gl.CLIP_DISTANCE0,
     gl.CLIP_DISTANCE0 + 1,
-    0x8037,  # POLYGON_OFFSET_FILL
-    0x809E,  # SAMPLE_ALPHA_TO_COVERAGE
-    0x884F,  # TEXTURE_CUBE_MAP_SEAMLESS, which attaching moderngl turns on
-    0x8F9D,  # PRIMITIVE_RESTART, likewise
+    gl.POLYGON_OFFSET_FILL,
+    gl.SAMPLE_ALPHA_TO_COVERAGE,
+    gl.TEXTURE_CUBE_MAP_SEAMLESS,  # which attaching moderngl turns on
+    gl.PRIMITIVE_RESTART,  # likewise
 )
-_LEGACY_SWITCHES = (gl.ALPHA_TEST, 0x0B42)  # and POLYGON_STIPPLE
-# SWAP_BYTES, LSB_FIRST, ROW_LENGTH, SKIP_ROWS and SKIP_PIXELS for unpacking and for packing; then
-# UNPACK_SKIP_IMAGES and UNPACK_IMAGE_HEIGHT.
-_PIXEL_STORE = (*range(0x0CF0, 0x0CF5), *range(0x0D00, 0x0D05), 0x806D, 0x806E)
-_ALIGNMENTS = 0x0CF5, 0x0D05
-_CLAMPS = 0x891C, 0x891B, 0x891A  # of colours that are read; in legacy GL, also shaded
-# Legacy GL's RED, GREEN, BLUE and ALPHA_SCALE, each followed by its bias.
-_PIXEL_SCALES = 0x0D14, 0x0D18, 0x0D1A, 0x0D1C
+_LEGACY_SWITCHES = (gl.ALPHA_TEST, gl.POLYGON_STIPPLE)
+_PIXEL_STORE = (
+    *range(gl.UNPACK_SWAP_BYTES, gl.UNPACK_ALIGNMENT),  # LSB_FIRST, ROW_LENGTH and two SKIPs too
+    *range(gl.PACK_SWAP_BYTES, gl.PACK_ALIGNMENT),
+    gl.UNPACK_SKIP_IMAGES,
+    gl.UNPACK_IMAGE_HEIGHT,
+)
+_BLEND_EQUATIONS = gl.BLEND_EQUATION_RGB, gl.BLEND_EQUATION_ALPHA
+_BLEND_FACTORS = gl.BLEND_SRC_RGB, gl.BLEND_DST_RGB, gl.BLEND_SRC_ALPHA, gl.BLEND_DST_ALPHA
+_ALIGNMENTS = gl.UNPACK_ALIGNMENT, gl.PACK_ALIGNMENT
+_LEGACY_CLAMPS = gl.CLAMP_FRAGMENT_COLOR, gl.CLAMP_VERTEX_COLOR
+# Legacy GL's too. The number after each is its bias.
+_PIXEL_SCALES = gl.RED_SCALE, gl.GREEN_SCALE, gl.BLUE_SCALE, gl.ALPHA_SCALE
 
 
 class _Setting(NamedTuple):
@@ -60,7 +65,7 @@ class _Setting(NamedTuple):
 class _Settings:
     """Whole-number state, read into one array by calls whose arguments are made beforehand."""
 
-    def __init__(self, f: gl.Functions, settings: list[_Setting]) -> None:
+    def __init__(self, f: driver.Functions, settings: list[_Setting]) -> None:
         self._get, self._questions, self._parts = f.GetIntegerv, [], []
         sizes = [len(setting.names) * setting.width for setting in settings]
         self._answers, start = (c_int * sum(sizes))(), 0
@@ -90,10 +95,11 @@ class _Settings:
 class Guard:
     """It runs round every frame, so what is neutral already and stays so is only read."""
 
-    def __init__(self, f: gl.Functions) -> None:
+    def __init__(self, f: driver.Functions) -> None:
         self._f = f
-        legacy = not f.integers(0x9126)[0] & 1 and not f.integers(0x821E)[0] & 1  # profile, flags
-        self._legacy = legacy
+        core = f.integers(gl.CONTEXT_PROFILE_MASK)[0] & gl.CONTEXT_CORE_PROFILE_BIT
+        forward = f.integers(gl.CONTEXT_FLAGS)[0] & gl.CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT
+        self._legacy = legacy = not (core or forward)
         self._switches = _OUR_SWITCHES + _SWITCHES + (_LEGACY_SWITCHES if legacy else ())
 
         def use_program(name: int) -> None:
@@ -105,6 +111,11 @@ class Guard:
             if legacy:
                 f.PolygonMode(gl.BACK, back)
 
+        def bound(
+            bind: Callable[..., Any], target: int, name: int, neutral: list[int] | None = None
+        ) -> _Setting:
+            return _Setting(partial(bind, target), (name,), 1, neutral)
+
         def each(
             put: Callable[..., Any], names: tuple[int, ...], neutral: int
         ) -> Iterator[_Setting]:
@@ -113,35 +124,35 @@ class Guard:
         self._ours = _Settings(  # which our own work changes
             f,
             [
-                _Setting(use_program, (0x8B8D,)),
-                _Setting(f.BindVertexArray, (0x85B5,)),
-                _Setting(partial(f.BindBuffer, gl.ARRAY_BUFFER), (0x8894,)),
-                _Setting(partial(f.BindBuffer, gl.UNIFORM_BUFFER), (0x8A28,)),
-                _Setting(partial(f.BindBuffer, 0x88EB), (0x88ED,), 1, [0]),  # PIXEL_PACK_BUFFER
-                _Setting(partial(f.BindBuffer, 0x88EC), (0x88EF,), 1, [0]),  # PIXEL_UNPACK_BUFFER
-                _Setting(partial(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER), (0x8CA6,)),
-                _Setting(partial(f.BindFramebuffer, gl.READ_FRAMEBUFFER), (0x8CAA,)),
-                _Setting(partial(f.BindRenderbuffer, 0x8D41), (0x8CA7,)),
+                _Setting(use_program, (gl.CURRENT_PROGRAM,)),
+                _Setting(f.BindVertexArray, (gl.VERTEX_ARRAY_BINDING,)),
+                bound(f.BindBuffer, gl.ARRAY_BUFFER, gl.ARRAY_BUFFER_BINDING),
+                bound(f.BindBuffer, gl.UNIFORM_BUFFER, gl.UNIFORM_BUFFER_BINDING),
+                bound(f.BindBuffer, gl.PIXEL_PACK_BUFFER, gl.PIXEL_PACK_BUFFER_BINDING, [0]),
+                bound(f.BindBuffer, gl.PIXEL_UNPACK_BUFFER, gl.PIXEL_UNPACK_BUFFER_BINDING, [0]),
+                bound(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER, gl.DRAW_FRAMEBUFFER_BINDING),
+                bound(f.BindFramebuffer, gl.READ_FRAMEBUFFER, gl.READ_FRAMEBUFFER_BINDING),
+                bound(f.BindRenderbuffer, gl.RENDERBUFFER, gl.RENDERBUFFER_BINDING),
                 _Setting(f.Viewport, (gl.VIEWPORT,), 4),
-                _Setting(f.Scissor, (0x0C10,), 4),
-                _Setting(f.DepthFunc, (0x0B74,), 1, [gl.LESS]),
+                _Setting(f.Scissor, (gl.SCISSOR_BOX,), 4),
+                _Setting(f.DepthFunc, (gl.DEPTH_FUNC,), 1, [gl.LESS]),
                 _Setting(f.DepthMask, (gl.DEPTH_WRITEMASK,), 1, [1]),
-                _Setting(partial(f.ColorMaski, 0), (0x0C23,), 4, [1, 1, 1, 1]),
-                _Setting(f.CullFace, (0x0B45,), 1, [gl.BACK]),
-                _Setting(f.FrontFace, (0x0B46,), 1, [gl.CCW]),
-                _Setting(f.PrimitiveRestartIndex, (0x8F9E,)),
-                _Setting(f.BlendEquationSeparate, (0x8009, 0x883D), 1, [gl.FUNC_ADD] * 2),
-                _Setting(f.BlendFuncSeparate, (0x80C9, 0x80C8, 0x80CB, 0x80CA)),
+                _Setting(partial(f.ColorMaski, 0), (gl.COLOR_WRITEMASK,), 4, [1, 1, 1, 1]),
+                _Setting(f.CullFace, (gl.CULL_FACE_MODE,), 1, [gl.BACK]),
+                _Setting(f.FrontFace, (gl.FRONT_FACE,), 1, [gl.CCW]),
+                _Setting(f.PrimitiveRestartIndex, (gl.PRIMITIVE_RESTART_INDEX,)),
+                _Setting(f.BlendEquationSeparate, _BLEND_EQUATIONS, 1, [gl.FUNC_ADD] * 2),
+                _Setting(f.BlendFuncSeparate, _BLEND_FACTORS),
                 *each(f.PixelStorei, _ALIGNMENTS, 1),
-                *each(f.ClampColor, _CLAMPS[: 1 + 2 * legacy], 0),
+                *each(f.ClampColor, (gl.CLAMP_READ_COLOR, *(_LEGACY_CLAMPS if legacy else ())), 0),
                 _Setting(f.ActiveTexture, (gl.ACTIVE_TEXTURE,)),
             ],
         )
         self._others = _Settings(
             f,
             [
-                _Setting(f.ProvokingVertex, (0x8E4F,), 1, [0x8E4E]),  # LAST_VERTEX_CONVENTION
-                _Setting(polygon_mode, (0x0B40,), 2, [gl.FILL, gl.FILL]),
+                _Setting(f.ProvokingVertex, (gl.PROVOKING_VERTEX,), 1, [gl.LAST_VERTEX_CONVENTION]),
+                _Setting(polygon_mode, (gl.POLYGON_MODE,), 2, [gl.FILL, gl.FILL]),
                 *each(f.PixelStorei, _PIXEL_STORE, 0),
             ],
         )
@@ -160,10 +171,10 @@ class Guard:
         textures, samplers = self._take_units()
         blocks = [self._block(binding) for binding in BLOCK_BINDINGS.values()]
         depth_range = (c_double * 2)()
-        f.GetDoublev(0x0B70, depth_range)
+        f.GetDoublev(gl.DEPTH_RANGE, depth_range)
         f.DepthRange(0, 1)
         if self._legacy:
-            f.PushAttrib(0x20)  # PIXEL_MODE_BIT
+            f.PushAttrib(gl.PIXEL_MODE_BIT)
             for scale in _PIXEL_SCALES:
                 f.PixelTransferi(scale, 1)
                 f.PixelTransferi(scale + 1, 0)
@@ -195,12 +206,12 @@ class Guard:
         for number in range(TEXTURE_UNITS):
             unit = gl.TEXTURE0 + number
             f.ActiveTexture(unit)
-            get(0x8069, answer)
+            get(gl.TEXTURE_BINDING_2D, answer)
             textures.append((unit, gl.TEXTURE_2D, found.value))
             if number in ARRAY_UNITS:
-                get(0x8C1D, answer)
+                get(gl.TEXTURE_BINDING_2D_ARRAY, answer)
                 textures.append((unit, gl.TEXTURE_2D_ARRAY, found.value))
-            get(0x8919, answer)
+            get(gl.SAMPLER_BINDING, answer)
             if found.value:
                 samplers.append((number, found.value))
                 f.BindSampler(number, 0)
@@ -214,7 +225,8 @@ class Guard:
             f.GetInteger64i_v(name, binding, byref(found))
             return found.value
 
-        buffer = ask(0x8A28)
-        if size := buffer and ask(0x8A2A):
-            return partial(f.BindBufferRange, gl.UNIFORM_BUFFER, binding, buffer, ask(0x8A29), size)
+        buffer = ask(gl.UNIFORM_BUFFER_BINDING)
+        if size := buffer and ask(gl.UNIFORM_BUFFER_SIZE):
+            start = ask(gl.UNIFORM_BUFFER_START)
+            return partial(f.BindBufferRange, gl.UNIFORM_BUFFER, binding, buffer, start, size)
         return partial(f.BindBufferBase, gl.UNIFORM_BUFFER, binding, buffer)
