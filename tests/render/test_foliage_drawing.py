@@ -142,17 +142,13 @@ def test_a_lean_plant_looks_like_a_full_one(planted, name):
 
 
 def test_lean_grass_dwindles_as_the_camera_rises(planted):
-    terrain, bare = (
-        planted(land := flat(129, 129), pt.Foliage("grass", spacing=0.4, size=0.5)),
-        planted(land),
-    )
+    land, grass = flat(129, 129), pt.Foliage("grass", spacing=0.4, size=0.5, clump=0)
     cameras = [pt.Camera((64, y, 64), (64, 0, 64)) for y in np.linspace(2, 12, 21)]
-    shares = np.array(
-        [
-            (pixels(terrain.render(each, SIZE)) != pixels(bare.render(each, SIZE))).mean()
-            for each in cameras
-        ]
-    )
+
+    def pictures(terrain):
+        return np.array([pixels(terrain.render(each, SIZE)) for each in cameras])
+
+    shares = (pictures(planted(land, grass)) != pictures(planted(land))).mean(axis=(1, 2, 3))
     assert shares[0] > 0.01
     assert shares[-1] == 0
     assert shares[shares > 0][-1] < 0.15 * shares[0]
