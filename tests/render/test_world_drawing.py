@@ -52,7 +52,9 @@ def test_there_is_never_a_hole_in_flight_or_after_a_jump(on_either):
         assert (ndimage.binary_fill_holes(solid, np.ones((3, 3))) == solid).all()
 
 
-def test_detail_comes_by_itself_and_gives_the_picture_that_waiting_does(on_gpu):
+def test_detail_comes_by_itself_and_gives_the_picture_that_waiting_does(on_gpu, monkeypatch):
+    for wait in "LANDING_SECONDS", "MOST_SECONDS":  # or a quick machine has it in the first frame
+        monkeypatch.setattr(f"pygame_terrain.render.streaming.drawn_world.{wait}", 0)
     terrain, camera = on_gpu(WORLD), over(WORLD, 7e4, 300)
     terrain.wait(camera)
     expected = seen(terrain, camera)
