@@ -23,6 +23,7 @@ Direction: TypeAlias = Literal["up", "down", "both"]
 RAISED = {"up": 1, "down": 0, "both": 0.5}  # the share of circles that are hills
 SMALLEST, SPREAD = 0.02, 0.25  # default radii, in sides: the least, and how much more at most
 BAND = 1 << 19  # samples of a map that one thread takes at a time
+SHARED_RADIUS = 128  # over smaller hills than this, threads would only queue for the interpreter
 
 DRAWN_OCTAVE = 3  # a World draws a hill at the level where its radius is 2 ** this, or up to twice
 VOLUME = np.pi / 2 - 2 / np.pi  # of a hill 1 high and 1 in radius
@@ -68,7 +69,8 @@ class Circles(Iterated):
                 report(i / len(near))
                 _add_hill(heights, rows, *circle.tolist())
 
-        parallel.each(add, strips(depth, width, samples=BAND), context.progress)
+        shared = np.sum(radii**2) > len(radii) * SHARED_RADIUS**2
+        parallel.each(add, strips(depth, width, BAND if shared else heights.size), context.progress)
         return heights
 
     def _endless(self, below: Layer, stream: str) -> Layer:
