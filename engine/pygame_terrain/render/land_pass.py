@@ -21,6 +21,7 @@ from .patches import Patches
 from .view import View
 
 CLOSE_UP_CELLS, CLOSE_UP_PIXELS = 32, 20  # as in `close_up` of detail_noise.glsl
+FIRST_SHARE = 0.25  # of the patches: the nearest, which have most of the pixels
 _NONE: PatchArray = np.empty((0, 4), np.int32)
 
 
@@ -78,7 +79,10 @@ class LandPass:
             common = frame.defines | {"MULTISAMPLED": f.integers(gl.SAMPLE_BUFFERS)[0]}
             inputs = {"atlas": self._atlas.texture, "sharp_noise": self._sharp_noise}
             self._land.draw("land/from_atlas", common | {"NEAR": 1}, self._near, **inputs)
-            self._land.draw("land/from_atlas", common | {"NEAR": 0}, self._far, **inputs)
+            nearer, farther = np.split(self._far, [int(FIRST_SHARE * len(self._far))])
+            self._land.draw("land/from_atlas", common | {"NEAR": 0}, nearer, **inputs)
+            f.Flush()  # other threads fill these in, while this one works out the rest's vertices
+            self._land.draw("land/from_atlas", common | {"NEAR": 0}, farther, **inputs)
         if look.walls and not frame.land.endless:
             self._walls.draw("land/wall", frame.defines, self._border)
         self._draw_ring(frame)
