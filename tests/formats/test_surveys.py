@@ -245,6 +245,19 @@ def test_rarer_codecs(tmp_path, options, tiles):
     assert is_right(pt.Heightmap.load(write(tmp_path / "a.tif", **options, **tiles)))
 
 
+def test_zstandard_needs_the_extra_only_if_pillow_lacks_it(tmp_path, without_extra):
+    path = write(tmp_path / "a.tif", compress="zstd")
+    without_extra()
+    try:
+        with Image.open(path) as image:
+            image.load()
+    except OSError:
+        with pytest.raises(pt.FormatError, match="Zstandard compression needs rasterio"):
+            pt.Heightmap.load(path)
+    else:
+        assert is_right(pt.Heightmap.load(path))
+
+
 def test_a_sparse_file_has_voids_where_blocks_are_left_out(tmp_path):
     values = np.where(np.arange(16)[:, None] < 4, np.float32(-1), HEIGHTS)
     path = write(tmp_path / "a.tif", values, nodata=-1, sparse_ok=True, blockysize=4)

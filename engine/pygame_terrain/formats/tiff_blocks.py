@@ -3,6 +3,7 @@
 import io
 import math
 from collections.abc import Iterator
+from functools import cache
 from typing import IO, Any
 
 import numpy as np
@@ -17,10 +18,11 @@ from .tiff_tags import Tags
 
 BATCH_BYTES = 1 << 24
 MAX_BANDS, BANDS_KEPT = 16, 4
-UNCOMPRESSED = 1
-BYTEWISE = UNCOMPRESSED, 5, 8, 32773, 32946, 34925, 50000  # LZW, deflate, PackBits, LZMA, Zstandard
+UNCOMPRESSED, ZSTANDARD = 1, 50000
+BYTEWISE = UNCOMPRESSED, ZSTANDARD, 5, 8, 32773, 32946, 34925  # and LZW, deflate, PackBits, LZMA
 FAX, JPEG = (2, 3, 4), (6, 7)
-_NAMES = {34887: "LERC", 50001: "WebP"}
+_NAMES = {34887: "LERC", ZSTANDARD: "Zstandard", 50001: "WebP"}
+_ZSTANDARD_ZERO = bytes.fromhex("28b52ffd 2001 090000 00")  # a frame that holds one byte
 
 
 class Blocks:
@@ -115,7 +117,7 @@ class Blocks:
         if self._compression == UNCOMPRESSED and min(map(len, strips)) < size:
             depth, width = self._tags.shape
             raise FormatError(f"its header says {width} x {depth}, but its data holds less")
-        plain = self._bits in (1, 2, 4, 8, 16, 32, 64) and self._compression in BYTEWISE
+        plain = self._bits in (1, 2, 4, 8, 16, 32, 64) and _pillow_inflates(self._compression)
         values = (self._by_pillow if plain else self._by_gdal)(strips, rows)
         values = values.reshape(len(batch), rows, -1, self._channels)[:, :, : self._across]
         return np.ascontiguousarray(values[..., :BANDS_KEPT])
@@ -156,9 +158,8 @@ class Blocks:
         if tag.LERC_PARAMETERS in self._tags:
             tags[tag.LERC_PARAMETERS] = self._tags[tag.LERC_PARAMETERS]
         name = _NAMES.get(self._compression, f"kind {self._compression}")
-        purpose = (
-            f"{self._bits}-bit TIFF" if self._compression in BYTEWISE else f"{name} compression"
-        )
+        known = _pillow_inflates(self._compression)
+        purpose = f"{self._bits}-bit TIFF" if known else f"{name} compression"
         return gdal.decode(tag.assemble(strips, tags, self._order), purpose)
 
     def _stacked(self, strips: list[bytes], rows: int) -> dict[int, Any]:
@@ -175,6 +176,20 @@ def open_picture(file: IO[bytes]) -> Image.Image:
     # Pillow's size guard is in its own allocation.
     image.im = Image.new(image.mode, image.size, None).im
     return image
+
+
+@cache
+def _pillow_inflates(compression: int) -> bool:
+    if compression != ZSTANDARD:
+        return compression in BYTEWISE
+    # Some builds lack it, and Pillow has no way to ask but to try.
+    tags = {name: [1] for name in (tag.WIDTH, tag.HEIGHT, tag.STRIP_HEIGHT, tag.PHOTOMETRIC)}
+    tags |= {tag.BITS: [8], tag.COMPRESSION: [ZSTANDARD]}
+    try:
+        open_picture(io.BytesIO(tag.assemble([_ZSTANDARD_ZERO], tags, "<"))).load()
+    except OSError:
+        return False
+    return True
 
 
 def _unpredicted(
