@@ -10,7 +10,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import pygame_terrain as pt
-from pygame_terrain.gpu import driver
+from pygame_terrain.gpu import gl
 from support import flat, hills, pixels, rough
 
 CAMERA = pt.Camera((20, 60, 90), (20, 0, 20))
@@ -155,10 +155,8 @@ def test_a_forgotten_terrain_takes_its_thread_with_it():
 
 def test_a_released_context_is_not_left_current(monkeypatch):
     """EGL would keep its memory."""
-    current, leave = [], driver.leave_thread
-    monkeypatch.setattr(
-        driver, "leave_thread", lambda: (leave(), current.append(driver.has_context()))
-    )
+    current, leave = [], gl.leave_thread
+    monkeypatch.setattr(gl, "leave_thread", lambda: (leave(), current.append(gl.has_context())))
     pt.Terrain(flat(4, 4), offscreen=True).release()
     assert current == [False]
 

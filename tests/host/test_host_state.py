@@ -166,7 +166,7 @@ def test_draw_keeps_to_the_viewport_and_clears_nothing():
 
 @pytest.mark.parametrize("land_first", [True, False])
 def test_a_moderngl_games_objects_go_behind_hills_in_its_own_framebuffer(land_first):
-    context = pt.gpu.device.private_context(context=pt.gpu.driver.Functions())
+    context = pt.gpu.device.private_context(context=pt.gpu.gl.Functions())
     target = context.simple_framebuffer((64, 64))
     program = context.program(
         """#version 330 core

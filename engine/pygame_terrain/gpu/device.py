@@ -11,7 +11,7 @@ import moderngl
 from numpy.typing import NDArray
 
 from ..errors import GraphicsError
-from . import driver, gl, programs
+from . import gl, programs
 from .areas import Area, bands, texels
 from .programs import Attributes, Program
 
@@ -31,7 +31,7 @@ def is_software(renderer: str) -> bool:
     return _SOFTWARE.search(renderer) is not None
 
 
-def require_version(f: driver.Functions) -> None:
+def require_version(f: gl.Functions) -> None:
     version = f.text(gl.VERSION)
     found = re.match(r"(\d+)\.(\d+)", version)
     if not found or (int(found[1]), int(found[2])) < (3, 3):
@@ -54,7 +54,7 @@ def private_context(**settings: Any) -> moderngl.Context:
 class Device:
     """Every method needs the context to be current: go through a `Link`."""
 
-    def __init__(self, context: moderngl.Context, functions: driver.Functions) -> None:
+    def __init__(self, context: moderngl.Context, functions: gl.Functions) -> None:
         self.context, self.gl = context, functions
         context.default_texture_unit = 0
         self.renderer = functions.text(gl.RENDERER)

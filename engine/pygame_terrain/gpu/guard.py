@@ -10,7 +10,7 @@ from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
-from . import driver, gl
+from . import gl
 from .programs import ARRAY_UNITS, BLOCK_BINDINGS, TEXTURE_UNITS
 
 # Capabilities that are off inside the guard.
@@ -65,7 +65,7 @@ class _Setting(NamedTuple):
 class _Settings:
     """Whole-number state, read into one array by calls whose arguments are made beforehand."""
 
-    def __init__(self, f: driver.Functions, settings: list[_Setting]) -> None:
+    def __init__(self, f: gl.Functions, settings: list[_Setting]) -> None:
         self._get, self._questions, self._parts = f.GetIntegerv, [], []
         sizes = [len(setting.names) * setting.width for setting in settings]
         self._answers, start = (c_int * sum(sizes))(), 0
@@ -95,7 +95,7 @@ class _Settings:
 class Guard:
     """It runs round every frame, so what is neutral already and stays so is only read."""
 
-    def __init__(self, f: driver.Functions) -> None:
+    def __init__(self, f: gl.Functions) -> None:
         self._f = f
         core = f.integers(gl.CONTEXT_PROFILE_MASK)[0] & gl.CONTEXT_CORE_PROFILE_BIT
         forward = f.integers(gl.CONTEXT_FLAGS)[0] & gl.CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT

@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 import moderngl
 
 from ..errors import GraphicsError
-from . import driver, gl, messages
+from . import gl, messages
 from .device import Device, private_context, require_version
 from .guard import Guard
 
@@ -63,14 +63,14 @@ class WindowLink(Link):
 
     def __init__(self) -> None:
         super().__init__()
-        f = driver.Functions()
+        f = gl.Functions()
         require_version(f)
         self._guard = Guard(f)
         with self._guard.neutral():
             f.BindFramebuffer(gl.FRAMEBUFFER, 0)  # moderngl goes back to what it first saw bound
             self.device = Device(private_context(context=f), f)
         f.errors()
-        self._marker = self.device.own(driver.Marker(f))
+        self._marker = self.device.own(gl.Marker(f))
 
     def check(self) -> None:
         super().check()
@@ -105,7 +105,7 @@ class OffscreenLink(Link):
         self._thread = threading.Thread(target=self._serve, name="pygame-terrain GL", daemon=True)
         self._thread.start()
         try:
-            self.device = self._submit(lambda: Device(_standalone(), driver.Functions())).result()
+            self.device = self._submit(lambda: Device(_standalone(), gl.Functions())).result()
         except BaseException:
             self._jobs.put(None)
             raise
@@ -150,7 +150,7 @@ class OffscreenLink(Link):
             except BaseException as error:
                 future.set_exception(error)
             del job, work, future  # or the last job would keep its Terrain alive
-        driver.leave_thread()
+        gl.leave_thread()
 
 
 def _standalone() -> moderngl.Context:

@@ -9,7 +9,7 @@ from types import BuiltinFunctionType
 import numpy as np
 import pygame
 
-from ..gpu import driver, gl
+from ..gpu import gl
 from ..gpu.links import WindowLink
 
 WATCHED_DRAWS = 5  # how many may pass with no flip of ours before we stop looking for the reason
@@ -21,16 +21,16 @@ class Frames:
     def __init__(self) -> None:
         self._size = (0, 0)  # of the window, when the viewport last suited it
         # A window whose depth we clear.
-        self._ours: tuple[driver.Functions, driver.Marker] | None = None
+        self._ours: tuple[gl.Functions, gl.Marker] | None = None
         self._cleared = (0, 0)  # its size when we last did
         self._watching = 0
 
-    def opened(self, f: driver.Functions, *, clear_depth: bool) -> None:
+    def opened(self, f: gl.Functions, *, clear_depth: bool) -> None:
         """Call after `open_window` has set the mode."""
         if self._ours and self._ours[1].is_current():
             self._ours[1].release()
         self._size = pygame.display.get_window_size()
-        self._ours = (f, driver.Marker(f)) if clear_depth else None
+        self._ours = (f, gl.Marker(f)) if clear_depth else None
         flip = pygame.display.flip
         self._watching = 0
         if isinstance(flip, _Flip):
@@ -64,7 +64,7 @@ class Frames:
         size = pygame.display.get_window_size()
         if (
             size != self._size
-            and not (f := driver.Functions()).integers(gl.DRAW_FRAMEBUFFER_BINDING)[0]
+            and not (f := gl.Functions()).integers(gl.DRAW_FRAMEBUFFER_BINDING)[0]
         ):
             if f.integers(gl.VIEWPORT, 4) == [0, 0, *self._size]:
                 f.Viewport(0, 0, *size)

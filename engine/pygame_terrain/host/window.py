@@ -10,7 +10,7 @@ import pygame
 
 from .. import checks
 from ..errors import GraphicsError
-from ..gpu import driver
+from ..gpu import gl
 from ..gpu.device import require_version
 from ..gpu.links import OffscreenLink, WindowLink
 from .frames import frames
@@ -43,7 +43,7 @@ def open_window(
             f"no OpenGL 3.3 window could be opened ({error}): update the graphics driver, or "
             "where there is no display, use Terrain(land, offscreen=True)"
         ) from error
-    f = driver.Functions()
+    f = gl.Functions()
     require_version(f)
     if reused:  # the context lives on, with the old window's viewport
         f.Viewport(0, 0, *pygame.display.get_window_size())
@@ -55,7 +55,7 @@ def open_window(
 
 def link() -> WindowLink:
     """Attach to the OpenGL window, if there is one."""
-    if _is_2d() or not driver.has_context():
+    if _is_2d() or not gl.has_context():
         found = "the window is a plain 2D one" if _is_2d() else "this thread has no OpenGL window"
         raise GraphicsError(
             f"{found}: call open_window first, or pass offscreen=True to Terrain and blit what "

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import GraphicsError
-from ..gpu import driver, gl
+from ..gpu import gl
 from ..gpu.device import Device
 
 
@@ -17,7 +17,7 @@ class Destination(NamedTuple):
     viewport: tuple[int, ...]
 
     @classmethod
-    def bound(cls, f: driver.Functions) -> "Destination":
+    def bound(cls, f: gl.Functions) -> "Destination":
         """What the game has bound."""
         return cls(f.integers(gl.DRAW_FRAMEBUFFER_BINDING)[0], tuple(f.integers(gl.VIEWPORT, 4)))
 
@@ -25,11 +25,11 @@ class Destination(NamedTuple):
     def size(self) -> tuple[int, int]:
         return self.viewport[2], self.viewport[3]
 
-    def bind(self, f: driver.Functions) -> None:
+    def bind(self, f: gl.Functions) -> None:
         f.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer)
         f.Viewport(*self.viewport)
 
-    def require_depth(self, f: driver.Functions) -> None:
+    def require_depth(self, f: gl.Functions) -> None:
         """Call while it is bound."""
         kind, attachment = c_int(), gl.DEPTH_ATTACHMENT if self.framebuffer else gl.DEPTH
         f.GetFramebufferAttachmentParameteriv(
@@ -86,7 +86,7 @@ class Canvas:
         f.ReadPixels(*area, gl.BGRA, gl.UNSIGNED_BYTE, into.ctypes.data)
 
 
-def _in_pygames_order(f: driver.Functions, texture: moderngl.Texture) -> None:
+def _in_pygames_order(f: gl.Functions, texture: moderngl.Texture) -> None:
     """Described like this, Mesa keeps the bytes as BGRA, so that reading them is a plain copy."""
     texture.use(0)
     f.TexImage2D(gl.TEXTURE_2D, 0, gl.RGBA, *texture.size, 0, gl.BGRA, gl.UNSIGNED_BYTE, None)
