@@ -81,22 +81,26 @@ def thread_seconds(frame: Callable[[int], object], count: int) -> float:
 
 
 def live_frames(terrain: pt.Terrain) -> dict[str, Callable[[int], None]]:
-    """A tiny window leaves just the work that a player with a GPU pays for too."""
+    """A tiny window leaves what a player with a GPU pays, and the vertices: a GPU takes those."""
     camera, middle = pt.FlyCamera.over(terrain), terrain.extent[0] / 2
 
-    def frame(number: int, *, merge: bool = False, undo: bool = False) -> None:
-        if undo and number:
-            terrain.undo()
-        terrain.apply(pt.Box(passes=5), merge=merge and number > 0)
+    def unfiltered(number: int) -> None:
         camera.position += (0.1, 0, 0)
         terrain.draw(camera)
         terrain.get_height(middle, middle)
         pygame.display.flip()
 
+    def frame(number: int, *, merge: bool = False, undo: bool = False) -> None:
+        if undo and number:
+            terrain.undo()
+        terrain.apply(pt.Box(passes=5), merge=merge and number > 0)
+        unfiltered(number)
+
     return {
-        "apply": frame,
+        "apply(Box(passes=5))": frame,
         "apply, merged": partial(frame, merge=True),
         "undo, apply": partial(frame, undo=True),
+        "no filter": unfiltered,
     }
 
 
@@ -110,7 +114,7 @@ def on_the_games_thread(scale: Scale) -> Iterator[Row]:
             for name, frame in live_frames(terrain).items():
                 terrain.heightmap = land
                 ours = thread_seconds(frame, 6 * scale.rounds)
-                work = f"{name} Box(passes=5), draw and get_height, {side}: the game's thread"
+                work = f"{name}, draw and get_height, at {side}"
                 yield growth(work, ours, "Heightmap.apply", cpu)
             terrain.heightmap = land
             require_same(on_gpu(terrain, pt.Box(passes=5)), land.apply(pt.Box(passes=5)).heights)

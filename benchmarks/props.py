@@ -1,11 +1,8 @@
 """Props and foliage: what they take from the game's thread, and from a frame in software."""
 
 import math
-import multiprocessing
-import os
 import time
 from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
 
 import numpy as np
 import pygame
@@ -13,6 +10,7 @@ import pygame
 import flight
 import frames
 import pygame_terrain as pt
+from games_thread import null_driver
 from measuring import Row, Scale, growth
 
 TREES, PROPS = 100_000, 1000
@@ -21,9 +19,7 @@ LAP = 1200  # frames: twenty seconds, at about 120 units a second
 
 
 def on_the_games_thread(scale: Scale) -> Iterator[Row]:
-    """In a process of its own, whose driver is Mesa's null one: it draws nothing."""
-    spawn, null_driver = multiprocessing.get_context("spawn"), ("GALLIUM_NOOP", "1")
-    with ProcessPoolExecutor(1, spawn, os.putenv, null_driver) as process:
+    with null_driver() as process:
         yield from process.submit(_null_driver_rows, scale).result()
 
 
