@@ -1,6 +1,8 @@
 """A Terrain's life: edits, undo, callbacks, release and threads."""
 
+import copy
 import gc
+import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -144,6 +146,15 @@ def test_use_from_the_wrong_thread(on_gpu, use):
     with ThreadPoolExecutor() as pool, pytest.raises(pt.GraphicsError, match="thread"):
         pool.submit(use, terrain).result()
     assert terrain.heightmap == land
+
+
+@pytest.mark.parametrize("duplicate", [pickle.dumps, copy.deepcopy])
+def test_pickling_says_to_save_instead(duplicate):
+    with pt.Terrain(flat(4, 4), offscreen=True) as terrain:
+        terrain.on_change = lambda change: None
+        for holder in terrain, pt.OrbitCamera((1, 1), ground=terrain):
+            with pytest.raises(TypeError, match=r"Terrain\.save"):
+                duplicate(holder)
 
 
 def test_a_forgotten_terrain_takes_its_thread_with_it():

@@ -73,8 +73,6 @@ class Terrain(Ground):
             raise TypeError(f"heightmap must be a Heightmap or a World, not {given}")
         checks.choice("quality", quality, get_args(QualityName))
         self.look = Look() if look is None else look
-        self.on_change: Callable[[Change], object] | None = None
-        self._props = PropGroup()
         undo_bytes = checks.whole("undo_bytes", undo_bytes, 0)
 
         self._link: Link = OffscreenLink() if offscreen else window.link()
@@ -90,6 +88,9 @@ class Terrain(Ground):
             raise
         self._live: Editor | None = Editor(self._link, shown, heightmap, undo_bytes)
         self._regeneration = Regeneration(self._link, self._stage)
+        # After the link, so that pickle meets its refusal before any lambda or Surface.
+        self.on_change: Callable[[Change], object] | None = None
+        self._props = PropGroup()
 
     @classmethod
     def load(

@@ -6,7 +6,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import Future
 from queue import SimpleQueue
-from typing import Any, TypeVar
+from typing import Any, NoReturn, TypeVar
 
 import moderngl
 
@@ -24,6 +24,12 @@ class Link(ABC):
     def __init__(self) -> None:
         self._owner = threading.current_thread()
         self.closed = False
+
+    def __reduce__(self) -> NoReturn:
+        raise TypeError(
+            "a Terrain or an Overlay lives on the GPU, so it cannot be pickled or deep-copied: "
+            "use Terrain.save and Terrain.load, or take terrain.heightmap or terrain.world"
+        )
 
     def check(self) -> None:
         """Raise unless `call` may be used now, from this thread."""
