@@ -10,6 +10,15 @@ from ..filtering.plans import run_plan
 from ..progress import share
 from .protocol import Step, StepContext, Streams
 
+# By name, as this layer imports none of them. Land has an `apply`, and would pass for a step.
+NOT_STEPS = {
+    "Brush": "give it as brush=, after steps such as Raise()",
+    "Heightmap": "call its own apply, or assign it to terrain.heightmap",
+    "Recipe": "write *recipe.steps, or call its generate or world",
+    "Terrain": "call its own apply",
+    "World": "call its own apply, write *world.steps, or assign it to terrain.world",
+}
+
 
 def check(steps: Sequence[object], seed: object, progress: object = None) -> None:
     """Refuse what could never run, before any work starts."""
@@ -21,8 +30,14 @@ def check(steps: Sequence[object], seed: object, progress: object = None) -> Non
             raise TypeError(f"{step.__name__} is a class: write {step.__name__}() to make a step")
         if isinstance(step, list | tuple):
             raise TypeError(f"give steps one by one, not in a {type(step).__name__}: write *steps")
+        if _is_ours(step) and (remedy := NOT_STEPS.get(type(step).__name__)):
+            raise TypeError(f"a {type(step).__name__} is not a step: {remedy}")
         if not callable(getattr(step, "apply", None)):
             raise TypeError(f"{step!r} is not a step: it has no apply(heights, context) method")
+
+
+def _is_ours(thing: object) -> bool:
+    return type(thing).__module__.partition(".")[0] == __name__.partition(".")[0]
 
 
 def is_built_in(step: object) -> bool:
