@@ -104,6 +104,23 @@ def test_an_interrupted_bake_resumes(tmp_path, world, count):
     assert world is PEAKED or counter.count == 8 - count
 
 
+def test_a_games_step_need_not_pickle(tmp_path):
+    class Capped:
+        reach = 0
+
+        def __init__(self, cap):
+            self.cap, self.lock, self.rule = cap, threading.Lock(), lambda h: h.clip(None, cap)
+
+        def apply(self, heights, context):
+            return self.rule(heights)
+
+    first = bake(tmp_path, WORLD.apply(Capped(500)))
+    assert bake(tmp_path, WORLD.apply(Capped(500)), executor=(counter := AtOnce())) == first
+    assert counter.count == 0
+    with pytest.raises(ValueError, match="another World"):
+        bake(tmp_path, WORLD.apply(Capped(600)))
+
+
 def test_a_damaged_or_foreign_tile_is_made_again(tmp_path):
     whole, other = bake(tmp_path / "a"), bake(tmp_path / "b", PEAKED)
     (tmp_path / "a/x0_z0.png").write_bytes(whole["x0_z0.png"][:-9])

@@ -256,7 +256,7 @@ class World(Ground):
         return world
 
     def _fingerprint(self) -> str:
-        """The same for equal Worlds, in any process. A game's own step is known by its pickle."""
+        """The same for equal Worlds, in any process. Of a game's own step, what pickles counts."""
         return hashing.digest(self.seed, self._stack.digest()).hex()
 
     def _to_arrays(self) -> dict[str, Any]:

@@ -57,11 +57,22 @@ def is_seeded(step: Step) -> bool:
 def identity(step: Step) -> object:
     """Plain data that is the same for equal steps, in any process."""
     if not is_built_in(step):
-        return pickle.dumps(step, 4)
+        return _pickled(step) or (
+            type(step).__qualname__,
+            [(name, _pickled(value)) for name, value in getattr(step, "__dict__", {}).items()],
+        )
     if isinstance(step, Where):
         inner = [each and identity(each) for each in (step.mask, *step.steps)]
         return step.height, step.slope, step.fade, inner
     return repr(step)
+
+
+def _pickled(value: object) -> bytes | None:
+    """None for a lambda, a lock, an instance of a local class, or what holds one."""
+    try:
+        return pickle.dumps(value, 4)
+    except (pickle.PicklingError, AttributeError, TypeError, ValueError):
+        return None
 
 
 class _Foreign(Layer):
