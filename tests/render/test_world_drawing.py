@@ -8,7 +8,7 @@ import pytest
 from scipy import ndimage
 
 import pygame_terrain as pt
-from pygame_terrain.render.streaming import windows
+from pygame_terrain.render.streaming import streamer, windows
 from seeing import BARE, looking_down, seen, world_points
 from support import python, until
 
@@ -122,6 +122,18 @@ def test_brushes_filters_and_undo_show_in_the_next_frame_with_no_fetch(on_gpu, m
         assert abs(terrain.get_height(255, 256) - before) > 1e-4
         assert error_nearby(terrain, camera) < 0.01
         terrain.wait(camera)
+
+
+def test_wide_and_scattered_edits_show_nearby_in_the_next_frame(on_gpu, monkeypatch):
+    world = pt.World(pt.Noise(), pt.Relief(0.05), seed=2, span=128)
+    terrain = on_gpu(world, **BARE)
+    for brushes in [pt.Brush(0, 0, 200)], [pt.Brush(at, -at, 9) for at in (-170, 8, 170)]:
+        terrain.wait(camera := over(terrain, 0, 0))
+        with monkeypatch.context() as patch:
+            patch.setattr(streamer.Streamer, "stream", lambda *arguments: iter(()))
+            for brush in brushes:
+                terrain.apply(pt.Raise(-2), brush=brush)
+            assert error_nearby(terrain, camera) < 0.01
 
 
 def test_steps_that_shaders_cannot_run_and_new_worlds_arrive_too(on_gpu):

@@ -26,7 +26,7 @@ COLUMNS = 4
 MARCH_STEPS = 32
 MIPMAPS, SHADOW_STRIDE = 3, 2
 UPLOAD = 1 << 18  # samples sent at a time
-LARGEST_EDIT = 256**2  # samples; a larger one is fetched in the background
+LARGEST_EDIT = 256**2  # samples of a coarse level; a larger one is fetched in the background
 
 
 class Tile:
@@ -115,7 +115,7 @@ class Tiles:
         """Make a tile's heights `world`'s, or mark it stale. Returns the texels that changed."""
         tile.tried, changed = world, None
         if (area := edited_area(tile, world)) is not None:
-            if areas.is_empty(area) or texels(area) <= LARGEST_EDIT:
+            if tile.layer.level == 0 or areas.is_empty(area) or texels(area) <= LARGEST_EDIT:
                 changed = self._edit(tile, world, area)
         elif self._filter(tile, tile.shows, world) or self._filter(tile, tile.fetched.world, world):
             changed = tile.layer.window
