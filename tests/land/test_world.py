@@ -172,6 +172,16 @@ def test_a_brush_leaves_the_range_of_heights_as_it_was():
     assert BASE.apply(pt.Raise(900), brush=pt.Brush(0, 0, 50)).height_range == BASE.height_range
 
 
+def test_filters_after_a_brush_leave_it_out_of_the_range_too():
+    peak, edited = pt.Brush(0, 0, 50), BASE
+    filters = pt.Box(), pt.SmartBlur(), pt.ThermalErosion(2)
+    for step in filters:
+        edited = edited.apply(pt.Raise(900), brush=peak).apply(step)
+    assert edited.height_range == BASE.apply(*filters).height_range
+    assert pickle.loads(pickle.dumps(edited)).height_range == edited.height_range
+    assert edited.apply(pt.Normalize(-5, 20)).height_range == (-5, 20)
+
+
 def test_the_range_of_heights_is_that_of_the_reference_area():
     assert BASE.apply(pt.Normalize(-5, 20)).height_range == (-5, 20)
     assert BASE.apply(pt.Relief(0.25, submerged=0.5)).height_range == (-32, 32)

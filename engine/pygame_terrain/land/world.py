@@ -175,8 +175,11 @@ class World(Ground):
     @cached_property
     def _land(self) -> EndlessGrid:
         # It holds the layers and not the World, which would then wait for the cycle collector.
-        top = self._stack.top
-        return EndlessGrid(partial(_read, top, 0), self.cell_size, self.span, partial(_range, top))
+        samples, extremes = (
+            partial(_read, self._stack.top, 0),
+            partial(_range, self._stack.unedited),
+        )
+        return EndlessGrid(samples, self.cell_size, self.span, extremes)
 
     @property
     def _reference(self) -> Grid:
@@ -187,7 +190,7 @@ class World(Ground):
     def _survey(self, progress: Progress | None) -> Grid:
         """Make `_reference` now."""
         with _reporting(progress) as report:
-            area, heights = _before_last_edits(self._stack.top).reference(report)
+            area, heights = self._stack.unedited.reference(report)
         across, down = (side * 2**area.level for side in self.cell_size)
         corner = area.left * across, area.top * down
         self._surveyed = Grid(layers.checked(heights), (across, down), corner)
@@ -286,14 +289,9 @@ def _reporting(progress: Progress | None) -> Iterator[Progress]:
     report(1.0)
 
 
-def _before_last_edits(layer: Layer) -> Layer:
-    """A crater that happens to lie near the origin must not move the whole World's snow line."""
-    return layer.base if isinstance(layer, edits.Edited) else layer
-
-
 def _range(layer: Layer) -> Pair:
     with _reporting(None) as report:
-        return _before_last_edits(layer).height_range(report)
+        return layer.height_range(report)
 
 
 def _read(

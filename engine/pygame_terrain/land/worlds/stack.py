@@ -25,6 +25,7 @@ class Entry(NamedTuple):
     step: Step | None
     seed: int  # 0 for a step that ignores it, so that it cannot tell two Worlds apart
     layer: Layer  # the land after it
+    unedited: Layer  # the same, without the edits that only filters have followed
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,17 +40,24 @@ class LayerStack:
     def top(self) -> Layer:
         return self.entries[-1].layer if self.entries else self.flat
 
+    @property
+    def unedited(self) -> Layer:
+        """What is surveyed: a crater near the origin must not move the whole World's snow line."""
+        return self.entries[-1].unedited if self.entries else self.flat
+
     def with_steps(self, steps: Sequence[Step], seed: int) -> "LayerStack":
-        added, layer, streams = [], self.top, self.streams.copy()
+        added, layer, unedited, streams = [], self.top, self.unedited, self.streams.copy()
         for step in steps:
             used = seed * stacking.is_seeded(step)
+            apart = unedited is not layer and _is_filter(step)
             layer = stacking.stack(layer, [step], Streams(used, streams))
-            added.append(Entry(step, used, layer))
+            unedited = stacking.stack(unedited, [step], Streams(0)) if apart else layer
+            added.append(Entry(step, used, layer, unedited))
         return LayerStack(self.flat, (*self.entries, *added), streams)
 
     def with_tiles(self, tiles: dict[Place, Heights], name: bytes = b"") -> "LayerStack":
         earlier = self.entries[:-1] if isinstance(self.top, Edited) else self.entries
-        edited = Entry(None, 0, Edited(self.top, tiles, name))
+        edited = Entry(None, 0, Edited(self.top, tiles, name), self.unedited)
         return LayerStack(self.flat, (*earlier, edited), self.streams)
 
     def with_records(self, records: Records) -> "LayerStack":
@@ -71,7 +79,7 @@ class LayerStack:
     def records(self) -> Records:
         """The entries as plain values, which `with_records` takes."""
         records: list[Seeded | EditedTiles] = []
-        for step, seed, layer in self.entries:
+        for step, seed, layer, _ in self.entries:
             if step is not None:
                 records.append(Seeded(step, seed))
             elif isinstance(layer, Edited):
@@ -104,12 +112,16 @@ class LayerStack:
         added = [entry.step for entry in self.entries[count:] if entry.step is not None]
         if kept.key != older.top.key or count + len(added) != len(self.entries):
             return None
-        if not all(isinstance(step, Plannable) and running.is_built_in(step) for step in added):
+        if not all(map(_is_filter, added)):
             return None
         filters = list(stacking.stack(self.flat, added, Streams(0)).downwards(self.flat))
         reach = sum(layer.reach(level) for layer in filters)
         side = size + 2 * reach
         return [each for layer in filters[::-1] for each in layer.passes(level, side)], reach
+
+
+def _is_filter(step: Step) -> bool:
+    return isinstance(step, Plannable) and running.is_built_in(step)
 
 
 def _digest(tiles: EditedTiles) -> bytes:
