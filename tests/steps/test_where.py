@@ -4,6 +4,7 @@ import pickle
 from math import inf
 
 import numpy as np
+import pygame
 import pytest
 from PIL import Image
 
@@ -120,6 +121,8 @@ def test_mistakes_in_a_recipe_are_named(tmp_path, text, words):
         (lambda: pt.Where(mask=pt.Noise), "is a class"),
         (lambda: pt.Where(mask=LAND), "heights"),
         (lambda: pt.Where(mask=np.full((2, 2), 7.0)), "0 to 1"),
+        (lambda: pt.Where(mask=pygame.Mask((1, 4), fill=True)), "to_surface"),
+        (lambda: pt.Brush(0, 0, 5, shape=pygame.Mask((8, 8), fill=True)), "to_surface"),
         (lambda: pt.Where(fade=-1), "fade"),
         (lambda: LAND.apply(pt.Where(pt.Resize(9))), "size"),
     ],

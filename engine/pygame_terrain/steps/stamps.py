@@ -20,6 +20,8 @@ def checked(name: str, source: Any) -> Heights:
         pixels = reading.rgba(source)
         clear = pixels[..., 3].min() < 255
         values = pixels[..., 3] / 255 if clear else pixels[..., :3] @ LUMA / 255_000
+    elif hasattr(source, "to_surface"):  # NumPy would read a pygame Mask's packed words as weights
+        raise TypeError(f"{name} cannot be a pygame Mask: give its to_surface()")
     else:
         values = np.asarray(source)
         if values.dtype.kind not in "biuf":
