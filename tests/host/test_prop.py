@@ -89,6 +89,8 @@ BAD = [
     ("roll", [1, 2, 3], TypeError, "number"),
     ("tint", "reddish", ValueError, "tint"),
     ("tint", (300, 0, 0), ValueError, "255"),
+    ("tint", (255, None, 0), TypeError, "tint must hold numbers"),
+    ("tint", [(1, 2, 3), 4, 5], ValueError, "tint has rows of different lengths"),
     ("tint", ["red", "blue"], ValueError, "array of 2"),
     ("align", 1, TypeError, "True or False"),
     ("drape", True, ValueError, "use align"),
@@ -207,3 +209,14 @@ def test_a_colour_as_text_has_the_alpha_that_pygame_gives_it(text):
     assert pt.Prop(BOX, (0, 0), tint=text)._linear_tint[3] == color.a / 255
     assert pt.Prop(BOX, THREE, tint=[text, "red", (0, 0, 0)]).tint[0].tolist() == list(color)
     assert pt.Model.box(color=text)._parts[0].colors[0, 3] == pytest.approx(color.a / 255)
+
+
+@pytest.mark.parametrize("none", [[], np.empty((0, 3)), np.empty((0, 4), np.uint8)])
+def test_no_copies_may_have_no_tints(none):
+    assert places(PropGroup(pt.Prop(BOX, [], size=[], heading=[], tint=none))) == []
+
+
+@pytest.mark.parametrize("kind", [str, object])
+def test_tints_may_be_an_array_of_names(kind):
+    teams = np.where([True, False, True], "red", "blue").astype(kind)
+    assert pt.Prop(BOX, THREE, tint=teams).tint[:, 0].tolist() == [255, 0, 255]

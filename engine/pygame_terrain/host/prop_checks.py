@@ -86,10 +86,10 @@ def tint(value: Any) -> tuple[Any, tuple[float, ...] | Doubles]:
     linear = meshes.linear_rgba(value, "tint")
     if linear.ndim == 1:
         return tuple(np.asarray(value).tolist()), tuple(linear.tolist())
-    if isinstance(value, np.ndarray):
+    if isinstance(value, np.ndarray) and value.ndim == 2:
         return value.copy(), linear
     colors = (srgb.channels("tint", each) if isinstance(each, str) else each for each in value)
-    return np.array([(*color, 255)[:4] for color in colors]), linear
+    return np.array([(*color, 255)[:4] for color in colors]).reshape(-1, 4), linear
 
 
 @lru_cache(1024)

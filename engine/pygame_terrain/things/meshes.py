@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import checks
 from ..checks import Doubles
 from ..land import srgb
 from . import part
@@ -70,18 +71,20 @@ def linear_rgba(colors: Any, name: str = "colors") -> Doubles:
         colors = srgb.channels(name, colors)
     elif not np.iterable(colors):
         raise TypeError(f"{name} must be a name, '#rrggbb' or (r, g, b), not {colors!r}")
-    elif not isinstance(colors, np.ndarray):
+    elif not isinstance(colors, np.ndarray) or colors.dtype.kind in "UO":
         colors = list(colors)
-        if any(np.iterable(each) for each in colors):
+        if all(np.iterable(each) for each in colors):
             rows = [srgb.channels(name, c) if isinstance(c, str) else tuple(c) for c in colors]
             mixed = len({len(row) for row in rows}) > 1
             colors = [(*row, 255)[:4] for row in rows] if mixed else rows
-    values = np.asarray(colors)
-    if values.dtype.kind not in "iuf" or values.ndim > 2 or values.shape[-1] not in (3, 4):
+    values = checks.numbers(name, colors)
+    if values.shape == (0,):
+        values = values.reshape(0, 4)
+    if values.ndim > 2 or values.shape[-1] not in (3, 4):
         raise ValueError(f"{name} must be (r, g, b) or (r, g, b, a), not of shape {values.shape}")
     if not ((values >= 0) & (values <= 255)).all():
-        raise ValueError(f"{name} must be from 0 to 255, not {values.min()} to {values.max()}")
-    if values.dtype.kind == "f" and 0 < values.max() <= 1:
+        raise ValueError(f"{name} must be from 0 to 255, not {values.min():g} to {values.max():g}")
+    if 0 < values.max(initial=0) <= 1 and np.asarray(colors).dtype.kind == "f":
         raise ValueError(f"{name} run from 0 to 255, as in pygame, not to 1: multiply by 255")
     alpha = values[..., 3:] / 255 if values.shape[-1] == 4 else np.ones_like(values[..., :1])
     return np.concatenate([srgb.linear(values[..., :3]), alpha], axis=-1)
