@@ -89,6 +89,7 @@ BAD = [
     ("roll", [1, 2, 3], TypeError, "number"),
     ("tint", "reddish", ValueError, "tint"),
     ("tint", (300, 0, 0), ValueError, "255"),
+    ("tint", (1.0, 0.5, 0.5), ValueError, "multiply by 255"),
     ("tint", (255, None, 0), TypeError, "tint must hold numbers"),
     ("tint", [(1, 2, 3), 4, 5], ValueError, "tint has rows of different lengths"),
     ("tint", ["red", "blue"], ValueError, "array of 2"),
@@ -220,3 +221,11 @@ def test_no_copies_may_have_no_tints(none):
 def test_tints_may_be_an_array_of_names(kind):
     teams = np.where([True, False, True], "red", "blue").astype(kind)
     assert pt.Prop(BOX, THREE, tint=teams).tint[:, 0].tolist() == [255, 0, 255]
+
+
+@pytest.mark.parametrize("start", [(0, 0, 0, 255), (255, 128, 0), [(0, 0, 0, 200)] * 3])
+def test_a_tint_may_fade_all_the_way(start):
+    group = PropGroup(smoke := pt.Prop(DOT, THREE))
+    for life in 1, 0.5, 0.003, 0:
+        smoke.tint = np.multiply(start, life)
+        assert len(places(group)) == 3

@@ -190,7 +190,9 @@ class Prop(pygame.sprite.Sprite):
 
     @tint.setter
     def tint(self, tint: "Color | ArrayLike") -> None:
-        kept, linear = prop_checks.tint(tint)
+        # From one set of numbers to another may be a fade, which passes through any value.
+        fading = not isinstance(self._values.get("tint", "white"), str)
+        kept, linear = prop_checks.tint(tint, may_be_faint=fading)
         self._set("tint", kept)
         self._linear_tint: tuple[float, ...] | Doubles = linear
 

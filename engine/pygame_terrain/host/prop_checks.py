@@ -77,13 +77,13 @@ def _array(name: str, value: Any, low: float) -> Doubles:
     return values
 
 
-def tint(value: Any) -> tuple[Any, tuple[float, ...] | Doubles]:
+def tint(value: Any, *, may_be_faint: bool) -> tuple[Any, tuple[float, ...] | Doubles]:
     """A colour or several, as they are kept, and as linear RGBA."""
     if isinstance(value, pygame.Color):
         value = tuple(value)
     if type(value) is str or (type(value) is tuple and {*map(type, value)} == {int}):
         return value, _linear(value)
-    linear = meshes.linear_rgba(value, "tint")
+    linear = meshes.linear_rgba(value, "tint", may_be_faint=may_be_faint)
     if linear.ndim == 1:
         return tuple(np.asarray(value).tolist()), tuple(linear.tolist())
     if isinstance(value, np.ndarray) and value.ndim == 2:

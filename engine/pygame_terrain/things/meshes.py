@@ -65,8 +65,11 @@ def _triples(name: str, value: object, kinds: str, row: str) -> NDArray[Any]:
     return array
 
 
-def linear_rgba(colors: Any, name: str = "colors") -> Doubles:
-    """One colour as pygame takes it, or a sequence of them, as linear RGBA from 0 to 1."""
+def linear_rgba(colors: Any, name: str = "colors", *, may_be_faint: bool = False) -> Doubles:
+    """One colour as pygame takes it, or a sequence of them, as linear RGBA from 0 to 1.
+
+    Unless they `may_be_faint`, fractions that never pass 1 are taken for a mistake of scale.
+    """
     if isinstance(colors, str):
         colors = srgb.channels(name, colors)
     elif not np.iterable(colors):
@@ -84,8 +87,9 @@ def linear_rgba(colors: Any, name: str = "colors") -> Doubles:
         raise ValueError(f"{name} must be (r, g, b) or (r, g, b, a), not of shape {values.shape}")
     if not ((values >= 0) & (values <= 255)).all():
         raise ValueError(f"{name} must be from 0 to 255, not {values.min():g} to {values.max():g}")
-    if 0 < values.max(initial=0) <= 1 and np.asarray(colors).dtype.kind == "f":
-        raise ValueError(f"{name} run from 0 to 255, as in pygame, not to 1: multiply by 255")
+    faint = 0 < values.max(initial=0) <= 1
+    if faint and not may_be_faint and np.asarray(colors).dtype.kind == "f":
+        raise ValueError(f"{name} must run from 0 to 255, as in pygame, not to 1: multiply by 255")
     alpha = values[..., 3:] / 255 if values.shape[-1] == 4 else np.ones_like(values[..., :1])
     return np.concatenate([srgb.linear(values[..., :3]), alpha], axis=-1)
 
