@@ -229,3 +229,34 @@ def test_a_tint_may_fade_all_the_way(start):
     for life in 1, 0.5, 0.003, 0:
         smoke.tint = np.multiply(start, life)
         assert len(places(group)) == 3
+
+
+@pytest.mark.parametrize(
+    "members", [{"size": 2}, {"position": (1, 2)}, {"shape": DOT}, {"roll": lambda self: None}]
+)
+def test_a_subclass_may_not_hide_an_attribute(members):
+    message = f"Orc.{next(iter(members))} hides"
+    with pytest.raises(TypeError, match=message):
+        type("Orc", (pt.Prop,), members)
+    with pytest.raises(TypeError, match=message):
+        type("Orc", (type("Stats", (), members), pt.Prop), {})
+
+
+def test_a_subclass_may_wrap_an_attribute():
+    class Compass(pt.Prop):
+        @pt.Prop.heading.setter
+        def heading(self, heading):
+            pt.Prop.heading.fset(self, round(heading / 90) * 90)
+
+    assert Compass(BOX, (0, 0), heading=80).heading == 90
+
+
+def test_a_subclass_that_skips_init_is_told_so_and_stays_out():
+    class Orc(pt.Prop):
+        def __init__(self):
+            pygame.sprite.Sprite.__init__(self)
+
+    group = PropGroup()
+    with pytest.raises(TypeError, match=r"Orc must first call super\(\).__init__"):
+        group.add(Orc())
+    assert not group

@@ -60,6 +60,15 @@ class Prop(pygame.sprite.Sprite):
         self.heading, self.pitch, self.roll = heading, pitch, roll
         self.align, self.drape, self.lit = align, drape, lit
 
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        for name, ours in vars(Prop).items():
+            if isinstance(ours, property) and not hasattr(getattr(cls, name, None), "__set__"):
+                raise TypeError(
+                    f"{cls.__name__}.{name} hides the {name} that a Prop is drawn with: give it "
+                    f"another name, or pass the value to super().__init__ as {name}="
+                )
+
     def __repr__(self) -> str:
         place = self._place
         where = f"at {tuple(self._as_given())}" if type(place) is tuple else f"x {len(place):,}"

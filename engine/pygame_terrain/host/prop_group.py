@@ -57,6 +57,9 @@ class PropGroup(_Group):
     def add_internal(self, sprite: Any, layer: Any = None) -> None:
         if not isinstance(sprite, Prop):
             _refuse(sprite)
+        if not hasattr(sprite, "_listeners"):
+            kind = type(sprite).__name__
+            raise TypeError(f"{kind} must first call super().__init__(shape, position)")
         super().add_internal(sprite)
         changes = self._changes
         sprite._listeners += (changes,)
