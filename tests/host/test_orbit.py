@@ -242,3 +242,14 @@ def test_it_pickles():
 def test_a_bad_argument_is_named(bad):
     with pytest.raises((TypeError, ValueError), match=next(iter(bad))):
         pt.OrbitCamera(**{"target": (0, 0)} | bad)
+
+
+def test_the_wheel_takes_a_range_from_zero_and_names_a_bad_one():
+    camera = pt.OrbitCamera((0, 0), distance=12)
+    camera.distance_range = 0, np.inf
+    send(camera, pygame.MOUSEWHEEL, y=1)
+    run(camera)
+    assert camera.distance == pytest.approx(10)
+    camera.distance_range = 50, 5
+    with pytest.raises(ValueError, match="distance_range"):
+        send(camera, pygame.MOUSEWHEEL, y=1)

@@ -148,7 +148,8 @@ class OrbitCamera(Camera):
         self._held = keys.held_after(event, self._held, _KEYS)
         if event.type == pygame.MOUSEWHEEL:
             notches = getattr(event, "precise_y", 0) or event.y
-            low, high = (math.log(end / self._distance) for end in self.distance_range)
+            ends = checks.span("distance_range", self.distance_range)
+            low, high = (math.log(max(end, checks.MIN_LENGTH) / self._distance) for end in ends)
             zoom = self._zoom - notches * math.log(ZOOM_STEP)
             self._zoom = min(max(zoom, min(low, 0)), max(high, 0))
         elif event.type == pygame.MOUSEMOTION:
