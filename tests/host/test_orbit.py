@@ -253,3 +253,13 @@ def test_the_wheel_takes_a_range_from_zero_and_names_a_bad_one():
     camera.distance_range = 50, 5
     with pytest.raises(ValueError, match="distance_range"):
         send(camera, pygame.MOUSEWHEEL, y=1)
+
+
+def test_it_waits_where_the_last_copy_was():
+    camera = pt.OrbitCamera(squad := tank([(20, 20)]))
+    squad.position = []
+    run(camera)
+    assert list(camera.target) == [20, 1, 20]
+    squad.position = [(5, 6)]
+    run(camera)
+    assert list(camera.target) == [5, 1, 6]

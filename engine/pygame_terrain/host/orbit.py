@@ -195,7 +195,7 @@ class OrbitCamera(Camera):
         self._target = self._pose.aim(self.ground)
 
     def _follow(self, seconds: float) -> None:
-        was, now = self._pose, Pose.of_prop(self._following)
+        was, now = self._pose, Pose.of_prop(self._following, self._pose)
         set_off = now.heading != was.heading or (now.has_front and now.place != was.place)
         self._looking = self._dragging or (self._looking and not set_off)
         if self.chasing and not self._looking:

@@ -32,10 +32,15 @@ class Pose(NamedTuple):
         return cls(checks.several("target", given, len(given), checks.number))
 
     @classmethod
-    def of_prop(cls, prop: Any) -> Self:
-        """Copies count as one: at their centre, with their mean heading and their largest size."""
+    def of_prop(cls, prop: Any, last: Self | None = None) -> Self:
+        """Copies count as one: at their centre, with their mean heading and their largest size.
+
+        When none are left, the `last` pose holds.
+        """
         places = np.atleast_2d(np.asarray(prop.position, float))
         if not len(places):
+            if last is not None:
+                return last
             raise ValueError("the Prop has no copies, so there is nothing to look at")
         place = cls.of_point(places.mean(axis=0).tolist()).place
         turn = np.radians(getattr(prop, "heading", 0))
