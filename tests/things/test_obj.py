@@ -20,7 +20,7 @@ def load(tmp_path):
     def load(text, materials=None, encoding="utf-8", **options):
         (tmp_path / "thing.obj").write_bytes(text.encode(encoding))
         if materials is not None:
-            (tmp_path / "my look.mtl").write_text(materials)
+            (tmp_path / "my look.mtl").write_bytes(materials.encode(encoding))
         return pt.Model.load(tmp_path / "thing.obj", **options)
 
     return load
@@ -123,3 +123,19 @@ def test_missing_materials_are_a_warning_and_a_missing_texture_an_error(load, tm
 def test_a_bad_file_is_named_with_its_fault(load, text, words):
     with pytest.raises(pt.FormatError, match=f"thing.obj: .*{words}"):
         load(text)
+
+
+@pytest.mark.parametrize(
+    ("encoding", "red", "blue"),
+    [("cp1251", "Крыша", "Стена"), ("gbk", "红色", "蓝色"), ("utf-16", "Крыша", "Стена")],
+)
+def test_materials_named_in_any_code_page_stay_apart(load, encoding, red, blue):
+    text = f"mtllib my look.mtl\n{POINTS}usemtl {red}\nf 1 2 3\nusemtl {blue}\nf 1 3 4"
+    (part,) = load(text, f"newmtl {red}\nKd 1 0 0\nnewmtl {blue}\nKd 0 0 1", encoding)._parts
+    assert part.colors[part.faces[:, 0], :3].tolist() == [[1, 0, 0], [0, 0, 1]]
+
+
+def test_a_texture_named_in_a_western_code_page_is_found(load, tmp_path):
+    Image.fromarray(SKIN).save(tmp_path / "grün.png")
+    (part,) = load(DRESSED, "newmtl first one\nmap_Kd grün.png", "cp1252")._parts
+    assert (part.texture == SKIN).all()

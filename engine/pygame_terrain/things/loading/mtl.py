@@ -32,8 +32,17 @@ class Material:
         return np.array([*((1, 1, 1) if unmeant else self.color), self.opacity], float)
 
 
+def source_of(data: bytes) -> str:
+    """An OBJ or MTL file's text. Bytes that are not Unicode are read as Latin-1, so that names in
+    any Windows code page stay distinct, and western ones still match their files."""
+    if not data.isascii() and b"\0" not in data[:4]:
+        escaped = data.decode("utf-8", "surrogateescape")
+        data = re.sub("[\udc80-\udcff]", lambda byte: chr(ord(byte[0]) & 0xFF), escaped).encode()
+    return text.decode(data)
+
+
 def read(data: bytes) -> dict[str, Material]:
-    source = text.decode(data)
+    source = source_of(data)
     in_linear = "# Blender" in source[:200]  # the format names no colour space; others write sRGB
     materials: dict[str, Material] = {}
     material = Material()

@@ -11,7 +11,6 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from ...errors import FormatError
-from ...formats import text
 from ...land.srgb import linear
 from .. import meshes, part
 from ..part import Part
@@ -23,7 +22,7 @@ LISTS = {"v": "vertex", "vt": "UV", "vn": "normal"}  # in the order that a corne
 
 
 def read(data: bytes, folder: Folder) -> list[Part]:
-    lists, batches, libraries = _sorted_lines(text.decode(data))
+    lists, batches, libraries = _sorted_lines(mtl.source_of(data))
     if not batches:
         return []
     triangles = sum((corners - 2) * len(faces) for (_, corners, _), faces in batches.items())
