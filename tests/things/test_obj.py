@@ -139,3 +139,14 @@ def test_a_texture_named_in_a_western_code_page_is_found(load, tmp_path):
     Image.fromarray(SKIN).save(tmp_path / "grün.png")
     (part,) = load(DRESSED, "newmtl first one\nmap_Kd grün.png", "cp1252")._parts
     assert (part.texture == SKIN).all()
+
+
+def test_a_material_file_may_be_named_in_quotes(load):
+    text = DRESSED.replace("my look.mtl", '"my look.mtl"')
+    assert load(text, "newmtl first one\nKd 1 0 0")._parts[0].colors[0].tolist() == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize("nan", ["nan", "-nan(ind)", "-1.#IND00", "1.#QNAN0"])
+def test_a_normal_that_is_no_number_does_no_harm(load, nan):
+    (part,) = load(SQUARE.replace("vn 0 0 1", f"vn {nan} {nan} {nan}"))._parts
+    assert np.isfinite(part.normals).all()

@@ -19,6 +19,8 @@ from .folder import Folder
 
 Batch: TypeAlias = tuple[str, int, int]  # faces of one material, corner count and set of indices
 LISTS = {"v": "vertex", "vt": "UV", "vn": "normal"}  # in the order that a corner names them
+# NaN as Windows prints it. Exporters give it to the normals and UVs of slivers.
+_WINDOWS_NAN = re.compile(r"1\.#(?:IND|QNAN)\d*|nan\(ind\)")
 
 
 def read(data: bytes, folder: Folder) -> list[Part]:
@@ -75,12 +77,13 @@ def _sorted_lines(source: str) -> tuple[dict[str, list[str]], dict[Batch, list[s
     libraries, material = [], ""
     totals = Counter(re.findall(r"^[ \t]*(v[tn]?)\s", source, re.MULTILINE))
     plain: dict[str, str] = {}  # corners that have been checked: most are shared by several faces
-    for number, line in enumerate(source.replace("\\\n", " ").split("\n"), 1):
+    source = _WINDOWS_NAN.sub("nan", source).replace("\\\n", " ")
+    for number, line in enumerate(source.split("\n"), 1):
         kind, *words = line.split() or [""]
         if kind == "usemtl":
             material = " ".join(words)
         elif kind == "mtllib":
-            libraries.append(" ".join(words))
+            libraries.append(" ".join(words).replace('"', ""))
         elif kind in lists or kind == "f":
             words = line.partition("#")[0].split()[1:]
             try:
