@@ -150,3 +150,8 @@ def test_a_material_file_may_be_named_in_quotes(load):
 def test_a_normal_that_is_no_number_does_no_harm(load, nan):
     (part,) = load(SQUARE.replace("vn 0 0 1", f"vn {nan} {nan} {nan}"))._parts
     assert np.isfinite(part.normals).all()
+
+
+def test_a_damaged_material_file_is_named(load):
+    with pytest.raises(pt.FormatError, match=r"my look\.mtl: it is damaged"):
+        load(DRESSED, "newmtl first one\nKd 1 O 0")

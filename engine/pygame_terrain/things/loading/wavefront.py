@@ -6,11 +6,13 @@ import warnings
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import cache, partial
+from pathlib import Path
 from typing import Any, TypeAlias
 
 import numpy as np
 
 from ...errors import FormatError
+from ...formats import reading
 from ...land.srgb import linear
 from .. import meshes, part
 from ..part import Part
@@ -33,7 +35,8 @@ def read(data: bytes, folder: Folder) -> list[Part]:
     for names in libraries:
         for name in [names] if folder.find(names) else re.split(r"(?<=\.mtl) ", names):
             if folder.find(name):
-                known |= mtl.read(folder.read(name, "materials"))
+                with reading.named(Path(name)):
+                    known |= mtl.read(folder.read(name, "materials"))
             elif folder.texture is None:
                 warnings.warn(f"{name} is not in {folder.path}: the model is white", stacklevel=4)
     textured, picture = any(m.texture for m in known.values()), cache(partial(mtl.picture, folder))
