@@ -40,11 +40,12 @@ vec4 far_paint(vec2 xz, float level) {
     return textureLod(u_paint_colors, uv, level);
 }
 
-// The four texels round a place, and their weights.
-vec4 paint_texels(vec2 xz, out vec4 texels[4]) {
+// The weights of the four texels round a place. The first of them is at `corner`.
+vec4 paint_texels(vec2 xz, out vec4 texels[4], out ivec2 corner) {
     vec2 at = xz / cell * float(PAGE_TEXELS / PAGE_CELLS) - 0.5, share = fract(at);
+    corner = ivec2(floor(at));
     for (int i = 0; i < 4; ++i) {
-        texels[i] = paint_texel(ivec2(floor(at)) + ivec2(i & 1, i >> 1));
+        texels[i] = paint_texel(corner + ivec2(i & 1, i >> 1));
     }
     return vec2(1.0 - share.x, share.x).xyxy * vec2(1.0 - share.y, share.y).xxyy;
 }
@@ -55,7 +56,8 @@ float paint_coverage(vec2 xz) {
         return far_paint(xz, 0.0).a;
     }
     vec4 t[4];
-    vec4 weights = paint_texels(xz, t);
+    ivec2 corner;
+    vec4 weights = paint_texels(xz, t, corner);
     return dot(weights, vec4(t[0].y + t[0].w, t[1].y + t[1].w, t[2].y + t[2].w, t[3].y + t[3].w));
 #else
     return 0.0;

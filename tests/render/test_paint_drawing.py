@@ -44,6 +44,21 @@ def test_a_hard_edge_is_crisp_close_up_and_a_soft_one_stays_soft(on_gpu, quality
     assert cells_of_blend(0) > 1.5
 
 
+@pytest.mark.parametrize("strength", [0.4, 0.8, 1])
+@pytest.mark.parametrize("over_paint", [False, True])
+def test_close_up_a_hard_disc_has_no_blotches_and_no_rim(on_gpu, strength, over_paint):
+    terrain = on_gpu(flat(65, 65), **BARE, palette=BLUE)
+    if over_paint:
+        terrain.paint(BLUE[0], pt.Brush(32, 32, 9, hardness=1))
+    terrain.paint(pt.Material("red", mottle=0), pt.Brush(32.1, 32.2, 1.5, strength, hardness=1))
+    picture = seen(terrain, looking_down((32.1, 32.2), 2), (200, 200))
+    light = (picture[..., :3] / 255) ** 2
+    cells_out = np.hypot(*np.indices((200, 200)) - 99.5) / 50
+    middle = light[100, 100]
+    assert np.abs(light[cells_out < 1.25] - middle).max() < 0.03
+    assert light[..., 0].max() < middle[0] + 0.02
+
+
 def test_paint_is_lit_and_mottled_as_the_same_material_in_a_palette_is(on_gpu):
     checks = pygame.Surface((8, 8))
     checks.fill("orange", (0, 0, 4, 4))
