@@ -73,6 +73,15 @@ def test_a_world_looks_like_a_map_of_its_region(on_gpu):
     assert np.abs(endless - finite).mean() < 4
 
 
+def test_a_wide_isometric_view_is_no_hazier_than_a_close_one(on_gpu):
+    terrain, columns = on_gpu(pt.World(span=64), palette=[pt.Material("black", mottle=0)]), []
+    for distance in 60, 240:
+        terrain.wait(camera := pt.OrbitCamera((0, 0, 0), distance=distance, orthographic=True))
+        columns.append(seen(terrain, camera, (8, 60))[15:45, 4, 2])
+    assert np.ptp(columns[0]) > 20
+    np.testing.assert_allclose(*columns, atol=8)
+
+
 def test_an_isometric_view_has_its_detail_where_it_meets_the_land(on_gpu):
     world = WORLD.apply(pt.Raise(300), brush=pt.Brush(0, 0, 120, hardness=0.5))
     terrain = on_gpu(world, **BARE)

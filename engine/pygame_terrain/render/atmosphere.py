@@ -76,8 +76,10 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
 
 def _haze_length(land: DrawnLand, view: View) -> float:
     """Air thins with height, so from far above a World the eye sees farther."""
-    if not (land.endless and view.perspective):
+    if not land.endless:
         return land.width
+    if not view.perspective:
+        return max(land.width, view.pixel * view.size[1])
     return land.width + THINNING * max(view.eye[1] - land.height_range[1], 0)
 
 
@@ -105,7 +107,7 @@ def haze_start(land: DrawnLand, view: View) -> float:
     if middle is view.eye and not land.endless:
         middle = west + across / 2, middle[1], north + down / 2
     depth = sum((a - b) * c for a, b, c in zip(middle, view.eye, view.forward, strict=True))
-    return depth - min(view.pixel * view.size[1], land.width) / 2
+    return depth - min(view.pixel * view.size[1], _haze_length(land, view)) / 2
 
 
 @lru_cache(maxsize=4)
