@@ -4,6 +4,7 @@ import gzip
 import io
 import tarfile
 import zipfile
+from contextlib import suppress
 
 import numpy as np
 import pytest
@@ -95,3 +96,21 @@ def test_a_bad_archive_is_named_with_its_cause(tmp_path, monkeypatch, name, data
     (tmp_path / name).write_bytes(data)
     with pytest.raises(pt.FormatError, match=f"{name}: .*{words}"):
         pt.Heightmap.load(tmp_path / name)
+
+
+@pytest.mark.parametrize("name", ["a.npz", "a.zip"])
+def test_a_damaged_index_does_not_lose_the_units(tmp_path, name):
+    path = tmp_path / name
+    if name == "a.npz":
+        pt.Heightmap(np.eye(2), cell_size=30, origin=(5, 7)).save(path)
+    else:
+        with zipfile.ZipFile(path, "w") as archive:
+            archive.writestr("a.asc", "ncols 2\nnrows 2\ncellsize 100\n0 1\n2 3\n")
+            archive.writestr("a.prj", 'PROJCS["a",UNIT["Foot",0.3048]]')
+    land, data = pt.Heightmap.load(path), path.read_bytes()
+    assert land.cell_size[0] == pytest.approx(30, abs=0.5)
+    for at in range(data.index(b"PK\x01\x02"), len(data)):
+        for bit in 1, 64:
+            path.write_bytes(data[:at] + bytes([data[at] ^ bit]) + data[at + 1 :])
+            with suppress(pt.FormatError):
+                assert pt.Heightmap.load(path) == land

@@ -6,7 +6,7 @@ import tarfile
 import tempfile
 import zipfile
 from collections.abc import Callable, Collection, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -79,6 +79,7 @@ class _Unpacked(io.RawIOBase):
 def is_archive(file: IO[bytes], head: bytes) -> bool:
     if head.startswith(b"PK\x03\x04"):
         with zipfile.ZipFile(file) as archive:
+            _check_index(archive)
             return not any(name.endswith(".npy") for name in archive.namelist())
     return head.startswith(b"\x1f\x8b\x08") or head[257:262] == b"ustar"
 
@@ -111,6 +112,15 @@ def opened(
             yield stream, request
             if isinstance(raw := getattr(stream, "raw", None), _Unpacked):
                 raw.run_out()
+
+
+def _check_index(archive: zipfile.ZipFile) -> None:
+    """No checksum covers a zip's index, and a member lost from it may be what gives the units."""
+    for member in archive.infolist():
+        if b"PK\x01\x02" in member.comment + member.extra:
+            raise FormatError("it is damaged: an entry in its index runs into the next")
+        with suppress(RuntimeError):  # a password or a rare method matters only if it is read
+            archive.open(member).close()  # which compares the name with the member's own copy
 
 
 def _zip(file: IO[bytes], stack: ExitStack) -> Members:
