@@ -153,3 +153,12 @@ def test_another_kind_of_file_is_not_called_damaged(tmp_path):
     pt.Recipe.preset("hills").save(tmp_path / "hills.toml")
     with pytest.raises(pt.FormatError, match=r"hills\.toml: .*Recipe\.load"):
         pt.World.load(tmp_path / "hills.toml")
+
+
+def test_a_subclass_loads_as_itself(saved):
+    class Planet(pt.World):
+        def __init__(self, name):
+            super().__init__(seed=len(name))
+
+    assert type(loaded := Planet.load(saved)) is Planet
+    assert loaded == edited()

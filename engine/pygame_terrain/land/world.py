@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from contextlib import contextmanager
 from functools import cached_property, partial
-from typing import Any
+from typing import Any, Self
 
 from .. import checks, hashing
 from ..checks import Heights, Pair, Progress, Size
@@ -73,7 +73,7 @@ class World(Ground):
         return _unpickled, (self.seed, self.cell_size, self.span, packed)
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "World":
+    def load(cls, path: str | os.PathLike[str]) -> Self:
         """Read what `save` wrote, or the land of a saved Terrain. A bad file raises FormatError."""
         source = checks.path(path)
         with source.open("rb") as file, reading.named(source):
@@ -254,8 +254,12 @@ class World(Ground):
         return world
 
     def _with(self, stack: LayerStack) -> "World":
-        world = object.__new__(type(self))
-        world._seed, world._stack = self._seed, stack
+        return self._adopt(self._seed, stack)
+
+    @classmethod
+    def _adopt(cls, seed: int, stack: LayerStack) -> Self:
+        world = object.__new__(cls)
+        world._seed, world._stack = seed, stack
         return world
 
     def _fingerprint(self) -> str:
@@ -266,8 +270,9 @@ class World(Ground):
         return storage.to_arrays(self.seed, self.cell_size, self.span, self._stack.records())
 
     @classmethod
-    def _from_archive(cls, archive: zipfile.ZipFile) -> "World":
-        return _replayed(*storage.from_bundle(bundles.Bundle(archive)))
+    def _from_archive(cls, archive: zipfile.ZipFile) -> Self:
+        world = _replayed(*storage.from_bundle(bundles.Bundle(archive)))
+        return cls._adopt(world._seed, world._stack)
 
 
 def _replayed(seed: int, cell_size: Pair, span: int, records: storage.Records) -> World:
