@@ -5,8 +5,10 @@ import gc
 import pickle
 import threading
 from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 
 import numpy as np
+import pygame
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -177,3 +179,12 @@ def test_draw_needs_a_window(on_gpu):
         on_gpu(flat(2, 2)).draw(CAMERA)
     with pytest.raises(pt.GraphicsError, match=r"open_window.*offscreen=True"):
         pt.Terrain(flat(2, 2))
+
+
+def test_a_vector_of_whole_numbers_is_a_size_in_pixels():
+    camera = pt.Camera((4, 9, 20), (4, 0, 4))
+    with pt.Terrain(pt.generate(9), offscreen=True) as terrain:
+        for picture in partial(terrain.render, camera), partial(pt.shaded_map, terrain):
+            assert picture(size=pygame.Vector2(24, 16) / 2).get_size() == (12, 8)
+            with pytest.raises(TypeError, match=r"whole number, not 12\.5"):
+                picture(size=pygame.Vector2(25, 16) / 2)

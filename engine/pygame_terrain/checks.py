@@ -37,6 +37,13 @@ def whole(name: str, value: object, low: float = -math.inf, high: float = math.i
     return int(value)
 
 
+def pixels(name: str, value: object, high: int) -> int:
+    """One side of a picture. A whole float will do, as a pygame Vector2 holds nothing else."""
+    if isinstance(value, float) and value.is_integer():
+        value = int(value)
+    return whole(name, value, 1, high)
+
+
 def number(name: str, value: Any, low: float = -MAX_LENGTH, high: float = MAX_LENGTH) -> float:
     if isinstance(value, bool) or not isinstance(value, Real):
         raise TypeError(f"{name} must be a number, not {reprlib.repr(value)}")

@@ -280,7 +280,7 @@ class Terrain(Ground):
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
-        width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 16))
+        width, height = checks.several("size", size, 2, partial(checks.pixels, high=1 << 16))
         self._advance(camera)
         self._link.device.check_size((width, height), "the picture")
 

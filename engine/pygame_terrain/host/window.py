@@ -31,7 +31,7 @@ def open_window(
     default 4 on a GPU and none in software. With `clear_depth`, `pygame.display.flip` also resets
     this window's depth buffer, so a loop that draws only terrain has nothing to clear.
     """
-    width, height = checks.several("size", size, 2, partial(checks.whole, low=1, high=1 << 14))
+    width, height = checks.several("size", size, 2, partial(checks.pixels, high=1 << 14))
     wanted = 4 * _has_gpu() if samples is None else checks.whole("samples", samples, 0, 64)
     try:
         pygame.display.init()

@@ -60,7 +60,7 @@ def _axes(land: Land, area: object, size: object) -> list[tuple[Doubles, float]]
     box = (*land.origin, *land.extent) if area is None else checks.area("area", area)
     if not (box[2] and box[3]):
         raise ValueError(f"area is (west, north, width, depth), and {box} is empty")
-    side = partial(checks.whole, low=1, high=checks.MAX_SIZE)
+    side = partial(checks.pixels, high=checks.MAX_SIZE)
     pixels = None if size is None else checks.pair("size", size, side)
     axes = []
     for axis, (origin, cell) in enumerate(zip(land.origin, land.cell_size, strict=True)):
