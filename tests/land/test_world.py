@@ -408,6 +408,9 @@ class Holed(Median):
         (lambda: pt.World(*[pt.ThermalErosion(900)] * 3), "2,700"),
         (lambda: pt.World(*[pt.HydraulicErosion()] * 99), "erosions.*fewer"),
         (lambda: pt.World(span=0), "span"),
+        (lambda: pt.World(pt.Circles(10**6), span=1), "Circles can have 4,096 .*larger span"),
+        (lambda: pt.World(pt.Fault(10**6), span=64), "Fault can have 65,536 .*larger span"),
+        (lambda: pt.World(pt.Where(pt.Box(), mask=pt.Circles(10**6)), span=9), "larger span"),
         (lambda: BASE.region((0, 0), 16_386), "16,385.*bake"),
         (lambda: BASE.region((0, 1e15), 9), "as far as this World goes"),
         (lambda: BASE.region((np.nan, 0), 9), "origin"),
@@ -434,3 +437,8 @@ def test_any_span_gives_land_at_any_level(span):
     )
     world = pt.World(*steps, pt.Box(), pt.Relief(), span=span)
     assert all(world._samples(level, -3, -3, 9, 9).std() > 0 for level in (0, 21))
+
+
+def test_default_iterations_suit_any_span_and_any_iterations_the_default_span():
+    assert pt.World(pt.Fault(), *pt.Recipe.preset("circles").steps, span=1).steps
+    assert pt.World(pt.Fault(10**6), pt.Circles(10**6)).steps

@@ -137,6 +137,7 @@ class _Hills:
         spreads = np.union1d(np.linspace(0, 1, 1025), 2.0 ** -np.arange(64))
         radii = step._radii(spreads, span)
         self.largest = checks.number("diameter on a World", 2 * radii[-1], 0, MAX_BREADTH) / 2
+        step._check_density(span, span + 2 * radii[0])
         octaves = np.frexp(radii[:-1])[1] - 1
         found, firsts = np.unique(octaves, return_index=True)
         # Each octave's range of `spread`.

@@ -94,6 +94,7 @@ class _FaultMaps:
     def __init__(self, step: Fault, span: int, stream: str) -> None:
         self._step, self._span, self._stream, self._wave = step, span, stream, step._wave(span)
         self._pitch: int = max(2 ** round(math.log2(span)), LEAST_PITCH)
+        step._check_density(span, span)
         self._key = repr(step), span, stream
         self.field = Field(self._key, self._make, survey_level(span))
 

@@ -7,6 +7,9 @@ import numpy as np
 from .. import checks
 from ..checks import Doubles, Pair
 
+MAX_DENSITY = 16  # iterations to a sample of a World, which pays for them wherever it is read
+LEAST_SIDE = 16  # samples: a smaller span counts as this, so that defaults and presets suit any
+
 
 @dataclass(frozen=True)
 class Iterated:
@@ -19,6 +22,16 @@ class Iterated:
         if self.displacement is not None:
             given = checks.one_or_pair("displacement", self.displacement, checks.number)
             checks.settle(self, displacement=given)
+
+    def _check_density(self, span: int, side: float) -> None:
+        """For a World, where each square of `side` samples gets all the iterations."""
+        most = int(MAX_DENSITY * max(side, LEAST_SIDE) ** 2)
+        if self.iterations > most:
+            raise ValueError(
+                f"{type(self).__name__} can have {most:,} iterations on a World with span={span}, "
+                f"not {self.iterations:,}, as every square span gets them all: use fewer, or a "
+                "larger span"
+            )
 
     def _displacements(self, total: float) -> Doubles:
         """One for each iteration. By default they add up, as a random walk, to about `total`."""
