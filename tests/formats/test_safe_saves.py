@@ -12,6 +12,7 @@ import pytest
 import pygame_terrain as pt
 from pygame_terrain.app import pictures
 from pygame_terrain.formats import writing
+from pygame_terrain.formats.tile_folder import TileFolder
 from support import rough
 
 LAND = rough(100, 100)
@@ -22,6 +23,7 @@ SAVES = {
     **{
         f"shot{s}": lambda path: pictures.save(pt.shaded_map(LAND), path) for s in pictures.SUFFIXES
     },
+    "world.npz": pt.World(pt.Noise()).apply(pt.Raise(), brush=pt.Brush(0, 0, 9)).save,
     "recipe.toml": pt.Recipe.preset("alpine").save,
 }
 
@@ -84,6 +86,18 @@ def test_a_protected_file_stays(tmp_path, name):
         with pytest.raises(PermissionError, match=name):
             SAVES[name](path)
         assert [each.read_bytes() for each in path.parent.iterdir()] == [b"old"]
+
+
+@pytest.mark.parametrize("name", ["x1_z0.png", "bake.json"])
+def test_a_bake_that_outgrows_its_range_drops_no_tile_if_a_file_is_protected(name):
+    with not_as_root(), tempfile.TemporaryDirectory() as folder:
+        tiles = TileFolder(Path(folder), {"columns": 2, "suffix": ".png"}, (0, 1))
+        for index in 0, 1:
+            tiles.write(index, b"old")
+        Path(folder, name).chmod(0o444)
+        with pytest.raises(PermissionError, match=name):
+            tiles.rescale((0, 2))
+        assert all(map(tiles.has, (0, 1)))
 
 
 def test_only_an_ordinary_file_is_replaced(tmp_path):

@@ -50,9 +50,12 @@ class TileFolder:
 
     def rescale(self, height_range: Pair) -> None:
         """Take another range, and drop the tiles that have the old one."""
-        for each in self._path.iterdir():
-            if _TILE.fullmatch(each.name) and each.suffix == self._plan["suffix"]:
-                each.unlink()
+        named = self._path.glob(f"*{self._plan['suffix']}")
+        stale = [each for each in named if _TILE.fullmatch(each.name)]
+        for each in (*stale, self._path / RECORD):
+            writing.check_replaceable(each)
+        for each in stale:
+            each.unlink()
         self.height_range = height_range
         self._write_record()
 

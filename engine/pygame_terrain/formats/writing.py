@@ -53,7 +53,7 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
     target = Path(os.path.realpath(path))
     draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
-        _check_replaceable(target)
+        check_replaceable(target)
         with io.FileIO(draft, "x") as raw, _Draft(raw) as file:
             yield file
             file.flush()
@@ -70,7 +70,7 @@ def atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
             draft.unlink()
 
 
-def _check_replaceable(target: Path) -> None:
+def check_replaceable(target: Path) -> None:
     """Renaming asks only the folder's leave, so ask the file's as well."""
     if target.is_file():
         os.close(os.open(target, os.O_WRONLY))
