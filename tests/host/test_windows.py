@@ -46,6 +46,7 @@ def run(request, shared_terrain):
         "pt.open_window((200, 150), samples=4)",
         "pt.open_window((200, 150), flags=0, clear_depth=False)",
         "set_mode((200, 150), OPENGL | DOUBLEBUF)",
+        "set_mode((100, 100)); pygame.display.flip(); pt.open_window((200, 150))",
     ],
 )
 def test_the_picture_fills_the_window_unless_the_game_set_a_viewport(run, opening):
@@ -69,6 +70,16 @@ pt.open_window((200, 150))
 set_mode((0, 0), OPENGL | DOUBLEBUF | FULLSCREEN)
 hills = terrain()
 assert drawn(lambda: hills.draw(far)) == (0, 0, *pygame.display.get_window_size())
+""")
+
+
+def test_a_2d_menu_s_events_and_title_outlive_it(run):
+    run("""
+set_mode((100, 100))
+pygame.display.set_caption("menu")
+pygame.event.post(pygame.event.Event(pygame.USEREVENT))
+pt.open_window((200, 150))
+assert pygame.event.get(pygame.USEREVENT) and pygame.display.get_caption()[0] == "menu"
 """)
 
 

@@ -3,7 +3,7 @@
 import sys
 import warnings
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import cache, partial
 
 import pygame
@@ -37,6 +37,8 @@ def open_window(
         pygame.display.init()
         reused = pygame.display.get_surface() is not None
         caption = pygame.display.get_caption() if title is None else (title,)
+        if _is_2d() and gl.has_context():
+            _close_2d_window()
         surface = _set_mode((width, height), flags, vsync, wanted)
     except pygame.error as error:
         raise GraphicsError(
@@ -99,6 +101,17 @@ def _core_profile(samples: int) -> Iterator[None]:
     finally:
         for name, value in (before | dict.fromkeys(sampling, 0)).items():
             pygame.display.gl_set_attribute(name, value)
+
+
+def _close_2d_window() -> None:
+    """pygame would reuse one that SDL shows through OpenGL, with its pixel format and its context.
+
+    That context makes itself current on going fullscreen. `display.quit` would lose the game's
+    events, timers and icon, but a `set_mode` that gets no context closes only the window.
+    """
+    with _core_profile(0), suppress(pygame.error):
+        pygame.display.gl_set_attribute(pygame.GL_CONTEXT_MAJOR_VERSION, 99)
+        pygame.display.set_mode(pygame.display.get_window_size(), pygame.OPENGL | pygame.HIDDEN)
 
 
 def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> pygame.Surface:
