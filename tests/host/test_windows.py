@@ -83,6 +83,26 @@ assert pygame.event.get(pygame.USEREVENT) and pygame.display.get_caption()[0] ==
 """)
 
 
+def test_a_lack_of_vsync_costs_neither_anti_aliasing_nor_the_terrain(run):
+    run("""
+def as_pygame_ce_without_vsync(size, flags, vsync=0):
+    if vsync:
+        pygame.display.quit()
+        pygame.display.init()
+        raise pygame.error("regular vsync for OpenGL not available")
+    return set_mode(size, flags)
+
+pt.open_window((200, 150), samples=4, vsync=False)
+samples = GL.glGetIntegerv(GL.GL_SAMPLES)
+pygame.display.set_mode = as_pygame_ce_without_vsync
+pt.open_window((200, 150), samples=4)
+assert GL.glGetIntegerv(GL.GL_SAMPLES) == samples
+hills = terrain()
+pt.open_window((300, 200), samples=4)
+assert drawn(lambda: hills.draw(far)) == (0, 0, 300, 200)
+""")
+
+
 def test_other_windows_work_before_and_after_ours(run):
     run("""
 for _ in range(2):

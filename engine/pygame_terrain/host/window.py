@@ -15,6 +15,8 @@ from ..gpu.device import require_version
 from ..gpu.links import OffscreenLink, WindowLink
 from .frames import frames
 
+_without_vsync: set[str] = set()  # video drivers: pygame-ce closes the window that asks one for it
+
 
 def open_window(
     size: tuple[int, int] = (1280, 720),
@@ -115,12 +117,17 @@ def _close_2d_window() -> None:
 
 
 def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> pygame.Surface:
+    driver = pygame.display.get_driver()
+    vsync = vsync and driver not in _without_vsync
     try:
         with _core_profile(samples), warnings.catch_warnings():
             warnings.filterwarnings("ignore", ".*vsync")
             flags |= pygame.OPENGL | pygame.DOUBLEBUF
             return pygame.display.set_mode(size, flags, vsync=vsync)
-    except pygame.error:
+    except pygame.error as error:
+        if vsync and "vsync" in str(error):
+            _without_vsync.add(driver)
+            return _set_mode(size, flags, False, samples)
         if not samples and not vsync:
             raise
     # Neither is worth going without a window for.
