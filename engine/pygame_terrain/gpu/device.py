@@ -212,9 +212,11 @@ class Device:
         if level not in levels:
             self.gl.GenFramebuffers(1, byref(made := c_uint()))
             self.gl.BindFramebuffer(gl.FRAMEBUFFER, made.value)
-            self.gl.FramebufferTexture2D(
-                gl.FRAMEBUFFER, gl.COLOR_ATTACHMENT0, gl.TEXTURE_2D, texture.glo, level
-            )
+            point = gl.DEPTH_ATTACHMENT if texture.depth else gl.COLOR_ATTACHMENT0
+            self.gl.FramebufferTexture2D(gl.FRAMEBUFFER, point, gl.TEXTURE_2D, texture.glo, level)
+            if texture.depth:  # before OpenGL 4.1, naming a colour that it lacks leaves it unusable
+                self.gl.DrawBuffer(gl.NONE)
+                self.gl.ReadBuffer(gl.NONE)
             levels[level] = made.value
         return levels[level]
 

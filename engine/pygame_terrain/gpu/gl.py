@@ -72,6 +72,7 @@ LINEAR = 0x2601
 MAX_TEXTURE_SIZE = 0x0D33
 MAX_VIEWPORT_DIMS = 0x0D3A
 NEAREST = 0x2600
+NONE = 0x0000
 ONE = 0x0001
 ONE_MINUS_SRC_ALPHA = 0x0303
 OUT_OF_MEMORY = 0x0505
@@ -175,6 +176,7 @@ _SIGNATURES = {
     "DepthRange": "-dd",
     "Disable": "-i",
     "Disablei": "-ii",
+    "DrawBuffer": "-i",
     "Enable": "-i",
     "Enablei": "-ii",
     "Finish": "-",
@@ -199,6 +201,7 @@ _SIGNATURES = {
     "PrimitiveRestartIndex": "-i",
     "ProvokingVertex": "-i",
     "PushAttrib": "-i",
+    "ReadBuffer": "-i",
     "ReadPixels": "-iiiiiip",
     "Scissor": "-iiii",
     "ShaderSource": "-uipp",

@@ -64,15 +64,14 @@ class ShadowMap:
         self.texture.compare_func = "<="
         self.texture.filter = moderngl.LINEAR, moderngl.LINEAR
         self.texture.repeat_x = self.texture.repeat_y = False
-        self._framebuffer = device.own(device.context.framebuffer(depth_attachment=self.texture))
 
     def release(self) -> None:
-        self._device.free(self._framebuffer, self.texture)
+        self._device.free(self.texture)
 
     @contextmanager
     def drawing(self) -> Iterator[None]:
         f = self._device.gl
-        f.BindFramebuffer(gl.FRAMEBUFFER, self._framebuffer.glo)
+        f.BindFramebuffer(gl.FRAMEBUFFER, self._device.framebuffer(self.texture))
         f.Viewport(0, 0, *self.texture.size)
         f.ClearBufferfv(gl.DEPTH, 0, byref(c_float(1)))
         # Clamped, what lies between a cascade and the sun still casts its shadow into it.
