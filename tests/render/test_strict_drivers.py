@@ -1,10 +1,14 @@
 """Rules of OpenGL 3.3 that Mesa does not usually hold us to."""
 
 import os
+from ctypes import c_int
 
+import moderngl
 import pytest
+from OpenGL import GL
 
-from support import python
+import pygame_terrain as pt
+from support import hills, python
 
 pytestmark = pytest.mark.usefixtures("shared_terrain")
 
@@ -26,3 +30,20 @@ def test_props_cast_shadows_under_the_old_rules_for_framebuffers():
         "MESA_EXTENSION_OVERRIDE": "-GL_ARB_ES2_compatibility",
     }
     python("-c", SHADOW_OF_A_BOX, env=os.environ | old)
+
+
+@pytest.mark.parametrize("foliage", [None, "temperate"])
+def test_every_uniform_block_of_a_draw_has_its_buffer(on_either, monkeypatch, foliage):
+    render, spare = moderngl.VertexArray.render, {}
+
+    def checked(geometry, *arguments, **options):
+        for name in geometry.program:
+            if isinstance(block := geometry.program[name], moderngl.UniformBlock):
+                GL.glGetIntegeri_v(GL.GL_UNIFORM_BUFFER_SIZE, block.binding, size := (c_int * 1)())
+                spare[name] = min(spare.get(name, 0), size[0] - block.size)
+        render(geometry, *arguments, **options)
+
+    terrain = on_either(hills(33), foliage=foliage, water_level=0)
+    monkeypatch.setattr(moderngl.VertexArray, "render", checked)
+    terrain.render(pt.OrbitCamera((16, 0, 16), distance=30), (32, 32))
+    assert set(spare.values()) == {0}, spare

@@ -3,6 +3,8 @@
 from collections import deque
 from typing import NamedTuple
 
+import moderngl
+
 from ...checks import Pair
 from ...gpu import gl, programs
 from ...gpu.blocks import UniformBlock
@@ -33,7 +35,7 @@ class Focus(NamedTuple):
 
 
 class PropsPass:
-    """With no props and no foliage it makes no GL object, and each call returns at once."""
+    """With no props and no foliage it only binds its block, and each call returns at once."""
 
     def __init__(self, device: Device) -> None:
         self._device, self._draw = device, Instancer(device)
@@ -41,7 +43,8 @@ class PropsPass:
         self._props: DrawnProps | None = None
         self._viewpoint: Viewpoint | None = None
         self._shadow_map: ShadowMap | None = None
-        self._block: UniformBlock | None = None
+        self._block = UniformBlock(device, "props/block.glsl")
+        self._woods: moderngl.Texture | None = None
         self._shadows: object = None  # what the shadow map was drawn of
         self._shadowed = self._blobs = False
         self.recent_views: deque[View] = deque(maxlen=RECENT_VIEWS)  # newest first, for picking
@@ -65,6 +68,7 @@ class PropsPass:
             self._props = DrawnProps(self._draw, props)
         if self._props is None and not look.foliage:
             self._viewpoint, self._shadows, self._shadowed = None, None, False
+            self._block.use()  # the land declares it, and a draw with no buffer there is undefined
             return
 
         self._viewpoint = viewpoint = Viewpoint(frame, self._viewpoint)
@@ -159,8 +163,7 @@ class PropsPass:
 
     def _share(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
         """Fill the block, and bind the woods."""
-        if self._block is None:
-            self._block = UniformBlock(self._device, "props/block.glsl")
+        if self._woods is None:
             self._woods = self._device.texture(WOODS.shape, 1, "f1", WOODS.copy())
             self._woods.repeat_x = self._woods.repeat_y = True
         baked = frame.quality.baked and not self._device.hardware
