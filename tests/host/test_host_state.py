@@ -12,6 +12,7 @@ import pytest
 from pyglm import glm
 
 import pygame_terrain as pt
+from pygame_terrain.land import background
 from support import SURFACE_KINDS, assert_same_land, flat, hills, pixels, surface_of
 
 try:
@@ -266,11 +267,12 @@ def test_overlay_shows_every_kind_of_surface():
 
 def test_a_thousand_changes_leak_nothing_and_release_frees_all(monkeypatch):
     at_first, terrain = objects(), pt.Terrain(hills(33), undo_bytes=20_000)
+    monkeypatch.setattr(background, "PATIENCE", 0)  # once, as it keeps a note of each call
 
     def churn(rounds):
         for n in range(rounds):
             # Mostly wait for the land; now and then let it arrive over several frames.
-            monkeypatch.setattr("pygame_terrain.land.background.PATIENCE", 0 if n % 10 else 9)
+            background.PATIENCE = 0 if n % 10 else 9
             future = terrain.regenerate(pt.Fault(3), seed=n, size=33 - n % 2)
             while n % 10 == 0 and not future.done():
                 terrain.draw(CAMERA)
@@ -288,8 +290,8 @@ def test_a_thousand_changes_leak_nothing_and_release_frees_all(monkeypatch):
     churn(900)
     tracemalloc.start()
     try:
-        settled = churn(40)
-        assert churn(100) - settled < 30_000  # one map is 4,356 bytes
+        # A table may grow once, but a leak shows in every stretch. One map is 4,356 bytes.
+        assert np.diff([churn(40) for _ in range(4)]).min() < 4000
     finally:
         tracemalloc.stop()
     assert objects() == warm
