@@ -271,8 +271,11 @@ OTHERS = "bil EHdr,dat ENVI,img HFA,bt BT,grd GSAG,grd GS7BG,rst RST,sdat SAGA,x
 @pytest.mark.parametrize(("suffix", "driver"), [each.split() for each in OTHERS.split(",")])
 def test_other_surveys(tmp_path, without_extra, suffix, driver):
     path = tmp_path / f"Höhe.{suffix}"
-    source = write(tmp_path / "b.tif", grid=Affine(30, 0, 5000, 0, -30, 9000), crs="EPSG:32611")
-    rasterio.shutil.copy(source, path, driver=driver)
+    place = {"grid": Affine(30, 0, 5000, 0, -30, 9000), "crs": "EPSG:32611"}
+    if driver == "GS7BG":  # some GDALs can copy only a square grid into one
+        write(path, driver=driver, **place)
+    else:
+        rasterio.shutil.copy(write(tmp_path / "b.tif", **place), path, driver=driver)
     assert is_right(pt.Heightmap.load(path), (30, 30))
     if driver != "XYZ":  # which has no header to fall short of
         path.write_bytes(path.read_bytes()[: path.stat().st_size // 3])
