@@ -5,6 +5,7 @@ import contextlib
 import io
 import json
 import math
+import pickle
 import struct
 
 import numpy as np
@@ -14,12 +15,13 @@ import trimesh
 from PIL import Image
 
 import pygame_terrain as pt
-from pygame_terrain.things import meshes
+from pygame_terrain.things import meshes, storage
 from pygame_terrain.things.picking import intersect
 
 CORNERS = np.float32([(0, 0, 0), (1, 0, 0), (0, 1, 0)])
 QUARTERS = np.uint8([[(255, 0, 0, 255), (0, 255, 0, 255)], [(0, 0, 255, 0), (9, 9, 9, 255)]])
 QUARTER_TURN_ABOUT_Y = [0, math.sqrt(0.5), 0, math.sqrt(0.5)]
+WRAPS = {"repeat": 10497, "clamp": 33071, "mirror": 33648}
 COMPONENTS = {"uint8": 5121, "int16": 5122, "uint16": 5123, "uint32": 5125, "float32": 5126}
 
 
@@ -210,10 +212,31 @@ def test_the_specifications_texture_transform_shows_the_lower_left_quarter_turne
     assert np.allclose(scene.part().uvs, [(0, 1), (0, 0.5), (0.5, 1)])
 
 
-def test_a_mirrored_repeat_becomes_a_plain_one(scene):
-    part = scene.textured(sampler={"wrapS": 33648}).part()
-    assert np.array_equal(part.texture, QUARTERS[:, [0, 1, 1, 0]])
-    assert part.uvs.tolist() == [[0, 0], [0.5, 0], [0, 1]]
+@pytest.mark.parametrize("across", WRAPS)
+@pytest.mark.parametrize("down", WRAPS)
+def test_each_axis_of_a_texture_wraps_in_its_own_way(scene, across, down):
+    scene.attributes["TEXCOORD_0"] = scene.accessor(8 * CORNERS[:, :2] - 1)
+    scene.material["alphaMode"] = "MASK"
+    model = scene.textured(sampler={"wrapS": WRAPS[across], "wrapT": WRAPS[down]}).load()
+    assert model._parts[0].wraps == (across, down)
+    # The texel that each half of a unit shows, from a coordinate of -1 up to 2.
+    texels = {"repeat": [0, 1] * 3, "clamp": [0, 0, 0, 1, 1, 1], "mirror": [1, 0, 0, 1, 1, 0]}
+    for u, v in np.ndindex(6, 6):
+        hit = intersect(model, ((u + 0.5) / 16, (v + 0.5) / 16, 1), (0, 0, -1))
+        assert (hit is not None) == (QUARTERS[texels[down][v], texels[across][u], 3] > 0)
+
+
+def test_wrap_modes_are_stored_and_those_of_release_1_1_still_open(scene):
+    model, arrays = scene.textured(sampler={"wrapS": 33648, "wrapT": 33071}).load(), {}
+    (entry,) = json.loads(json.dumps(storage.pack_model(model, "m", arrays)))
+    assert storage.unpack_model([entry], "m", arrays)._parts[0].wraps == ("mirror", "clamp")
+    assert pickle.loads(pickle.dumps(model))._parts[0].wraps == ("mirror", "clamp")
+    (part,) = model._parts
+    del entry["wraps"], vars(part)["wraps"]
+    for repeats, mode in (True, "repeat"), (False, "clamp"):
+        entry["repeats"] = vars(part)["repeats"] = repeats
+        assert storage.unpack_model([entry], "m", arrays)._parts[0].wraps == (mode, mode)
+        assert pickle.loads(pickle.dumps(part)).wraps == (mode, mode)
 
 
 @pytest.mark.parametrize(

@@ -11,10 +11,11 @@ from .. import checks
 from ..checks import Doubles
 
 Alpha: TypeAlias = Literal["opaque", "mask", "blend"]
+Wrap: TypeAlias = Literal["repeat", "clamp", "mirror"]
 Floats: TypeAlias = NDArray[np.float32]
 Pixels: TypeAlias = NDArray[np.uint8]
 VERTEX_ARRAYS = ("vertices", "normals", "colors", "uvs")
-SETTINGS = ("crisp", "repeats", "alpha", "cutoff", "two_sided", "sway")
+SETTINGS = ("crisp", "wraps", "alpha", "cutoff", "two_sided", "sway")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,8 +27,8 @@ class Part:
     faces: NDArray[np.uint32]  # (m, 3), counter-clockwise from outside
     _: KW_ONLY
     texture: Pixels | None = None  # (height, width, 4), sRGB
-    crisp: bool = False  # texels are not blended
-    repeats: bool = True  # or else the texture is clamped
+    crisp: bool = False  # up close, texels are sharp squares, as in pixel art
+    wraps: tuple[Wrap, Wrap] = ("repeat", "repeat")  # what lies beyond the texture, in u and in v
     alpha: Alpha = "opaque"
     cutoff: float = 0.5  # the alpha below which a "mask" is a hole
     two_sided: bool = True  # whether a back face can ever be seen
@@ -39,6 +40,22 @@ class Part:
             array = np.array(getattr(self, name), kind, order="C")
             array.flags.writeable = False
             checks.settle(self, **{name: array})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """A pickle from release 1.1 has one `repeats` flag in place of `wraps`."""
+        vars(self).update(state)
+        if "repeats" in state:
+            checks.settle(self, wraps=wraps_of(vars(self).pop("repeats")))
+
+    @property
+    def repeats(self) -> bool:
+        """Whether the texture goes on past its edge along either axis."""
+        return self.wraps != ("clamp", "clamp")
+
+    def wrapped(self, uvs: Doubles) -> Doubles:
+        """Where (n, 2) texture coordinates fall within the texture, from 0 to 1."""
+        by_mode = {"repeat": uvs % 1, "clamp": uvs.clip(0, 1), "mirror": 1 - abs(uvs % 2 - 1)}
+        return np.column_stack([by_mode[mode][:, axis] for axis, mode in enumerate(self.wraps)])
 
     def transformed(self, matrix: Doubles, offset: ArrayLike = 0.0) -> "Part":
         """With each vertex at `matrix @ vertex + offset`, and still right side out."""
@@ -53,6 +70,11 @@ class Part:
 
     def but(self, **changes: Any) -> "Part":
         return replace(self, **changes)
+
+
+def wraps_of(repeats: bool) -> tuple[Wrap, Wrap]:
+    """The wrap modes of a texture that repeats along both axes, or is clamped along both."""
+    return ("repeat", "repeat") if repeats else ("clamp", "clamp")
 
 
 def build(

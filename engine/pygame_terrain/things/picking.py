@@ -62,5 +62,5 @@ def _alpha(part: Part, faces: NDArray[np.uint32], weights: Doubles) -> Doubles:
         return alpha
     uv = (part.uvs[faces] * weights[..., None]).sum(axis=1)
     size = np.array(part.texture.shape[1::-1])
-    column, row = np.clip((uv % 1 if part.repeats else uv) * size, 0, size - 1).astype(int).T
+    column, row = np.clip(part.wrapped(uv) * size, 0, size - 1).astype(int).T
     return np.asarray(alpha * part.texture[row, column, 3] / 255)

@@ -50,6 +50,6 @@ def grow(name: str, seed: int) -> list[Part]:
     if cutout:
         pixels, solid = cutout()
         uvs = np.where(whole.uvs == BARE, solid, whole.uvs)
-        whole = whole.but(uvs=uvs, texture=pixels, alpha="mask", repeats=False)
+        whole = whole.but(uvs=uvs, texture=pixels, alpha="mask", wraps=("clamp", "clamp"))
     # Whatever grew under the ground is pressed flat, so that the model's height is all seen.
     return [whole.but(vertices=np.maximum(whole.vertices, (-np.inf, 0, -np.inf)), sway=sway)]

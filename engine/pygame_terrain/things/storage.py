@@ -10,7 +10,7 @@ from .. import checks
 from . import flora, meshes
 from .foliage import RULES, Foliage
 from .model import Model
-from .part import SETTINGS, VERTEX_ARRAYS, Alpha, Part, Pixels
+from .part import SETTINGS, VERTEX_ARRAYS, Alpha, Part, Pixels, Wrap, wraps_of
 
 Arrays: TypeAlias = dict[str, NDArray[Any]]
 _RANGES = ("height", "slope")
@@ -59,8 +59,9 @@ def pack_model(model: Model, prefix: str, arrays: Arrays) -> list[dict[str, Any]
         for name in (*VERTEX_ARRAYS, "faces", "texture"):
             if getattr(part, name) is not None:
                 arrays[f"{prefix}_{number}_{name}"] = getattr(part, name)
+    settings = (*SETTINGS, "repeats")  # release 1.1 reads `repeats`, as it knows no `wraps`
     return [
-        {"textured": part.texture is not None, **{name: getattr(part, name) for name in SETTINGS}}
+        {"textured": part.texture is not None, **{name: getattr(part, name) for name in settings}}
         for part in model._parts
     ]
 
@@ -84,12 +85,19 @@ def _part(entry: Any, prefix: str, arrays: Mapping[str, NDArray[Any]]) -> Part:
         **others,
         texture=_texture(arrays[f"{prefix}_texture"]) if entry["textured"] else None,
         crisp=checks.flag("crisp", entry["crisp"]),
-        repeats=checks.flag("repeats", entry["repeats"]),
+        wraps=_wraps(entry),
         alpha=checks.choice("alpha", entry["alpha"], get_args(Alpha)),
         cutoff=checks.number("cutoff", entry["cutoff"], 0),
         two_sided=checks.flag("two_sided", entry["two_sided"]),
         sway=checks.number("sway", entry["sway"], 0, 1),
     )
+
+
+def _wraps(entry: Any) -> tuple[Wrap, Wrap]:
+    if "wraps" not in entry:
+        return wraps_of(checks.flag("repeats", entry["repeats"]))
+    modes: tuple[Wrap, ...] = get_args(Wrap)
+    return checks.pair("wraps", entry["wraps"], lambda name, mode: checks.choice(name, mode, modes))
 
 
 def _texture(pixels: NDArray[Any]) -> Pixels:

@@ -11,7 +11,8 @@ from ..part import Pixels
 from . import folder
 from .document import Document
 
-NEAREST, CLAMP, MIRROR, REPEAT = 9728, 33071, 33648, 10497
+NEAREST = 9728
+WRAPS = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
 ALPHA_MODES = {"OPAQUE": "opaque", "MASK": "mask", "BLEND": "blend"}
 
 
@@ -43,17 +44,15 @@ class Materials:
             return Finish(color, "TEXCOORD_0", np.eye(2, 3), given, settings)
         texture = document.item("textures", use["index"])
         sampler = document.item("samplers", texture["sampler"]) if "sampler" in texture else {}
-        wraps = sampler.get("wrapS", REPEAT), sampler.get("wrapT", REPEAT)
-        mirrored = wraps[0] == MIRROR, wraps[1] == MIRROR
-        settings |= {"crisp": sampler.get("magFilter") == NEAREST, "repeats": set(wraps) != {CLAMP}}
+        wraps = tuple(WRAPS.get(sampler.get(axis, 0), "repeat") for axis in ("wrapS", "wrapT"))
+        settings |= {"crisp": sampler.get("magFilter") == NEAREST, "wraps": wraps}
         use = use | use.get("extensions", {}).get("KHR_texture_transform", {})
-        matrix = _uv_matrix(use) / np.where(mirrored, 2, 1)[:, None]
+        matrix = _uv_matrix(use)
         source = texture.get("extensions", {}).get("EXT_texture_webp", texture).get("source")
-        pixels = self._picture(source, mirrored)
+        pixels = self._picture(source)
         return Finish(color, f"TEXCOORD_{use.get('texCoord', 0)}", matrix, pixels, settings)
 
-    def _read_picture(self, source: int | None, mirrored: tuple[bool, bool]) -> Pixels:
-        """A picture beside its mirror image repeats as a mirrored one would."""
+    def _read_picture(self, source: int | None) -> Pixels:
         pixels = self._document.folder.texture
         if pixels is None:
             if source is None:
@@ -62,8 +61,6 @@ class Materials:
             name = image.get("uri", "data:")
             name = image.get("name", f"number {source}") if name.startswith("data:") else name
             pixels = folder.decode(self._document.bytes_of(image), name)
-        for axis in np.flatnonzero(mirrored[::-1]).tolist():
-            pixels = folder.fitted(np.concatenate([pixels, np.flip(pixels, axis)], axis))
         return pixels
 
 

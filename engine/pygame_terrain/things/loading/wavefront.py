@@ -62,7 +62,7 @@ def read(data: bytes, folder: Folder) -> list[Part]:
                 mesh.get("vertex_normals"),
                 np.nan_to_num(uvs),
                 texture=texture,
-                repeats=not material.clamped,
+                wraps=part.wraps_of(not material.clamped),
                 alpha="blend" if material.opacity < 1 else "mask" if holes else "opaque",
             )
         )
