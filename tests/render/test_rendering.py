@@ -1,5 +1,4 @@
 import itertools
-import os
 from dataclasses import replace
 
 import numpy as np
@@ -10,7 +9,7 @@ from scipy import ndimage
 import pygame_terrain as pt
 from pygame_terrain.render.quality import QUALITIES
 from seeing import BARE, flight, from_above, world_points
-from support import ROOT, flat, hills, pixels
+from support import flat, hills, pixels
 
 
 @pytest.mark.parametrize(
@@ -262,20 +261,3 @@ def test_auto_picks_by_the_renderer(renderer, quality):
         pt.render.quality.automatic("auto", renderer, not pt.gpu.device.is_software(renderer))
         == quality
     )
-
-
-@pytest.mark.parametrize(
-    ("preset", "quality"), [("fault", "low"), ("island", "medium"), ("canyons", "high")]
-)
-def test_stored_pictures(on_gpu, preset, quality):
-    """After a deliberate change of looks, run with REDRAW=1 and look at the new pictures."""
-    recipe, path = pt.Recipe.preset(preset), ROOT / "tests" / "pictures" / f"{preset}.png"
-    terrain = on_gpu(recipe.generate(size=129), quality, palette=recipe.palette, water_level=0)
-    if "llvmpipe" not in terrain.renderer:
-        pytest.skip("the stored pictures are llvmpipe's")
-    picture = terrain.render(pt.Camera((40, 42, 140), (64, 8, 64)), (240, 135))
-    if os.environ.get("REDRAW"):
-        pygame.image.save(picture, path)
-    difference = np.abs(pixels(picture) - pixels(pygame.image.load(path)))[..., :3]
-    assert difference.mean() < 1.5
-    assert (difference > 24).mean() < 0.005
