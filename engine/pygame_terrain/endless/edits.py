@@ -7,8 +7,8 @@ from typing import TypeAlias
 import numpy as np
 
 from ..checks import Heights, Progress
-from .layers import Layer
 from .region import Region
+from .stages import Stage
 
 TILE = 32  # samples along a tile's side
 SHELF = 32  # tiles along the side of a shelf
@@ -17,7 +17,7 @@ Place: TypeAlias = tuple[int, int]  # (column, row)
 Shelves: TypeAlias = dict[Place, dict[Place, Heights]]
 
 
-class Edited(Layer):
+class Edited(Stage):
     """The land below, but for the samples that its tiles hold. NaN marks the others.
 
     Tiles never change, and neither do the shelves that group them. An edit copies those that it
@@ -25,7 +25,7 @@ class Edited(Layer):
     reason it is told from other edits by chance, unless it is given a `name` that stands for them.
     """
 
-    def __init__(self, below: Layer, tiles: Mapping[Place, Heights], name: bytes = b"") -> None:
+    def __init__(self, below: Stage, tiles: Mapping[Place, Heights], name: bytes = b"") -> None:
         self._shelves: Shelves = {}
         if isinstance(below, Edited):
             self._shelves, below = dict(below._shelves), below.base
@@ -34,7 +34,7 @@ class Edited(Layer):
             changed.setdefault(_shelf(place), {})[place] = tile
         for shelf, held in changed.items():
             self._shelves[shelf] = self._shelves.get(shelf, {}) | held
-        self.base: Layer = below
+        self.base: Stage = below
         super().__init__(below, name or os.urandom(16))
 
     def tile(self, place: Place) -> Heights | None:
@@ -44,7 +44,7 @@ class Edited(Layer):
         """All of them, in a fixed order."""
         return sorted(item for shelf in self._shelves.values() for item in shelf.items())
 
-    def tiles_not_in(self, other: Layer) -> Iterator[tuple[Place, Heights]]:
+    def tiles_not_in(self, other: Stage) -> Iterator[tuple[Place, Heights]]:
         shared = other._shelves if isinstance(other, Edited) else {}
         for name, shelf in self._shelves.items():
             if (theirs := shared.get(name)) is not shelf:
@@ -83,33 +83,33 @@ class Edited(Layer):
         return ((at, t) for s in near for at, t in s.items() if at[0] in columns and at[1] in rows)
 
 
-def overwritten(layer: Layer, region: Region, heights: Heights) -> dict[Place, Heights]:
-    """The tiles that set `region` to `heights`, where those are not NaN, on top of `layer`."""
+def overwritten(stage: Stage, region: Region, heights: Heights) -> dict[Place, Heights]:
+    """The tiles that set `region` to `heights`, where those are not NaN, on top of `stage`."""
     tiles, given = {}, heights == heights
     for square in region.blocks(TILE):
         part, place = square.overlap(region), (square.left // TILE, square.top // TILE)
         source = part.within(region)
         if given[source].any():
-            tile = _tile_of(layer, place).copy()
+            tile = _tile_of(stage, place).copy()
             np.copyto(tile[part.within(square)], heights[source], where=given[source])
             tiles[place] = tile
     return tiles
 
 
-def difference(first: Layer, second: Layer) -> Region | None:
+def difference(first: Stage, second: Stage) -> Region | None:
     """The least region outside which two stacks agree, if only their last edits tell them apart."""
-    bases = [layer.base if isinstance(layer, Edited) else layer for layer in (first, second)]
+    bases = [stage.base if isinstance(stage, Edited) else stage for stage in (first, second)]
     if bases[0].key != bases[1].key:
         return None
     return _changed(first, second)
 
 
-def alike(first: Layer, second: Layer) -> bool:
-    """Whether two layers hold the same edits, whatever lies below them."""
+def alike(first: Stage, second: Stage) -> bool:
+    """Whether two stages hold the same edits, whatever lies below them."""
     return _changed(first, second).width == 0
 
 
-def _changed(first: Layer, second: Layer) -> Region:
+def _changed(first: Stage, second: Stage) -> Region:
     places = {
         place
         for one, other in ((first, second), (second, first))
@@ -119,7 +119,7 @@ def _changed(first: Layer, second: Layer) -> Region:
     xs, zs = [], []
     for column, row in places:
         before, after = (
-            _tile_of(layer, (column, row)).view(np.uint32) for layer in (first, second)
+            _tile_of(stage, (column, row)).view(np.uint32) for stage in (first, second)
         )
         down, across = (before != after).nonzero()
         if len(down):
@@ -133,8 +133,8 @@ def _changed(first: Layer, second: Layer) -> Region:
 _UNTOUCHED = np.full((TILE, TILE), np.nan, np.float32)
 
 
-def _tile_of(layer: Layer, place: Place) -> Heights:
-    tile = layer.tile(place) if isinstance(layer, Edited) else None
+def _tile_of(stage: Stage, place: Place) -> Heights:
+    tile = stage.tile(place) if isinstance(stage, Edited) else None
     return _UNTOUCHED if tile is None else tile
 
 

@@ -1,4 +1,4 @@
-"""Filters as layers. Their arithmetic is sample by sample, which a matrix product's is not."""
+"""Filters as stages. Their arithmetic is sample by sample, which a matrix product's is not."""
 
 import math
 from collections.abc import Sequence
@@ -12,8 +12,8 @@ from ..filtering import convolve
 from ..filtering.banded import Banded
 from ..filtering.passes import Blur, Pass, Stencil
 from ..progress import between, share
-from .layers import Layer, check_reach
 from .region import Region
+from .stages import Stage, check_reach
 
 UNNOTICED = 1e-8  # the weight of a kernel's tails that a float32 could not notice
 UNSEEN = 2e-3  # and that the far view does without
@@ -21,10 +21,10 @@ PASSES_AT_ONCE = 8
 LEAST_PASS = 1 / 32  # the share of a stencil's pass that the far view does without
 
 
-class Blurred(Layer):
+class Blurred(Stage):
     """A separable weighted mean. Several in a row become one, so the next costs no more."""
 
-    def __init__(self, below: Layer, along_x: Doubles, along_z: Doubles) -> None:
+    def __init__(self, below: Stage, along_x: Doubles, along_z: Doubles) -> None:
         self._kernels: dict[int, tuple[Doubles, Doubles]] = {}
         if isinstance(below, Blurred):
             first_x, first_z = below._kernels[0]
@@ -57,10 +57,10 @@ class Blurred(Layer):
         return [Blur(along_x, along_z)] if self.reach(level) else []
 
 
-class Stenciled(Layer):
+class Stenciled(Stage):
     """Any other filter. It spreads as heat does, so each level up needs a quarter of the passes."""
 
-    def __init__(self, below: Layer, stencil: Stencil, *identity: object) -> None:
+    def __init__(self, below: Stage, stencil: Stencil, *identity: object) -> None:
         self._stencil = replace(stencil, edges="clamp")  # the cheapest: the edges are thrown away
         super().__init__(below, *identity)
 

@@ -11,11 +11,11 @@ from typing import Any, Self
 
 from .. import checks, hashing
 from ..checks import Heights, Pair, Progress, Size
-from ..endless import edits, layers
+from ..endless import edits, stages
 from ..endless.cache import CACHE
 from ..endless.edits import Edited, Place
-from ..endless.layers import Flat, Layer
 from ..endless.region import Region
+from ..endless.stages import Flat, Stage
 from ..errors import FormatError
 from ..filtering.passes import Pass
 from ..formats import bundles, reading, writing
@@ -29,7 +29,7 @@ from .grid import Grid
 from .ground import Ground
 from .heightmap import Heightmap
 from .worlds import baking, storage
-from .worlds.stack import LayerStack
+from .worlds.pipeline import Pipeline
 
 MAX_SPAN = 1 << 20
 
@@ -50,11 +50,11 @@ class World(Ground):
         cell = checks.pair("cell_size", cell_size, checks.positive)
         self._seed = int(seed)
         flat = Flat(checks.whole("span", span, 1, MAX_SPAN), cell)
-        self._stack = LayerStack(flat).with_steps(steps, self._seed)
+        self._pipeline = Pipeline(flat).with_steps(steps, self._seed)
 
     def __repr__(self) -> str:
         steps = ", ".join(type(step).__name__ for step in self.steps) or "level land"
-        edited = ", edited" * any(entry.step is None for entry in self._stack.entries)
+        edited = ", edited" * any(entry.step is None for entry in self._pipeline.entries)
         return (
             f"<World of {steps}{edited}, seed={self.seed}, cell_size={self.cell_size}, "
             f"span={self.span}>"
@@ -63,13 +63,13 @@ class World(Ground):
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, World):
             return NotImplemented
-        return self.seed == other.seed and self._stack.alike(other._stack)
+        return self.seed == other.seed and self._pipeline.alike(other._pipeline)
 
     def __hash__(self) -> int:
         return hash((self.seed, self.cell_size, self.span, *map(type, self.steps)))
 
     def __reduce__(self) -> tuple[Any, ...]:
-        packed = storage.packed(self._stack.records())
+        packed = storage.packed(self._pipeline.records())
         return _unpickled, (self.seed, self.cell_size, self.span, packed)
 
     @classmethod
@@ -100,7 +100,7 @@ class World(Ground):
     @property
     def steps(self) -> tuple[Step, ...]:
         """Those that shape the whole World, in order. Steps under a brush leave only heights."""
-        return tuple(entry.step for entry in self._stack.entries if entry.step is not None)
+        return tuple(entry.step for entry in self._pipeline.entries if entry.step is not None)
 
     @property
     def seed(self) -> int:
@@ -110,12 +110,12 @@ class World(Ground):
     @property
     def span(self) -> int:
         """The side, in samples, of the map that this land looks like."""
-        return self._stack.flat.span
+        return self._pipeline.flat.span
 
     @property
     def cell_size(self) -> Pair:
         """The distance between samples along (x, z)."""
-        return self._stack.flat.cell_size
+        return self._pipeline.flat.cell_size
 
     @property
     def height_range(self) -> Pair:
@@ -151,7 +151,7 @@ class World(Ground):
         running.check(steps, seed, progress)
         with _reporting(progress) as report:
             if brush is None:
-                return self._with(self._stack.with_steps(steps, int(seed)))
+                return self._with(self._pipeline.with_steps(steps, int(seed)))
             return self._brushed(brushes.checked(brush), steps, int(seed), report)
 
     def bake(
@@ -174,10 +174,10 @@ class World(Ground):
 
     @cached_property
     def _land(self) -> EndlessGrid:
-        # It holds the layers and not the World, which would then wait for the cycle collector.
+        # It holds the stages and not the World, which would then wait for the cycle collector.
         samples, extremes = (
-            partial(_read, self._stack.top, 0),
-            partial(_range, self._stack.unedited),
+            partial(_read, self._pipeline.top, 0),
+            partial(_range, self._pipeline.unedited),
         )
         return EndlessGrid(samples, self.cell_size, self.span, extremes)
 
@@ -190,10 +190,10 @@ class World(Ground):
     def _survey(self, progress: Progress | None) -> Grid:
         """Make `_reference` now."""
         with _reporting(progress) as report:
-            area, heights = self._stack.unedited.reference(report)
+            area, heights = self._pipeline.unedited.reference(report)
         across, down = (side * 2**area.level for side in self.cell_size)
         corner = area.left * across, area.top * down
-        self._surveyed = Grid(layers.checked(heights), (across, down), corner)
+        self._surveyed = Grid(stages.checked(heights), (across, down), corner)
         return self._surveyed
 
     def _samples(
@@ -206,7 +206,7 @@ class World(Ground):
         progress: Progress | None = None,
     ) -> Heights:
         """A new array, `[z, x]`. Sample (i, j) stands at `(i, j) * 2 ** level * cell_size`."""
-        return _read(self._stack.top, level, left, top, width, depth, progress)
+        return _read(self._pipeline.top, level, left, top, width, depth, progress)
 
     def _filters_since(
         self, older: "World", level: int, size: int = 256
@@ -215,69 +215,69 @@ class World(Ground):
 
         The passes run on a square of `size + 2 * reach` samples, whose middle `size` come right.
         """
-        return self._stack.filters_since(older._stack, level, size)
+        return self._pipeline.filters_since(older._pipeline, level, size)
 
     def _edited_since(self, older: "World") -> tuple[int, int, int, int] | None:
         """The (left, top, width, depth) of the samples that differ, if only edits make them."""
-        region = edits.difference(self._stack.top, older._stack.top)
+        region = edits.difference(self._pipeline.top, older._pipeline.top)
         return None if region is None else region[1:]
 
     def _is_built_on(self, older: "World") -> bool:
         """Whether this World holds on to all of `older`."""
-        return any(entry.layer is older._stack.top for entry in self._stack.entries)
+        return any(entry.stage is older._pipeline.top for entry in self._pipeline.entries)
 
     def _edit_bytes_since(self, older: "World") -> int:
         """The memory that this World's last edits take, beyond what it shares with `older`."""
-        top = self._stack.top
+        top = self._pipeline.top
         if not isinstance(top, Edited):
             return 0
-        return sum(tile.nbytes for _, tile in top.tiles_not_in(older._stack.top))
+        return sum(tile.nbytes for _, tile in top.tiles_not_in(older._pipeline.top))
 
     def _edited(self, left: int, top: int, heights: Heights) -> "World":
         """A new World with these samples set. NaN leaves a sample as it is."""
         region = Region(0, int(left), int(top), heights.shape[1], heights.shape[0])
-        return self._with_tiles(edits.overwritten(self._stack.top, region, heights), region)
+        return self._with_tiles(edits.overwritten(self._pipeline.top, region, heights), region)
 
     def _brushed(
         self, brush: Brush, steps: Sequence[Step], seed: int, progress: Progress
     ) -> "World":
         self._land.check(*brush._bounds[:2])
         self._land.check(*brush._bounds[2:])
-        tiles = dabs.tiles(self._stack.top, self._stack.branch(steps, seed), brush, progress)
+        tiles = dabs.tiles(self._pipeline.top, self._pipeline.branch(steps, seed), brush, progress)
         return self._with_tiles(tiles, dabs.under(brush, self.cell_size))
 
     def _with_tiles(self, tiles: dict[Place, Heights], changed: Region) -> "World":
         if not tiles:
             return self
-        world = self._with(self._stack.with_tiles(tiles))
+        world = self._with(self._pipeline.with_tiles(tiles))
         world._land.inherit(self._land, *changed[1:])
         return world
 
-    def _with(self, stack: LayerStack) -> "World":
-        return self._adopt(self._seed, stack)
+    def _with(self, pipeline: Pipeline) -> "World":
+        return self._adopt(self._seed, pipeline)
 
     @classmethod
-    def _adopt(cls, seed: int, stack: LayerStack) -> Self:
+    def _adopt(cls, seed: int, pipeline: Pipeline) -> Self:
         world = object.__new__(cls)
-        world._seed, world._stack = seed, stack
+        world._seed, world._pipeline = seed, pipeline
         return world
 
     def _fingerprint(self) -> str:
         """The same for equal Worlds, in any process. Of a game's own step, what pickles counts."""
-        return hashing.digest(self.seed, self._stack.digest()).hex()
+        return hashing.digest(self.seed, self._pipeline.digest()).hex()
 
     def _to_arrays(self) -> dict[str, Any]:
-        return storage.to_arrays(self.seed, self.cell_size, self.span, self._stack.records())
+        return storage.to_arrays(self.seed, self.cell_size, self.span, self._pipeline.records())
 
     @classmethod
     def _from_archive(cls, archive: zipfile.ZipFile) -> Self:
         world = _replayed(*storage.from_bundle(bundles.Bundle(archive)))
-        return cls._adopt(world._seed, world._stack)
+        return cls._adopt(world._seed, world._pipeline)
 
 
 def _replayed(seed: int, cell_size: Pair, span: int, records: storage.Records) -> World:
     level = World(seed=seed, cell_size=cell_size, span=span)
-    return level._with(level._stack.with_records(records))
+    return level._with(level._pipeline.with_records(records))
 
 
 def _unpickled(seed: int, cell_size: Pair, span: int, packed: list[tuple[Any, Any]]) -> World:
@@ -294,13 +294,13 @@ def _reporting(progress: Progress | None) -> Iterator[Progress]:
     report(1.0)
 
 
-def _range(layer: Layer) -> Pair:
+def _range(stage: Stage) -> Pair:
     with _reporting(None) as report:
-        return layer.height_range(report)
+        return stage.height_range(report)
 
 
 def _read(
-    layer: Layer,
+    stage: Stage,
     level: int,
     left: int,
     top: int,
@@ -313,7 +313,7 @@ def _read(
     if max(map(abs, (*region[1:3], region.right, region.bottom))) << region.level > 2 * MAX_SAMPLE:
         raise ValueError(f"a World ends {MAX_SAMPLE:g} samples from its origin: stay within that")
     with _reporting(progress) as report:
-        return layers.checked(layer.read(region, report))
+        return stages.checked(stage.read(region, report))
 
 
 def _at_or_before(place: float, cell: float) -> int:

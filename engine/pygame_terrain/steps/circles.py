@@ -13,8 +13,8 @@ from .. import checks, hashing, parallel
 from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
 from ..endless.fields import Field, doubled, parent
-from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region
+from ..endless.stages import MAX_BREADTH, Added, Stage, survey_level
 from ..progress import paced
 from .iterated import Iterated
 from .protocol import StepContext
@@ -73,14 +73,14 @@ class Circles(Iterated):
         parallel.each(add, strips(depth, width, BAND if shared else heights.size), context.progress)
         return heights
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         if self.iterations == 0:
-            return Layer(below, self)
+            return Stage(below, self)
         hills = _Hills(self, below.span, stream)
         field = Field((repr(self), stream, below.span), hills.make, survey_level(below.span))
-        layer = Added(below, field, self, stream)
-        layer.breadth = max(layer.breadth, 2 * hills.largest)
-        return layer
+        stage = Added(below, field, self, stream)
+        stage.breadth = max(stage.breadth, 2 * hills.largest)
+        return stage
 
     def _radii(self, spread: NDArray[Any], side: int) -> NDArray[Any]:
         """From the smallest to the largest, as `spread` goes from 0 to 1."""

@@ -9,8 +9,8 @@ from .. import checks, parallel
 from ..checks import Heights, Pair, Progress
 from ..endless import edits
 from ..endless.edits import Place
-from ..endless.layers import Branch, Layer, checked
 from ..endless.region import Region
+from ..endless.stages import Branch, Stage, checked
 from .brush import Brush
 
 PIECE = 8 * edits.TILE  # samples along the side of the parts that a large brush is worked in
@@ -25,7 +25,7 @@ def under(brush: Brush, cell_size: Pair) -> Region:
     return Region(0, left, top, right - left, bottom - top)
 
 
-def tiles(land: Layer, steps: Branch, brush: Brush, progress: Progress) -> dict[Place, Heights]:
+def tiles(land: Stage, steps: Branch, brush: Brush, progress: Progress) -> dict[Place, Heights]:
     """The edits that blend in, under the brush, what `steps` make of `land`."""
     across, down = land.cell_size
     result: dict[Place, Heights] = {}

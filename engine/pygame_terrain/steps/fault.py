@@ -14,8 +14,8 @@ from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
 from ..endless.cache import CACHE
 from ..endless.fields import Field, doubled, parent
-from ..endless.layers import Added, Layer, survey_level
 from ..endless.region import Region
+from ..endless.stages import Added, Stage, survey_level
 from . import scarps
 from .iterated import Iterated
 from .protocol import StepContext
@@ -69,9 +69,9 @@ class Fault(Iterated):
             scarps.add_waves(heights, phases, self._amounts(side), ridge, context.progress)
         return heights
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         if self.iterations == 0:
-            return Layer(below, self)
+            return Stage(below, self)
         return Added(below, _FaultMaps(self, below.span, stream).field, self, stream)
 
     def _wave(self, side: int) -> float:

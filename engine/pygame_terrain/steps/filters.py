@@ -10,8 +10,8 @@ import numpy as np
 
 from .. import checks
 from ..checks import Heights, Pair
-from ..endless.layers import Layer, check_reach
 from ..endless.smoothing import Blurred, Stenciled, repeated
+from ..endless.stages import Stage, check_reach
 from ..filtering import banded, convolve
 from ..filtering.banded import Edges, Sweeps, WeightedMean
 from ..filtering.passes import ZERO_SUM, Blur, BorderStrips, Pass, Plannable, Shift, Stencil
@@ -35,7 +35,7 @@ class Filter(Plannable):
         plan = self._plan(heights.shape, context.cell_size)
         return run_plan(heights, plan, convolve.execute, context.progress)
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         (stencil,) = self._plan((), below.cell_size)  # a stencil is the same for every shape
         assert isinstance(stencil, Stencil)
         return Stenciled(below, stencil, self)
@@ -89,7 +89,7 @@ class _Linear(_Windowed):
             return [exact(shape)]
         return [BorderStrips(_fused(form, self.passes, shape), exact, self.reach)]
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         form = self._form()
         if isinstance(form, Stencil):
             return super()._endless(below, stream)
@@ -250,9 +250,9 @@ class Band(_Repeated):
         moves = [(x * far, z * far, part) for x, z in sweeps for far, part in self._doublings()]
         return [Shift(tuple(moves), self.passes)]
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         if self.k == 1 or self.passes == 0:
-            return Layer(below, self)
+            return Stage(below, self)
         check_reach(1 / self.k if self.k else math.inf)  # before a kernel of that size is made
         return Blurred(below, *[repeated(Sweeps(self.k).kernel(), self.passes)] * 2)
 

@@ -16,8 +16,8 @@ from ..arrays import resample, smoothstep, strips
 from ..checks import Heights, Progress
 from ..endless.cache import CACHE
 from ..endless.fields import doubled, parent
-from ..endless.layers import Added, Layer, survey_level
 from ..endless.region import Region
+from ..endless.stages import Added, Stage, survey_level
 from ..progress import between, share
 from .protocol import StepContext
 from .rivers import LEAST_SLOPE, PREFERENCE, RING, UPLIFT_CELL, Rivers, inner_length
@@ -84,9 +84,9 @@ class HydraulicErosion:
         heights += low
         return heights.clip(low, high, out=heights)
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         if self.iterations == 0 or self.strength == 0:
-            return Layer(below, self)
+            return Stage(below, self)
         return Added(below, _Windows(self, below, stream), self, stream, nested=True)
 
     def _rounds(self, grid: int) -> int:
@@ -109,7 +109,7 @@ class _Windows:
     preferences belong to the place, and their uplift grids line up.
     """
 
-    def __init__(self, step: HydraulicErosion, below: Layer, stream: str) -> None:
+    def __init__(self, step: HydraulicErosion, below: Stage, stream: str) -> None:
         self._step, self._below, self._stream = step, below, stream
         self._levels = range(survey_level(below.span), _halvings(below.span)[-1] - 1, -1)
         self._key = hashing.digest(below.key, step, stream, "windows")

@@ -9,8 +9,8 @@ from .. import checks, hashing, parallel
 from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
 from ..endless.fields import Field, parent
-from ..endless.layers import Added, Layer
 from ..endless.region import Region
+from ..endless.stages import Added, Stage
 from ..progress import between, share
 from .protocol import StepContext
 
@@ -57,7 +57,7 @@ class MidpointDisplacement:
         heights += grid[MARGIN : MARGIN + depth, MARGIN : MARGIN + width]
         return heights
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         amounts = self._amounts(below.span)[::-1]  # by level
         coarsest = len(amounts) - 1
 

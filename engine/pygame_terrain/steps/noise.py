@@ -12,8 +12,8 @@ import numpy as np
 from .. import checks, hashing, parallel
 from ..checks import Heights, Indices, Progress
 from ..endless.fields import Field
-from ..endless.layers import MAX_BREADTH, Added, Layer, survey_level
 from ..endless.region import Region
+from ..endless.stages import MAX_BREADTH, Added, Stage, survey_level
 from .perlin import perlin
 from .protocol import StepContext
 
@@ -80,7 +80,7 @@ class Noise:
         parallel.each(add, whole.pieces(TILE), context.progress)
         return heights
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         hill = below.span / self.frequency
 
         def make(block: Region, progress: Progress) -> Heights:
@@ -95,9 +95,9 @@ class Noise:
             return self._fractal(noise, x, x[:, None], hill, octaves)
 
         field = Field((repr(self), stream, below.span), make, survey_level(below.span) + 1)
-        layer = Added(below, field, self, stream)
-        layer.breadth = max(layer.breadth, min(HILLS_ACROSS * hill, MAX_BREADTH))
-        return layer
+        stage = Added(below, field, self, stream)
+        stage.breadth = max(stage.breadth, min(HILLS_ACROSS * hill, MAX_BREADTH))
+        return stage
 
     def _octaves(self, hill: float) -> int:
         return self.octaves or min(max(1, math.floor(math.log2(hill))), 16)

@@ -8,7 +8,7 @@ import numpy as np
 from .. import checks, parallel
 from ..arrays import resample, smoothstep, strips
 from ..checks import Doubles, Heights, Pair, Progress, Size
-from ..endless.layers import Layer, Mapped
+from ..endless.stages import Mapped, Stage
 from ..progress import share
 from .protocol import StepContext
 
@@ -22,7 +22,7 @@ class _ByRange(ABC):
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
         return self._all(heights, (float(heights.min()), float(heights.max())), context.progress)
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         def shape(heights: Heights, progress: Progress) -> Heights:
             return self._all(heights, below.height_range(progress), progress)
 
@@ -51,7 +51,7 @@ class Raise:
         heights += self.amount
         return heights
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         return Mapped(below, lambda heights, progress: heights + self.amount, self)
 
 
@@ -69,7 +69,7 @@ class Flatten:
         heights.fill(self.height)
         return heights
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         return Mapped(below, lambda heights, progress: np.full_like(heights, self.height), self)
 
 
@@ -111,7 +111,7 @@ class Relief:
         (depth, width), (cell_x, cell_z) = heights.shape, context.cell_size
         return self._over(max((width - 1) * cell_x, (depth - 1) * cell_z)).apply(heights, context)
 
-    def _endless(self, below: Layer, stream: str) -> Layer:
+    def _endless(self, below: Stage, stream: str) -> Stage:
         return self._over(below.span * max(below.cell_size))._endless(below, stream)
 
     def _over(self, side: float) -> Normalize:

@@ -1,4 +1,4 @@
-"""Turning a list of steps into a World's layers, as `running.py` runs them on a map."""
+"""Turning a list of steps into a World's stages, as `running.py` runs them on a map."""
 
 import os
 import pickle
@@ -9,8 +9,8 @@ import numpy as np
 from .. import checks
 from ..checks import Heights, Progress
 from ..endless.fields import Field
-from ..endless.layers import Layer, check_reach
 from ..endless.region import Region
+from ..endless.stages import Stage, check_reach
 from ..progress import share
 from .filters import Filter
 from .protocol import Step, StepContext, Streams
@@ -27,8 +27,8 @@ INSTEAD = {
 }
 
 
-def stack(below: Layer, steps: Sequence[Step], streams: Streams) -> Layer:
-    """The top layer after the steps. One with no endless meaning is refused."""
+def stack(below: Stage, steps: Sequence[Step], streams: Streams) -> Stage:
+    """The top stage after the steps. One with no endless meaning is refused."""
     for step in steps:
         kind, stream = type(step).__name__, streams.take(step)
         if not is_built_in(step):
@@ -75,13 +75,13 @@ def _pickled(value: object) -> bytes | None:
         return None
 
 
-class _Foreign(Layer):
+class _Foreign(Stage):
     """A game's own steps. They run on fixed blocks, as their rounding may follow the window.
 
     Several in a row share their blocks, or each would need a wider ring of them than the last.
     """
 
-    def __init__(self, below: Layer, step: Step, stream: str) -> None:
+    def __init__(self, below: Stage, step: Step, stream: str) -> None:
         kind, reach = type(step).__name__, getattr(step, "reach", None)
         if reach is None:
             raise ValueError(
@@ -94,7 +94,7 @@ class _Foreign(Layer):
             self._margin += below._margin
             self._steps[:0] = below._steps
             below = below._source
-        self._source: Layer = below
+        self._source: Stage = below
         super().__init__(below, os.urandom(16), nested=True)  # nothing tells us what it will do
         self.below = None
         self.total_reach += self._margin

@@ -10,8 +10,8 @@ import numpy as np
 from .. import checks, parallel
 from ..arrays import smoothstep, strips
 from ..checks import Doubles, Heights, Pair, Progress
-from ..endless.layers import Branch, Flat, Layer
 from ..endless.region import Region
+from ..endless.stages import Branch, Flat, Stage
 from ..progress import share
 from . import running, stamps
 from .protocol import Step, StepContext, Streams
@@ -22,7 +22,7 @@ SLOPE_FADE = 5.0  # in degrees
 MASK_FADE = 0.3  # as a share of the range of a generator's heights
 MAX_DEPTH = 8  # of one Where inside another
 
-Stacker: TypeAlias = Callable[[Layer, Sequence[Step], Streams], Layer]
+Stacker: TypeAlias = Callable[[Stage, Sequence[Step], Streams], Stage]
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -113,8 +113,8 @@ class Where:
         parallel.each(blend, strips(depth, width), share(context.progress, 2, 3))
         return after
 
-    def _stacked(self, below: Layer, stream: str, streams: Streams, stack: Stacker) -> Layer:
-        """The endless form. `stack` turns the inner steps into layers."""
+    def _stacked(self, below: Stage, stream: str, streams: Streams, stack: Stacker) -> Stage:
+        """The endless form. `stack` turns the inner steps into stages."""
         if isinstance(self.mask, np.ndarray):
             raise ValueError(
                 "an array or a picture as the mask of Where covers one map, and a World is "
@@ -172,10 +172,10 @@ class Where:
         return self.steps, self.height, self.slope, mask, self.fade
 
 
-class _Masked(Layer):
+class _Masked(Stage):
     """Where on a World. Land that no weight touches never runs the inner steps."""
 
-    def __init__(self, step: Where, below: Layer, branch: Branch, mask: Layer | None) -> None:
+    def __init__(self, step: Where, below: Stage, branch: Branch, mask: Stage | None) -> None:
         self._step, self._source, self._branch, self._mask = step, below, branch, mask
         conditions = step.height, step.slope, step.fade, mask and mask.key
         super().__init__(below, branch.key, *conditions)

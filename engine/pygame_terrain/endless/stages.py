@@ -17,7 +17,7 @@ from .fields import BLOCK, assemble
 from .region import Region
 
 MAX_REACH = 2048  # samples that a whole stack may look aside
-MAX_NESTING = 24  # layers in a stack that read the land below for themselves
+MAX_NESTING = 24  # stages in a stack that read the land below for themselves
 MAX_SPARE = 192  # samples of margin kept round a block, for filters yet to come
 MAX_CACHED = 1 << 21  # samples: a larger read would only push other land out of the cache
 PIECE = 512  # samples along the side of the parts that such a read is shared out in
@@ -30,17 +30,17 @@ class Readable(Protocol):
     def read(self, region: Region, progress: Progress) -> Heights: ...
 
 
-class Layer:
+class Stage:
     """Turns the land `below` it into new land. This class itself changes nothing.
 
-    Layers with one `key` give the same land, so `identity` must hold all that the result depends
-    on. A layer with `nested` reads the land below for itself, through a Field.
+    Stages with one `key` give the same land, so `identity` must hold all that the result depends
+    on. A stage with `nested` reads the land below for itself, through a Field.
     """
 
     _range: Pair | None = None
 
-    def __init__(self, below: "Layer", *identity: object, nested: bool = False) -> None:
-        self.below: Layer | None = below
+    def __init__(self, below: "Stage", *identity: object, nested: bool = False) -> None:
+        self.below: Stage | None = below
         self.key: bytes = digest(below.key, *identity) if identity else below.key
         self.span: int = below.span
         self.cell_size: Pair = below.cell_size
@@ -66,22 +66,22 @@ class Layer:
         """What `shape` does, as passes over a square of `side` samples, if this is a filter."""
         return []
 
-    def downwards(self, stop: "Layer | None" = None) -> Iterator["Layer"]:
-        """This layer and those below it, as far as `stop`, which is left out."""
-        layer: Layer | None = self
-        while layer is not None and layer is not stop:
-            yield layer
-            layer = layer.below
+    def downwards(self, stop: "Stage | None" = None) -> Iterator["Stage"]:
+        """This stage and those below it, as far as `stop`, which is left out."""
+        stage: Stage | None = self
+        while stage is not None and stage is not stop:
+            yield stage
+            stage = stage.below
 
     def read(self, region: Region, progress: Progress) -> Heights:
         """A new array of the land. Level 0 is cached, as queries and edits come back to it."""
         if region.level == 0 and region.width * region.depth <= MAX_CACHED:
             return assemble(self.key, self._block, region, region.blocks(BLOCK), progress)
-        layers, result = list(self.downwards()), np.empty(region.shape, np.float32)
-        margin = sum(layer.reach(region.level) for layer in layers)
+        stages, result = list(self.downwards()), np.empty(region.shape, np.float32)
+        margin = sum(stage.reach(region.level) for stage in stages)
 
         def fill(piece: Region, report: Progress) -> None:
-            result[piece.within(region)] = run(layers, None, piece, report)
+            result[piece.within(region)] = run(stages, None, piece, report)
 
         parallel.each(fill, region.pieces(max(PIECE, 4 * margin)), progress)
         return result
@@ -108,22 +108,22 @@ class Layer:
         Each filter eats into the margin of the cached land below it. Once that runs out, the block
         is made afresh with a margin as wide again, so a long run of filters rarely starts over.
         """
-        layers: list[Layer] = []
+        stages: list[Stage] = []
         needed, outgrown = 0, False
-        for layer in self.downwards():
-            kept = CACHE.peek((layer.key, block))
+        for stage in self.downwards():
+            kept = CACHE.peek((stage.key, block))
             if kept is not None and (spare := (len(kept) - BLOCK) // 2 - needed) >= 0:
-                return run(layers, kept.copy(), block.padded(spare), progress)
-            if kept is not None and _is_cached(layer, block.padded(needed)):
-                return run(layers, layer.read(block.padded(needed), progress), block, progress)
-            layers.append(layer)
+                return run(stages, kept.copy(), block.padded(spare), progress)
+            if kept is not None and _is_cached(stage, block.padded(needed)):
+                return run(stages, stage.read(block.padded(needed), progress), block, progress)
+            stages.append(stage)
             outgrown |= kept is not None
-            needed += layer.reach(0)
+            needed += stage.reach(0)
         spare = min(needed, MAX_SPARE) if outgrown else 0
-        return run(layers, None, block.padded(spare), progress)
+        return run(stages, None, block.padded(spare), progress)
 
 
-class Flat(Layer):
+class Flat(Stage):
     """Level land at height 0: the bottom of every stack."""
 
     def __init__(self, span: int, cell_size: Pair) -> None:
@@ -132,10 +132,10 @@ class Flat(Layer):
         self.total_reach = self.nesting = 0
 
 
-class Added(Layer):
+class Added(Stage):
     """The land below plus some other heights."""
 
-    def __init__(self, below: Layer, extra: Readable, *identity: object, nested: bool = False):
+    def __init__(self, below: Stage, extra: Readable, *identity: object, nested: bool = False):
         super().__init__(below, *identity, nested=nested)
         self._extra = extra
 
@@ -144,11 +144,11 @@ class Added(Layer):
         return heights
 
 
-class Mapped(Layer):
+class Mapped(Stage):
     """`function(heights, progress)` of the land below, which treats each sample by itself."""
 
     def __init__(
-        self, below: Layer, function: Callable[[Heights, Progress], Heights], *identity: object
+        self, below: Stage, function: Callable[[Heights, Progress], Heights], *identity: object
     ) -> None:
         super().__init__(below, *identity)
         self._function = function
@@ -157,40 +157,40 @@ class Mapped(Layer):
         return self._function(heights, progress)
 
 
-class Branch(Layer):
-    """The layers that `build` puts on the land below, as one layer. They merge with no others."""
+class Branch(Stage):
+    """The stages that `build` puts on the land below, as one stage. They merge with no others."""
 
-    def __init__(self, below: Layer, build: Callable[[Layer], Layer]) -> None:
-        start = Layer(below)
+    def __init__(self, below: Stage, build: Callable[[Stage], Stage]) -> None:
+        start = Stage(below)
         top = build(start)
-        self._layers = list(top.downwards(start))
+        self._stages = list(top.downwards(start))
         super().__init__(below, top.key)
         self.breadth, self.total_reach, self.nesting = top.breadth, top.total_reach, top.nesting
 
     def reach(self, level: int) -> int:
-        return sum(layer.reach(level) for layer in self._layers)
+        return sum(stage.reach(level) for stage in self._stages)
 
     def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
-        return run(self._layers, heights, region, progress)
+        return run(self._stages, heights, region, progress)
 
 
 def run(
-    layers: Sequence[Layer], heights: Heights | None, region: Region, progress: Progress
+    stages: Sequence[Stage], heights: Heights | None, region: Region, progress: Progress
 ) -> Heights:
-    """`region` after `layers`, which are listed from the top down.
+    """`region` after `stages`, which are listed from the top down.
 
     `heights` is the land below them all, with the margin that they need; None for level land.
     """
-    reaches = [layer.reach(region.level) for layer in layers]
+    reaches = [stage.reach(region.level) for stage in stages]
     margin = sum(reaches)
     if heights is None:
         heights = np.zeros(region.padded(margin).shape, np.float32)
-    for index, (layer, reach) in enumerate(zip(layers[::-1], reaches[::-1], strict=True)):
-        part = share(progress, index, len(layers))
+    for index, (stage, reach) in enumerate(zip(stages[::-1], reaches[::-1], strict=True)):
+        part = share(progress, index, len(stages))
         part(0.0)
         margin -= reach
         with np.errstate(over="ignore", invalid="ignore"):  # the World checks the result instead
-            heights = layer.shape(heights, region.padded(margin), part)
+            heights = stage.shape(heights, region.padded(margin), part)
     return heights
 
 
@@ -217,5 +217,5 @@ def check_reach(reach: float) -> None:
         )
 
 
-def _is_cached(layer: Layer, region: Region) -> bool:
-    return all(CACHE.peek((layer.key, block)) is not None for block in region.blocks(BLOCK))
+def _is_cached(stage: Stage, region: Region) -> bool:
+    return all(CACHE.peek((stage.key, block)) is not None for block in region.blocks(BLOCK))
