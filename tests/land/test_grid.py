@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from pygame_terrain.land.grid import TILE, Grid
+from pygame_terrain.land.grid import LEAF, Grid
 
 
 @pytest.mark.parametrize("size", [(2, 2), (9, 17), (10, 75), (257, 190)])
@@ -17,7 +17,7 @@ def test_the_pyramid_bounds_each_square_after_any_writes(size):
         grid.write(rows, columns, grid.heights[rows, columns] * random.uniform(0, 2))
     assert grid.version == 60
     for level, bounds in enumerate(grid.pyramid):
-        side = TILE << level
+        side = LEAF << level
         for z, x in np.ndindex(bounds.shape[1:]):
             square = grid.heights[z * side : (z + 1) * side + 1, x * side : (x + 1) * side + 1]
             assert bounds[:, z, x].tolist() == [square.min(), square.max()]

@@ -135,4 +135,4 @@ def warm_up(device: Device) -> None:
     flat = Scratch.of(device).texture("between", (side, side), 1)
     flat.write(np.zeros((side, side), np.float32), (0, 0, side, side))
     filter_area(device, flat, (0, 0, side, side), passes, flat, (0, 0))
-    bounds.tile_bounds(device, flat)
+    bounds.leaf_bounds(device, flat)

@@ -107,7 +107,7 @@ class HeightTexture:
         def work() -> Generator[float, None, FilteredGrid]:
             self.upload()
             back = yield from self._run(plan)
-            pyramid = build_pyramid(bounds.tile_bounds(self._device, back.texture))
+            pyramid = build_pyramid(bounds.leaf_bounds(self._device, back.texture))
             if np.abs(pyramid[-1]).max() > checks.MAX_LENGTH:
                 heights = np.empty(grid.size[::-1], np.float32)
                 self._device.read(back.texture, heights)

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
 
-TILE = 8  # cells along the side of the smallest bounded square
+LEAF = 8  # cells along the side of a leaf: the smallest square in the pyramid
 FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
 FEW_SQUARES = 9  # up to this many are merged faster without NumPy
 
@@ -91,11 +91,11 @@ class Grid:
 
     @cached_property
     def pyramid(self) -> list[Heights]:
-        """`[level][:, z, x]` is the (lowest, highest) point of a square `TILE << level` across.
+        """`[level][:, z, x]` is the (lowest, highest) point of a square `LEAF << level` across.
 
         Rays skip with it and the renderer culls with it. The last level is a single square.
         """
-        return build_pyramid(_tile_bounds(self.heights))
+        return build_pyramid(_leaf_bounds(self.heights))
 
     def editable(self) -> "Grid":
         """A copy that can be written to, with its pyramid ready."""
@@ -108,17 +108,17 @@ class Grid:
         pyramid = self.pyramid
         width, depth = self.size
         # A sample on the line between two squares belongs to both.
-        top, left = max(rows.start - 1, 0) // TILE, max(columns.start - 1, 0) // TILE
-        bottom = min(rows.stop - 1, depth - 2) // TILE + 1
-        right = min(columns.stop - 1, width - 2) // TILE + 1
+        top, left = max(rows.start - 1, 0) // LEAF, max(columns.start - 1, 0) // LEAF
+        bottom = min(rows.stop - 1, depth - 2) // LEAF + 1
+        right = min(columns.stop - 1, width - 2) // LEAF + 1
         squares = (
-            slice(top * TILE, min(bottom * TILE + 1, depth)),
-            slice(left * TILE, min(right * TILE + 1, width)),
+            slice(top * LEAF, min(bottom * LEAF + 1, depth)),
+            slice(left * LEAF, min(right * LEAF + 1, width)),
         )
         heights = self.partial(*squares)
         heights[rows, columns] = values
         self.version += 1
-        pyramid[0][:, top:bottom, left:right] = _tile_bounds(heights[squares])
+        pyramid[0][:, top:bottom, left:right] = _leaf_bounds(heights[squares])
         for fine, coarse in pairwise(pyramid):
             top, left, bottom, right = top // 2, left // 2, (bottom + 1) // 2, (right + 1) // 2
             if (bottom - top) * (right - left) > FEW_SQUARES:
@@ -130,22 +130,22 @@ class Grid:
 
 
 def build_pyramid(bounds: Heights) -> list[Heights]:
-    """Every level of `Grid.pyramid`, from the first: shape (2, rows, columns), a value a tile."""
+    """Every level of `Grid.pyramid`, from the first: shape (2, rows, columns), for the leaves."""
     levels = [np.ascontiguousarray(bounds)]
     while levels[-1][0].size > 1:
         levels.append(_merge(levels[-1]))
     return levels
 
 
-def _tile_bounds(heights: Heights) -> Heights:
+def _leaf_bounds(heights: Heights) -> Heights:
     def runs(values: Heights, pick: np.ufunc) -> Heights:
         if heights.size < FEW_SAMPLES:
-            result: Heights = pick.reduceat(values, np.arange(0, len(values) - 1, TILE))
-            offsets = range(TILE, TILE + 1)
+            result: Heights = pick.reduceat(values, np.arange(0, len(values) - 1, LEAF))
+            offsets = range(LEAF, LEAF + 1)
         else:
-            result, offsets = values[:-1:TILE].copy(), range(1, TILE + 1)
+            result, offsets = values[:-1:LEAF].copy(), range(1, LEAF + 1)
         for offset in offsets:
-            rows = values[offset::TILE]
+            rows = values[offset::LEAF]
             part = result[: len(rows)]
             pick(part, rows, out=part)
         return result

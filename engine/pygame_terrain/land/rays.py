@@ -15,8 +15,8 @@ from .queries import many_rays, one_ray
 from .queries.one_ray import STILL, Ray
 from .triangles import heights_at, normal_of, normals_at, plane_at
 
-REACH = 4  # spans: how far across a World a ray goes, unless it is told
-MAX_REACH = 1 << 16  # cells: the land under a longer ray would take too long to make
+RANGE = 4  # spans: how far across a World a ray goes, unless it is told
+MAX_RANGE = 1 << 16  # cells: the land under a longer ray would take too long to make
 FARTHEST = 8 * MAX_LENGTH  # no two points are this far apart
 # A line of sight is lifted by what rounding can do to its ends, so that they may be on the ground.
 LIFT, LIFT_FOR_HEIGHT, LIFT_FOR_PLACE = 1e-9, 1e-7, 1e-15
@@ -138,37 +138,37 @@ def _many_in_cells(land: Land, starts: Doubles, headings: Doubles) -> Doubles:
 def _cast(land: Land, ray: Ray, far: float) -> float:
     if not isinstance(land, EndlessGrid):
         return one_ray.cast(land, ray, 0.0, far if far < FARTHEST else FARTHEST)
-    pace = math.hypot(ray[3], ray[5]) or STILL
-    reach = min(_reach(land) / pace, far, FARTHEST)
-    distance = one_ray.cast_endless(land, ray, 0.0, reach)
-    if distance < inf or far == inf or reach == min(far, FARTHEST):
+    cell_rate = math.hypot(ray[3], ray[5]) or STILL
+    usual = min(_range(land) / cell_rate, far, FARTHEST)
+    distance = one_ray.cast_endless(land, ray, 0.0, usual)
+    if distance < inf or far == inf or usual == min(far, FARTHEST):
         return distance
-    if far > MAX_REACH / pace:
-        _too_long(far * pace)
-    return one_ray.cast_endless(land, ray, reach, min(far, FARTHEST))
+    if far > MAX_RANGE / cell_rate:
+        _too_long(far * cell_rate)
+    return one_ray.cast_endless(land, ray, usual, min(far, FARTHEST))
 
 
 def _cast_many(land: Land, rays: Doubles, far: Doubles) -> Doubles:
     told, far = far < inf, np.minimum(far, FARTHEST)
     if not isinstance(land, EndlessGrid):
         return many_rays.cast(land, rays, 0 * far, far)
-    pace = np.maximum(np.hypot(rays[3], rays[5]), STILL)
-    reach = np.minimum(_reach(land) / pace, far)
-    distances = many_rays.cast_endless(land, rays, 0 * far, reach)
-    (on,) = ((distances == inf) & told & (reach < far)).nonzero()
-    if (longest := (far * pace)[on].max(initial=0)) > MAX_REACH:
+    cell_rate = np.maximum(np.hypot(rays[3], rays[5]), STILL)
+    usual = np.minimum(_range(land) / cell_rate, far)
+    distances = many_rays.cast_endless(land, rays, 0 * far, usual)
+    (on,) = ((distances == inf) & told & (usual < far)).nonzero()
+    if (longest := (far * cell_rate)[on].max(initial=0)) > MAX_RANGE:
         _too_long(longest)
-    distances[on] = many_rays.cast_endless(land, rays[:, on], reach[on], far[on])
+    distances[on] = many_rays.cast_endless(land, rays[:, on], usual[on], far[on])
     return distances
 
 
-def _reach(land: EndlessGrid) -> int:
-    return min(REACH * land.span, MAX_REACH)
+def _range(land: EndlessGrid) -> int:
+    return min(RANGE * land.span, MAX_RANGE)
 
 
 def _too_long(cells: float) -> NoReturn:
     raise ValueError(
-        f"a ray or a line of sight can cross {MAX_REACH:,} cells of a World, not {cells:,.0f}: "
+        f"a ray or a line of sight can cross {MAX_RANGE:,} cells of a World, not {cells:,.0f}: "
         "ask for a shorter one"
     )
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from ..checks import Doubles, Heights, Pair
 from ..gpu.areas import Area
-from ..land.grid import TILE, Grid
+from ..land.grid import LEAF, Grid
 from .view import View
 
 FULL_DETAIL = 64  # cells from the eye within which every triangle is the land's own
@@ -70,7 +70,7 @@ class Quadtree(NamedTuple):
         """[(low, high), z, x] of a map's patches."""
         if self.pyramid is None:
             return None
-        return self.pyramid[min(level + (self.quads // TILE).bit_length(), len(self.pyramid)) - 1]
+        return self.pyramid[min(level + (self.quads // LEAF).bit_length(), len(self.pyramid)) - 1]
 
 
 class Selection(NamedTuple):

@@ -15,7 +15,7 @@ from .. import hashing
 from ..checks import Doubles
 from ..hashing import Bits
 
-TILE = 32  # cells along a side
+PATTERN_SIDE = 32  # cells along a side
 PATTERNS = 16
 DARTS = 10  # thrown at each cell
 CLEARANCE = 1.001  # in cells: the excess covers rounding, out to MAX_CELL
@@ -28,13 +28,18 @@ def points(
 ) -> tuple[Doubles, Doubles, Bits]:
     """x, z and random bits of the points with west <= x < east and north <= z < south."""
     # Each key has its own cells, or all the plants of one spacing would share the tiles' borders.
-    shift_x, shift_z = (key >> 32) % 65536 * TILE / 65536, (key >> 48) * TILE / 65536
+    shift_x, shift_z = (
+        (key >> 32) % 65536 * PATTERN_SIDE / 65536,
+        (key >> 48) * PATTERN_SIDE / 65536,
+    )
     columns, rows = _cells(west, east, spacing, shift_x), _cells(north, south, spacing, shift_z)
-    tile_columns, tile_rows = columns // TILE, rows // TILE
+    tile_columns, tile_rows = columns // PATTERN_SIDE, rows // PATTERN_SIDE
     choices = hashing.lattice(key ^ 1, np.unique(tile_columns), np.unique(tile_rows)[:, None])
     chosen = (choices % np.uint64(PATTERNS)).astype(np.intp)
     chosen = chosen[tile_rows - tile_rows[0]][:, tile_columns - tile_columns[0]]
-    cell = (chosen * TILE + rows[:, None] % TILE) * TILE + columns % TILE
+    cell = (
+        chosen * PATTERN_SIDE + rows[:, None] % PATTERN_SIDE
+    ) * PATTERN_SIDE + columns % PATTERN_SIDE
     u, v = _patterns().reshape(2, -1).take(cell, axis=1)
     x, z = (columns + (u - shift_x)) * spacing, (rows[:, None] + (v - shift_z)) * spacing
     inside = (x >= west) & (x < east) & (z >= north) & (z < south)
@@ -50,7 +55,7 @@ def _cells(start: float, end: float, spacing: float, shift: float) -> np.ndarray
 @cache
 def _patterns() -> Doubles:
     """[u or v, pattern, row, column]: where in its cell a point is, or NaN if there is none."""
-    first = np.full((2, 1, TILE, TILE), np.nan)
+    first = np.full((2, 1, PATTERN_SIDE, PATTERN_SIDE), np.nan)
     _throw_darts(first, 0)
     patterns = np.repeat(first, PATTERNS, axis=1)
     patterns[:, :, 1:, 1:] = np.nan
@@ -69,7 +74,9 @@ def _throw_darts(patterns: Doubles, start: int) -> None:
     across, down = np.array([step for step in product((-1, 0, 1), repeat=2) if any(step)]).T[
         ..., None
     ]
-    neighbors = (pattern * TILE + (row + down) % TILE) * TILE + (column + across) % TILE
+    neighbors = (pattern * PATTERN_SIDE + (row + down) % PATTERN_SIDE) * PATTERN_SIDE + (
+        column + across
+    ) % PATTERN_SIDE
     for dart in range(4 * DARTS):
         cells = np.flatnonzero((phase == dart % 4) & np.isnan(flat[0]))
         bits = hashing.lattice(start, cells, dart)

@@ -6,11 +6,11 @@ from itertools import product
 import numpy as np
 
 from ...checks import Doubles, Pair
+from .dijkstra import Wavefront
 from .moves import graph_of, moves, thinned
 from .obstacles import Window
 from .straighten import direct, straighten
 from .walkable import Rules, Walkable
-from .wavefront import Wavefront
 
 GOOD_ENOUGH = 1.04  # times the least that any path could be
 NO_BETTER = 0.99  # of a known path's length: a longer chain of moves is not worth finding

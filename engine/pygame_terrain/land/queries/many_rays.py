@@ -12,7 +12,7 @@ import numpy as np
 from ...arrays import strips
 from ...checks import Doubles, Indices
 from ..endless_grid import CHUNK, EndlessGrid, groups
-from ..grid import TILE, Grid
+from ..grid import LEAF, Grid
 from ..triangles import heights_in_cells
 from . import one_ray
 from .one_ray import SLACK, STILL
@@ -41,7 +41,7 @@ def cast(grid: Grid, rays: Doubles, near: Doubles, far: Doubles) -> Doubles:
     distances[live[touching]] = near[live[touching]]
     for side in 1, -1:
         chosen = live[(above * side > 0) & ~touching]
-        cells = (_pace(rays[:, chosen]) * (far[chosen] - near[chosen]) + 16 * TILE).cumsum()
+        cells = (_cell_rate(rays[:, chosen]) * (far[chosen] - near[chosen]) + 16 * LEAF).cumsum()
         for batch in np.split(chosen, np.flatnonzero(np.diff(cells // BATCH)) + 1):
             if len(batch):
                 search = _Search(grid, rays[:, batch], side, slack[batch] / 2)
@@ -51,10 +51,10 @@ def cast(grid: Grid, rays: Doubles, near: Doubles, far: Doubles) -> Doubles:
 
 def cast_endless(land: EndlessGrid, rays: Doubles, near: Doubles, far: Doubles) -> Doubles:
     """As `cast`. Rays go in ever longer legs, so that little land is made beyond their hits."""
-    distances, near, pace = np.full(len(near), np.inf), near.copy(), _pace(rays)
+    distances, near, cell_rate = np.full(len(near), np.inf), near.copy(), _cell_rate(rays)
     live, leg = np.arange(len(near)), CHUNK
     while len(live):
-        stop = np.minimum(near + leg / pace, far)
+        stop = np.minimum(near + leg / cell_rate, far)
         column, row = ((rays[0:3:2, live] + rays[3::2, live] * near[live]) // MAX_LEG).astype(int)
         for _, _, together in groups(row, column):
             some = live[together]
@@ -98,13 +98,13 @@ class _Search:
 
     def __init__(self, grid: Grid, rays: Doubles, side: int, slack: Doubles) -> None:
         self.grid, self.rays, self.side, self.slack = grid, np.ascontiguousarray(rays), side, slack
-        self.pace = _pace(rays)
+        self.cell_rate = _cell_rate(rays)
         self.through = np.full(len(slack), np.inf)  # the nearest point found on the other side
 
     def run(self, near: Doubles, far: Doubles) -> Doubles:
-        longest = float((self.pace * (far - near)).max())
-        level = min(int(longest / TILE / 4).bit_length(), len(self.grid.pyramid) - 1)
-        step = np.minimum((TILE << level) * (1 - NUDGE) / self.pace, far - near + STILL)
+        longest = float((self.cell_rate * (far - near)).max())
+        level = min(int(longest / LEAF / 4).bit_length(), len(self.grid.pyramid) - 1)
+        step = np.minimum((LEAF << level) * (1 - NUDGE) / self.cell_rate, far - near + STILL)
         ray, count = _count_up(np.maximum(np.ceil((far - near) / step), 1).astype(np.intp))
         start = near[ray] + count * step[ray]
         while True:
@@ -113,7 +113,7 @@ class _Search:
             if not level:
                 break
             level -= 1
-            step = np.minimum(step, (TILE << level) * (1 - NUDGE) / self.pace)
+            step = np.minimum(step, (LEAF << level) * (1 - NUDGE) / self.cell_rate)
             middle = start + step[ray]
             (halved,) = (middle < stop).nonzero()
             ray, start = np.concatenate([ray, ray[halved]]), np.concatenate([start, middle[halved]])
@@ -129,8 +129,8 @@ class _Search:
         depth, width = bounds.shape
         rays = self.rays.take(ray, axis=1)
         ends = rays[3:] * np.stack([start, stop])[:, None] + rays[:3]
-        x = (ends[:, 0] * (1 / (TILE << level))).clip(0, width - 1).astype(np.intp)
-        z = (ends[:, 2] * (1 / (TILE << level))).clip(0, depth - 1).astype(np.intp) * width
+        x = (ends[:, 0] * (1 / (LEAF << level))).clip(0, width - 1).astype(np.intp)
+        z = (ends[:, 2] * (1 / (LEAF << level))).clip(0, depth - 1).astype(np.intp) * width
         squares = bounds.take(x[:, None] + z).reshape(4, -1)
         if self.side > 0:
             gap = ends[:, 1].min(axis=0) - squares.max(axis=0)
@@ -181,10 +181,10 @@ def _lines(rays: Doubles) -> tuple[tuple[Doubles, Doubles], ...]:
     return (u, du), (v, dv), (u - v, du - dv)
 
 
-def _pace(rays: Doubles) -> Doubles:
+def _cell_rate(rays: Doubles) -> Doubles:
     """Cells for each unit of distance, along the axis on which a ray crosses more."""
-    pace: Doubles = np.abs(rays[3::2]).max(axis=0, initial=STILL)
-    return pace
+    cell_rate: Doubles = np.abs(rays[3::2]).max(axis=0, initial=STILL)
+    return cell_rate
 
 
 def _count_up(counts: Indices) -> tuple[Indices, Indices]:

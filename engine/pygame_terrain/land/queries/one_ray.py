@@ -9,7 +9,7 @@ from math import floor, inf
 from typing import TypeAlias
 
 from ..endless_grid import CHUNK, EndlessGrid
-from ..grid import TILE, Grid
+from ..grid import LEAF, Grid
 
 Ray: TypeAlias = tuple[float, float, float, float, float, float]
 
@@ -31,7 +31,7 @@ def cast(grid: Grid, ray: Ray, near: float, far: float) -> float:
     slack = SLACK * (abs(y) + abs(low) + abs(high) + 1)
     near, far = _between(low - slack, high + slack, y, dy, near, far)
     if near <= far:
-        for enter, leave in _close_tiles(grid, ray, near, far, slack):
+        for enter, leave in _close_leaves(grid, ray, near, far, slack):
             distance = _march(grid, ray, enter, leave)
             if distance < inf:
                 return distance
@@ -83,15 +83,15 @@ def _between(
     return enter if enter > near else near, leave if leave < far else far
 
 
-def _close_tiles(
+def _close_leaves(
     grid: Grid, ray: Ray, near: float, far: float, slack: float
 ) -> Iterator[tuple[float, float]]:
-    """The (enter, leave) of each tile, in order, within whose bounds the ray comes.
+    """The (enter, leave) of each leaf, in order, within whose bounds the ray comes.
 
     It strides through the pyramid: down a level where the ray comes close, up where it does not.
     """
     u, y, v, du, dy, dv = ray
-    u, v, du, dv = u / TILE, v / TILE, du / TILE, dv / TILE
+    u, v, du, dv = u / LEAF, v / LEAF, du / LEAF, dv / LEAF
     pyramid = [level.data for level in grid.pyramid]
     _, rows, columns = grid.pyramid[0].shape
     east, south, top = du > 0, dv > 0, len(pyramid) - 1
