@@ -7,6 +7,7 @@ import json
 import math
 import pickle
 import struct
+import sys
 
 import numpy as np
 import pygame
@@ -106,7 +107,7 @@ def test_what_trimesh_writes_comes_back_in_place(tmp_path, suffix):
     assert trimesh.Trimesh(model.vertices, model.faces).volume == pytest.approx(written.volume)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize("embedded", [False, True])
 def test_a_gltf_has_its_buffer_beside_it_or_within_it(scene, tmp_path, embedded, encoding):
     (tmp_path / "my mésh.bin").write_bytes(scene.data)
@@ -286,6 +287,149 @@ def test_a_bad_file_is_named_with_its_fault(scene, damage, words):
         scene.load()
 
 
+@pytest.mark.parametrize("kind", COMPONENTS)
+def test_interleaved_arrays_are_read_as_trimesh_reads_them(scene, kind):
+    rows = np.random.default_rng(1).uniform(0, 100, (7, 8)).astype(kind)
+    size, view = rows.itemsize, scene.view(rows.tobytes())
+    scene.json["bufferViews"][view]["byteStride"] = 8 * size
+    form = {"bufferView": view, "count": 6, "componentType": COMPONENTS[kind]}
+    scene.json["accessors"][:] = [
+        form | {"type": "VEC3", "byteOffset": 12 * size},
+        form | {"type": "VEC2"},
+    ]
+    part = scene.part()
+    (theirs,) = trimesh.load_scene(scene.folder / "scene.glb", process=False).geometry.values()
+    assert np.array_equal(part.vertices[part.faces], theirs.triangles)
+    assert np.array_equal(part.vertices, rows[1:, 4:7])
+    assert np.array_equal(part.uvs, rows[:6, :2])
+
+
+def test_loading_needs_no_trimesh(scene, tmp_path, monkeypatch):
+    for name in [name for name in sys.modules if name.startswith("trimesh")]:
+        monkeypatch.setitem(sys.modules, name, None)
+    (tmp_path / "a.obj").write_text("v 0 0 0\nv 1 0 0\nv 0 1 0\nf 1 2 3")
+    for model in scene.load(), pt.Model.load(tmp_path / "a.obj"):
+        assert np.array_equal(model.vertices, CORNERS)
+
+
+def skinned(scene, joints=((0, 1, 0, 0),) * 3, weights=((1, 0, 0, 0),) * 3, binds=None):
+    """Give the triangle two bones. The first is at the origin, and the second far from it."""
+    scene.node["skin"] = 0
+    scene.json["nodes"] += [{}, {"translation": [0, 50, 0]}]
+    scene.json["skins"] = [{"joints": [1, 2]}]
+    scene.attributes["JOINTS_0"] = scene.accessor(np.uint8(joints))
+    if weights is not None:
+        scene.attributes["WEIGHTS_0"] = scene.accessor(np.float32(weights))
+    if binds is not None:
+        scene.json["skins"][0]["inverseBindMatrices"] = scene.accessor(np.float32(binds))
+
+
+def with_unpadded_buffer(scene):
+    uri = "data:;base64," + base64.b64encode(scene.data + b"!").decode().rstrip("=")
+    scene.json["buffers"] = [{"uri": uri, "byteLength": len(scene.data) + 4}]
+
+
+def with_empty_primitive(scene):
+    scene.json["accessors"].append({"count": 0, "type": "VEC3", "componentType": 5126})
+    scene.json["meshes"][0]["primitives"].append({"attributes": {"POSITION": 2}})
+
+
+def with_child_in_the_scene_too(scene):
+    scene.json["nodes"].append({"children": [0, 0]})
+    scene.json["scenes"] = [{"nodes": [0, 1, 1]}]
+
+
+SLIPS = {
+    "NaN weights": lambda s: skinned(s, weights=np.full((3, 4), np.nan)),
+    "some NaN weights": lambda s: skinned(s, weights=[(0.5, np.nan, np.inf, -0.1)] * 3),
+    "no weights": lambda s: skinned(s, weights=None),
+    "unweighted joints out of range": lambda s: skinned(s, joints=[(0, 255, 255, 255)] * 3),
+    "an unused bone of NaN": lambda s: skinned(
+        s, joints=[(0, 1, 1, 1)] * 3, binds=[np.eye(4), np.full((4, 4), np.nan)]
+    ),
+    "infinite UVs": lambda s: s.attributes.update(
+        TEXCOORD_0=s.accessor(np.full((3, 2), np.inf, "f4"))
+    ),
+    "UVs with a w": lambda s: s.attributes.update(TEXCOORD_0=s.accessor(CORNERS)),
+    "short tangents": lambda s: s.attributes.update(TANGENT=s.accessor(CORNERS[:1])),
+    "an unused accessor": lambda s: s.json["accessors"].append({"bufferView": 99}),
+    "nulls": lambda s: s.node.update(matrix=None, children=None, extensions=None, skin=None),
+    "empty lists": lambda s: s.node.update(matrix=[], scale=[], extensions=[]),
+    "-1 for none": lambda s: s.primitive.update(material=-1, indices=-1),
+    "a texture of -1": lambda s: s.textured(index=-1),
+    "3.0 for 3": lambda s: s.json["accessors"][0].update(count=3.0, bufferView=0.0),
+    "a stride of 0": lambda s: s.json["bufferViews"][0].update(byteStride=0),
+    "a rotation of zeros": lambda s: s.node.update(rotation=[0, 0, 0, 0]),
+    "no alpha": lambda s: s.material.update(pbrMetallicRoughness={"baseColorFactor": [1, 1, 1]}),
+    "small letters": lambda s: s.material.update(alphaMode="opaque"),
+    "no nodes": lambda s: s.json.update(nodes=[], scenes=[{}]),
+    "an empty mesh": lambda s: s.json.update(
+        nodes=[{"mesh": 0, "children": [1]}, {"mesh": 1}], meshes=[*s.json["meshes"], {}]
+    ),
+    "padding": with_unpadded_buffer,
+    "an empty primitive": with_empty_primitive,
+    "a child in the scene too": with_child_in_the_scene_too,
+}
+
+
+@pytest.mark.parametrize("slip", SLIPS)
+def test_an_exporters_slip_changes_nothing(scene, slip):
+    SLIPS[slip](scene)
+    part = scene.part()
+    assert np.array_equal(part.vertices[part.faces], [CORNERS])
+    assert np.isfinite(part.uvs).all()
+    assert (part.colors == 1).all()
+
+
+@pytest.mark.parametrize(
+    ("change", "words"),
+    [
+        (lambda s: s.json.update(extensionsRequired=["ACME_fur"]), "needs ACME_fur"),
+        (lambda s: s.json["asset"].update(minVersion="2.1"), "needs glTF 2.1"),
+        (lambda s: s.json["meshes"][0]["primitives"].append({**s.primitive, "mode": 1}), "lines"),
+        (lambda s: s.primitive.update(indices=s.accessor(np.uint8([0, 1, 2, 0]))), "part of a"),
+        (lambda s: s.material.update(alphaMode="DITHER"), "DITHER"),
+        (lambda s: s.material.update(emissiveTexture={"index": 0}), "emissiveTexture"),
+        (lambda s: s.textured(texCoord=1), "no TEXCOORD_1"),
+        (lambda s: s.textured(sampler={"wrapT": 33069}), "33069"),
+        (lambda s: s.textured().json["textures"][0].pop("source"), "no image"),
+        (lambda s: skinned(s, [(0, 9, 0, 0)] * 3, [(0.5, 0.5, 0, 0)] * 3), "missing.* bone"),
+    ],
+)
+def test_what_is_not_supported_loads_with_a_warning_that_names_it(scene, change, words):
+    change(scene)
+    with pytest.warns(UserWarning, match=f"scene.glb: .*{words}") as caught:
+        assert np.array_equal(scene.load().vertices, CORNERS)
+    assert [warning.filename for warning in caught] == [__file__]
+
+
+def test_a_required_extension_that_is_read_gets_no_warning(scene):
+    scene.json["extensionsRequired"] = ["KHR_texture_transform", "KHR_mesh_quantization"]
+    assert np.array_equal(scene.load().vertices, CORNERS)
+
+
+def test_a_texture_takes_the_set_of_uvs_that_it_names(scene):
+    scene.attributes["TEXCOORD_1"] = scene.accessor(CORNERS[::-1, :2].copy())
+    assert np.array_equal(scene.textured(texCoord=1).part().uvs, CORNERS[::-1, :2])
+
+
+def test_meshes_that_sample_one_image_differently_stay_apart(scene):
+    scene.textured(sampler={"wrapS": 33071, "magFilter": 9728})
+    scene.json["textures"].append({"source": 0})
+    scene.json["materials"].append({"pbrMetallicRoughness": {"baseColorTexture": {"index": 1}}})
+    scene.json["meshes"][0]["primitives"].append({**scene.primitive, "material": 1})
+    samplers = [(part.wraps, part.crisp) for part in scene.load()._parts]
+    assert samplers == [(("clamp", "repeat"), True), (("repeat", "repeat"), False)]
+
+
+def test_compression_is_refused_even_if_the_file_does_not_say_that_it_is_required(scene):
+    scene.primitive["extensions"] = {"KHR_draco_mesh_compression": {"bufferView": 0}}
+    assert len(scene.load().faces) == 1  # it holds plain arrays too
+    del scene.json["accessors"][0]["bufferView"]
+    with pytest.raises(pt.FormatError, match="compression off"):
+        scene.load()
+
+
 def test_copies_count_towards_the_limit(scene, monkeypatch):
     monkeypatch.setattr(meshes, "MAX_TRIANGLES", 2)
     scene.json |= {"nodes": [scene.node] * 3, "scenes": [{"nodes": [0, 1, 2]}]}
@@ -293,6 +437,7 @@ def test_copies_count_towards_the_limit(scene, monkeypatch):
         scene.load()
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
 def test_a_file_cut_or_changed_anywhere_is_refused_or_is_a_sound_model(scene):
     whole, random = scene.textured().glb(), np.random.default_rng(0)
     for length in range(0, len(whole), 29):

@@ -155,3 +155,70 @@ def test_a_normal_that_is_no_number_does_no_harm(load, nan):
 def test_a_damaged_material_file_is_named(load):
     with pytest.raises(pt.FormatError, match=r"my look\.mtl: it is damaged"):
         load(DRESSED, "newmtl first one\nKd 1 O 0")
+
+
+@pytest.mark.parametrize(
+    "faces",
+    [
+        "f 1/1/1 2/2/2 3/3/3 4/4/4",
+        "f 1//1 2//1 3//1 4//1",
+        "f 1/1 2/2 3/3\nf 1/-1/-1 3/-1/-1 4/-1/-1",
+        "vt 0 0\nvn 0 0 1\nf 1/0/1 2/0/1 3/0/1\nf 1/1/0 3/1/0 4/1/0",
+        "vt 0 0\nvn 1 0 0\nf 1/1/1 2 3//1 4/1",
+        "vt 1.#INF 1e99\nf 1/1 2/1 3/1 4/1",
+    ],
+)
+def test_faces_may_name_uvs_and_normals_that_are_not_there(load, faces):
+    model = load(POINTS[: POINTS.index("vt")] + faces)
+    (part,) = model._parts
+    assert mesh(model).area == 1
+    assert (part.normals == (0, 0, 1)).all()
+    assert np.isfinite(part.uvs).all()
+
+
+@pytest.mark.parametrize(
+    ("line", "mode"),
+    [
+        ("my skin.png", "repeat"),
+        ("-clamp off my skin.png", "repeat"),
+        ("-s 1.000 1.000 1.000 -Clamp ON my skin.png", "clamp"),
+        ("my skin.png -clamp on -s 1 1", "clamp"),
+        ('-clamp on "my skin.png" # the skin', "clamp"),
+    ],
+)
+def test_clamp_however_it_is_written(load, line, mode):
+    (part,) = load(DRESSED, f"newmtl first one\nmap_Kd {line}")._parts
+    assert part.wraps == (mode, mode)
+    assert np.array_equal(part.texture, SKIN)
+
+
+@pytest.mark.parametrize(
+    ("text", "materials"),
+    [
+        (DRESSED, "newmtl First One\nKd 1 0 0"),
+        (DRESSED, 'newmtl "first one"\nKd 1 0 0\nKd\nd\nTr # none'),
+        (DRESSED.replace("\n", " # a note\n"), "newmtl first one # red\nKd 1 0 0"),
+    ],
+)
+def test_a_material_is_found_despite_an_exporters_slip(load, text, materials):
+    assert load(text, materials)._parts[0].colors[0].tolist() == [1, 0, 0, 1]
+
+
+@pytest.mark.parametrize(
+    ("text", "materials", "words"),
+    [
+        (DRESSED, "", "my look.mtl is empty"),
+        (DRESSED, "<html>Not found</html>", "my look.mtl .*has no materials"),
+        (DRESSED, "newmtl second", "first one is not in my look.mtl"),
+        (DRESSED, "newmtl first one\nKd spectral red.rfl", "Kd spectral"),
+        (DRESSED, "newmtl first one\nmap_Kd .", "names no file"),
+        (DRESSED, "newmtl first one\nmap_d my skin.png", "map_d"),
+        (DRESSED.replace("vt", "#"), "newmtl first one\nmap_Kd my skin.png", "no UVs"),
+        (SQUARE + "surf 0 1 0 1 1 2 3 4", None, "free-form surfaces"),
+        (SQUARE + "f 1 2", None, "line 11.*three corners"),
+    ],
+)
+def test_what_is_not_supported_loads_with_a_warning_that_names_it(load, text, materials, words):
+    with pytest.warns(UserWarning, match=f"thing.obj: .*{words}") as caught:
+        assert mesh(load(text, materials)).area == 1
+    assert len(caught) == 1

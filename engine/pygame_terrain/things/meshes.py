@@ -29,6 +29,7 @@ def from_arrays(vertices: object, faces: object, colors: Any) -> Part:
 
 
 def checked(vertices: object, faces: object) -> tuple[NDArray[Any], NDArray[Any]]:
+    """Both as (n, 3) arrays, with every vertex finite and every index in range."""
     points = _triples("vertices", vertices, "iuf", "(x, y, z)")
     triangles = _triples("faces", faces, "iu", "three whole numbers, which are rows of vertices")
     check_count(len(triangles))
@@ -50,6 +51,11 @@ def check_count(triangles: int, error: type[ValueError] = ValueError) -> None:
         )
 
 
+def finite_uvs(uvs: Doubles) -> Doubles:
+    """Texture coordinates with 0 in place of NaN and infinity, which exporters give to slivers."""
+    return np.where(np.abs(uvs) <= checks.MAX_LENGTH, uvs, 0)
+
+
 def _triples(name: str, value: object, kinds: str, row: str) -> NDArray[Any]:
     rule = f"{name} must be an (n, 3) array, each row {row}"
     try:
@@ -68,7 +74,8 @@ def _triples(name: str, value: object, kinds: str, row: str) -> NDArray[Any]:
 def linear_rgba(colors: Any, name: str = "colors", *, may_be_faint: bool = False) -> Doubles:
     """One colour as pygame takes it, or a sequence of them, as linear RGBA from 0 to 1.
 
-    Unless they `may_be_faint`, fractions that never pass 1 are taken for a mistake of scale.
+    Floats that are all 1 or less are refused, unless `may_be_faint`: they were probably meant on
+    a scale of 0 to 1, and would be drawn black.
     """
     if isinstance(colors, str):
         colors = srgb.channels(name, colors)

@@ -12,7 +12,7 @@ from .. import checks
 from ..checks import Doubles
 from ..land.materials import Picture
 from ..land.srgb import Color
-from . import loading, meshes, part, plants, shapes
+from . import meshes, part, plants, shapes
 from .part import Floats, Part
 
 MAX_SIDES = 512
@@ -52,11 +52,13 @@ class Model:
 
         `texture`, a picture file or a Surface, takes the place of those that the file names.
         """
+        from . import loading  # here, so that a game with no model files never imports it
+
         return cls._of(loading.read(checks.path(path), texture))
 
     @classmethod
     def preset(cls, name: str, seed: int = 0) -> Self:
-        """A tree, bush, rock or tuft, in metres, standing on the origin. Each seed is another."""
+        """A tree, bush, rock or tuft, in metres, standing on the origin. Each seed varies it."""
         checks.choice("the preset's name", name, plants.PRESETS)
         return cls._of(plants.grow(name, checks.whole("seed", seed)))
 
@@ -99,7 +101,7 @@ class Model:
 
     @property
     def vertices(self) -> Floats:
-        """(n, 3). Where faces meet at a crease, each has its own."""
+        """(n, 3). Faces that meet at a crease do not share their vertices."""
         return np.concatenate([each.vertices for each in self._parts])
 
     @property

@@ -58,7 +58,7 @@ class Part:
         return np.column_stack([by_mode[mode][:, axis] for axis, mode in enumerate(self.wraps)])
 
     def transformed(self, matrix: Doubles, offset: ArrayLike = 0.0) -> "Part":
-        """With each vertex at `matrix @ vertex + offset`, and still right side out."""
+        """A copy with each vertex at `matrix @ vertex + offset`. Faces still point outward."""
         mirrored = np.linalg.det(matrix) < 0
         vertices = self.vertices @ matrix.T + np.asarray(offset)
         check_vertices(vertices)
@@ -69,6 +69,7 @@ class Part:
         )
 
     def but(self, **changes: Any) -> "Part":
+        """A copy with some fields changed."""
         return replace(self, **changes)
 
 
@@ -85,7 +86,10 @@ def build(
     uvs: ArrayLike = (0, 0),
     **settings: Any,
 ) -> Part:
-    """A Part from values for each vertex or for all. With no `normals`, each face is flat."""
+    """A Part. `colors` and `uvs` may be one value for all vertices.
+
+    With no `normals` it is shaded flat, and each face gets three vertices of its own.
+    """
     count, faces = len(np.asarray(vertices)), np.asarray(faces)
     arrays: dict[str, Any] = {
         "vertices": np.asarray(vertices),
@@ -101,7 +105,7 @@ def build(
 
 
 def merge(parts: Iterable[Part]) -> tuple[Part, ...]:
-    """As few parts as draw the same, since each costs a draw call."""
+    """Join the parts that share a texture and settings, since each part costs a draw call."""
     groups: dict[tuple[object, ...], list[Part]] = {}
     for part in parts:
         key = id(part.texture), *(getattr(part, name) for name in SETTINGS)
@@ -115,7 +119,7 @@ def _join(parts: list[Part]) -> Part:
 
 
 def joined_faces(parts: Iterable[Part]) -> NDArray[np.uint32]:
-    """The faces of all the parts, as rows of their vertices laid end to end."""
+    """The faces of all the parts, renumbered for one array that holds all their vertices."""
     faces, start = [], 0
     for part in parts:
         faces.append(part.faces + np.uint32(start))
@@ -124,19 +128,22 @@ def joined_faces(parts: Iterable[Part]) -> NDArray[np.uint32]:
 
 
 def face_normals(vertices: ArrayLike, faces: ArrayLike) -> Doubles:
-    """Each is as long as twice its triangle's area."""
+    """A normal for each face, whose length is twice the triangle's area."""
     a, b, c = np.asarray(vertices, float)[np.asarray(faces).T]
     return np.cross(b - a, c - a)
 
 
 def normal_matrix(matrices: Doubles) -> Doubles:
-    """The inverse transpose, to scale. It comes from cofactors, which even a flat matrix has."""
+    """The matrices that transform normals: the inverse transposes, times some positive number.
+
+    They are made of cofactors, so that a matrix that flattens a shape has one too.
+    """
     cofactors = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :])
     return np.where(np.linalg.det(matrices)[..., None, None] < 0, -cofactors, cofactors)
 
 
 def unit(vectors: ArrayLike) -> Doubles:
-    """Each scaled to length 1. One that has no direction points up."""
+    """Vectors scaled to a length of 1. One that is zero or not finite becomes straight up."""
     vectors = np.asarray(vectors, float)
     length = np.linalg.norm(vectors, axis=-1, keepdims=True)
     usable = np.isfinite(length) & (length > 0)
@@ -144,7 +151,11 @@ def unit(vectors: ArrayLike) -> Doubles:
 
 
 def rotation(heading: float = 0, pitch: float = 0, roll: float = 0) -> Doubles:
-    """Degrees: clockwise from above, the front (+Z) up, and its right side (-X) down."""
+    """The matrix of three angles in degrees.
+
+    `heading` turns clockwise as seen from above, `pitch` lifts the front (+Z), and `roll` lowers
+    the right side (-X).
+    """
     angles = np.radians([-heading, -pitch, roll])
     (ch, cp, cr), (sh, sp, sr) = np.cos(angles), np.sin(angles)
     about_y = np.array([[ch, 0, sh], [0, 1, 0], [-sh, 0, ch]])

@@ -39,16 +39,17 @@ def frustum(bottom: float, top: float, height: float, sides: int) -> Part:
 
 
 def lathe(profile: ArrayLike, normals: ArrayLike, sides: int) -> Part:
-    """A line of (radius, y), with its normals likewise, spun about the Y axis."""
+    """A profile spun about the Y axis. Its points and its normals are both rows of (radius, y)."""
     vertices = spin(profile, sides).reshape(-1, 3)
     faces = tube_faces(len(vertices) // sides, sides)
-    faces = faces[part.face_normals(vertices, faces).any(axis=1)]  # none on the axis has an area
+    # Where a ring has a radius of 0, half of the triangles have no area, and are dropped.
+    faces = faces[part.face_normals(vertices, faces).any(axis=1)]
     smooth = spin(normals, sides).reshape(-1, 3) if sides >= FEWEST_SMOOTH_SIDES else None
     return part.build(vertices, faces, normals=smooth, two_sided=False)
 
 
 def spin(profile: ArrayLike, sides: int) -> Doubles:
-    """Rings of points, [ring, side], from rows of (radius, y)."""
+    """A ring of `sides` points for each (radius, y), as an array of [ring, side, xyz]."""
     radius, y = np.asarray(profile, float).T[..., None]
     angle = 2 * np.pi * np.arange(sides) / sides
     return np.stack(np.broadcast_arrays(radius * np.sin(angle), y, radius * np.cos(angle)), -1)

@@ -17,7 +17,7 @@ _RANGES = ("height", "slope")
 
 
 def pack(foliage: flora.Planting) -> tuple[Any, Arrays]:
-    """The value of `Look.foliage` as (description, arrays)."""
+    """The value of `Look.foliage` as a description that JSON can hold, and named arrays."""
     if foliage is None or isinstance(foliage, str):
         return foliage, {}
     arrays: Arrays = {}

@@ -1,9 +1,7 @@
-"""A glTF or GLB file, opened: its JSON, and the arrays and bytes that the JSON points to."""
+"""An opened glTF or GLB file: its JSON, and the arrays and bytes that the JSON points to."""
 
-import io
 import json
 import struct
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -15,16 +13,39 @@ from .folder import Folder
 
 MAX_ELEMENTS = 1 << 24
 COMPRESSIONS = {"KHR_draco_mesh_compression", "EXT_meshopt_compression", "KHR_meshopt_compression"}
+EXTENSIONS = {  # those that are read
+    "EXT_mesh_gpu_instancing",
+    "EXT_texture_webp",
+    "KHR_materials_pbrSpecularGlossiness",
+    "KHR_mesh_quantization",
+    "KHR_texture_transform",
+}
+COMPONENTS = {5120: "i1", 5121: "u1", 5122: "<i2", 5123: "<u2", 5125: "<u4", 5126: "<f4"}
+WIDTHS = {"SCALAR": 1, "VEC2": 2, "VEC3": 3, "VEC4": 4, "MAT2": 4, "MAT3": 9, "MAT4": 16}
+# References that a file may leave out. Some exporters write -1 instead.
+OPTIONAL = {"indices", "inverseBindMatrices", "material", "sampler", "scene", "skin", "source"}
 
 
 class Document:
     def __init__(self, data: bytes, folder: Folder) -> None:
         chunks = _chunks(data) if data.startswith(b"glTF") else {b"JSON": data}
-        self.json: dict[str, Any] = json.loads(text.decode(chunks[b"JSON"]))
+        self.json: dict[str, Any] = json.loads(
+            text.decode(chunks[b"JSON"]),
+            object_hook=_without_blanks,
+            parse_float=_number,
+            strict=False,  # a name may hold a tab or a line break
+        )
         self.folder, self._binary = folder, chunks.get(b"BIN\0", b"")
-        _check_version(str(self.json.get("asset", {}).get("version", "2.0")))
-        if needed := COMPRESSIONS.intersection(self.json.get("extensionsRequired", ())):
-            raise FormatError(f"it needs {needed.pop()}: export it again with compression off")
+        self._buffers: dict[int, memoryview] = {}
+        asset = self.json.get("asset", {})
+        _check_version(str(asset.get("version", "2.0")))
+        if (least := str(asset.get("minVersion", "2.0"))) not in ("2", "2.0"):
+            folder.warn(f"it needs glTF {least}, and is read as 2.0, so it may look wrong")
+        for name in self.json.get("extensionsRequired", ()):
+            if name in COMPRESSIONS:
+                raise compressed(name)
+            if name not in EXTENSIONS:
+                folder.warn(f"it needs {name}, which is not supported, so it may look wrong")
 
     def item(self, kind: str, index: int) -> Any:
         """One of the file's "nodes", "meshes" or the like."""
@@ -36,66 +57,79 @@ class Document:
     def bytes_of(self, image: dict[str, Any]) -> bytes:
         if "uri" in image:
             return self.folder.read(image["uri"], "texture")
-        view = self.item("bufferViews", image["bufferView"])
-        start = view.get("byteOffset", 0)
-        return bytes(self._buffers[view["buffer"]][start : start + view["byteLength"]])
+        return bytes(self._view(image["bufferView"]))
 
     def array(self, index: int) -> NDArray[Any]:
-        """An accessor's values, a row to an element."""
+        """An accessor's values, with a row for each element. It may be a view of the file."""
         accessor = self.item("accessors", index)
-        values = self._stored[f"_{index}"].reshape(accessor["count"], -1)
-        if "sparse" in accessor:
-            changed = self._stored[f"_{index}_indices"].ravel()
+        component, width = accessor["componentType"], WIDTHS[accessor["type"]]
+        values = self._elements(accessor, accessor["count"], width, component)
+        if sparse := accessor.get("sparse"):
+            count, indices = sparse["count"], sparse["indices"]
+            rows = self._elements(indices, count, 1, indices["componentType"]).ravel()
             values = values.copy()
-            values[changed] = self._stored[f"_{index}_values"].reshape(len(changed), -1)
+            values[rows] = self._elements(sparse["values"], count, width, component)
         return fractions(values) if accessor.get("normalized") else values
 
-    @cached_property
-    def _buffers(self) -> list[bytes]:
-        buffers = []
-        for buffer in self.json.get("buffers", []):
+    def _elements(
+        self, place: dict[str, Any], count: int, width: int, component: int
+    ) -> NDArray[Any]:
+        """(count, width) numbers from the buffer view that `place` names. With none, zeros."""
+        if count > MAX_ELEMENTS:
+            raise FormatError(f"it has an array of over {MAX_ELEMENTS:,} values: simplify it")
+        dtype = np.dtype(COMPONENTS[component])
+        if "bufferView" not in place or count == 0:
+            return np.zeros((count, width), dtype)
+        data, start = self._view(place["bufferView"]), place.get("byteOffset", 0)
+        size = width * dtype.itemsize
+        stride = self.item("bufferViews", place["bufferView"]).get("byteStride") or size
+        if min(start, stride, count) < 0 or start + (count - 1) * stride + size > len(data):
+            raise FormatError("it is damaged: an array does not fit in its buffer view")
+        return np.ndarray((count, width), dtype, data, start, (stride, dtype.itemsize))
+
+    def _view(self, index: int) -> memoryview:
+        view = self.item("bufferViews", index)
+        start, length = view.get("byteOffset", 0), view["byteLength"]
+        if min(start, length) < 0:
+            raise FormatError(f"it is damaged: buffer view {index} has a negative offset or length")
+        return self._buffer(view["buffer"])[start : start + length]
+
+    def _buffer(self, index: int) -> memoryview:
+        if index not in self._buffers:
+            buffer = self.item("buffers", index)
             data = self.folder.read(buffer["uri"], "buffer") if "uri" in buffer else self._binary
-            if len(data) < buffer["byteLength"]:
+            # Some exporters count up to three bytes of padding that they do not write.
+            if len(data) + 3 < buffer.get("byteLength", 0):
                 sizes = f"{len(data):,} bytes of {buffer['byteLength']:,}"
                 raise FormatError(f"it is cut off or damaged: a buffer has {sizes}")
-            buffers.append(data)
-        return buffers
+            self._buffers[index] = memoryview(data)
+        return self._buffers[index]
 
-    @cached_property
-    def _stored(self) -> dict[str, NDArray[Any]]:
-        """Every accessor as it is stored.
 
-        trimesh's meshes drop skins, morphs, sparse values and all UVs but the first, and round
-        colours to a byte. It hands back custom attributes untouched, so we ask for all as those.
-        """
-        from trimesh.exchange.gltf import load_gltf
-
-        wanted: dict[str, Any] = {"POSITION": {"count": 3, "type": "VEC3", "componentType": 5126}}
-        for index, accessor in enumerate(self.json["accessors"]):
-            wanted[f"_{index}"] = accessor
-            if sparse := accessor.get("sparse"):
-                form = {"count": sparse["count"], "type": accessor["type"]}
-                form["componentType"] = accessor["componentType"]
-                wanted[f"_{index}_values"] = form | sparse["values"]
-                wanted[f"_{index}_indices"] = form | sparse["indices"] | {"type": "SCALAR"}
-        if max(accessor["count"] for accessor in wanted.values()) > MAX_ELEMENTS:
-            raise FormatError(f"it has an array of over {MAX_ELEMENTS:,} values: simplify it")
-        buffers = {str(number): data for number, data in enumerate(self._buffers)}
-        request = {
-            "buffers": [{"uri": name} for name in buffers],
-            "bufferViews": self.json.get("bufferViews", []),
-            "accessors": list(wanted.values()),
-            "meshes": [{"primitives": [{"attributes": {n: i for i, n in enumerate(wanted)}}]}],
-        }
-        (mesh,) = load_gltf(io.BytesIO(json.dumps(request).encode()), buffers)["geometry"].values()
-        return dict(mesh["vertex_attributes"])
+def compressed(extension: str) -> FormatError:
+    return FormatError(f"it needs {extension}: export it again with compression off")
 
 
 def fractions(values: NDArray[Any]) -> NDArray[Any]:
-    """Whole numbers as shares of their type's largest."""
+    """Integers divided by the largest that their type holds. Floats are left as they are."""
     if values.dtype.kind == "f":
         return values
     return np.asarray(np.maximum(values / np.iinfo(values.dtype).max, -1))
+
+
+def _without_blanks(members: dict[str, Any]) -> dict[str, Any]:
+    """A JSON object without the null, [], "" and -1 that exporters write for "there is none"."""
+    return {
+        name: value
+        for name, value in members.items()
+        if value not in (None, [], "") and not (value == -1 and name in OPTIONAL)
+    }
+
+
+def _number(written: str) -> float:
+    """glTF allows an index or a count to be written as 3.0."""
+    value = float(written)
+    return int(value) if value.is_integer() and abs(value) < 2**53 else value
 
 
 def _chunks(data: bytes) -> dict[bytes, bytes]:

@@ -1,4 +1,4 @@
-"""The files that a model names. They come from the disk or from the name itself, and no further."""
+"""The files that a model names. Each is read from the disk or from a data URI, never fetched."""
 
 import base64
 import io
@@ -6,7 +6,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path, PureWindowsPath
 from urllib.parse import unquote, unquote_to_bytes
 
@@ -24,14 +24,21 @@ USUAL_FOLDERS = "", "textures/", "../textures/"
 
 @dataclass(frozen=True)
 class Folder:
+    """Where one model is being loaded from, and what the game will be warned of once it has."""
+
     path: Path
     texture: Pixels | None  # given by the game, instead of the model's own
+    warnings: dict[str, None] = field(default_factory=dict)  # an ordered set
+
+    def warn(self, message: str) -> None:
+        self.warnings[message] = None
 
     def read(self, name: str, what: str) -> bytes:
         if name.startswith("data:"):
             kind, _, content = name.partition(",")
             data = unquote_to_bytes(content)
-            return base64.b64decode(data) if kind.endswith("base64") else data
+            # Some exporters leave the padding off, and extra padding does no harm.
+            return base64.b64decode(data + b"==") if kind.endswith("base64") else data
         if found := self.find(name):
             return found.read_bytes()
         remedy = ", or give another with texture=" if what == "texture" else ""
@@ -43,7 +50,10 @@ class Folder:
         raise FormatError(f"its {what} {name!r} is missing: put it in {self.path}{remedy}")
 
     def find(self, name: str) -> Path | None:
-        """An exporter's absolute path is of its own machine, so only its last name is sought."""
+        """The file at that path from the model, or else one of that name in the usual folders.
+
+        An absolute path belongs to the exporter's machine, so only its file name is used.
+        """
         for written in PureWindowsPath(unquote(name)), PureWindowsPath(name):
             places = [] if written.anchor else [written]
             places += [PureWindowsPath(folder, written.name) for folder in USUAL_FOLDERS]
@@ -54,7 +64,7 @@ class Folder:
 
 
 def _in_any_case(start: Path, names: tuple[str, ...]) -> Iterator[Path]:
-    """Files at `names` below `start`. What was packed on Windows often has its capitals wrong."""
+    """The files at a path below `start`, in any capitals, since Windows lets those be wrong."""
     if not names:
         yield from [start] if os.path.isfile(start) else []
     elif os.path.isdir(start):
@@ -82,7 +92,7 @@ def decode(data: bytes, name: str) -> Pixels:
 
 
 def fitted(pixels: Pixels) -> Pixels:
-    """Within MAX_TEXTURE, and read-only."""
+    """The picture, reduced to MAX_TEXTURE a side if it is larger, and made read-only."""
     height, width = pixels.shape[:2]
     if max(height, width) > MAX_TEXTURE:
         size = min(width, MAX_TEXTURE), min(height, MAX_TEXTURE)

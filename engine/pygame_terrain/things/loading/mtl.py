@@ -1,6 +1,7 @@
 """The materials of an OBJ file."""
 
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,8 +13,12 @@ from ...land.srgb import linear
 from ..part import Pixels
 from .folder import Folder, decode, fitted
 
-# Before a texture's name: a flag with up to three numbers, or with one word.
-_OPTION = re.compile(r"-(s|o|t|mm)((?: [-+.\deE]+(?= )){1,3}) |-([a-z]+) (\S+) ")
+# An option before a texture's name: a flag with up to three numbers, or with one word.
+_OPTION = re.compile(r"-(s|o|t|mm)((?: [-+.,\de]+(?= )){1,3}) |-([a-z]+) (\S+) ", re.IGNORECASE)
+# A picture's name, and the options or the comment that some exporters write after it.
+_AFTER_NAME = re.compile(
+    r'(.*\.[a-z]{3,4}"?)((?: -[a-z]+(?: [-+.,\d]+| on| off)+)*)(?: #.*)?', re.IGNORECASE
+)
 
 
 @dataclass
@@ -27,9 +32,9 @@ class Material:
     clamped: bool = False
 
     def rgba(self, *, textured: bool) -> Doubles:
-        """Beside a texture, exporters leave their default grey, which nobody meant as a tint."""
-        unmeant = textured and len(set(self.color)) == 1
-        return np.array([*((1, 1, 1) if unmeant else self.color), self.opacity], float)
+        """The colour. A grey does not tint a texture: it is only the exporter's default."""
+        is_default = textured and len(set(self.color)) == 1
+        return np.array([*((1, 1, 1) if is_default else self.color), self.opacity], float)
 
 
 def source_of(data: bytes) -> str:
@@ -41,9 +46,10 @@ def source_of(data: bytes) -> str:
     return text.decode(data)
 
 
-def read(data: bytes) -> dict[str, Material]:
+def read(data: bytes, warn: Callable[[str], None]) -> dict[str, Material]:
     source = source_of(data)
-    in_linear = "# Blender" in source[:200]  # the format names no colour space; others write sRGB
+    # The format names no colour space. Blender writes linear colours, and other tools sRGB.
+    in_linear = "# Blender" in source[:200]
     materials: dict[str, Material] = {}
     material = Material()
     for line in source.split("\n"):
@@ -51,24 +57,37 @@ def read(data: bytes) -> dict[str, Material]:
         match key.lower():
             case "newmtl":
                 material = materials[rest] = Material()
-            case "kd" if not rest[:1].isalpha():
+            case "kd" | "d" | "tr" if not rest.partition("#")[0]:
+                pass  # a key with no value leaves the default
+            case "kd" if rest[0].isalpha():
+                warn(f"the colour 'Kd {rest[:40]}' is not three numbers, and is drawn white")
+            case "kd":
                 color = np.resize(_numbers(rest), 3)
                 material.color = tuple(color if in_linear else linear(255 * color))
+            # Exporters confuse `d`, which is opacity, with `Tr`, which is its opposite. So a
+            # material that would be wholly invisible is taken to be solid.
             case "d":
                 material.opacity = _numbers(rest.removeprefix("-halo"))[0] or 1.0
             case "tr":
-                material.opacity = 1 - _numbers(rest)[0] or 1.0  # exporters mix the two up
+                material.opacity = 1 - _numbers(rest)[0] or 1.0
             case "map_d":
                 material.opacity_map = _options(rest)[0]
             case "map_kd":
                 material.texture, options = _options(rest)
                 material.scale = (*_numbers(options.get("s", "1")), 1)[:2]
                 material.offset = (*_numbers(options.get("o", "0")), 0)[:2]
-                material.clamped = options.get("clamp") == "on"
+                material.clamped = options.get("clamp", "").lower() in ("on", "1", "true")
+                if material.texture == ".":  # Blender's name for a picture that was never saved
+                    warn("a material's map_Kd names no file, so its texture is left out")
+                    material.texture = ""
+    for name, each in materials.items():
+        if each.opacity_map and not each.texture:
+            warn(f"the material {name} has a map_d but no map_Kd, so the map_d is left out")
     return materials
 
 
 def picture(folder: Folder, name: str, opacity_map: str) -> Pixels | None:
+    """A material's texture, with the alpha of its opacity map if it has one."""
     if folder.texture is not None or not name:
         return folder.texture
     pixels = decode(folder.read(name, "texture"), name)
@@ -84,8 +103,11 @@ def _numbers(words: str) -> list[float]:
 
 
 def _options(words: str) -> tuple[str, dict[str, str]]:
+    """The file name in a `map_` line, and its options by their flags."""
+    if after := _AFTER_NAME.fullmatch(words):
+        words = f"{after[2].strip()} {after[1]}".lstrip()
     options = {}
     while found := _OPTION.match(words):
-        options[found[1] or found[3]] = found[2] or found[4]
+        options[(found[1] or found[3]).lower()] = found[2] or found[4]
         words = words[found.end() :]
     return words.strip('"'), options

@@ -8,7 +8,10 @@ MAX_CORNERS = 2000  # beyond this, finding ears is too slow, and a polygon is ta
 
 
 def triangulate(vertices: Doubles, polygons: Indices) -> Indices:
-    """(m, 3) from (n, corners): fans for those that are convex, and clipped ears for the rest."""
+    """(m, 3) triangles from (n, corners) polygons, in the same order.
+
+    A convex polygon becomes a fan, and any other is cut up by ear clipping.
+    """
     corners = polygons.shape[1]
     faces = polygons[:, [(0, k, k + 1) for k in range(1, corners - 1)]]
     if 3 < corners <= MAX_CORNERS:
@@ -22,13 +25,15 @@ def triangulate(vertices: Doubles, polygons: Indices) -> Indices:
 
 
 def _flattened(points: Doubles, normal: Doubles) -> list[complex]:
-    """As seen along the nearest axis, counter-clockwise."""
+    """A polygon as x + iy, seen along the axis nearest to its normal, running counter-clockwise."""
     axis = np.abs(normal).argmax()
     x, y = points[:, (axis + 1) % 3], points[:, (axis + 2) % 3]
     return list((x + 1j * y * np.sign(normal[axis])).tolist())
 
 
 def _ears(points: list[complex]) -> list[list[int]]:
+    """Cut off, again and again, a convex corner whose triangle holds no other corner."""
+
     def turn(a: complex, b: complex, c: complex) -> float:
         return ((b - a).conjugate() * (c - a)).imag
 
@@ -40,7 +45,8 @@ def _ears(points: list[complex]) -> list[list[int]]:
 
     left, faces, misses = list(range(len(points))), [], 0
     while len(left) > 3:
-        if misses > len(left) or is_ear(*(points[i] for i in left[:3])):  # a tangle has no ears
+        # A polygon that crosses itself may have no ear. After a whole lap, any corner is cut.
+        if misses > len(left) or is_ear(*(points[i] for i in left[:3])):
             faces.append(left[:3])
             del left[1]
             misses = 0
