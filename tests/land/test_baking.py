@@ -1,6 +1,7 @@
 """Baked tiles are the World's land, whoever made them and however often the bake was stopped."""
 
 import json
+import subprocess
 import sys
 import threading
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
@@ -13,6 +14,7 @@ import pytest
 
 import pygame_terrain as pt
 from pygame_terrain.app.cli import main
+from pygame_terrain.formats import writing
 
 WORLD = pt.World(pt.Noise(), pt.Box(), seed=7, cell_size=2, span=64)
 # Far above and far below anything in the reference area, in the last tiles.
@@ -102,6 +104,55 @@ def test_an_interrupted_bake_resumes(tmp_path, world, count):
     (folder / f".{'0' * 32}.tmp").touch()
     assert bake(folder, world, executor=(counter := AtOnce())) == bake(tmp_path / "whole", world)
     assert world is PEAKED or counter.count == 8 - count
+
+
+@pytest.mark.parametrize("rival", [WORLD, PEAKED], ids=["same", "other"])
+def test_a_second_bake_is_refused_while_the_first_runs(tmp_path, rival):
+    refusals = []
+
+    class Contested(AtOnce):
+        def submit(self, work, /, *arguments):
+            with ThreadPoolExecutor(1) as thread:
+                refusals.append(thread.submit(bake, tmp_path / "a", rival).exception())
+            return super().submit(work, *arguments)
+
+    assert bake(tmp_path / "a", executor=Contested()) == bake(tmp_path / "b")
+    assert ["another bake is writing" in str(each) for each in refusals] == [True] * 8
+
+
+STALLED_BAKE = """
+import os, sys, pygame_terrain as pt
+
+def stall(fraction):
+    if fraction > 0.3:
+        if not hasattr(os, "fork") or os.fork() == 0:  # as a process pool forks its workers
+            print("stalled", flush=True)
+        sys.stdin.read()
+        os._exit(0)
+
+world = pt.World(pt.Noise(), pt.Box(), seed=7, cell_size=2, span=64)
+world.bake(sys.argv[1], (5000, 4990), (60, 33), tile=17, progress=stall)
+"""
+
+
+def test_another_process_holds_the_folder_until_it_is_killed(tmp_path):
+    command = [sys.executable, "-W", "ignore", "-c", STALLED_BAKE, tmp_path / "a"]
+    with subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE) as process:
+        assert process.stdout.readline().strip() == b"stalled"
+        with pytest.raises(ValueError, match="another bake is writing"):
+            bake(tmp_path / "a")
+        process.kill()
+        process.wait()
+        assert bake(tmp_path / "a", executor=(counter := AtOnce())) == bake(tmp_path / "b")
+    assert counter.count < 8
+
+
+def test_a_bake_leaves_alone_a_save_in_progress_in_its_folder(tmp_path):
+    bake(tmp_path)
+    with writing.atomically(tmp_path / "notes.txt") as file:
+        file.write(b"mine")
+        WORLD.bake(tmp_path, ORIGIN, SIZE, tile=TILE)
+    assert (tmp_path / "notes.txt").read_bytes() == b"mine"
 
 
 def test_a_games_step_need_not_pickle(tmp_path):

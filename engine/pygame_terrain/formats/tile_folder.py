@@ -1,19 +1,35 @@
 """A folder of baked tiles, and the record that says whose they are."""
 
 import json
+import os
 import re
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 from ..checks import Pair
-from . import reading, samples, writing
+from . import locks, reading, samples, writing
 
 VERSION = 1
 RECORD = "bake.json"
 CHECKSUMS = ".bake-checksums"  # four bytes for each tile, row by row
+LOCK = ".bake-lock"
+MAX_RECORD_BYTES = 1 << 16
+DRAFT_SUFFIX = ".tmp"  # other saves use another, so that a bake never removes their drafts
 _TILE = re.compile(r"x\d+_z\d+\.\w+", re.IGNORECASE)
-_DRAFT = re.compile(r"\.[0-9a-f]{32}\.tmp")
+_DRAFT = re.compile(r"\.[0-9a-f]{32}" + re.escape(DRAFT_SUFFIX))
+
+
+@contextmanager
+def claimed(path: Path, plan: dict[str, Any], height_range: Pair | None) -> Iterator["TileFolder"]:
+    """Open the folder for one bake. Until that ends, any other bake into it is refused."""
+    path.mkdir(parents=True, exist_ok=True)
+    refusal = ValueError(f"another bake is writing to {path}: wait, or bake into another folder")
+    # A read-only folder can take no lock, and needs none: a finished bake is only checked there.
+    with locks.exclusive(path / LOCK, refusal) if os.access(path, os.W_OK) else nullcontext():
+        yield TileFolder(path, plan, height_range)
 
 
 class TileFolder:
@@ -24,11 +40,13 @@ class TileFolder:
 
     def __init__(self, path: Path, plan: dict[str, Any], height_range: Pair | None) -> None:
         self._path, self._plan, self.height_range = path, plan, height_range
-        path.mkdir(parents=True, exist_ok=True)
         if any(_TILE.fullmatch(each.name) for each in path.iterdir()):
             self._resume()
         else:
             self._write_record()
+        for each in path.iterdir():
+            if _DRAFT.fullmatch(each.name):  # left by a bake that was killed
+                each.unlink()
 
     def has(self, index: int) -> bool:
         """Whether the tile is there, just as it was written."""
@@ -45,7 +63,7 @@ class TileFolder:
         with (self._path / CHECKSUMS).open("r+b") as file:
             file.seek(4 * index)
             file.write(self._checksum(data))
-        with writing.atomically(self._tile(index)) as tile:
+        with writing.atomically(self._tile(index), DRAFT_SUFFIX) as tile:
             tile.write(data)
 
     def rescale(self, height_range: Pair) -> None:
@@ -72,15 +90,15 @@ class TileFolder:
         return zlib.crc32(data, zlib.crc32(self._record())).to_bytes(4, "little")
 
     def _write_record(self) -> None:
-        with writing.atomically(self._path / RECORD) as file:
+        with writing.atomically(self._path / RECORD, DRAFT_SUFFIX) as file:
             file.write(self._record())
 
     def _resume(self) -> None:
         remedy = "bake into another folder, or empty this one"
         if not (record := self._path / RECORD).is_file():
             raise ValueError(f"{self._path} has tiles, but no {RECORD} to say whose: {remedy}")
-        with reading.named(record):
-            stored = json.loads(record.read_bytes())
+        with record.open("rb") as file, reading.named(record):
+            stored = json.loads(file.read(MAX_RECORD_BYTES))
             samples.check_version(stored["version"], VERSION)
             if self.height_range and stored["height_range"]:
                 self.height_range = samples.finite_range(stored["height_range"])
@@ -88,6 +106,3 @@ class TileFolder:
             if stored.get(key) != value:
                 other = "World" if key == "world" else f"{key}, {stored.get(key)}"
                 raise ValueError(f"{self._path} has the tiles of another {other}: {remedy}")
-        for each in self._path.iterdir():
-            if _DRAFT.fullmatch(each.name):  # left by a bake that was killed
-                each.unlink()

@@ -44,14 +44,14 @@ class _Draft(io.BufferedWriter):
 
 
 @contextmanager
-def atomically(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+def atomically(path: str | os.PathLike[str], draft_suffix: str = ".part") -> Iterator[BinaryIO]:
     """A file that takes the place of `path` only once it is complete.
 
     A full disk or a protected file raises OSError, and leaves what was there.
     """
     path = checks.path(path)
     target = Path(os.path.realpath(path))
-    draft = target.with_name(f".{uuid.uuid4().hex}.tmp")
+    draft = target.with_name(f".{uuid.uuid4().hex}{draft_suffix}")
     try:
         check_replaceable(target)
         with io.FileIO(draft, "x") as raw, _Draft(raw) as file:

@@ -22,7 +22,7 @@ import numpy as np
 
 from ... import checks, parallel
 from ...checks import Pair, Progress, Size
-from ...formats import writing
+from ...formats import tile_folder, writing
 from ...formats.tile_folder import TileFolder
 from ...progress import rising
 from ...steps import running
@@ -89,20 +89,24 @@ def bake(
         )
     task, plan = _planned(world, origin, size, tile, suffix)
     usual = task.usual_range
-    tiles = TileFolder(path, plan, usual and _fitted(usual, *usual))
-    if executor is not None:
-        _fill(tiles, task, lambda *order: executor.submit(task.make, *order), rising(progress))
-        return
+    with tile_folder.claimed(path, plan, usual and _fitted(usual, *usual)) as tiles:
+        if executor is None:
+            _fill_on_threads(tiles, task, rising(progress))
+        else:
+            _fill(tiles, task, lambda *order: executor.submit(task.make, *order), rising(progress))
+
+
+def _fill_on_threads(tiles: TileFolder, task: Task, report: Progress) -> None:
     over = threading.Event()
 
-    def heed(fraction: float) -> None:
+    def stop_if_over(fraction: float) -> None:
         if over.is_set():
             raise InterruptedError
 
-    make = partial(task.make, progress=heed)
+    make = partial(task.make, progress=stop_if_over)
     with ThreadPoolExecutor(parallel.cores(), "pygame-terrain bake") as threads:
         try:
-            _fill(tiles, task, lambda *order: threads.submit(make, *order), rising(progress))
+            _fill(tiles, task, lambda *order: threads.submit(make, *order), report)
         finally:
             over.set()
 
