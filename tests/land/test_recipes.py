@@ -1,4 +1,5 @@
 import tomllib
+import tracemalloc
 
 import numpy as np
 import pytest
@@ -105,3 +106,35 @@ def test_presets_have_water_and_mostly_dry_land_at_any_size(name, size):
 def test_a_misspelt_preset():
     with pytest.raises(ValueError, match="did you mean 'alpine'"):
         pt.Recipe.preset("alpin")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "a." * 15_000 + "a = 1",
+        "[" + "a . " * 15_000 + "a]",
+        "x = {" + "'a'." * 15_000 + "a = 1}",
+        '# """\n' + '"a".' * 15_000 + "a = 1",
+        "a." * 15_000,
+        "".join(f"[{n}.1.2.3.4.5.6.7.8.9]\n" for n in range(9000)),
+        "".join(f"k{n} = []\n" for n in range(30_000)),
+        "[[steps]]\na.b.c.d.e.f.g.h.i.j.k.l.m.n.o = 1\n" * 20_000,
+        "a = " + "[" * 30_000,
+    ],
+    ids=lambda text: repr(text[:12]),
+)
+def test_a_small_text_cannot_take_much_memory(load, text):
+    tracemalloc.start()
+    try:
+        with pytest.raises(pt.FormatError, match=r"16 parts|more keys|nested too deep"):
+            load(text)
+        assert tracemalloc.get_traced_memory()[1] < 8e6
+    finally:
+        tracemalloc.stop()
+
+
+def test_comments_and_numbers_are_not_counted_as_keys(load):
+    column = np.linspace(0, 1, 1500, dtype="f4")[:, None]
+    rows = "".join(f"[{float(each)}],\n" for each in column[:, 0])
+    where = f'# {"a." * 99}\n[[steps]]\ntype = """Where"""\nsteps = []\nmask = [\n{rows}]'
+    assert load(TEXT + where).steps[-1] == pt.Where(mask=column)

@@ -18,6 +18,7 @@ from .units import Units
 
 Encoding: TypeAlias = Literal["luminance", "red", "terrain-rgb", "terrarium"]
 LABEL = "pygame-terrain"
+MAX_LABEL_LENGTH = 1 << 16  # ours take a few hundred characters
 _PIECE = 1 << 22  # bytes
 VERSION = 1  # of the label in pictures, and of .npz
 
@@ -135,7 +136,7 @@ class Samples:
         if isinstance(text, bytes):
             text = text.decode("latin-1")
         if isinstance(text, str) and text.startswith(f'{{"{LABEL}"'):
-            stored = self.label = json.loads(text)
+            stored = self.label = json.loads(text[:MAX_LABEL_LENGTH])
             check_version(stored[LABEL])
             self.height_range = finite_range(stored["height_range"])
             self.place(stored["cell_size"], stored["origin"])

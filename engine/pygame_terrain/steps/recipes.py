@@ -2,7 +2,6 @@
 
 import dataclasses
 import re
-import tomllib
 from collections.abc import Collection, Mapping
 from typing import Any
 
@@ -11,7 +10,7 @@ import tomli_w
 
 from .. import checks
 from ..errors import FormatError
-from ..formats import text
+from ..formats import text, toml
 from ..formats.samples import check_version
 from .catalog import STEPS
 from .protocol import Step
@@ -27,10 +26,7 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise FormatError(f"it is over {MAX_BYTES:,} bytes, too long for a recipe")
     source = re.sub("[\u201c\u201d]", '"', text.decode(data))  # as word processors curl them
-    try:
-        table = _spelt(tomllib.loads(source), ["version", *keys], "a recipe")
-    except tomllib.TOMLDecodeError as error:
-        raise FormatError(f"it is not valid TOML: {error}") from None
+    table = _spelt(toml.parse(source), ["version", *keys], "a recipe")
     try:
         check_version(table.pop("version", 1), VERSION)
     except (TypeError, ValueError) as error:
