@@ -138,3 +138,19 @@ def test_a_mesh_far_from_the_origin_keeps_every_row(tmp_path, suffix):
     np.testing.assert_allclose(np.unique(x) - 500_000.1, np.arange(65) / 4, atol=1e-6)
     np.testing.assert_allclose(np.unique(z) - 5_200_000, np.arange(65) / 4, atol=1e-6)
     np.testing.assert_allclose(y, land.get_height(x, z), atol=1e-4)
+
+
+@pytest.mark.parametrize("suffix", [".asc", ".npy", ".r32"])
+@pytest.mark.parametrize("span", [(-50_000, 900), (-40_000, -40_000), (-12_000, 50_000)])
+def test_deep_land_is_not_taken_for_voids(tmp_path, suffix, span):
+    land = pt.generate(33, pt.Noise(), pt.Normalize(*span))
+    land.save(path := tmp_path / f"a{suffix}")
+    assert pt.Heightmap.load(path) == land
+
+
+def test_a_cell_size_that_could_not_be_loaded_is_not_saved(tmp_path):
+    land = pt.Heightmap(np.eye(2), cell_size=1e-9)
+    land.save(path := tmp_path / "a.npz")
+    with pytest.raises(ValueError, match="cell size"):
+        land.apply(pt.Resize(9)).save(path)
+    assert pt.Heightmap.load(path) == land

@@ -138,3 +138,31 @@ def test_comments_and_numbers_are_not_counted_as_keys(load):
     rows = "".join(f"[{float(each)}],\n" for each in column[:, 0])
     where = f'# {"a." * 99}\n[[steps]]\ntype = """Where"""\nsteps = []\nmask = [\n{rows}]'
     assert load(TEXT + where).steps[-1] == pt.Where(mask=column)
+
+
+def nested(depth, innermost):
+    for level in range(depth):
+        innermost = pt.Where(pt.Raise(), mask=innermost) if level % 2 else pt.Where(innermost)
+    return innermost
+
+
+@pytest.mark.parametrize(
+    "step",
+    [pt.Where(*[pt.Raise()] * 1001), nested(8, pt.Noise()), pt.Where(), pt.Matrix(np.eye(127))],
+    ids=["long", "deep", "empty", "wide"],
+)
+def test_what_is_saved_loads(tmp_path, step):
+    recipe = pt.Recipe(9, [step], seed=-(2**70))
+    recipe.save(tmp_path / "a.toml")
+    recipe.world().save(tmp_path / "a.npz")
+    assert pt.Recipe.load(tmp_path / "a.toml") == recipe
+    assert pt.World.load(tmp_path / "a.npz") == recipe.world()
+
+
+def test_a_refused_save_leaves_the_old_file(tmp_path):
+    MEANT.save(path := tmp_path / "a.toml")
+    object.__setattr__(tampered := pt.Raise(), "amount", np.inf)
+    for steps in [pt.Raise()] * 1001, [pt.Where(mask=np.ones((999, 999)))], [tampered]:
+        with pytest.raises(ValueError, match="a recipe file"):
+            pt.Recipe(9, steps).save(path)
+    assert pt.Recipe.load(path) == MEANT

@@ -12,6 +12,7 @@ from . import text
 from .samples import Request, Samples, Survey, Transform, check_size, read_whole
 
 KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodatavalue".split()  # noqa: SIM905
+DEEP_MARKER = -1e30  # of voids, in the header that we write for land that reaches -9999
 _ALIASES = {"nodata": "nodatavalue", "xllcentre": "xllcenter", "yllcentre": "yllcenter"}
 _DISOWNS = "# pygame-terrain: in metres, and not described by the files beside it with checksum"
 _ENTRY = re.compile(r"\s*(?!nan\b|inf)([a-z][a-z_]*(?: value)?)[\s=:;,]+([^\s;]+)[;, \t]*", re.I)
@@ -26,6 +27,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
     disowned = re.search(rf"{_DISOWNS} (\d+)", content[-200:])
     values = _values(_uncommented(content), width, depth)
     samples = Samples("ASC", values, nodata=header.get("nodatavalue", -9999))
+    samples.ours = samples.nodata == DEEP_MARKER and bool(values.min() > DEEP_MARKER / 2)
     dx, dy = (header.get(key, header.get("cellsize", 0)) for key in ("dx", "dy"))
     if not (dx > 0 and dy > 0):
         dx, dy = request.cell_size or (0, 0)
@@ -43,7 +45,7 @@ def write(file: IO[bytes], heights: Heights, cell_size: Pair, stale: int) -> Non
     They are not deleted: they may serve another file of the same stem.
     """
     (depth, width), (dx, dy) = heights.shape, cell_size
-    nodata = -9999 if heights.min() > -9999 else -1e30
+    nodata = -9999 if heights.min() > -9999 else DEEP_MARKER
     lines = [f"ncols {width}", f"nrows {depth}", "xllcorner 0", "yllcorner 0"]
     lines += [f"cellsize {dx!r}"] if dx == dy else [f"dx {dx!r}", f"dy {dy!r}"]
     header = "\n".join([*lines, f"NODATA_value {nodata}"])

@@ -14,7 +14,7 @@ from .samples import VERSION, Request, Samples, check_size, check_version, read_
 
 
 def read_npy(file: IO[bytes], request: Request) -> Samples:
-    return Samples("NPY", _array(file, is_map=True))
+    return Samples("NPY", _array(file, is_map=True), may_be_deep=True)
 
 
 def read_npz(file: IO[bytes], request: Request) -> Samples:

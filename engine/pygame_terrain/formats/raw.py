@@ -58,6 +58,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
     values = np.frombuffer(data, dtype).reshape(depth, width)
     full_scale = 256**dtype.itemsize - 1 if dtype.kind == "u" else None
     samples = Samples("SRTM" if suffix == ".hgt" else "RAW", values, full_scale)
+    samples.may_be_deep = dtype.kind == "f"
     if request.size is None:
         samples.inferred.append(f"size {width} x {depth}, from the file's length")
     if len(types) > 1:

@@ -109,6 +109,7 @@ class Samples:
     nodata: float | None = None
     gain: Pair = (1.0, 0.0)  # an elevation is value * gain[0] + gain[1]
     ours: bool = False  # we wrote it, so it has no voids
+    may_be_deep: bool = False  # a game's land, which may well reach below -32768
     alpha: NDArray[np.uint8] | None = None  # [z, x], if the Request asks and the picture has any
     known: NDArray[np.bool_] | None = None  # [z, x]: where a mask says that there is data
     label: dict[str, Any] = field(default_factory=dict)

@@ -1,12 +1,15 @@
 """Finding and filling the holes in survey data."""
 
+from typing import Any
+
 import numpy as np
 from numpy.typing import NDArray
 
-from ..checks import Heights
+from ..checks import MAX_LENGTH, Heights
 from .samples import Samples
 
 USUAL_MARKERS = -9999, -32767
+LOWEST_HEIGHT = -32768  # in a survey, this and anything lower marks a void
 RELAXATIONS = 24
 
 
@@ -19,7 +22,11 @@ def find(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
     with np.errstate(over="ignore", invalid="ignore"):
         if samples.full_scale is None and not samples.ours:
             scale, offset = samples.gain
-            void |= values <= np.float64((-32768 - offset) / scale) if scale > 0 else False
+            if scale > 0:
+                deep = values <= np.float64((LOWEST_HEIGHT - offset) / scale)
+                if samples.may_be_deep and _is_land(values, deep):
+                    deep &= values < -MAX_LENGTH
+                void |= deep
         for marker in {samples.nodata, nodata} - {None}:
             if values.dtype.kind == "f":
                 # A marker is often rounded text, so floats are compared in at most 32 bits.
@@ -28,6 +35,15 @@ def find(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
             else:
                 void |= values == np.array(marker, float)
     return void
+
+
+def _is_land(values: NDArray[Any], deep: NDArray[np.bool_]) -> bool:
+    """Whether the `deep` samples are heights. Markers repeat one or two values, and land varies."""
+    depths = values[deep & (values >= -MAX_LENGTH)]
+    if len(depths) == 0:
+        return False
+    is_whole_map = len(depths) == values.size and depths.min() != LOWEST_HEIGHT
+    return bool(is_whole_map or ((depths > depths.min()) & (depths < depths.max())).any())
 
 
 def unmarked(heights: Heights, samples: Samples) -> float | None:

@@ -108,6 +108,9 @@ def write_heights(
     if stored not in map(np.dtype, HEIGHTS[suffix]):
         options = " or ".join(map(repr, HEIGHTS[suffix]))
         raise ValueError(f"dtype must be {options} for {suffix}, not {dtype!r}")
+    # Resize or a far region of a World can pass these limits, and `load` would refuse the file.
+    checks.pair("the cell size of a saved map", cell_size, checks.positive)
+    checks.pair("the origin of a saved map", origin, checks.number)
     own = float(heights.min()), float(heights.max())
     span = own if height_range is None else samples.finite_range(height_range)
     values: NDArray[Any] = heights

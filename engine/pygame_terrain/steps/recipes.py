@@ -18,7 +18,7 @@ from .where import MAX_DEPTH, Where
 
 VERSION = 1
 MAX_BYTES = 1 << 22
-MAX_STEPS = 1000
+MAX_STEPS = 1000  # at the top level; only the length of the text limits those in a Where
 
 
 def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
@@ -60,17 +60,29 @@ def format_(fields: Mapping[str, Any]) -> bytes:
 
 
 def step_table(step: Step, holder: str) -> dict[str, Any]:
-    """A built-in step as plain data, with its "type" and its options."""
+    """A built-in step as plain data, with its "type" and its options.
+
+    It is read back here, so that no file is written that could not be loaded.
+    """
+    table = _table(step, holder)
+    try:
+        step_from(table, "a step")
+    except FormatError as error:
+        raise ValueError(f"{holder} could not be loaded again, as {error}") from None
+    return table
+
+
+def _table(step: Step, holder: str) -> dict[str, Any]:
     name = type(step).__name__
     if STEPS.get(name) is not type(step):
         raise TypeError(f"{holder} holds only built-in steps, and {name} is not one")
     table = {"type": name} | {key: value for key, value in vars(step).items() if value is not None}
     if isinstance(step, Where):
-        table["steps"] = [step_table(inner, holder) for inner in step.steps]
+        table["steps"] = [_table(inner, holder) for inner in step.steps]
         if isinstance(step.mask, np.ndarray):
             table["mask"] = step.mask.astype(str).astype(float).tolist()  # in the fewest digits
         elif step.mask is not None:
-            table["mask"] = step_table(step.mask, holder)
+            table["mask"] = _table(step.mask, holder)
     return table
 
 
@@ -98,9 +110,9 @@ def _inner_steps(options: dict[str, Any], label: str, depth: int) -> list[Step]:
     entries, mask = options.pop("steps", None), options.get("mask")
     if depth >= MAX_DEPTH:
         raise FormatError(f"{label} is nested more than {MAX_DEPTH} deep")
-    if not isinstance(entries, list) or len(entries) > MAX_STEPS:
+    if not isinstance(entries, list):
         raise FormatError(
-            f"{label} (Where) needs steps of its own, up to {MAX_STEPS:,}: start each with "
+            f"{label} (Where) needs steps of its own: start each with "
             f"[[{'.'.join(['steps'] * (depth + 2))}]]"
         )
     if isinstance(mask, str):  # a recipe from a stranger must not read the user's files
