@@ -1,3 +1,6 @@
+import pickle
+import tomllib
+
 import numpy as np
 import pytest
 from scipy import ndimage
@@ -78,3 +81,40 @@ def test_hydraulic_erosion_of_odd_maps(land):
     (low, high), result = land.height_range, land.apply(pt.HydraulicErosion(10))
     assert result.size == land.size
     assert low <= result.heights.min() <= result.heights.max() <= high
+
+
+def test_keep_peaks_leaves_no_flat_summit():
+    land = pt.generate(129, pt.Noise(), seed=3)
+    cut, kept = (
+        land.apply(pt.HydraulicErosion(keep_peaks=k), seed=3).heights for k in (False, True)
+    )
+    assert (cut == cut.max()).sum() > 20
+    assert (kept == kept.max()).sum() == 1
+    assert kept.max() == pytest.approx(land.heights.max())
+    assert kept.min() >= land.heights.min()
+    assert np.corrcoef(cut.ravel(), kept.ravel())[0, 1] > 0.99
+
+
+def test_a_world_keeps_its_peaks_either_way(tmp_path):
+    usual, kept = (
+        pt.World(pt.Noise(), pt.HydraulicErosion(5, keep_peaks=k), span=64) for k in (False, True)
+    )
+    heights = kept.region((-50, -50), 100).heights
+    assert (heights == heights.max()).sum() == 1
+    np.testing.assert_array_equal(heights, usual.region((-50, -50), 100).heights)
+    kept.save(tmp_path / "a.npz")
+    assert pt.World.load(tmp_path / "a.npz") == kept != usual
+
+
+def test_keep_peaks_is_stored_only_where_it_is_used(tmp_path):
+    recipe = pt.Recipe(9, [pt.HydraulicErosion(), pt.HydraulicErosion(keep_peaks=True)])
+    recipe.save(path := tmp_path / "a.toml")
+    first = tomllib.loads(path.read_text())["steps"][0]
+    assert first == {"type": "HydraulicErosion", "iterations": 60, "strength": 1}
+    assert pt.Recipe.load(path) == recipe
+    assert repr(recipe.steps[0]) == "HydraulicErosion(iterations=60, strength=1.0)"
+    of_release_1_1 = (
+        b"cpygame_terrain.steps.hydraulic\nHydraulicErosion\n)\x81"
+        b"(Viterations\nI60\nVstrength\nF1.0\ndb."
+    )
+    assert pickle.loads(of_release_1_1) == recipe.steps[0]

@@ -5,7 +5,7 @@ the full one. `rivers.py` has the rounds.
 """
 
 import math
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import partial
 
 import numpy as np
@@ -19,7 +19,7 @@ from ..endless.fields import doubled, parent
 from ..endless.region import Region
 from ..endless.stages import Added, Stage, survey_level
 from ..progress import between, share
-from .protocol import StepContext
+from .protocol import ADDED_LATER, StepContext, stored_options
 from .rivers import LEAST_SLOPE, PREFERENCE, RING, UPLIFT_CELL, Rivers, inner_length
 
 COARSEST = 64  # cells along the longer side of the first grid, at least
@@ -37,19 +37,28 @@ class HydraulicErosion:
     """Let rain carve branching valleys and sharp ridges, and silt up the pits.
 
     `iterations` are run at each scale, and more at the two coarsest. `strength`, 0 to 4, is
-    how deep they cut. The land stays within its original range of heights.
+    how deep they cut. The land stays within its original range of heights: summits that would rise
+    above it are cut flat, unless `keep_peaks` scales the land to fit instead. A World has no
+    highest point to stay under, so it always keeps its peaks.
     """
 
     iterations: int = 60
     _: KW_ONLY
     strength: float = 1.0
+    keep_peaks: bool = field(default=False, metadata={ADDED_LATER: True})
 
     def __post_init__(self) -> None:
         checks.settle(
             self,
             iterations=checks.whole("iterations", self.iterations, 0, checks.MAX_PASSES),
             strength=checks.number("strength", self.strength, 0, 4),
+            keep_peaks=checks.flag("keep_peaks", self.keep_peaks),
         )
+
+    def __repr__(self) -> str:
+        # A bake knows its World by this text, so the default must read as it did in release 1.1.
+        options = ", ".join(f"{name}={value!r}" for name, value in stored_options(self).items())
+        return f"{type(self).__qualname__}({options})"
 
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
         low, high = float(heights.min()), float(heights.max())
@@ -80,6 +89,8 @@ class HydraulicErosion:
             del rivers, preferences  # keeping them would raise peak memory
             change = land - resample(heights, shape, after)
         heights += resample(change, heights.shape, after)
+        if self.keep_peaks:
+            heights /= max(heights.max(), 1)
         heights *= high - low
         heights += low
         return heights.clip(low, high, out=heights)

@@ -1,13 +1,16 @@
 """What a step is, and what it is given."""
 
+import dataclasses
 import hashlib
 import math
 from collections import Counter
-from typing import Protocol, runtime_checkable
+from typing import Any, Protocol, runtime_checkable
 
 import numpy as np
 
 from ..checks import Doubles, Heights, Pair, Progress
+
+ADDED_LATER = "added later"  # in a field's metadata: the first release of its step lacked it
 
 
 @runtime_checkable
@@ -22,6 +25,15 @@ class Step(Protocol):
     def apply(self, heights: Heights, context: "StepContext", /) -> Heights:
         """Return the new heights, `[z, x]`. The step may change `heights` and return it."""
         ...
+
+
+def stored_options(step: Any) -> dict[str, Any]:
+    """A built-in step's options, less the later ones at their defaults, which old releases lack."""
+    return {
+        option.name: getattr(step, option.name)
+        for option in dataclasses.fields(step)
+        if ADDED_LATER not in option.metadata or getattr(step, option.name) != option.default
+    }
 
 
 class Streams:

@@ -13,7 +13,7 @@ from ..errors import FormatError
 from ..formats import text, toml
 from ..formats.samples import check_version
 from .catalog import STEPS
-from .protocol import Step
+from .protocol import Step, stored_options
 from .where import MAX_DEPTH, Where
 
 VERSION = 1
@@ -42,7 +42,7 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
 
 
 def format_(fields: Mapping[str, Any]) -> bytes:
-    """What `parse` reads. Every option is written out, so that there is something to edit."""
+    """What `parse` reads. Defaults are written out too, so that there is something to edit."""
     given = {key: value for key, value in fields.items() if value is not None}
     steps = given.pop("steps")
     parts = [tomli_w.dumps({"version": VERSION, **given, **({} if steps else {"steps": []})})]
@@ -76,7 +76,8 @@ def _table(step: Step, holder: str) -> dict[str, Any]:
     name = type(step).__name__
     if STEPS.get(name) is not type(step):
         raise TypeError(f"{holder} holds only built-in steps, and {name} is not one")
-    table = {"type": name} | {key: value for key, value in vars(step).items() if value is not None}
+    table: dict[str, Any] = {"type": name}
+    table |= {key: value for key, value in stored_options(step).items() if value is not None}
     if isinstance(step, Where):
         table["steps"] = [_table(inner, holder) for inner in step.steps]
         if isinstance(step.mask, np.ndarray):
