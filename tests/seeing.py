@@ -5,7 +5,7 @@ from pyglm import glm
 
 import pygame_terrain as pt
 from pygame_terrain.gpu import gl
-from support import pixels
+from support import flat, pixels
 
 BARE = {"sky": False, "haze": 0}
 
@@ -62,3 +62,11 @@ def looking_down(middle, half_width, half_depth=None, back=2000):
 
 def seen(terrain, camera, size=(160, 90)):
     return pixels(terrain.render(camera, size))
+
+
+def lone_plant(shape, size, *, cell_size=1.0):
+    """A Foliage, a level map of 33 x 33 with just one of its plants, and that plant's (x, z)."""
+    foliage = pt.Foliage(shape, spacing=40 * size, size=size, clump=0)
+    x, _, z = foliage.points(flat(2, 2, cell_size=200 * size))[0]
+    origin = x - 16 * cell_size, z - 16 * cell_size
+    return foliage, flat(33, 33, cell_size=cell_size, origin=origin), (x, z)

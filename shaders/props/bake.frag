@@ -14,7 +14,7 @@ out vec4 result;
 
 void main() {
     vec4 color = surface_color(v_color, v_uv);
-    if (color.a < u_cutoff) discard;
+    if (surface_coverage(color.a, v_color.a, v_uv) <= 0.0) discard;
     vec3 normal = normalize(gl_FrontFacing || u_leafy ? v_normal : -v_normal);
     result = vec4(v_for_normals == 1 ? 0.5 + 0.5 * normal : sqrt(color.rgb), 1.0);
 }

@@ -1,5 +1,5 @@
 #version 330 core
-// A model's surface, with premultiplied alpha.
+// A model's surface, with premultiplied alpha. With multisampling, its alpha is its coverage.
 
 #include "props/shading.glsl"
 #include "props/surface.glsl"
@@ -19,12 +19,13 @@ out vec4 result;
 void main() {
     vec4 color = surface_color(v_color, v_uv);
     float opacity = v_opacity * (u_blended ? color.a : 1.0);
+    float coverage = surface_coverage(color.a, v_color.a, v_uv);
 #if SHADOW
-    if (color.a < u_cutoff || !casts_shadow(opacity)) discard;
+    if (coverage <= 0.0 || !casts_shadow(v_opacity, u_blended ? color.a : 1.0)) discard;
     result = vec4(0.0);
 #else
 #if HOLES
-    if (color.a < u_cutoff || !in_this_pass(v_position, opacity)) discard;
+    if (coverage <= 0.0 || !in_this_pass(v_position, opacity)) discard;
 #endif
     vec3 normal = normalize(gl_FrontFacing || u_leafy ? v_normal : -v_normal);
     float sun = sun_visibility(v_position) * unshadowed(v_position, normal);
@@ -32,5 +33,8 @@ void main() {
     sun *= sun_taken(facing, u_leafy);
     vec3 light = lit(vec3(1.0), sun_direction, sun, 1.0);
     result = blendable(color.rgb, light, v_lit != 0, v_position, opacity);
+#if MULTISAMPLED
+    result.a = coverage;
+#endif
 #endif
 }

@@ -13,15 +13,15 @@ out vec4 result;
 #if LEAN_LEAVES
 // A cutout is pale grey, so it can darken a colour that is already lit and encoded.
 void main() {
-    vec4 texel = HAS_IMAGE != 0 ? texture(u_image, v_uv) : vec4(1.0);
-    float coverage = covered(texel.a, u_cutoff);
+    vec4 texel = surface_texel_at(v_uv);
+    float coverage = surface_coverage(texel.a, 1.0, v_uv);
     if (coverage <= 0.0 || !is_mesh_pixel()) discard;
     result = vec4(v_color.rgb * mix(1.0, texel.g, v_color.a), coverage);
 }
 #else
 void main() {
     vec4 color = surface_color(v_color, v_uv);
-    float coverage = covered(color.a, u_cutoff);
+    float coverage = surface_coverage(color.a, v_color.a, v_uv);
     if (coverage <= 0.0 || !is_mesh_pixel()) discard;
     float facing = dot(normalize(v_normal), sun_direction) * (gl_FrontFacing || u_leafy ? 1.0 : -1.0);
     result = vec4(shade_plant(color.rgb, facing), coverage);

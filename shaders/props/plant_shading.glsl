@@ -14,7 +14,7 @@ flat in vec3 v_ground_color;
 
 #include "props/plant_color.glsl"
 
-// Interleaved gradient noise: a mesh and its impostor share out the pixels by it.
+// A mesh and its impostor share out the pixels.
 bool is_mesh_pixel() {
-    return fract(52.9829189 * fract(dot(gl_FragCoord.xy, vec2(0.06711056, 0.00583715)))) < v_mesh_share;
+    return dither(gl_FragCoord.xy) < v_mesh_share;
 }

@@ -3,6 +3,7 @@
 #include "include/frame.glsl"
 #include "include/atmosphere.glsl"
 #include "lighting/light.glsl"
+#include "props/cut_out.glsl"
 #include "props/leaf.glsl"
 #include "props/shadow.glsl"
 #include "props/srgb.glsl"
@@ -25,20 +26,12 @@ vec4 blendable(vec3 albedo, vec3 light, bool is_lit, vec3 position, float opacit
     return vec4(color, 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);
 }
 
-// The share of a pixel that lies inside the outline where `alpha` is `cutoff`.
-float covered(float alpha, float cutoff) {
-#if MULTISAMPLED
-    return clamp((alpha - cutoff) / max(fwidth(alpha), 1e-3) + 0.5, 0.0, 1.0);
-#else
-    return step(cutoff, alpha);
-#endif
-}
-
-// Whether something of this opacity stops the sun at this texel of the shadow map. The pattern
-// repeats every two texels, so that the filter evens it out.
-bool casts_shadow(float opacity) {
+// Whether something stops the sun at this texel of the shadow map. For the `opacity` of a whole
+// prop, the pattern repeats every two texels, so that the filter evens it out. The `alpha` of its
+// picture may be the average of a few thin leaves, which needs finer steps than that pattern has.
+bool casts_shadow(float opacity, float alpha) {
     ivec2 texel = ivec2(gl_FragCoord.xy) & 1;
-    return opacity > 0.2 * float(1 + 2 * (texel.x ^ texel.y) + texel.y);
+    return opacity > 0.2 * float(1 + 2 * (texel.x ^ texel.y) + texel.y) && alpha > dither(gl_FragCoord.xy);
 }
 
 float unshadowed(vec3 position, vec3 normal) {

@@ -10,10 +10,9 @@ import numpy as np
 from ...errors import GraphicsError
 from ...gpu.device import Device
 from ...things.part import Pixels
-from .image import MAX_SIDE, Image
+from .image import MAX_SIDE, SMALLEST_LEVEL, Image
 
 FIRST_SIDE, LAST_SIDE = 256, 8192
-SMALLEST_LEVEL = 2  # as in shaders/props/atlas.glsl
 
 
 class Slot(NamedTuple):

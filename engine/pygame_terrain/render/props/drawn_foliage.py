@@ -112,6 +112,7 @@ class DrawnFoliage:
     def _draw_pictures(self, entries: range, *, clusters: bool) -> None:
         shader, image = "sprite" if self._mesh is None else "impostor", self._picture.texture
         own = {"image": image, "alphas": CUT_OUT, "leafy": self._sway > 0}
+        own["dithered_size"] = self._dithered_size
         self._draw.grids(shader, self._source, entries, own, clusters=clusters)
 
     def _load(self, device: Device) -> None:
@@ -125,10 +126,12 @@ class DrawnFoliage:
             kind[3, 2:] = shape.bounds[0, 1], self._sway
             kind[4], kind[5, 0] = impostor.half_heights, impostor.half_width
             half_width = impostor.half_width / height
+            self._dithered_size = impostor.dithered_size
         else:
             self._picture, image = SpriteAtlas(device), Image(shape)
             self._picture.hold([image])
             kind[2], half_width = self._picture.slots[image], image.width / image.height / 2
+            self._dithered_size = image.dithered_size
         kind[5, 1], self._loaded = tallest, True
         self._radius = (1 + FAR_GROWTH) * tallest * math.hypot(half_width, 1)
 

@@ -88,8 +88,8 @@ class DrawnProps:
             for part in mesh.parts if entries else ():
                 self._draw.meshes(part, self._visible_source, entries)
         for group, alphas in (batches.CUT_OUTS, CUT_OUT), (batches.SOFT_SPRITES, SOLID):
-            entries = groups.entries(group)
-            self._draw.grids("sprite", self._source, entries, {"image": image, "alphas": alphas})
+            own = {"image": image, "alphas": alphas, "dithered_size": self._dithered_size}
+            self._draw.grids("sprite", self._source, groups.entries(group), own)
 
     @property
     def has_drapes(self) -> bool:
@@ -114,8 +114,11 @@ class DrawnProps:
         shapes = self.table.shapes.values()
         self._batches, self._sorted = Batches(self.table), []
         self._list.replace(self._batches.order)
-        if self._atlas.hold([shape for shape in shapes if isinstance(shape, Image)]):
+        images = [shape for shape in shapes if isinstance(shape, Image)]
+        if self._atlas.hold(images):
             self.table.stale[:] = True
+        # All cut-outs are one draw call, so the one that needs it soonest decides for them all.
+        self._dithered_size = max((i.dithered_size for i in images if not i.soft), default=0)
         self._rects = np.array([self._rect(shape) for shape in shapes] or [(0, 0, 0, 0, 0)])
         # A mesh stays for as long as its Model lives, since a game may swap between a few.
         for gone in [model for model in self._meshes if model() is None]:

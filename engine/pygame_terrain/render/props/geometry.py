@@ -11,6 +11,7 @@ from ...gpu.programs import Program
 from ...things import cutouts
 from ...things.model import Model
 from ...things.part import VERTEX_ARRAYS, Floats, Part
+from . import textures
 
 ATTRIBUTES = {"a_position": 3, "a_normal": 3, "a_color": 4, "a_uv": 2}
 
@@ -47,14 +48,15 @@ def grids(device: Device, side: int, count: int) -> Geometry:
 
 
 class MeshPart:
-    def __init__(self, device: Device, part: Part, texture: moderngl.Texture | None) -> None:
+    def __init__(self, device: Device, part: Part, texture: textures.Texture | None) -> None:
         vertices = np.hstack([getattr(part, name) for name in VERTEX_ARRAYS])
         self.geometry = Geometry(device, part.faces, vertices)
-        self.two_sided, self.alpha, self.textured = part.two_sided, part.alpha, texture is not None
+        self.two_sided, self.textured = part.two_sided, texture is not None
+        self.alpha, cutoff = textures.alpha_mode(part)
         self.leafy, self.has_cores = part.sway > 0, cutouts.has_cores(part)
         self.uniforms = {
-            "image": texture,
-            "cutoff": part.cutoff if part.alpha == "mask" else 0.0,
+            **(texture._asdict() if texture else {"dithered_size": 0}),
+            "cutoff": cutoff,
             "leafy": self.leafy,
             "blended": part.alpha == "blend",
         }
@@ -65,27 +67,20 @@ class Mesh:
 
     def __init__(self, device: Device, model: Model) -> None:
         self._device = device
-        self._textures: dict[object, moderngl.Texture] = {}
+        self._textures: dict[object, textures.Texture] = {}
         self.parts = [MeshPart(device, part, self._texture(part)) for part in model._parts]
         self.triangles = sum(len(part.faces) for part in model._parts)
 
     def release(self) -> None:
-        self._device.free(*self._textures.values())
+        self._device.free(*(texture.image for texture in self._textures.values()))
         for part in self.parts:
             part.geometry.release()
 
-    def _texture(self, part: Part) -> moderngl.Texture | None:
+    def _texture(self, part: Part) -> textures.Texture | None:
         if part.texture is None:
             return None
-        key = id(part.texture), part.crisp, part.repeats
+        sampling = textures.Sampling.of(part)
+        key = id(part.texture), sampling
         if key not in self._textures:
-            stride = -(-max(part.texture.shape[:2]) // self._device.max_size)
-            pixels = np.ascontiguousarray(part.texture[::stride, ::stride])
-            texture = self._device.texture((pixels.shape[1], pixels.shape[0]), 4, "f1", pixels)
-            texture.build_mipmaps()
-            self._device.sample_levels(texture)
-            if part.crisp:
-                texture.filter, texture.anisotropy = (texture.filter[0], moderngl.NEAREST), 1
-            texture.repeat_x = texture.repeat_y = part.repeats
-            self._textures[key] = texture
+            self._textures[key] = textures.upload(self._device, part.texture, sampling)
         return self._textures[key]

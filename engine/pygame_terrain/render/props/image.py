@@ -1,12 +1,16 @@
 """The picture on a sprite."""
 
+from functools import cached_property
+
 import numpy as np
 
 from ...things.part import Pixels
+from .cover import dithered_size
 
 MAX_SIDE = 2048  # a larger picture is halved until it fits
 # With a smaller share of its visible pixels half clear, a picture only has smoothed edges.
 SOFT_SHARE = 0.002
+SMALLEST_LEVEL = 2  # as in shaders/props/atlas.glsl
 
 
 class Image:
@@ -19,6 +23,10 @@ class Image:
         visible = np.count_nonzero(alpha)
         # A soft image must be sorted and blended. Any other is cut out, in any order.
         self.soft = visible - np.count_nonzero(alpha == 255) > SOFT_SHARE * visible
+
+    @cached_property
+    def dithered_size(self) -> int:
+        return dithered_size(self.pixels[..., 3], smallest=1 << SMALLEST_LEVEL)
 
     def alpha_at(self, u: float, v: float) -> float:
         """From 0 to 1, where (0, 0) is the top left and (1, 1) the bottom right. Outside, 0."""

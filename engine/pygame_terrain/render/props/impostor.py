@@ -8,6 +8,7 @@ import numpy as np
 from ...gpu import gl
 from ...gpu.device import Device, whole
 from ...things.model import Model
+from .cover import dithered_size
 from .geometry import Mesh
 
 AZIMUTHS, ELEVATIONS, ELEVATION_STEP = 16, 4, 25  # as in shaders/props/sheet.glsl
@@ -15,6 +16,7 @@ FRAME = 64  # texels along the side of one view
 LEVELS = 4
 MARGIN = 1.06  # so that mipmaps do not mix two views
 OVERSAMPLE = 2
+OUTLINE = 0.42  # the alpha at which a plant ends: less than a half, to keep thin trunks
 
 
 class Impostor:
@@ -29,6 +31,13 @@ class Impostor:
         self.half_width, self.half_heights = MARGIN * float(out.max()), MARGIN * heights
         self.texture = device.texture((2 * AZIMUTHS * FRAME, ELEVATIONS * FRAME), 4, "f1")
         self._bake(mesh, middle)
+        sheet = np.frombuffer(self.texture.read(), np.uint8).reshape(self.texture.height, -1, 4)
+        self.dithered_size = dithered_size(
+            sheet[..., 3],
+            cutoff=OUTLINE,
+            smallest=self.texture.width >> LEVELS,
+            may_thicken=any(part.leafy for part in mesh.parts),
+        )
         self.texture.build_mipmaps(0, LEVELS)
         device.sample_levels(self.texture)
         self.texture.anisotropy = 1
@@ -51,7 +60,11 @@ class Impostor:
         f.Enable(gl.DEPTH_TEST)
         frames = {"frame_width": self.half_width, "frame_heights": self.half_heights}
         for part in mesh.parts:
-            defines = {"HAS_IMAGE": part.textured}
+            defines = {
+                "HAS_IMAGE": part.textured,
+                "CUT_OUT": part.alpha != "opaque",
+                "MULTISAMPLED": 0,
+            }
             program = device.program("props/bake.vert", "props/bake.frag", defines)
             program.set({**part.uniforms, **frames, "middle": middle})
             part.geometry.draw(program, 2 * AZIMUTHS * ELEVATIONS)

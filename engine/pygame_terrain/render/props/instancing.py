@@ -1,6 +1,7 @@
 """The draw calls that props and foliage share."""
 
 from collections.abc import Mapping
+from contextlib import AbstractContextManager, nullcontext
 from typing import Any, NamedTuple
 
 from ...gpu import gl
@@ -14,13 +15,13 @@ CLUSTER = (
 )
 BLOB_GRID = 3
 # Ranges of opacity, each from the first number up to the second.
-CUT_OUT, SOLID, SEE_THROUGH = (0.5, 2.0), (0.995, 2.0), (0.002, 0.995)
+CUT_OUT, SOLID, SEE_THROUGH = (0.01, 2.0), (0.995, 2.0), (0.002, 0.995)
 
 
 class Pass(NamedTuple):
     shadow: bool = False  # it draws the shadow map
     shadowed: bool = False  # it reads the shadow map
-    multisampled: bool = False
+    multisampled: bool = False  # it draws opaque things, with several samples to a pixel
     side: int = 0  # it draws only what is above the water (1), or below it (-1)
 
 
@@ -52,7 +53,11 @@ class Instancer:
         shader, now = "plant_mesh" if source.foliage else "mesh", self.now
         lean = source.foliage and part.leafy and bool(self._defines["LEAN"])
         holes = part.alpha != "opaque" or alphas != SOLID
-        program = self._program(shader, source, part.textured, holes, lean)
+        # Nothing blends a plant, so there a blended part is cut out too.
+        cut_out = part.alpha == "mask" or (source.foliage and part.alpha == "blend")
+        program = self._program(
+            shader, source, cut_out=cut_out, image=part.textured, holes=holes, lean=lean
+        )
         span = entries.start, entries.stop, 1
         program.set(
             {**source.uniforms, **part.uniforms, "alphas": alphas, "span": span, "side": now.side}
@@ -61,7 +66,8 @@ class Instancer:
         culled = not (part.two_sided or now.shadow) or (lean and part.has_cores)
         if culled:
             self.device.gl.Enable(gl.CULL_FACE)
-        part.geometry.draw(program, len(entries) * (CASCADES if now.shadow else 1))
+        with self._covering(cut_out):
+            part.geometry.draw(program, len(entries) * (CASCADES if now.shadow else 1))
         if culled:
             self.device.gl.Disable(gl.CULL_FACE)
 
@@ -84,34 +90,45 @@ class Instancer:
         if side not in self._grids:
             self._grids[side] = grids(self.device, side, CLUSTER)
         batch, now = 1 if clusters else min(len(entries), CLUSTER), self.now
-        program, span = self._program(shader, source), (entries.start, entries.stop, batch)
+        cut_out = uniforms.get("alphas") == CUT_OUT
+        program = self._program(shader, source, cut_out=cut_out)
+        span = entries.start, entries.stop, batch
         program.set({**source.uniforms, **uniforms, "grid": side, "span": span, "side": now.side})
         instances = -(-len(entries) // batch) * (CASCADES if now.shadow else 1)
-        self._grids[side].draw(
-            program, instances, (CLUSTER if clusters else batch) * 6 * (side - 1) ** 2
-        )
+        indices = (CLUSTER if clusters else batch) * 6 * (side - 1) ** 2
+        with self._covering(cut_out):
+            self._grids[side].draw(program, instances, indices)
+
+    def _covering(self, cut_out: bool) -> AbstractContextManager[None]:
+        """With multisampling, a cut-out's alpha decides how many of a pixel's samples it covers."""
+        if cut_out and self.now.multisampled:
+            return self.device.gl.enabled(gl.SAMPLE_ALPHA_TO_COVERAGE, gl.SAMPLE_ALPHA_TO_ONE)
+        return nullcontext()
 
     def _program(
         self,
         shader: str,
         source: Source,
+        *,
+        cut_out: bool,
         image: bool = False,
         holes: bool = False,
         lean: bool = False,
     ) -> Program:
-        key = shader, source[1:], image, holes, lean, self.now
+        key = shader, source[1:], cut_out, image, holes, lean, self.now
         if key not in self._programs:
             vertex, fragment = f"props/{shader}.vert", f"props/{shader}.frag"
             defines = {
                 **self._defines,
                 "FOLIAGE": source.foliage,
                 "COVER": source.cover,
+                "CUT_OUT": cut_out,
                 "HAS_IMAGE": image,
                 "HOLES": holes and not source.foliage,
                 "LEAN_LEAVES": lean,
                 "SHADOW": self.now.shadow,
                 "SHADOW_MAP": self.now.shadowed,
-                "MULTISAMPLED": self.now.multisampled and source.foliage,
+                "MULTISAMPLED": self.now.multisampled and cut_out,
             }
             self._programs[key] = self.device.program(vertex, fragment, defines)
         return self._programs[key]

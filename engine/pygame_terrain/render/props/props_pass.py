@@ -96,7 +96,8 @@ class PropsPass:
         """Straight after the land."""
         if self._viewpoint is None:
             return
-        self._begin(frame, Pass(shadowed=self._shadowed))
+        multisampled = bool(self._device.gl.integers(gl.SAMPLE_BUFFERS)[0])
+        self._begin(frame, Pass(shadowed=self._shadowed, multisampled=multisampled))
         foliage = self._forest.shown
         if self._blobs or (self._props and self._props.has_drapes):
             # Grass counts as ground: blobs darken it, and it hides no marker.
@@ -134,19 +135,11 @@ class PropsPass:
         f.DepthFunc(gl.LEQUAL)
 
     def _draw_plants(self, foliage: list[DrawnFoliage]) -> None:
-        if not foliage:
-            return
-        f = self._device.gl
         foliage = foliage[::-1]  # the tall hide the low before they are shaded
-        multisampled = bool(f.integers(gl.SAMPLE_BUFFERS)[0])
-        self._draw.now = Pass(shadowed=self._shadowed, multisampled=multisampled)
-        # With multisampling, alpha decides how many samples a leaf's edge covers.
-        switches = (gl.SAMPLE_ALPHA_TO_COVERAGE, gl.SAMPLE_ALPHA_TO_ONE) if multisampled else ()
-        with f.enabled(*switches):
-            for each in foliage:
-                each.draw_meshes()
-            for each in foliage:
-                each.draw_far()
+        for each in foliage:
+            each.draw_meshes()
+        for each in foliage:
+            each.draw_far()
 
     def _draw_on_the_ground(self) -> None:
         self._blend(True)
