@@ -60,6 +60,12 @@ def looking_down(middle, half_width, half_depth=None, back=2000):
     return pt.Camera.from_matrices(view, lens)
 
 
+def rolled_by(camera, degrees, size):
+    """The same camera, with its picture turned anticlockwise."""
+    view, projection = camera.matrices(size)
+    return pt.Camera.from_matrices(glm.rotate(glm.radians(degrees), (0, 0, 1)) * view, projection)
+
+
 def seen(terrain, camera, size=(160, 90)):
     return pixels(terrain.render(camera, size))
 

@@ -11,6 +11,13 @@ flat out int v_lit;
 flat out float v_lift;
 
 const float MAX_LEAN = 1.5;  // the most that its top is drawn nearer, in heights
+const float OVERHEAD = 0.05;  // radians from straight up or down
+
+// The way up as the camera sees it, however it is rolled. From overhead, it is the screen's own.
+vec2 skyward_on_screen() {
+    vec2 skyward = vec2(camera_right.y, camera_up.y);
+    return length(skyward) > OVERHEAD ? normalize(skyward) : vec2(0.0, 1.0);
+}
 
 void main() {
     Instance it = instance(gl_VertexID >> 2);
@@ -30,7 +37,10 @@ void main() {
     emit(it.shown, v_position, v_position);
 #else
     // Seen from above it leans back. With the depth of something upright, no slope behind cuts it.
-    vec3 position = it.position + camera_right * offset.x + camera_up * offset.y;
+    vec2 skyward = skyward_on_screen();
+    vec3 right = camera_right * skyward.y - camera_up * skyward.x;
+    vec3 up = camera_right * skyward.x + camera_up * skyward.y;
+    vec3 position = it.position + right * offset.x + up * offset.y;
     float lean = clamp(-camera_forward.y / max(length(camera_forward.xz), 1e-6), 0.0, MAX_LEAN);
     v_position = pulled(position, lean * offset.y);
     emit(it.shown, position, v_position);

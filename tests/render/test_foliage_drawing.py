@@ -6,6 +6,7 @@ import pytest
 
 import pygame_terrain as pt
 from pygame_terrain.things import flora
+from seeing import rolled_by
 from support import flat, hills, pixels
 
 SIZE = 360, 360
@@ -59,6 +60,14 @@ def test_plants_stand_at_their_points_through_edits_water_and_paint(planted, sha
         assert_drawn_at_its_points(terrain, foliage, camera)
         counts.add(len(foliage.points(terrain)))
     assert len(counts) >= 4
+
+
+@pytest.mark.parametrize("shape", [POST, PICTURE])
+def test_far_plants_stand_however_the_camera_rolls(planted, shape):
+    terrain = planted(flat(65, 65), pt.Foliage(shape, spacing=9, size=3, clump=0))
+    level = pt.Camera((32, 12, 90), (32, 0, 32))
+    upright, drawn = magenta(terrain, level), magenta(terrain, rolled_by(level, 180, SIZE))
+    assert (drawn != np.rot90(upright, 2)).sum() < 0.1 * upright.sum()
 
 
 def test_plants_stand_far_out_on_a_world():

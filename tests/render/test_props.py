@@ -7,9 +7,11 @@ import tracemalloc
 import numpy as np
 import pygame
 import pytest
+from scipy import ndimage
 
 import pygame_terrain as pt
 from pygame_terrain.render.props import atlas, drawn_props
+from seeing import rolled_by
 from support import SURFACE_KINDS, blitted, flat, hills, pixels, surface_of
 
 SIZE = 160, 120
@@ -155,6 +157,20 @@ def test_a_hill_hides_a_prop_pixel_by_pixel(scene):
     terrain = scene(pt.Prop(square("magenta"), (32, 32), size=6), land=pt.Heightmap(heights))
     _, top, _, bottom = box_round(magenta(terrain, FRONT))
     assert (top, bottom) == pytest.approx((FRONT.project((32, 6, 32), SIZE)[1], 60), abs=1)
+
+
+@pytest.mark.parametrize("turns", [1, 2])
+@pytest.mark.parametrize("height", [3, 25])
+def test_a_sprite_stands_however_the_camera_rolls(scene, turns, height):
+    notched = square("magenta", (8, 12))
+    notched.fill((0, 0, 0, 0), (0, 0, 5, 6))
+    terrain, size = scene(prop := pt.Prop(notched, (32, 32), size=8)), (80, 80)
+    level = pt.Camera((32, height, 48), (32, 3, 32))
+    rolled = rolled_by(level, 90 * turns, size)
+    upright, drawn = magenta(terrain, level, size), magenta(terrain, rolled, size)
+    assert (drawn != np.rot90(upright, turns)).sum() < 0.03 * upright.sum()
+    for row, column in np.argwhere(ndimage.binary_erosion(drawn))[::9]:
+        assert terrain.pick(*rolled.ray((column + 0.5, row + 0.5), size)).prop is prop
 
 
 def test_enlarged_pixels_stay_crisp(scene):

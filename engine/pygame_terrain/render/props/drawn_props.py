@@ -16,7 +16,7 @@ from .data_texture import PAGE, DataTexture, stretches
 from .geometry import Mesh
 from .image import Image
 from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Source
-from .picking import lean
+from .picking import Screen, lean
 from .table import PropTable
 from .viewpoint import Viewpoint
 
@@ -181,9 +181,8 @@ class DrawnProps:
         """By the depth of the planes that sprites are given, which are all parallel."""
         if not len(self._batches.translucent):
             return
-        along = np.add(
-            viewpoint.view.forward, np.multiply(lean(viewpoint.view.forward), viewpoint.view.up)
-        )
+        screen = Screen.of(viewpoint.view)
+        along = screen.forward + lean(screen.forward) * screen.up
         turned = np.abs(along - self._sorted_along).max() > RESORT
         if self._sorted and self._sorted_version == self.table.version and not turned:
             return

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -23,15 +23,23 @@ from .table import PropTable
 
 FOOTPRINT = 0.35  # a model is aligned to the ground this share of its radius away
 MAX_LEAN = 1.5  # the most that a sprite's top is drawn nearer, in heights
+OVERHEAD = 0.05  # within this many radians of straight up or down, sprites turn with the screen
 UP = np.array([0.0, 1.0, 0.0])
 
 
 class Screen(NamedTuple):
-    """The axes of the camera that sprites are turned to."""
+    """The axes that sprites are turned to: a camera's, without its roll."""
 
     right: Doubles
     up: Doubles
     forward: Doubles
+
+    @classmethod
+    def of(cls, view: View) -> Self:
+        right, up, forward = np.array([view.right, view.up, view.forward])
+        skyward = math.hypot(right[1], up[1])
+        x, y = (right[1] / skyward, up[1] / skyward) if skyward > OVERHEAD else (0, 1)
+        return cls(right * y - up * x, right * x + up * y, forward)
 
 
 def pick(
@@ -166,7 +174,7 @@ def _screen(views: Iterable[View], start: Doubles, direction: Doubles) -> Screen
             if view.perspective
             else ahead > 1 - 1e-6
         ):
-            return Screen(*np.array([view.right, view.up, view.forward]))
+            return Screen.of(view)
     right = np.cross(direction, UP)
     right = part.unit(right) if np.abs(right).max() > 1e-9 else np.array([1.0, 0, 0])
     return Screen(right, np.cross(right, direction), direction)
