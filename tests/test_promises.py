@@ -174,7 +174,7 @@ def test_a_seed_makes_the_same_world(source):
 
 
 def test_whatever_a_pickle_names_stays_in_its_module():
-    pinned = set((STORED / "pickled.txt").read_text().split())
+    pinned = {name for path in STORED.glob("pickled*.txt") for name in path.read_text().split()}
     public = [getattr(pt, name) for name in pt.__all__]
     classes = [each for each in public if isinstance(each, type)]
     assert {f"{each.__module__}.{each.__name__}" for each in classes} <= pinned

@@ -2,87 +2,22 @@
 
 import base64
 import contextlib
+import inspect
 import io
 import json
 import math
 import pickle
-import struct
 import sys
 
 import numpy as np
 import pygame
 import pytest
 import trimesh
-from PIL import Image
 
 import pygame_terrain as pt
+from gltf_files import COMPONENTS, CORNERS, QUARTER_TURN_ABOUT_Y, QUARTERS, WRAPS, Scene, png
 from pygame_terrain.things import meshes, storage
 from pygame_terrain.things.picking import intersect
-
-CORNERS = np.float32([(0, 0, 0), (1, 0, 0), (0, 1, 0)])
-QUARTERS = np.uint8([[(255, 0, 0, 255), (0, 255, 0, 255)], [(0, 0, 255, 0), (9, 9, 9, 255)]])
-QUARTER_TURN_ABOUT_Y = [0, math.sqrt(0.5), 0, math.sqrt(0.5)]
-WRAPS = {"repeat": 10497, "clamp": 33071, "mirror": 33648}
-COMPONENTS = {"uint8": 5121, "int16": 5122, "uint16": 5123, "uint32": 5125, "float32": 5126}
-
-
-def png(pixels=QUARTERS):
-    file = io.BytesIO()
-    Image.fromarray(pixels).save(file, "PNG")
-    return file.getvalue()
-
-
-class Scene:
-    """One triangle that faces +Z, for a test to change."""
-
-    def __init__(self, folder):
-        self.folder, self.data = folder, b""
-        self.node, self.material, self.attributes = {"mesh": 0}, {}, {}
-        self.primitive = {"attributes": self.attributes, "material": 0}
-        self.json = {
-            "asset": {"version": "2.0"},
-            "scenes": [{"nodes": [0]}],
-            "nodes": [self.node],
-            "meshes": [{"primitives": [self.primitive]}],
-            "materials": [self.material],
-            "accessors": [],
-            "bufferViews": [],
-        }
-        self.attributes["POSITION"] = self.accessor(CORNERS)
-        self.attributes["TEXCOORD_0"] = self.accessor(CORNERS[:, :2])
-
-    def view(self, data):
-        place = {"buffer": 0, "byteOffset": len(self.data), "byteLength": len(data)}
-        self.json["bufferViews"].append(place)
-        self.data += data + bytes(-len(data) % 4)
-        return len(self.json["bufferViews"]) - 1
-
-    def accessor(self, array, **more):
-        kind = {1: "SCALAR", 16: "MAT4"}.get(array[0].size, f"VEC{array[0].size}")
-        form = {"count": len(array), "type": kind, "componentType": COMPONENTS[array.dtype.name]}
-        self.json["accessors"].append({"bufferView": self.view(array.tobytes()), **form, **more})
-        return len(self.json["accessors"]) - 1
-
-    def textured(self, uri=None, sampler=None, **use):
-        self.json["images"] = [{"uri": uri} if uri else {"bufferView": self.view(png())}]
-        self.json["samplers"] = [sampler or {}]
-        self.json["textures"] = [{"source": 0, "sampler": 0}]
-        self.material["pbrMetallicRoughness"] = {"baseColorTexture": {"index": 0, **use}}
-        return self
-
-    def glb(self):
-        text = json.dumps({"buffers": [{"byteLength": len(self.data)}], **self.json}).encode()
-        chunks = (b"JSON", text + b" " * (-len(text) % 4)), (b"BIN\0", self.data)
-        body = b"".join(struct.pack("<I", len(data)) + kind + data for kind, data in chunks)
-        return b"glTF" + struct.pack("<II", 2, 12 + len(body)) + body
-
-    def load(self, data=None, **options):
-        (self.folder / "scene.glb").write_bytes(self.glb() if data is None else data)
-        return pt.Model.load(self.folder / "scene.glb", **options)
-
-    def part(self, **options):
-        (part,) = self.load(**options)._parts
-        return part
 
 
 @pytest.fixture
@@ -400,7 +335,7 @@ def test_what_is_not_supported_loads_with_a_warning_that_names_it(scene, change,
     change(scene)
     with pytest.warns(UserWarning, match=f"scene.glb: .*{words}") as caught:
         assert np.array_equal(scene.load().vertices, CORNERS)
-    assert [warning.filename for warning in caught] == [__file__]
+    assert [warning.filename for warning in caught] == [inspect.getfile(Scene)]
 
 
 def test_a_required_extension_that_is_read_gets_no_warning(scene):

@@ -1,9 +1,9 @@
-"""A static mesh."""
+"""A mesh, with the nodes and clips of its file if it has any."""
 
 import os
 from collections.abc import Iterable
 from functools import cached_property
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -13,7 +13,11 @@ from ..checks import Doubles
 from ..land.materials import Picture
 from ..land.srgb import Color
 from . import meshes, part, plants, shapes
+from .nodes import Tree, branches, names_in
 from .part import Floats, Part
+
+if TYPE_CHECKING:
+    from .animation.rig import Moments, Rig
 
 MAX_SIDES = 512
 
@@ -25,7 +29,11 @@ class Model:
     one for each vertex or for each face, from 0 to 255. `a + b` joins two models.
     """
 
-    _parts: tuple[Part, ...]
+    # Only a model that has nodes, clips or a pose has values of its own for these.
+    _tree: Tree = {}  # noqa: RUF012 (it is never changed in place)
+    _rig: "Rig | None" = None
+    _rest: "Model | None" = None  # the model that this is a pose of
+    _moments: "Moments" = ()
 
     def __init__(
         self, vertices: ArrayLike, faces: ArrayLike, *, colors: "Color | ArrayLike | None" = None
@@ -33,11 +41,31 @@ class Model:
         checks.settle(self, _parts=(meshes.from_arrays(vertices, faces, colors),))
 
     @classmethod
-    def _of(cls, parts: Iterable[Part]) -> Self:
+    def _of(cls, parts: Iterable[Part], tree: Tree | None = None, rig: "Rig | None" = None) -> Self:
         parts, model = list(parts), cls.__new__(cls)
         meshes.check_count(sum(len(each.faces) for each in parts))
         checks.settle(model, _parts=part.merge(parts))
+        if tree or rig:
+            checks.settle(model, _tree=tree or {}, _rig=rig)
         return model
+
+    def _posed(self, moments: "Moments") -> Self:
+        """A pose is only a note of its moments until something asks for its vertices."""
+        if not moments:
+            return self
+        pose = object.__new__(type(self))
+        vars(pose).update(_tree=self._tree, _rig=self._rig, _rest=self._at_rest, _moments=moments)
+        return pose
+
+    @property
+    def _at_rest(self) -> "Model":
+        return self if self._rest is None else self._rest
+
+    @cached_property
+    def _parts(self) -> tuple[Part, ...]:
+        """Only a pose works this out. Any other model is given its parts when it is made."""
+        assert self._rig is not None
+        return part.merge(self._rig.parts(self._moments))
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise AttributeError("a Model never changes: moved, turned, scaled and colored make others")
@@ -48,13 +76,13 @@ class Model:
 
     @classmethod
     def load(cls, path: str | os.PathLike[str], *, texture: "Picture | None" = None) -> Self:
-        """A glTF, GLB or OBJ file, with its colours and base textures. A rigged one is at rest.
+        """A glTF, GLB or OBJ file, with its colours and base textures. It is at rest until `posed`.
 
         `texture`, a picture file or a Surface, takes the place of those that the file names.
         """
         from . import loading  # here, so that a game with no model files never imports it
 
-        return cls._of(loading.read(checks.path(path), texture))
+        return cls._of(*loading.read(checks.path(path), texture))
 
     @classmethod
     def preset(cls, name: str, seed: int = 0) -> Self:
@@ -142,27 +170,64 @@ class Model:
         rgba = meshes.linear_rgba(color, "color")
         if rgba.ndim != 1:
             raise ValueError(f"color must be one colour, not {len(rgba)}")
-        return self._of(
-            each.but(
-                colors=np.tile(rgba, (len(each.vertices), 1)),
-                alpha=meshes.alpha_mode(rgba)
-                if each.texture is None or rgba[3] < 1
-                else each.alpha,
-            )
-            for each in self._parts
-        )
+
+        def paint(each: Part) -> Part:
+            keeps_alpha = each.texture is not None and rgba[3] == 1
+            alpha = each.alpha if keeps_alpha else meshes.alpha_mode(rgba)
+            return each.but(colors=np.tile(rgba, (len(each.vertices), 1)), alpha=alpha)
+
+        rig = self._rig and self._rig.changed(paint)
+        return self._of(map(paint, self._at_rest._parts), self._tree, rig)._posed(self._moments)
+
+    @property
+    def nodes(self) -> list[str]:
+        """The names of a glTF file's nodes, or of an OBJ file's objects and groups."""
+        return names_in(self._tree)
+
+    def without(self, *names: str) -> Self:
+        """A copy without the meshes of those nodes, or of any node below them."""
+        gone = branches(self._tree, names)
+        parts = [kept for each in self._at_rest._parts if (kept := each.without(gone))]
+        if not parts:
+            raise ValueError(f"without {', '.join(names)}, nothing is left of the model")
+        tree = {node: parent for node, parent in self._tree.items() if node not in gone}
+        return self._of(parts, tree, self._rig and self._rig.without(gone))._posed(self._moments)
+
+    @property
+    def animations(self) -> dict[str, float]:
+        """The clips of a glTF file: each one's name, and its length in seconds."""
+        return {} if self._rig is None else dict(self._rig.lengths)
+
+    def posed(self, name: str, seconds: float) -> Self:
+        """The model at that moment of a clip, which loops. Assign it to a Prop's `shape`."""
+        if self._rig is None:
+            raise ValueError(f"the model has no clip called {name!r}: it has no clips at all")
+        if not (type(seconds) is float and abs(seconds) < checks.MAX_LENGTH):  # the usual case
+            seconds = checks.number("seconds", seconds)
+        return self._posed(self._rig.moments(name, seconds))
 
     def __add__(self, other: "Model") -> Self:
         if not isinstance(other, Model):
             return NotImplemented
-        return self._of(self._parts + other._parts)
+        parts, tree = self._at_rest._parts + other._at_rest._parts, self._tree | other._tree
+        either = self._rig or other._rig
+        if either is None:
+            return self._of(parts, tree)
+        rigs = [each._rig or either.still(each._parts) for each in (self, other)]
+        joined = self._of(parts, tree, rigs[0] + rigs[1])
+        if not (self._moments or other._moments):
+            return joined
+        ours = self._moments or (None,) * len(rigs[0].figures)
+        return joined._posed(ours + (other._moments or (None,) * len(rigs[1].figures)))
 
     def __radd__(self, other: int) -> Self:
         """So that `sum` joins a list."""
         return self if isinstance(other, int) and other == 0 else NotImplemented
 
     def _transformed(self, matrix: Doubles, offset: ArrayLike = 0.0) -> Self:
-        return self._of(each.transformed(matrix, offset) for each in self._parts)
+        parts = (each.transformed(matrix, offset) for each in self._at_rest._parts)
+        rig = self._rig and self._rig.transformed(matrix, offset)
+        return self._of(parts, self._tree, rig)._posed(self._moments)
 
 
 def _sides(sides: int) -> int:

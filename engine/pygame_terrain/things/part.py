@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass, replace
+from itertools import compress
 from typing import Any, Literal, TypeAlias
 
 import numpy as np
@@ -9,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Doubles
+from .nodes import Node
 
 Alpha: TypeAlias = Literal["opaque", "mask", "blend"]
 Wrap: TypeAlias = Literal["repeat", "clamp", "mirror"]
@@ -33,6 +35,8 @@ class Part:
     cutoff: float = 0.5  # the alpha below which a "mask" is a hole
     two_sided: bool = True  # whether a back face can ever be seen
     sway: float = 0.0  # how far the wind moves the top, as a share of the height
+    # The faces in runs, each as the file's node that it belongs to and its length. () for no nodes.
+    owners: tuple[tuple[Node | None, int], ...] = ()
 
     def __post_init__(self) -> None:
         for name in (*VERTEX_ARRAYS, "faces"):
@@ -67,6 +71,19 @@ class Part:
             normals=unit(self.normals @ normal_matrix(matrix).T),
             faces=self.faces[:, ::-1] if mirrored else self.faces,
         )
+
+    def without(self, nodes: set[Node]) -> "Part | None":
+        """A copy without the faces of those nodes, or None if it has no others."""
+        stays = [node not in nodes for node, _ in self.owners]
+        if all(stays):
+            return self
+        if not any(stays):
+            return None
+        faces = self.faces[np.repeat(stays, [length for _, length in self.owners])]
+        rows, faces = np.unique(faces, return_inverse=True)
+        arrays = {name: getattr(self, name)[rows] for name in VERTEX_ARRAYS}
+        owners = tuple(compress(self.owners, stays))
+        return self.but(faces=faces.reshape(-1, 3), owners=owners, **arrays)
 
     def but(self, **changes: Any) -> "Part":
         """A copy with some fields changed."""
@@ -115,7 +132,10 @@ def merge(parts: Iterable[Part]) -> tuple[Part, ...]:
 
 def _join(parts: list[Part]) -> Part:
     arrays = {name: np.concatenate([getattr(p, name) for p in parts]) for name in VERTEX_ARRAYS}
-    return parts[0].but(faces=joined_faces(parts), **arrays)
+    owners = []
+    if any(p.owners for p in parts):
+        owners = [run for p in parts for run in p.owners or [(None, len(p.faces))]]
+    return parts[0].but(faces=joined_faces(parts), owners=tuple(owners), **arrays)
 
 
 def joined_faces(parts: Iterable[Part]) -> NDArray[np.uint32]:
@@ -138,8 +158,11 @@ def normal_matrix(matrices: Doubles) -> Doubles:
 
     They are made of cofactors, so that a matrix that flattens a shape has one too.
     """
-    cofactors = np.cross(matrices[..., [1, 2, 0], :], matrices[..., [2, 0, 1], :])
-    return np.where(np.linalg.det(matrices)[..., None, None] < 0, -cofactors, cofactors)
+    # With the first two rows and columns repeated after the last, each minor is a plain slice.
+    m = matrices.take([0, 1, 2, 0, 1], axis=-2).take([0, 1, 2, 0, 1], axis=-1)
+    cofactors = m[..., 1:4, 1:4] * m[..., 2:, 2:] - m[..., 1:4, 2:] * m[..., 2:, 1:4]
+    determinants = (matrices[..., :1, :] * cofactors[..., :1, :]).sum(axis=-1, keepdims=True)
+    return np.where(determinants < 0, -cofactors, cofactors)
 
 
 def unit(vectors: ArrayLike) -> Doubles:

@@ -75,7 +75,7 @@ def unpack_model(description: Any, prefix: str, arrays: Mapping[str, NDArray[Any
 
 def _part(entry: Any, prefix: str, arrays: Mapping[str, NDArray[Any]]) -> Part:
     vertices, faces = meshes.checked(arrays[f"{prefix}_vertices"], arrays[f"{prefix}_faces"])
-    others = {name: arrays[f"{prefix}_{name}"] for name in VERTEX_ARRAYS[1:]}
+    others: dict[str, Any] = {name: arrays[f"{prefix}_{name}"] for name in VERTEX_ARRAYS[1:]}
     for (name, array), columns in zip(others.items(), (3, 4, 2), strict=True):
         if array.shape != (len(vertices), columns) or not np.isfinite(array).all():
             raise ValueError(f"a model's {name} must be {columns} finite numbers to a vertex")

@@ -28,11 +28,11 @@ class Shape(NamedTuple):
 
 
 class Morphs(NamedTuple):
-    """What each of t morph targets adds to each of n vertices, at a weight of 1."""
+    """What each of t morph targets adds to each of n vertices, for each unit of its weight."""
 
     vertices: NDArray[Any]  # (t, n, 3)
     normals: NDArray[Any] | None  # (t, n, 3), unless no target changes them
-    weights: Doubles  # (t,), at rest
+    weights: Doubles  # (t,), at rest; the deformer's own arrays already include these
 
 
 class Skin(NamedTuple):
@@ -67,8 +67,8 @@ class Deformer:
     def shape(self, world: Doubles, weights: Doubles | None = None) -> Shape:
         """`world` holds every node's matrix. With no morph `weights`, those at rest are used."""
         vertices, normals, faces = self.vertices, self.normals, self.faces
-        if self.morphs is not None:
-            weights = self.morphs.weights if weights is None else weights
+        if self.morphs is not None and weights is not None:
+            weights = weights[: len(self.morphs.weights)] - self.morphs.weights
             used = np.flatnonzero(weights)
             vertices = vertices + np.tensordot(weights[used], self.morphs.vertices[used], 1)
             if normals is not None and self.morphs.normals is not None:
@@ -87,3 +87,22 @@ class Deformer:
             normals = part.unit(normals)
         shape = Shape(vertices, normals, faces)
         return shape if self.skin else shape.transformed(world[self.node] @ self.instance)
+
+    def radii(self) -> tuple[Doubles, Doubles]:
+        """How far the vertices lie from each of the j joints, or from the one node.
+
+        Returns that at rest, as (j,), and the most that a unit of each morph adds, as (j, t).
+        """
+        if self.skin is None:
+            binds, joints = self.instance[None], np.zeros((len(self.vertices), 1), np.intp)
+            weights = np.ones(joints.shape)
+        else:
+            _, binds, joints, weights = self.skin
+        radii = np.zeros(len(binds))
+        for joint, weight in zip(joints.T, weights.T, strict=True):
+            bind = binds[joint, :3]
+            local = np.einsum("nij,nj->ni", bind[:, :, :3], self.vertices) + bind[:, :, 3]
+            np.maximum.at(radii, joint, np.linalg.norm(local, axis=1) * (weight > 0))
+        offsets = np.zeros((0, 1, 3)) if self.morphs is None else self.morphs.vertices
+        longest = np.linalg.norm(offsets, axis=2).max(axis=1)
+        return radii, np.outer(np.linalg.norm(binds[:, :3, :3], axis=(1, 2)), longest)

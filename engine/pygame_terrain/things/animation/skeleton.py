@@ -1,6 +1,7 @@
 """A tree of nodes, each of which is placed within its parent."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -40,6 +41,11 @@ class Transforms(NamedTuple):
 class Skeleton:
     parents: dict[int, int]  # by each node's number; a parent comes before its children
     rest: Transforms
+
+    @cached_property
+    def shear(self) -> Doubles:
+        """The most that each node's rotation lengthens a vector: 1, unless it is sheared."""
+        return np.asarray(np.linalg.norm(self.rest.rotation, 2, axis=(1, 2)))
 
     def world(self, transforms: Transforms) -> Doubles:
         """Each node's (4, 4) matrix to the model's space, given its transform in its parent."""

@@ -1,7 +1,7 @@
 """One primitive of a glTF mesh: its triangles, skin, morph targets and colours."""
 
 from itertools import count, takewhile
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from ...checks import Doubles
 from ...errors import FormatError
 from .. import meshes
-from ..animation.deforming import Deformer, Skin
+from ..animation.deforming import Deformer, Morphs, Skin
+from ..part import Part
 from .document import COMPRESSIONS, Document, compressed, fractions
 from .gltf_materials import Finish
 
@@ -26,6 +27,7 @@ class Primitive:
         self._document, self._number, self._source = document, number, source
         self._node, self._attributes = document.item("nodes", number), source.get("attributes", {})
         self._rows: slice | NDArray[Any] = slice(None)  # which of the file's vertices ours are
+        self.morph_targets = len(source.get("targets", ()))
         self.faces: NDArray[Any] = np.zeros((0, 3), int)
         if source.get("mode", TRIANGLES) not in (TRIANGLES, STRIP, FAN):
             document.folder.warn("its lines and points are left out, as only triangles are drawn")
@@ -51,10 +53,19 @@ class Primitive:
         vertices = self._attribute("POSITION")
         return Deformer(vertices, normals, self.faces, self._number, np.eye(4), skin=skin)
 
+    def morphs(self) -> Morphs | None:
+        if not self.morph_targets:
+            return None
+        weights = np.array([*self._weights(), *[0] * self.morph_targets], float)
+        vertices, normals = self._offsets("POSITION"), self._offsets("NORMAL")
+        if not np.isfinite(vertices).all():
+            raise FormatError("it is damaged: a morph target is NaN or infinite")
+        normals = np.nan_to_num(normals, posinf=0, neginf=0)
+        return Morphs(vertices, normals if normals.any() else None, weights[: self.morph_targets])
+
     def surface(self, finish: Finish) -> dict[str, Any]:
         """The arguments of a Part that no pose changes: colours, UVs, texture and settings."""
-        vertices = self._count if isinstance(self._rows, slice) else len(self._rows)
-        colors, uvs, texture = np.ones((vertices, 4)), np.zeros((vertices, 2)), None
+        colors, uvs, texture = np.ones((self._length, 4)), np.zeros((self._length, 2)), None
         if "COLOR_0" in self._attributes:
             given = self._attribute("COLOR_0")
             colors[:, : given.shape[1]] = given
@@ -68,6 +79,19 @@ class Primitive:
             "texture": texture,
             **finish.settings,
         }
+
+    @property
+    def _length(self) -> int:
+        """The number of our vertices."""
+        return int(self._count) if isinstance(self._rows, slice) else len(self._rows)
+
+    def _offsets(self, name: str) -> NDArray[np.float32]:
+        """What each morph target adds to "POSITION" or to "NORMAL"."""
+        offsets = np.zeros((self.morph_targets, self._length, 3), np.float32)
+        for row, target in zip(offsets, self._source["targets"], strict=True):
+            if name in target:
+                row[:] = self._array(target[name])
+        return offsets
 
     def _array(self, index: int) -> NDArray[Any]:
         """An accessor that has a row for each vertex."""
@@ -134,4 +158,15 @@ class Primitive:
             document.folder.warn("a skin's weights for a missing or damaged bone are left out")
         joints, weights = (np.where(weighted & usable, array, 0) for array in (joints, weights))
         weights[~weights.any(axis=1), 0] = 1  # a vertex with no weights follows the first joint
-        return Skin(nodes, binds, joints, weights / weights.sum(axis=1, keepdims=True))
+        used = weights.any(axis=0)  # files have four columns, even if no vertex has four joints
+        weights = weights[:, used] / weights.sum(axis=1, keepdims=True)
+        return Skin(nodes, binds, joints[:, used], weights)
+
+
+class Copy(NamedTuple):
+    """One primitive, in one of the places where the scene shows it."""
+
+    part: Part  # at rest
+    deformer: Deformer
+    primitive: Primitive
+    hidden: bool  # by a scale of 0, which a clip may change

@@ -9,6 +9,7 @@ from ...checks import Doubles
 from ...errors import FormatError
 from .. import meshes
 from ..animation.skeleton import NO_PARENT, Skeleton, Transforms, rotations
+from ..nodes import Node, Tree
 from .document import Document
 
 
@@ -42,6 +43,25 @@ def shown(document: Document, parents: dict[int, int]) -> list[int]:
             below.add(node)
     roots = [node for node in dict.fromkeys(listed) if node not in below]
     return [node for node, _ in _walk(document, roots)]
+
+
+def named(
+    document: Document, numbers: list[int], parents: dict[int, int]
+) -> tuple[Tree, dict[int, Node | None]]:
+    """The tree of those nodes that have names, and for each node the nearest at or above it.
+
+    A node that has no name goes by that of its mesh.
+    """
+    tree: Tree = {}
+    owners: dict[int, Node | None] = {}
+    for number in numbers:
+        node = document.item("nodes", number)
+        mesh = document.item("meshes", node["mesh"]) if "mesh" in node else {}
+        owners[number] = parent = owners.get(parents.get(number, NO_PARENT))
+        if (name := node.get("name", mesh.get("name"))) is not None:
+            owners[number] = owner = Node(str(name))
+            tree[owner] = parent
+    return tree, owners
 
 
 def instances(document: Document, node: dict[str, Any]) -> Doubles:

@@ -2,6 +2,7 @@
 
 import re
 from functools import cache, partial
+from itertools import groupby
 from pathlib import Path
 
 import numpy as np
@@ -11,18 +12,18 @@ from ...errors import FormatError
 from ...formats import reading
 from ...land.srgb import linear
 from .. import meshes, part
-from ..part import Part
 from . import mtl, polygons
+from .contents import Contents
 from .folder import Folder
 from .obj_text import LISTS, Batch, ObjText
 
 NO_MATERIAL = ("", "none", "(null)", "default")  # what exporters call the lack of one
 
 
-def read(data: bytes, folder: Folder) -> list[Part]:
+def read(data: bytes, folder: Folder) -> Contents:
     text = ObjText(mtl.source_of(data), folder.warn)
     if not text.faces:
-        return []
+        return Contents([], {})
     triangles = sum(len(rows) // b.corners * (b.corners - 2) for b, rows in text.faces.items())
     meshes.check_count(triangles, FormatError)
     materials = _materials(text, folder)
@@ -46,6 +47,8 @@ def read(data: bytes, folder: Folder) -> list[Part]:
         colors = np.tile(material.rgba(textured=texture is not None), (len(vertices), 1))
         colors[:, :3] *= linear(given if given.max() > 1.001 else 255 * given)  # to 255, or to 1
         holes = texture is not None and texture[..., 3].min() < 128
+        runs = groupby(text.owners[batch])
+        owners = tuple((node, len(list(run)) * (batch.corners - 2)) for node, run in runs)
         parts.append(
             part.build(
                 vertices,
@@ -56,9 +59,10 @@ def read(data: bytes, folder: Folder) -> list[Part]:
                 texture=texture,
                 wraps=part.wraps_of(not material.clamped),
                 alpha="blend" if material.opacity < 1 else "mask" if holes else "opaque",
+                owners=owners,
             )
         )
-    return parts
+    return Contents(parts, text.tree)
 
 
 def _distinct(corners: Indices, batch: Batch) -> tuple[Indices, Indices]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from ...checks import Doubles
 from ...errors import FormatError
+from ..nodes import Node, Tree
 
 LISTS = {"v": "vertex", "vt": "UV", "vn": "normal"}  # in the order that a corner names them
 WIDTHS = {"v": 6, "vt": 2, "vn": 3}  # of a row of each; a vertex is (x, y, z, red, green, blue)
@@ -33,6 +34,10 @@ class ObjText:
         self.libraries: list[str] = []  # the text of each mtllib line
         self.corners: list[tuple[int, int, int]] = []  # (vertex, UV, normal), counted from 0
         self.faces: dict[Batch, list[int]] = defaultdict(list)  # rows of `corners`, end to end
+        self.tree: Tree = {}  # objects ("o"), and the groups ("g") within them
+        self.owners: dict[Batch, list[Node | None]] = defaultdict(list)  # of each face
+        self._object: Node | None = None
+        self._owner: Node | None = None
         self._numbers: dict[str, list[float]] = {kind: [] for kind in LISTS}
         self._totals = Counter(re.findall(r"^[ \t]*(v[tn]?)\s", source, re.MULTILINE))
         self._known: dict[str, int] = {}  # rows of `corners` by their text: faces share most
@@ -49,6 +54,8 @@ class ObjText:
                     warn(f"line {number} is left out, as a face needs three corners")
                 elif kind in NOT_DRAWN:
                     warn(f"its {NOT_DRAWN[kind]} are left out, as only polygons are drawn")
+                elif kind in ("o", "g"):
+                    self._enter(_name(line), is_object=kind == "o")
                 elif kind == "usemtl":
                     self._material = _name(line)
                 elif kind == "mtllib":
@@ -60,11 +67,20 @@ class ObjText:
         """All the "v", "vt" or "vn" lines, a row for each."""
         return np.array(self._numbers[kind]).reshape(-1, WIDTHS[kind])
 
+    def _enter(self, name: str, *, is_object: bool) -> None:
+        self._owner = parent = None if is_object else self._object
+        if name:
+            self._owner = Node(name)
+            self.tree[self._owner] = parent
+        if is_object:
+            self._object = self._owner
+
     def _add_face(self, words: list[str]) -> None:
         rows = [self._known[word] if word in self._known else self._corner(word) for word in words]
         _, uvs, normals = zip(*[self.corners[row] for row in rows], strict=True)
         batch = Batch(self._material, len(rows), ABSENT not in uvs, ABSENT not in normals)
         self.faces[batch] += rows
+        self.owners[batch].append(self._owner)
 
     def _corner(self, word: str) -> int:
         """Add a corner that is written as "v", "v/vt", "v//vn" or "v/vt/vn", and return its row."""
