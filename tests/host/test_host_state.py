@@ -252,6 +252,24 @@ def test_overlay_blends_as_a_blit_would():
     assert np.abs(screen() - pixels(expected)[..., :3]).max() <= 2
 
 
+@pytest.mark.parametrize("opacity", [255, 100])
+def test_overlay_shows_a_premultiplied_surface_as_a_blit_shows_the_plain_one(opacity):
+    plain = pygame.image.frombytes(np.random.default_rng(0).bytes(4 * 24 * 11), (24, 11), "RGBA")
+    premultiplied, expected = plain.premul_alpha(), pygame.Surface((160, 120))
+    keyed = pygame.Surface((9, 9))
+    keyed.fill("red")
+    keyed.set_colorkey("red")
+    for surface in plain, premultiplied:
+        surface.set_alpha(opacity)
+    expected.fill((0, 0, 255))
+    expected.blit(plain, (7, 3))
+    clear(0, 0, 1)
+    with pt.Overlay() as overlay:
+        overlay.draw(premultiplied, (7, 3), premultiplied=True)
+        overlay.draw(keyed, premultiplied=True)
+    assert np.abs(screen() - pixels(expected)[..., :3]).max() <= 3
+
+
 def test_overlay_shows_every_kind_of_surface():
     surfaces = {kind: surface_of(kind) for kind in SURFACE_KINDS}
     surfaces["a shaded map"] = pt.shaded_map(hills(33))

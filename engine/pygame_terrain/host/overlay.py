@@ -1,11 +1,13 @@
-"""Surfaces over the GL picture."""
+"""Drawing pygame Surfaces over the picture in an OpenGL window."""
 
 import weakref
 from functools import partial
 from typing import Self
 
 import moderngl
+import numpy as np
 import pygame
+from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import Pair
@@ -36,32 +38,41 @@ class Overlay:
     def __exit__(self, *exception: object) -> None:
         self.release()
 
-    def draw(self, surface: pygame.Surface, position: Pair = (0, 0)) -> None:
-        """Blend `surface` in, with its top left `position` pixels from that of the viewport."""
+    def draw(
+        self, surface: pygame.Surface, position: Pair = (0, 0), *, premultiplied: bool = False
+    ) -> None:
+        """Blend `surface` in as `blit` would, at `position` pixels from the viewport's top left.
+
+        `premultiplied` says that its colours are already multiplied by their alpha, as are those
+        that pygame_gui draws.
+        """
         checks.instance("surface", surface, pygame.Surface)
+        checks.flag("premultiplied", premultiplied)
         corner = position.topleft if isinstance(position, pygame.Rect) else position
         x, y = checks.several("position", corner, 2, checks.number)
         self._link.check()
         frames.fit_viewport()
-        self._link.call(partial(self._draw, surface, round(x), round(y)))
+        self._link.call(partial(self._draw, surface, round(x), round(y), premultiplied))
 
     def release(self) -> None:
         """Free everything. Safe to repeat, and `with` does it too."""
         self._link.close()
 
-    def _draw(self, surface: pygame.Surface, x: int, y: int) -> None:
+    def _draw(self, surface: pygame.Surface, x: int, y: int, premultiplied: bool) -> None:
         device, (width, height) = self._link.device, surface.get_size()
         f = device.gl
         across, up = Destination.bound(f).size
         if not (width and height and across and up):
             return
+        # One texture serves every Surface, so it only ever grows.
         held = (0, 0) if self._texture is None else self._texture.size
         if self._texture is None or width > held[0] or height > held[1]:
             device.check_size((width, height), "the surface")
             larger = device.texture((max(width, held[0]), max(height, held[1])), 4, "f1")
             device.free(self._texture)
             self._texture = larger
-        self._texture.write(surfaces.rgba(surface), (0, 0, width, height))
+        pixels = _premultiplied(surface) if premultiplied else surfaces.rgba(surface)
+        self._texture.write(pixels, (0, 0, width, height))
 
         program = device.program("overlay/overlay.vert", "overlay/overlay.frag")
         program.set(
@@ -73,5 +84,16 @@ class Overlay:
             }
         )
         f.switch(gl.BLEND, True)
-        f.BlendFuncSeparate(gl.SRC_ALPHA, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
+        factor = gl.ONE if premultiplied else gl.SRC_ALPHA
+        f.BlendFuncSeparate(factor, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
         program.geometry.render(moderngl.TRIANGLE_STRIP, vertices=4)
+
+
+def _premultiplied(surface: pygame.Surface) -> NDArray[np.uint8]:
+    """A premultiplied Surface's pixels, with `set_alpha` and a colorkey applied to its colours."""
+    pixels, opacity = surfaces.rgba(surface), surface.get_alpha()
+    if opacity is not None and opacity < 255:
+        pixels[..., :3] = (pixels[..., :3].astype(np.uint16) * opacity + 127) // 255
+    if surface.get_colorkey() is not None:
+        pixels[pixels[..., 3] == 0] = 0
+    return pixels
