@@ -424,3 +424,13 @@ def test_a_sea_far_from_the_middle_of_a_large_raw_file_is_noticed(load):
 def test_unsigned_raw_that_touches_a_markers_value_stays_unsigned(load, span):
     values = np.rint(hills(65).apply(pt.Normalize(*span)).heights).astype("<u2")
     assert (load("a.r16", values.tobytes(), height_range=(0, 65535)).heights == values).all()
+
+
+@pytest.mark.parametrize("dtype", [">u2", "<u2", ">i2"])
+@pytest.mark.parametrize("rows", [slice(0, 40), slice(-40, None)], ids=["north", "south"])
+def test_a_raw_files_type_is_told_from_wherever_its_land_is(tmp_path, dtype, rows):
+    values, low = np.zeros((1025, 1025), dtype), -3000 if "i" in dtype else 0
+    values[rows] = pt.generate((1025, 40), pt.Noise(), pt.Normalize(low, 9000)).heights
+    values.tofile(path := tmp_path / "a.r16")
+    land = pt.Heightmap.load(path, height_range=None if low else (0, 65535))
+    np.testing.assert_array_equal(land.heights, values)

@@ -23,7 +23,7 @@ TYPES = {
     ".hgt": (">i2",),
     ".raw": ("<u2", ">u2", "u1", "<f4", ">f4"),
 }
-PROBE = 1 << 20  # bytes looked at, from the middle of the file
+PROBE = 1 << 20  # bytes that are tried as each sample type
 CLEAR = 1.5  # how many times smoother one reading must be than another, to be believed
 VARIED = 8  # more different values than this are land, not a mask
 MARKERS = -32768, -32767, -9999  # of voids
@@ -39,8 +39,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
         check_size(max(least, 2), max(least, 2))
     elif all(length != math.prod(request.size) * dtype.itemsize for dtype in types):
         raise _misfit(length, types[0], request.size)
-    file.seek(max(0, length - PROBE) // 16 * 8)
-    probe = file.read(PROBE)
+    probe = _probe(file, length)
     if request.dtype is None:
         types = [_signed(t) if _is_signed(probe, t, request.nodata) else t for t in types]
     dtype = _sample_type(probe, length, types, request.size, len(names) < 3)
@@ -71,6 +70,25 @@ def read(file: IO[bytes], request: Request) -> Samples:
         samples.cell_size = EARTH.spacing(1 / (width - 1), 1 / (depth - 1), latitude)
         samples.inferred.append(f"cell size from degrees, at latitude {latitude:.2f}")
     return samples
+
+
+def _probe(file: IO[bytes], length: int) -> bytes:
+    """The middle of the file, unless another part is far more varied: level land tells nothing."""
+
+    def variety(part: bytes) -> int:
+        words = np.frombuffer(part, "u4", len(part) // 4)
+        return int(np.count_nonzero(words[1:] != words[:-1]))
+
+    def part_at(start: int) -> bytes:
+        file.seek(start // 8 * 8)
+        return file.read(PROBE)
+
+    last = max(0, length - PROBE)
+    middle = part_at(last // 2)
+    if variety(middle) > len(middle) // 8:  # over half of the most that there could be
+        return middle
+    best = max(map(part_at, [*range(0, last, PROBE), last]), key=variety)
+    return best if variety(best) > 2 * variety(middle) else middle
 
 
 def _sample_type(
@@ -120,8 +138,10 @@ def _is_signed(data: bytes, unsigned: np.dtype[Any], nodata: float | None) -> bo
     for marker in {*MARKERS, nodata} - {None}:
         void |= values == np.array(marker, float)
     land = values[~void]
-    some = land[:: len(land) // PROBE + 1]
-    if len(np.unique(some)) <= VARIED:
+    occurs = np.zeros(1 << 16, bool)
+    for start in range(0, len(land), PROBE):
+        occurs[land[start : start + PROBE]] = True
+    if occurs.sum() <= VARIED:
         return False
     low = max(-int(land.min()), int(land.max())) < 16384
     below = land < 0
@@ -140,8 +160,10 @@ def _is_signed(data: bytes, unsigned: np.dtype[Any], nodata: float | None) -> bo
 
 
 def _usual_step(land: NDArray[Any]) -> float:
-    middle = land[max(0, len(land) - PROBE) // 2 :][:PROBE]
-    return float(np.median(np.abs(np.diff(middle.astype(int)))))
+    """The median difference between neighbours, wherever the land is not level."""
+    stride = len(land) // PROBE + 1
+    steps = np.abs(land[1::stride].astype(int) - land[:-1:stride])
+    return float(np.median(steps[steps > 0])) if steps.any() else 0
 
 
 def _square(values: NDArray[np.float64], length: int, dtype: np.dtype[Any]) -> tuple[int, int]:
