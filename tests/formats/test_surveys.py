@@ -1,7 +1,9 @@
 """Surveys written by GDAL must load in metres, with north up, or else warn."""
 
 import math
+import re
 import socket
+import struct
 import warnings
 
 import numpy as np
@@ -12,6 +14,7 @@ import tifffile
 from PIL import Image, PngImagePlugin
 from rasterio.crs import CRS
 from rasterio.transform import Affine
+from scipy.io import netcdf_file
 
 import pygame_terrain as pt
 from support import hills
@@ -282,8 +285,190 @@ def test_other_surveys(tmp_path, without_extra, suffix, driver):
         with pytest.raises(pt.FormatError, match="Höhe"):
             pt.Heightmap.load(path)
     without_extra()
-    with pytest.raises(pt.FormatError, match=r"pip install .pygame-terrain\[formats\]"):
+    if driver not in ("XYZ", "GSAG"):  # which we read ourselves
+        with pytest.raises(pt.FormatError, match=r"pip install .pygame-terrain\[formats\]"):
+            pt.Heightmap.load(path)
+
+
+SQUARE = HEIGHTS[:, :16]  # some GDALs can copy only a square grid into a GS7BG
+PLACES = {
+    "metres": ("EPSG:32611", (30, 500_000, 4_000_000), (30, 30)),
+    "feet": ("EPSG:2227", (30, 6_000_000, 2_000_000), (30 * US_FOOT, 30 * US_FOOT)),
+    "degrees": ("EPSG:4326", (0.001, 10, 60.008), ON_EARTH),
+    "whole degrees": ("EPSG:4326", (1, 10, 68), (55_800, 111_412)),
+}
+# Each driver, and the flips that GDAL can record in its files.
+FLIPS = {
+    "bil EHdr": "x",
+    "dat ENVI": "y",
+    "img HFA": "y",
+    "bt BT": "xy",
+    "grd GSAG": "xy",
+    "grd GSBG": "xy",
+    "grd GS7BG": "xy",
+    "rst RST": "x",
+    "sdat SAGA": "",
+    "nc netCDF": "xy",
+    "hf2 HF2": "xy",
+}
+
+
+def exported(folder, kind, place="metres", flip="", values=SQUARE, **options):
+    (suffix, driver), (crs, (step, west, north), _) = kind.split(), PLACES[place]
+    east, south = (-1 if axis == flip else 1 for axis in "xy")
+    corner = west + 16 * step * (east < 0), north - 16 * step * (south < 0)
+    grid = Affine(step * east, 0, corner[0], 0, -step * south, corner[1])
+    source = write(folder / "source.tif", values[::south, ::east], grid, crs, **options)
+    rasterio.shutil.copy(source, path := folder / f"dem{flip}.{suffix}", driver=driver)
+    return path
+
+
+@pytest.mark.parametrize("place", PLACES)
+@pytest.mark.parametrize("kind", FLIPS)
+def test_each_driver_gives_the_spacing_and_direction_that_the_file_states(tmp_path, kind, place):
+    for flip in "", *FLIPS[kind]:
+        land = pt.Heightmap.load(exported(tmp_path, kind, place, flip))
+        assert land.cell_size == pytest.approx(PLACES[place][2], rel=2e-4)
+        np.testing.assert_allclose(land.heights, SQUARE, atol=0.02)
+
+
+@pytest.mark.parametrize("kind", sorted({*FLIPS, "asc AAIGrid"} - {"hf2 HF2"}))
+def test_each_driver_gives_the_voids_that_the_file_states(tmp_path, kind):
+    values = SQUARE.copy()
+    values[3, 4] = -9999
+    with pytest.warns(UserWarning, match="1 void was"):
+        land = pt.Heightmap.load(exported(tmp_path, kind, values=values, nodata=-9999))
+    assert land.height_range == (SQUARE.min(), SQUARE.max())
+
+
+def test_a_pngs_marker_of_voids(tmp_path):
+    values = np.where(np.eye(16), 9, SQUARE).astype("u2")
+    with pytest.warns(UserWarning, match="16 voids"):
+        pt.Heightmap.load(exported(tmp_path, "png PNG", values=values, nodata=9))
+
+
+@pytest.mark.parametrize(("own", "voids"), [(32767, 2), (0, 1)])
+def test_a_files_own_marker_outlasts_another_beside_it_unless_it_is_a_height(tmp_path, own, voids):
+    path = write(tmp_path / "a.tif", np.array([[own, 5], [-1, 7]], "i2"), nodata=own)
+    band = '<PAMRasterBand band="1"><NoDataValue>-1</NoDataValue></PAMRasterBand>'
+    (tmp_path / "a.tif.aux.xml").write_text(f"<PAMDataset>{band}</PAMDataset>")
+    with pytest.warns(UserWarning, match=f"{voids} void"):
         pt.Heightmap.load(path)
+
+
+def test_an_undeclared_marker_is_warned_of_in_any_unit(tmp_path):
+    values = np.where(np.eye(16), -9999, SQUARE)
+    with pytest.warns(UserWarning, match="if -9999 marks voids"):
+        pt.Heightmap.load(write(tmp_path / "a.tif", values, crs="EPSG:32611+6360"))
+
+
+@pytest.mark.parametrize("by_column", [False, True])
+@pytest.mark.parametrize("values", [HEIGHTS, SQUARE], ids=["oblong", "square"])
+@pytest.mark.parametrize(
+    ("names", "units", "steps", "cell"),
+    [
+        (("lon", "lat"), ("degrees_east", "degrees_north"), (1, 1), (55_800, 111_412)),
+        (("a", "b"), ("degrees_east", "degrees_north"), (-1, -1), (55_800, 111_412)),
+        (("x", "y"), ("km", "km"), (2, -3), (2000, 3000)),
+        (("x", "y"), ("", ""), (-2, 3), (2, 3)),
+        (("easting", "northing"), ("ft", "ft"), (10, -10), (3.048, 3.048)),
+    ],
+)
+def test_a_netcdfs_own_axes(tmp_path, names, units, steps, cell, values, by_column):
+    with netcdf_file(path := tmp_path / "a.nc", "w") as file:
+        for name, unit, step, count, middle in zip(
+            names, units, steps, values.shape[::-1], (10, 60), strict=True
+        ):
+            file.createDimension(name, count)
+            axis = file.createVariable(name, "d", (name,))
+            axis[:] = middle + step * (np.arange(count) - (count - 1) / 2)
+            if unit:
+                axis.units = unit
+        stored = values[:: -np.sign(steps[1]), :: np.sign(steps[0])]
+        depths = file.createVariable("z", "f", names if by_column else names[::-1])
+        depths[:], depths.positive = -(stored.T if by_column else stored), "down"
+    land = pt.Heightmap.load(path)
+    assert land.cell_size == pytest.approx(cell, rel=2e-4)
+    np.testing.assert_array_equal(land.heights, values)
+
+
+def test_a_netcdfs_uneven_axes_are_warned_of(tmp_path):
+    with netcdf_file(path := tmp_path / "a.nc", "w") as file:
+        for name in "xy":
+            file.createDimension(name, 16)
+            file.createVariable(name, "d", (name,))[:] = np.arange(16) ** 2
+        file.createVariable("z", "f", ("y", "x"))[:] = SQUARE
+    with pytest.warns(UserWarning, match="not evenly spaced"):
+        pt.Heightmap.load(path)
+
+
+def test_a_bts_own_units(tmp_path):
+    header = struct.pack(
+        "<10s2i5h4dhf", b"binterr1.3", 20, 16, 4, 1, 2, 0, 0, 0, 600, 0, 320, 0, 0.1
+    )
+    (tmp_path / "a.bt").write_bytes(header.ljust(256, b"\0") + HEIGHTS[::-1].T.tobytes())
+    assert is_right(pt.Heightmap.load(tmp_path / "a.bt"), (9.144, 6.096), 0.1)
+
+
+def rewrite(path, old, new, encoding="utf-8"):
+    content, count = re.subn(old, new, path.read_text())
+    assert count == 1
+    path.write_text(content, encoding)
+
+
+def test_what_a_text_header_says_however_it_was_saved(tmp_path):
+    path = exported(tmp_path, "sdat SAGA")
+    rewrite(tmp_path / "dem.sgrd", r"UNIT\s*=", "UNIT = feet")
+    rewrite(tmp_path / "dem.sgrd", "Z_FACTOR.*", "Z_FACTOR = 0,5", "utf-16")
+    np.testing.assert_allclose(pt.Heightmap.load(path).heights, SQUARE * 0.1524, rtol=1e-6)
+
+
+def test_a_world_file_places_a_bil(tmp_path):
+    (tmp_path / "a.bil").write_bytes(HEIGHTS.astype("<i2").tobytes())
+    (tmp_path / "a.hdr").write_text("BYTEORDER I\nNROWS 16\nNCOLS 20\nNBITS 16\n")
+    (tmp_path / "a.blw").write_text("30\n0\n0\n-20\n500015\n3999990\n")
+    assert is_right(pt.Heightmap.load(tmp_path / "a.bil"))
+
+
+@pytest.mark.parametrize(("old", "new"), [("XDIM.*", "XDIM n/a"), ("NROWS.*", "")])
+def test_a_damaged_header_is_named(tmp_path, old, new):
+    path = exported(tmp_path, "bil EHdr")
+    rewrite(tmp_path / "dem.hdr", old, new)
+    with pytest.raises(pt.FormatError, match=r"dem\.hdr"):
+        pt.Heightmap.load(path)
+
+
+DEGREE = 'UNIT["degree",0.0174532925199433]'
+
+
+@pytest.mark.parametrize(
+    ("name", "content"),
+    [
+        ("a.prj", f'GEOGCS["x",DATUM["y"],{DEGREE}]'),
+        ("a.prj", f'GEOGCS["x",DATUM["y",SPHEROID["z",0,0]],{DEGREE}]'),
+        ("a.prj", 'PROJCS["x",UNIT["m",nan]]'),
+        ("a.prj", "+proj=longlat +a=1 +rf=1e-320"),
+        ("a.prj", "GEOGCS[" * 9999),
+        ("a.asc.aux.xml", "<PAMDataset><GeoTransform>1,2</GeoTransform></PAMDataset>"),
+        ("a.asc.aux.xml", "<PAMDataset><GeoTransform>0,0,0,0,0,0</GeoTransform></PAMDataset>"),
+        ("a.asc.aux.xml", '<PAMDataset><PAMRasterBand band="1"><Scale>?</Scale></PAMDataset>'),
+        ("a.asc.aux.xml", "<PAMDataset><SRS>PROJ"),
+        ("a.asc.msk", "II*\0 and no more"),
+    ],
+    ids=lambda text: text[:24],
+)
+def test_a_damaged_file_beside_a_survey_is_named_in_a_warning(tmp_path, name, content):
+    path = write(tmp_path / "a.asc", grid=FINE, driver="AAIGrid")
+    (tmp_path / name).write_text(content)
+    with pytest.warns(UserWarning, match=re.escape(name)):
+        assert is_right(pt.Heightmap.load(path), ON_EARTH)
+
+
+def test_a_prj_that_is_for_another_survey_is_named(tmp_path):
+    path = write(tmp_path / "a.asc", driver="AAIGrid")
+    (tmp_path / "a.prj").write_text("+proj=longlat")
+    with pytest.warns(UserWarning, match=r"a\.prj says degrees"):
+        assert is_right(pt.Heightmap.load(path))
 
 
 def test_a_raw_file_with_a_header_beside_it(tmp_path, without_extra):

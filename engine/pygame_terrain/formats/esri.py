@@ -1,6 +1,7 @@
 """ESRI ASCII grids: .asc."""
 
 import re
+from itertools import islice
 from typing import IO
 
 import numpy as np
@@ -8,14 +9,16 @@ import numpy as np
 from .. import checks
 from ..checks import Doubles, Heights, Pair
 from ..errors import FormatError
-from . import text
+from . import numerals, text, text_grids
 from .samples import Request, Samples, Survey, Transform, check_size, read_whole
 
 KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodatavalue".split()  # noqa: SIM905
 DEEP_MARKER = -1e30  # of voids, in the header that we write for land that reaches -9999
 _ALIASES = {"nodata": "nodatavalue", "xllcentre": "xllcenter", "yllcentre": "yllcenter"}
 _DISOWNS = "# pygame-terrain: in metres, and not described by the files beside it with checksum"
-_ENTRY = re.compile(r"\s*(?!nan\b|inf)([a-z][a-z_]*(?: value)?)[\s=:;,]+([^\s;]+)[;, \t]*", re.I)
+_ENTRY = re.compile(
+    r"\s*(?!nan?\b|inf|null\b|none\b)([a-z][a-z_]*(?: value)?)[\s=:;,]+([^\s;]+)[;, \t]*", re.I
+)
 
 
 def read(file: IO[bytes], request: Request) -> Samples:
@@ -26,8 +29,8 @@ def read(file: IO[bytes], request: Request) -> Samples:
     content = text.decode(read_whole(file, limit, f"{width} x {depth}"))
     disowned = re.search(rf"{_DISOWNS} (\d+)", content[-200:])
     values = _values(_uncommented(content), width, depth)
-    samples = Samples("ASC", values, nodata=header.get("nodatavalue", -9999))
-    samples.ours = samples.nodata == DEEP_MARKER and bool(values.min() > DEEP_MARKER / 2)
+    samples = Samples("ASC", values, markers=[header.get("nodatavalue", -9999)])
+    samples.ours = samples.markers == [DEEP_MARKER] and bool(values.min() > DEEP_MARKER / 2)
     dx, dy = (header.get(key, header.get("cellsize", 0)) for key in ("dx", "dy"))
     if not (dx > 0 and dy > 0):
         dx, dy = request.cell_size or (0, 0)
@@ -54,7 +57,7 @@ def write(file: IO[bytes], heights: Heights, cell_size: Pair, stale: int) -> Non
 
 
 def _uncommented(content: str) -> str:
-    return re.sub(r"#.*", "", content).replace('"', " ")
+    return re.sub(r"#(?!N/A).*", "", content).replace('"', " ")
 
 
 def _header(content: str) -> tuple[dict[str, float], int]:
@@ -68,7 +71,13 @@ def _header(content: str) -> tuple[dict[str, float], int]:
             continue
         if key not in KEYS:
             raise FormatError(f"its header has {entry[1]!r}; {checks.suggest(key, KEYS)}")
-        header[key] = float(_numbers(entry[2].rstrip(",").replace(",", "."), entry[1])[0])
+        word = entry[2].rstrip(",")
+        try:
+            is_void = key == "nodatavalue" and numerals.is_void(word)
+            marks = numerals.decimal_marks([word]) or {".", ","}
+            header[key] = np.nan if is_void else float(numerals.plain(word, marks))
+        except ValueError:
+            raise FormatError(f"{entry[1]} has {word[:40]!r}, not a number") from None
     if not all(header.get(key, 0.5).is_integer() for key in ("ncols", "nrows")):
         raise FormatError("its header does not give ncols and nrows as whole numbers")
     return header, start
@@ -76,28 +85,11 @@ def _header(content: str) -> tuple[dict[str, float], int]:
 
 def _values(content: str, width: int, depth: int) -> Doubles:
     _, start = _header(content)
-    body = content[start:].replace(";", " ")
-    # A comma is a decimal point, unless only taking it for a separator gives enough values.
-    decimal = "," in body and len(re.findall(r"[^\s,]+", body)) != width * depth
-    lines = enumerate(body.replace(",", "." if decimal else " ").split("\n"))
-    first = content.count("\n", 0, start) + 1
-    rows = [_numbers(line, f"line {first + n}") for n, line in lines]
-    values = np.concatenate(rows)
-    if len(values) != width * depth:
-        raise FormatError(
-            f"its header says {width} x {depth}, or {width * depth:,} values, but it has "
-            f"{len(values):,}: it is cut off, or ncols and nrows are wrong"
-        )
-    if width != depth and [len(row) for row in rows if len(row)] == [depth] * width:
-        # Wrapped rows can have this shape too, but then it is the header's that is smooth.
+    values = text_grids.values(content, start, width, depth)
+    rows = (len(line[0].split()) for line in re.compile(r"\S.*").finditer(content, start))
+    if width != depth and list(islice(rows, width + 1)) == [depth] * width:
+        # Wrapped rows can have this shape too, but then the header's shape gives smooth land.
         given, swapped = (np.median(np.abs(values[n:] - values[:-n])) for n in (width, depth))
         if 2 * swapped < given:
             raise FormatError(f"it has {width} rows of {depth} values: swap ncols and nrows")
     return values.reshape(depth, width)
-
-
-def _numbers(line: str, where: str) -> Doubles:
-    try:
-        return np.array(line.split(), float)
-    except ValueError as error:
-        raise FormatError(f"{where} has {str(error).split(': ')[-1][:40]}, not a number") from None

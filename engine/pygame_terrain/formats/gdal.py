@@ -5,11 +5,13 @@ or chooses a driver: it gets a copy, alone with its header, for one of the drive
 TIFF it gets only the blocks, or only the keys.
 """
 
+import io
 import re
 import tempfile
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import IO, Any
 
@@ -18,7 +20,7 @@ from numpy.typing import NDArray
 
 from .. import extras
 from ..errors import FormatError
-from . import prj, units
+from . import headers, netcdf, prj, text, units
 from .samples import Request, Samples, Survey, Transform, check_size
 from .units import Units
 
@@ -29,17 +31,17 @@ DRIVERS = {
     **dict.fromkeys((".hf2", ".hfz"), ("HF2",)),
     ".bt": ("BT",),
     ".dem": ("USGSDEM", *_BARE),
-    ".grd": ("GSAG", "GSBG", "GS7BG", "netCDF"),
+    ".grd": ("GSBG", "GS7BG", "netCDF"),
     ".img": ("HFA", *_BARE),
     ".jp2": ("JP2OpenJPEG",),
     ".nc": ("netCDF",),
     ".rst": ("RST",),
     ".sdat": ("SAGA",),
     ".ter": ("Terragen", "Leveller"),
-    ".xyz": ("XYZ",),
 }
+FORMATS = {driver for drivers in DRIVERS.values() for driver in drivers}
 _PADDED = *_BARE, "BT", "RST", "SAGA", "Terragen", "GSBG", "GS7BG"  # with zeros, if cut off
-_HEADERS = ".hdr", ".rdc", ".sgrd"
+_HEADER_SUFFIXES = {"EHdr": ".hdr", "ENVI": ".hdr", "RST": ".rdc", "SAGA": ".sgrd"}
 _SETTINGS = {
     "GDAL_PAM_ENABLED": "NO",
     "CPL_VSIL_CURL_ALLOWED_FILENAME": "none",
@@ -54,24 +56,28 @@ def read(file: IO[bytes], request: Request) -> Samples:
     with _session(f"a {suffix} file") as rasterio, tempfile.TemporaryDirectory() as folder:
         copy = Path(folder, f"survey{suffix}")
         _copy(file, copy)
-        for tail in (*_HEADERS, f"{suffix}.hdr"):
-            if header := request.beside(request.path.with_name(request.path.stem + tail)):
-                with header:
-                    _copy(header, copy.with_name(copy.stem + tail))
+        found = _copy_headers(request, copy)
         causes = []
         for driver in DRIVERS[suffix]:
             try:
                 dataset = rasterio.open(copy, driver=driver)
             except rasterio.RasterioIOError as error:
-                causes.append(str(error).replace(copy.as_posix(), request.path.name))
+                stem = copy.with_suffix("").as_posix()
+                causes.append(str(error).replace(stem, request.path.stem))
                 continue
             with dataset:
-                return _samples(dataset, copy)
+                if driver == "netCDF":
+                    return _netcdf_samples(rasterio, dataset, copy)
+                samples = _samples(dataset, copy)
+            _correct_units(samples, request, copy, found)
+            return samples
     cause = next((each for each in causes if "not recognized" not in each), "")
-    raise FormatError(
-        f"it cannot be read as {' or '.join(DRIVERS[suffix])}: "
-        f"{cause or 'it is damaged, or the header file that goes beside it is missing'}"
-    )
+    needs_header = any(driver in _HEADER_SUFFIXES for driver in DRIVERS[suffix])
+    if needs_header and found:
+        cause = f"it or {' or '.join(found)} is damaged" + (f" ({cause})" if cause else "")
+    elif not cause:
+        cause = "it is damaged" + ", or the header file beside it is missing" * needs_header
+    raise FormatError(f"it cannot be read as {' or '.join(DRIVERS[suffix])}: {cause}")
 
 
 def decode(tiff: bytes, purpose: str) -> NDArray[Any]:
@@ -114,6 +120,50 @@ def _copy(file: IO[bytes], target: Path) -> None:
             before = piece[-16:]
 
 
+def _copy_headers(request: Request, copy: Path) -> dict[str, str]:
+    """Put the survey's text headers beside its copy. Return their text, by their own names."""
+    wanted = {_HEADER_SUFFIXES.get(driver) for driver in DRIVERS[copy.suffix]} - {None}
+    found = {}
+    for tail in (f"{before}{each}" for each in wanted for before in ("", copy.suffix)):
+        name = request.path.with_name(request.path.stem + tail)
+        if file := request.beside(name):
+            with file:
+                header = headers.checked(name.name, text.decode(file.read(text.HEADER_BYTES)))
+            _copy(io.BytesIO(header.encode()), copy.with_name(copy.stem + tail))
+            found[name.name] = header
+    return found
+
+
+def _correct_units(samples: Samples, request: Request, copy: Path, found: dict[str, str]) -> None:
+    if prj_file := request.beside(request.path.with_suffix(".prj")):
+        prj_file.close()
+    if samples.format == "BT":
+        with copy.open("rb") as file:
+            headers.read_bt(samples, file.read(256), prj_file is not None)
+    elif samples.format in _HEADER_SUFFIXES:
+        header = "\n".join(found.values())
+        if prj_file and re.search(r"\{\s*Arbitrary", header):  # for which GDAL makes up metres
+            samples.survey.units = replace(samples.survey.units, metres=None)
+        headers.read_text(samples, header)
+
+
+def _netcdf_samples(rasterio: Any, dataset: Any, copy: Path) -> Samples:
+    def open_variable(name: str) -> Any:
+        return rasterio.open(f'NETCDF:"{copy}":{name}', driver="netCDF")
+
+    if axes := dataset.count and netcdf.axes(dataset, open_variable):
+        with (
+            rasterio.Env(GDAL_NETCDF_BOTTOMUP="NO"),  # which gives the rows as they are stored
+            rasterio.open(copy, driver="netCDF", IGNORE_XY_AXIS_NAME_CHECKS="YES") as stored,
+        ):
+            samples = _samples(stored, copy)
+        netcdf.place(samples, *axes)
+    else:
+        samples = _samples(dataset, copy)
+    netcdf.read_attributes(samples, dataset.tags(1))
+    return samples
+
+
 def _samples(dataset: Any, copy: Path) -> Samples:
     if dataset.tags(ns="OVERVIEWS"):
         raise FormatError("it refers to other files: export it as GeoTIFF")
@@ -131,12 +181,16 @@ def _samples(dataset: Any, copy: Path) -> Samples:
     rows = max(1, _PIECE // width)
     windows = [((z, min(z + rows, depth)), (0, width)) for z in range(0, depth, rows)]
     values = np.concatenate([dataset.read(1, window=window) for window in windows])
-    samples = Samples(dataset.driver, values, nodata=dataset.nodata)
+    samples = Samples(dataset.driver, values)
+    samples.markers = [] if dataset.nodata is None else [dataset.nodata]
+    if any(flag.name == "alpha" for flag in dataset.mask_flag_enums[0]):
+        samples.only_where(dataset.read_masks(1) != 0)
     samples.gain = dataset.scales[0], dataset.offsets[0]
     system = dataset.crs.to_wkt() if dataset.crs else ""
     found = Units(vertical=units.named_in(dataset.units[0] or "")).otherwise(prj.parse(system))
     grid = None if dataset.transform.is_identity else Transform(*dataset.get_transform())
     if grid and dataset.driver in DRIVERS[".ter"]:  # GDAL puts north first, but says otherwise
         grid = grid._replace(yy=-abs(grid.yy))
-    samples.survey = Survey(grid, found, names_system=bool(system))
+    unit = (dataset.units[0] or "").lower() not in ("", "unspecified", "unknown", "none", "1")
+    samples.survey = Survey(grid, found, names_system=bool(system), names_vertical=unit)
     return samples

@@ -46,7 +46,7 @@ def transform(tags: Tags) -> Transform | None:
 def read(samples: Samples, tags: Tags) -> None:
     """Set the samples' survey, gain and marker of voids."""
     if GDAL_NODATA in tags:
-        samples.nodata = float(tags.one(GDAL_NODATA).strip("\0 ").replace(",", "."))
+        samples.markers = [float(tags.one(GDAL_NODATA).strip("\0 ").replace(",", "."))]
     keys, grid = _keys(tags), transform(tags)
     band = dict(re.findall(r'sample="0" role="(\w+)">([^<]+)', str(tags.get(GDAL_METADATA))))
     if "scale" in band or "offset" in band:

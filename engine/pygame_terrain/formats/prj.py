@@ -8,6 +8,7 @@ from dataclasses import dataclass, field, replace
 from .. import extras
 from .units import Globe, Units, named_in
 
+MAX_LENGTH = 1 << 16  # characters; the longest real systems take a few thousand
 _TOKEN = re.compile(r'(\w+)\s*[\[(]|"((?:[^"]|"")*)"|([\])])|([^\s,\[\]()"]+)')
 _ARC_ANGLES = {"dd": 1.0, "dm": 1 / 60, "ds": 1 / 3600, "radians": math.degrees(1)}
 
@@ -38,16 +39,24 @@ class _Node:
 
 
 def parse(text: str) -> Units:
-    """Whatever cannot be understood is left unsaid."""
+    """The units that the text gives. Text that is damaged gives none."""
     try:
-        if re.search(r"(CS|CRS)\s*[\[(]", text, re.IGNORECASE):
-            return _wkt(text)
-        if code := re.fullmatch(r"\s*EPSG:(\d{1,6})\s*", text, re.IGNORECASE):
-            rasterio = extras.find("rasterio")
-            return _wkt(rasterio.CRS.from_epsg(int(code[1])).to_wkt()) if rasterio else Units()
-        return _proj(text) if "+proj" in text else _arcinfo(text)
-    except (ValueError, LookupError, RecursionError):
+        found = _parse(text[:MAX_LENGTH])
+    except (ValueError, LookupError, ArithmeticError, RecursionError):
         return Units()
+    sizes = found.metres, found.degrees, found.vertical, found.globe and found.globe.radius
+    is_round = found.globe is None or 0 <= found.globe.eccentricity_squared < 1
+    is_sane = is_round and all(size is None or 1e-9 < size < 1e9 for size in sizes)
+    return found if is_sane else Units()
+
+
+def _parse(text: str) -> Units:
+    if re.search(r"(CS|CRS)\s*[\[(]", text, re.IGNORECASE):
+        return _wkt(text)
+    if code := re.fullmatch(r"\s*EPSG:(\d{1,6})\s*", text, re.IGNORECASE):
+        rasterio = extras.find("rasterio")
+        return _wkt(rasterio.CRS.from_epsg(int(code[1])).to_wkt()) if rasterio else Units()
+    return _proj(text) if "+proj" in text else _arcinfo(text)
 
 
 def _wkt(text: str) -> Units:
@@ -67,9 +76,10 @@ def _wkt(text: str) -> Units:
         units = replace(units, metres=sizes[0])
     elif round_ := next(root.find("GEO(G|GRAPHIC|D|DETIC)CR?S"), None):
         sizes = round_.units()
-        shape = next(round_.find("SPHEROID|ELLIPSOID"))
-        radius = float(shape.words[1]) * [*shape.units(), 1][0]
-        globe = Globe.flattened(radius, float(shape.words[2]))
+        globe = None
+        if shape := next(round_.find("SPHEROID|ELLIPSOID"), None):
+            radius = float(shape.words[1]) * [*shape.units(), 1][0]
+            globe = Globe.flattened(radius, float(shape.words[2]))
         degrees = math.degrees(sizes[0])
         units = Units(degrees=1 if math.isclose(degrees, 1, rel_tol=1e-5) else degrees, globe=globe)
     else:

@@ -28,10 +28,12 @@ from . import (
     raw,
     sidecars,
     surfaces,
+    surfer,
     surveys,
     text,
     tiff,
     voids,
+    xyz,
 )
 from .samples import Request, Samples, check_size
 
@@ -42,7 +44,7 @@ MAX_NESTING = 3  # of archives
 _ARCHIVES = ".zip", ".gz", ".tgz", ".tar"
 # What may be the heightmap, among the files in an archive.
 _SUFFIXES = {*raw.TYPES, *gdal.DRIVERS, *_ARCHIVES, ".asc", ".npy", ".npz", ".exr", ".tif", ".tiff"}
-_SUFFIXES |= {".png", ".tga", ".bmp", ".jpg", ".jpeg", ".webp", ".pgm", ".ppm"}
+_SUFFIXES |= {".png", ".tga", ".bmp", ".jpg", ".jpeg", ".webp", ".pgm", ".ppm", ".xyz"}
 _SIGNATURES: tuple[tuple[bytes, Reader], ...] = (
     (rb"\x89PNG", partial(pictures.read, "PNG")),
     (rb"\xff\xd8\xff", partial(pictures.read, "JPEG")),
@@ -84,7 +86,7 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
             "Normalize rescales land",
             stacklevel=3,
         )
-    if (marker := voids.unmarked(heights, samples)) is not None:
+    if (marker := voids.unmarked(samples, void)) is not None:
         warnings.warn(f"{request.path}: if {marker:g} marks voids, give it as nodata", stacklevel=3)
     if count:
         voids.fill(heights, void)
@@ -149,6 +151,8 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
         raise FormatError("it is empty")
     suffix = request.path.suffix.lower()
     fallback: Reader | None = gdal.read if suffix in gdal.DRIVERS else None
+    if suffix == ".xyz":
+        fallback = xyz.read
     bare = request.size and suffix in ("", ".bin", ".bytes")
     if suffix in raw.TYPES or request.dtype is not None:
         fallback = _read_bare
@@ -161,6 +165,7 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
     except Exception:
         # Bare samples can spell a short signature by chance.
         sure = head.startswith((b"\x89PNG", b"\x93NUMPY")) or suffix in _ARCHIVES
+        sure |= _recognise(head) is surfer.read
         if fallback is None or sure:
             raise
     if reader := fallback or (raw.read if bare else None):
@@ -209,6 +214,8 @@ def _recognise(head: bytes) -> Reader | None:
     start = text.decode(head)
     if re.match(r"\s*P[2356][\s#]", start):
         return netpbm.read
+    if re.match(r"\s*DSAA\s", start, re.IGNORECASE):
+        return surfer.read
     if re.search(r"\bn(cols|rows)\b", start, re.IGNORECASE):
         return esri.read
     return partial(pictures.read, "TGA") if re.match(_TGA, head, re.DOTALL) else None

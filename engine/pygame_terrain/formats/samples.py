@@ -79,6 +79,10 @@ class Transform(NamedTuple):
     yy: float
 
     @property
+    def has_area(self) -> bool:
+        return math.isfinite(sum(self)) and self.xx * self.yy != self.xy * self.yx
+
+    @property
     def is_sideways(self) -> bool:
         """Whether its rows run north or south."""
         return abs(self.xx) + abs(self.yy) < 1e-6 * (abs(self.xy) + abs(self.yx))
@@ -93,6 +97,7 @@ class Survey:
     names_system: bool = False
     names_vertical: bool = False
     names_globe: bool = False
+    system_file: str = ""  # the name of the file beside it that gave its units, if one did
     disowns: int | None = None  # the fingerprint of files beside it that are not its own
 
 
@@ -106,11 +111,12 @@ class Samples:
     height_range: Pair | None = None
     cell_size: Pair | None = None
     origin: Pair = (0.0, 0.0)
-    nodata: float | None = None
+    markers: list[float] = field(default_factory=list)  # the values that stand for voids
     gain: Pair = (1.0, 0.0)  # an elevation is value * gain[0] + gain[1]
     ours: bool = False  # we wrote it, so it has no voids
     may_be_deep: bool = False  # a game's land, which may well reach below -32768
     alpha: NDArray[np.uint8] | None = None  # [z, x], if the Request asks and the picture has any
+    clear_value: int | None = None  # the grey that a picture marks as transparent
     known: NDArray[np.bool_] | None = None  # [z, x]: where a mask says that there is data
     label: dict[str, Any] = field(default_factory=dict)
     survey: Survey = field(default_factory=Survey)

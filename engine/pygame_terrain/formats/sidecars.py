@@ -1,12 +1,14 @@
 """What the files beside a survey say: a world file, .prj, and GDAL's .aux.xml and .msk."""
 
 import html
+import math
 import re
 import zlib
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-from . import prj, text, tiff, units
+from . import gdal, prj, text, tiff, units
 from .samples import Request, Samples, Transform
 
 MAX_BYTES = 1 << 22
@@ -15,6 +17,8 @@ _WORLD_FILES = {
     "PNG": (".pgw", ".pngw", ".wld"),
     "JPEG": (".jgw", ".jpgw", ".jpegw", ".wld"),
     "BMP": (".bpw", ".bmpw", ".wld"),
+    "JP2OpenJPEG": (".j2w", ".jp2w", ".wld"),
+    "EHdr": (".blw", ".bilw", ".bpw", ".bqw", ".ftw", ".wld"),
 }
 
 
@@ -25,7 +29,7 @@ def consult(samples: Samples, request: Request) -> None:
     """
     survey, path = samples.survey, request.path
     world_files = _WORLD_FILES.get(samples.format, ())
-    if samples.label or not (world_files or survey.transform):
+    if samples.label or not (world_files or survey.transform or samples.format in gdal.FORMATS):
         return
     if survey.disowns and survey.disowns == fingerprint(request):
         return
@@ -37,21 +41,22 @@ def consult(samples: Samples, request: Request) -> None:
                 samples.doubts.append(
                     f"{name.name} does not hold a grid's 6 numbers: give cell_size"
                 )
-    _auxiliary(samples, _text(request, _with_tail(path, ".aux.xml")))
+    auxiliary = _with_tail(path, ".aux.xml")
+    _read_auxiliary(samples, auxiliary, _text(request, auxiliary))
     if survey.transform is None:
         return
     # A .prj fills no gaps in a file's own system: it may be for another file of the same stem.
-    if not survey.units.horizontal:
-        system = _text(request, path.with_suffix(".prj")).strip()
-        survey.units = survey.units.otherwise(prj.parse(system))
-        survey.names_system |= bool(system)
+    name = path.with_suffix(".prj")
+    if not survey.units.horizontal and (system := _text(request, name).strip()):
+        _read_prj(samples, name, system)
     if not placed:
         samples.inferred.append("a survey, by the files beside it")
         if samples.values.ndim == 2 and request.height_range is None:
             samples.full_scale = None
-    if samples.known is None and (file := request.beside(_with_tail(path, ".msk"))):
-        with file:
-            samples.known = tiff.read_mask(file, samples.values.shape[:2])
+        if samples.clear_value is not None:  # which is how GDAL stores a PNG's marker
+            samples.markers.append(samples.clear_value)
+    if samples.known is None:
+        _read_mask(samples, request, _with_tail(path, ".msk"))
 
 
 def has_header(request: Request) -> bool:
@@ -89,24 +94,61 @@ def _world_file(content: str) -> Transform | None:
         return None
     # It places the middle of the first sample, not its corner.
     grid = Transform(x - (xx + xy) / 2, xx, xy, y - (yx + yy) / 2, yx, yy)
-    return grid if abs(xx * yy - xy * yx) > 0 else None
+    return grid if grid.has_area else None
 
 
-def _auxiliary(samples: Samples, xml: str) -> None:
-    def element(name: str, within: str) -> str:
-        found = re.search(rf"<{name}\b[^<>]*>([^<]*)<", within)
+def _read_prj(samples: Samples, name: Path, system: str) -> None:
+    survey = samples.survey
+    survey.units = survey.units.otherwise(found := prj.parse(system))
+    survey.names_system, survey.system_file = True, name.name
+    # ArcInfo's and PROJ's short forms may leave the globe out, but WKT must give it.
+    survey.names_globe |= bool(found.degrees) and "[" in system
+
+
+def _read_auxiliary(samples: Samples, name: Path, xml: str) -> None:
+    def element(tag: str, within: str) -> str:
+        found = re.search(rf"<{tag}\b[^<>]*>([^<]*)<", within)
         return html.unescape(found[1]).strip() if found else ""
 
+    def numbers(tag: str, within: str, count: int = 1) -> list[float]:
+        if not (words := element(tag, within)):
+            return []
+        with suppress(ValueError):
+            parts = words.split(",") if count > 1 else [words.replace(",", ".")]
+            values = [float(part) for part in parts]
+            if len(values) == count and (tag == "NoDataValue" or math.isfinite(sum(values))):
+                return values
+        samples.doubts.append(f"the {tag} in {name.name} is damaged, and is ignored")
+        return []
+
     survey = samples.survey
-    if numbers := element("GeoTransform", xml):
-        survey.transform = Transform(*map(float, numbers.split(",")))
+    if xml.strip() and not re.search(r"</PAMDataset>|<PAMDataset\s*/>", xml):
+        samples.doubts.append(f"{name.name} is damaged or cut off, so some of it may be ignored")
+    if grid := numbers("GeoTransform", xml, 6):
+        if Transform(*grid).has_area:
+            survey.transform = Transform(*grid)
+        else:
+            samples.doubts.append(f"the GeoTransform in {name.name} has no spacing, and is ignored")
     if system := element("SRS", xml) or element("WKT", xml):
-        survey.units, survey.names_system = prj.parse(system).otherwise(survey.units), True
+        if (found := prj.parse(system)).horizontal or not survey.units.horizontal:
+            survey.system_file = name.name
+        survey.units, survey.names_system = found.otherwise(survey.units), True
     band = xml.partition('<PAMRasterBand band="1"')[2].partition("</PAMRasterBand")[0]
     if vertical := units.named_in(element("UnitType", band)):
         survey.units = replace(survey.units, vertical=vertical)
-    if marker := element("NoDataValue", band):
-        samples.nodata = float(marker)
-    scale, offset = element("Scale", band), element("Offset", band)
+    if marker := numbers("NoDataValue", band):
+        # GDAL copies a source's marker here even where the format has replaced it with its own. So
+        # the file's own still counts, unless it could be a height that the user has reclaimed.
+        samples.markers = marker + [own for own in samples.markers if abs(own) >= 9999]
+    scale, offset = numbers("Scale", band), numbers("Offset", band)
     if scale or offset:
-        samples.gain = float(scale or 1), float(offset or 0)
+        samples.gain = (*scale, 1.0)[0], (*offset, 0.0)[0]
+
+
+def _read_mask(samples: Samples, request: Request, name: Path) -> None:
+    if file := request.beside(name):
+        with file:
+            try:
+                samples.known = tiff.read_mask(file, samples.values.shape[:2])
+            except Exception:  # Pillow, struct and NumPy raise a dozen kinds between them
+                samples.doubts.append(f"{name.name} is damaged, so its mask of voids is ignored")

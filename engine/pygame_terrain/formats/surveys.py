@@ -54,6 +54,13 @@ def _space(samples: Samples, survey: Survey, grid: Transform) -> None:
         east, south = south, east
     middle = grid.y + grid.yx * width / 2 + grid.yy * depth / 2
     degrees, samples.cell_size = found.degrees, (east, south)
+    source = survey.system_file
+    if degrees and source and not abs(middle * degrees) < 90:
+        samples.doubts.append(
+            f"{source} says degrees, which its coordinates cannot be, so its spacing of {east:g} "
+            "is taken as metres: give cell_size"
+        )
+        return
     if found.horizontal is None and not samples.label:
         top, bottom = grid.y, 2 * middle - grid.y
         on_globe = abs(grid.x) <= 360 and max(abs(top), abs(bottom)) <= 90 + south
@@ -63,13 +70,16 @@ def _space(samples: Samples, survey: Survey, grid: Transform) -> None:
             degrees = 1
         if survey.names_system or (likely and LARGEST_DEGREES <= east < 1):
             samples.doubts.append(
-                f"its units are not known, so its spacing of {east:g} is taken as "
+                f"its units are not known{source and f' from {source}'}, so its spacing of "
+                f"{east:g} is taken as "
                 f"{'degrees' if degrees else 'metres'}: give cell_size"
                 f"{_hint() if survey.names_system else ''}"
             )
     if degrees:
         if found.degrees and found.globe is None and survey.names_globe:
-            samples.doubts.append(f"its globe is taken to be the Earth: give cell_size{_hint()}")
+            cause = f"{source} gives no SPHEROID, so " if source else ""
+            remedy = "give cell_size" + ("" if source else _hint())
+            samples.doubts.append(f"{cause}its globe is taken to be the Earth: {remedy}")
         latitude = middle * degrees
         globe = found.globe or EARTH
         samples.cell_size = globe.spacing(east * degrees, south * degrees, latitude)

@@ -10,7 +10,7 @@ from ..errors import FormatError
 
 FOOT, SURVEY_FOOT = 0.3048, 1200 / 3937
 _BY_NAME = {
-    r"ftus|us.ft|(foot|feet|ft).us|(us.)?survey.(foot|feet|ft)|us.(foot|feet)": SURVEY_FOOT,
+    r"ftus|sft|us.ft|(foot|feet|ft).us|(us.)?survey.(foot|feet|ft)|us.(foot|feet)": SURVEY_FOOT,
     r"ft|foot|feet": FOOT,
     r"m|met(er|re)s?": 1.0,
     r"km|kilomet(er|re)s?": 1000.0,

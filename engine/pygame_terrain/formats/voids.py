@@ -10,6 +10,7 @@ from .samples import Samples
 
 USUAL_MARKERS = -9999, -32767
 LOWEST_HEIGHT = -32768  # in a survey, this and anything lower marks a void
+HIGH_MARKERS = 1e30  # and so does anything from here up, as Surfer's and netCDF's markers are
 RELAXATIONS = 24
 
 
@@ -22,12 +23,14 @@ def find(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
     with np.errstate(over="ignore", invalid="ignore"):
         if samples.full_scale is None and not samples.ours:
             scale, offset = samples.gain
+            if values.dtype.kind == "f":
+                void |= values >= np.float64(HIGH_MARKERS)
             if scale > 0:
                 deep = values <= np.float64((LOWEST_HEIGHT - offset) / scale)
                 if samples.may_be_deep and _is_land(values, deep):
                     deep &= values < -MAX_LENGTH
                 void |= deep
-        for marker in {samples.nodata, nodata} - {None}:
+        for marker in {*samples.markers, nodata} - {None}:
             if values.dtype.kind == "f":
                 # A marker is often rounded text, so floats are compared in at most 32 bits.
                 kind = np.dtype(f"f{min(values.itemsize, 4)}")
@@ -46,13 +49,14 @@ def _is_land(values: NDArray[Any], deep: NDArray[np.bool_]) -> bool:
     return bool(is_whole_map or ((depths > depths.min()) & (depths < depths.max())).any())
 
 
-def unmarked(heights: Heights, samples: Samples) -> float | None:
+def unmarked(samples: Samples, void: NDArray[np.bool_]) -> float | None:
     """A usual marker that the file does not declare, lying far below all its other heights."""
     if samples.ours or samples.full_scale is not None:
         return None
-    if (lowest := float(heights.min())) not in USUAL_MARKERS:
+    values = samples.values[~void] if void.any() else samples.values
+    if (lowest := float(values.min())) not in USUAL_MARKERS:
         return None
-    return lowest if heights[heights > lowest].min(initial=0) > lowest + 1000 else None
+    return lowest if values[values > lowest].min(initial=0) > lowest + 1000 else None
 
 
 def fill(heights: Heights, void: NDArray[np.bool_]) -> None:
