@@ -10,7 +10,7 @@ from support import ROOT
 
 PACKAGE = ROOT / "engine" / "pygame_terrain"
 ROWS = """
-errors extras resources arrays checks hashing progress parallel filtering formats endless steps
+errors extras resources arrays rect checks hashing progress parallel filtering formats endless steps
 land things gpu render host live terrain app
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}

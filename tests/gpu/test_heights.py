@@ -10,6 +10,7 @@ import pygame_terrain as pt
 from pygame_terrain.gpu import filters
 from pygame_terrain.gpu.filtered import SQUARE
 from pygame_terrain.land.grid import Grid
+from pygame_terrain.rect import Rect
 from support import assert_same_land, flat, pixels, rough
 
 CAMERA = pt.Camera((150, 200, 400), (150, 0, 140))
@@ -200,7 +201,9 @@ def test_an_area_is_filtered_in_place(on_gpu, margin):
     def work():
         texture = device.texture(LAND.size, 1, "f4", LAND.heights)
         passes = step._plan((50, 71), (1, 1))
-        filters.filter_area(device, texture, (5, 9, 71, 50), passes, texture, (30, 20), margin)
+        filters.filter_area(
+            device, texture, Rect.sized(5, 9, 71, 50), passes, texture, (30, 20), margin
+        )
         device.read(texture, found)
         device.free(texture)
 

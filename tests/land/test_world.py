@@ -12,6 +12,7 @@ from scipy import ndimage
 import pygame_terrain as pt
 from pygame_terrain.endless.cache import CACHE
 from pygame_terrain.filtering import convolve
+from pygame_terrain.rect import Rect
 from support import assert_same_land
 
 FAR = 10**12
@@ -253,8 +254,8 @@ def test_edits_show_at_every_level_and_under_later_steps():
 def test_what_edits_changed_is_known_both_ways():
     first = BASE.apply(pt.Raise(), brush=pt.Brush(0, 0, 10))
     second = first.apply(pt.Raise(), brush=pt.Brush(200, -20, 4, hardness=1))
-    assert second._edited_since(first) == first._edited_since(second) == (98, -48, 5, 17)
-    assert first._edited_since(BASE) == (-4, -19, 9, 39)
+    assert second._edited_since(first) == first._edited_since(second) == Rect.sized(98, -48, 5, 17)
+    assert first._edited_since(BASE) == Rect.sized(-4, -19, 9, 39)
     assert second.apply(pt.Box())._edited_since(second) is None
     assert first.apply(pt.Raise(0), brush=pt.Brush(0, 0, 10)) is first
 

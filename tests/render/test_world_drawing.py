@@ -238,7 +238,7 @@ def test_a_window_that_was_asked_for_is_not_asked_for_again(span, side):
         held = [None] * (levels.top + 1)
         for _ in range(2 * len(held)):
             for window in levels.wanted(held, focus, velocity)[:1]:
-                assert window.side < side
+                assert window.width < side
                 held[window.level] = windows.Held(window, 0, False)
         assert levels.wanted(held, focus, velocity) == []
         assert held[-1].room(focus) * 2**levels.top >= levels.horizon

@@ -7,7 +7,7 @@ from typing import TypeAlias
 import numpy as np
 
 from ..checks import Heights, Progress
-from .region import Region
+from ..rect import Rect
 from .stages import Stage
 
 TILE = 32  # samples along a tile's side
@@ -50,10 +50,10 @@ class Edited(Stage):
             if (theirs := shared.get(name)) is not shelf:
                 yield from ((at, t) for at, t in shelf.items() if (theirs or {}).get(at) is not t)
 
-    def read(self, region: Region, progress: Progress) -> Heights:
+    def read(self, region: Rect, progress: Progress) -> Heights:
         return self.shape(self.base.read(region, progress), region, progress)
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         stride = 1 << region.level
         for (column, row), tile in self._tiles_in(region):
             # The samples of this level that stand on the tile.
@@ -62,13 +62,13 @@ class Edited(Stage):
                 top * stride - row * TILE :: stride, left * stride - column * TILE :: stride
             ]
             if kept.size:
-                held = Region(region.level, left, top, kept.shape[1], kept.shape[0])
+                held = Rect.sized(left, top, kept.shape[1], kept.shape[0], region.level)
                 part = held.overlap(region)
                 values = kept[part.within(held)]
                 np.copyto(heights[part.within(region)], values, where=values == values)
         return heights
 
-    def _tiles_in(self, region: Region) -> Iterator[tuple[Place, Heights]]:
+    def _tiles_in(self, region: Rect) -> Iterator[tuple[Place, Heights]]:
         level = region.level
         columns = range((region.left << level) // TILE, (region.right - 1 << level) // TILE + 1)
         rows = range((region.top << level) // TILE, (region.bottom - 1 << level) // TILE + 1)
@@ -83,7 +83,7 @@ class Edited(Stage):
         return ((at, t) for s in near for at, t in s.items() if at[0] in columns and at[1] in rows)
 
 
-def overwritten(stage: Stage, region: Region, heights: Heights) -> dict[Place, Heights]:
+def overwritten(stage: Stage, region: Rect, heights: Heights) -> dict[Place, Heights]:
     """The tiles that set `region` to `heights`, where those are not NaN, on top of `stage`."""
     tiles, given = {}, heights == heights
     for square in region.blocks(TILE):
@@ -96,7 +96,7 @@ def overwritten(stage: Stage, region: Region, heights: Heights) -> dict[Place, H
     return tiles
 
 
-def difference(first: Stage, second: Stage) -> Region | None:
+def difference(first: Stage, second: Stage) -> Rect | None:
     """The least region outside which two stacks agree, if only their last edits tell them apart."""
     bases = [stage.base if isinstance(stage, Edited) else stage for stage in (first, second)]
     if bases[0].key != bases[1].key:
@@ -106,10 +106,10 @@ def difference(first: Stage, second: Stage) -> Region | None:
 
 def alike(first: Stage, second: Stage) -> bool:
     """Whether two stages hold the same edits, whatever lies below them."""
-    return _changed(first, second).width == 0
+    return _changed(first, second).is_empty
 
 
-def _changed(first: Stage, second: Stage) -> Region:
+def _changed(first: Stage, second: Stage) -> Rect:
     places = {
         place
         for one, other in ((first, second), (second, first))
@@ -126,8 +126,8 @@ def _changed(first: Stage, second: Stage) -> Region:
             xs += [column * TILE + int(across.min()), column * TILE + int(across.max())]
             zs += [row * TILE + int(down[0]), row * TILE + int(down[-1])]
     if not xs:
-        return Region(0, 0, 0, 0, 0)
-    return Region(0, min(xs), min(zs), max(xs) - min(xs) + 1, max(zs) - min(zs) + 1)
+        return Rect.sized(0, 0, 0, 0)
+    return Rect.sized(min(xs), min(zs), max(xs) - min(xs) + 1, max(zs) - min(zs) + 1)
 
 
 _UNTOUCHED = np.full((TILE, TILE), np.nan, np.float32)

@@ -9,15 +9,15 @@ import numpy as np
 
 from .. import parallel
 from ..checks import Heights, Progress
+from ..rect import Rect
 from .cache import CACHE
-from .region import Region
 
 BLOCK = 256  # samples along a block's side
 SHIFT = -64  # of a Field's blocks from the origin: the reference area fits in one of either size
 CUBIC = np.float32(9 / 16), np.float32(-1 / 16)  # halfway between the middle two of four samples
 
 
-Maker: TypeAlias = Callable[[Region, Progress], Heights]
+Maker: TypeAlias = Callable[[Rect, Progress], Heights]
 
 
 class Field:
@@ -30,22 +30,22 @@ class Field:
     def __init__(self, key: Hashable, make: Maker, far_level: float = math.inf) -> None:
         self._key, self._make, self._far_level = key, make, far_level
 
-    def read(self, region: Region, progress: Progress) -> Heights:
+    def read(self, region: Rect, progress: Progress) -> Heights:
         side = BLOCK // 2 if region.level >= self._far_level else BLOCK
         return assemble(self._key, self._make, region, region.blocks(side, SHIFT), progress)
 
 
 def assemble(
-    key: Hashable, make: Maker, region: Region, blocks: Iterable[Region], progress: Progress
+    key: Hashable, make: Maker, region: Rect, blocks: Iterable[Rect], progress: Progress
 ) -> Heights:
     """A new array of `region`, from cached blocks. Those may have a margin, which is left out."""
     result = np.empty(region.shape, np.float32)
 
-    def paste(block: Region, heights: Heights) -> None:
+    def paste(block: Rect, heights: Heights) -> None:
         part, margin = block.overlap(region), (len(heights) - block.depth) // 2
         result[part.within(region)] = heights[part.within(block.padded(margin))]
 
-    def fetch(block: Region, report: Progress) -> None:
+    def fetch(block: Rect, report: Progress) -> None:
         paste(block, CACHE.get((key, block), partial(make, block, report), report))
 
     missing = []
@@ -59,14 +59,14 @@ def assemble(
     return result
 
 
-def parent(region: Region) -> Region:
+def parent(region: Rect) -> Rect:
     """What `doubled` needs of the next coarser level."""
     left, top = region.left // 2 - 1, region.top // 2 - 1
     right, bottom = (region.right - 1) // 2 + 3, (region.bottom - 1) // 2 + 3
-    return Region(region.level + 1, left, top, right - left, bottom - top)
+    return Rect(left, top, right, bottom, region.level + 1)
 
 
-def doubled(coarse: Heights, region: Region) -> Heights:
+def doubled(coarse: Heights, region: Rect) -> Heights:
     """`region`, by cubics through the samples of `parent(region)`."""
     across = _double_rows(coarse.T, region.left % 2, region.width)
     return _double_rows(np.ascontiguousarray(across.T), region.top % 2, region.depth)

@@ -12,7 +12,7 @@ from ..filtering import convolve
 from ..filtering.banded import Banded
 from ..filtering.passes import Blur, Pass, Stencil
 from ..progress import between, share
-from .region import Region
+from ..rect import Rect
 from .stages import Stage, check_reach
 
 UNNOTICED = 1e-8  # the weight of a kernel's tails that a float32 could not notice
@@ -43,7 +43,7 @@ class Blurred(Stage):
     def reach(self, level: int) -> int:
         return max(map(len, self.kernels(level))) // 2
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         along_x, along_z = self.kernels(region.level)
         heights = _convolve(heights, along_z, region.depth, share(progress, 0, 2))
         turned = np.ascontiguousarray(heights.T)
@@ -67,7 +67,7 @@ class Stenciled(Stage):
     def reach(self, level: int) -> int:
         return self._repeat(level) * (int(max(self._stencil.taps.shape)) // 2)
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         radius, repeat = int(max(self._stencil.taps.shape)) // 2, self._repeat(region.level)
         for stencil in self.passes(region.level, len(heights)):
             # Each pass spoils a ring, and cutting those off as we go saves up to two thirds.

@@ -12,9 +12,9 @@ from ..checks import MAX_LENGTH, Heights, Pair, Progress
 from ..filtering.passes import Pass
 from ..hashing import digest
 from ..progress import share
+from ..rect import Rect
 from .cache import CACHE
 from .fields import BLOCK, assemble
-from .region import Region
 
 MAX_REACH = 2048  # samples that a whole stack may look aside
 MAX_NESTING = 24  # stages in a stack that read the land below for themselves
@@ -27,7 +27,7 @@ REFERENCE_SIDE = 104  # samples: with a margin, that fits in one window of erosi
 
 
 class Readable(Protocol):
-    def read(self, region: Region, progress: Progress) -> Heights: ...
+    def read(self, region: Rect, progress: Progress) -> Heights: ...
 
 
 class Stage:
@@ -58,7 +58,7 @@ class Stage:
         """The margin that `shape` needs round a region."""
         return 0
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         """The new land of `region`, from the land below with its margin, which it may change."""
         return heights
 
@@ -73,24 +73,24 @@ class Stage:
             yield stage
             stage = stage.below
 
-    def read(self, region: Region, progress: Progress) -> Heights:
+    def read(self, region: Rect, progress: Progress) -> Heights:
         """A new array of the land. Level 0 is cached, as queries and edits come back to it."""
-        if region.level == 0 and region.width * region.depth <= MAX_CACHED:
+        if region.level == 0 and region.area <= MAX_CACHED:
             return assemble(self.key, self._block, region, region.blocks(BLOCK), progress)
         stages, result = list(self.downwards()), np.empty(region.shape, np.float32)
         margin = sum(stage.reach(region.level) for stage in stages)
 
-        def fill(piece: Region, report: Progress) -> None:
+        def fill(piece: Rect, report: Progress) -> None:
             result[piece.within(region)] = run(stages, None, piece, report)
 
         parallel.each(fill, region.pieces(max(PIECE, 4 * margin)), progress)
         return result
 
-    def reference(self, progress: Progress) -> tuple[Region, Heights]:
+    def reference(self, progress: Progress) -> tuple[Rect, Heights]:
         """A fixed area round the origin that stands for the whole land, and a coarse look at it."""
         level = survey_level(self.breadth)
         half = min(REFERENCE_SIDE // 2, math.ceil(self.breadth))
-        area = Region(level, -half, -half, 2 * half, 2 * half)
+        area = Rect.sized(-half, -half, 2 * half, 2 * half, level)
         return area, CACHE.get(
             (self.key, "reference", area), partial(self.read, area, progress), progress
         )
@@ -102,7 +102,7 @@ class Stage:
             self._range = float(heights.min()), float(heights.max())
         return self._range
 
-    def _block(self, block: Region, progress: Progress) -> Heights:
+    def _block(self, block: Rect, progress: Progress) -> Heights:
         """The block, with what margin is left over.
 
         Each filter eats into the margin of the cached land below it. Once that runs out, the block
@@ -139,7 +139,7 @@ class Added(Stage):
         super().__init__(below, *identity, nested=nested)
         self._extra = extra
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         heights += self._extra.read(region, progress)
         return heights
 
@@ -153,7 +153,7 @@ class Mapped(Stage):
         super().__init__(below, *identity)
         self._function = function
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         return self._function(heights, progress)
 
 
@@ -170,12 +170,12 @@ class Branch(Stage):
     def reach(self, level: int) -> int:
         return sum(stage.reach(level) for stage in self._stages)
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         return run(self._stages, heights, region, progress)
 
 
 def run(
-    stages: Sequence[Stage], heights: Heights | None, region: Region, progress: Progress
+    stages: Sequence[Stage], heights: Heights | None, region: Rect, progress: Progress
 ) -> Heights:
     """`region` after `stages`, which are listed from the top down.
 
@@ -217,5 +217,5 @@ def check_reach(reach: float) -> None:
         )
 
 
-def _is_cached(stage: Stage, region: Region) -> bool:
+def _is_cached(stage: Stage, region: Rect) -> bool:
     return all(CACHE.peek((stage.key, block)) is not None for block in region.blocks(BLOCK))

@@ -5,6 +5,7 @@ import numpy as np
 
 from ..checks import MAX_LENGTH, Heights
 from ..land.grid import LEAF
+from ..rect import Rect
 from .device import Device
 from .scratch import Scratch
 
@@ -15,7 +16,7 @@ def leaf_bounds(device: Device, heights: moderngl.Texture) -> Heights:
     target = Scratch.of(device).texture("bounds", (across, down), 2)
     program = device.program("include/fullscreen.vert", "filters/bounds.frag")
     uniforms = {"heights": heights, "leaf": LEAF, "limit": MAX_LENGTH}
-    device.fill(target, program, uniforms, (0, 0, across, down), fetches=(LEAF + 1) ** 2)
+    device.fill(target, program, uniforms, Rect(0, 0, across, down), fetches=(LEAF + 1) ** 2)
     pairs = np.empty((down, across, 2), np.float32)
     device.read(target, pairs)
     return pairs.transpose(2, 0, 1)

@@ -11,8 +11,8 @@ import moderngl
 from numpy.typing import NDArray
 
 from ..errors import GraphicsError
+from ..rect import Rect
 from . import gl, programs
-from .areas import Area, bands, texels
 from .programs import Attributes, Program
 
 _SOFTWARE = re.compile("llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
@@ -119,9 +119,9 @@ class Device:
         self._check_memory(texture)
         self.sample_levels(texture)
 
-    def update_mipmaps(self, texture: moderngl.Texture, levels: int, area: Area) -> None:
+    def update_mipmaps(self, texture: moderngl.Texture, levels: int, area: Rect) -> None:
         """Redo the mipmaps of `area` alone, by blits: no shader reads a texture that it draws."""
-        f, (left, top, right, bottom) = self.gl, area
+        f, (left, top, right, bottom) = self.gl, area.sides
         for level in range(levels):
             left, top, right, bottom = left // 2, top // 2, (right + 1) // 2, (bottom + 1) // 2
             finer, coarser = self.framebuffer(texture, level), self.framebuffer(texture, level + 1)
@@ -176,7 +176,7 @@ class Device:
         target: moderngl.Texture,
         program: Program,
         uniforms: Mapping[str, Any],
-        area: Area | None = None,
+        area: Rect | None = None,
         *,
         fetches: int = 1,
     ) -> None:
@@ -184,9 +184,9 @@ class Device:
         program.set(uniforms)
         self.gl.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer(target))
         area, most = area or whole(target), FETCHES_PER_DRAW // fetches
-        heavy = texels(area) > most // 8
-        for left, top, right, bottom in bands(area, most) if heavy else (area,):
-            self.gl.Viewport(left, top, right - left, bottom - top)
+        heavy = area.area > most // 8
+        for band in area.bands(most) if heavy else (area,):
+            self.gl.Viewport(band.left, band.top, band.width, band.depth)
             program.geometry.render(vertices=3)
             if heavy:
                 self.gl.Flush()
@@ -194,7 +194,7 @@ class Device:
     @contextmanager
     def drawing_into(self, texture: moderngl.Texture) -> Iterator[None]:
         self.gl.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer(texture))
-        self.gl.Viewport(*whole(texture))
+        self.gl.Viewport(0, 0, *texture.size)
         yield
 
     def read(
@@ -221,5 +221,5 @@ class Device:
         return levels[level]
 
 
-def whole(texture: moderngl.Texture) -> Area:
-    return 0, 0, texture.width, texture.height
+def whole(texture: moderngl.Texture) -> Rect:
+    return Rect(0, 0, *texture.size)

@@ -11,8 +11,8 @@ from ..filtering import convolve
 from ..filtering.banded import Banded
 from ..filtering.passes import Blur, BorderStrips, Pass, Shift, Stencil
 from ..filtering.plans import Plan, split, taps
+from ..rect import Rect
 from . import bounds
-from .areas import Area
 from .device import Device
 from .links import Link
 from .pingpong import NARROW, PingPong
@@ -25,23 +25,22 @@ ROUND_TRIP_TAPS = 1 << 21  # the work that NumPy does in the time of a trip to t
 def filter_area(
     device: Device,
     source: moderngl.Texture,
-    area: tuple[int, int, int, int],
+    area: Rect,
     passes: Sequence[Pass],
     target: moderngl.Texture,
     at: tuple[int, int],
     margin: int = 0,
 ) -> None:
-    """Filter (left, top, width, depth) of one R32F texture into another, or the same, from `at`.
+    """Filter an area of one R32F texture into another, or the same, from `at`.
 
     The passes take the area for a whole map. `margin` samples on each side are left unwritten,
     and `at` is where the first of the others goes.
     """
-    (left, top, width, depth), (x, y) = area, at
-    pair = PingPong(device, (width, depth))
-    pair.pack(source, (left, top))
+    pair, (x, y) = PingPong(device, (area.width, area.depth)), at
+    pair.pack(source, (area.left, area.top))
     for _ in pair.run(passes):
         pass
-    middle = x, y, x + width - 2 * margin, y + depth - 2 * margin
+    middle = Rect.sized(x, y, area.width - 2 * margin, area.depth - 2 * margin)
     pair.unpack(target, (x - margin, y - margin), middle)
 
 
@@ -55,28 +54,28 @@ def filter_map(
         # Border strips read the source after the middle is written, so the two must differ.
         into = scratch.texture("between", size, 1) if len(runs[index + 1 :]) % 2 else target
         parts = list(_parts(run, *size))
-        for number, ((left, top, right, bottom), passes, kept) in enumerate(parts):
-            pair = PingPong(device, (right - left, bottom - top))
-            pair.pack(source, (left, top))
+        for number, (area, passes, kept) in enumerate(parts):
+            pair = PingPong(device, (area.width, area.depth))
+            pair.pack(source, (area.left, area.top))
             for fraction in pair.run(passes):
                 yield (index + (number + fraction) / len(parts)) / len(runs)
-            pair.unpack(into, (left, top), kept)
+            pair.unpack(into, (area.left, area.top), kept)
         source = into
 
 
-def _parts(run: Plan, width: int, depth: int) -> Iterator[tuple[Area, Sequence[Pass], Area]]:
+def _parts(run: Plan, width: int, depth: int) -> Iterator[tuple[Rect, Sequence[Pass], Rect]]:
     """Each area to filter, its passes, and the part of it to keep."""
-    everything = 0, 0, width, depth
+    everything = Rect(0, 0, width, depth)
     if not (run and isinstance(strips := run[0], BorderStrips)):
         yield everything, [each for each in run if not isinstance(each, BorderStrips)], everything
         return
     yield everything, strips.fused, everything
     thin, thick = strips.margin, 2 * strips.margin
     across, down = [strips.exact((thick, width))], [strips.exact((depth, thick))]
-    yield (0, 0, width, thick), across, (0, 0, width, thin)
-    yield (0, depth - thick, width, depth), across, (0, depth - thin, width, depth)
-    yield (0, 0, thick, depth), down, (0, 0, thin, depth)
-    yield (width - thick, 0, width, depth), down, (width - thin, 0, width, depth)
+    yield Rect(0, 0, width, thick), across, Rect(0, 0, width, thin)
+    yield Rect(0, depth - thick, width, depth), across, Rect(0, depth - thin, width, depth)
+    yield Rect(0, 0, thick, depth), down, Rect(0, 0, thin, depth)
+    yield Rect(width - thick, 0, width, depth), down, Rect(width - thin, 0, width, depth)
 
 
 def execute(link: Link, heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
@@ -134,5 +133,5 @@ def warm_up(device: Device) -> None:
     passes = *blurs, Shift(((1, 0, 0.5),)), Stencil("linear", np.ones((3, 3)), "clamp")
     flat = Scratch.of(device).texture("between", (side, side), 1)
     flat.write(np.zeros((side, side), np.float32), (0, 0, side, side))
-    filter_area(device, flat, (0, 0, side, side), passes, flat, (0, 0))
+    filter_area(device, flat, Rect(0, 0, side, side), passes, flat, (0, 0))
     bounds.leaf_bounds(device, flat)

@@ -12,8 +12,8 @@ from .. import checks
 from ..checks import Progress
 from ..filtering.plans import Plan, taps
 from ..land.grid import Grid, build_pyramid
+from ..rect import NOWHERE, Rect
 from . import bounds, filters
-from .areas import Area, bands, union
 from .device import Device, whole
 from .filtered import Derivation, FilteredGrid, no_squares
 from .links import Link
@@ -32,7 +32,7 @@ class _Copy:
     def __init__(self, device: Device, size: tuple[int, int]) -> None:
         self.texture = device.texture(size, 1, "f4")
         self.grid: Grid | None = None
-        self.stale: list[Area] = []
+        self.stale: list[Rect] = []
 
     def hold(self, grid: Grid | None, *, stale: bool = False) -> None:
         if isinstance(old := self.grid, FilteredGrid):
@@ -81,9 +81,9 @@ class HeightTexture:
         """Note that these samples of the grid have changed. Needs no GL."""
         for copy in filter(None, (self._front, self._back)):
             if copy.grid is self.grid:
-                copy.stale.append((columns.start, rows.start, columns.stop, rows.stop))
+                copy.stale.append(Rect(columns.start, rows.start, columns.stop, rows.stop))
                 if len(copy.stale) > MAX_STALE_AREAS:
-                    copy.stale = [union(*copy.stale)]
+                    copy.stale = [NOWHERE.union(*copy.stale)]
 
     def upload(self, seconds: float = math.inf) -> bool:
         """Spend up to about `seconds` on sending what has changed. Returns whether all is sent."""
@@ -145,11 +145,11 @@ class HeightTexture:
         stale = self._front.stale
         while stale and time.perf_counter() < deadline:
             area = stale[-1]
-            left, top, right, bottom = next(bands(area, UPLOAD))
+            left, top, right, bottom = next(area.bands(UPLOAD)).sides
             part = slice(top, bottom), slice(left, right)
             piece = np.ascontiguousarray(grid.partial(*part)[part])
             self.texture.write(piece, (left, top, right - left, bottom - top))
-            stale[-1:] = [(left, bottom, right, area[3])] if bottom < area[3] else []
+            stale[-1:] = [area._replace(top=bottom)] if bottom < area.bottom else []
         return not stale
 
     def _derive(self, grid: FilteredGrid, derivation: Derivation) -> None:

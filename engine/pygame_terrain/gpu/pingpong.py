@@ -12,8 +12,8 @@ import numpy as np
 from ..checks import Heights
 from ..filtering.banded import Banded
 from ..filtering.passes import ZERO_SUM, Blur, Pass, Shift, Stencil
-from . import areas, packing
-from .areas import Area
+from ..rect import Rect
+from . import packing
 from .device import FETCHES_PER_DRAW, Device
 from .packing import texels
 from .scratch import Scratch
@@ -53,12 +53,12 @@ class PingPong:
         """Start from the samples of an R32F texture, from `corner` on."""
         self._pass("pack", 4, heights=heights, corner=corner)
 
-    def unpack(self, heights: moderngl.Texture, corner: tuple[int, int], area: Area) -> None:
+    def unpack(self, heights: moderngl.Texture, corner: tuple[int, int], area: Rect) -> None:
         """Draw `area` of an R32F texture, in which the result's first sample is at `corner`."""
         self._draw("unpack", heights, area, 1, corner=corner)
 
     def write(self, heights: Heights) -> None:
-        self._source.write(packing.padded(heights), _packed(self._size))
+        self._source.write(packing.padded(heights), _packed(self._size).sides)
 
     def read(self) -> Heights:
         width, depth = self._size
@@ -69,7 +69,7 @@ class PingPong:
     def _blur(self, blur: Blur) -> None:
         """Along x, and then along z."""
         if blur.along_z.radius <= NARROW:
-            halfway = self._scratch.texture("blurred", _packed(self._size)[2:])
+            halfway = self._scratch.texture("blurred", _packed(self._size)[2:4])
             self._along_rows(self._source, halfway, self._size, blur.along_x, "across")
             weights = self._scratch.table("down", packing.column_weights(blur.along_z))
             uniforms = {"weights": weights, "radius": blur.along_z.radius, "ring": self._source}
@@ -99,7 +99,7 @@ class PingPong:
         parts = [(0, first, False), (first, last, True), (last, end, False)]
         wide = matrix.radius > 2 and first < last  # or three draws would cost more than one
         for left, right, inner in parts if wide else [(0, end, False)]:
-            area, fetches = (left, 0, right, size[1]), (2 if inner else 5) * weights.width
+            area, fetches = Rect(left, 0, right, size[1]), (2 if inner else 5) * weights.width
             self._draw("blur_rows", target, area, fetches, {"INNER": inner}, **uniforms)
 
     def _shift(self, shift: Shift) -> None:
@@ -128,7 +128,7 @@ class PingPong:
         self,
         shader: str,
         target: moderngl.Texture,
-        area: Area,
+        area: Rect,
         fetches: int,
         defines: dict[str, bool] | None = None,
         **uniforms: Any,
@@ -137,12 +137,12 @@ class PingPong:
         program = self._device.program("include/fullscreen.vert", fragment, defines or {})
         uniforms = {"source": self._source, "size": self._size, **uniforms}
         self._device.fill(target, program, uniforms, area, fetches=fetches)
-        self._fetches += fetches * max(areas.texels(area), DRAW_TEXELS)
+        self._fetches += fetches * max(area.area, DRAW_TEXELS)
 
     def _pair(self, one: str, other: str, size: Size) -> tuple[moderngl.Texture, moderngl.Texture]:
-        packed = _packed(size)[2:]
+        packed = _packed(size)[2:4]
         return self._scratch.texture(one, packed), self._scratch.texture(other, packed)
 
 
-def _packed(size: Size) -> Area:
-    return 0, 0, texels(size[0]), size[1]
+def _packed(size: Size) -> Rect:
+    return Rect(0, 0, texels(size[0]), size[1])

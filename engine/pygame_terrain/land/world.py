@@ -14,12 +14,12 @@ from ..checks import Heights, Pair, Progress, Size
 from ..endless import edits, stages
 from ..endless.cache import CACHE
 from ..endless.edits import Edited, Place
-from ..endless.region import Region
 from ..endless.stages import Flat, Stage
 from ..errors import FormatError
 from ..filtering.passes import Pass
 from ..formats import bundles, reading, writing
 from ..progress import rising
+from ..rect import Rect
 from ..steps import brush as brushes
 from ..steps import dabs, running
 from ..steps.brush import Brush
@@ -217,10 +217,9 @@ class World(Ground):
         """
         return self._pipeline.filters_since(older._pipeline, level, size)
 
-    def _edited_since(self, older: "World") -> tuple[int, int, int, int] | None:
-        """The (left, top, width, depth) of the samples that differ, if only edits make them."""
-        region = edits.difference(self._pipeline.top, older._pipeline.top)
-        return None if region is None else region[1:]
+    def _edited_since(self, older: "World") -> Rect | None:
+        """The samples that differ, if only edits make them."""
+        return edits.difference(self._pipeline.top, older._pipeline.top)
 
     def _is_built_on(self, older: "World") -> bool:
         """Whether this World holds on to all of `older`."""
@@ -235,7 +234,7 @@ class World(Ground):
 
     def _edited(self, left: int, top: int, heights: Heights) -> "World":
         """A new World with these samples set. NaN leaves a sample as it is."""
-        region = Region(0, int(left), int(top), heights.shape[1], heights.shape[0])
+        region = Rect.sized(int(left), int(top), heights.shape[1], heights.shape[0])
         return self._with_tiles(edits.overwritten(self._pipeline.top, region, heights), region)
 
     def _brushed(
@@ -246,11 +245,11 @@ class World(Ground):
         tiles = dabs.tiles(self._pipeline.top, self._pipeline.branch(steps, seed), brush, progress)
         return self._with_tiles(tiles, dabs.under(brush, self.cell_size))
 
-    def _with_tiles(self, tiles: dict[Place, Heights], changed: Region) -> "World":
+    def _with_tiles(self, tiles: dict[Place, Heights], changed: Rect) -> "World":
         if not tiles:
             return self
         world = self._with(self._pipeline.with_tiles(tiles))
-        world._land.inherit(self._land, *changed[1:])
+        world._land.inherit(self._land, changed.left, changed.top, changed.width, changed.depth)
         return world
 
     def _with(self, pipeline: Pipeline) -> "World":
@@ -308,9 +307,9 @@ def _read(
     depth: int,
     progress: Progress | None = None,
 ) -> Heights:
-    region = Region(int(level), int(left), int(top), int(width), int(depth))
+    region = Rect.sized(int(left), int(top), int(width), int(depth), int(level))
     # Twice the stated range, as a view from its rim looks past it.
-    if max(map(abs, (*region[1:3], region.right, region.bottom))) << region.level > 2 * MAX_SAMPLE:
+    if max(map(abs, region.sides)) << region.level > 2 * MAX_SAMPLE:
         raise ValueError(f"a World ends {MAX_SAMPLE:g} samples from its origin: stay within that")
     with _reporting(progress) as report:
         return stages.checked(stage.read(region, report))

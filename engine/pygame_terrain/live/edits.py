@@ -49,8 +49,7 @@ class Replacement(Edit):
             return None
         if (area := now._edited_since(held)) is None:
             return None
-        left, top, width, depth = area
-        return slice(top, top + depth), slice(left, left + width)
+        return area.slices
 
     def swap(self) -> None:
         before = self._shown.land

@@ -37,7 +37,7 @@ class LightingAtlas:
     def invalidate(self, relit: Relit) -> None:
         corners, side = self._patches[:, :2], QUADS << self._patches[:, 2:].clip(0)
         margin = side // 4  # what filtering brings in
-        touched = (corners - margin <= relit.cells[2:]) & (
+        touched = (corners - margin <= relit.cells[2:4]) & (
             corners + side + margin >= relit.cells[:2]
         )
         shows = relit.level is None or np.abs(self._layers - relit.level) < 1.5

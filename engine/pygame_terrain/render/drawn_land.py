@@ -8,9 +8,9 @@ import moderngl
 import numpy as np
 
 from ..checks import Doubles, Pair
-from ..gpu.areas import Area
 from ..land.endless_grid import Land
 from ..land.grid import Grid
+from ..rect import Rect
 from .layers import Sun
 from .level_of_detail import PatchArray, Quadtree
 from .lightmaps import Lightmaps
@@ -31,7 +31,7 @@ class StreamValues(NamedTuple):
 class Relit(NamedTuple):
     """Where the lighting has changed."""
 
-    cells: Area  # from the land's origin
+    cells: Rect  # from the land's origin
     level: int | None  # of the layer; None for all
 
 

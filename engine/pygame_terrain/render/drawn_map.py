@@ -6,11 +6,10 @@ from collections.abc import Iterator
 import moderngl
 
 from ..checks import Pair
-from ..gpu import areas
-from ..gpu.areas import Area, texels
 from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
 from ..land.grid import Grid
+from ..rect import NOWHERE, Rect
 from . import pacing
 from .drawn_land import DrawnLand, Relit
 from .layers import Layer, Sun
@@ -64,14 +63,14 @@ class DrawnMap(DrawnLand):
     def replaced(self) -> None:
         """Note that all the heights have changed, and perhaps the cells' size."""
         grid, self.edition = self.ground, object()
-        self._layer = Layer(0, (0, 0, *grid.size), (0, 0), grid.cell_size)
+        self._layer = Layer(0, Rect(0, 0, *grid.size), (0, 0), grid.cell_size)
         self._stale = [self._layer.window]
 
-    def touch(self, area: Area) -> None:
+    def touch(self, area: Rect) -> None:
         """Note that these heights have changed. Their lighting is redone when it is next needed."""
         stale = [*self._stale, area]
-        hull = areas.union(*stale)
-        apart = len(stale) <= MAX_STALE_AREAS and sum(map(texels, stale)) < texels(hull)
+        hull = NOWHERE.union(*stale)
+        apart = len(stale) <= MAX_STALE_AREAS and sum(each.area for each in stale) < hull.area
         self._stale = stale if apart else [hull]
 
     def take_relit(self) -> list[Relit]:
@@ -90,7 +89,7 @@ class DrawnMap(DrawnLand):
     def _lighting(self, sun: Sun | None) -> Work:
         """All that is out of date."""
         layer, height_range = self._layer, self.height_range
-        changes: list[Area | None] = []
+        changes: list[Rect | None] = []
         for area in self._stale:
             work, occluders = self.lightmaps.update(self.heights, self._noise, layer, area)
             yield from work

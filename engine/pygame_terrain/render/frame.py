@@ -70,7 +70,7 @@ class Frame:
 
     def camera_values(self) -> CameraValues:
         view, (x, y, z), (cell_x, cell_z) = self.view, self.eye, self.tree.cell_size
-        left, top, right, bottom = self.tree.limits
+        left, top, right, bottom = self.tree.limits.sides
         column = round(min(max(x / cell_x, left), right))
         row = round(min(max(z / cell_z, top), bottom))
         return CameraValues(
@@ -97,7 +97,7 @@ class Frame:
         )
         return LandValues(
             cell=tree.cell_size,
-            last_sample=(FAR, FAR) if land.endless else tree.limits[2:],
+            last_sample=(FAR, FAR) if land.endless else tree.limits[2:4],
             top_level=tree.top_level,
             land_width=land.width,
             land_top=tree.height_range[1],

@@ -11,6 +11,7 @@ from ..gpu.device import Device
 from ..land.grid import Grid
 from ..land.ground import within
 from ..land.triangles import heights_at
+from ..rect import Rect
 from . import atlas, level_of_detail, selector
 from .drawn_land import Relit
 from .frame import Frame
@@ -94,7 +95,7 @@ class LandPass:
             return
         (west, north), (cell_x, cell_z), radius = frame.anchor, frame.tree.cell_size, ring.radius
         x, z = ring.x - west, ring.z - north
-        square = (
+        square = Rect(
             (x - radius) / cell_x,
             (z - radius) / cell_z,
             (x + radius) / cell_x,

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from ..checks import Pair
-from ..gpu.areas import Area
+from ..rect import Rect
 
 Sun = tuple[float, float]  # azimuth and elevation, in degrees
 
@@ -11,7 +11,7 @@ Sun = tuple[float, float]  # azimuth and elevation, in degrees
 @dataclass(eq=False)
 class Layer:
     level: int  # its samples are `2 ** level` cells apart
-    window: Area  # the texels that hold it
+    window: Rect  # the texels that hold it
     first: tuple[int, int]  # the sample of its level in the first of those
     cell_size: Pair  # of the land, at level 0
     swept_for: tuple[Sun | None, Pair] | None = None  # the sun and heights that its shadows suit
@@ -26,12 +26,7 @@ class Layer:
         """From a sample of its level to its texel."""
         return self.window[0] - self.first[0], self.window[1] - self.first[1]
 
-    def cells(self, area: Area) -> Area:
+    def cells(self, area: Rect) -> Rect:
         """The samples of level 0 that an area of its texels spans."""
-        (x, z), level = self.offset, self.level
-        return (
-            area[0] - x << level,
-            area[1] - z << level,
-            area[2] - x << level,
-            area[3] - z << level,
-        )
+        x, z = self.offset
+        return area.moved(-x, -z).scaled(2**self.level)

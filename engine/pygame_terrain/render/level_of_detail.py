@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Doubles, Heights, Pair
-from ..gpu.areas import Area
 from ..land.grid import LEAF, Grid
+from ..rect import Rect
 from .view import View
 
 FULL_DETAIL = 64  # cells from the eye within which every triangle is the land's own
@@ -43,7 +43,7 @@ class Quadtree(NamedTuple):
 
     anchor: Pair
     cell_size: Pair
-    limits: Area  # the first samples and the last
+    limits: Rect  # the cells that may be drawn
     quads: int  # along a patch's side
     top_level: int
     pyramid: list[Heights] | None  # a map's bounds; a World has only its `height_range`
@@ -53,7 +53,7 @@ class Quadtree(NamedTuple):
     @classmethod
     def of_map(cls, grid: Grid, quads: int, floor: float) -> "Quadtree":
         width, depth = grid.size
-        limits = (0, 0, width - 1, depth - 1)
+        limits = Rect(0, 0, width - 1, depth - 1)
         top_level = ((max(width, depth) - 2) // quads).bit_length()
         return cls(
             grid.origin,
@@ -92,7 +92,7 @@ def coarseness(cell_size: Pair, view: View, quad_pixels: float, finest: float = 
 
 def select(tree: Quadtree, view: View, rule: Coarseness, slack: Slack) -> Selection:
     """The patches that are in the view, or could come into it within the slack."""
-    last = np.array(tree.limits[2:])[:, None]
+    last = np.array(tree.limits[2:4])[:, None]
     scale = np.array([[tree.cell_size[0]], [1], [tree.cell_size[1]]])
     corner = -np.array(view.from_anchor(tree.anchor))[:, None]
     level, nodes = _roots(tree, view, rule)
@@ -129,7 +129,7 @@ def select(tree: Quadtree, view: View, rule: Coarseness, slack: Slack) -> Select
 
 def _roots(tree: Quadtree, view: View, rule: Coarseness) -> tuple[int, NDArray[np.intp]]:
     """A level to start from and all its nodes. Levels of which none could be chosen are skipped."""
-    (left, top, right, bottom), (cell_x, cell_z) = tree.limits, tree.cell_size
+    (left, top, right, bottom), (cell_x, cell_z) = tree.limits.sides, tree.cell_size
     x, y, z = view.from_anchor(tree.anchor)
     farthest = math.hypot(
         max(x - left * cell_x, right * cell_x - x),
@@ -145,8 +145,8 @@ def _roots(tree: Quadtree, view: View, rule: Coarseness) -> tuple[int, NDArray[n
     return level, nodes.reshape(2, -1)
 
 
-def overlapping(patches: PatchArray, quads: int, area: tuple[float, ...]) -> NDArray[np.bool_]:
-    """Which patches come within one of their own quads of (left, top, right, bottom), in cells."""
+def overlapping(patches: PatchArray, quads: int, area: Rect) -> NDArray[np.bool_]:
+    """Which patches come within one of their own quads of an area, which is in cells."""
     corners, quad = patches[:, :2], 1 << patches[:, 2:3]
-    near = (corners - quad <= area[2:]) & (corners + quad * (quads + 1) >= area[:2])
+    near = (corners - quad <= area[2:4]) & (corners + quad * (quads + 1) >= area[:2])
     return np.asarray(near.all(axis=1))

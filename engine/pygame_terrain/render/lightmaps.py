@@ -9,9 +9,8 @@ import moderngl
 import numpy as np
 
 from ..checks import Doubles
-from ..gpu import areas
-from ..gpu.areas import Area
 from ..gpu.device import Device, whole
+from ..rect import Rect
 from . import detail_noise
 from .layers import Layer
 from .pacing import Fill, Work
@@ -47,16 +46,16 @@ class Lightmaps:
                 (size[0] + -size[0] % unit, size[1] + -size[1] % unit), 4, "f1"
             )
             device.add_mipmaps(self.surface, mipmaps)
-            self.occluders = device.texture(areas.coarser((0, 0, *size), stride)[2:], 2, "f4")
+            self.occluders = device.texture(Rect(0, 0, *size).coarser(stride)[2:4], 2, "f4")
 
     def release(self) -> None:
         self._device.free(self.surface, self.occluders)
 
     def update(
-        self, heights: moderngl.Texture, noise: moderngl.Texture, layer: Layer, area: Area
-    ) -> tuple[Work, Area]:
+        self, heights: moderngl.Texture, noise: moderngl.Texture, layer: Layer, area: Rect
+    ) -> tuple[Work, Rect]:
         """The work after a change of heights in `area`, and the occluders that it changes."""
-        left, top, right, bottom = window = layer.window
+        left, top, right, bottom, _ = window = layer.window
         stride, reach = self.stride, self._occlusion_reach(layer)
         inputs = {
             "heights": heights,
@@ -72,8 +71,8 @@ class Lightmaps:
             self._device.program("include/fullscreen.vert", shader, {"ENDLESS": self._endless})
             for shader in ("lighting/normals.frag", "lighting/occluders.frag")
         )
-        beside = self._with_padding(areas.overlap(areas.grown(area, 1), window), window)
-        around = areas.coarser(areas.overlap(areas.grown(area, reach + stride), window), stride)
+        beside = self._with_padding(area.padded(1).overlap(window), window)
+        around = area.padded(reach + stride).overlap(window).coarser(stride)
         work: Work = [
             Fill(self.surface, normals, inputs, beside, 8),
             partial(self._device.update_mipmaps, self.surface, self._mipmaps, beside),
@@ -81,11 +80,11 @@ class Lightmaps:
         ]
         return work, around
 
-    def _with_padding(self, area: Area, window: Area) -> Area:
+    def _with_padding(self, area: Rect, window: Rect) -> Rect:
         """The mipmaps take in texels past the last sample, which repeat it."""
         unit = 1 << self._mipmaps
         right, bottom = (area[i] + (-area[i] % unit) * (area[i] == window[i]) for i in (2, 3))
-        return areas.overlap((area[0], area[1], right, bottom), whole(self.surface))
+        return Rect(area[0], area[1], right, bottom).overlap(whole(self.surface))
 
     def _occlusion_reach(self, layer: Layer) -> int:
         """In the layer's samples."""

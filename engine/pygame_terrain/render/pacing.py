@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import moderngl
 
-from ..gpu.areas import Area, bands
 from ..gpu.device import Device
 from ..gpu.programs import Program
+from ..rect import Rect
 
 PIECE = 1 << 19  # texture fetches that software does in a small part of a frame
 HARDWARE_PIECES = 256  # of those that a GPU does in as long
@@ -19,7 +19,7 @@ class Fill(NamedTuple):
     target: moderngl.Texture
     program: Program
     inputs: dict[str, Any]
-    area: Area
+    area: Rect
     fetches: int  # for each texel
 
 
@@ -40,7 +40,7 @@ def paced(device: Device, work: Work) -> Iterator[None]:
     for job in work:
         if isinstance(job, Fill):
             most = PIECE * (HARDWARE_PIECES if device.hardware else 1) // job.fetches
-            for band in bands(job.area, most):
+            for band in job.area.bands(most):
                 run(device, [job._replace(area=band)])
                 yield
         else:

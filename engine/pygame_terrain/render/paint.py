@@ -16,6 +16,7 @@ from ..land import srgb
 from ..land.materials import Material
 from ..land.paint.pages import PAGE, PAGE_CELLS, TEXELS_PER_CELL
 from ..land.paint.paint import Paint
+from ..rect import Rect
 from .drawn_land import Relit
 from .frame import Frame
 from .level_of_detail import PatchArray
@@ -67,9 +68,7 @@ class PageAtlas:
         side = self._side
         left, top = (side * at for at in self.slots[key])
         self.texture.write(pixels, (left, top, side, side))
-        self._device.update_mipmaps(
-            self.texture, self._mipmaps, (left, top, left + side, top + side)
-        )
+        self._device.update_mipmaps(self.texture, self._mipmaps, Rect.sized(left, top, side, side))
 
 
 class PaintTextures:
@@ -121,7 +120,7 @@ class PaintTextures:
         self._paint, self._version = paint, paint.version if paint is not None else 0
         self.define = self._kind if self._far.slots else self._least_define
         sides = [(PAGE_CELLS * x, PAGE_CELLS * z) for x, z in changed]
-        return [Relit((x, z, x + PAGE_CELLS, z + PAGE_CELLS), None) for x, z in sides]
+        return [Relit(Rect.sized(x, z, PAGE_CELLS, PAGE_CELLS), None) for x, z in sides]
 
     def touches(self, patches: PatchArray) -> NDArray[np.bool_]:
         """Which patches start on a painted page."""

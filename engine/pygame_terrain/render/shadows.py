@@ -9,9 +9,8 @@ from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from ..checks import Pair
-from ..gpu import areas
-from ..gpu.areas import Area
 from ..gpu.device import Device
+from ..rect import Rect
 from .layers import Layer, Sun
 from .lightmaps import Lightmaps
 from .pacing import Fill, Work
@@ -48,7 +47,7 @@ class Shadows:
 
     def __init__(self, device: Device, lightmaps: Lightmaps, largest: tuple[int, int]) -> None:
         self._device, self._occluders, self._stride = device, lightmaps.occluders, lightmaps.stride
-        scratch = areas.coarser((0, 0, *largest), self._stride)[2:]
+        scratch = Rect(0, 0, *largest).coarser(self._stride)[2:4]
         with device.all_or_none():
             self.texture = device.texture(self._occluders.size, 4, "f4")
             self._pair = [device.texture(scratch, 4, "f4") for _ in range(2)]
@@ -69,11 +68,11 @@ class Shadows:
         layer: Layer,
         sun: Sun | None,
         height_range: Pair,
-        changed: Area | None = None,
+        changed: Rect | None = None,
         parent: Layer | None = None,
-    ) -> tuple[Work, Area]:
+    ) -> tuple[Work, Rect]:
         """The work to redo the shadows of `changed` occluders, or all; and the samples redone."""
-        grid = areas.coarser(layer.window, self._stride)
+        grid = layer.window.coarser(self._stride)
         if changed is None or layer.swept_for is None or not self.suit(layer, sun, height_range):
             (low, high), changed = height_range, grid
             layer.swept_for = None
@@ -82,12 +81,12 @@ class Shadows:
             swept = layer.swept_for[1]
         (x, z), rises = sunward(sun, layer.cell_size)
         drops = [rise * (self._stride << layer.level) for rise in rises]
-        corner, whole = grid[:2], areas.moved(grid, -grid[0], -grid[1])
-        longest = min((swept[1] - swept[0]) / drops[0], max(whole))
+        corner, whole = grid[:2], grid.moved(-grid[0], -grid[1])
+        longest = min((swept[1] - swept[0]) / drops[0], max(whole.sides))
         passes = max(2, math.ceil(math.log(max(longest, 1), TAPS)))
-        changed = areas.moved(changed, -corner[0], -corner[1])
-        shaded = areas.overlap(_stretched(changed, -x * longest, -z * longest), whole)
-        casting = areas.overlap(_stretched(shaded, x * longest, z * longest), whole)
+        changed = changed.moved(-corner[0], -corner[1])
+        shaded = _stretched(changed, -x * longest, -z * longest).overlap(whole)
+        casting = _stretched(shaded, x * longest, z * longest).overlap(whole)
 
         work, source, source_corner, known = [], self._occluders, corner, whole
         for number in range(passes):
@@ -97,7 +96,7 @@ class Shadows:
             inputs: dict[str, Any] = {
                 "source": source,
                 "corners": (*target_corner, *source_corner),
-                "known": known,
+                "known": known.sides,
                 "step": (x * steps, z * steps, first * min(self._stride, 2)),  # see light.glsl
                 "drop": (drops[0] * steps, drops[1] * steps),
             }
@@ -108,11 +107,10 @@ class Shadows:
             program = self._device.program(
                 "include/fullscreen.vert", "lighting/shadow_height.frag", defines
             )
-            work.append(Fill(target, program, inputs, areas.moved(area, *target_corner), 2 * TAPS))
+            work.append(Fill(target, program, inputs, area.moved(*target_corner), 2 * TAPS))
             source, source_corner, known = target, (0, 0), casting
         done = partial(setattr, layer, "swept_for", (sun, swept))
-        left, top, right, bottom = (side * self._stride for side in areas.moved(shaded, *corner))
-        return [*work, done], areas.grown((left, top, right, bottom), 2 * self._stride)
+        return [*work, done], shaded.moved(*corner).padded(2).scaled(self._stride)
 
     def _seed(self, layer: Layer, parent: Layer) -> dict[str, Any]:
         stride, (x, z) = self._stride, parent.offset
@@ -122,10 +120,10 @@ class Shadows:
                 (first / 2 + offset) / stride + 0.25
                 for first, offset in zip(layer.first, (x, z), strict=True)
             ),
-            "parent": areas.coarser(parent.window, stride),
+            "parent": parent.window.coarser(stride).sides,
         }
 
 
-def _stretched(area: Area, x: float, z: float) -> Area:
+def _stretched(area: Rect, x: float, z: float) -> Rect:
     """All that an area passes over as it moves by (x, z), and what filtering blurs into that."""
-    return areas.grown(areas.union(area, areas.moved(area, round(x), round(z))), 4)
+    return area.union(area.moved(round(x), round(z))).padded(4)

@@ -10,6 +10,7 @@ from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
 from ..land.paint.paint import Paint
 from ..land.world import World
+from ..rect import Rect
 from .atmosphere import shadow_sun
 from .camera import Camera
 from .drawn_land import DrawnLand
@@ -46,7 +47,7 @@ class Stage:
     def touch(self, rows: slice, columns: slice) -> None:
         """Note that a map's heights have changed. Their lighting is redone when it is needed."""
         assert isinstance(self._shown, DrawnMap)
-        self._shown.touch((columns.start, rows.start, columns.stop, rows.stop))
+        self._shown.touch(Rect(columns.start, rows.start, columns.stop, rows.stop))
 
     def show(self, source: Source) -> None:
         """Replace the land. If that fails, the old land stays."""

@@ -13,9 +13,9 @@ from .. import checks, hashing, parallel
 from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
 from ..endless.fields import Field, doubled, parent
-from ..endless.region import Region
 from ..endless.stages import MAX_BREADTH, Added, Stage, survey_level
 from ..progress import paced
+from ..rect import Rect
 from .iterated import Iterated
 from .protocol import StepContext
 
@@ -143,7 +143,7 @@ class _Hills:
         # Each octave's range of `spread`.
         self._octaves = dict(zip(found.tolist(), pairwise([*spreads[firsts], 1.0]), strict=True))
 
-    def make(self, region: Region, progress: Progress, finest: bool = True) -> Heights:
+    def make(self, region: Rect, progress: Progress, finest: bool = True) -> Heights:
         """The hills that belong to this level and those above; if `finest`, the smaller too."""
         own = region.level + DRAWN_OCTAVE
         if max(self._octaves) > own:
@@ -157,7 +157,7 @@ class _Hills:
                 heights += self._far(octave, region, progress)
         return heights
 
-    def _drawn(self, octave: int, region: Region, progress: Progress) -> Doubles:
+    def _drawn(self, octave: int, region: Rect, progress: Progress) -> Doubles:
         """Every hill of an octave, sample by sample."""
         reach = self._reach(octave, region.level)
         frame, around = region.padded(2 * reach + 1), np.arange(1 - reach, reach + 1)
@@ -173,7 +173,7 @@ class _Hills:
                 total += np.bincount(slots.ravel(), (hill * amount).ravel(), len(total))
         return total.reshape(frame.shape)[region.within(frame)]
 
-    def _far(self, octave: int, region: Region, progress: Progress) -> Doubles | float:
+    def _far(self, octave: int, region: Rect, progress: Progress) -> Doubles | float:
         """Nearly `_drawn`, for hills of a few samples: their centres, convolved with a hill."""
         first, last = self._octaves[octave]
         spreads = np.linspace(first, last, 2 * FAR_RADII + 1)[1::2]
@@ -208,7 +208,7 @@ class _Hills:
         count = self._step.iterations * float(last - first)
         return np.asarray(count / (self._span + 2 * radius) ** 2)
 
-    def _scattered(self, octave: int, region: Region) -> Iterator[list[NDArray[Any]]]:
+    def _scattered(self, octave: int, region: Rect) -> Iterator[list[NDArray[Any]]]:
         """Batches of (x, z, radius, amount) for the hills centred in a region, in its samples."""
         step, (first, last) = self._step, map(float, self._octaves[octave])
         densest = float(self._density(octave, step._radii(np.array(first), self._span)))

@@ -9,20 +9,20 @@ from .. import checks, parallel
 from ..checks import Heights, Pair, Progress
 from ..endless import edits
 from ..endless.edits import Place
-from ..endless.region import Region
 from ..endless.stages import Branch, Stage, checked
+from ..rect import Rect
 from .brush import Brush
 
 PIECE = 8 * edits.TILE  # samples along the side of the parts that a large brush is worked in
 MAX_PIECES = (checks.MAX_SIZE // PIECE + 1) ** 2
 
 
-def under(brush: Brush, cell_size: Pair) -> Region:
+def under(brush: Brush, cell_size: Pair) -> Rect:
     """The samples within a brush's bounds."""
     (west, north, east, south), (across, down) = brush._bounds, cell_size
     left, top = math.ceil(west / across), math.ceil(north / down)
     right, bottom = math.floor(east / across) + 1, math.floor(south / down) + 1
-    return Region(0, left, top, right - left, bottom - top)
+    return Rect(left, top, right, bottom)
 
 
 def tiles(land: Stage, steps: Branch, brush: Brush, progress: Progress) -> dict[Place, Heights]:
@@ -30,7 +30,7 @@ def tiles(land: Stage, steps: Branch, brush: Brush, progress: Progress) -> dict[
     across, down = land.cell_size
     result: dict[Place, Heights] = {}
 
-    def blend(piece: Region, report: Progress) -> None:
+    def blend(piece: Rect, report: Progress) -> None:
         x, z = piece.coordinates()
         weights = brush._weights(x * across, z * down)
         if weights.any():
@@ -46,7 +46,7 @@ def tiles(land: Stage, steps: Branch, brush: Brush, progress: Progress) -> dict[
     return result
 
 
-def _pieces(brush: Brush, cell_size: Pair) -> list[Region]:
+def _pieces(brush: Brush, cell_size: Pair) -> list[Rect]:
     """Parts of the samples under a brush, no two of which share a tile."""
     bounds, (across, down) = under(brush, cell_size), cell_size
     parts = [bounds]
@@ -58,5 +58,5 @@ def _pieces(brush: Brush, cell_size: Pair) -> list[Region]:
                 f"a brush on a World can cover as much as a map of {checks.MAX_SIZE:,} samples a "
                 "side, and this covers more: make it smaller, or leave it out to change everywhere"
             )
-        parts = [bounds.overlap(Region(0, x * PIECE, z * PIECE, PIECE, PIECE)) for x, z in squares]
+        parts = [bounds.overlap(Rect.sized(x * PIECE, z * PIECE, PIECE, PIECE)) for x, z in squares]
     return [part for part in parts if min(part.shape) > 0]

@@ -14,8 +14,8 @@ from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
 from ..endless.cache import CACHE
 from ..endless.fields import Field, doubled, parent
-from ..endless.region import Region
 from ..endless.stages import Added, Stage, survey_level
+from ..rect import Rect
 from . import scarps
 from .iterated import Iterated
 from .protocol import StepContext
@@ -129,7 +129,7 @@ class _FaultMaps:
         """For each line of a map. The two `hashing.halves` are its angle and its offset."""
         return hashing.bits(self._stream, lattice, row, column, np.arange(len(self._amounts)))
 
-    def _make(self, block: Region, progress: Progress) -> Heights:
+    def _make(self, block: Rect, progress: Progress) -> Heights:
         pitch, spacing = self._pitch >> block.level, 2**block.level
         smooth = self._step.profile != "step" and 2 * spacing * SAMPLES_TO_A_WAVE <= self._wave
         if smooth and pitch > 2 * FAR_PITCH:
@@ -154,7 +154,7 @@ class _FaultMaps:
         offset = (2 * place.astype(float) - 1) * self._pitch
         return np.array([np.cos(angle), np.sin(angle), offset, self._means(offset)])
 
-    def _near(self, lattice: int, square: Region, part: Region, progress: Progress) -> Heights:
+    def _near(self, lattice: int, square: Rect, part: Rect, progress: Progress) -> Heights:
         """Part of a square, from the maps centred on its four corners."""
         pitch, spacing = square.width, 2**square.level
         at = lattice, square.left // pitch, square.top // pitch
@@ -186,7 +186,7 @@ class _FaultMaps:
         pairs += (levels * across).sum(axis=1)
         return np.asarray(pairs[:, 0] * down[0, :, None] + pairs[:, 1] * down[1, :, None])
 
-    def _far(self, lattice: int, first: Region, last: Region, progress: Progress) -> Heights:
+    def _far(self, lattice: int, first: Rect, last: Rect, progress: Progress) -> Heights:
         """Nearly the same land, for all the squares from `first` to `last` at once.
 
         Rounded to a few angles and offsets, the lines of a map are a histogram, and the map is
@@ -196,7 +196,7 @@ class _FaultMaps:
         key = self._step.profile, self._wave, self._pitch, pitch
         matrix = CACHE.get(key, lambda: self._kinds(pitch), progress)
         across, down = (last.left - first.left) // pitch + 2, (last.top - first.top) // pitch + 2
-        centres = Region(0, first.left // pitch, first.top // pitch, across, down)
+        centres = Rect.sized(first.left // pitch, first.top // pitch, across, down)
         columns, rows = (
             each.reshape(-1, 1) for each in np.broadcast_arrays(*centres.coordinates())
         )

@@ -16,9 +16,9 @@ from ..arrays import resample, smoothstep, strips
 from ..checks import Heights, Progress
 from ..endless.cache import CACHE
 from ..endless.fields import doubled, parent
-from ..endless.region import Region
 from ..endless.stages import Added, Stage, survey_level
 from ..progress import between, share
+from ..rect import Rect
 from .protocol import ADDED_LATER, StepContext, stored_options
 from .rivers import LEAST_SLOPE, PREFERENCE, RING, UPLIFT_CELL, Rivers, inner_length
 
@@ -125,7 +125,7 @@ class _Windows:
         self._levels = range(survey_level(below.span), _halvings(below.span)[-1] - 1, -1)
         self._key = hashing.digest(below.key, step, stream, "windows")
 
-    def read(self, region: Region, progress: Progress) -> Heights:
+    def read(self, region: Rect, progress: Progress) -> Heights:
         """The change in height."""
         if region.level > self._levels[0]:
             return np.zeros(region.shape, np.float32)
@@ -134,7 +134,7 @@ class _Windows:
         change: Heights = self._blended(region, progress)[0]
         return change
 
-    def _blended(self, region: Region, progress: Progress) -> Heights:
+    def _blended(self, region: Rect, progress: Progress) -> Heights:
         """The change and the water, of shape (2, depth, width)."""
         grid = self._levels.index(region.level)
         # The first grid has the most rounds, and the reference area needs just one small window.
@@ -142,9 +142,9 @@ class _Windows:
         stride = WINDOW_STRIDE if grid else WINDOW_STRIDE // 2
         squares = region.padded(WINDOW_BLEND // 2).blocks(stride, 0 if grid == 1 else stride // 2)
         kept = [square.padded(WINDOW_BLEND // 2) for square in squares]
-        parts: dict[Region, Heights] = {}
+        parts: dict[Rect, Heights] = {}
 
-        def fetch(area: Region, report: Progress) -> None:
+        def fetch(area: Rect, report: Progress) -> None:
             window = CACHE.get((self._key, area), partial(self._window, area, grid, report), report)
             parts[area] = window[:, *area.overlap(region).within(area)]
 
@@ -154,11 +154,11 @@ class _Windows:
             total[:, *area.overlap(region).within(region)] += parts[area]
         return total
 
-    def _window(self, kept: Region, grid: int, progress: Progress) -> Heights:
+    def _window(self, kept: Rect, grid: int, progress: Progress) -> Heights:
         """The change and the water in `kept`, faded out over the rim that others share."""
         below, level = self._below, kept.level
         window = kept.padded(WINDOW_MARGIN)
-        window = window._replace(width=window.width + 1, depth=window.depth + 1)
+        window = window._replace(right=window.right + 1, bottom=window.bottom + 1)
         low, high = below.height_range(share(progress, 0, 4))
         relief = high - low or LEAST_SLOPE * below.span * max(below.cell_size)
         heights = below.read(window, share(progress, 0, 4))
@@ -179,9 +179,9 @@ class _Windows:
         result = np.stack([change + (worn - land) * relief, water])[:, *kept.within(window)]
         return np.asarray(result * np.outer(fade, fade))
 
-    def _preferences(self, window: Region) -> NDArray[np.uint8]:
+    def _preferences(self, window: Rect) -> NDArray[np.uint8]:
         """As `Rivers` takes them. Each of a place's eight bytes serves one way out."""
-        x, z = window._replace(width=window.width + 2).coordinates()
+        x, z = window._replace(right=window.right + 2).coordinates()
         bits = hashing.bits(f"{self._stream}/{window.level}", z, x)
         luck = (
             bits.astype("<u8").view(np.uint8).reshape(-1, len(RING))[: inner_length(window.shape)]

@@ -9,9 +9,9 @@ from .. import checks, hashing, parallel
 from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
 from ..endless.fields import Field, parent
-from ..endless.region import Region
 from ..endless.stages import Added, Stage
 from ..progress import between, share
+from ..rect import Rect
 from .protocol import StepContext
 
 MARGIN = 6  # samples kept around the map at each level: halving spoils no more than these
@@ -61,7 +61,7 @@ class MidpointDisplacement:
         amounts = self._amounts(below.span)[::-1]  # by level
         coarsest = len(amounts) - 1
 
-        def make(region: Region, progress: Progress) -> Heights:
+        def make(region: Rect, progress: Progress) -> Heights:
             level, stride = min(region.level, coarsest), 1 << max(region.level - coarsest, 0)
             x, z = region.coordinates()
             bits = hashing.bits(stream, level, z * stride, x * stride)
@@ -69,7 +69,9 @@ class MidpointDisplacement:
             if level < coarsest:
                 above = parent(region).padded(MARGIN // 2)
                 fine = _halve(field.read(above, progress), lambda fraction: None)
-                heights += fine[region.within(Region(level, 2 * above.left, 2 * above.top, 0, 0))]
+                heights += fine[
+                    region.within(Rect.sized(2 * above.left, 2 * above.top, 0, 0, level))
+                ]
             return heights
 
         field = Field((repr(self), stream, below.span), make)

@@ -12,8 +12,8 @@ import numpy as np
 from .. import checks, hashing, parallel
 from ..checks import Heights, Indices, Progress
 from ..endless.fields import Field
-from ..endless.region import Region
 from ..endless.stages import MAX_BREADTH, Added, Stage, survey_level
+from ..rect import Rect
 from .perlin import perlin
 from .protocol import StepContext
 
@@ -70,20 +70,20 @@ class Noise:
         layers = _Tiled(context, WARP_LAYERS + octaves)
         x, z = ((np.arange(count) / hill).astype(np.float32) for count in (width, depth))
 
-        def add(tile: Region, progress: Progress) -> None:
+        def add(tile: Rect, progress: Progress) -> None:
             rows, columns = tile.within(whole)
             heights[rows, columns] += self._fractal(
                 layers, x[columns], z[rows, None], hill, octaves
             )
 
-        whole = Region(0, 0, 0, width, depth)
+        whole = Rect.sized(0, 0, width, depth)
         parallel.each(add, whole.pieces(TILE), context.progress)
         return heights
 
     def _endless(self, below: Stage, stream: str) -> Stage:
         hill = below.span / self.frequency
 
-        def make(block: Region, progress: Progress) -> Heights:
+        def make(block: Rect, progress: Progress) -> Heights:
             spacing, octaves = 2**block.level / hill, self._octaves(hill)
             if block.level:
                 visible = math.floor(math.log(1 / spacing, LACUNARITY)) + 1

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Heights
-from ..endless.region import Region
+from ..rect import Rect
 
 LONG_RUN = 16  # samples in a row in one cell: from there on, repeating beats looking up
 
@@ -48,7 +48,7 @@ def _corners(
     if width * depth > 4 * column.size:
         columns, rows = column.astype(np.int64), row.astype(np.int64)
         return lambda du, dv: gradients(columns + du, rows + dv)
-    gx, gz = gradients(*Region(0, left, top, width, depth).coordinates())
+    gx, gz = gradients(*Rect.sized(left, top, width, depth).coordinates())
     row -= top
     row *= width
     column -= left

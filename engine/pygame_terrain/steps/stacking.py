@@ -9,9 +9,9 @@ import numpy as np
 from .. import checks
 from ..checks import Heights, Progress
 from ..endless.fields import Field
-from ..endless.region import Region
 from ..endless.stages import Stage, check_reach
 from ..progress import share
+from ..rect import Rect
 from .filters import Filter
 from .protocol import Step, StepContext, Streams
 from .running import is_built_in
@@ -100,15 +100,15 @@ class _Foreign(Stage):
         self.total_reach += self._margin
         check_reach(self.total_reach)
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         return Field((self.key, "own"), self._make).read(region, progress)
 
-    def _make(self, block: Region, progress: Progress) -> Heights:
+    def _make(self, block: Rect, progress: Progress) -> Heights:
         if block.level == 0 or self._margin == 0:
             window = block.padded(self._margin)
             return self._run(self._source.read(window, progress), window, progress)
         # On coarse samples a step would reach too far. So see what it does to level land.
-        heights, centre = self._source.read(block, progress), Region(0, 0, 0, 2, 2)
+        heights, centre = self._source.read(block, progress), Rect.sized(0, 0, 2, 2)
         tried = np.linspace(heights.min(), heights.max(), FAR_HEIGHTS)
         window = centre.padded(self._margin)
         made = [
@@ -116,13 +116,14 @@ class _Foreign(Stage):
         ]
         return np.asarray(np.interp(heights, tried, made), np.float32)
 
-    def _run(self, heights: Heights, window: Region, progress: Progress) -> Heights:
+    def _run(self, heights: Heights, window: Rect, progress: Progress) -> Heights:
         """The window after the steps, less its margin."""
         across, down = (side * 2**window.level for side in self.cell_size)
         for index, (step, stream) in enumerate(self._steps):
             kind, part = type(step).__name__, share(progress, index, len(self._steps))
             part(0.0)
-            context = StepContext(f"{stream}/{tuple(window)}", (across, down), part)
+            place = window.level, window.left, window.top, window.width, window.depth
+            context = StepContext(f"{stream}/{place}", (across, down), part)
             result = step.apply(heights, context)
             heights = checks.heights(result, copy=True, source=f"the heights from {kind}")
             if heights.shape != window.shape:

@@ -10,9 +10,9 @@ import numpy as np
 from .. import checks, parallel
 from ..arrays import smoothstep, strips
 from ..checks import Doubles, Heights, Pair, Progress
-from ..endless.region import Region
 from ..endless.stages import Branch, Flat, Stage
 from ..progress import share
+from ..rect import Rect
 from . import running, stamps
 from .protocol import Step, StepContext, Streams
 
@@ -186,7 +186,7 @@ class _Masked(Stage):
     def reach(self, level: int) -> int:
         return max(self._branch.reach(level), int(self._step._by_slope))
 
-    def shape(self, heights: Heights, region: Region, progress: Progress) -> Heights:
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         step, around = self._step, region.padded(self.reach(region.level))
         early = share(progress, 0, 4)
         low, high = self._source.height_range(early) if step._needs_relief else (0, 0)
@@ -200,7 +200,9 @@ class _Masked(Stage):
         rows, columns = (np.flatnonzero(weights.any(axis=axis)) for axis in (1, 0))
         if len(rows):
             left, top, width, depth = map(int, (columns[0], rows[0], np.ptp(columns), np.ptp(rows)))
-            part = Region(region.level, region.left + left, region.top + top, width + 1, depth + 1)
+            part = Rect.sized(
+                region.left + left, region.top + top, width + 1, depth + 1, region.level
+            )
             source = heights[part.padded(self._branch.reach(region.level)).within(around)]
             after, at = self._branch.shape(source, part, progress), part.within(region)
             before[at] = _blended(before[at], after, weights[at])

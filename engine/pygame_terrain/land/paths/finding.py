@@ -7,9 +7,10 @@ import numpy as np
 
 from ... import checks
 from ...checks import Doubles, Pair
+from ...rect import Rect
 from ..endless_grid import EndlessGrid, Land
 from ..triangles import heights_at
-from .obstacles import Window, obstacles
+from .obstacles import obstacles
 from .routing import GOOD_ENOUGH, length_of, route
 from .walkable import Rules
 
@@ -100,7 +101,7 @@ def _turns(rules: Rules, ends: Doubles, limits: Doubles) -> Doubles | None:
         if np.prod(box[1] - box[0]) > np.prod(limits[1] - limits[0]) / 2:
             box = limits
         exits = [(side, axis) for side in (0, 1) for axis in (0, 1) if (box != limits)[side, axis]]
-        window = Window(*box[0].astype(int).tolist(), *(box[1] - box[0] + 1).astype(int).tolist())
+        window = Rect(*box[0].astype(int).tolist(), *(box[1] + 1).astype(int).tolist())
         path, shut_in = route(rules, window, ends - box[0], exits)
         if path is None:
             if shut_in or not exits:

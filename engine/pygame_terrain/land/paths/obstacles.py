@@ -3,7 +3,7 @@
 import os
 import reprlib
 from collections.abc import Callable
-from typing import Any, NamedTuple, Protocol, TypeAlias
+from typing import Any, Protocol, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ... import checks
 from ...checks import Doubles
 from ...formats import surfaces
+from ...rect import Rect
 from ...steps import stamps
 from ..endless_grid import Land
 from ..grid import Grid
@@ -18,28 +19,11 @@ from ..grid import Grid
 Flags: TypeAlias = NDArray[np.bool_]
 
 
-class Window(NamedTuple):
-    """A rectangle of samples."""
-
-    left: int
-    top: int
-    width: int
-    depth: int
-
-    @property
-    def samples(self) -> tuple[slice, slice]:
-        return slice(self.top, self.top + self.depth), slice(self.left, self.left + self.width)
-
-    @property
-    def cells(self) -> tuple[slice, slice]:
-        return self._replace(width=self.width - 1, depth=self.depth - 1).samples
-
-
 class Obstacles(Protocol):
     def at(self, x: Doubles, z: Doubles) -> Flags:
         """Whether world points are blocked."""
 
-    def cells(self, window: Window) -> Flags:
+    def cells(self, window: Rect) -> Flags:
         """Whether any part of each cell may be."""
 
 
@@ -88,10 +72,12 @@ class _Mask:
         nearest = (places + self.of_samples / 2).clip(0, np.subtract(self.mask.shape[::-1], 1))
         return np.asarray(self.mask[nearest[..., 1].astype(int), nearest[..., 0].astype(int)], bool)
 
-    def cells(self, window: Window) -> Flags:
+    def cells(self, window: Rect) -> Flags:
         if self.of_samples:
-            return _at_any_corner(self.mask[window.samples].astype(bool, copy=False))
-        return self.mask[window.cells].astype(bool, copy=False)
+            return _at_any_corner(self.mask[window.slices].astype(bool, copy=False))
+        return self.mask[window.slices][: window.depth - 1, : window.width - 1].astype(
+            bool, copy=False
+        )
 
 
 class _Function:
@@ -113,7 +99,7 @@ class _Function:
             )
         return np.broadcast_to(flags.astype(bool), x.shape)
 
-    def cells(self, window: Window) -> Flags:
+    def cells(self, window: Rect) -> Flags:
         (west, north), (cell_x, cell_z) = self.land.origin, self.land.cell_size
         x = west + (window.left + np.arange(window.width)) * cell_x
         z = north + (window.top + np.arange(window.depth)) * cell_z
@@ -134,7 +120,7 @@ class _Areas:
         inside = (places > self.first[near]) & (places < self.last[near])
         return np.reshape(inside.all(axis=2).any(axis=1), x.shape)
 
-    def cells(self, window: Window) -> Flags:
+    def cells(self, window: Rect) -> Flags:
         size = window.width - 1, window.depth - 1
         first, last = (
             ((at - self.land.origin) / self.land.cell_size - window[:2]).clip(0, size)

@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 
 from ...checks import Doubles, Pair
+from ...rect import Rect
 from .dijkstra import Wavefront
 from .moves import graph_of, moves, thinned
-from .obstacles import Window
 from .straighten import direct, straighten
 from .walkable import Rules, Walkable
 
@@ -25,7 +25,7 @@ BOW = 0.03  # they lie on a curve to each side, so that no step slips between tw
 
 
 def route(
-    rules: Rules, window: Window, ends: Doubles, exits: list[tuple[int, int]]
+    rules: Rules, window: Rect, ends: Doubles, exits: list[tuple[int, int]]
 ) -> tuple[Doubles | None, bool]:
     """The path, in cells; and with none, whether an end cannot even reach one of the `exits`."""
     cell = rules.land.cell_size
@@ -40,7 +40,7 @@ def route(
         links = []
         for end in start, goal:
             samples = (np.floor(np.divide(end, step)) + LINKS) * step
-            samples = samples[((samples >= 0) & (samples < window[2:])).all(axis=1)]
+            samples = samples[((samples >= 0) & (samples < window.shape[::-1])).all(axis=1)]
             links.append(samples[_in_reach(rules, walkable, end, walkable.beside(samples))] / step)
         wavefront = Wavefront(graph if step == 1 else thinned(graph, step), ends / step)
         found = wavefront.search(links, longest / step, exits)

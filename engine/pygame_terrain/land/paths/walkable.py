@@ -12,10 +12,11 @@ import numpy as np
 
 from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
+from ...rect import Rect
 from ..endless_grid import Land
 from ..grid import Grid
 from ..triangles import heights_at, slopes_at
-from .obstacles import Flags, Obstacles, Window
+from .obstacles import Flags, Obstacles
 
 LOWER, UPPER = 0, 1  # a cell's south-west triangle, and its north-east one
 # The triangles round a sample, clockwise from east: (half, row, column, degrees that it fills).
@@ -59,12 +60,12 @@ class Rules:
 class Walkable:
     """`open[half, pad + row, pad + column]` says that all of a triangle keeps the rules."""
 
-    def __init__(self, rules: Rules, window: Window, pad: int) -> None:
+    def __init__(self, rules: Rules, window: Rect, pad: int) -> None:
         land = rules.land
         if isinstance(land, Grid):
-            heights = land.partial(*window.samples)[window.samples]
+            heights = land.partial(*window.slices)[window.slices]
         else:
-            heights = land.window(*window)
+            heights = land.window(window.left, window.top, window.width, window.depth)
         self.window, self.pad, self.stride = window, pad, window.width + 2 * pad
         self.open = np.zeros((2, window.depth + 2 * pad, self.stride), bool)
         inner = self.open[:, pad : -pad - 1, pad : -pad - 1]
@@ -98,7 +99,7 @@ class Walkable:
 
     def inside(self, place: Pair) -> Pair:
         """A place moved by a hair into its triangle, should it be on an edge or just outside."""
-        _, _, width, depth = self.window
+        depth, width = self.window.shape
         u, v = min(max(place[0], 0), width - 1), min(max(place[1], 0), depth - 1)
         column, row = min(floor(u), width - 2), min(floor(v), depth - 2)
         middle_u, middle_v = (0.7, 0.29) if u - column >= v - row else (0.31, 0.7)
@@ -117,11 +118,11 @@ def _place_in_row(u: float, v: float) -> int:
     return 2 * floor(u) + (u % 1 >= v % 1)
 
 
-def _cells_near(place: Doubles, distance: float, window: Window, cell_size: Pair) -> Flags:
+def _cells_near(place: Doubles, distance: float, window: Rect, cell_size: Pair) -> Flags:
     """The cells that come within a distance, in world units, of a place."""
     across, down = (
         np.maximum(np.abs(np.arange(samples - 1) + 0.5 - at) - 0.5, 0) * cell
-        for samples, at, cell in zip(window[2:], place, cell_size, strict=True)
+        for samples, at, cell in zip(window.shape[::-1], place, cell_size, strict=True)
     )
     return np.asarray(across**2 <= distance**2 - down[:, None] ** 2)
 

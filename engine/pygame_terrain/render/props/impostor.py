@@ -6,7 +6,7 @@ import moderngl
 import numpy as np
 
 from ...gpu import gl
-from ...gpu.device import Device, whole
+from ...gpu.device import Device
 from ...things.model import Model
 from .cover import dithered_size
 from .geometry import Mesh
@@ -71,5 +71,5 @@ class Impostor:
         f.Disable(gl.DEPTH_TEST)
         f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, device.framebuffer(self.texture))
         f.BindFramebuffer(gl.READ_FRAMEBUFFER, owned[0].glo)
-        f.BlitFramebuffer(0, 0, *size, *whole(self.texture), gl.COLOR_BUFFER_BIT, gl.LINEAR)
+        f.BlitFramebuffer(0, 0, *size, 0, 0, *self.texture.size, gl.COLOR_BUFFER_BIT, gl.LINEAR)
         device.free(*owned)

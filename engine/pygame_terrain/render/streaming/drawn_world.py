@@ -13,6 +13,7 @@ from ...gpu.device import Device
 from ...land.endless_grid import EndlessGrid
 from ...land.grid import Grid
 from ...land.world import World
+from ...rect import Rect
 from ..drawn_land import MAX_LAYERS, DrawnLand, Relit, StreamValues
 from ..layers import Sun
 from ..level_of_detail import PatchArray, Quadtree
@@ -97,7 +98,7 @@ class DrawnWorld(DrawnLand):
         return Quadtree(
             self.anchor,
             self.cell_size,
-            (-reach, -reach, reach, reach),
+            Rect(-reach, -reach, reach, reach),
             quads,
             self._levels.top,
             None,

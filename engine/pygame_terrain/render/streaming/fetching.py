@@ -9,31 +9,33 @@ from typing import NamedTuple
 from ... import parallel
 from ...checks import Heights, Pair, Progress
 from ...land.world import World
-from .windows import Window
+from ...rect import Rect
 
 
 class Fetched(NamedTuple):
     world: World
-    window: Window
+    window: Rect
     samples: Heights
     height_range: Pair
 
 
-def fetch(world: World, window: Window, progress: Progress | None = None) -> Fetched:
-    samples = world._samples(*window, window.side, progress)
+def fetch(world: World, window: Rect, progress: Progress | None = None) -> Fetched:
+    samples = world._samples(
+        window.level, window.left, window.top, window.width, window.depth, progress
+    )
     return Fetched(world, window, samples, (float(samples.min()), float(samples.max())))
 
 
 class Fetch:
     """`fetch` in the background. The work stops when this is dropped."""
 
-    def __init__(self, world: World, window: Window) -> None:
+    def __init__(self, world: World, window: Rect) -> None:
         self.window, self.future, stop = window, Future[Fetched](), threading.Event()
         weakref.finalize(self, stop.set)
         parallel.start("streaming", partial(_work, world, window, self.future, stop), stop.set)
 
 
-def _work(world: World, window: Window, future: Future[Fetched], stop: threading.Event) -> None:
+def _work(world: World, window: Rect, future: Future[Fetched], stop: threading.Event) -> None:
     def report(fraction: float) -> None:
         if stop.is_set():
             raise CancelledError

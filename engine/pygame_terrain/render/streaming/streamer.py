@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from concurrent import futures
 
 from ...checks import Pair
-from ...gpu import areas
 from ...land.world import World
+from ...rect import Rect
 from ..layers import Sun
 from .fetching import Fetch, Fetched, fetch
 from .tiles import Tile, Tiles, edited_area
-from .windows import FADE_SAMPLES, FIRST_SIDE, Levels, Window
+from .windows import FADE_SAMPLES, FIRST_SIDE, Levels, room
 
 NEAR_HORIZON = 0.6  # with less of the way to it covered, the coarsest level is made on the spot
 RETRY_SECONDS = 2.0
@@ -24,7 +24,7 @@ class Streamer:
         self.sun: Sun | None = None
         self.grounded = False
         self._fetch: Fetch | None = None
-        self._filling: tuple[Window, Iterator[None]] | None = None
+        self._filling: tuple[Rect, Iterator[None]] | None = None
         self._behind: list[int] = []  # levels, in the order in which they get to catch up
         self._retry_at: dict[int, float] = {}
         self._has_failed = False
@@ -104,7 +104,7 @@ class Streamer:
             area = edited_area(tile, self.world)
             hidden = radii[level - 1] - (FADE_SAMPLES << level - 1) if level else 0
             in_sight = area is not None and _farthest(tile, area, focus) > hidden
-            if level == 0 or in_sight or (area is not None and areas.is_empty(area)):
+            if level == 0 or in_sight or (area is not None and area.is_empty):
                 self._bring_up(tile)
             elif level not in self._behind:
                 self._behind.append(level)
@@ -117,7 +117,7 @@ class Streamer:
     def stream(self, focus: Pair, velocity: Pair) -> Iterator[bool]:
         """Work towards full detail in pieces. True means that the next must wait for a fetch."""
         while True:
-            if self._fetch is not None and self._fetch.window.room(focus) < 0:
+            if self._fetch is not None and room(self._fetch.window, focus) < 0:
                 self._fetch = None
             if self._filling is None and self._fetch is not None and self._fetch.future.done():
                 done, self._fetch = self._fetch, None
@@ -151,7 +151,7 @@ class Streamer:
             tile.layer.swept_for = None
         self.sweep_what_is_due(focus)
 
-    def _next_window(self, focus: Pair, velocity: Pair) -> Window | None:
+    def _next_window(self, focus: Pair, velocity: Pair) -> Rect | None:
         held = [tile.held if tile else None for tile in self._tiles.by_level]
         busy = self._filling[0].level if self._filling else None
         wanted = self._levels.wanted(held, focus, velocity, grounded=self.grounded)
@@ -163,7 +163,9 @@ class Streamer:
         redone = self._tiles.sweep(tile, self.sun, self.height_range, None)
         if old is not None and old.shows is not tile.shows:
             self._tiles.note_relit(tile, redone)
-        if fetched.window.side > FIRST_SIDE and (old is None or old.held.window.side <= FIRST_SIDE):
+        if fetched.window.width > FIRST_SIDE and (
+            old is None or old.held.window.width <= FIRST_SIDE
+        ):
             # Finer layers may have been swept without the shadows that this one casts on them.
             for finer in self._tiles:
                 if finer.layer.level < tile.layer.level:
@@ -192,7 +194,7 @@ class Streamer:
             raise error
 
 
-def _farthest(tile: Tile, area: tuple[int, int, int, int], focus: Pair) -> float:
-    left, top, right, bottom = tile.layer.cells(area)
+def _farthest(tile: Tile, area: Rect, focus: Pair) -> float:
+    left, top, right, bottom = tile.layer.cells(area).sides
     x, z = max(focus[0] - left, right - focus[0]), max(focus[1] - top, bottom - focus[1])
     return float((x * x + z * z) ** 0.5)

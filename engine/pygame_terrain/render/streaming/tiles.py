@@ -7,12 +7,12 @@ import moderngl
 import numpy as np
 
 from ...checks import Heights, Pair
-from ...gpu import areas, filters
-from ...gpu.areas import Area, bands, texels
+from ...gpu import filters
 from ...gpu.device import Device
 from ...land.grid import Grid
 from ...land.triangles import heights_at
 from ...land.world import World
+from ...rect import NOWHERE, Rect
 from .. import pacing
 from ..drawn_land import Relit
 from ..layers import Layer, Sun
@@ -39,7 +39,8 @@ class Tile:
 
     def height_near(self, focus: Pair) -> float:
         """That of the sample nearest to a place, which is in cells."""
-        level, left, top, side = self.fetched.window
+        left, top, _, _, level = self.fetched.window
+        side = self.fetched.window.width
         x, z = (round(at / 2**level) - first for at, first in zip(focus, (left, top), strict=True))
         return float(self.fetched.samples[min(max(z, 0), side - 1), min(max(x, 0), side - 1)])
 
@@ -49,7 +50,7 @@ class Tile:
         heights = np.linspace(high, low, MARCH_STEPS)
         ends = np.array([view.focus(high), view.focus(low)])[:, ::2] / self.layer.spacing
         start, stop = ends - (window.left, window.top)
-        ray = np.linspace(start, stop, MARCH_STEPS).clip(0, window.side - 1)
+        ray = np.linspace(start, stop, MARCH_STEPS).clip(0, window.width - 1)
         grid = Grid(self.fetched.samples, (1.0, 1.0), (0.0, 0.0))
         below = np.maximum.accumulate(heights_at(grid, ray[:, 0], ray[:, 1]) - heights)
         return float(np.interp(0, below, heights))
@@ -83,17 +84,18 @@ class Tiles:
     def fill(self, fetched: Fetched) -> Generator[None, None, Tile]:
         """Send and light a window, in pieces, in the tile that is spare."""
         slot = min(set(range(self._slots)) - {tile.slot for tile in self})
-        (level, first_x, first_z, side), (row, column) = fetched.window, divmod(slot, COLUMNS)
-        window = areas.moved((0, 0, side, side), column * self._side, row * self._side)
+        (first_x, first_z, _, _, level), side = fetched.window, fetched.window.width
+        row, column = divmod(slot, COLUMNS)
+        window = Rect(0, 0, side, side).moved(column * self._side, row * self._side)
         layer = Layer(level, window, (first_x, first_z), fetched.world.cell_size)
-        for left, top, _, bottom in bands(window, UPLOAD):
+        for left, top, _, bottom, _ in window.bands(UPLOAD):
             self._write(fetched.samples[top - window[1] : bottom - window[1]], left, top)
             yield
         work, _ = self.lightmaps.update(self.heights, self._noise, layer, window)
         yield from pacing.paced(self._device, work)
         return Tile(slot, layer, fetched)
 
-    def sweep(self, tile: Tile, sun: Sun | None, height_range: Pair, changed: Area | None) -> Area:
+    def sweep(self, tile: Tile, sun: Sun | None, height_range: Pair, changed: Rect | None) -> Rect:
         """All at once, since the tiles share the sweep's textures. Returns the texels redone."""
         parent = next(
             (other.layer for other in self if other.layer.level == tile.layer.level + 1), None
@@ -102,31 +104,31 @@ class Tiles:
         pacing.run(self._device, work)
         return redone
 
-    def relight(self, tile: Tile, area: Area, sun: Sun | None, height_range: Pair) -> None:
+    def relight(self, tile: Tile, area: Rect, sun: Sun | None, height_range: Pair) -> None:
         work, changed = self.lightmaps.update(self.heights, self._noise, tile.layer, area)
         pacing.run(self._device, work)
         redone = self.sweep(tile, sun, height_range, changed)
         self.note_relit(tile, redone)
 
-    def note_relit(self, tile: Tile, area: Area) -> None:
+    def note_relit(self, tile: Tile, area: Rect) -> None:
         self.relit.append(Relit(tile.layer.cells(area), tile.layer.level))
 
-    def catch_up(self, tile: Tile, world: World) -> Area | None:
+    def catch_up(self, tile: Tile, world: World) -> Rect | None:
         """Make a tile's heights `world`'s, or mark it stale. Returns the texels that changed."""
         tile.tried, changed = world, None
         if (area := edited_area(tile, world)) is not None:
-            if tile.layer.level == 0 or areas.is_empty(area) or texels(area) <= LARGEST_EDIT:
+            if tile.layer.level == 0 or area.is_empty or area.area <= LARGEST_EDIT:
                 changed = self._edit(tile, world, area)
         elif self._filter(tile, tile.shows, world) or self._filter(tile, tile.fetched.world, world):
             changed = tile.layer.window
         tile.held = tile.held._replace(stale=changed is None)
         if changed is not None:
             tile.shows = world
-        return None if changed is None or areas.is_empty(changed) else changed
+        return None if changed is None or changed.is_empty else changed
 
-    def _edit(self, tile: Tile, world: World, area: Area) -> Area:
-        (left, top, right, bottom), (x, z), fetched = area, tile.layer.offset, tile.fetched
-        if not areas.is_empty(area):
+    def _edit(self, tile: Tile, world: World, area: Rect) -> Rect:
+        (left, top, right, bottom), (x, z), fetched = area.sides, tile.layer.offset, tile.fetched
+        if not area.is_empty:
             samples = world._samples(
                 tile.layer.level, left - x, top - z, right - left, bottom - top
             )
@@ -134,16 +136,15 @@ class Tiles:
             low, high = tile.height_range
             tile.height_range = min(low, float(samples.min())), max(high, float(samples.max()))
             if tile.shows is fetched.world:
-                left, top, right, bottom = areas.moved(area, *(-at for at in tile.layer.window[:2]))
-                fetched.samples[top:bottom, left:right] = samples
+                fetched.samples[area.within(tile.layer.window)] = samples
         if tile.shows is fetched.world:
             tile.fetched = fetched._replace(world=world, height_range=tile.height_range)
         return area
 
     def _filter(self, tile: Tile, start: World, world: World) -> bool:
         """Run, in fragment shaders, the filters that lead from `start` to `world`, if any do."""
-        level, side = tile.layer.level, tile.fetched.window.side
-        left, top, _, _ = tile.layer.window
+        level, side = tile.layer.level, tile.fetched.window.width
+        left, top = tile.layer.window[:2]
         found = world._filters_since(start, level)
         spoiled = tile.held.spoiled if start is tile.shows else 0
         if found is None or spoiled + found[1] > side // 4:
@@ -152,7 +153,7 @@ class Tiles:
         if start is not tile.shows:
             self._write(tile.fetched.samples, left, top)
         if passes:
-            area, inside = (left, top, side, side), (left + reach, top + reach)
+            area, inside = Rect.sized(left, top, side, side), (left + reach, top + reach)
             filters.filter_area(
                 self._device, self.heights, area, passes, self.heights, inside, reach
             )
@@ -168,15 +169,12 @@ class Tiles:
         self.heights.write(np.ascontiguousarray(samples), (left, top, width, depth))
 
 
-def edited_area(tile: Tile, world: World) -> Area | None:
+def edited_area(tile: Tile, world: World) -> Rect | None:
     """The tile's texels in which `world` may differ from what it shows, if only edits differ."""
     if (found := world._edited_since(tile.shows)) is None:
         return None
-    left, top, width, depth = found
-    if not (width and depth):
-        return 0, 0, 0, 0
-    area = areas.coarser((left, top, left + width, top + depth), 2**tile.layer.level)
+    if found.is_empty:
+        return NOWHERE
+    area = found.coarser(2**tile.layer.level)
     reach = 1 if tile.layer.level else 0  # a coarse sample stands for those around it
-    return areas.overlap(
-        areas.moved(areas.grown(area, reach), *tile.layer.offset), tile.layer.window
-    )
+    return area.padded(reach).moved(*tile.layer.offset).overlap(tile.layer.window)

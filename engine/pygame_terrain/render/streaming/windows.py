@@ -9,6 +9,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...checks import Pair
+from ...rect import Rect
 from ..drawn_land import MAX_LAYERS
 
 HORIZON_SPANS = 8
@@ -23,27 +24,22 @@ LEAD_SECONDS, WARNING_SECONDS = 1.0, 0.4  # windows lie ahead of a moving focus,
 OUTRUN_SECONDS = 0.4  # a level whose radius is crossed faster than this is not worth making
 
 
-class Window(NamedTuple):
-    level: int
-    left: int
-    top: int
-    side: int  # a multiple of ALIGNMENT less one, so that every second sample includes the last
-
-    def room(self, focus: Pair) -> float:
-        """How far from `focus`, in its own samples, it can be shown. The focus is in cells."""
-        x, z = focus[0] / (1 << self.level) - self.left, focus[1] / (1 << self.level) - self.top
-        return min(x, z, self.side - 1 - x, self.side - 1 - z) - MARGIN
+def room(window: Rect, focus: Pair) -> float:
+    """How far from `focus`, in its own samples, a window can be shown. The focus is in cells."""
+    left, top, right, bottom, level = window
+    x, z = focus[0] / (1 << level), focus[1] / (1 << level)
+    return float(min(x - left, z - top, right - 1 - x, bottom - 1 - z)) - MARGIN
 
 
 class Held(NamedTuple):
     """What a level has now."""
 
-    window: Window
+    window: Rect
     spoiled: int  # samples along the border that a filter could not get right
     stale: bool  # it shows an earlier World, and cannot be brought up to date where it lies
 
     def room(self, focus: Pair) -> float:
-        return self.window.room(focus) - self.spoiled
+        return room(self.window, focus) - self.spoiled
 
 
 class Levels:
@@ -63,16 +59,16 @@ class Levels:
             for level in range(self.top + 1)
         ]
 
-    def first_window(self, level: int, focus: Pair) -> Window:
+    def first_window(self, level: int, focus: Pair) -> Rect:
         return _around(focus, level, FIRST_TOP_SIDE if level == self.top else FIRST_SIDE)
 
-    def full_window(self, level: int, focus: Pair, velocity: Pair = (0, 0)) -> Window:
+    def full_window(self, level: int, focus: Pair, velocity: Pair = (0, 0)) -> Rect:
         spare = int(2 * (self.radius - self.radii[level])) // ALIGNMENT * ALIGNMENT
         return _around(self._ahead(level, focus, velocity, LEAD_SECONDS), level, self.side - spare)
 
     def wanted(
         self, held: Sequence[Held | None], focus: Pair, velocity: Pair, *, grounded: bool = False
-    ) -> list[Window]:
+    ) -> list[Rect]:
         """The windows to make, the most pressing first. `velocity` is in cells a second.
 
         Coarse ones come before fine ones, except the ground that a `grounded` game stands on.
@@ -98,6 +94,7 @@ class Levels:
         return focus[0] + x, focus[1] + z
 
 
-def _around(middle: Pair, level: int, side: int) -> Window:
+def _around(middle: Pair, level: int, side: int) -> Rect:
     left, top = (round((at / 2**level + 1 - side / 2) / ALIGNMENT) * ALIGNMENT for at in middle)
-    return Window(level, left, top, side - 1)
+    # One short of a multiple of ALIGNMENT, so that every second sample includes the last.
+    return Rect.sized(left, top, side - 1, side - 1, level)
