@@ -62,3 +62,44 @@ def test_a_blur_is_the_same_on_any_number_of_cores(edges, monkeypatch):
         monkeypatch.setattr("pygame_terrain.parallel.cores", lambda cores=cores: cores)
         results.append(land.apply(pt.Box(edges=edges), pt.Gaussian(edges=edges)))
     assert results[0] == results[1]
+
+
+class Abandoned(Exception):
+    pass
+
+
+@pytest.mark.parametrize(
+    "step",
+    [
+        pt.HydraulicErosion(100_000),
+        pt.ThermalErosion(500),
+        pt.SmartBlur(size=127, passes=8),
+        pt.Where(pt.NeighborAverage(passes=500), slope=(0, 30)),
+        pt.Circles(10**6),
+        pt.Fault(10**6),
+        pt.Fault(10**6, profile="sine"),
+    ],
+    ids=lambda step: type(step).__name__,
+)
+def test_a_slow_step_on_a_world_can_be_abandoned_as_it_goes(step, monkeypatch):
+    """Work is measured as the memory that is taken between two reports, which needs no clock."""
+    monkeypatch.setattr("pygame_terrain.progress.INTERVAL", 0)
+    monkeypatch.setattr("pygame_terrain.parallel.cores", lambda: 1)
+    world, taken, held = pt.World(pt.Noise(octaves=1), step), [], 0
+
+    def abandon(fraction):
+        nonlocal held
+        now, peak = tracemalloc.get_traced_memory()
+        taken.append(peak - held)
+        held = now
+        tracemalloc.reset_peak()
+        if len(taken) == 60:
+            raise Abandoned
+
+    tracemalloc.start()
+    try:
+        with pytest.raises(Abandoned):
+            world.region((0, 0), 9, progress=abandon)
+    finally:
+        tracemalloc.stop()
+    assert max(taken) < 100e6

@@ -28,6 +28,7 @@ LEAST_PITCH = 16  # samples between a World's fault maps
 SOUTH, EAST = np.divmod(np.arange(4, dtype=np.int64)[:, None], 2)  # for each corner of a square
 NUDGE = 2.0**-25  # of a turn, which keeps every line off the axes
 SAMPLES_TO_A_WAVE = 4  # with as many, a World enlarges soft faults from a coarser level
+LINES_AT_ONCE = 1 << 15  # that a World draws between two reports of progress
 FAR_PITCH = 32  # samples: maps this close together are only seen from afar
 FAR_BITS = 5  # of the angle and of the offset, that the far view rounds a line to
 
@@ -98,9 +99,12 @@ class _FaultMaps:
         self._key = repr(step), span, stream
         self.field = Field(self._key, self._make, survey_level(span))
 
-    @cached_property
+    @property
     def _amounts(self) -> Doubles:
-        """Of the lines of each map."""
+        """The displacement of each line of a map. It can take megabytes, so it is in the cache."""
+        return CACHE.get((*self._key, "amounts"), self._make_amounts, lambda fraction: None)
+
+    def _make_amounts(self) -> Doubles:
         amounts = self._step._amounts(self._span)
         half = amounts[(np.arange(len(amounts)) + 1) % 4 < 2]  # troughs and ridges alike
         # A map spreads its lines over its diagonal, and we over two pitches: keep its roughness.
@@ -125,9 +129,9 @@ class _FaultMaps:
     def _profile(self, distance: Doubles) -> Doubles:
         return scarps.profile(self._step.profile, distance / self._wave)
 
-    def _bits(self, lattice: int, column: ArrayLike, row: ArrayLike) -> hashing.Bits:
-        """For each line of a map. The two `hashing.halves` are its angle and its offset."""
-        return hashing.bits(self._stream, lattice, row, column, np.arange(len(self._amounts)))
+    def _bits(self, lattice: int, column: ArrayLike, row: ArrayLike, lines: slice) -> hashing.Bits:
+        """Random bits for some lines of a map. The `hashing.halves` are an angle and an offset."""
+        return hashing.bits(self._stream, lattice, row, column, np.arange(lines.start, lines.stop))
 
     def _make(self, block: Rect, progress: Progress) -> Heights:
         pitch, spacing = self._pitch >> block.level, 2**block.level
@@ -147,26 +151,34 @@ class _FaultMaps:
                 heights[part.within(block)] += self._near(lattice, square, part, progress)
         return heights
 
-    def _lines(self, lattice: int, column: int, row: int) -> Doubles:
+    def _lines(self, lattice: int, column: int, row: int, progress: Progress) -> Doubles:
         """`[nx, nz, offset or mean][corner, line]`, for the maps on the corners of a square."""
-        turn, place = hashing.halves(self._bits(lattice, column + EAST, row + SOUTH))
-        angle = 2 * np.pi * (turn.astype(float) + NUDGE)
-        offset = (2 * place.astype(float) - 1) * self._pitch
-        return np.array([np.cos(angle), np.sin(angle), offset, self._means(offset)])
+        lines = np.empty((4, 4, len(self._amounts)))
+        for batch in strips(lines.shape[2], 1, samples=LINES_AT_ONCE):
+            progress(0.0)
+            turn, place = hashing.halves(self._bits(lattice, column + EAST, row + SOUTH, batch))
+            angle = 2 * np.pi * (turn.astype(float) + NUDGE)
+            offset = (2 * place.astype(float) - 1) * self._pitch
+            lines[..., batch] = np.cos(angle), np.sin(angle), offset, self._means(offset)
+        return lines
 
     def _near(self, lattice: int, square: Rect, part: Rect, progress: Progress) -> Heights:
         """Part of a square, from the maps centred on its four corners."""
         pitch, spacing = square.width, 2**square.level
         at = lattice, square.left // pitch, square.top // pitch
-        nx, nz, offset, means = CACHE.get((*self._key, *at), lambda: self._lines(*at), progress)
+        nx, nz, offset, means = CACHE.get(
+            (*self._key, *at), lambda: self._lines(*at, progress), progress
+        )
         left, top = part.left - square.left, part.top - square.top
         constant = nx * (left - EAST * pitch) + nz * (top - SOUTH * pitch) - offset / spacing
         # Most lines pass the part by, and add the same to all of it.
         middle = constant + nx * part.width / 2 + nz * part.depth / 2
         flank = 0 if self._step.profile == "step" else np.pi * self._wave / spacing
         near = np.abs(middle) <= (np.abs(nx) * part.width + np.abs(nz) * part.depth) / 2 + flank
+        progress(0.0)
         passing = (~near * self._profile(middle * spacing) - means) * self._amounts
         levels = passing.sum(axis=1).astype(np.float32).reshape(2, 2, 1)
+        progress(0.0)
         corners, number = near.nonzero()
         lines = np.stack([nx[near], nz[near], constant[near]], axis=1)
         amounts = self._amounts[number]
@@ -203,7 +215,7 @@ class _FaultMaps:
         maps = np.empty((rows.size, 4 * pitch**2), np.float32)
         for batch in strips(len(maps), max(len(self._amounts), kinds), samples=1 << 17):
             progress(batch.start / len(maps))
-            bits = self._bits(lattice, columns[batch], rows[batch])
+            bits = self._bits(lattice, columns[batch], rows[batch], slice(0, len(self._amounts)))
             offset = (bits.view(np.int64) >> (hashing.HALF - FAR_BITS)) & (2**FAR_BITS - 1)
             slots = (hashing.leading(bits, FAR_BITS + 1) << FAR_BITS) | offset
             slots += np.arange(len(slots))[:, None] * (2 * kinds)
