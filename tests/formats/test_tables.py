@@ -59,7 +59,9 @@ TABLES = {
 
 
 @pytest.mark.parametrize("name", TABLES)
-def test_a_table_loads_however_it_was_saved(load, name):
+@pytest.mark.parametrize("piece", [1 << 20, 256], ids=["whole", "in pieces"])
+def test_a_table_loads_however_it_was_saved(load, monkeypatch, name, piece):
+    monkeypatch.setattr(text, "_PIECE", piece)
     assert load(TABLES[name]) == LAND
 
 

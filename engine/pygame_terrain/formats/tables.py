@@ -2,9 +2,9 @@
 
 import csv
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from itertools import chain
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -20,6 +20,8 @@ _AXIS_NAMES = (
     r"y|n|north(ings?)?|lat|latitude|hochwert|ycoord\w*",
     r"z|h|el|elev\w*|height|alt|altitude|depth|h\w{1,2}he|zcoord\w*",
 )
+
+_Rows: TypeAlias = tuple[Sequence[Sequence[str]], Indices]  # the cells of x, y and z; line numbers
 
 
 class Points(NamedTuple):
@@ -72,17 +74,40 @@ def _cells(pieces: Iterable[str], layout: _Layout) -> tuple[list[list[str]], lis
     texts: list[list[str]] = [[], [], []]
     line_numbers, first = [], 1
     for piece in pieces:
-        rows, numbers = [], []
-        for number, line in enumerate(piece.split("\n"), first) if piece.strip() else ():
-            if line and number >= layout.first_line and (row := _point(line, number, layout)):
-                rows.append(row)
-                numbers.append(number)
+        if piece.strip():
+            cells, numbers = _plain_rows(piece, first, layout) or _any_rows(piece, first, layout)
+            if len(numbers):
+                line_numbers.append(numbers)
+                for column, words in zip(texts, cells, strict=True):
+                    column.append("\n".join(words))
         first += piece.count("\n") + 1
-        if rows:
-            line_numbers.append(np.array(numbers))
-            for column, cells in zip(texts, zip(*rows, strict=True), strict=True):
-                column.append("\n".join(cells))
     return texts, line_numbers
+
+
+def _any_rows(piece: str, first: int, layout: _Layout) -> _Rows:
+    """The points in some lines, of which the first has the number `first`."""
+    rows, numbers = [], []
+    for number, line in enumerate(piece.split("\n"), first):
+        if line and number >= layout.first_line and (row := _point(line, number, layout)):
+            rows.append(row)
+            numbers.append(number)
+    return list(zip(*rows, strict=True)), np.array(numbers)
+
+
+def _plain_rows(piece: str, first: int, layout: _Layout) -> _Rows | None:
+    """A quick `_any_rows`, for lines that each hold a number in every column. None for others."""
+    separator, piece = layout.separator, piece.rstrip("\n")
+    if first < layout.first_line or re.search(rf"[^-+.,0-9eE\n{separator}]", piece):
+        return None
+    count, stride = piece.count("\n") + 1, layout.width + 1
+    # Each line's end becomes a cell of its own, so that a short or a long row shows.
+    ended = f"{piece}\n".replace("\n", f"{separator}/{separator}")
+    cells = ended.split() if separator == " " else ended.split(separator)[:-1]
+    if len(cells) != count * stride or cells[layout.width :: stride].count("/") != count:
+        return None
+    if "" in cells or (separator == " " and ",\n" in f"{piece}\n"):
+        return None
+    return [cells[column::stride] for column in layout.columns], np.arange(first, first + count)
 
 
 def _point(line: str, number: int, layout: _Layout) -> tuple[str, str, str] | None:
