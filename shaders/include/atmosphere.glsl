@@ -15,12 +15,16 @@ vec3 sky(vec3 direction) {
     return mix(zenith_color, horizon_color, low * low) + halo;
 }
 
+// The share of light that gets through air of this optical depth: close to exp(-depth), but cheaper.
+float transmittance(float depth) {
+    return 1.0 / (1.0 + depth * (0.6 + depth));
+}
+
 // The colour that the air adds on the way from the eye, and the share that it lets through.
 vec4 haze(vec3 from_eye) {
     float far = perspective ? max(length(from_eye), 1e-20) : dot(from_eye, camera_forward);
     vec3 direction = perspective ? from_eye / far : camera_forward;
-    float depth = max(far - haze_start, 0.0) * haze_density;
-    float clear = 1.0 / (1.0 + depth * (0.6 + depth));
+    float clear = transmittance(max(far - haze_start, 0.0) * haze_density);
 #if ENDLESS
     float out_there = distance((eye.xz + from_eye.xz) / cell, focus) / horizon;
     clear *= 1.0 - smoothstep(HORIZON_FADE, 1.0, out_there);

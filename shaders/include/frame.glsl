@@ -44,7 +44,7 @@ layout(std140) uniform Frame {
 
     // LightValues
     vec3 sun_direction;  // towards it
-    float sun_glow;      // 0 under water
+    float sun_glow;      // the share of its disc and halo that fog lets through; 0 under water
     vec3 sunlight;
     float haze_density;
     vec3 skylight;

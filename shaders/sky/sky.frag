@@ -19,6 +19,6 @@ void main() {
     float wisps = DETAIL > 1 ? texture(u_detail_noise, overhead * 5.3).a : field.b;
     float thickness = field.a * 3.2 + wisps * 0.55 + cloud_cover * 2.6 - 3.24;
     vec3 cloud = v_cloud.rgb * (1.0 - 0.13 * max(thickness - 0.7, 0.0));
-    vec3 clear = min(v_sky + sun * sun, 1.0);
+    vec3 clear = min(v_sky + sun * sun * sun_glow, 1.0);
     result = vec4(mix(clear, cloud, smoothstep(0.0, 1.0, thickness) * v_cloud.a), 1.0);
 }

@@ -4,11 +4,13 @@
 #include "include/atmosphere.glsl"
 
 uniform bool u_backdrop;  // which covers what is below the horizon
+uniform float u_fog;      // its optical depth straight overhead
 
 layout(location = 0) in ivec4 in_vertex;
 
 const float QUADS = 32.0;        // as in render/sky.py
 const float SUN_RADIUS = 0.022;  // in radians
+const float LEAST_RISE = 0.15;   // as in render/atmosphere.py
 
 out vec3 v_sky;
 out vec4 v_cloud;     // its colour, and how opaque it may be
@@ -22,6 +24,7 @@ void main() {
     v_sky = encode(sky(direction) + sunlight * halo);
     v_cloud.rgb = encode(sunlight * 0.42 + horizon_color * 0.7);
     v_cloud.a = clamp(direction.y * 6.0 - 0.1, 0.0, 1.0) * min(cloud_cover * 10.0, 0.9);
+    v_cloud.a *= transmittance(u_fog / max(direction.y, LEAST_RISE));
     v_overhead = vec3(direction.xz * 0.11, abs(direction.y) + 0.14);
     v_off_sun = sun_glow > 0.0 ? (direction - sun_direction) / SUN_RADIUS : vec3(9.0);
     // The heading is linear on the screen, as the direction is not, so no gap opens in a wide view.

@@ -18,6 +18,8 @@ const float FOAM_ALBEDO = 0.8, MOST_FOAM = 0.7, SWELLS_A_SECOND = 0.22;
 const float LEAST_COVER = 0.12;
 const float OFFSHORE = 0.07, OFFSHORE_DEEPENING = 6.0;  // within this share of a map's border
 
+uniform float u_clarity;  // 1 with no fog. In fog, the land's image would be a pale patch.
+
 out vec4 result;
 
 float depth_at(vec2 xz) {
@@ -61,7 +63,7 @@ void main() {
     if (direction.y < 0.0) {
         vec4 land = mirrored_land(position, mix(reflect(direction, UP), bounce, MIRROR_CALM));
         mirrored = mix(mirrored, land.rgb, land.a);
-        mirror = mix(mirror, mix(mirror, 1.0, LAND_MIRROR * murk), land.a);
+        mirror = mix(mirror, mix(mirror, 1.0, LAND_MIRROR * u_clarity * murk), land.a);
     }
 #endif
     float shoal = clamp(1.0 - depth / SHOAL_DEPTH, 0.0, 1.0);

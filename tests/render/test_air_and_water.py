@@ -41,6 +41,29 @@ def test_the_near_plane_does_not_cut_the_sea(on_gpu, near, height):
     assert is_blue(seen(terrain, camera)[48:]).mean() > 0.97
 
 
+@pytest.mark.parametrize("quality", ["low", "medium"])
+@pytest.mark.parametrize("land", [hills(65), pt.World(pt.Noise(), span=64)], ids=["map", "world"])
+def test_thick_fog_is_one_colour_wherever_you_look(on_either, land, quality):
+    terrain = on_either(land, quality, haze=1000, water_level=3, sun_azimuth=0, clouds=0.7)
+    for eye in (32, land.get_height(32, 60) + 14, 60), (32, 14, 300):
+        for rise in -0.3, 0.5, 9:  # the water, the sun, and overhead
+            picture = seen(terrain, pt.Camera(eye, np.add(eye, (0, rise, -1))), (64, 48))
+            assert np.ptp(picture, axis=(0, 1)).max() <= 3
+
+
+def test_the_sky_and_its_image_in_water_fade_as_the_haze_thickens(on_gpu):
+    terrain = on_gpu(flat(2, 2, -900, cell_size=9000), water_level=0, sun_azimuth=0)
+    skies, glints = [], []
+    for terrain.look.haze in 0, 1, 3, 10, 30, 100:
+        sky, sea = (seen(terrain, pt.Camera((9, 1, 9), (9, 1 + y, 8), fov=40)) for y in (0.5, -0.5))
+        skies.append(sky[..., 0].std())
+        glints.append(np.ptp(sea[..., 0], axis=1).max())
+    assert skies[0] == skies[1]
+    assert (np.diff(skies[1:]) < 0).all()
+    assert skies[-1] < 0.05 * skies[0]
+    assert glints[-1] < 0.3 * glints[0]
+
+
 def test_without_a_sky_water_ends_at_the_border(on_gpu):
     terrain = on_gpu(flat(41, 41, -5), sky=False, walls=False, water_level=0)
     drawn = seen(terrain, looking_down((20, 20), 40), (80, 80))[..., 3] > 0

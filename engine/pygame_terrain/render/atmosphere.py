@@ -7,13 +7,16 @@ from typing import NamedTuple
 from ..checks import Pair
 from ..land import srgb
 from . import shadows
-from .daylight import daylight, tinted
+from .daylight import daylight, mix, tinted
 from .drawn_land import DrawnLand
 from .layers import Sun
 from .look import Look
 from .view import Vector, View
 
 HAZE = 0.26  # optical depth across the land's width
+# Haze above 1 is fog too: a layer this share of the land's width deep, which dims the sky.
+FOG_DEPTH = 0.25
+LEAST_RISE = 0.15  # a ray crosses the layer as if it rose at least this steeply, as in sky.vert
 UNDER_WATER_HAZE = 14
 UNDER_WATER_LIGHT = 0.25, 0.6, 0.7  # the share that gets there
 CLEAR_APPROACH = 0.8  # of the way to the land has no haze, so a map from afar is not washed out
@@ -49,12 +52,12 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
     water = tinted(_linear(tuple(look.water_color)), (red, green, blue))
     values = LightValues(
         sun_direction=day.sun_direction,
-        sun_glow=1,
+        sun_glow=seen_through_fog(look, rise),
         sunlight=day.sunlight,
         haze_density=look.haze * HAZE / _haze_length(land, view),
         skylight=day.skylight,
         cloud_cover=look.clouds,
-        zenith_color=day.zenith,
+        zenith_color=mix(day.horizon, day.zenith, seen_through_fog(look)),
         water_level=NO_WATER if look.water_level is None else look.water_level,
         horizon_color=day.horizon,
         water_color=water,
@@ -74,6 +77,20 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
     )
 
 
+def fog(look: Look) -> float:
+    """The optical depth of the fog straight overhead. The sky's own colours hold the usual haze."""
+    return max(look.haze - 1, 0) * HAZE * FOG_DEPTH
+
+
+def seen_through_fog(look: Look, rise: float = 1.0) -> float:
+    """The share of the sky that shows in a direction whose y is `rise`.
+
+    The curve is that of `transmittance` in atmosphere.glsl.
+    """
+    depth = fog(look) / max(rise, LEAST_RISE)
+    return 1 / (1 + depth * (0.6 + depth))
+
+
 def _haze_length(land: DrawnLand, view: View) -> float:
     """Air thins with height, so from far above a World the eye sees farther."""
     if not land.endless:
@@ -90,7 +107,7 @@ def is_below(view: View, height: float) -> bool:
     return view.forward[1] > 0
 
 
-def haze_start(land: DrawnLand, view: View) -> float:
+def haze_start(land: DrawnLand, view: View, look: Look) -> float:
     """How far from the eye the haze begins."""
     (low, high), (west, north) = land.height_range, land.anchor
     away: tuple[float, ...]
@@ -101,7 +118,7 @@ def haze_start(land: DrawnLand, view: View) -> float:
         box = (west, west + across), (low, high), (north, north + down)
         away = tuple(min(max(at, a), b) - at for at, (a, b) in zip(view.eye, box, strict=True))
     if view.perspective:
-        return CLEAR_APPROACH * math.hypot(*away)
+        return CLEAR_APPROACH * math.hypot(*away) * seen_through_fog(look)
     # The eye could be anywhere behind the picture, so it starts a little before the middle of that.
     middle = view.focus(land.focus_height(view))
     if middle is view.eye and not land.endless:

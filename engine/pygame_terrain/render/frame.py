@@ -86,7 +86,7 @@ class Frame:
             eye_sample=(column, row),
             to_eye_sample=(column * cell_x - x, -y, row * cell_z - z),
             coarseness=(self.coarseness.pace, self.coarseness.base),
-            haze_start=atmosphere.haze_start(self.land, view),
+            haze_start=atmosphere.haze_start(self.land, view, self.look),
         )
 
     def land_values(self) -> LandValues:

@@ -2,7 +2,7 @@
 
 from ..gpu import gl
 from ..gpu.device import Device
-from .atmosphere import is_below
+from .atmosphere import fog, is_below
 from .frame import Frame
 from .patches import Patches
 from .view import Vector
@@ -28,7 +28,13 @@ class SkyPass:
         backdrop = not is_below(
             frame.view, frame.tree.floor if water_level is None else water_level
         )
-        self._grid.draw("sky/sky", frame.defines, backdrop=backdrop, sharp_noise=self._sharp_noise)
+        self._grid.draw(
+            "sky/sky",
+            frame.defines,
+            backdrop=backdrop,
+            fog=fog(frame.look),
+            sharp_noise=self._sharp_noise,
+        )
         if backdrop:
             defines = frame.defines | {"FLOODED": water_level is not None}
             program = self._device.program("include/rays.vert", "sky/backdrop.frag", defines)

@@ -7,6 +7,7 @@ from pyglm import glm
 
 from ..gpu import gl
 from ..gpu.device import Device
+from .atmosphere import seen_through_fog
 from .frame import Frame
 
 HOUR = 3600
@@ -49,5 +50,6 @@ def draw(device: Device, frame: Frame) -> None:
     defines = frame.defines | {"BOUNDED": not frame.look.sky, "TEXTURED": 0, "FLAT": 0}
     program = device.program("include/rays.vert", "water/water.frag", defines)
     program.set({"depth": depth, "kept": (-depth[0], -depth[1], 1 - depth[2])})
+    program.set({"clarity": seen_through_fog(frame.look, rise=0)})
     program.geometry.render(vertices=3)
     f.Disable(gl.CLIP_DISTANCE0)
