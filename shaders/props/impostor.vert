@@ -28,6 +28,7 @@ void main() {
 
     vec2 offset = corner * vec2(KIND_FRAME_WIDTH, KIND_FRAME_HEIGHTS[row]) * it.scale;
     vec3 position = middle + right * offset.x + cross(toward, right) * offset.y;
+    position.y += picture_rooting(it, right, offset.x, corner.y < 0.0);
     v_uv = on_sheet(vec2(azimuth, row), corner);
 #if SHADOW
     emit(it.shown, position, position);

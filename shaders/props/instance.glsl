@@ -17,6 +17,7 @@ struct Instance {
     vec4 rect;        // zw is its width and height; xy a sprite's corner in the atlas, or y a model's foot
     float mesh_share; // of a plant's pixels, while its mesh gives way to its impostor
     vec2 wind;        // how far its top is blown, for a sway of 1
+    vec3 ground;      // under a plant: its rise for each unit of x and of z, and its height
 };
 
 uniform sampler2D u_records;  // 256 to a row

@@ -4,7 +4,7 @@
 #include "land/paint.glsl"
 
 // One array, so that a kind of plant costs one call. render/props/drawn_foliage.py fills it.
-uniform vec4 u_kind[6];
+uniform vec4 u_kind[7];
 #define KIND_RANGES u_kind[0]        // the lowest and highest ground, the least and greatest normal.y
 #define KIND_TINT u_kind[1].rgb
 #define KIND_ALIGN u_kind[1].a
@@ -17,13 +17,15 @@ uniform vec4 u_kind[6];
 #define KIND_FRAME_WIDTH u_kind[5].x
 #define KIND_SIZE u_kind[5].y        // of the tallest plant
 #define KIND_GROWTH u_kind[5].z      // below 1 as an orthographic camera zooms out
+#define KIND_FOOT_RADIUS u_kind[6].x // in the shape's own units
+#define KIND_CREEPS (u_kind[6].y > 0.0)  // all of it follows a slope, and not just its foot
 
 const float CLEARING = 0.5;    // this much paint clears a plant
 const float DENSE = 0.4;       // within this share of the reach, no plant is left out
 const float SHRINK = 0.15;     // a plant shrinks away over this share of its own reach
 const float FAR_GROWTH = 0.3;  // those that are left grow, to hide as much of the ground
 const float CROSS_FADE = 0.12; // the share of the mesh's reach over which it becomes an impostor
-const float SINK = 0.03;       // of its height, so that no root shows on a slope
+const float SINK = 0.03;       // of its height, so that no light shows under it
 const float GUST_RATE = 1.5707963;  // whole turns to an hour, when `time` starts again
 const vec3 DULLEST = vec3(0.76, 0.80, 0.84), BRIGHTEST = vec3(1.22, 1.18, 1.02);
 const vec2 WIND = vec2(0.87, -0.5);
@@ -74,9 +76,18 @@ Instance instance(int member) {
     vec3 variety = mix(DULLEST, BRIGHTEST, shade);
     it.tint = vec4(KIND_TINT * (KIND_SWAY > 0.0 ? variety : variety.ggg), 1.0);
     it.rect = KIND_RECT;
+    it.ground = vec3(triangle.xy / cell, height);
     it.mesh_share = clamp((1.0 - away / max(mesh_reach, 1e-20)) / CROSS_FADE, 0.0, 1.0);
     it.wind = size * grown * wind_at(place, KIND_SIZE, 7.0 * heading);
     return it;
+}
+
+// How far to raise a corner of a plant's flat picture, so that it is rooted on a slope. The corner
+// is `across` from the middle, along `right`.
+float picture_rooting(Instance it, vec3 right, float across, bool at_bottom) {
+    float slope = dot(it.ground.xy, right.xz) * (1.0 - KIND_ALIGN);
+    float gap = it.scale * (abs(slope) * KIND_FOOT_RADIUS - SINK * it.rect.w);
+    return KIND_CREEPS ? slope * across : at_bottom ? -max(gap, 0.0) : 0.0;
 }
 
 vec3 plant_middle(Instance it) {

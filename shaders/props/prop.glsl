@@ -20,6 +20,7 @@ Instance instance(int member) {
     it.rect = paged(u_records, record, 5, 4);
     it.mesh_share = 1.0;
     it.wind = vec2(0.0);
+    it.ground = vec3(0.0);
     it.up = vec3(0.0, 1.0, 0.0);
 #ifdef ALIGNED
     if (turn.w > 0.0 && it.shown) {

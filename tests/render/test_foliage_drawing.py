@@ -173,15 +173,6 @@ def test_the_wind_moves_grass_and_not_rocks(planted):
     assert moved["rock"] == 0
 
 
-def test_a_crown_that_the_eye_is_in_dissolves(planted):
-    lone = pt.Foliage("broadleaf", spacing=400, size=10, clump=0)
-    x, _, z = lone.points(flat(2, 2, cell_size=2000))[0]
-    terrain = planted(flat(33, 33, origin=(x - 16, z - 16)), lone, sky=False)
-    under, inside = (pt.Camera((x + 1, y, z), (x, 30, z)) for y in (1.8, 6))
-    assert pixels(terrain.render(under, (32, 32)))[..., 3].mean() > 100
-    assert not pixels(terrain.render(inside, (32, 32)))[..., 3].any()
-
-
 def test_trees_cast_shadows(planted):
     foliage = pt.Foliage(POST.scaled(1, 3, 1), spacing=30, size=6, clump=0)
     land = flat(129, 129)

@@ -7,6 +7,7 @@ import numpy as np
 from ...checks import Bounds
 from ...gpu.device import Device
 from ...land import srgb
+from ...things import anatomy
 from ...things.foliage import Foliage
 from ...things.model import Model
 from . import clusters, culling
@@ -51,7 +52,7 @@ class DrawnFoliage:
         self._sway = max(part.sway for part in shape._parts) if isinstance(shape, Model) else 0.0
         self.is_cover = foliage._is_cover
         self.reach = Reach(0, 0)
-        self._kind = np.zeros((6, 4), np.float32)  # as shaders/props/plant.glsl has it
+        self._kind = np.zeros((7, 4), np.float32)  # as shaders/props/plant.glsl has it
 
     def release(self) -> None:
         for owned in self._records, self._list, self._mesh, self._loaded and self._picture:
@@ -132,6 +133,10 @@ class DrawnFoliage:
             self._picture.hold([image])
             kind[2], half_width = self._picture.slots[image], image.width / image.height / 2
             self._dithered_size = image.dithered_size
+        foot = anatomy.foot(shape)
+        # A sprite may have been reduced to fit the atlas, which makes its units larger.
+        units = 1.0 if isinstance(shape, Model) else kind[2, 3] / len(shape)
+        kind[6, :2] = foot.radius * units, foot.creeps and not self.foliage._align
         kind[5, 1], self._loaded = tallest, True
         self._radius = (1 + FAR_GROWTH) * tallest * math.hypot(half_width, 1)
 

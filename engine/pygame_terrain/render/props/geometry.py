@@ -8,12 +8,13 @@ from numpy.typing import NDArray
 
 from ...gpu.device import Device
 from ...gpu.programs import Program
-from ...things import cutouts
+from ...things import anatomy, cutouts
 from ...things.model import Model
 from ...things.part import VERTEX_ARRAYS, Floats, Part
 from . import textures
 
 ATTRIBUTES = {"a_position": 3, "a_normal": 3, "a_color": 4, "a_uv": 2}
+NO_CROWN = anatomy.Crown(0, 0, (0,) * anatomy.CROWN_BANDS, 0)
 
 
 class Geometry:
@@ -54,10 +55,14 @@ class MeshPart:
         self.two_sided, self.textured = part.two_sided, texture is not None
         self.alpha, cutoff = textures.alpha_mode(part)
         self.leafy, self.has_cores = part.sway > 0, cutouts.has_cores(part)
+        crown = anatomy.crown(part) or NO_CROWN
         self.uniforms = {
             **(texture._asdict() if texture else {"dithered_size": 0}),
             "cutoff": cutoff,
             "leafy": self.leafy,
+            "crown_heights": (crown.bottom, crown.top),
+            "crown_radii": crown.radii,
+            "trunk_vertices": crown.trunk_vertices,
             "blended": part.alpha == "blend",
         }
 
