@@ -13,7 +13,7 @@ from scipy.spatial.transform import Rotation, Slerp
 
 import pygame_terrain as pt
 from gltf_files import CORNERS, QUARTER_TURN_ABOUT_Y, Scene
-from pygame_terrain.things.loading import gltf_clips
+from pygame_terrain.things.loading import gltf_clips, gltf_rig
 from support import ROOT
 
 INTERPOLATIONS = "STEP", "LINEAR", "CUBICSPLINE"
@@ -314,6 +314,24 @@ def test_a_damaged_clip_is_named_when_it_is_played_and_harms_no_other(
     assert same(model.posed("good", 0.5), frozen(model).moved(y=4))
     with pytest.raises(pt.FormatError, match=f"the clip 'bad' .*{words}"):
         model.posed("bad", 0.5)
+
+
+def test_a_damaged_morph_target_stops_only_the_clips(scene):
+    scene.primitive["targets"] = [{"POSITION": scene.accessor(CORNERS * math.nan)}]
+    scene.animate("smile", 0, "weights", [0, 1], [(0,), (1,)])
+    model = scene.load()
+    assert np.array_equal(model.vertices, CORNERS)
+    with pytest.raises(pt.FormatError, match=r"'smile' .*morph target is NaN"):
+        model.posed("smile", 0)
+
+
+def test_the_work_for_a_files_clips_is_limited(scene, monkeypatch):
+    monkeypatch.setattr(gltf_rig, "MAX_STEPS", 2)
+    scene.json["animations"] = [{}, {}, {}]
+    model = scene.load()
+    assert same(model.posed("clip.1", 0), model)
+    with pytest.raises(pt.FormatError, match="too many clips"):
+        model.posed("clip.2", 0)
 
 
 def places(value, path=()):

@@ -23,17 +23,11 @@ def read(data: bytes, folder: Folder) -> Contents:
     if "nodes" not in document.json:  # a bare library of meshes: all are shown, where they are
         document.json["nodes"] = [{"mesh": n} for n in range(len(document.json.get("meshes", ())))]
         document.json.pop("scenes", None)
-    skeleton, materials = gltf_nodes.skeleton(document), Materials(document)
-    world, animated = skeleton.world(skeleton.rest), bool(document.json.get("animations"))
+    skeleton, animated = gltf_nodes.skeleton(document), bool(document.json.get("animations"))
     shown = gltf_nodes.shown(document, skeleton.parents)
     tree, owners = gltf_nodes.named(document, shown, skeleton.parents)
-    copies, triangles = [], {False: 0, True: 0}  # of the copies that show, and of the hidden
-    for number in shown:
-        for copy in _copies(document, materials, world, number, owners[number]):
-            triangles[copy.hidden] += len(copy.part.faces)
-            meshes.check_count(triangles[False], FormatError)
-            if not copy.hidden or (animated and triangles[True] <= meshes.MAX_TRIANGLES):
-                copies.append(copy)
+    scene = _Scene(document, skeleton.world(skeleton.rest), keeps_hidden=animated)
+    copies = [copy for number in shown for copy in scene.copies(number, owners[number])]
     parts = [copy.part for copy in copies if not copy.hidden]
     if not animated:
         return Contents(parts, tree)
@@ -42,27 +36,44 @@ def read(data: bytes, folder: Folder) -> Contents:
     return Contents(parts, tree, gltf_rig.read(document, skeleton, copies))
 
 
-def _copies(
-    document: Document, materials: Materials, world: Doubles, number: int, owner: Node | None
-) -> Iterator[Copy]:
-    """Each copy of each primitive of one node's mesh."""
-    node = document.item("nodes", number)
-    mesh = document.item("meshes", node["mesh"]) if "mesh" in node else {}
-    for source in mesh.get("primitives", ()):
-        primitive = Primitive(document, number, source)
-        if not len(primitive.faces):
-            continue
-        first = primitive.deformer()
-        surface = primitive.surface(materials.finish(source.get("material")))
-        for instance in [np.eye(4)] if first.skin else gltf_nodes.instances(document, node):
-            deformer = replace(first, instance=instance)
-            shape = deformer.shape(world)
-            hidden = (
-                not first.skin and np.linalg.matrix_rank((world[number] @ instance)[:3, :3]) < 2
-            )
-            if not hidden:
-                part.check_vertices(shape.vertices)
-            owners = ((owner, len(shape.faces)),) if owner else ()
-            yield Copy(
-                Part(**shape._asdict(), **surface, owners=owners), deformer, primitive, bool(hidden)
-            )
+class _Scene:
+    """Makes the Parts of nodes, and counts their triangles as it goes, to stop at the limit."""
+
+    def __init__(self, document: Document, world: Doubles, *, keeps_hidden: bool) -> None:
+        self._document, self._world, self._materials = document, world, Materials(document)
+        self._triangles, self._room_for_hidden = 0, meshes.MAX_TRIANGLES if keeps_hidden else 0
+
+    def copies(self, number: int, owner: Node | None) -> Iterator[Copy]:
+        """Each copy of each primitive of one node's mesh."""
+        document = self._document
+        node = document.item("nodes", number)
+        mesh = document.item("meshes", node["mesh"]) if "mesh" in node else {}
+        for source in mesh.get("primitives", ()):
+            primitive = Primitive(document, number, source)
+            if not (triangles := len(primitive.faces)):
+                continue
+            first, owners = primitive.deformer(), ((owner, triangles),) if owner else ()
+            surface = primitive.surface(self._materials.finish(source.get("material")))
+            for instance in [np.eye(4)] if first.skin else gltf_nodes.instances(document, node):
+                hidden = not first.skin and _has_no_area(self._world[number] @ instance)
+                if self._takes(triangles, hidden):
+                    deformer = replace(first, instance=instance)
+                    shape = deformer.shape(self._world)
+                    if not hidden:
+                        part.check_vertices(shape.vertices)
+                    made = Part(**shape._asdict(), **surface, owners=owners)
+                    yield Copy(made, deformer, primitive, hidden)
+
+    def _takes(self, triangles: int, hidden: bool) -> bool:
+        """Too many triangles that show are an error. Too many hidden ones are left out."""
+        if hidden:
+            self._room_for_hidden -= triangles
+            return self._room_for_hidden >= 0
+        self._triangles += triangles
+        meshes.check_count(self._triangles, FormatError)
+        return True
+
+
+def _has_no_area(matrix: Doubles) -> bool:
+    """Whether it squashes any mesh to a line or a point, which is how files hide things."""
+    return bool(np.linalg.matrix_rank(matrix[:3, :3]) < 2)

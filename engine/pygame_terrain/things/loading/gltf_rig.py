@@ -18,6 +18,9 @@ from .document import Document
 from .gltf_clips import Budget
 from .gltf_meshes import Copy, Primitive
 
+# Each clip is checked against each node and mesh. This keeps a small file from taking minutes.
+MAX_STEPS = 1 << 21
+
 
 def read(document: Document, skeleton: Skeleton, copies: list[Copy]) -> Rig:
     clips = gltf_clips.read(document)
@@ -28,14 +31,15 @@ def read(document: Document, skeleton: Skeleton, copies: list[Copy]) -> Rig:
         pieces = tuple(Piece(copy.part) for copy in copies if not copy.hidden)
         clips = {name: Clip(clip.length, damage=str(error)) for name, clip in clips.items()}
     moving = [(each, *each.radii()) for _, each in pieces if each]
-    reach = 0.0
+    reach, room = 0.0, MAX_STEPS
     for name, clip in clips.items():
-        if (farthest := _reach(skeleton, clip, moving)) <= checks.MAX_LENGTH:
+        room -= len(skeleton.parents) + len(moving)
+        if room < 0:
+            clips[name] = Clip(clip.length, damage="the file has too many clips and nodes")
+        elif (farthest := _reach(skeleton, clip, moving)) <= checks.MAX_LENGTH:
             reach = max(reach, farthest)
         else:
-            clips[name] = Clip(
-                clip.length, damage="it is damaged: it moves a mesh beyond all bounds"
-            )
+            clips[name] = Clip(clip.length, damage="it moves a mesh beyond all bounds")
     # A mesh that is scaled to nothing at rest may come out of that either way round.
     mirrors = any(copy.hidden for copy in copies) and bool((skeleton.rest.scale < 0).any())
     mirrors = mirrors or any(_mirrors(skeleton, clip) for clip in clips.values())
