@@ -1,4 +1,4 @@
-"""The `pygame-terrain` command: runs a subcommand, and turns its troubles into single lines."""
+"""The `pygame-terrain` command: runs a subcommand, and prints each error or warning as one line."""
 
 import os
 import sys
@@ -16,7 +16,8 @@ def main(argv: Sequence[str] | None = None) -> int:
     options = arguments.parser().parse_args(argv)
     with warnings.catch_warnings():
         warnings.simplefilter("always", UserWarning)
-        warnings.filterwarnings("ignore", ".*pkg_resources")  # pygame's own business
+        # Pygame causes this one, and the user can do nothing.
+        warnings.filterwarnings("ignore", ".*pkg_resources")
         warnings.showwarning = lambda message, *rest, **more: _warn(message)
         try:
             sources.check(options)

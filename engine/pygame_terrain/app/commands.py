@@ -65,7 +65,7 @@ def render(options: Namespace) -> None:
     pictures.check(Path(options.output))
     _spare_source(options)
     with flags.naming(_VIEW_FLAGS):
-        pt.Look(**_look_changes(options))  # so that a slip is not found after the work
+        pt.Look(**_look_changes(options))  # check the options before the work starts
     terrain, stretch = _staged(options)
     with terrain, flags.naming(_VIEW_FLAGS):
         terrain.look = replace(terrain.look, time=0, **_look_changes(options))
@@ -126,7 +126,7 @@ def info(options: Namespace) -> None:
 
 
 def _staged(options: Namespace) -> tuple[pt.Terrain, float]:
-    """The source, ready to draw, and how many times steeper it was made."""
+    """Return a Terrain of the source, and how many times steeper its land was made."""
     name, settings = options.source, {"offscreen": True, "quality": options.quality}
     if sources.holds(name, "level"):
         sources.take_as_it_is(name, options)
@@ -204,9 +204,9 @@ def _on_gpu(
 
 
 def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | None], None]:
-    """A function that saves land, given the full scale that it was read with, if any.
+    """Return a function that saves land, given the height range that it was read with, if any.
 
-    The options are tried on a scrap of land first, so that a slip is not found after the work.
+    The options are first tried on a tiny map, so that a mistake is found before the work.
     """
     path, dtype = Path(options.output), options.output_dtype
     settings = {"kind": options.kind, "dtype": dtype, "step": options.step}

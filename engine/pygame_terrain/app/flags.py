@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 
-# Where a plain word such as "size" stands for an argument.
+# The words after which a plain word such as "size" is the name of an argument.
 _BEFORE = r"(?:^|\b(?:give|give its|give it as|check|leave|and|a larger|widen) )"
 
 
@@ -13,7 +13,7 @@ def flag(option: str) -> str:
 
 
 def alike(*options: str) -> dict[str, str]:
-    """For arguments whose flags have their own names."""
+    """Map each argument to the flag of the same name."""
     return {option: flag(option) for option in options}
 
 
@@ -35,7 +35,7 @@ def as_typed(message: str, flags: Mapping[str, str]) -> str:
 
 @contextmanager
 def naming(flags: Mapping[str, str]) -> Iterator[None]:
-    """Errors raised within name these flags, in place of the arguments that they feed."""
+    """Rewrite errors raised in this block so that they name flags instead of arguments."""
     try:
         yield
     except (TypeError, ValueError) as error:

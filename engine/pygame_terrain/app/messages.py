@@ -18,7 +18,7 @@ def one_line(message: object) -> str:
 
 
 def tell(text: str) -> None:
-    """Print, even a path that this terminal has no letters for."""
+    """Print the text, escaping any character that this terminal cannot encode."""
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
     print(text.encode(encoding, "backslashreplace").decode(encoding), flush=True)
 

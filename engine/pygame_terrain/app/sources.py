@@ -13,7 +13,7 @@ from . import flags
 from .messages import progress_bar
 
 FILE_OPTIONS = "height_range", "dtype", "encoding", "nodata"
-# Heights over width that look right, for land that gives its cell size and for land that does not.
+# The ratios of relief to width that look right, for land with and without a cell size of its own.
 SURVEYED_RELIEF, GUESSED_RELIEF = (0.05, 1.0), (0.08, 0.17)
 
 
@@ -23,7 +23,7 @@ def given(options: Namespace, *names: str) -> dict[str, Any]:
 
 
 def check(options: Namespace) -> None:
-    """Refuse at once a size, seed or cell size that no land could have."""
+    """Refuse an impossible size, seed or cell size before any work starts."""
     names = "size", "seed", "cell_size"
     with flags.naming(flags.alike(*names)):
         pt.Recipe(**given(options, *names))
@@ -35,7 +35,7 @@ def holds(name: str, part: str) -> bool:
         with zipfile.ZipFile(name) as archive:
             return f"{part}.npy" in archive.namelist()
     except (OSError, ValueError, NotImplementedError, zipfile.BadZipFile):
-        return False  # whoever reads it will say why
+        return False  # loading the file will report the error
 
 
 def world(name: str, options: Namespace) -> pt.World:
@@ -91,9 +91,9 @@ def describe(name: str, options: Namespace) -> pt.FileInfo:
 
 
 def for_viewing(name: str, options: Namespace) -> tuple[pt.Heightmap, float]:
-    """A file's land, rescaled sideways if it would look like a needle or a pancake.
+    """Load a file's land, and change its cell size if it would look too steep or too flat.
 
-    With it comes how many times steeper that makes it.
+    Return the land, and how many times steeper it has become.
     """
     info = describe(name, options)
     land = info.heightmap

@@ -1,4 +1,4 @@
-"""Many passes in one.
+"""Fuse many passes of a separable filter into one.
 
 A separable filter acts on each row, and on each column, as a matrix. n passes are that matrix's
 nth power, which is banded: its weights vanish a few standard deviations from the diagonal. Away
@@ -81,7 +81,10 @@ class Sweeps:
 
 @lru_cache(maxsize=256)
 def radius(axis: WeightedMean | Sweeps, passes: int) -> int:
-    """How far `passes` passes carry any weight that a float32 could notice (Chernoff's bound)."""
+    """The radius beyond which `passes` passes leave no weight that a float32 could notice.
+
+    It comes from Chernoff's bound on the tail of a sum of random steps.
+    """
     kernel = axis.kernel()
     reach = len(kernel) // 2
     if passes == 1 or reach == 0:

@@ -18,15 +18,15 @@ from ..progress import share
 from .banded import Banded
 from .passes import Blur
 
-STRIP = 1 << 17  # samples that stay in the cache between the two axes
-STRIPS_TO_SHARE = 4  # fewer are done before another thread has started
+STRIP = 1 << 17  # samples; so few stay in the CPU's cache between the passes along z and x
+STRIPS_TO_SHARE = 4  # fewer strips than this are finished before another thread could start
 NARROW = 8  # from this radius up, BLAS shares a product among the cores by itself
 
 
 class Run(NamedTuple):
-    """`repeat` like blocks down a diagonal, which together make `results` from `sources`.
+    """`repeat` equal blocks along a matrix's diagonal, which compute `results` from `sources`.
 
-    NumPy takes a run in one call. Threads that make many small calls queue for the interpreter.
+    NumPy multiplies a whole run in one call. With many small calls, threads would wait for the GIL.
     """
 
     results: slice

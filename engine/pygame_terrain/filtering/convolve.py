@@ -1,4 +1,4 @@
-"""The CPU's executor for passes. `gpu/pingpong.py` is its twin."""
+"""The CPU's executor for passes. `gpu/pingpong.py` runs the same passes on the GPU."""
 
 from collections.abc import Sequence
 
@@ -108,7 +108,7 @@ def _stencil(heights: Heights, stencil: Stencil, progress: Progress) -> Heights:
 def _inverse_sums(taps: Doubles, has_z: NDArray[np.bool_], has_x: NDArray[np.bool_]) -> Heights:
     """1 / the sum of the taps that each sample can use, or 0 where they cancel."""
     if has_z.all():
-        has_z = has_z[: len(taps)]  # one row stands for all
+        has_z = has_z[: len(taps)]  # every row has the same sums, so compute one
     in_z, in_x = sliding_window_view(has_z, len(taps)), sliding_window_view(has_x, taps.shape[1])
     used, scale = in_z @ taps @ in_x.T, in_z @ np.abs(taps) @ in_x.T
     return np.asarray(1 / np.where(np.abs(used) > ZERO_SUM * scale, used, np.inf), np.float32)

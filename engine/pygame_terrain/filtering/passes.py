@@ -24,7 +24,7 @@ class Blur:
 
 @dataclass(frozen=True, eq=False)
 class Stencil:
-    """Move each sample by `rate` times what its window pulls with.
+    """Move each sample by `rate` times the pull of the neighbours in its window.
 
     With `rise` a neighbour's height less the sample's, and `tap` its entry in `taps`, the pull is
     - "linear": the mean of `rise`, weighed by `tap`;
@@ -58,7 +58,7 @@ class BorderStrips:
     """Passes that equal `fused` except within `margin` of the border, where `exact` must run."""
 
     fused: Sequence[Blur]
-    exact: Callable[[tuple[int, ...]], Blur]  # for a map of that shape
+    exact: Callable[[tuple[int, ...]], Blur]  # makes the exact pass for a map of a given shape
     margin: int
 
 

@@ -10,16 +10,16 @@ from ..progress import share
 from .passes import Blur, BorderStrips, Executor, Pass, Shift
 
 Plan = Sequence[Pass | BorderStrips]
-BLUR_TAPS = 16  # what the narrowest blur costs, beside a stencil's tap
+BLUR_TAPS = 16  # the cost of the narrowest blur, in taps of a stencil
 
 
 def split(plan: Plan) -> list[Plan]:
-    """Runs of plain passes, and each BorderStrips by itself."""
+    """Split a plan into runs of plain passes, with each BorderStrips in a run by itself."""
     return [list(run) for _, run in groupby(plan, lambda p: isinstance(p, BorderStrips) and id(p))]
 
 
 def taps(plan: Plan) -> int:
-    """About how much work a plan is for each sample."""
+    """Estimate a plan's work for each sample, in taps of a stencil."""
 
     def of(each: Pass | BorderStrips) -> int:
         if isinstance(each, BorderStrips):
@@ -49,7 +49,8 @@ def _with_border_strips(
     margin = plan.margin
     borders = np.r_[:margin, -margin:0]
     for axis in (0, 1):
-        # Opposite borders run together, the middle cut out. The seam is too far off to matter.
+        # Filter two opposite borders as one array, with the middle of the map cut out. The seam
+        # between them is too far from either to affect it.
         ends = np.asarray(heights.take(np.r_[: 2 * margin, -2 * margin : 0], axis))
         exact = execute(ends, [plan.exact(ends.shape)], share(progress, 1 + axis, 3))
         result.swapaxes(0, axis)[borders] = exact.swapaxes(0, axis)[borders]

@@ -18,10 +18,10 @@ from ..errors import FormatError
 from .samples import Request
 
 MAX_BYTES = 8 * checks.MAX_SIZE**2 + (1 << 20)  # the largest map, in doubles
-_NARROW = {".r16": 2, ".hgt": 2, ".r32": 4}  # the bytes in a sample, where a name tells
+_NARROW = {".r16": 2, ".hgt": 2, ".r32": 4}  # the bytes in a sample, for extensions that fix it
 MAX_MEMBERS = 10_000
 IN_MEMORY = 1 << 25  # bytes; more go to a temporary file
-_PIECE = 1 << 13  # small, since zipfile unpacks all the LZMA that it reads
+_PIECE = 1 << 13  # bytes; few, because zipfile unpacks all the LZMA that it reads at once
 _PICTURES = ".png", ".jpg", ".jpeg"
 _MAY_BE_COLOUR = ".tif", ".tiff", ".exr", ".tga", ".bmp", ".webp", ".raw"
 
@@ -63,7 +63,7 @@ class _Unpacked(io.RawIOBase):
         return count
 
     def run_out(self) -> int:
-        """The whole length, from reading the rest and keeping none. That tests the checksum too."""
+        """Read and discard the rest, and return the whole length. That checks the checksum too."""
         length = self._held
         while piece := self._stream.read(_PIECE):
             length += len(piece)
@@ -88,7 +88,7 @@ def is_archive(file: IO[bytes], head: bytes) -> bool:
 def opened(
     file: IO[bytes], request: Request, suffixes: Collection[str]
 ) -> Iterator[tuple[IO[bytes], Request]]:
-    """The one heightmap in an archive, and the request as it would be if that were unpacked."""
+    """Open an archive's one heightmap, with a Request that finds its sidecars in the archive."""
     file.seek(0)
     head, path = file.read(4), request.path
     file.seek(0)
@@ -115,12 +115,17 @@ def opened(
 
 
 def _check_index(archive: zipfile.ZipFile) -> None:
-    """No checksum covers a zip's index, and a member lost from it may be what gives the units."""
+    """Refuse a zip whose index is damaged.
+
+    No checksum covers the index, and a member that is lost from it may be the one that gives the
+    units.
+    """
     for member in archive.infolist():
         if b"PK\x01\x02" in member.comment + member.extra:
             raise FormatError("it is damaged: an entry in its index runs into the next")
         with suppress(RuntimeError):  # a password or a rare method matters only if it is read
-            archive.open(member).close()  # which compares the name with the member's own copy
+            # Opening compares the index's name with the member's own copy.
+            archive.open(member).close()
 
 
 def _zip(file: IO[bytes], stack: ExitStack) -> Members:
@@ -150,9 +155,10 @@ def _plain(name: str) -> str:
 
 
 def _choose(members: Members, suffixes: Collection[str]) -> str:
-    paths = [p for p in map(PurePosixPath, members) if not p.name.startswith(".")]  # macOS's
+    # MacOS adds hidden files.
+    paths = [p for p in map(PurePosixPath, members) if not p.name.startswith(".")]
     maps = [p for p in paths if p.suffix.lower() in suffixes] if len(paths) > 1 else paths
-    # Beside what can only be heights, a picture is a preview.
+    # If some file can only be heights, the pictures beside it are previews.
     if any(p.suffix.lower() not in (*_PICTURES, *_MAY_BE_COLOUR) for p in maps):
         maps = [p for p in maps if p.suffix.lower() not in _PICTURES]
     maps = [p for p in maps if p.suffix.lower() not in (".jpg", ".jpeg")] or maps

@@ -13,7 +13,8 @@ from numpy.typing import DTypeLike, NDArray
 from ..errors import FormatError
 
 MAX_BYTES = 3 << 29  # 1.5 GiB in all, once unpacked: the largest map takes 1
-MAX_ARRAY_BYTES = 1 << 28  # of one whose shape is not known beforehand: a picture 8192 a side
+# The limit for an array of unknown shape, which fits a picture 8192 a side.
+MAX_ARRAY_BYTES = 1 << 28
 MAX_TEXT_BYTES = 1 << 22
 PIECE = 1 << 22  # bytes that are unpacked at a time
 
@@ -50,7 +51,7 @@ class Bundle(Mapping[str, NDArray[Any]]):
         shape: tuple[int | None, ...] | None = None,
         most: int = MAX_ARRAY_BYTES,
     ) -> NDArray[Any]:
-        """An array of up to `most` bytes. None stands for any type, any shape or any side."""
+        """Read an array of up to `most` bytes. None accepts any type, any shape or any one side."""
         if name not in self:
             raise FormatError(f"it is damaged: it has no array named {name!r}")
         with self._archive.open(self._members[name]) as stream:
@@ -75,7 +76,7 @@ class Bundle(Mapping[str, NDArray[Any]]):
         return array.astype(kind.newbyteorder("="), order="C", copy=False)
 
     def text(self, name: str) -> Any:
-        """What `as_text` was given."""
+        """Read back the plain data that `as_text` stored."""
         return json.loads(self.read(name, np.uint8, (None,), MAX_TEXT_BYTES).tobytes())
 
 
@@ -90,7 +91,7 @@ def as_text(value: Any) -> NDArray[np.uint8]:
 
 
 def write(file: BinaryIO, arrays: Mapping[str, Any]) -> None:
-    """As `numpy.savez_compressed`, but several times faster, and only what can be read back."""
+    """Like `numpy.savez_compressed`, but several times faster. It refuses what cannot be loaded."""
     header = 256
     if (total := sum(np.asarray(each).nbytes + header for each in arrays.values())) > MAX_BYTES:
         raise ValueError(f"this would unpack to {_gib(total)}, and {_gib(MAX_BYTES)} can be saved")
@@ -101,7 +102,7 @@ def write(file: BinaryIO, arrays: Mapping[str, Any]) -> None:
 
 
 def _spelt_out(value: Any) -> Any:
-    """With infinities as words, since JSON has no such numbers."""
+    """Return a copy with infinities as words, since JSON has no such numbers."""
     if isinstance(value, dict):
         return {key: _spelt_out(item) for key, item in value.items()}
     if isinstance(value, list | tuple):

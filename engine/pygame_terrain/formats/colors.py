@@ -1,4 +1,4 @@
-"""From three channels to one."""
+"""Reduce a colour picture to one value for each sample."""
 
 from dataclasses import replace
 

@@ -43,9 +43,10 @@ def read(file: IO[bytes], request: Request) -> Samples:
 
 
 def write(file: IO[bytes], heights: Heights, cell_size: Pair, stale: int) -> None:
-    """`stale` is the fingerprint of any files beside it, which a last line then disowns.
+    """Write a grid. `stale` is the fingerprint of any sidecars that an earlier file left.
 
-    They are not deleted: they may serve another file of the same stem.
+    A last line tells our reader to ignore those. They are not deleted, because they may serve
+    another file with the same stem.
     """
     (depth, width), (dx, dy) = heights.shape, cell_size
     nodata = -9999 if heights.min() > -9999 else DEEP_MARKER
@@ -61,7 +62,7 @@ def _uncommented(content: str) -> str:
 
 
 def _header(content: str) -> tuple[dict[str, float], int]:
-    """Its entries, and where it ends."""
+    """Return the header's entries, and the offset at which the values start."""
     header: dict[str, float] = {}
     start = 0
     while entry := _ENTRY.match(content, start):

@@ -13,7 +13,8 @@ from ..errors import FormatError
 from .samples import LABEL, Request, Samples, check_size
 
 MAX_CHANNELS = 64
-BEST_RATIO = 50_000  # of samples to bytes: more than any of its codecs makes of level land
+# The most samples to a byte, which is more than any EXR codec achieves on level land.
+BEST_RATIO = 50_000
 _TILED = 0x200
 _HEIGHT_CHANNELS = "y", "height", "z", "v", "r"
 
@@ -35,7 +36,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
         raise FormatError("it is cut off before its last samples")
     file.seek(0)
     parts = exr.File(file, separate_channels=True).parts
-    if len(parts) != len(headers):  # it leaves out what it cannot read
+    if len(parts) != len(headers):  # OpenEXR leaves out the parts that it cannot read
         raise FormatError("it is damaged or cut off")
     channels = {name: channel.pixels for name, channel in parts[0].channels.items()}
     samples = Samples("EXR", _heights(channels, request.encoding))
@@ -46,13 +47,13 @@ def read(file: IO[bytes], request: Request) -> Samples:
 def write(file: IO[bytes], heights: Heights, label: str) -> None:
     exr = extras.require("OpenEXR", "formats", "an EXR file")
     header = {"compression": exr.ZIP_COMPRESSION, "type": exr.scanlineimage, LABEL: label}
-    # By way of memory, since its last write comes in a destructor, which cannot raise.
+    # Write to memory first: OpenEXR's last write comes in a destructor, which cannot raise.
     exr.File(header, {"Y": np.ascontiguousarray(heights)}).write(whole := io.BytesIO())
     file.write(whole.getbuffer())
 
 
 def _is_cut_off(file: IO[bytes], length: int) -> bool:
-    """For a file of one part. Its library finds a cut too, but prints about it."""
+    """Whether a file of one part is cut off. OpenEXR would find that too, but prints to stderr."""
     file.seek(4)
     (flags,) = struct.unpack("<I", file.read(4))
     while (entry := file.read(512)) and entry[0]:  # name, type, size and value of each attribute
@@ -70,7 +71,7 @@ def _is_cut_off(file: IO[bytes], length: int) -> bool:
 
 
 def _heights(channels: dict[str, Any], encoding: str | None) -> Any:
-    """One channel, or red, green and blue. Blender puts a layer's name before each."""
+    """Choose the heights: one channel, or red, green and blue. Names may start with a layer's."""
     layers: dict[str, dict[str, Any]] = {}
     for name, pixels in channels.items():
         layer, _, channel = name.lower().rpartition(".")

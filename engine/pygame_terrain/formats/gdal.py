@@ -24,7 +24,7 @@ from . import headers, netcdf, prj, text, units
 from .samples import Request, Samples, Survey, Transform, check_size
 from .units import Units
 
-_BARE = "EHdr", "ENVI"  # samples alone, with a .hdr beside them
+_BARE = "EHdr", "ENVI"  # formats of bare samples, with a .hdr beside them
 DRIVERS = {
     **dict.fromkeys((".dt0", ".dt1", ".dt2"), ("DTED",)),
     **dict.fromkeys((".bil", ".bip", ".bsq", ".flt", ".dat", ".envi", ".raw"), _BARE),
@@ -40,7 +40,8 @@ DRIVERS = {
     ".ter": ("Terragen", "Leveller"),
 }
 FORMATS = {driver for drivers in DRIVERS.values() for driver in drivers}
-_PADDED = *_BARE, "BT", "RST", "SAGA", "Terragen", "GSBG", "GS7BG"  # with zeros, if cut off
+# GDAL pads these formats with zeros if the file is cut off, so we check their length.
+_PADDED = *_BARE, "BT", "RST", "SAGA", "Terragen", "GSBG", "GS7BG"
 _HEADER_SUFFIXES = {"EHdr": ".hdr", "ENVI": ".hdr", "RST": ".rdc", "SAGA": ".sgrd"}
 _SETTINGS = {
     "GDAL_PAM_ENABLED": "NO",
@@ -81,13 +82,13 @@ def read(file: IO[bytes], request: Request) -> Samples:
 
 
 def decode(tiff: bytes, purpose: str) -> NDArray[Any]:
-    """A TIFF of our own making, as [z, x, band]."""
+    """Decode a TIFF that we have assembled in memory, as [z, x, band]."""
     with _session(purpose) as rasterio, _opened(rasterio, tiff) as dataset:
         return np.asarray(dataset.read()).transpose(1, 2, 0)
 
 
 def coordinate_system(tiff: bytes) -> str:
-    """The WKT of a TIFF of our own making; nothing without rasterio."""
+    """The WKT of a TIFF that we have assembled in memory. Empty if rasterio is not installed."""
     if extras.find("rasterio") is None:
         return ""
     with _session("a coordinate system") as rasterio, _opened(rasterio, tiff) as dataset:
@@ -189,7 +190,8 @@ def _samples(dataset: Any, copy: Path) -> Samples:
     system = dataset.crs.to_wkt() if dataset.crs else ""
     found = Units(vertical=units.named_in(dataset.units[0] or "")).otherwise(prj.parse(system))
     grid = None if dataset.transform.is_identity else Transform(*dataset.get_transform())
-    if grid and dataset.driver in DRIVERS[".ter"]:  # GDAL puts north first, but says otherwise
+    # GDAL returns the north row first, though its transform says the opposite.
+    if grid and dataset.driver in DRIVERS[".ter"]:
         grid = grid._replace(yy=-abs(grid.yy))
     unit = (dataset.units[0] or "").lower() not in ("", "unspecified", "unknown", "none", "1")
     samples.survey = Survey(grid, found, names_system=bool(system), names_vertical=unit)

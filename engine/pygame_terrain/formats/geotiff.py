@@ -19,7 +19,7 @@ from .units import EARTH, Globe, Units
 PIXEL_SCALE, TIE_POINT, TRANSFORM = 33550, 33922, 34264
 KEYS, NUMBERS, NAMES, GDAL_METADATA, GDAL_NODATA = 34735, 34736, 34737, 42112, 42113
 
-# Keys, and their values
+# The numbers of GeoTIFF's keys, and the codes that they hold.
 MODEL, GEOGRAPHIC_SYSTEM, DATUM, ANGLE_UNIT, ELLIPSOID = 1024, 2048, 2050, 2054, 2056
 RADIUS_UNIT, RADIUS, POLAR_RADIUS, INVERSE_FLATTENING = 2052, 2057, 2058, 2059
 PROJECTION, LENGTH_UNIT, LENGTH_UNIT_SIZE, ANGLE_UNIT_SIZE = 3072, 3076, 3077, 2055
@@ -65,7 +65,11 @@ def read(samples: Samples, tags: Tags) -> None:
 
 
 def _reconcile(samples: Samples, label: dict[str, Any], grid: Transform | None) -> None:
-    """A GIS copies our label unread. What it changed wins, and the rest of the label holds."""
+    """Reconcile our label with the tags of a file that a GIS may have edited.
+
+    A GIS copies the label without reading it. So whatever the GIS changed wins, and the rest of the
+    label still holds.
+    """
     values, (low, high) = samples.values, label["height_range"]
     if samples.survey.names_system:
         samples.format, samples.ours = "GeoTIFF", False
@@ -131,7 +135,7 @@ def _survey(tags: Tags, keys: dict[int, Any], band_unit: str) -> Survey:
 
 
 def _stated(keys: dict[int, Any]) -> Units:
-    """What needs no register of codes."""
+    """The units that the keys give directly, or by codes that we know without rasterio."""
     code = keys.get(PROJECTION, 0)
     usual = 9001 if keys.get(VERTICAL_SYSTEM) in HEIGHTS_IN_METRES else 0
     found = Units(
@@ -158,9 +162,9 @@ def _globe(keys: dict[int, Any]) -> Globe | None:
 
 
 def _looked_up(tags: Tags, keys: dict[int, Any]) -> Units:
-    """GDAL's view of a one-pixel file that has these keys, and nothing else of the original."""
+    """Ask GDAL for the units, by showing it a one-pixel file that has only these keys."""
     if all(keys.get(key, USER_DEFINED) == USER_DEFINED for key in CODES):
-        return Units()  # it would make up metres
+        return Units()  # with no code to look up, GDAL would assume metres
     kept = TiffImagePlugin.ImageFileDirectory_v2()
     for number, kind in (KEYS, TiffTags.SHORT), (NUMBERS, TiffTags.DOUBLE), (NAMES, TiffTags.ASCII):
         if number in tags:

@@ -16,9 +16,9 @@ MAX_VERTICES = 70_000_000  # at 56 bytes each, what the 32-bit length of a .glb 
 
 
 class Mesh(NamedTuple):
-    positions: Heights  # from `translation`
+    positions: Heights  # relative to `translation`
     normals: Heights
-    uvs: Heights  # of a picture of the whole map, from its top left
+    uvs: Heights  # for a texture that covers the whole map, from its top left
     triangles: NDArray[np.uint32]
     translation: Pair = (0, 0)  # east and south
 

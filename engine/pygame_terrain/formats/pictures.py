@@ -14,7 +14,7 @@ from .samples import LABEL, Request, Samples, check_size
 
 # Where each of an interlaced PNG's seven passes starts, and its stride: (x, y, dx, dy).
 _ADAM7 = "0088", "4088", "0448", "2044", "0224", "1022", "0112"
-# The most pixels that a byte stands for, even in a picture of one colour.
+# The most pixels that one byte of each format can encode, even in a picture of one colour.
 _DENSEST = {"BMP": 8, "TGA": 64, "JPEG": 512, "lossy WEBP": 4096, "BMP with runs": 8192}
 _DENSEST["WEBP"] = 100_000
 SMALL = 1 << 20  # pixels
@@ -52,7 +52,7 @@ def read(kind: str, file: IO[bytes], request: Request) -> Samples:
 
 
 def open_as(kind: str, file: IO[bytes]) -> ImageFile.ImageFile:
-    """`Image.open` without its guard against large pictures: ours is `check_size`."""
+    """Like `Image.open`, without its limit on the picture's size: `check_size` sets ours."""
     Image.init()
     file.seek(0)
     return Image.OPEN[kind][0](file, "")
@@ -70,7 +70,7 @@ def pixels(image: Image.Image) -> NDArray[Any]:
 
 
 def opacity(image: Image.Image) -> NDArray[np.uint8] | None:
-    """[y, x] from an alpha channel, a palette's alpha or a colour marked as clear."""
+    """The opacity as [y, x], from an alpha channel, a palette or a colour key. None if opaque."""
     image.load()
     return np.asarray(image.convert("RGBA"))[..., 3] if image.has_transparency_data else None
 
@@ -97,7 +97,7 @@ def write(kind: str, file: IO[bytes], values: NDArray[Any], label: str = "") -> 
 
 
 def check_length(codec: str, width: int, height: int, length: int) -> None:
-    """Decoders make room for a large picture before they find that it is not there."""
+    """Refuse a picture that is too short for its size, before a decoder allocates all of it."""
     if width * height > max(SMALL, length * _DENSEST[codec]):
         raise FormatError(f"its header says {width} x {height}, but its data holds less")
 
@@ -116,7 +116,7 @@ def _unpacked_as(rawmode: str, file: IO[bytes]) -> NDArray[np.uint8]:
 
 
 def _check_png_length(file: IO[bytes]) -> None:
-    """Pillow leaves rows black, without a word, when the data ends before the header's height."""
+    """Refuse a PNG whose data does not match its size. Pillow would leave rows black in silence."""
     file.seek(16)
     width, height, bits, color_type, interlaced = struct.unpack(">IIBBxxBxxxx", file.read(17))
     bits *= {2: 3, 4: 2, 6: 4}.get(color_type, 1)

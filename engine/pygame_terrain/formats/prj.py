@@ -15,7 +15,7 @@ _ARC_ANGLES = {"dd": 1.0, "dm": 1 / 60, "ds": 1 / 3600, "radians": math.degrees(
 
 @dataclass
 class _Node:
-    """KEYWORD[word, word, CHILD[...]]"""
+    """A node of WKT, which is written KEYWORD[word, word, CHILD[...]]."""
 
     keyword: str
     words: list[str] = field(default_factory=list)

@@ -24,8 +24,8 @@ TYPES = {
     ".raw": ("<u2", ">u2", "u1", "<f4", ">f4"),
 }
 PROBE = 1 << 20  # bytes that are tried as each sample type
-CLEAR = 1.5  # how many times smoother one reading must be than another, to be believed
-VARIED = 8  # more different values than this are land, not a mask
+CLEAR = 1.5  # how many times smoother one sample type must read than another, to be chosen
+VARIED = 8  # a file with no more different values than this is a mask, whose sign cannot be told
 MARKERS = -32768, -32767, -9999  # of voids
 FEW = 32  # fewer samples than this can be smooth by chance
 
@@ -34,7 +34,8 @@ def read(file: IO[bytes], request: Request) -> Samples:
     length, suffix = file.seek(0, io.SEEK_END), request.path.suffix.lower()
     names = TYPES.get(suffix, TYPES[".raw"])
     types = [np.dtype(name) for name in names] if request.dtype is None else [request.dtype]
-    if request.size is None:  # which spares unpacking half of an archive to say so
+    # Refuse an oversized file now, before an archive is unpacked to probe it.
+    if request.size is None:
         least = math.isqrt(length // max(dtype.itemsize for dtype in types))
         check_size(max(least, 2), max(least, 2))
     elif all(length != math.prod(request.size) * dtype.itemsize for dtype in types):
@@ -98,7 +99,11 @@ def _sample_type(
     size: tuple[int, int] | None,
     conventional: bool,
 ) -> np.dtype[Any]:
-    """The one type that fits. With a `conventional` extension, doubt goes to the first."""
+    """Choose the sample type that reads as the smoothest land.
+
+    If several read about as well, a `conventional` extension gets the first of them, and any other
+    gets an error.
+    """
     whole = [t for t in types if length % t.itemsize == 0]
     if size:
         whole = [t for t in whole if length == size[0] * size[1] * t.itemsize]
@@ -108,7 +113,7 @@ def _sample_type(
     square = [t for t in whole if size or _side(length // t.itemsize)]
     smoothest = min(whole, key=rough.__getitem__)
     if not square or (length > 4 * FEW and min(rough[t] for t in square) > 3 * rough[smoothest]):
-        return smoothest  # and `_square` will say that its size is wanted
+        return smoothest  # `_square` will then ask for the size
     best = min(square, key=rough.__getitem__)
     margin = CLEAR if length // best.itemsize >= FEW else 1e9
     rivals = [t for t in square if rough[t] <= rough[best] * margin + 1e-9]
@@ -146,13 +151,14 @@ def _is_signed(data: bytes, unsigned: np.dtype[Any], nodata: float | None) -> bo
     low = max(-int(land.min()), int(land.max())) < 16384
     below = land < 0
     shore = np.flatnonzero(below[1:] != below[:-1])
-    if len(shore) == 0:  # unsigned land would not reach a marker's value without passing others
+    if len(shore) == 0:  # only the markers are negative, so it is signed if the land leaps to them
         rims = np.flatnonzero(void[1:] != void[:-1])
         leaps = np.abs(values[rims + 1].astype(int) - values[rims])
         return bool(low and len(rims) and np.median(leaps) > 4 * _usual_step(land) + 256)
     crossing = np.median(np.abs(land[shore + 1].astype(int) - land[shore]))
     if crossing <= 4 * _usual_step(land) + 4:
-        # Noise crosses as gently as it does anything else, and a lone -1 may be a marker of 65535.
+        # Noise crosses zero no more steeply than it varies elsewhere, so the crossing must also be
+        # small. If -1 is the only negative value, it may be the unsigned marker 65535.
         return bool(crossing < 4096) and (None if land.min() == -1 and not void.any() else True)
     if low and crossing < 2048 and land.min() < -1:
         return bool(void.any()) or None
@@ -206,7 +212,7 @@ def _alike(probe: bytes, first: np.dtype[Any], second: np.dtype[Any]) -> bool:
 
 
 def _numbers(probe: bytes, dtype: np.dtype[Any]) -> NDArray[np.float64]:
-    """The probe's samples, with NaN for voids and infinity for what no height could be."""
+    """The probe's samples as floats, with NaN for a void and infinity for an impossible height."""
     with np.errstate(invalid="ignore"):
         values = np.frombuffer(probe, dtype, len(probe) // dtype.itemsize).astype(float)
         if dtype.kind == "i":
@@ -218,7 +224,7 @@ def _numbers(probe: bytes, dtype: np.dtype[Any]) -> NDArray[np.float64]:
 
 
 def _roughness(values: NDArray[np.float64], lag: int) -> float:
-    """How much samples `lag` apart differ, against the spread of all: about 1.4 for noise."""
+    """The mean difference of samples `lag` apart, over their mean deviation. Noise has 1.4."""
     if np.isinf(values).mean() > 0.05:
         return 1e12
     values = np.where(np.isinf(values), np.nan, values)

@@ -1,4 +1,4 @@
-"""Any file to heights: choose a reader, then give its samples their meaning."""
+"""Load any file as heights: choose its reader, then scale its samples and fill its voids."""
 
 import os
 import re
@@ -40,9 +40,9 @@ from .samples import Request, Samples, check_size
 Reader = Callable[[IO[bytes], Request], Samples]
 DEFAULT_RANGE = 0.0, 100.0
 OVERSHOOT = 0.05
-MAX_NESTING = 3  # of archives
+MAX_NESTING = 3  # how deep one archive may lie inside another
 _ARCHIVES = ".zip", ".gz", ".tgz", ".tar"
-# What may be the heightmap, among the files in an archive.
+# The extensions that mark a file in an archive as a possible heightmap.
 _SUFFIXES = {*raw.TYPES, *gdal.DRIVERS, *_ARCHIVES, ".asc", ".npy", ".npz", ".exr", ".tif", ".tiff"}
 _SUFFIXES |= {".png", ".tga", ".bmp", ".jpg", ".jpeg", ".webp", ".pgm", ".ppm", ".xyz"}
 _SIGNATURES: tuple[tuple[bytes, Reader], ...] = (
@@ -60,7 +60,7 @@ _TGA = rb".(\x00[\x02\x03\x0a\x0b]|\x01[\x01\x02\x09\x0a]).{13}[\x01\x08\x0f\x10
 
 
 def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
-    """The heights in a file or a Surface, what was found out about them, and the voids filled."""
+    """Return the heights in a file or a Surface, how they were read, and the number of voids."""
     request = Request.checked(_path(source), **options)
     with named(request.path):
         samples = _samples(source, request)
@@ -163,7 +163,8 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
             file.seek(0)
             return _surveyed(reader(file, request), request)
     except Exception:
-        # Bare samples can spell a short signature by chance.
+        # A file with no header can start with another format's short signature by chance, so the
+        # fallback gets a try unless the format is certain.
         sure = head.startswith((b"\x89PNG", b"\x93NUMPY")) or suffix in _ARCHIVES
         sure |= _recognise(head) is surfer.read
         if fallback is None or sure:
@@ -177,7 +178,7 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
 
 
 def _read_bare(file: IO[bytes], request: Request) -> Samples:
-    """A .raw file with a survey's header beside it is a survey, unless options describe it."""
+    """Read a file with no header. A .raw with a .hdr is a survey, unless options describe it."""
     told = request.size or request.height_range or request.dtype is not None
     if told or not sidecars.has_header(request):
         return raw.read(file, request)
@@ -201,7 +202,7 @@ def _read_archive(file: IO[bytes], request: Request, nesting: int) -> Samples:
 
 
 def _surveyed(samples: Samples, request: Request) -> Samples:
-    if not request.alpha:  # a picture's colours mean the same wherever it lies
+    if not request.alpha:  # a texture has no use for a survey's place or units
         sidecars.consult(samples, request)
         surveys.settle(samples, request)
     return samples
@@ -222,7 +223,7 @@ def _recognise(head: bytes) -> Reader | None:
 
 
 def _heights(samples: Samples, void: NDArray[np.bool_], wanted: Pair | None) -> Heights:
-    """Scale the values, and leave in `samples.height_range` the range used for that, if any."""
+    """Scale the values to heights, and record the range that was used in `samples.height_range`."""
     values, full_scale, (scale, offset) = samples.values, samples.full_scale, samples.gain
     if full_scale is None and wanted and values.dtype.kind == "f" and samples.gain == (1, 0):
         known = values[~void]

@@ -1,4 +1,4 @@
-"""What every reader is given, and what it hands back."""
+"""The Request that every reader is given, and the Samples that it returns."""
 
 import json
 import math
@@ -24,7 +24,7 @@ VERSION = 1  # of the label in pictures, and of .npz
 
 
 def on_disk(path: Path) -> IO[bytes] | None:
-    """The file of that name, with its extension in either case, if there is one."""
+    """Open the file, with its extension as given or in upper case. None if it is missing."""
     cases = path, path.with_suffix(path.suffix.upper())
     return next((each.open("rb") for each in cases if os.path.isfile(each)), None)
 
@@ -41,7 +41,7 @@ class Request:
     encoding: str | None = None
     nodata: float | None = None
     alpha: bool = False  # whether a picture's transparency is wanted too
-    beside: Callable[[Path], IO[bytes] | None] = on_disk  # opens a file that goes with this one
+    beside: Callable[[Path], IO[bytes] | None] = on_disk  # opens a sidecar, such as a .prj
 
     @classmethod
     def checked(
@@ -69,7 +69,11 @@ class Request:
 
 
 class Transform(NamedTuple):
-    """A corner lies at (x + column * xx + row * xy, y + column * yx + row * yy); y is north."""
+    """An affine transform from a grid's corners to map coordinates, in GDAL's order.
+
+    The corner at (column, row) lies at (x + column * xx + row * xy, y + column * yx + row * yy),
+    where y runs north.
+    """
 
     x: float
     xx: float
@@ -90,7 +94,11 @@ class Transform(NamedTuple):
 
 @dataclass
 class Survey:
-    """Where a file says that it lies. What it names, but `units` lacks, is a doubt."""
+    """A file's georeferencing: where its grid lies, and in what units.
+
+    The `names_` flags say that the file names a coordinate system, a unit of height or a globe. If
+    `units` lacks one that is named, we could not understand it, and the user gets a warning.
+    """
 
     transform: Transform | None = None
     units: Units = field(default_factory=Units)
@@ -98,12 +106,12 @@ class Survey:
     names_vertical: bool = False
     names_globe: bool = False
     system_file: str = ""  # the name of the file beside it that gave its units, if one did
-    disowns: int | None = None  # the fingerprint of files beside it that are not its own
+    disowns: int | None = None  # the fingerprint of stale sidecars, which are to be ignored
 
 
 @dataclass
 class Samples:
-    """A file's contents, north row first, before they mean heights."""
+    """A file's raw values, north row first, with all that is needed to turn them into heights."""
 
     format: str
     values: NDArray[Any]  # [z, x], or [z, x, channel] for red, green and blue
@@ -139,7 +147,7 @@ class Samples:
         self.known = None if self.known is None else turned(self.known)
 
     def read_label(self, text: object) -> None:
-        """Take the scale and place from what `label` wrote. Other text is none of our business."""
+        """Take the range, cell size and origin from text that `label` wrote. Ignore any other."""
         if isinstance(text, bytes):
             text = text.decode("latin-1")
         if isinstance(text, str) and text.startswith(f'{{"{LABEL}"'):
@@ -155,7 +163,7 @@ class Samples:
 
 
 def label(height_range: Pair, cell_size: Pair, origin: Pair, **more: object) -> str:
-    """The text in which a picture carries its scale and place."""
+    """The JSON text in which a picture that we write stores its range, cell size and origin."""
     scale = {"height_range": height_range, "cell_size": cell_size, "origin": origin}
     return json.dumps({LABEL: VERSION, **scale, **more})
 
@@ -169,7 +177,7 @@ def check_version(version: object, newest: int = VERSION) -> None:
 
 
 def check_size(width: int, depth: int) -> None:
-    """Readers call this with what the header claims, before they allocate."""
+    """Refuse a size that no map can have. Readers call this before they allocate any memory."""
     if not (2 <= width <= checks.MAX_SIZE and 2 <= depth <= checks.MAX_SIZE):
         raise FormatError(
             f"it is {width:,} x {depth:,} samples, and a map has from 2 to {checks.MAX_SIZE:,} "
@@ -178,7 +186,7 @@ def check_size(width: int, depth: int) -> None:
 
 
 def read_at_most(file: IO[bytes], length: int) -> bytearray:
-    """`file.read(length)`, without first making room for what may be a false claim."""
+    """Like `file.read(length)`, but memory grows with the data, in case the length is false."""
     data = bytearray()
     while len(data) < length and (piece := file.read(min(length - len(data), _PIECE))):
         data += piece
@@ -186,8 +194,8 @@ def read_at_most(file: IO[bytes], length: int) -> bytearray:
 
 
 def read_whole(file: IO[bytes], limit: int, claim: str) -> bytes:
-    """All of a file whose header allows it `limit` bytes."""
-    if limit > 8 * _PIECE:  # measuring an archive takes time, but no memory
+    """Read the whole file, or refuse it if it is longer than its header allows: `limit` bytes."""
+    if limit > 8 * _PIECE:  # seeking to the end of an archive is slow, but takes no memory
         too_long = file.seek(0, os.SEEK_END) > limit
     else:
         too_long = file.seek(limit) > 0 and bool(file.read(1))

@@ -1,4 +1,4 @@
-"""What the files beside a survey say: a world file, .prj, and GDAL's .aux.xml and .msk."""
+"""Sidecars, the files beside a survey: a world file, a .prj, and GDAL's .aux.xml and .msk."""
 
 import html
 import math
@@ -23,9 +23,10 @@ _WORLD_FILES = {
 
 
 def consult(samples: Samples, request: Request) -> None:
-    """Add to what the file itself says. As in GDAL, .aux.xml overrules it, and the rest fill gaps.
+    """Add what the sidecars say to the samples.
 
-    Beside a file with our label they are left from another that had its name, and do not count.
+    As in GDAL, an .aux.xml overrules the file, and the others only fill gaps. A file with our label
+    has no sidecars: any beside it were left by an earlier file of that name.
     """
     survey, path = samples.survey, request.path
     world_files = _WORLD_FILES.get(samples.format, ())
@@ -45,7 +46,8 @@ def consult(samples: Samples, request: Request) -> None:
     _read_auxiliary(samples, auxiliary, _text(request, auxiliary))
     if survey.transform is None:
         return
-    # A .prj fills no gaps in a file's own system: it may be for another file of the same stem.
+    # Use a .prj only if the file has no system of its own, since the .prj may belong to another
+    # file with the same stem.
     name = path.with_suffix(".prj")
     if not survey.units.horizontal and (system := _text(request, name).strip()):
         _read_prj(samples, name, system)
@@ -71,7 +73,7 @@ def has_header(request: Request) -> bool:
 
 
 def fingerprint(request: Request) -> int:
-    """Of the files beside this one that would give it units; 0 if there are none."""
+    """A checksum of the sidecars that would give this file units, or 0 if there are none."""
     names = request.path.with_suffix(".prj"), _with_tail(request.path, ".aux.xml")
     return zlib.crc32("".join(_text(request, name) for name in names).encode())
 
@@ -92,7 +94,7 @@ def _world_file(content: str) -> Transform | None:
         xx, yx, xy, yy, x, y = map(float, content.replace(",", ".").split()[:6])
     except ValueError:
         return None
-    # It places the middle of the first sample, not its corner.
+    # A world file gives the middle of the first sample, and a Transform gives its corner.
     grid = Transform(x - (xx + xy) / 2, xx, xy, y - (yx + yy) / 2, yx, yy)
     return grid if grid.has_area else None
 

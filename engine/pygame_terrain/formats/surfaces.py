@@ -1,4 +1,7 @@
-"""The pixels of a pygame Surface, of any kind. Whoever holds one has imported pygame for us."""
+"""The pixels of any kind of pygame Surface.
+
+This module never imports pygame: a caller who has a Surface has already done that.
+"""
 
 import sys
 from typing import Any
@@ -35,7 +38,7 @@ def rgba(surface: Any) -> NDArray[np.uint8]:
         return pixels
     if bytewise and not keyed:
         pixels = _copied(surface)
-        if not has_alpha:  # `tobytes` makes one up
+        if not has_alpha:  # `tobytes` returns a false alpha for such a Surface
             pixels.view(np.uint32)[:] |= _SOLID
     else:
         pixels = _converted(surface)
@@ -49,7 +52,7 @@ def rgba(surface: Any) -> NDArray[np.uint8]:
 
 
 def _copied(surface: Any) -> NDArray[np.uint8]:
-    """The quick way, for a Surface with a byte to each channel."""
+    """Copy the pixels quickly, from a Surface that has one byte for each channel."""
     data = sys.modules["pygame"].image.tobytes(surface, "RGBA")
     return np.frombuffer(data, np.uint8).reshape(*surface.get_size()[::-1], 4).copy()
 

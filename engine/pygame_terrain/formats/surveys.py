@@ -1,4 +1,4 @@
-"""From a survey's place on the globe to land with north up, in metres."""
+"""Use a survey's georeferencing to turn it north up and convert it to metres."""
 
 import math
 
@@ -7,11 +7,13 @@ from . import units
 from .samples import Request, Samples, Survey, Transform
 from .units import EARTH
 
-LARGEST_DEGREES = 0.05  # with no units named, a finer grid at a likely place is not in metres
+# If no units are named, a finer spacing at a plausible longitude and latitude is taken to be in
+# degrees.
+LARGEST_DEGREES = 0.05
 
 
 def settle(samples: Samples, request: Request) -> None:
-    """Apply `samples.survey`."""
+    """Scale the heights, set the cell size and turn the samples, as `samples.survey` says."""
     survey = samples.survey
     size = list(samples.values.shape[1::-1])
     if survey.transform is None and samples.label.get("size", size) != size:
@@ -64,7 +66,7 @@ def _space(samples: Samples, survey: Survey, grid: Transform) -> None:
     if found.horizontal is None and not samples.label:
         top, bottom = grid.y, 2 * middle - grid.y
         on_globe = abs(grid.x) <= 360 and max(abs(top), abs(bottom)) <= 90 + south
-        # Software that knows no place puts a corner at zero.
+        # Software with no georeferencing puts a corner at (0, 0), so that is no sign of degrees.
         likely = on_globe and (grid.x != 0 or min(abs(top), abs(bottom)) > 1e-9)
         if likely and east < LARGEST_DEGREES:
             degrees = 1
@@ -93,7 +95,7 @@ def _space(samples: Samples, survey: Survey, grid: Transform) -> None:
 
 
 def _turn_north_up(samples: Samples, grid: Transform) -> None:
-    """By quarter turns and flips alone: a grid at a slant is not resampled."""
+    """Turn the samples north up by quarter turns and flips. A grid at a slant is not resampled."""
     east, north = (grid.xy, grid.yx) if grid.is_sideways else (grid.xx, grid.yy)
     if grid.is_sideways or east < 0 or north > 0:
         samples.turn(swap=grid.is_sideways, flip_rows=north > 0, flip_columns=east < 0)

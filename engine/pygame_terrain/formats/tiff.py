@@ -1,4 +1,4 @@
-"""TIFF's samples. `geotiff.py` gives a survey's their meaning."""
+"""Read and write TIFF. `geotiff.py` reads the tags that make one a survey."""
 
 from typing import IO
 
@@ -23,7 +23,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
     tags, *others = tag.directories(file)
     samples.check_size(*tags.shape[::-1])
     if _is_plain_picture(tags, request):
-        if tags.one(tag.COMPRESSION) != 6:  # the first kind of JPEG has a layout of its own
+        if tags.one(tag.COMPRESSION) != 6:  # old-style JPEG has a layout of its own
             Blocks(file, tags).check()
         image = tiff_blocks.open_picture(file)
         alpha = pictures.opacity(image) if request.alpha else None
@@ -43,7 +43,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
 
 
 def read_mask(file: IO[bytes], shape: tuple[int, ...]) -> NDArray[np.bool_] | None:
-    """Which samples have data, by a file that holds just a mask; None if it is for another size."""
+    """Read from a .msk file which samples have data. None if the mask is of another size."""
     tags = next(tag.directories(file))
     return _mask(file, tags) if tags.shape == shape else None
 
@@ -52,7 +52,7 @@ def write(
     file: IO[bytes], values: NDArray[np.generic], span: Pair, cell_size: Pair, origin: Pair
 ) -> None:
     tags = TiffImagePlugin.ImageFileDirectory_v2()
-    # The size and type show later what a GIS has done to the file.
+    # The stored size and type let `load` notice that a GIS has cropped or converted the file.
     more = {"size": values.shape[::-1], "dtype": values.dtype.name}
     tags[tag.DESCRIPTION] = samples.label(span, cell_size, origin, **more)
     tags.tagtype[geotiff.PIXEL_SCALE] = tags.tagtype[geotiff.TIE_POINT] = TiffTags.DOUBLE
@@ -61,7 +61,7 @@ def write(
 
 
 def _is_plain_picture(tags: Tags, request: Request) -> bool:
-    """Whether Pillow's 8 bits are all that there is to it."""
+    """Whether Pillow can read the whole file as an 8-bit picture and lose nothing."""
     bits, photometric = tags.one(tag.BITS, 1), tags.one(tag.PHOTOMETRIC, 1)
     if bits < 8 or tags.one(tag.COMPRESSION) in tiff_blocks.JPEG:
         return True
@@ -83,7 +83,8 @@ def _exactly(file: IO[bytes], tags: Tags, request: Request) -> Samples:
     if photometric == WHITE_IS_ZERO and full_scale:
         values = full_scale - values
     found = Samples("TIFF", values, full_scale)
-    if geotiff.GDAL_NODATA in tags:  # without one, what a sparse file leaves out is zero
+    # With no marker of voids, the blocks that a sparse file omits mean zero.
+    if geotiff.GDAL_NODATA in tags:
         found.only_where(blocks.stored())
     extra = 3 if photometric == RGB else 1
     if bands.shape[2] > extra and tags.one(tag.EXTRA_SAMPLES) in ALPHA:

@@ -1,4 +1,8 @@
-"""TIFF's strips and tiles, decoded a few at a time: memory follows the data, not the header."""
+"""TIFF's strips and tiles, decoded a few at a time, so a false header takes no memory.
+
+tifffile could do this, but it needs imagecodecs, some 80 MB, for LZW and for the floating-point
+predictor, which are both common in surveys. Here Pillow decompresses the blocks.
+"""
 
 import io
 import math
@@ -97,7 +101,7 @@ class Blocks:
         return values
 
     def _batches(self, plane: int) -> Iterator[tuple[list[int], int]]:
-        """The numbers of some stored blocks, and the rows in each of them."""
+        """Yield batches of stored blocks: their indices, and the number of rows in each block."""
         count, depth = math.prod(self._grid), self._tags.shape[0]
         stored = [n for n in range(plane * count, (plane + 1) * count) if self._lengths[n]]
         short = not self._tiled and depth % self._down and self._lengths[(plane + 1) * count - 1]
@@ -109,11 +113,12 @@ class Blocks:
             yield last, depth % self._down
 
     def _decoded(self, batch: list[int], rows: int) -> NDArray[Any]:
-        """[block, z, x, band]"""
+        """Decode a batch of blocks, as [block, z, x, band]."""
         size, strips = rows * self._row_bytes, []
         for offset, length in map(self._places.__getitem__, batch):
             self._file.seek(offset)
-            strips.append(self._file.read(min(length, 2 * size + 4096)))  # no codec adds more
+            # No codec makes a block longer than this.
+            strips.append(self._file.read(min(length, 2 * size + 4096)))
         if self._compression == UNCOMPRESSED and min(map(len, strips)) < size:
             depth, width = self._tags.shape
             raise FormatError(f"its header says {width} x {depth}, but its data holds less")
@@ -123,11 +128,12 @@ class Blocks:
         return np.ascontiguousarray(values[..., :BANDS_KEPT])
 
     def _by_pillow(self, strips: list[bytes], rows: int) -> NDArray[Any]:
-        """Pillow narrows, swaps or refuses many sample types, so it only decompresses."""
+        """Decode blocks. Pillow only decompresses, as it alters or refuses many sample types."""
         if self._compression == UNCOMPRESSED:
             data = np.frombuffer(b"".join(s[: rows * self._row_bytes] for s in strips), np.uint8)
         else:
-            # A huge block must bear out a part of its claim before it is given room for more.
+            # Decode ever larger parts of a huge block first, so that a false size fails before it
+            # is given the memory.
             trial = BATCH_BYTES // self._row_bytes
             while 2 * trial < rows:
                 self._inflated(strips, trial)
@@ -145,7 +151,7 @@ class Blocks:
         return _unpredicted(data, dtype, self._channels, self._tags.one(tag.PREDICTOR))
 
     def _inflated(self, strips: list[bytes], rows: int) -> NDArray[np.uint8]:
-        """The first rows of each, which Pillow is shown as an 8-bit grey picture of their bytes."""
+        """Decompress each strip's first rows, by showing Pillow its bytes as a grey picture."""
         tags = self._stacked(strips, rows) | {tag.WIDTH: [self._row_bytes], tag.BITS: [8]}
         return np.asarray(open_picture(io.BytesIO(tag.assemble(strips, tags, "<"))))
 
@@ -173,7 +179,7 @@ class Blocks:
 
 def open_picture(file: IO[bytes]) -> Image.Image:
     image = pictures.open_as("TIFF", file)
-    # Pillow's size guard is in its own allocation.
+    # Pillow refuses a large picture when it allocates it, so allocate it here instead.
     image.im = Image.new(image.mode, image.size, None).im
     return image
 
@@ -195,7 +201,7 @@ def _pillow_inflates(compression: int) -> bool:
 def _unpredicted(
     rows: NDArray[np.uint8], dtype: np.dtype[Any], channels: int, predictor: int
 ) -> NDArray[Any]:
-    """Samples from rows of bytes that hold them, their differences, or those of their bytes."""
+    """Undo a TIFF predictor: 2 stores the differences of samples, and 3 those of their bytes."""
     if predictor == 2:
         words = rows.view(f"{dtype.str[0]}u{dtype.itemsize}").reshape(len(rows), -1, channels)
         return words.cumsum(axis=1, dtype=f"u{dtype.itemsize}").view(dtype.newbyteorder("="))

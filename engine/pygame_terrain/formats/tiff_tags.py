@@ -1,4 +1,4 @@
-"""TIFF's tags: their numbers, reading them, and making a file of some."""
+"""The TIFF container: the numbers of tags, reading them, and assembling a file from them."""
 
 import io
 import struct

@@ -1,4 +1,4 @@
-"""A folder of baked tiles, and the record that says whose they are."""
+"""A folder of baked tiles, with the record of which World, area and format they belong to."""
 
 import json
 import os
@@ -33,9 +33,9 @@ def claimed(path: Path, plan: dict[str, Any], height_range: Pair | None) -> Iter
 
 
 class TileFolder:
-    """All the tiles in it, at any moment, are of one plan and share one height range.
+    """A folder whose tiles, at every moment, belong to one plan and share one height range.
 
-    `plan` says what is baked, as JSON would, with "columns" and "suffix" among its keys.
+    `plan` describes the bake in values that JSON can hold. Its keys include "columns" and "suffix".
     """
 
     def __init__(self, path: Path, plan: dict[str, Any], height_range: Pair | None) -> None:
@@ -49,7 +49,7 @@ class TileFolder:
                 each.unlink()
 
     def has(self, index: int) -> bool:
-        """Whether the tile is there, just as it was written."""
+        """Whether the tile exists and matches its checksum."""
         try:
             data = self._tile(index).read_bytes()
             with (self._path / CHECKSUMS).open("rb") as file:

@@ -1,4 +1,4 @@
-"""A survey's units, in metres."""
+"""Units of length and angle, and their conversion to metres."""
 
 import math
 import re
@@ -34,7 +34,7 @@ class Globe(NamedTuple):
         return EARTH if math.dist(globe, EARTH) < 1e-9 else globe
 
     def spacing(self, east: float, south: float, latitude: float) -> Pair:
-        """The metres in so many degrees east and south."""
+        """Convert a spacing in degrees east and south to metres, at a latitude."""
         if not abs(latitude) < 90:
             raise FormatError(f"its latitude is {latitude:g}, off the globe: give cell_size")
         angle = math.radians(latitude)
@@ -50,10 +50,10 @@ EARTH = Globe(6_378_137.0, 0.00669438)  # WGS 84
 
 @dataclass(frozen=True)
 class Units:
-    """What a coordinate system says. None is for what it does not."""
+    """The units that a coordinate system states. A field is None if it is not stated."""
 
-    metres: float | None = None  # in a unit across a projected map
-    degrees: float | None = None  # in a unit of longitude and latitude
+    metres: float | None = None  # the metres in a horizontal unit, on a projected map
+    degrees: float | None = None  # the degrees in a unit of longitude and latitude
     globe: Globe | None = None
     vertical: float | None = None  # the metres in a unit of height
     depths: bool = False  # its values count downwards
@@ -64,7 +64,7 @@ class Units:
         return self.metres or self.degrees
 
     def otherwise(self, other: "Units") -> "Units":
-        """These, with their gaps filled from `other`."""
+        """Return these units, with whatever they do not state taken from `other`."""
         return replace(
             self if self.horizontal else other,
             globe=self.globe or other.globe,
@@ -75,7 +75,7 @@ class Units:
 
 
 def named_in(words: str) -> float | None:
-    """The metres in the unit of length that these words mention, if they do."""
+    """The metres in the unit of length that these words mention. None if they mention none."""
     for name, metres in _BY_NAME.items():
         if re.search(rf"(?<![a-z])({name})(?![a-z])", words, re.IGNORECASE):
             return metres

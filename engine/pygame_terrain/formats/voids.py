@@ -15,7 +15,7 @@ RELAXATIONS = 24
 
 
 def find(samples: Samples, nodata: float | None) -> NDArray[np.bool_]:
-    """Which samples hold no height, by the file's own account or by `nodata`."""
+    """Return which samples are voids, by the file's own markers and mask or by `nodata`."""
     values = samples.values
     void = np.asarray(~np.isfinite(values))
     if samples.known is not None:
@@ -50,7 +50,7 @@ def _is_land(values: NDArray[Any], deep: NDArray[np.bool_]) -> bool:
 
 
 def unmarked(samples: Samples, void: NDArray[np.bool_]) -> float | None:
-    """A usual marker that the file does not declare, lying far below all its other heights."""
+    """Return a common marker of voids that lies far below all the other values, if there is one."""
     if samples.ours or samples.full_scale is not None:
         return None
     values = samples.values[~void] if void.any() else samples.values
@@ -60,7 +60,7 @@ def unmarked(samples: Samples, void: NDArray[np.bool_]) -> float | None:
 
 
 def fill(heights: Heights, void: NDArray[np.bool_]) -> None:
-    """Stretch a smooth skin over the voids, in place: each tends to the mean of its neighbours.
+    """Fill the voids in place by relaxation: each tends to the mean of its neighbours.
 
     A half-size map is filled first and gives the first guess, so a wide hole settles as fast as a
     narrow one. Only means are taken, so nothing rises above or sinks below the known land.
@@ -81,7 +81,8 @@ def fill(heights: Heights, void: NDArray[np.bool_]) -> None:
     west, east = here - (x > 0), here + (x < width - 1)
     for _ in range(RELAXATIONS):
         mean = ((flat[north] + flat[south]) + (flat[west] + flat[east])) / 4
-        flat[here] += 0.9 * (mean - flat[here])  # a whole step would keep a checkerboard for ever
+        # Damped, since a full step would make a checkerboard oscillate for ever.
+        flat[here] += 0.9 * (mean - flat[here])
 
 
 def _pool(values: Heights | NDArray[np.bool_]) -> Heights:

@@ -1,4 +1,4 @@
-"""Heights to any file, atomically."""
+"""Write heights in any format, atomically."""
 
 import errno
 import io
@@ -37,7 +37,10 @@ HEIGHTS = {
 
 
 class _Draft(io.BufferedWriter):
-    """A file that hides its descriptor: Pillow and NumPy, given one, overlook a short write."""
+    """A file that hides its descriptor.
+
+    Given a descriptor, Pillow and NumPy write to it directly, and overlook a short write.
+    """
 
     def fileno(self) -> int:
         raise io.UnsupportedOperation("fileno")
@@ -71,7 +74,7 @@ def atomically(path: str | os.PathLike[str], draft_suffix: str = ".part") -> Ite
 
 
 def check_replaceable(target: Path) -> None:
-    """Renaming asks only the folder's leave, so ask the file's as well."""
+    """Raise OSError unless the file may be overwritten: a rename checks only the folder."""
     if target.is_file():
         os.close(os.open(target, os.O_WRONLY))
     elif target.is_dir():
@@ -118,7 +121,8 @@ def write_heights(
         values = _quantised(heights, own, span, stored)
     elif height_range is not None:
         raise ValueError(f"this {suffix} would hold the heights themselves: leave height_range out")
-    # The size shows later if an editor has resized it. TGA has no room for that.
+    # The stored size lets `load` notice that an editor has resized the picture. A TGA's label has
+    # no room for it.
     more = {} if suffix == ".tga" else {"size": heights.shape[::-1]}
     label = samples.label(span, cell_size, origin, **more)
     if suffix in PICTURES:

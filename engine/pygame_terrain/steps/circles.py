@@ -21,14 +21,15 @@ from .protocol import StepContext
 
 Direction: TypeAlias = Literal["up", "down", "both"]
 RAISED = {"up": 1, "down": 0, "both": 0.5}  # the share of circles that are hills
-SMALLEST, SPREAD = 0.02, 0.25  # default radii, in sides: the least, and how much more at most
+# The default radii, as shares of the map's side: the smallest, and how much larger the largest is.
+SMALLEST, SPREAD = 0.02, 0.25
 BAND = 1 << 19  # samples of a map that one thread takes at a time
-SHARED_RADIUS = 128  # over smaller hills than this, threads would only queue for the interpreter
+SHARED_RADIUS = 128  # with smaller hills than this, more threads would only wait for the GIL
 
 DRAWN_OCTAVE = 3  # a World draws a hill at the level where its radius is 2 ** this, or up to twice
-VOLUME = np.pi / 2 - 2 / np.pi  # of a hill 1 high and 1 in radius
-FAR_RADII = 3  # to an octave, that the far view rounds radii to
-HILLS_TO_A_CELL = 16  # at least, of those that a World scatters its hills in
+VOLUME = np.pi / 2 - 2 / np.pi  # the volume of a hill of height 1 and radius 1
+FAR_RADII = 3  # the far view rounds the radii in each octave to this many sizes
+HILLS_TO_A_CELL = 16  # a World scatters its hills in cells that hold at least this many
 
 
 @dataclass(frozen=True)
@@ -98,7 +99,7 @@ class Circles(Iterated):
 
 
 def _hill(x: NDArray[Any], z: NDArray[Any]) -> Heights:
-    """A hill 1 high, at offsets from its centre that broadcast and are pi / 2 at its rim."""
+    """A hill of height 1, at offsets from its centre that are scaled to be pi / 2 at its rim."""
     # (1 + cos(pi p)) / 2 is sin((1 - p) pi / 2) squared, which is exactly 0 from the rim outwards.
     quarter = np.float32(np.pi / 2)
     hill: Heights = np.square(z, dtype=np.float32) + np.square(x, dtype=np.float32)
@@ -144,7 +145,7 @@ class _Hills:
         self._octaves = dict(zip(found.tolist(), pairwise([*spreads[firsts], 1.0]), strict=True))
 
     def make(self, region: Rect, progress: Progress, finest: bool = True) -> Heights:
-        """The hills that belong to this level and those above; if `finest`, the smaller too."""
+        """The hills drawn at this level and the coarser ones; with `finest`, smaller hills too."""
         own = region.level + DRAWN_OCTAVE
         if max(self._octaves) > own:
             heights = doubled(self.make(parent(region), progress, finest=False), region)
@@ -174,7 +175,7 @@ class _Hills:
         return total.reshape(frame.shape)[region.within(frame)]
 
     def _far(self, octave: int, region: Rect, progress: Progress) -> Doubles | float:
-        """Nearly `_drawn`, for hills of a few samples: their centres, convolved with a hill."""
+        """Approximate `_drawn` for hills a few samples wide, by convolving centres with a hill."""
         first, last = self._octaves[octave]
         spreads = np.linspace(first, last, 2 * FAR_RADII + 1)[1::2]
         radii = self._step._radii(spreads, self._span)
@@ -203,7 +204,7 @@ class _Hills:
         return math.ceil(radius / (1 << level))
 
     def _density(self, octave: int, radius: NDArray[Any]) -> NDArray[Any]:
-        """An octave's hills to a sample, at one radius: a map scatters them that far past it."""
+        """The hills per sample in an octave. A map scatters them up to `radius` past its edge."""
         first, last = self._octaves[octave]
         count = self._step.iterations * float(last - first)
         return np.asarray(count / (self._span + 2 * radius) ** 2)
@@ -212,7 +213,8 @@ class _Hills:
         """Batches of (x, z, radius, amount) for the hills centred in a region, in its samples."""
         step, (first, last) = self._step, map(float, self._octaves[octave])
         densest = float(self._density(octave, step._radii(np.array(first), self._span)))
-        # Each cell has the same number of candidates, and luck thins them to the right density.
+        # Every cell has the same number of candidates, and each is kept at random so as to give the
+        # right density.
         cell = 2 ** max(0, math.ceil(math.log2(HILLS_TO_A_CELL / densest) / 2))
         count = math.ceil(densest * cell**2)
         left, top, right, bottom = (
@@ -233,7 +235,8 @@ class _Hills:
             radii = step._radii(first + spread * (last - first), self._span)
             luck *= count / cell**2 / self._density(octave, radii)
             kept = (luck < 1) & (x >= 0) & (x < region.width) & (z >= 0) & (z < region.depth)
-            # What is left of a kept hill's luck is uniform again, and serves for the rest.
+            # A kept hill's random number is again uniform from 0 to 1, so it also chooses the
+            # hill's sign and iteration.
             toss, radii = luck[kept].astype(float), radii[kept]
             iteration = (toss * 2 % 1 * step.iterations).astype(np.intp)
             amounts = step._amounts(iteration, radii, self._span)

@@ -21,16 +21,19 @@ from .iterated import Iterated
 from .protocol import StepContext
 
 Profile: TypeAlias = Literal["step", "sine", "cosine"]
-RELIEF = {"step": 0.02, "sine": 0.055, "cosine": 0.04}  # that the defaults add up to, in sides
-WAVES_ACROSS = 40  # the side, in default wave sizes
+# The relief that the default displacements add up to, as a share of the map's side.
+RELIEF = {"step": 0.02, "sine": 0.055, "cosine": 0.04}
+WAVES_ACROSS = 40  # the default wave size is the map's side divided by this
 
 LEAST_PITCH = 16  # samples between a World's fault maps
 SOUTH, EAST = np.divmod(np.arange(4, dtype=np.int64)[:, None], 2)  # for each corner of a square
-NUDGE = 2.0**-25  # of a turn, which keeps every line off the axes
-SAMPLES_TO_A_WAVE = 4  # with as many, a World enlarges soft faults from a coarser level
+# A tiny share of a turn that is added to each angle, so that no line lies along an axis.
+NUDGE = 2.0**-25
+# If a coarser level has this many samples to a wave, a World enlarges smooth faults from it.
+SAMPLES_TO_A_WAVE = 4
 LINES_AT_ONCE = 1 << 15  # that a World draws between two reports of progress
 FAR_PITCH = 32  # samples: maps this close together are only seen from afar
-FAR_BITS = 5  # of the angle and of the offset, that the far view rounds a line to
+FAR_BITS = 5  # the far view rounds a line's angle and its offset to this many bits each
 
 
 @dataclass(frozen=True)
@@ -106,8 +109,10 @@ class _FaultMaps:
 
     def _make_amounts(self) -> Doubles:
         amounts = self._step._amounts(self._span)
-        half = amounts[(np.arange(len(amounts)) + 1) % 4 < 2]  # troughs and ridges alike
-        # A map spreads its lines over its diagonal, and we over two pitches: keep its roughness.
+        # Every other pair, to keep both troughs and ridges.
+        half = amounts[(np.arange(len(amounts)) + 1) % 4 < 2]
+        # A finite map spreads its lines over its diagonal, and these maps over two pitches. Scale
+        # the displacements so that the land is equally rough.
         return half * math.sqrt(
             len(amounts) / len(half) * self._pitch / (math.sqrt(2) * self._span)
         )
@@ -120,7 +125,10 @@ class _FaultMaps:
 
     @cached_property
     def _means(self) -> Callable[[Doubles], Doubles]:
-        """A line's mean over its map, by offset. Left in, it would make plateaus of the maps."""
+        """A function from a line's offset to the mean height that it adds to its map.
+
+        That mean is subtracted, or each map would stand out as a plateau.
+        """
         offsets = np.linspace(-self._pitch, self._pitch, 129)
         weights = _fade(offsets / self._pitch) ** 2
         means = np.average(self._profile(offsets - offsets[:, None]), axis=1, weights=weights)
@@ -152,7 +160,10 @@ class _FaultMaps:
         return heights
 
     def _lines(self, lattice: int, column: int, row: int, progress: Progress) -> Doubles:
-        """`[nx, nz, offset or mean][corner, line]`, for the maps on the corners of a square."""
+        """The lines of the four maps on the corners of a square.
+
+        The shape is (4, corner, line): the normal's x and z, the offset, and the mean height.
+        """
         lines = np.empty((4, 4, len(self._amounts)))
         for batch in strips(lines.shape[2], 1, samples=LINES_AT_ONCE):
             progress(0.0)
@@ -199,10 +210,10 @@ class _FaultMaps:
         return np.asarray(pairs[:, 0] * down[0, :, None] + pairs[:, 1] * down[1, :, None])
 
     def _far(self, lattice: int, first: Rect, last: Rect, progress: Progress) -> Heights:
-        """Nearly the same land, for all the squares from `first` to `last` at once.
+        """Approximate `_near` for the far view, for all the squares from `first` to `last`.
 
-        Rounded to a few angles and offsets, the lines of a map are a histogram, and the map is
-        that times a matrix of what each kind of line adds.
+        Each line is rounded to one of a few kinds, by its angle and offset. A map is then its
+        histogram of kinds, times a matrix of the heights that each kind adds.
         """
         pitch, kinds = first.width, 4**FAR_BITS
         key = self._step.profile, self._wave, self._pitch, pitch
@@ -231,7 +242,7 @@ class _FaultMaps:
         return squares.swapaxes(1, 2).reshape(len(squares) * pitch, -1)
 
     def _kinds(self, pitch: int) -> Heights:
-        """`[kind, sample]`: the faded map of one line, averaged over the offsets of its kind."""
+        """The heights that each kind of line adds to its faded map, as `[kind, sample]`."""
         count, fine = 2**FAR_BITS, 8  # offsets of each kind that are averaged
         tick = 2 * self._pitch / count / fine
         ticks = np.arange(-2 * count * fine, 2 * count * fine)

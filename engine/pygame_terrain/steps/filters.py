@@ -63,7 +63,7 @@ class _Linear(_Windowed):
 
     @abstractmethod
     def _form(self) -> tuple[WeightedMean, WeightedMean] | Stencil:
-        """The windows along x and z whose product is the filter, or the whole stencil."""
+        """Return the weights along x and z if the filter is separable, or else its stencil."""
 
     @property
     def reach(self) -> int:
@@ -79,7 +79,8 @@ class _Linear(_Windowed):
         if self.edges != "keep":
             return _fused(form, self.passes, shape)
 
-        # A fixed ring is not separable over several passes, but its effect reaches only so far.
+        # With a fixed outer ring, several passes are not separable. But the ring affects only a
+        # strip along the border, so only that strip needs the passes one by one.
         def exact(part: tuple[int, ...]) -> Blur:
             depth, width = part
             along_x, along_z = banded.fuse(form[0], 1, width), banded.fuse(form[1], 1, depth)
@@ -103,7 +104,7 @@ def _radius(axes: Sequence[WeightedMean | Sweeps], passes: int) -> int:
 def _fused(
     axes: Sequence[WeightedMean | Sweeps], passes: int, shape: tuple[int, ...]
 ) -> list[Blur]:
-    """As few blurs as will stand for `passes` passes."""
+    """Fuse `passes` passes into as few blurs as `MAX_FUSED_RADIUS` allows."""
     if passes == 0 or _radius(axes, 1) == 0:
         return []
     at_once = passes
@@ -257,6 +258,9 @@ class Band(_Repeated):
         return Blurred(below, *[repeated(Sweeps(self.k).kernel(), self.passes)] * 2)
 
     def _doublings(self) -> list[tuple[int, float]]:
-        """A sweep's weights 1, a, a^2, ... are the product (1 + a)(1 + a^2)(1 + a^4)..."""
+        """A sweep as a series of (distance, share) blends, each reaching twice as far as the last.
+
+        That works because its weights 1, a, a^2, ... are the product (1 + a)(1 + a^2)(1 + a^4)...
+        """
         powers = ((2**n, (1 - self.k) ** 2**n) for n in range(44))
         return [(min(far, checks.MAX_SIZE), a / (1 + a)) for far, a in powers if a > 1e-9]

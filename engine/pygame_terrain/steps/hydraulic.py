@@ -23,13 +23,15 @@ from .protocol import ADDED_LATER, StepContext, stored_options
 from .rivers import LEAST_SLOPE, PREFERENCE, RING, UPLIFT_CELL, Rivers, inner_length
 
 COARSEST = 64  # cells along the longer side of the first grid, at least
-FINEST = 2048  # and of the last, at most: finer detail than that is carried through unworn
-SOFTNESS = 0.016  # of the rock on the first grid, at strength 1
-HARDENING = 0.55  # what each finer grid multiplies that by
-FIRST_ROUNDS = 3, 2  # times the iterations, on the coarsest grids
+FINEST = 2048  # the most cells along the last grid; finer detail is not eroded
+SOFTNESS = 0.016  # how easily the first grid erodes, at strength 1
+HARDENING = 0.55  # each finer grid multiplies the softness by this
+FIRST_ROUNDS = 3, 2  # the two coarsest grids run this many times the iterations
 
 WINDOW_STRIDE = 256  # samples between the windows that a World is eroded in
-WINDOW_MARGIN, WINDOW_BLEND = 24, 16  # samples thrown away round each, and shared with the next
+# In samples: the margin that is discarded round a window, and the overlap in which neighbours are
+# blended.
+WINDOW_MARGIN, WINDOW_BLEND = 24, 16
 
 
 @dataclass(frozen=True)
@@ -114,10 +116,10 @@ def _halvings(cells: int) -> list[int]:
 
 
 class _Windows:
-    """What erosion changes in a World, worked out in overlapping windows at each level.
+    """The change that erosion makes to a World, computed in overlapping windows at each level.
 
-    Neighbours agree where they meet, since they start from the same coarser level, their
-    preferences belong to the place, and their uplift grids line up.
+    Neighbouring windows agree where they meet: they start from the same coarser level, their random
+    preferences depend only on the place, and their uplift grids line up.
     """
 
     def __init__(self, step: HydraulicErosion, below: Stage, stream: str) -> None:
@@ -150,7 +152,7 @@ class _Windows:
 
         parallel.each(fetch, kept, progress)
         total = np.zeros((2, *region.shape), np.float32)
-        for area in kept:  # in a fixed order, for the rounding's sake
+        for area in kept:  # add in a fixed order, so that the rounding is always the same
             total[:, *area.overlap(region).within(region)] += parts[area]
         return total
 
@@ -180,7 +182,7 @@ class _Windows:
         return np.asarray(result * np.outer(fade, fade))
 
     def _preferences(self, window: Rect) -> NDArray[np.uint8]:
-        """As `Rivers` takes them. Each of a place's eight bytes serves one way out."""
+        """Random weights for `Drainage`: a place's eight random bytes, one for each neighbour."""
         x, z = window._replace(right=window.right + 2).coordinates()
         bits = hashing.bits(f"{self._stream}/{window.level}", z, x)
         luck = (

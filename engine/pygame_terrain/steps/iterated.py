@@ -7,7 +7,9 @@ import numpy as np
 from .. import checks
 from ..checks import Doubles, Pair
 
-MAX_DENSITY = 16  # iterations to a sample of a World, which pays for them wherever it is read
+# The most iterations for each sample of a World's span, since every part that is read pays for
+# them.
+MAX_DENSITY = 16
 LEAST_SIDE = 16  # samples: a smaller span counts as this, so that defaults and presets suit any
 
 
@@ -24,7 +26,7 @@ class Iterated:
             checks.settle(self, displacement=given)
 
     def _check_density(self, span: int, side: float) -> None:
-        """For a World, where each square of `side` samples gets all the iterations."""
+        """Refuse too many iterations for a World, where each square of `side` samples gets all."""
         most = int(MAX_DENSITY * max(side, LEAST_SIDE) ** 2)
         if self.iterations > most:
             raise ValueError(
@@ -34,7 +36,7 @@ class Iterated:
             )
 
     def _displacements(self, total: float) -> Doubles:
-        """One for each iteration. By default they add up, as a random walk, to about `total`."""
+        """Each iteration's displacement. The defaults make a random walk of about `total`."""
         if self.displacement is None:
             return np.full(self.iterations, total / max(1, self.iterations) ** 0.5)
         first, last = checks.pair("displacement", self.displacement, checks.number)

@@ -14,7 +14,8 @@ from ..progress import between, share
 from ..rect import Rect
 from .protocol import StepContext
 
-MARGIN = 6  # samples kept around the map at each level: halving spoils no more than these
+# Samples of margin at each level, which is as far in as the border affects a subdivision.
+MARGIN = 6
 CUBIC = (-3, -1 / 16), (-1, 9 / 16), (1, 9 / 16), (3, -1 / 16)
 
 
@@ -86,7 +87,7 @@ class MidpointDisplacement:
 
 
 def _halve(coarse: Heights, progress: Progress) -> Heights:
-    """Twice the samples: first the squares' centres, then the diamonds'.
+    """Subdivide the grid: fill in the squares' centres, and then the diamonds'.
 
     Each new point is a cubic through the 4 x 4 around it; the mean of four would leave facets.
     """

@@ -21,14 +21,17 @@ PERIOD = 256
 LACUNARITY = 2.03  # not quite 2, so that the lattices of two octaves never line up
 WARP_LAYERS = 4  # two octaves along each axis, which come before the octaves of height
 WARP_ROUGHNESS = 0.4
-FOLD, CREST, RIDGED_MEAN = 1.4, 1.6, 0.8  # how ridges are folded, passed on, and centred
-CREST_MEAN = 0.45  # of a ridged octave, which stands in for one too fine for the far view
-FAR_OCTAVES = 2  # that the far view keeps, however fine they are there
-HILLS_ACROSS = 1.5  # in the breadth of land that stands for an endless noise
+# For ridged noise: the steepness of the fold, the gain of a crest on the next octave, and the mean
+# height.
+FOLD, CREST, RIDGED_MEAN = 1.4, 1.6, 0.8
+# The mean of a ridged octave, which replaces one that is too fine for the far view.
+CREST_MEAN = 0.45
+FAR_OCTAVES = 2  # the far view keeps at least this many octaves, however fine
+HILLS_ACROSS = 1.5  # a World's reference area is at least this many hills across
 TILE = 256  # samples along the side of what a thread takes at a time
-DIRECTION_BITS = 10  # of an endless noise's gradients
+DIRECTION_BITS = 10  # the bits that choose a gradient's direction on a World
 
-# A layer of noise at (x, z), in hills, with so many lattice cells to a hill.
+# Gives a layer of noise from its number, x and z in hill widths, and its lattice cells to a hill.
 Layers: TypeAlias = Callable[[int, Heights, Heights, float], Heights]
 
 

@@ -17,11 +17,11 @@ from .protocol import StepContext
 Mode: TypeAlias = Literal["stick", "roll"]
 MAX_PARTICLES = 50_000_000
 WALK = 4000  # grains that one vent drops
-RESTLESSNESS = 0.1  # the chance that it moves between two of them
-VENTS = 128  # that walk side by side
+RESTLESSNESS = 0.1  # the chance that a vent moves between two grains
+VENTS = 128  # vents that are simulated together
 COARSE = 129
 SOFTENING = 1.2  # a sigma, in samples of the coarse grid
-DROPPING = 0.9  # its share of the work
+DROPPING = 0.9  # the share of the progress that dropping the grains takes
 
 
 @dataclass(frozen=True)
@@ -77,7 +77,10 @@ class ParticleDeposition:
 
 
 class _Pile:
-    """Grains at rest and grains rolling. Whole counts steer them, so no rounding can."""
+    """Grains at rest and grains rolling.
+
+    Grains are steered by whole counts of grains, not by heights, so rounding cannot divert one.
+    """
 
     def __init__(self, depth: int, width: int) -> None:
         self._pitch = width + 2

@@ -9,7 +9,9 @@ from numpy.typing import NDArray
 from ..checks import Heights
 from ..rect import Rect
 
-LONG_RUN = 16  # samples in a row in one cell: from there on, repeating beats looking up
+# From this many samples in a row to a cell, repeating a gradient is faster than looking it up for
+# each.
+LONG_RUN = 16
 
 Indices: TypeAlias = NDArray[np.int64]
 # The (x, z) parts of the gradients at (column, row) of a lattice.
@@ -77,7 +79,7 @@ def _ease(t: Heights) -> Heights:
 
 
 def _mix(first: Heights, second: Heights, share: Heights) -> Heights:
-    """`first + (second - first) * share`, in the place of both."""
+    """Return `first + (second - first) * share`, overwriting both arrays."""
     second -= first
     second *= share
     first += second

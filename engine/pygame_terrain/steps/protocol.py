@@ -37,7 +37,7 @@ def stored_options(step: Any) -> dict[str, Any]:
 
 
 class Streams:
-    """Names random streams: by the seed, the kind of step, and how many of that kind came first."""
+    """Names a step's random stream by the seed, its kind, and how many of that kind came first."""
 
     def __init__(self, seed: int | str, taken: Counter[str] | None = None) -> None:
         self._seed, self._taken = seed, Counter[str]() if taken is None else taken
@@ -49,7 +49,7 @@ class Streams:
 
 
 class StepContext:
-    """What a step knows besides the heights: `cell_size`, its random stream and who is waiting.
+    """What a step is given besides the heights: `cell_size`, random numbers and `progress`.
 
     The library makes these; a step only receives one.
     """

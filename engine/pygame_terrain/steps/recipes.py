@@ -22,7 +22,7 @@ MAX_STEPS = 1000  # at the top level; only the length of the text limits those i
 
 
 def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
-    """The recipe's fields, out of `keys`, with its steps made."""
+    """Parse a recipe's text into its fields, with its steps built. `keys` lists the fields."""
     if len(data) > MAX_BYTES:
         raise FormatError(f"it is over {MAX_BYTES:,} bytes, too long for a recipe")
     source = re.sub("[\u201c\u201d]", '"', text.decode(data))  # as word processors curl them
@@ -42,7 +42,7 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
 
 
 def format_(fields: Mapping[str, Any]) -> bytes:
-    """What `parse` reads. Defaults are written out too, so that there is something to edit."""
+    """Write a recipe as TOML. Defaults are written out too, so that there is something to edit."""
     given = {key: value for key, value in fields.items() if value is not None}
     steps = given.pop("steps")
     parts = [tomli_w.dumps({"version": VERSION, **given, **({} if steps else {"steps": []})})]
@@ -139,7 +139,7 @@ def _sections(brackets: str, path: str, table: dict[str, Any]) -> list[str]:
 
 
 def _spelt(table: dict[str, Any], known: list[str], owner: str) -> dict[str, Any]:
-    """`table` with its keys as in `known`, and its words in lower case."""
+    """Return `table` with its keys spelt as in `known`, and its string values in lower case."""
     spellings, result = {_plain(key): key for key in known}, {}
     for key, value in table.items():
         if _plain(key) not in spellings:

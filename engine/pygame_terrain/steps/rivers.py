@@ -1,4 +1,4 @@
-"""Erosion on one grid, by the stream power law.
+"""The drainage of `HydraulicErosion`: water flows over one grid and erodes it by stream power.
 
 Each round lets the water of every sample run on to its lower neighbours, and wears the sample
 down in proportion to its slope and the square root of the water passing.
@@ -20,25 +20,29 @@ from ..progress import between, share
 
 RING = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
 # Heights are in units of the land's relief.
-LEAST_SLOPE = 0.02  # the fall from one side of the map to the other that still drains
+LEAST_SLOPE = 0.02  # the least fall across the whole map that still drains
 CREEP = 0.013  # the share of the way to its neighbours' mean that soil moves in a round
-PREFERENCE = 25, 230  # the least weight of a way out of a sample, and how much more at most
-SOAKING = 0.01  # weighs against the ways out, so that water sinks into level ground
+PREFERENCE = 25, 230  # the least weight of a direction of flow, and the most that chance adds to it
+SOAKING = 0.01  # competes with the directions of flow, so that water sinks into level ground
 DRY = 1e-9  # keeps a sample with no water from dividing by zero
-UPLIFT, UPLIFT_EVERY, UPLIFT_CELL = 0.6, 5, 8  # the share given back, every so many rounds, cells
+# Uplift restores this share of the eroded height, every so many rounds, on a grid whose cells are
+# so many samples wide.
+UPLIFT, UPLIFT_EVERY, UPLIFT_CELL = 0.6, 5, 8
 STRIP = 1 << 15  # samples that a thread takes at a time
 
 
 def inner_length(shape: Sequence[int]) -> int:
-    """From the first sample to the last, once the rows are framed and laid end to end."""
+    """The length from the first sample to the last, in the flattened array with its frame."""
     return shape[0] * (shape[1] + 2) - 2
 
 
 class Rivers:
-    """Land, and the water crossing it. Flattened inside a frame, each neighbour is a plain slice.
+    """Land, and the water that flows across it.
 
-    By its `preferences`, each sample favours some ways out over others, which makes streams wander
-    and join. `side` is that of the whole map, in samples.
+    The arrays have a frame one sample wide and are used flattened, so that each neighbour is a
+    plain slice. `preferences` weighs each sample's eight directions of flow at random, which makes
+    streams wander and join. `spacing` is the distance between samples along x and z, and `side` is
+    the side of the whole map in samples.
     """
 
     def __init__(
@@ -82,7 +86,7 @@ class Rivers:
         return self._land[1:-1, 1:-1], self._flow[1:-1, 1:-1]
 
     def _wear(self, part: slice, progress: Progress) -> None:
-        """One round, for a run of samples. The water that reaches it comes from a row further."""
+        """Erode a run of samples for one round. The inflow needs one more row on each side."""
         flat, rim, tiny = self._land.ravel(), self._pitch + 1, self._tiny
         start, stop = max(part.start - rim, 0), min(part.stop + rim, self._preferences.shape[1])
         sources, own = slice(start + rim, stop + rim), slice(part.start - start, part.stop - start)
@@ -105,6 +109,7 @@ class Rivers:
             flow[rim + offset :][: len(here)] += outflow
 
         flow = flow[rim:][own]
-        worn = slope[own] / (2 + 1 / (np.sqrt(flow) * self._softness + DRY))  # under half the drop
+        # Always less than half the drop, so that no pit is dug.
+        worn = slope[own] / (2 + 1 / (np.sqrt(flow) * self._softness + DRY))
         self._next_land.ravel()[rim:][part] = here[own] + gain[own] - worn
         self._next_flow.ravel()[rim:][part] = flow

@@ -1,4 +1,4 @@
-"""Running a list of steps, with filters on whichever processor the caller offers."""
+"""Run a list of steps on a map, with filters on the CPU or the GPU as the caller chooses."""
 
 from collections.abc import Sequence
 
@@ -10,7 +10,8 @@ from ..filtering.plans import run_plan
 from ..progress import share
 from .protocol import Step, StepContext, Streams
 
-# By name, as this layer imports none of them. Land has an `apply`, and would pass for a step.
+# Our classes that are mistaken for steps, with the remedy for each. They are listed by name because
+# this package cannot import them. Most have an `apply` method too.
 NOT_STEPS = {
     "Brush": "give it as brush=, after steps such as Raise()",
     "Heightmap": "call its own apply, or assign it to terrain.heightmap",

@@ -14,8 +14,9 @@ from ..checks import Doubles, Heights, Progress
 from ..progress import between, paced
 
 TILE = 32
-WAVES = {"sine": (np.sin, np.pi / 2), "cosine": (np.cos, np.pi)}  # and the phase each is held at
-RUN = 16  # rows that are summed by themselves first
+# And the phase at which each is clamped.
+WAVES = {"sine": (np.sin, np.pi / 2), "cosine": (np.cos, np.pi)}
+RUN = 16  # the running sum is taken within runs of this many rows, and then across the runs
 
 
 def profile(name: str, phase: Doubles) -> Doubles:

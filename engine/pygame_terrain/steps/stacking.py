@@ -18,7 +18,8 @@ from .running import is_built_in
 from .shaping import Flatten, Normalize, Raise, Relief, Terrace
 from .where import Where
 
-FAR_HEIGHTS = 33  # of level land that the far view tries a game's step on
+# How many heights of level land a game's step is tried on, to estimate its effect in the far view.
+FAR_HEIGHTS = 33
 UNSEEDED = Filter, Flatten, Normalize, Raise, Relief, Terrace
 INSTEAD = {
     "Island": "for islands, add Relief(submerged=0.6), or choose where land rises with Where",
@@ -68,7 +69,7 @@ def identity(step: Step) -> object:
 
 
 def _pickled(value: object) -> bytes | None:
-    """None for a lambda, a lock, an instance of a local class, or what holds one."""
+    """The value's pickle, or None if it has none, as a lambda, a lock or a local class has not."""
     try:
         return pickle.dumps(value, 4)
     except (pickle.PicklingError, AttributeError, TypeError, ValueError):
@@ -76,9 +77,11 @@ def _pickled(value: object) -> bytes | None:
 
 
 class _Foreign(Stage):
-    """A game's own steps. They run on fixed blocks, as their rounding may follow the window.
+    """A stage for a game's own steps.
 
-    Several in a row share their blocks, or each would need a wider ring of them than the last.
+    They always run on the same blocks, because their rounding may depend on the window that they
+    are given. Several in a row share one stage, or each would need a wider ring of blocks than the
+    last.
     """
 
     def __init__(self, below: Stage, step: Step, stream: str) -> None:
@@ -95,7 +98,8 @@ class _Foreign(Stage):
             self._steps[:0] = below._steps
             below = below._source
         self._source: Stage = below
-        super().__init__(below, os.urandom(16), nested=True)  # nothing tells us what it will do
+        # Its key is random, because we cannot know whether two such steps do the same.
+        super().__init__(below, os.urandom(16), nested=True)
         self.below = None
         self.total_reach += self._margin
         check_reach(self.total_reach)

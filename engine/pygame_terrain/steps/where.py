@@ -99,7 +99,7 @@ class Where:
             mask_range = float(mask.min()), float(mask.max())
         after = run(heights, self.steps, context._streams, 1)
         relief = float(heights.max()) - float(heights.min())
-        # Carrying the border's slope on makes the differences there one-sided.
+        # Extend the border's slope outwards, so that central differences there become one-sided.
         framed = np.pad(heights, 1, "reflect", reflect_type="odd")
 
         def blend(rows: slice, progress: Progress) -> None:
@@ -139,7 +139,7 @@ class Where:
     def _by_ranges(self, framed: Heights, cell_size: Pair, relief: float) -> Doubles:
         """The weights by height and slope, for all but the outermost ring of `framed`."""
         heights = framed[1:-1, 1:-1]
-        # Ends rounded as the heights are, so that a plateau at an end counts as being on it.
+        # Round the ends to float32 like the heights, so that a plateau exactly at an end is inside.
         low, high = np.clip(self.height, -2 * checks.MAX_LENGTH, 2 * checks.MAX_LENGTH).astype("f4")
         fade = HEIGHT_FADE * relief if self.fade is None else self.fade
         ends = (float(low), float(high)) if self.height != ANY_HEIGHT else ANY_HEIGHT
@@ -173,7 +173,7 @@ class Where:
 
 
 class _Masked(Stage):
-    """Where on a World. Land that no weight touches never runs the inner steps."""
+    """The stage for Where on a World. The inner steps are not run where every weight is zero."""
 
     def __init__(self, step: Where, below: Stage, branch: Branch, mask: Stage | None) -> None:
         self._step, self._source, self._branch, self._mask = step, below, branch, mask
@@ -210,7 +210,7 @@ class _Masked(Stage):
 
 
 def _inside(values: Doubles, ends: Pair, fade: float) -> Doubles:
-    """0 outside a range, and 1 from `fade` inside it, or from its middle if that comes first."""
+    """A weight that is 0 outside a range, and rises to 1 at `fade` inside it or at its middle."""
     low, high = ends
     if low == -math.inf and high == math.inf:
         return np.ones(values.shape)
@@ -220,7 +220,7 @@ def _inside(values: Doubles, ends: Pair, fade: float) -> Doubles:
 
 
 def _stretched(mask: Heights, rows: slice, depth: int, width: int) -> Doubles:
-    """Some rows of a mask whose corners are put on those of a map, bilinearly."""
+    """Some rows of a mask that is stretched bilinearly over a map, corner to corner."""
 
     def along(values: Any, at: Doubles) -> Doubles:
         first = np.minimum(at.astype(np.intp), len(values) - 2)

@@ -34,7 +34,7 @@ class Files:
             self._level = Path(options.source)
 
     def open(self, path: Path) -> None:
-        """Show a dropped file. The command line's options were about another."""
+        """Open a file. The command line's options are dropped, since they were for another file."""
         self._options, bench = Namespace(), self._bench
         if path.suffix.lower() == ".toml":
             self._watched = path, None
@@ -58,7 +58,7 @@ class Files:
                 self._say(f"Loaded {path.name}")
 
     def save_heights(self, camera: pt.Camera) -> None:
-        """Of a World, the span round the camera."""
+        """Save the heights as a PNG. For a World, that is one span of land round the camera."""
         path, terrain = pictures.unused("terrain-heights"), self._bench.terrain
         if world := terrain.world:
             (x, _, z), (across, down) = camera.position, world.cell_size
@@ -71,13 +71,13 @@ class Files:
 
     def save_level(self) -> None:
         path, terrain = pictures.unused(LEVELS, ".npz"), self._bench.terrain
-        terrain.look.ring = None  # the tool's, which comes back in the next frame
+        terrain.look.ring = None  # do not save the tool's ring, which the next frame puts back
         terrain.save(path)
         self._level = path
         self._say(f"Saved the level as {path}: F9 opens it")
 
     def open_level(self) -> None:
-        """The last one of this run, or else the newest in the current folder."""
+        """Open the last level that this run saved or opened, or else the newest in the folder."""
         saved = Path().glob(f"{LEVELS}-*.npz")
         if path := self._level or max(saved, key=lambda each: each.stat().st_mtime, default=None):
             self.open(path)
@@ -86,7 +86,7 @@ class Files:
 
 
 def _stamp(path: Path) -> object:
-    """None while the file is missing or empty, as it is in the middle of an editor's save."""
+    """The file's time and size. None while it is missing or empty, as in mid-save."""
     try:
         status = path.stat()
     except OSError:

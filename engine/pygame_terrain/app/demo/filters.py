@@ -15,8 +15,8 @@ NOTCHES = 0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 512, 1024  # passes; a tap of a k
 class Filter(NamedTuple):
     make: Callable[..., pt.Step]
     variance: float | None  # of one pass, in square samples, if it is a plain blur
-    most: int = NOTCHES[-1]  # passes; fewer, where they cannot be fused and run one by one
-    most_endless: int = NOTCHES[-1]  # fewer still, since a World's queries run them on the CPU
+    most: int = NOTCHES[-1]  # the most passes; it is lower for filters that cannot be fused
+    most_endless: int = NOTCHES[-1]  # the most on a World, whose queries run the passes on the CPU
 
 
 FILTERS = {
@@ -30,13 +30,19 @@ FILTERS = {
 
 
 def exactly(name: str, passes: int, terrain: pt.Terrain) -> list[pt.Step]:
-    """SmartBlur keeps what is steeper than about 45 degrees, whatever the land's units."""
+    """The steps for that many passes.
+
+    SmartBlur's threshold is set to keep slopes above about 45 degrees, whatever the land's units.
+    """
     extra = {"threshold": 2 * max(terrain.cell_size)} if name == "SmartBlur" else {}
     return [FILTERS[name].make(passes=passes, **extra)] if passes else []
 
 
 def roughly(name: str, passes: float, terrain: pt.Terrain) -> list[pt.Step]:
-    """Part of a pass too: repeated blurs tend to a Gaussian, whose width can be any number."""
+    """The steps for any number of passes, whole or not.
+
+    Repeated blurs tend to a Gaussian, whose width can be any number.
+    """
     variance = FILTERS[name].variance
     if variance is None or passes == 0:
         return exactly(name, round(passes), terrain)
@@ -48,7 +54,7 @@ def most(name: str, terrain: pt.Terrain) -> int:
 
 
 def share_of(passes: float) -> float:
-    """Where they lie on the scale, from 0 to 1, with the notches evenly spaced."""
+    """Where so many passes lie on the scale from 0 to 1, on which the notches are evenly spaced."""
     return float(np.interp(passes, NOTCHES, np.linspace(0, 1, len(NOTCHES))))
 
 

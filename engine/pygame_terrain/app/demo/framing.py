@@ -5,14 +5,15 @@ import pygame_terrain as pt
 from .opening import GENERATOR, SEED
 from .workbench import Workbench
 
-# By a land's name, its seed and whether it is endless: the eye and its target, in its widths.
+# Chosen views, by the land's name, its seed and whether it is endless. Each is an eye and a target,
+# in units of the land's width.
 VIEWS = {
     (GENERATOR, SEED, False): ((0.29, 0.072, 0.078), (0.535, 0.023, 0.547)),  # a lake and a peak
     (GENERATOR, SEED, True): ((0.273, 0.08, -0.156), (0.66, 0.02, -0.57)),  # down a sound
     ("continents preset", 0, True): ((1.85, 0.11, -0.72), (0.59, 0, -1.02)),  # coast, plain, range
 }
 FOV = 55
-CLEARANCE = 0.03  # widths above the ground, at the least
+CLEARANCE = 0.03  # the camera's least height above the ground, as a share of the land's width
 
 
 class Framing:
@@ -22,7 +23,7 @@ class Framing:
         self._recipe = bench.state.recipe
 
     def follow(self) -> None:
-        """A camera that has been flown stays where it is, if the new land is there too."""
+        """Move the camera to suit new land. If the user has flown it, only new bounds move it."""
         bench, camera = self._bench, self.camera
         camera.ground, bounds = bench.terrain, _bounds(bench.terrain)  # a level is another Terrain
         if (bounds, bench.state.recipe) == (self._bounds, self._recipe):
@@ -51,7 +52,7 @@ def _first_view(bench: Workbench) -> pt.FlyCamera:
 
 
 def _lift(camera: pt.FlyCamera, terrain: pt.Terrain) -> None:
-    """Out of the ground and the trees."""
+    """Raise the camera and its target until the camera is clear of the ground and the trees."""
     (x, y, z), (ahead_x, ahead_y, ahead_z) = camera.position, camera.target
     rise = max(terrain.get_height(x, z) + CLEARANCE * max(_extent(terrain)) - y, 0)
     camera.position, camera.target = (x, y + rise, z), (ahead_x, ahead_y + rise, ahead_z)

@@ -1,4 +1,4 @@
-"""All that lies over the picture, and the mouse's work on it."""
+"""The panels and notices over the picture, and their handling of the mouse."""
 
 import time
 from collections.abc import Iterator

@@ -15,7 +15,7 @@ _BY_PLACE = {
 
 
 def meant(event: pygame.event.Event, known: Container[int]) -> int | None:
-    """The sign that it types, or else the key itself, or else the key at that place.
+    """The key that a press means: the character typed, else its key code, else its position.
 
     A French minus is on the 6 key, and a Russian keyboard has no S at all.
     """

@@ -53,7 +53,7 @@ def run(options: Namespace) -> None:
 
 
 def _has_display() -> bool:
-    """Without one, SDL falls back on a driver that shows nothing, and does not say so."""
+    """Whether there is a display. Without one, SDL silently uses a driver that shows nothing."""
     hints = "DISPLAY", "WAYLAND_DISPLAY", "SDL_VIDEODRIVER"
     if sys.platform == "linux" and not any(map(os.environ.get, hints)):
         return False

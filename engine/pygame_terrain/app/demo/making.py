@@ -9,7 +9,11 @@ from .state import Land, State
 
 
 class Making:
-    """`Terrain.regenerate` keeps a map a map, and a World's span. A thread does the rest."""
+    """A job that makes a recipe's land in the background.
+
+    It uses `Terrain.regenerate` where it can. That cannot turn a map into a World or back, or
+    change a World's span, so those jobs run on a thread of their own.
+    """
 
     def __init__(self, terrain: pt.Terrain, state: State, recipe: pt.Recipe) -> None:
         self.state, self.progress = state, 0.0
@@ -41,7 +45,7 @@ class Making:
         return self._future.result() if made else None
 
     def explain(self) -> None:
-        """Raise what it failed with. Other land that took its place is no failure."""
+        """Raise the job's error, if it has one. A job that was cancelled has none."""
         if not self._future.cancelled():
             self._future.result()
 
@@ -52,7 +56,8 @@ class Making:
     def _make(self, recipe: pt.Recipe, world: pt.World | None) -> Land:
         if world is None:
             return recipe.generate(progress=self._report)
-        world.region((0, 0), 2, progress=self._report)  # measures it, which a frame would wait for
+        # This finds the World's height range now, so that no frame waits for it.
+        world.region((0, 0), 2, progress=self._report)
         return world
 
     def _report(self, fraction: float) -> None:

@@ -1,4 +1,4 @@
-"""Smoothing that glides, under a held key or a dragged slider."""
+"""Smoothing that changes continuously, while a key is held or a slider is dragged."""
 
 from . import filters
 from .filters import NOTCHES
@@ -12,7 +12,8 @@ class Melt:
 
     def __init__(self, bench: Workbench) -> None:
         self._bench = bench
-        self._share: float | None = None  # on the scale of passes, while it glides
+        # The position on the scale of passes, 0 to 1; None when idle.
+        self._share: float | None = None
         self._direction = 0
 
     @property
@@ -37,7 +38,7 @@ class Melt:
             self._bench.smoother.preview(state.filter, state.passes, self.passes)
 
     def release(self) -> None:
-        """However briefly a key was down, it goes at least to the next notch."""
+        """Settle on whole passes. Even a brief tap of a key moves at least to the next notch."""
         if self._share is None:
             return
         state, passes, self._share = self._bench.state, round(self.passes), None

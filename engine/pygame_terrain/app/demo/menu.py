@@ -38,6 +38,6 @@ def can_be_endless(recipe: pt.Recipe) -> bool:
 
 
 def after(current: object, choices: Iterable[T]) -> T:
-    """The next of the choices, round and round; the first if `current` is not among them."""
+    """The choice after `current`, wrapping round; the first if `current` is not among them."""
     listed = list(choices)
     return next((b for a, b in pairwise(listed) if a == current), listed[0])

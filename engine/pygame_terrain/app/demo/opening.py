@@ -16,7 +16,7 @@ SUN_AZIMUTH = 257
 
 
 def first_land(options: Namespace) -> tuple[Land, State] | None:
-    """None for a level, which is opened as a whole Terrain."""
+    """The land to start with, and its state. None for a level, which is opened as a Terrain."""
     source = options.source
     if source is None:
         name = GENERATOR

@@ -20,7 +20,7 @@ def _font(size: int) -> pygame.font.Font:
 
 @lru_cache(maxsize=256)
 def text(words: str, color: Color = TEXT, size: int = USUAL) -> pygame.Surface:
-    """A file's name can hold what SDL's fonts refuse."""
+    """Render text, replacing characters that SDL's fonts refuse, as a file's name may have."""
     printable = "".join(c if c.isprintable() and ord(c) < 0x10000 else "?" for c in words)
     return _font(size).render(printable or " ", True, color)
 
@@ -84,7 +84,7 @@ def crosshair() -> pygame.Surface:
 
 @cache
 def _dot(size: int, color: Color, rim: int = 0) -> pygame.Surface:
-    """Drawn large and reduced, since pygame's circles have jagged edges."""
+    """A smooth dot. It is drawn large and reduced, since pygame's circles have jagged edges."""
     large = pygame.Surface((4 * size, 4 * size), pygame.SRCALPHA)
     large.fill((*(INK if rim else color), 0))
     pygame.draw.circle(large, INK if rim else color, large.get_rect().center, 2 * size)

@@ -17,27 +17,30 @@ class Smoother:
     def __init__(self, terrain: pt.Terrain) -> None:
         self._terrain = terrain
         self.on_gpu, self.last_took = True, ""
-        self._applied: list[pt.Step] = []  # an undo step each
-        self._raw: Land | None = None  # for a map too large to undo
+        self._applied: list[pt.Step] = []  # each is one of the Terrain's undo steps
+        self._raw: Land | None = None  # the unsmoothed land, for a map too large to undo
 
     def show(self, filter: str, passes: int) -> None:
-        """The raw land after that many passes."""
+        """Show the raw land after that many passes."""
         self._restack(filters.exactly(filter, passes, self._terrain))
 
     def preview(self, filter: str, settled: int, passes: float) -> None:
-        """About that many. Adding to the `settled` passes spares a World being made again."""
+        """Show about `passes` passes.
+
+        Where it can, it adds to the `settled` passes, so that a World need not be made again.
+        """
         kept, terrain = settled if passes >= settled else 0, self._terrain
         self._restack(
             filters.exactly(filter, kept, terrain) + filters.roughly(filter, passes - kept, terrain)
         )
 
     def bury(self) -> list[pt.Step]:
-        """Note that another change now lies on the smoothing, which is returned."""
+        """Note that a later change covers the smoothing in the history, and return its steps."""
         buried, self._applied, self._raw = self._applied, [], None
         return buried
 
     def uncover(self, buried: list[pt.Step]) -> None:
-        """Note that this change has been undone."""
+        """Note that the later change was undone, so that these steps are the newest again."""
         self._applied, self._raw = buried, None
 
     def _restack(self, steps: list[pt.Step]) -> None:
@@ -57,5 +60,5 @@ class Smoother:
             self.last_took = f"{1000 * (time.perf_counter() - start):.1f} ms on the {where}"
 
     def _placed(self, steps: list[pt.Step]) -> list[pt.Step]:
-        """A Where with no condition holds everywhere, and runs its steps in NumPy."""
+        """Wrap the steps to run on the CPU, if that was chosen: a Where always runs in NumPy."""
         return steps if self.on_gpu else [pt.Where(step) for step in steps]

@@ -14,7 +14,7 @@ STYLED = "palette", "water_level", "foliage", "height_range", "picture"  # of a 
 
 @dataclass(frozen=True)
 class State:
-    """The land on show is some raw land after `passes` of `filter`."""
+    """A point in the demo's history: some raw land, shown after `passes` passes of `filter`."""
 
     name: str
     style: dict[str, Any]  # the settings of the Look that come and go with this land
@@ -33,7 +33,7 @@ class State:
 
     @classmethod
     def of_file(cls, name: str, land: Land, stretch: float = 1) -> Self:
-        """A World's file names no water, but the presets all have their shore at 0."""
+        """The state of a loaded file. A World that crosses height 0 gets water there."""
         endless, (low, high) = isinstance(land, pt.World), land.height_range
         water_level = 0 if endless and low < 0 < high else None
         return cls(name, _style(USUAL_PALETTE, water_level), None, endless, stretch)
@@ -49,7 +49,7 @@ def land_of(terrain: pt.Terrain) -> Land:
 
 
 def assign(terrain: pt.Terrain, land: Land, *, merge: bool = False) -> None:
-    """New land is always a step of its own: `merge` only lets this stand as a Dab."""
+    """Replace the Terrain's land. `merge` is ignored: it lets this function serve as a Dab."""
     if isinstance(land, pt.World):
         terrain.world = land
     else:

@@ -6,7 +6,7 @@ import pygame_terrain as pt
 
 # Azimuth and elevation, from before dawn to after dusk. The sun turns 15 degrees an hour.
 PATH = (60, -12), (78, 3), (95, 14), (170, 55), (250, 28), (272, 11), (284, 3), (310, -12)
-STOPS = PATH[2:-1]  # where the key goes
+STOPS = PATH[2:-1]  # the positions that the sun's key steps through
 FIRST, LAST = PATH[0][0], PATH[-1][0]
 MINUTES_PER_DEGREE = 4
 

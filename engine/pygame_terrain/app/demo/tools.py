@@ -23,13 +23,13 @@ PAINTS = {
 }
 FLOW, PAINT_FLOW = 6, 20  # a brush's strength, for each second that it is down
 PAINT_HARDNESS = 0.5
-LEAP = 8  # brush radii in one frame, past which paint does not join up
+LEAP = 8  # a stroke that jumps more brush radii than this in one frame is not joined up
 ROAD_WIDTH = 0.22  # in brush radii
 MAX_ENDLESS_RADIUS, ENDLESS_REACH = 160, 600  # cells; a ray makes all the land that it crosses
 
 
 class Tools:
-    """They work at the pointer, or at the middle of the window while the camera has the mouse."""
+    """The mouse's tools. They act at the pointer, or mid-window while the camera has the mouse."""
 
     def __init__(self, bench: Workbench, camera: pt.FlyCamera) -> None:
         self._bench, self._camera = bench, camera
@@ -37,11 +37,12 @@ class Tools:
         self.paint = next(iter(PAINTS))
         self._size = 0.045  # the brush's radius, in map widths
         self._pressed = False
-        self._trail: list[tuple[int, int]] = []  # where it has been down since the last frame
+        # Where the pointer has been dragged since the last frame.
+        self._trail: list[tuple[int, int]] = []
         self._stroke: list[Dab] = []
         self._points: list[Point] = []  # of the stroke so far
         self._pegs = pt.Prop(pt.Model.cylinder(0.12, 1, color="#ff8c2b"), (0, 0))  # of a road
-        self._seconds = 1 / 60  # that the last frame took
+        self._seconds = 1 / 60  # how long the last frame took
 
     @property
     def hint(self) -> str:
@@ -120,11 +121,12 @@ class Tools:
         return max(size * max(terrain.extent), 1.5 * cell)
 
     def _dab(self, radius: float, seconds: float) -> Dab:
-        """The stroke's first point comes first, then its way since the last frame."""
+        """This frame's change. `_points` has the stroke's first point, then its latest path."""
         terrain, (x, _, z), level = self._bench.terrain, self._points[-1], self._points[0][1]
         if self.tool == "paint":
             way = self._points[1:] or self._points
-            if math.dist(way[0], way[-1]) > LEAP * radius:  # over a ridge, to the land beyond
+            # The pointer jumped over a ridge, to the land beyond.
+            if math.dist(way[0], way[-1]) > LEAP * radius:
                 way = way[-1:]
             strength = min(1, PAINT_FLOW * seconds)
             line = pt.Brush.along(way, radius, strength, hardness=PAINT_HARDNESS)
@@ -139,7 +141,7 @@ class Tools:
         return partial(terrain.apply, step, brush=pt.Brush(x, z, radius, min(1, FLOW * seconds)))
 
     def _lay_road(self, points: list[Point], width: float) -> None:
-        """Peg it out while the button is down, and build it when that comes up."""
+        """Mark a road with pegs while the button is down, and build it on release."""
         terrain, way = self._bench.terrain, self._points
         for point in points:
             if not way or math.dist(point, way[-1]) > 2 * width:

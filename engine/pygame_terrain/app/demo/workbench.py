@@ -1,4 +1,4 @@
-"""The land that the demo is working on, and how it came to be."""
+"""The land that the demo is working on, and its history of changes."""
 
 from collections import deque
 from collections.abc import Callable, Iterator
@@ -17,10 +17,10 @@ MAX_UNDO_STEPS = 100
 
 
 class Workbench:
-    """Every change goes through here.
+    """Makes every change to the demo's land, and keeps its own undo and redo.
 
-    Going back to other smoothing takes an `apply`, which ends the Terrain's own redo. So an edit
-    is redone by making it again.
+    Returning to another amount of smoothing takes an `apply`, which clears the Terrain's own redo.
+    So an edit is redone by making it again.
     """
 
     terrain: pt.Terrain
@@ -34,12 +34,12 @@ class Workbench:
 
     @property
     def wanted(self) -> State:
-        """The land that is on its way, or else that on show."""
+        """The state of the land that is being made, or else of the land that is shown."""
         return self.making.state if self.making else self.state
 
     @contextmanager
     def receiving(self, arrived: Callable[[], object]) -> Iterator[pt.Terrain]:
-        """Draw within this: new land swaps in then, or else its failure is raised."""
+        """A block to draw in. Finished land is swapped in during it, or its error is raised."""
         self.terrain.on_change = lambda change: self._arrive(arrived)
         try:
             if self.making and (land := self.making.land):
@@ -57,7 +57,8 @@ class Workbench:
     def regenerate(self, name: str, recipe: pt.Recipe, passes: int, *, endless: bool) -> None:
         state = replace(State.of_recipe(name, recipe, endless=endless), passes=passes)
         if endless:
-            recipe.world()  # if it is refused, the land that is on its way still comes
+            # Raises for steps that a World refuses, before the current job is cancelled.
+            recipe.world()
         self.cancel()
         self.making = Making(self.terrain, state, recipe)
 
@@ -91,11 +92,14 @@ class Workbench:
         self.state = state
 
     def edit(self, dab: Dab, stroke: list[Dab]) -> None:
-        """Edited land counts as raw, so that smoothing less does not wipe the work out."""
+        """Apply one dab of a stroke.
+
+        The smoothing so far becomes part of the raw land, so that smoothing less keeps the edit.
+        """
         changes: list[pt.Change] = []
         goes_on = stroke is self.state.stroke
         if stroke and not goes_on:
-            return  # other land has come in the middle of it
+            return  # the land was replaced in the middle of this stroke
         self.terrain.on_change = changes.append
         try:
             dab(merge=goes_on)
@@ -113,7 +117,7 @@ class Workbench:
         if before.stroke is not now.stroke:
             self.smoother.show(now.filter, 0)
             again = now.stroke or [partial(assign, self.terrain, land_of(self.terrain))]
-            if not self.terrain.undo():  # it had no room to keep that much
+            if not self.terrain.undo():  # the change was too large for the Terrain's undo memory
                 self._past.clear()
                 self._become(now)
                 return
@@ -144,7 +148,7 @@ class Workbench:
         self._dress()
 
     def _arrive(self, arrived: Callable[[], object]) -> None:
-        """This comes before the new land is drawn, so it is never seen unsmoothed."""
+        """Record and smooth new land before it is drawn, so that no frame shows it unsmoothed."""
         if self.making:
             state, old, self.making = self.making.state, self.state, None
             passes = min(state.passes, filters.most(old.filter, self.terrain))

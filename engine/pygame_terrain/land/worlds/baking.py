@@ -1,9 +1,9 @@
-"""An area of a World as tiles. Workers make and encode them, and the caller writes them.
+"""Bake an area of a World as tiles. Workers make and encode them, and the caller writes them.
 
 Whole-number tiles share one height range, which has to be chosen before the land is known. It
-starts as the World's own with a margin, and an end that some tile passes has its margin doubled
-until it fits. So the last range depends on the land alone, not on the order of the work, and a
-second pass makes again whatever was made for a narrower one.
+starts as the World's own range plus a margin. When a tile goes past one end, that end's margin is
+doubled until the tile fits. So the final range depends only on the land, and not on the order of
+the work. A second pass then makes again the tiles that were written with a narrower range.
 """
 
 import io
@@ -30,10 +30,10 @@ from ...steps import running
 if TYPE_CHECKING:
     from ..world import World
 
-MARGIN = 0.25  # of the World's relief
+MARGIN = 0.25  # added to each end of the height range, as a share of the World's relief
 MAX_TILES = 10**9
-IN_FLIGHT_BYTES = 1 << 29  # the most that finished tiles could take, were they all to come at once
-PROBE = 32  # samples a side
+IN_FLIGHT_BYTES = 1 << 29  # tiles are ordered only as far ahead as this much memory could hold them
+PROBE = 32  # the side, in samples, of the corner whose checksum goes into the record
 
 
 class Tile(NamedTuple):
@@ -43,7 +43,7 @@ class Tile(NamedTuple):
 
 @dataclass(frozen=True)
 class Task:
-    """All that a worker needs."""
+    """All that a worker needs to make any tile. It is pickled for other processes."""
 
     world: "World"
     corner: tuple[int, int]  # in samples
@@ -58,7 +58,7 @@ class Task:
         return columns, rows
 
     def make(self, index: int, span: Pair | None, progress: Progress | None = None) -> Tile:
-        """A tile's file, with `span` as its range if that is wide enough."""
+        """Encode a tile, with `span` as its height range, widened if the tile needs more."""
         z, x = (each * (self.tile - 1) for each in divmod(index, self.grid[0]))
         width, depth = min(self.tile, self.size[0] - x), min(self.tile, self.size[1] - z)
         left, top, cell = self.corner[0] + x, self.corner[1] + z, self.world.cell_size
@@ -128,7 +128,8 @@ def _planned(
     corner = round(west / cell_x), round(north / cell_z)
     task = Task(world, corner, (width, depth), tile, kind, world.height_range if scaled else None)
     plan: dict[str, Any] = {"origin": [west, north], "size": [width, depth], "tile": tile}
-    # The probe tells apart what no fingerprint can: a game's own step, before and after a change.
+    # A fingerprint cannot see a change in the code of a game's own step, so add a checksum of some
+    # of the land.
     plan["world"] = f"{world._fingerprint()}-{zlib.crc32(probe.heights.tobytes()):08x}"
     plan |= {"suffix": kind, "columns": task.grid[0], "rows": task.grid[1]}
     return task, plan | {"cell_size": [cell_x, cell_z]}
@@ -171,7 +172,11 @@ def _fill(
 def _as_they_come(
     orders: Iterator[tuple[int, Future[Tile]]], most: int, tell: Callable[[], None]
 ) -> Generator[tuple[int, Tile], None, None]:
-    """Finished tiles. An executor does not say how wide it is, so idle spells order more ahead."""
+    """Yield tiles as they finish.
+
+    An executor does not say how many workers it has, so whenever a wait brings no tile, one more is
+    kept on order.
+    """
     pending: dict[Future[Tile], int] = {}
     ahead = 2 * parallel.cores()
     try:
