@@ -17,7 +17,7 @@ from . import cluster, flags, sources
 from .arguments import FILTERS
 from .messages import progress_bar, tell
 
-_SCRAP = pt.Heightmap(np.zeros((2, 2)))
+_TINY_MAP = pt.Heightmap(np.zeros((2, 2)))
 _VIEW_FLAGS = flags.alike("position", "target", "water_level") | {"size": "--resolution"}
 _VIEW_FLAGS |= {"sun_azimuth": "--sun's azimuth", "sun_elevation": "--sun's elevation"}
 
@@ -63,10 +63,10 @@ def render(options: Namespace) -> None:
     from . import pictures
 
     pictures.check(Path(options.output))
-    _spare_source(options)
+    _refuse_overwriting_source(options)
     with flags.naming(_VIEW_FLAGS):
         pt.Look(**_look_changes(options))  # check the options before the work starts
-    terrain, stretch = _staged(options)
+    terrain, stretch = _terrain_of(options)
     with terrain, flags.naming(_VIEW_FLAGS):
         terrain.look = replace(terrain.look, time=0, **_look_changes(options))
         usual = pt.FlyCamera.over(terrain.world or terrain.heightmap)
@@ -125,7 +125,7 @@ def info(options: Namespace) -> None:
         tell(f"inferred   {guess}")
 
 
-def _staged(options: Namespace) -> tuple[pt.Terrain, float]:
+def _terrain_of(options: Namespace) -> tuple[pt.Terrain, float]:
     """Return a Terrain of the source, and how many times steeper its land was made."""
     name, settings = options.source, {"offscreen": True, "quality": options.quality}
     if sources.holds(name, "level"):
@@ -160,7 +160,7 @@ def _world_info(world: pt.World, options: Namespace) -> None:
     tell("cell size  {:g} x {:g}".format(*world.cell_size))
 
 
-def _spare_source(options: Namespace) -> None:
+def _refuse_overwriting_source(options: Namespace) -> None:
     source, output = Path(options.source), Path(options.output)
     if source.exists() and output.exists() and source.samefile(output):
         raise ValueError(f"{output} is the heightmap itself: give the picture another name")
@@ -191,7 +191,7 @@ def _on_gpu(
 ) -> pt.Heightmap | None:
     """The smoothed land, or None where the CPU is the better or the only choice."""
     try:
-        with pt.Terrain(_SCRAP, offscreen=True, undo_bytes=0) as terrain:
+        with pt.Terrain(_TINY_MAP, offscreen=True, undo_bytes=0) as terrain:
             if not (forced or terrain.hardware):
                 return None
             terrain.heightmap = land
@@ -213,9 +213,9 @@ def _saver(options: Namespace) -> Callable[[pt.Heightmap, tuple[float, float] | 
     resize = _resizing(options)
     sources.require_folder(path)
     if options.kind != "heights":
-        _spare_source(options)
+        _refuse_overwriting_source(options)
     with tempfile.TemporaryDirectory() as folder, flags.naming(flags.WRITING):
-        _SCRAP.save(Path(folder, path.name), **settings)
+        _TINY_MAP.save(Path(folder, path.name), **settings)
     usually_scaled = path.suffix.lower() in (".png", ".tga", ".raw", ".r16")
     scaled = options.kind == "heights" and (
         np.dtype(dtype).kind == "u" if dtype else usually_scaled

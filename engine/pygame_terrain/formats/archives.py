@@ -46,7 +46,7 @@ class _Unpacked(io.RawIOBase):
     def seek(self, offset: int, whence: int = io.SEEK_SET) -> int:
         if whence == io.SEEK_END:
             if self._length is None:
-                self._length = self.run_out()
+                self._length = self.drain()
                 self._stream.seek(self._held)
             offset += self._length
         self._position = offset + (self._position if whence == io.SEEK_CUR else 0)
@@ -62,7 +62,7 @@ class _Unpacked(io.RawIOBase):
         self._position += count
         return count
 
-    def run_out(self) -> int:
+    def drain(self) -> int:
         """Read and discard the rest, and return the whole length. That checks the checksum too."""
         length = self._held
         while piece := self._stream.read(_PIECE):
@@ -111,7 +111,7 @@ def opened(
         with stream:
             yield stream, request
             if isinstance(raw := getattr(stream, "raw", None), _Unpacked):
-                raw.run_out()
+                raw.drain()
 
 
 def _check_index(archive: zipfile.ZipFile) -> None:

@@ -82,7 +82,7 @@ class Bundle(Mapping[str, NDArray[Any]]):
 
 def as_text(value: Any) -> NDArray[np.uint8]:
     """Plain data as JSON, in an array. An infinity becomes a word that `float` reads."""
-    text = json.dumps(_spelt_out(value), allow_nan=False).encode()
+    text = json.dumps(_with_infinities_as_words(value), allow_nan=False).encode()
     if len(text) > MAX_TEXT_BYTES:
         raise ValueError(
             f"the settings take {len(text):,} bytes, and {MAX_TEXT_BYTES:,} can be saved"
@@ -101,12 +101,12 @@ def write(file: BinaryIO, arrays: Mapping[str, Any]) -> None:
                 npy.write_array(stream, np.asarray(array), (1, 0), allow_pickle=False)
 
 
-def _spelt_out(value: Any) -> Any:
+def _with_infinities_as_words(value: Any) -> Any:
     """Return a copy with infinities as words, since JSON has no such numbers."""
     if isinstance(value, dict):
-        return {key: _spelt_out(item) for key, item in value.items()}
+        return {key: _with_infinities_as_words(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
-        return [_spelt_out(item) for item in value]
+        return [_with_infinities_as_words(item) for item in value]
     return str(value) if value in (np.inf, -np.inf) else value
 
 

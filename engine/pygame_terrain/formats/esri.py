@@ -15,7 +15,7 @@ from .samples import Request, Samples, Survey, Transform, check_size, read_whole
 KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodatavalue".split()  # noqa: SIM905
 DEEP_MARKER = -1e30  # of voids, in the header that we write for land that reaches -9999
 _ALIASES = {"nodata": "nodatavalue", "xllcentre": "xllcenter", "yllcentre": "yllcenter"}
-_DISOWNS = "# pygame-terrain: in metres, and not described by the files beside it with checksum"
+_STALE_NOTE = "# pygame-terrain: in metres, and not described by the files beside it with checksum"
 _ENTRY = re.compile(
     r"\s*(?!nan?\b|inf|null\b|none\b)([a-z][a-z_]*(?: value)?)[\s=:;,]+([^\s;]+)[;, \t]*", re.I
 )
@@ -27,7 +27,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
     check_size(width, depth)
     limit = text.HEADER_BYTES + width * depth * text.BYTES_PER_NUMBER
     content = text.decode(read_whole(file, limit, f"{width} x {depth}"))
-    disowned = re.search(rf"{_DISOWNS} (\d+)", content[-200:])
+    stale = re.search(rf"{_STALE_NOTE} (\d+)", content[-200:])
     values = _values(_uncommented(content), width, depth)
     samples = Samples("ASC", values, markers=[header.get("nodatavalue", -9999)])
     samples.ours = samples.markers == [DEEP_MARKER] and bool(values.min() > DEEP_MARKER / 2)
@@ -38,7 +38,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
         raise FormatError("its header gives no cellsize above 0: give cell_size")
     x, y = (header.get(f"{a}llcorner", header.get(f"{a}llcenter", 0)) for a in "xy")
     grid = Transform(x, dx, 0, y + dy * depth, 0, -dy)
-    samples.survey = Survey(grid, disowns=int(disowned[1]) if disowned else None)
+    samples.survey = Survey(grid, stale_sidecars=int(stale[1]) if stale else None)
     return samples
 
 
@@ -53,7 +53,7 @@ def write(file: IO[bytes], heights: Heights, cell_size: Pair, stale: int) -> Non
     lines = [f"ncols {width}", f"nrows {depth}", "xllcorner 0", "yllcorner 0"]
     lines += [f"cellsize {dx!r}"] if dx == dy else [f"dx {dx!r}", f"dy {dy!r}"]
     header = "\n".join([*lines, f"NODATA_value {nodata}"])
-    footer = f"{_DISOWNS} {stale}" if stale else ""
+    footer = f"{_STALE_NOTE} {stale}" if stale else ""
     np.savetxt(file, heights, "%.9g", header=header, footer=footer, comments="")
 
 

@@ -84,7 +84,7 @@ def _reconcile(samples: Samples, label: dict[str, Any], grid: Transform | None) 
         full_scale = 255 if label["dtype"] == "uint8" else 65535
         if values.dtype.name != "uint8" and 1 < values.max() <= full_scale:
             samples.full_scale = full_scale
-        samples.doubts.append(
+        samples.warnings.append(
             "its sample type has been changed: if its heights are wrong, give height_range"
         )
     width, depth = label.get("size", (0, 0))

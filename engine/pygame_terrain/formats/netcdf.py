@@ -72,7 +72,7 @@ def place(samples: Samples, x: Axis, y: Axis) -> None:
     else:
         survey.transform = Transform(x.edge, x.spacing, 0, y.edge, 0, y.spacing)
     if not (x.is_even and y.is_even):
-        samples.doubts.append("its axes are not evenly spaced, so it is distorted: resample it")
+        samples.warnings.append("its axes are not evenly spaced, so it is distorted: resample it")
     if x.unit.lower().startswith("deg"):
         survey.units = Units(degrees=1).otherwise(survey.units)
     elif metres := units.named_in(x.unit):

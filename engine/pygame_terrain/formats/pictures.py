@@ -29,7 +29,7 @@ def read(kind: str, file: IO[bytes], request: Request) -> Samples:
         _check_png_length(file)
     else:
         check_length(_codec(kind, image, file), *image.size, file.seek(0, io.SEEK_END))
-    doubts, clear = [], image.info.get("transparency") if image.mode != "P" else None
+    warnings, clear = [], image.info.get("transparency") if image.mode != "P" else None
     alpha = opacity(image) if request.alpha else None
     if bits == 16 and color_type == 4:
         values = _unpacked_as("RGBA", file).view(">u2")[..., 0]
@@ -41,8 +41,8 @@ def read(kind: str, file: IO[bytes], request: Request) -> Samples:
         values = pixels(image)
         level = image.mode in ("LA", "RGBA") and np.ptp(values) == 0
         if level and len(np.unique(np.asarray(image)[..., -1])) > 8:
-            doubts.append("only its alpha varies, and is ignored")
-    samples = Samples(kind, values, 2 ** max(bits, 8) - 1, alpha=alpha, doubts=doubts)
+            warnings.append("only its alpha varies, and is ignored")
+    samples = Samples(kind, values, 2 ** max(bits, 8) - 1, alpha=alpha, warnings=warnings)
     if values.ndim == 2 and isinstance(clear, int):
         samples.clear_value = clear
     samples.read_label(image.info.get(LABEL) or image.info.get("id_section"))

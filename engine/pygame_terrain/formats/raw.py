@@ -39,7 +39,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
         least = math.isqrt(length // max(dtype.itemsize for dtype in types))
         check_size(max(least, 2), max(least, 2))
     elif all(length != math.prod(request.size) * dtype.itemsize for dtype in types):
-        raise _misfit(length, types[0], request.size)
+        raise _size_error(length, types[0], request.size)
     probe = _probe(file, length)
     if request.dtype is None:
         types = [_signed(t) if _is_signed(probe, t, request.nodata) else t for t in types]
@@ -108,7 +108,7 @@ def _sample_type(
     if size:
         whole = [t for t in whole if length == size[0] * size[1] * t.itemsize]
     if not whole:
-        raise _misfit(length, types[0], size)
+        raise _size_error(length, types[0], size)
     rough = {t: _roughness(_numbers(probe, t), 1) for t in whole}
     square = [t for t in whole if size or _side(length // t.itemsize)]
     smoothest = min(whole, key=rough.__getitem__)
@@ -188,11 +188,11 @@ def _square(values: NDArray[np.float64], length: int, dtype: np.dtype[Any]) -> t
             f"not a square: if it is not cut off, give size=({width}, {count // width})"
         )
     if not side:
-        raise _misfit(length, dtype, None)
+        raise _size_error(length, dtype, None)
     return side, side
 
 
-def _misfit(length: int, dtype: np.dtype[Any], size: tuple[int, int] | None) -> FormatError:
+def _size_error(length: int, dtype: np.dtype[Any], size: tuple[int, int] | None) -> FormatError:
     root = max(2, math.isqrt(length // dtype.itemsize))
     sizes = [size] if size else [(root, root), (root + 1, root + 1)]
     fits = " and ".join(f"{w} x {d} would take {w * d * dtype.itemsize:,}" for w, d in sizes)

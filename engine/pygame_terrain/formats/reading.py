@@ -77,9 +77,9 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
             raise FormatError("all its samples are voids: check nodata, or use another file")
         heights = _heights(samples, void, request.height_range)
     remedies = [f"give {name}" for name, value in options.items() if value is not None]
-    for doubt in samples.doubts:
-        if not any(remedy in doubt for remedy in remedies):
-            warnings.warn(f"{request.path}: {doubt}", stacklevel=3)
+    for warning in samples.warnings:
+        if not any(remedy in warning for remedy in remedies):
+            warnings.warn(f"{request.path}: {warning}", stacklevel=3)
     if request.height_range and samples.height_range is None:
         warnings.warn(
             f"{request.path}: its values are the heights, so height_range is not used; "
@@ -161,7 +161,7 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
             return _read_archive(file, request, nesting)
         if reader := _recognise(head):
             file.seek(0)
-            return _surveyed(reader(file, request), request)
+            return _georeferenced(reader(file, request), request)
     except Exception:
         # A file with no header can start with another format's short signature by chance, so the
         # fallback gets a try unless the format is certain.
@@ -170,7 +170,7 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
         if fallback is None or sure:
             raise
     if reader := fallback or (raw.read if bare else None):
-        return _surveyed(reader(file, request), request)
+        return _georeferenced(reader(file, request), request)
     raise FormatError(
         "it is not PNG, TGA, BMP, JPEG, WebP, PGM, TIFF, EXR, .asc, .npy, .npz or a survey that we "
         "know: if it holds bare samples, give its size and dtype"
@@ -185,7 +185,7 @@ def _read_bare(file: IO[bytes], request: Request) -> Samples:
     if extras.find("rasterio"):
         return gdal.read(file, request)
     samples = raw.read(file, request)
-    samples.doubts.append(f"the .hdr beside it is not read: {extras.install_line('formats')}")
+    samples.warnings.append(f"the .hdr beside it is not read: {extras.install_line('formats')}")
     return samples
 
 
@@ -201,10 +201,10 @@ def _read_archive(file: IO[bytes], request: Request, nesting: int) -> Samples:
     return samples
 
 
-def _surveyed(samples: Samples, request: Request) -> Samples:
+def _georeferenced(samples: Samples, request: Request) -> Samples:
     if not request.alpha:  # a texture has no use for a survey's place or units
-        sidecars.consult(samples, request)
-        surveys.settle(samples, request)
+        sidecars.apply(samples, request)
+        surveys.apply(samples, request)
     return samples
 
 

@@ -106,7 +106,7 @@ class Survey:
     names_vertical: bool = False
     names_globe: bool = False
     system_file: str = ""  # the name of the file beside it that gave its units, if one did
-    disowns: int | None = None  # the fingerprint of stale sidecars, which are to be ignored
+    stale_sidecars: int | None = None  # the fingerprint of stale sidecars, which are to be ignored
 
 
 @dataclass
@@ -129,7 +129,7 @@ class Samples:
     label: dict[str, Any] = field(default_factory=dict)
     survey: Survey = field(default_factory=Survey)
     inferred: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)  # each becomes a warning
+    warnings: list[str] = field(default_factory=list)  # issued once the file has loaded
 
     def only_where(self, known: NDArray[np.bool_] | None) -> None:
         if known is not None:

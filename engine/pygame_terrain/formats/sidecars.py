@@ -22,7 +22,7 @@ _WORLD_FILES = {
 }
 
 
-def consult(samples: Samples, request: Request) -> None:
+def apply(samples: Samples, request: Request) -> None:
     """Add what the sidecars say to the samples.
 
     As in GDAL, an .aux.xml overrules the file, and the others only fill gaps. A file with our label
@@ -32,17 +32,17 @@ def consult(samples: Samples, request: Request) -> None:
     world_files = _WORLD_FILES.get(samples.format, ())
     if samples.label or not (world_files or survey.transform or samples.format in gdal.FORMATS):
         return
-    if survey.disowns and survey.disowns == fingerprint(request):
+    if survey.stale_sidecars and survey.stale_sidecars == fingerprint(request):
         return
     placed = survey.transform is not None
     for name in map(path.with_suffix, () if placed else world_files):
         if survey.transform is None and (numbers := _text(request, name)):
             survey.transform = _world_file(numbers)
             if survey.transform is None:
-                samples.doubts.append(
+                samples.warnings.append(
                     f"{name.name} does not hold a grid's 6 numbers: give cell_size"
                 )
-    auxiliary = _with_tail(path, ".aux.xml")
+    auxiliary = _with_extra_suffix(path, ".aux.xml")
     _read_auxiliary(samples, auxiliary, _text(request, auxiliary))
     if survey.transform is None:
         return
@@ -58,14 +58,14 @@ def consult(samples: Samples, request: Request) -> None:
         if samples.clear_value is not None:  # which is how GDAL stores a PNG's marker
             samples.markers.append(samples.clear_value)
     if samples.known is None:
-        _read_mask(samples, request, _with_tail(path, ".msk"))
+        _read_mask(samples, request, _with_extra_suffix(path, ".msk"))
 
 
 def has_header(request: Request) -> bool:
     """Whether it is a .raw file that ENVI's or ESRI's kind of .hdr describes."""
     path = request.path
     names = (
-        (path.with_suffix(".hdr"), _with_tail(path, ".hdr"))
+        (path.with_suffix(".hdr"), _with_extra_suffix(path, ".hdr"))
         if path.suffix.lower() == ".raw"
         else ()
     )
@@ -74,11 +74,11 @@ def has_header(request: Request) -> bool:
 
 def fingerprint(request: Request) -> int:
     """A checksum of the sidecars that would give this file units, or 0 if there are none."""
-    names = request.path.with_suffix(".prj"), _with_tail(request.path, ".aux.xml")
+    names = request.path.with_suffix(".prj"), _with_extra_suffix(request.path, ".aux.xml")
     return zlib.crc32("".join(_text(request, name) for name in names).encode())
 
 
-def _with_tail(path: Path, tail: str) -> Path:
+def _with_extra_suffix(path: Path, tail: str) -> Path:
     return path.with_name(path.name + tail)
 
 
@@ -120,17 +120,19 @@ def _read_auxiliary(samples: Samples, name: Path, xml: str) -> None:
             values = [float(part) for part in parts]
             if len(values) == count and (tag == "NoDataValue" or math.isfinite(sum(values))):
                 return values
-        samples.doubts.append(f"the {tag} in {name.name} is damaged, and is ignored")
+        samples.warnings.append(f"the {tag} in {name.name} is damaged, and is ignored")
         return []
 
     survey = samples.survey
     if xml.strip() and not re.search(r"</PAMDataset>|<PAMDataset\s*/>", xml):
-        samples.doubts.append(f"{name.name} is damaged or cut off, so some of it may be ignored")
+        samples.warnings.append(f"{name.name} is damaged or cut off, so some of it may be ignored")
     if grid := numbers("GeoTransform", xml, 6):
         if Transform(*grid).has_area:
             survey.transform = Transform(*grid)
         else:
-            samples.doubts.append(f"the GeoTransform in {name.name} has no spacing, and is ignored")
+            samples.warnings.append(
+                f"the GeoTransform in {name.name} has no spacing, and is ignored"
+            )
     if system := element("SRS", xml) or element("WKT", xml):
         if (found := prj.parse(system)).horizontal or not survey.units.horizontal:
             survey.system_file = name.name
@@ -153,4 +155,4 @@ def _read_mask(samples: Samples, request: Request, name: Path) -> None:
             try:
                 samples.known = tiff.read_mask(file, samples.values.shape[:2])
             except Exception:  # Pillow, struct and NumPy raise a dozen kinds between them
-                samples.doubts.append(f"{name.name} is damaged, so its mask of voids is ignored")
+                samples.warnings.append(f"{name.name} is damaged, so its mask of voids is ignored")

@@ -12,21 +12,23 @@ from .units import EARTH
 LARGEST_DEGREES = 0.05
 
 
-def settle(samples: Samples, request: Request) -> None:
+def apply(samples: Samples, request: Request) -> None:
     """Scale the heights, set the cell size and turn the samples, as `samples.survey` says."""
     survey = samples.survey
     size = list(samples.values.shape[1::-1])
     if survey.transform is None and samples.label.get("size", size) != size:
-        samples.doubts.append("it has been cropped or resampled since we wrote it: give cell_size")
+        samples.warnings.append(
+            "it has been cropped or resampled since we wrote it: give cell_size"
+        )
     if survey.transform is None and not survey.names_system:
         return
     _scale_heights(samples, survey)
     if survey.transform is None:
         if samples.cell_size is None:
-            samples.doubts.append("it is placed on the globe, but not by a grid: give cell_size")
+            samples.warnings.append("it is placed on the globe, but not by a grid: give cell_size")
         return
     if request.cell_size is None:
-        _space(samples, survey, survey.transform)
+        _set_cell_size(samples, survey, survey.transform)
     _turn_north_up(samples, survey.transform)
 
 
@@ -41,15 +43,15 @@ def _scale_heights(samples: Samples, survey: Survey) -> None:
     if found.vertical not in (None, 1):
         samples.inferred.append(f"heights from {units.in_words(abs(factor))}")
     elif found.vertical is None and survey.names_vertical:
-        samples.doubts.append(
+        samples.warnings.append(
             f"the unit of its heights is not known, so metres are assumed: Normalize rescales land"
-            f"{_hint()}"
+            f"{_install_hint()}"
         )
     elif found.vertical is None and found.metres not in (None, 1):
         samples.inferred.append("heights in metres, as it gives no unit for them")
 
 
-def _space(samples: Samples, survey: Survey, grid: Transform) -> None:
+def _set_cell_size(samples: Samples, survey: Survey, grid: Transform) -> None:
     (depth, width), found = samples.values.shape[:2], survey.units
     east, south = math.hypot(grid.xx, grid.yx), math.hypot(grid.xy, grid.yy)
     if grid.is_sideways:
@@ -58,7 +60,7 @@ def _space(samples: Samples, survey: Survey, grid: Transform) -> None:
     degrees, samples.cell_size = found.degrees, (east, south)
     source = survey.system_file
     if degrees and source and not abs(middle * degrees) < 90:
-        samples.doubts.append(
+        samples.warnings.append(
             f"{source} says degrees, which its coordinates cannot be, so its spacing of {east:g} "
             "is taken as metres: give cell_size"
         )
@@ -71,17 +73,17 @@ def _space(samples: Samples, survey: Survey, grid: Transform) -> None:
         if likely and east < LARGEST_DEGREES:
             degrees = 1
         if survey.names_system or (likely and LARGEST_DEGREES <= east < 1):
-            samples.doubts.append(
+            samples.warnings.append(
                 f"its units are not known{source and f' from {source}'}, so its spacing of "
                 f"{east:g} is taken as "
                 f"{'degrees' if degrees else 'metres'}: give cell_size"
-                f"{_hint() if survey.names_system else ''}"
+                f"{_install_hint() if survey.names_system else ''}"
             )
     if degrees:
         if found.degrees and found.globe is None and survey.names_globe:
             cause = f"{source} gives no SPHEROID, so " if source else ""
-            remedy = "give cell_size" + ("" if source else _hint())
-            samples.doubts.append(f"{cause}its globe is taken to be the Earth: {remedy}")
+            remedy = "give cell_size" + ("" if source else _install_hint())
+            samples.warnings.append(f"{cause}its globe is taken to be the Earth: {remedy}")
         latitude = middle * degrees
         globe = found.globe or EARTH
         samples.cell_size = globe.spacing(east * degrees, south * degrees, latitude)
@@ -102,5 +104,5 @@ def _turn_north_up(samples: Samples, grid: Transform) -> None:
         samples.inferred.append("turned so that north is up")
 
 
-def _hint() -> str:
+def _install_hint() -> str:
     return "" if extras.find("rasterio") else f", or {extras.install_line('formats')}"

@@ -30,7 +30,7 @@ class Points(NamedTuple):
     z: Doubles  # NaN for a void
     lines: Indices  # the line that each point is on
     headings: tuple[str, ...]  # of x, y and z in lower case, or empty strings
-    doubts: list[str]
+    warnings: list[str]
 
 
 class _Layout(NamedTuple):
@@ -48,12 +48,14 @@ def read(file: IO[bytes]) -> Points:
     # The cells are kept as text until the whole table has shown what its commas and points mean.
     texts, lines = _cells(chain([start], pieces), layout)
     own_marks = [numerals.decimal_marks(column) for column in texts]
-    shared_marks, doubts = set[str]().union(*own_marks), []
+    shared_marks, warnings = set[str]().union(*own_marks), []
     if not shared_marks:
         has_commas = any("," in each for column in texts for each in column)
         shared_marks = {","} if has_commas else {"."}
         if has_commas:
-            doubts.append("its commas are taken as decimal marks, though they may group thousands")
+            warnings.append(
+                "its commas are taken as decimal marks, though they may group thousands"
+            )
     x, y, z = (
         np.concatenate(
             [
@@ -63,7 +65,7 @@ def read(file: IO[bytes]) -> Points:
         )
         for column, marks in zip(texts, own_marks, strict=True)
     )
-    points = Points(x, y, z, np.concatenate(lines), layout.headings, doubts)
+    points = Points(x, y, z, np.concatenate(lines), layout.headings, warnings)
     if not (placed := np.isfinite(x) & np.isfinite(y)).all():
         raise FormatError(f"line {points.lines[placed.argmin()]} lacks its x or its y")
     return points

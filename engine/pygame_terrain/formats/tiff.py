@@ -29,7 +29,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
         alpha = pictures.opacity(image) if request.alpha else None
         found = Samples("TIFF", pictures.pixels(image), 255, alpha=alpha)
     else:
-        found = _exactly(file, tags, request)
+        found = _read_exactly(file, tags, request)
     if tags.one(tag.ORIENTATION, 1) == 1 or not _is_plain_picture(tags, request):
         for mask in others:
             if mask.one(tag.SUBFILE_TYPE) == MASK and mask.shape == tags.shape:
@@ -73,7 +73,7 @@ def _is_plain_picture(tags: Tags, request: Request) -> bool:
     return bool(bits == 8 and not (tinted and request.encoding is None and not request.alpha))
 
 
-def _exactly(file: IO[bytes], tags: Tags, request: Request) -> Samples:
+def _read_exactly(file: IO[bytes], tags: Tags, request: Request) -> Samples:
     if tags.one(tag.SAMPLE_FORMAT) > 4:
         raise FormatError("its samples are complex numbers: save it as 16-bit or float")
     blocks, photometric = Blocks(file, tags), tags.one(tag.PHOTOMETRIC, 1)

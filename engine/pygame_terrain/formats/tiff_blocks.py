@@ -123,11 +123,11 @@ class Blocks:
             depth, width = self._tags.shape
             raise FormatError(f"its header says {width} x {depth}, but its data holds less")
         plain = self._bits in (1, 2, 4, 8, 16, 32, 64) and _pillow_inflates(self._compression)
-        values = (self._by_pillow if plain else self._by_gdal)(strips, rows)
+        values = (self._decoded_by_pillow if plain else self._decoded_by_gdal)(strips, rows)
         values = values.reshape(len(batch), rows, -1, self._channels)[:, :, : self._across]
         return np.ascontiguousarray(values[..., :BANDS_KEPT])
 
-    def _by_pillow(self, strips: list[bytes], rows: int) -> NDArray[Any]:
+    def _decoded_by_pillow(self, strips: list[bytes], rows: int) -> NDArray[Any]:
         """Decode blocks. Pillow only decompresses, as it alters or refuses many sample types."""
         if self._compression == UNCOMPRESSED:
             data = np.frombuffer(b"".join(s[: rows * self._row_bytes] for s in strips), np.uint8)
@@ -155,7 +155,7 @@ class Blocks:
         tags = self._stacked(strips, rows) | {tag.WIDTH: [self._row_bytes], tag.BITS: [8]}
         return np.asarray(open_picture(io.BytesIO(tag.assemble(strips, tags, "<"))))
 
-    def _by_gdal(self, strips: list[bytes], rows: int) -> NDArray[Any]:
+    def _decoded_by_gdal(self, strips: list[bytes], rows: int) -> NDArray[Any]:
         if rows * self._row_bytes > 4 * BATCH_BYTES:  # these codecs cannot be tried on a part
             raise FormatError(f"its blocks are {self._across} x {rows}: save it in smaller tiles")
         kept = tag.BITS, tag.SAMPLE_FORMAT, tag.PREDICTOR

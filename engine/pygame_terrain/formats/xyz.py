@@ -47,7 +47,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
         values[places] = points.z[known]
         if not len(clashes := known[values[places] != points.z[known]]):
             survey = _survey(points, east, north)
-            return Samples("XYZ", values[::-1], survey=survey, doubts=points.doubts)
+            return Samples("XYZ", values[::-1], survey=survey, warnings=points.warnings)
         at = clashes[0]
         twins = (points.x == points.x[at]) & (points.y == points.y[at]) & (points.z != points.z[at])
         if twins.any():

@@ -68,7 +68,7 @@ class Recipe:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a TOML file, atomically. Only built-in steps can be written."""
-        data = recipes.format_(vars(self))
+        data = recipes.to_toml(vars(self))
         with writing.atomically(path) as file:
             file.write(data)
 

@@ -1,7 +1,7 @@
 """Hydraulic erosion: rivers cut valleys.
 
 Water moves one cell a round, so the work goes from a coarse grid, where the main valleys form, to
-the full one. `rivers.py` has the rounds.
+the full one. `drainage.py` has the rounds.
 """
 
 import math
@@ -19,8 +19,8 @@ from ..endless.fields import doubled, parent
 from ..endless.stages import Added, Stage, survey_level
 from ..progress import between, share
 from ..rect import Rect
+from .drainage import LEAST_SLOPE, PREFERENCE, RING, UPLIFT_CELL, Drainage, inner_length
 from .protocol import ADDED_LATER, StepContext, stored_options
-from .rivers import LEAST_SLOPE, PREFERENCE, RING, UPLIFT_CELL, Rivers, inner_length
 
 COARSEST = 64  # cells along the longer side of the first grid, at least
 FINEST = 2048  # the most cells along the last grid; finer detail is not eroded
@@ -79,16 +79,16 @@ class HydraulicErosion:
             before, after = between(progress, 0, 0), between(progress, 1, 1)
             land = resample(heights, shape, before) + resample(change, shape, before)
             water = 2 * resample(water, shape, before).clip(0)
-            runs = extent_x / (shape[1] - 1), extent_z / (shape[0] - 1)
+            spacing = extent_x / (shape[1] - 1), extent_z / (shape[0] - 1)
             preferences = np.empty((len(RING), inner_length(shape)), np.uint8)
             for part in strips(preferences.size, 1, samples=1 << 20):
                 progress(0.0)
-                luck = context.random(part.stop - part.start)
-                preferences.ravel()[part] = PREFERENCE[0] + PREFERENCE[1] * luck
-            rivers = Rivers(land, water, runs, preferences, max(shape), self._softness(grid))
-            broad = max(2, shape[0] // UPLIFT_CELL), max(2, shape[1] // UPLIFT_CELL)
-            land, water = rivers.erode(self._rounds(grid), broad, progress)
-            del rivers, preferences  # keeping them would raise peak memory
+                chance = context.random(part.stop - part.start)
+                preferences.ravel()[part] = PREFERENCE[0] + PREFERENCE[1] * chance
+            drainage = Drainage(land, water, spacing, preferences, max(shape), self._softness(grid))
+            uplift_shape = max(2, shape[0] // UPLIFT_CELL), max(2, shape[1] // UPLIFT_CELL)
+            land, water = drainage.erode(self._rounds(grid), uplift_shape, progress)
+            del drainage, preferences  # keeping them would raise peak memory
             change = land - resample(heights, shape, after)
         heights += resample(change, heights.shape, after)
         if self.keep_peaks:
@@ -173,9 +173,9 @@ class _Windows:
         preferences = self._preferences(window)
         land = np.asarray((heights + change - low) / relief, np.float32)
         side, softness = (below.span >> level) + 1, self._step._softness(grid)
-        rivers = Rivers(land, 2 * water.clip(0), below.cell_size, preferences, side, softness)
-        broad = window.depth // UPLIFT_CELL + 1, window.width // UPLIFT_CELL + 1
-        worn, water = rivers.erode(self._step._rounds(grid), broad, share(progress, 1, 2))
+        drainage = Drainage(land, 2 * water.clip(0), below.cell_size, preferences, side, softness)
+        uplift_shape = window.depth // UPLIFT_CELL + 1, window.width // UPLIFT_CELL + 1
+        worn, water = drainage.erode(self._step._rounds(grid), uplift_shape, share(progress, 1, 2))
         inward = np.minimum(np.arange(kept.width), np.arange(kept.width)[::-1]) + 0.5
         fade = smoothstep(inward / WINDOW_BLEND).astype(np.float32)
         result = np.stack([change + (worn - land) * relief, water])[:, *kept.within(window)]
@@ -185,8 +185,8 @@ class _Windows:
         """Random weights for `Drainage`: a place's eight random bytes, one for each neighbour."""
         x, z = window._replace(right=window.right + 2).coordinates()
         bits = hashing.bits(f"{self._stream}/{window.level}", z, x)
-        luck = (
+        chance = (
             bits.astype("<u8").view(np.uint8).reshape(-1, len(RING))[: inner_length(window.shape)]
         )
-        weights = PREFERENCE[0] + luck.T * np.float32(PREFERENCE[1] / 256)
+        weights = PREFERENCE[0] + chance.T * np.float32(PREFERENCE[1] / 256)
         return weights.astype(np.uint8, order="C")

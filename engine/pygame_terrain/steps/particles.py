@@ -17,7 +17,7 @@ from .protocol import StepContext
 Mode: TypeAlias = Literal["stick", "roll"]
 MAX_PARTICLES = 50_000_000
 WALK = 4000  # grains that one vent drops
-RESTLESSNESS = 0.1  # the chance that a vent moves between two grains
+MOVE_CHANCE = 0.1  # the chance that a vent moves between two grains
 VENTS = 128  # vents that are simulated together
 COARSE = 129
 SOFTENING = 1.2  # a sigma, in samples of the coarse grid
@@ -60,7 +60,7 @@ class ParticleDeposition:
             amounts = first + (last - first) * number / max(1, count - 1)
             vents = -(-len(number) // WALK)
             starts = (context.random(vents, 2) * (depth, width)).astype(int)
-            dice = context.random(WALK, vents, 2) / RESTLESSNESS
+            dice = context.random(WALK, vents, 2) / MOVE_CHANCE
             moves = (dice < 0.5).astype(int) - ((dice >= 0.5) & (dice < 1))
             z, x = (starts + moves.cumsum(axis=0)).reshape(-1, 2)[: len(number)].T
             cells = pile.cell(z % depth, x % width)
@@ -83,16 +83,16 @@ class _Pile:
     """
 
     def __init__(self, depth: int, width: int) -> None:
-        self._pitch = width + 2
+        self._row_length = width + 2
         wall = np.iinfo(np.int32).max
         self._counts = np.pad(np.zeros((depth, width), np.int32), 1, constant_values=wall).ravel()
         self._heights = np.zeros(len(self._counts), np.float32)
         ring = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
-        self._ring = np.array([z * self._pitch + x for z, x in ring])
+        self._ring = np.array([z * self._row_length + x for z, x in ring])
         self._cells, self._amounts = np.empty(0, np.intp), np.empty(0)
 
     def cell(self, z: NDArray[np.intp], x: NDArray[np.intp]) -> NDArray[np.intp]:
-        return (z + 1) * self._pitch + x + 1
+        return (z + 1) * self._row_length + x + 1
 
     def drop(self, cells: NDArray[np.intp], amounts: checks.Doubles, roll: bool) -> None:
         if not roll:
@@ -108,7 +108,7 @@ class _Pile:
             self._roll()
 
     def heights(self) -> Heights:
-        return self._heights.reshape(-1, self._pitch)[1:-1, 1:-1]
+        return self._heights.reshape(-1, self._row_length)[1:-1, 1:-1]
 
     def _roll(self) -> None:
         """Move every rolling grain one cell, or bring it to rest."""

@@ -26,7 +26,7 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
     if len(data) > MAX_BYTES:
         raise FormatError(f"it is over {MAX_BYTES:,} bytes, too long for a recipe")
     source = re.sub("[\u201c\u201d]", '"', text.decode(data))  # as word processors curl them
-    table = _spelt(toml.parse(source), ["version", *keys], "a recipe")
+    table = _with_known_keys(toml.parse(source), ["version", *keys], "a recipe")
     try:
         check_version(table.pop("version", 1), VERSION)
     except (TypeError, ValueError) as error:
@@ -41,7 +41,7 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
     }
 
 
-def format_(fields: Mapping[str, Any]) -> bytes:
+def to_toml(fields: Mapping[str, Any]) -> bytes:
     """Write a recipe as TOML. Defaults are written out too, so that there is something to edit."""
     given = {key: value for key, value in fields.items() if value is not None}
     steps = given.pop("steps")
@@ -90,14 +90,14 @@ def _table(step: Step, holder: str) -> dict[str, Any]:
 def step_from(entry: Any, label: str, depth: int = 0) -> Step:
     """The step that a table describes. Errors call it by its `label`."""
     entry = dict(entry) if isinstance(entry, dict) else {}
-    given = next((entry.pop(key) for key in list(entry) if _plain(key) == "type"), None)
+    given = next((entry.pop(key) for key in list(entry) if _folded(key) == "type"), None)
     if not isinstance(given, str):
         raise FormatError(f'{label} has no type: add a line such as type = "Fault"')
-    name = next((name for name in STEPS if _plain(name) == _plain(given)), None)
+    name = next((name for name in STEPS if _folded(name) == _folded(given)), None)
     if name is None:
         raise FormatError(f"{label} is {given!r}; {checks.suggest(given, STEPS)}")
     fields = dataclasses.fields(STEPS[name])
-    options = _spelt(entry, [field.name for field in fields], f"{label} ({name})")
+    options = _with_known_keys(entry, [field.name for field in fields], f"{label} ({name})")
     inner = _inner_steps(options, label, depth) if STEPS[name] is Where else []
     try:
         step: Step = STEPS[name](*inner, **options)
@@ -138,17 +138,17 @@ def _sections(brackets: str, path: str, table: dict[str, Any]) -> list[str]:
     ]
 
 
-def _spelt(table: dict[str, Any], known: list[str], owner: str) -> dict[str, Any]:
+def _with_known_keys(table: dict[str, Any], known: list[str], owner: str) -> dict[str, Any]:
     """Return `table` with its keys spelt as in `known`, and its string values in lower case."""
-    spellings, result = {_plain(key): key for key in known}, {}
+    spellings, result = {_folded(key): key for key in known}, {}
     for key, value in table.items():
-        if _plain(key) not in spellings:
+        if _folded(key) not in spellings:
             raise FormatError(f"{owner} has no option {key!r}; {checks.suggest(key, known)}")
-        if spellings[_plain(key)] in result:
+        if spellings[_folded(key)] in result:
             raise FormatError(f"{owner} gives {key!r} twice")
-        result[spellings[_plain(key)]] = value.lower() if isinstance(value, str) else value
+        result[spellings[_folded(key)]] = value.lower() if isinstance(value, str) else value
     return result
 
 
-def _plain(word: str) -> str:
+def _folded(word: str) -> str:
     return re.sub(r"[\s_-]", "", word).lower()

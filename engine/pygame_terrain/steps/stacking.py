@@ -33,7 +33,7 @@ def stack(below: Stage, steps: Sequence[Step], streams: Streams) -> Stage:
     for step in steps:
         kind, stream = type(step).__name__, streams.take(step)
         if not is_built_in(step):
-            below = _Foreign(below, step, stream)
+            below = _CustomStage(below, step, stream)
         elif getattr(step, "edges", None) == "wrap":
             raise ValueError(f'a World has no edges for {kind} to wrap: leave edges="wrap" out')
         elif isinstance(step, Where):
@@ -76,7 +76,7 @@ def _pickled(value: object) -> bytes | None:
         return None
 
 
-class _Foreign(Stage):
+class _CustomStage(Stage):
     """A stage for a game's own steps.
 
     They always run on the same blocks, because their rounding may depend on the window that they
@@ -93,7 +93,7 @@ class _Foreign(Stage):
             )
         self._margin: int = checks.whole(f"the reach of {kind}", reach, 0)
         self._steps: list[tuple[Step, str]] = [(step, stream)]
-        if isinstance(below, _Foreign):
+        if isinstance(below, _CustomStage):
             self._margin += below._margin
             self._steps[:0] = below._steps
             below = below._source

@@ -39,7 +39,7 @@ def run(options: Namespace) -> None:
     try:
         if offscreen:
             screenshot = screenshot or pictures.unused("terrain-screenshot")
-            pictures.save(_fly_unseen(bench, options), screenshot)
+            pictures.save(_fly_offscreen(bench, options), screenshot)
             tell(f"There is no display, so the demo flew offscreen and saved {screenshot}")
             return
         demo = Demo(bench, options)
@@ -64,7 +64,7 @@ def _has_display() -> bool:
     return pygame.display.get_driver() not in ("offscreen", "dummy")
 
 
-def _fly_unseen(bench: Workbench, options: Namespace) -> pygame.Surface:
+def _fly_offscreen(bench: Workbench, options: Namespace) -> pygame.Surface:
     camera, frames = Framing(bench).camera, options.frames or BRIEF_FLIGHT
     camera.handle_event(pygame.event.Event(pygame.KEYDOWN, scancode=pygame.KSCAN_W))
     for number in range(1, frames + 1):
@@ -94,10 +94,10 @@ class Demo:
         for event in pygame.event.get():
             if event.type == pygame.QUIT:
                 return False
-            with self._forgiving():
+            with self._showing_errors():
                 self._handle(event)
         size = pygame.display.get_window_size()
-        with self._forgiving():
+        with self._showing_errors():
             if time.monotonic() > self._next_poll:
                 self._hud.frame_rate = self._clock.get_fps()
                 self._next_poll = time.monotonic() + POLL_SECONDS
@@ -105,7 +105,7 @@ class Demo:
             self._controls.melt.update(seconds)
             self._camera.update(seconds)
             self._controls.tools.update(seconds)
-        with self._forgiving(), self._bench.receiving(self._framing.follow) as terrain:
+        with self._showing_errors(), self._bench.receiving(self._framing.follow) as terrain:
             if wait:
                 terrain.wait(self._camera)
             terrain.draw(self._camera)
@@ -132,7 +132,7 @@ class Demo:
         self._framing.follow()
 
     @contextmanager
-    def _forgiving(self) -> Iterator[None]:
+    def _showing_errors(self) -> Iterator[None]:
         """Show a mistake or a warning, and carry on."""
         try:
             with warnings.catch_warnings(record=True) as caught:

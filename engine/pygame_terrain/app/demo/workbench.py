@@ -9,7 +9,7 @@ from functools import partial
 import pygame_terrain as pt
 
 from . import filters
-from .making import Making
+from .job import Job
 from .smoother import Smoother
 from .state import USUAL_PALETTE, Dab, Land, State, assign, land_of
 
@@ -29,7 +29,7 @@ class Workbench:
     planted: bool
 
     def __init__(self, terrain: pt.Terrain, state: State, *, planted: bool) -> None:
-        self.making: Making | None = None
+        self.making: Job | None = None
         self._take(terrain, state, planted)
 
     @property
@@ -52,7 +52,7 @@ class Workbench:
             self.terrain.on_change = None
         if self.making and self.making.has_failed:
             making, self.making = self.making, None
-            making.explain()
+            making.raise_error()
 
     def regenerate(self, name: str, recipe: pt.Recipe, passes: int, *, endless: bool) -> None:
         state = replace(State.of_recipe(name, recipe, endless=endless), passes=passes)
@@ -60,7 +60,7 @@ class Workbench:
             # Raises for steps that a World refuses, before the current job is cancelled.
             recipe.world()
         self.cancel()
-        self.making = Making(self.terrain, state, recipe)
+        self.making = Job(self.terrain, state, recipe)
 
     def cancel(self) -> None:
         if self.making:
@@ -71,7 +71,7 @@ class Workbench:
         self.cancel()
         assign(self.terrain, land)
         self._record(replace(state, filter=self.state.filter))
-        self._dress()
+        self._apply_style()
 
     def open_level(self, level: pt.Terrain, name: str) -> None:
         """Work on another Terrain, with no history."""
@@ -145,7 +145,7 @@ class Workbench:
         self._past = deque[tuple[State, list[pt.Step]]](maxlen=MAX_UNDO_STEPS)
         self._future = deque[tuple[State, list[Dab]]]()
         self.smoother = Smoother(terrain)
-        self._dress()
+        self._apply_style()
 
     def _arrive(self, arrived: Callable[[], object]) -> None:
         """Record and smooth new land before it is drawn, so that no frame shows it unsmoothed."""
@@ -154,7 +154,7 @@ class Workbench:
             passes = min(state.passes, filters.most(old.filter, self.terrain))
             self._record(replace(state, filter=old.filter, passes=passes))
             if (state.name, state.style) != (old.name, old.style):
-                self._dress()
+                self._apply_style()
             self.smoother.show(old.filter, passes)
             arrived()
 
@@ -171,9 +171,9 @@ class Workbench:
         old, self.state = self.state, state
         self.smoother.show(state.filter, state.passes)
         if (state.name, state.style) != (old.name, old.style):
-            self._dress()
+            self._apply_style()
 
-    def _dress(self) -> None:
+    def _apply_style(self) -> None:
         for setting, value in self.state.style.items():
             setattr(self.terrain.look, setting, value)
         self.plant(self.planted)

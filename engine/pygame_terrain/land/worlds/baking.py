@@ -64,7 +64,7 @@ class Task:
         left, top, cell = self.corner[0] + x, self.corner[1] + z, self.world.cell_size
         heights = self.world._samples(0, left, top, width, depth, progress)
         if span and self.usual_range:
-            span = _union(span, _fitted(self.usual_range, heights.min(), heights.max()))
+            span = _union(span, _range_that_fits(self.usual_range, heights.min(), heights.max()))
         origin = left * cell[0], top * cell[1]
         writing.write_heights(file := io.BytesIO(), self.suffix, heights, cell, origin, span)
         return Tile(file.getvalue(), span)
@@ -89,7 +89,7 @@ def bake(
         )
     task, plan = _planned(world, origin, size, tile, suffix)
     usual = task.usual_range
-    with tile_folder.claimed(path, plan, usual and _fitted(usual, *usual)) as tiles:
+    with tile_folder.claimed(path, plan, usual and _range_that_fits(usual, *usual)) as tiles:
         if executor is None:
             _fill_on_threads(tiles, task, rising(progress))
         else:
@@ -157,7 +157,7 @@ def _fill(
 
     while done < count:
         done = 0
-        with closing(_as_they_come(orders(), IN_FLIGHT_BYTES // (4 * task.tile**2), tell)) as made:
+        with closing(_as_completed(orders(), IN_FLIGHT_BYTES // (4 * task.tile**2), tell)) as made:
             for index, (data, span) in made:
                 if span and (old := tiles.height_range) and _union(span, old) != old:
                     tiles.rescale(_union(span, old))
@@ -169,7 +169,7 @@ def _fill(
     report(1.0)
 
 
-def _as_they_come(
+def _as_completed(
     orders: Iterator[tuple[int, Future[Tile]]], most: int, tell: Callable[[], None]
 ) -> Generator[tuple[int, Tile], None, None]:
     """Yield tiles as they finish.
@@ -197,7 +197,7 @@ def _as_they_come(
             future.cancel()
 
 
-def _fitted(usual: Pair, lowest: float, highest: float) -> Pair:
+def _range_that_fits(usual: Pair, lowest: float, highest: float) -> Pair:
     low, high = usual
     below = above = MARGIN * (max(high - low, 1e-3 * abs(high)) or 1)
     while low - below > float(lowest):

@@ -8,7 +8,7 @@ import pygame_terrain as pt
 from .state import Land, State
 
 
-class Making:
+class Job:
     """A job that makes a recipe's land in the background.
 
     It uses `Terrain.regenerate` where it can. That cannot turn a map into a World or back, or
@@ -19,9 +19,9 @@ class Making:
         self.state, self.progress = state, 0.0
         self._cancelled = False
         world = recipe.world() if state.endless else None
-        self._aside = (world and world.span) != (terrain.world and terrain.world.span)
+        self._has_own_thread = (world and world.span) != (terrain.world and terrain.world.span)
         self._future: Future[Any]
-        if self._aside:
+        if self._has_own_thread:
             thread = ThreadPoolExecutor(1)
             self._future = thread.submit(self._make, recipe, world)
             thread.shutdown(wait=False)
@@ -41,10 +41,10 @@ class Making:
     @property
     def land(self) -> Land | None:
         """Finished land, if the Terrain will not swap it in by itself."""
-        made = self._aside and self._future.done() and not self.has_failed
+        made = self._has_own_thread and self._future.done() and not self.has_failed
         return self._future.result() if made else None
 
-    def explain(self) -> None:
+    def raise_error(self) -> None:
         """Raise the job's error, if it has one. A job that was cancelled has none."""
         if not self._future.cancelled():
             self._future.result()
@@ -61,6 +61,6 @@ class Making:
         return world
 
     def _report(self, fraction: float) -> None:
-        if self._cancelled and self._aside:
+        if self._cancelled and self._has_own_thread:
             raise CancelledError
         self.progress = fraction

@@ -36,7 +36,7 @@ def inner_length(shape: Sequence[int]) -> int:
     return shape[0] * (shape[1] + 2) - 2
 
 
-class Rivers:
+class Drainage:
     """Land, and the water that flows across it.
 
     The arrays have a frame one sample wide and are used flattened, so that each neighbour is a
@@ -49,26 +49,26 @@ class Rivers:
         self,
         land: Heights,
         water: Heights,
-        runs: Pair,
+        spacing: Pair,
         preferences: NDArray[np.uint8],
         side: int,
         softness: float,
     ) -> None:
-        self._first, self._preferences, self._softness = land, preferences, softness
-        self._tiny, self._pitch = LEAST_SLOPE / side, land.shape[1] + 2
+        self._original, self._preferences, self._softness = land, preferences, softness
+        self._tiny, self._row_length = LEAST_SLOPE / side, land.shape[1] + 2
         self._land, self._flow = np.pad(land, 1), np.pad(water, 1)
         self._next_land, self._next_flow = self._land.copy(), self._flow.copy()
         self._rain = np.pad(np.ones(land.shape, np.uint8), 1).ravel()
-        self._around = [z * self._pitch + x for z, x in RING]
-        distances = [[math.hypot(x * runs[0], z * runs[1])] for z, x in RING]
-        self._to_slope = (min(runs) / np.array(distances)).astype(np.float32)
+        self._around = [z * self._row_length + x for z, x in RING]
+        distances = [[math.hypot(x * spacing[0], z * spacing[1])] for z, x in RING]
+        self._to_slope = (min(spacing) / np.array(distances)).astype(np.float32)
 
     def erode(
-        self, rounds: int, broad: tuple[int, int], progress: Progress
+        self, rounds: int, uplift_shape: tuple[int, int], progress: Progress
     ) -> tuple[Heights, Heights]:
-        """The land and the water after so many rounds. Uplift works on a grid of shape `broad`."""
+        """The land and the water after so many rounds. Uplift uses a grid of `uplift_shape`."""
         length, tiny = self._preferences.shape[1], self._tiny
-        count = max(1, round(length / max(STRIP, 16 * self._pitch)))
+        count = max(1, round(length / max(STRIP, 16 * self._row_length)))
         parts = list(strips(length, 1, samples=-(-length // count)))
         for number in range(1, rounds + 1):
             # The frame lies just below the border, so that water can leave the map.
@@ -81,13 +81,13 @@ class Rivers:
             if number % UPLIFT_EVERY == 0:
                 # Uplift gives back what was lost on the broad scale, so the mountains stay.
                 waiting = between(progress, number / rounds, number / rounds)
-                lost = resample(self._first - self._land[1:-1, 1:-1], broad, waiting)
-                self._land[1:-1, 1:-1] += UPLIFT * resample(lost, self._first.shape, waiting)
+                lost = resample(self._original - self._land[1:-1, 1:-1], uplift_shape, waiting)
+                self._land[1:-1, 1:-1] += UPLIFT * resample(lost, self._original.shape, waiting)
         return self._land[1:-1, 1:-1], self._flow[1:-1, 1:-1]
 
     def _wear(self, part: slice, progress: Progress) -> None:
         """Erode a run of samples for one round. The inflow needs one more row on each side."""
-        flat, rim, tiny = self._land.ravel(), self._pitch + 1, self._tiny
+        flat, rim, tiny = self._land.ravel(), self._row_length + 1, self._tiny
         start, stop = max(part.start - rim, 0), min(part.stop + rim, self._preferences.shape[1])
         sources, own = slice(start + rim, stop + rim), slice(part.start - start, part.stop - start)
         here = flat[sources]
