@@ -10,7 +10,7 @@ from .. import checks
 from ..checks import Doubles, Heights, Pair
 from ..errors import FormatError
 from . import numerals, text, text_grids
-from .samples import Request, Samples, Survey, Transform, check_size, read_whole
+from .samples import Request, Samples, Survey, Transform
 
 KEYS = "ncols nrows xllcorner yllcorner xllcenter yllcenter cellsize dx dy nodatavalue".split()  # noqa: SIM905
 DEEP_MARKER = -1e30  # of voids, in the header that we write for land that reaches -9999
@@ -24,9 +24,7 @@ _ENTRY = re.compile(
 def read(file: IO[bytes], request: Request) -> Samples:
     header, _ = _header(_uncommented(text.decode(file.read(text.HEADER_BYTES))))
     width, depth = int(header["ncols"]), int(header["nrows"])
-    check_size(width, depth)
-    limit = text.HEADER_BYTES + width * depth * text.BYTES_PER_NUMBER
-    content = text.decode(read_whole(file, limit, f"{width} x {depth}"))
+    content = text_grids.read(file, width, depth)
     stale = re.search(rf"{_STALE_NOTE} (\d+)", content[-200:])
     values = _values(_uncommented(content), width, depth)
     samples = Samples("ASC", values, markers=[header.get("nodatavalue", -9999)])

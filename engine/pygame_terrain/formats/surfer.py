@@ -5,7 +5,7 @@ from typing import IO
 
 from ..errors import FormatError
 from . import text, text_grids
-from .samples import Request, Samples, Survey, Transform, check_size, read_whole
+from .samples import Request, Samples, Survey, Transform
 
 BLANK = 1.70141e38  # Surfer's marker of voids
 _HEADER = re.compile(r"\s*DSAA\s+(\d{1,9})\s+(\d{1,9})" + r"\s+(\S+)" * 6, re.IGNORECASE)
@@ -16,12 +16,10 @@ def read(file: IO[bytes], request: Request) -> Samples:
     if header is None:
         raise FormatError("its header does not give a size and the ranges of x, y and z")
     width, depth = int(header[1]), int(header[2])
-    check_size(width, depth)
+    content = text_grids.read(file, width, depth)
     west, east, south, north = text_grids.values(
         header.string[: header.end(6)], header.end(2), 2, 2
     )
-    limit = text.HEADER_BYTES + width * depth * text.BYTES_PER_NUMBER
-    content = text.decode(read_whole(file, limit, f"{width} x {depth}"))
     values = text_grids.values(content, header.end(), width, depth).reshape(depth, width)
     dx, dy = float(east - west) / (width - 1), float(north - south) / (depth - 1)
     grid = Transform(float(west) - dx / 2, dx, 0, float(north) + dy / 2, 0, -dy)

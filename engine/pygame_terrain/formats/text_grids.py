@@ -3,16 +3,25 @@
 import re
 from collections.abc import Iterator
 from functools import partial
+from typing import IO
 
 import numpy as np
 
 from ..checks import Doubles
 from ..errors import FormatError
-from . import numerals
+from . import numerals, text
+from .samples import check_size, read_whole
 
 _PIECE = 1 << 20  # characters that are split into words at a time
 _WORD = re.compile(r"\S+")
 _SPACE = re.compile(r"\s")
+
+
+def read(file: IO[bytes], width: int, depth: int) -> str:
+    """The whole text of a file whose header claims this size."""
+    check_size(width, depth)
+    limit = text.HEADER_BYTES + width * depth * text.BYTES_PER_NUMBER
+    return text.decode(read_whole(file, limit, f"{width} x {depth}"))
 
 
 def values(content: str, start: int, width: int, depth: int) -> Doubles:

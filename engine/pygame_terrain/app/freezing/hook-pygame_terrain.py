@@ -4,4 +4,5 @@ import pygame_terrain
 from pygame_terrain.resources import folder
 
 datas = [(str(folder(name)), f"pygame_terrain/{name}") for name in ("shaders", "assets")]
-hiddenimports = [f"pygame_terrain.{module}" for module in vars(pygame_terrain)["_LAZY"].values()]
+_public = (getattr(pygame_terrain, name) for name in pygame_terrain.__all__)
+hiddenimports = sorted({each.__module__ for each in _public if callable(each)})

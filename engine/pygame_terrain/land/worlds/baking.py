@@ -16,24 +16,44 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ... import checks, parallel
-from ...checks import Pair, Progress, Size
+from ...checks import Heights, Pair, Progress, Size
 from ...formats import tile_folder, writing
 from ...formats.tile_folder import TileFolder
 from ...progress import rising
 from ...steps import running
-
-if TYPE_CHECKING:
-    from ..world import World
+from ..endless_grid import EndlessGrid
+from ..heightmap import Heightmap
 
 MARGIN = 0.25  # added to each end of the height range, as a share of the World's relief
 MAX_TILES = 10**9
 IN_FLIGHT_BYTES = 1 << 29  # tiles are ordered only as far ahead as this much memory could hold them
 PROBE = 32  # the side, in samples, of the corner whose checksum goes into the record
+
+
+class Bakeable(Protocol):
+    """What a bake needs of a World. World imports this module, so it cannot be named here."""
+
+    @property
+    def cell_size(self) -> Pair: ...
+
+    @property
+    def height_range(self) -> Pair: ...
+
+    @property
+    def _land(self) -> EndlessGrid: ...
+
+    def region(self, origin: Pair, size: Size) -> Heightmap: ...
+
+    def _fingerprint(self) -> str: ...
+
+    def _samples(
+        self, level: int, left: int, top: int, width: int, depth: int, progress: Progress | None
+    ) -> Heights: ...
 
 
 class Tile(NamedTuple):
@@ -45,7 +65,7 @@ class Tile(NamedTuple):
 class Task:
     """All that a worker needs to make any tile. It is pickled for other processes."""
 
-    world: "World"
+    world: Bakeable
     corner: tuple[int, int]  # in samples
     size: tuple[int, int]
     tile: int
@@ -71,7 +91,7 @@ class Task:
 
 
 def bake(
-    world: "World",
+    world: Bakeable,
     folder: object,
     origin: Pair,
     size: Size,
@@ -112,7 +132,7 @@ def _fill_on_threads(tiles: TileFolder, task: Task, report: Progress) -> None:
 
 
 def _planned(
-    world: "World", origin: Pair, size: Size, tile: int, suffix: str
+    world: Bakeable, origin: Pair, size: Size, tile: int, suffix: str
 ) -> tuple[Task, dict[str, Any]]:
     """The checked task, and what the folder records of it."""
     width, depth = checks.pair("size", size, lambda name, side: checks.whole(name, side, 2, 2**50))
