@@ -2,7 +2,6 @@
 
 import mmap
 import sys
-import threading
 from collections.abc import Iterator
 from functools import partial
 from typing import Any, NamedTuple
@@ -15,6 +14,7 @@ from ..checks import Heights
 from ..filtering import convolve
 from ..filtering.plans import Plan, run_plan
 from ..land.grid import Grid
+from . import forks
 from .links import Link
 
 SQUARE = 128  # samples along the side of what is read back at a time
@@ -43,7 +43,7 @@ class FilteredGrid(Grid):
         self.derivation: Derivation | None = derivation  # until all the heights are here
         self.texture: moderngl.Texture | None = None  # set while one holds these heights
         self.pyramid, self.pending, self.replayed = pyramid, True, False
-        self._link, self._filling = link, threading.RLock()
+        self._link, self._filling = link, forks.RLock()
         self._asked, self._missing = asked, np.ones_like(asked)
 
     def partial(self, rows: slice, columns: slice) -> Heights:

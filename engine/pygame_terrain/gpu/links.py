@@ -11,7 +11,7 @@ from typing import Any, NoReturn, TypeVar
 import moderngl
 
 from ..errors import GraphicsError
-from . import gl, messages
+from . import forks, gl, messages
 from .device import Device, private_context, require_version
 from .guard import Guard
 
@@ -22,6 +22,7 @@ class Link(ABC):
     device: Device
 
     def __init__(self) -> None:
+        forks.claim_opengl()
         self._owner = threading.current_thread()
         self.closed = False
 
@@ -35,6 +36,7 @@ class Link(ABC):
         """Raise unless `call` may be used now, from this thread."""
         if self.closed:
             raise GraphicsError("this was released, and cannot be used again: make a new one")
+        forks.claim_opengl()
         if threading.current_thread() is not self._owner:
             raise GraphicsError(
                 f"this belongs to thread {self._owner.name!r}, which made it, and cannot be used "
@@ -55,13 +57,19 @@ class Link(ABC):
 
     def close(self) -> None:
         """Free everything. Safe to repeat."""
-        if not self.closed:
+        if not (self.closed or forks.opengl_is_inherited()):
             Link.check(self)
-            self.abandon()
+        self.abandon()
 
-    @abstractmethod
     def abandon(self) -> None:
         """Free what can be freed from this thread. The garbage collector may call this."""
+        was_open, self.closed = not self.closed, True
+        if was_open and not forks.opengl_is_inherited():  # or else all is the parent's to free
+            self._free()
+
+    @abstractmethod
+    def _free(self) -> None:
+        """Free the Device, and whatever else the link has made."""
 
 
 class WindowLink(Link):
@@ -91,11 +99,10 @@ class WindowLink(Link):
         with self._guard.neutral():
             return work()
 
-    def abandon(self) -> None:
+    def _free(self) -> None:
         # With the window gone the objects went too, and their names may be someone else's now.
-        if not self.closed and self._marker.is_current():
+        if self._marker.is_current():
             self.device.release()
-        self.closed = True
 
 
 class OffscreenLink(Link):
@@ -134,14 +141,12 @@ class OffscreenLink(Link):
         finally:
             future.exception()  # after Ctrl-C, too, the work must be over before ours goes on
 
-    def abandon(self) -> None:
-        if not self.closed:
-            self.closed = True
-            self._submit(self.device.release)
-            self._submit(self.device.context.release)
-            self._jobs.put(None)
-            if threading.current_thread() is not self._thread:
-                self._thread.join(5)
+    def _free(self) -> None:
+        self._submit(self.device.release)
+        self._submit(self.device.context.release)
+        self._jobs.put(None)
+        if threading.current_thread() is not self._thread:
+            self._thread.join(5)
 
     def _submit(self, work: Callable[[], T]) -> Future[T]:
         future = Future[T]()

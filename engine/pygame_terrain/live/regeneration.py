@@ -8,6 +8,7 @@ from functools import partial
 from .. import checks
 from ..checks import Pair, Progress, Size
 from ..gpu.device import Device
+from ..gpu.forks import failing_in_child
 from ..gpu.heights import HeightTexture
 from ..gpu.links import Link
 from ..land.background import Job, Make
@@ -35,7 +36,7 @@ class Regeneration:
     def start(self, make: Make, progress: Progress | None) -> Future[Heightmap | World]:
         self.cancel()
         self._job = Job(make, progress, self._last_frame)
-        return self._job.future
+        return failing_in_child(self._job.future)
 
     def cancel(self) -> None:
         job, self._job = self._job, None
