@@ -83,6 +83,34 @@ assert pygame.event.get(pygame.USEREVENT) and pygame.display.get_caption()[0] ==
 """)
 
 
+@pytest.mark.parametrize("through", ["surface", "renderer"])
+def test_a_window_object_is_refused_if_it_is_2d_and_drawn_in_if_not(run, through):
+    run(f"""
+import pytest
+from pygame._sdl2 import video
+pygame.display.init()
+Window = getattr(pygame, "Window", video.Window)  # only pygame-ce has the first
+plain = Window(size=(80, 60))
+if {through == "surface"} and hasattr(plain, "get_surface"):
+    plain.get_surface().fill("red")
+    plain.flip()
+else:
+    renderer = video.Renderer(plain)
+    renderer.present()
+for make in terrain, pt.Overlay:
+    with pytest.raises(pt.GraphicsError, match="call open_window first"):
+        make()
+
+if hasattr(plain, "flip"):
+    with_opengl = Window(size=(80, 60), opengl=True)
+else:
+    pt.open_window((80, 60))
+GL.glClear(GL.GL_COLOR_BUFFER_BIT | GL.GL_DEPTH_BUFFER_BIT)
+terrain().draw(far)
+assert any(GL.glReadPixels(40, 30, 1, 1, GL.GL_RGB, GL.GL_UNSIGNED_BYTE))
+""")
+
+
 def test_a_lack_of_vsync_costs_neither_anti_aliasing_nor_the_terrain(run):
     run("""
 def as_pygame_ce_without_vsync(size, flags, vsync=0):

@@ -10,9 +10,10 @@ import pygame
 
 from .. import checks
 from ..errors import GraphicsError
-from ..gpu import gl
+from ..gpu import forks, gl
 from ..gpu.device import require_version
 from ..gpu.links import OffscreenLink, WindowLink
+from . import sdl
 from .frames import frames
 
 _without_vsync: set[str] = set()  # video drivers: pygame-ce closes the window that asks one for it
@@ -34,6 +35,7 @@ def open_window(
     this window's depth buffer, so a loop that draws only terrain has nothing to clear.
     """
     width, height = checks.several("size", size, 2, partial(checks.pixels, high=1 << 14))
+    forks.claim_opengl()
     wanted = 4 * _has_gpu() if samples is None else checks.whole("samples", samples, 0, 64)
     try:
         pygame.display.init()
@@ -59,8 +61,9 @@ def open_window(
 
 def link() -> WindowLink:
     """Attach to the OpenGL window, if there is one."""
-    if _is_2d() or not gl.has_context():
-        found = "the window is a plain 2D one" if _is_2d() else "this thread has no OpenGL window"
+    is_2d = _is_2d() or sdl.context_is_a_renderers()
+    if is_2d or not gl.has_context():
+        found = "the window is a plain 2D one" if is_2d else "this thread has no OpenGL window"
         raise GraphicsError(
             f"{found}: call open_window first, or pass offscreen=True to Terrain and blit what "
             "its render method returns"
