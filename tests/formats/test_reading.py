@@ -434,3 +434,11 @@ def test_a_raw_files_type_is_told_from_wherever_its_land_is(tmp_path, dtype, row
     values.tofile(path := tmp_path / "a.r16")
     land = pt.Heightmap.load(path, height_range=None if low else (0, 65535))
     np.testing.assert_array_equal(land.heights, values)
+
+
+def test_signed_land_with_a_steep_shore_is_not_misread(tmp_path):
+    ramp = np.arange(129.0)
+    values = np.where(ramp < 64, -17_000 + ramp * 250, 900 + ramp) + ramp[:, None]
+    values.astype("<i2").tofile(path := tmp_path / "a.r16")
+    with pytest.raises(pt.FormatError, match="may be signed: give dtype"):
+        pt.Heightmap.load(path)

@@ -160,8 +160,8 @@ def _is_signed(data: bytes, unsigned: np.dtype[Any], nodata: float | None) -> bo
         # Noise crosses zero no more steeply than it varies elsewhere, so the crossing must also be
         # small. If -1 is the only negative value, it may be the unsigned marker 65535.
         return bool(crossing < 4096) and (None if land.min() == -1 and not void.any() else True)
-    if low and crossing < 2048 and land.min() < -1:
-        return bool(void.any()) or None
+    if crossing < 4096 and land.min() < -1:  # a steep shore, or else cliffs of almost full scale
+        return bool(low and void.any()) or None
     return False
 
 
