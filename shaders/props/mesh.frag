@@ -16,6 +16,23 @@ flat in int v_lit;
 
 out vec4 result;
 
+#if PEELED
+// See render/props/peeling.py.
+uniform sampler2D u_nearest_depths;
+uniform ivec2 u_view_size;
+uniform bool u_nearest_layer;  // whether to draw the nearest surface, or else all behind it
+
+const float DEPTH_ROUNDING = 3e-7;
+const float SLOPE_SLACK = 0.2;  // in pixels: with multisampling, a face is shaded a little past its edge
+
+bool in_this_layer() {
+    vec4 clip = project(v_position);
+    ivec2 pixel = clamp(ivec2((0.5 + 0.5 * clip.xy / clip.w) * vec2(u_view_size)), ivec2(0), u_view_size - 1);
+    float behind = gl_FragCoord.z - texelFetch(u_nearest_depths, pixel, 0).x;
+    return (behind <= DEPTH_ROUNDING + SLOPE_SLACK * fwidth(gl_FragCoord.z)) == u_nearest_layer;
+}
+#endif
+
 void main() {
     vec4 color = surface_color(v_color, v_uv);
     float opacity = v_opacity * (u_blended ? color.a : 1.0);
@@ -23,7 +40,13 @@ void main() {
 #if SHADOW
     if (coverage <= 0.0 || !casts_shadow(v_opacity, u_blended ? color.a : 1.0)) discard;
     result = vec4(0.0);
+#elif DEPTH_ONLY
+    if (coverage <= 0.0 || !in_this_pass(v_position, opacity)) discard;
+    result = vec4(0.0);
 #else
+#if PEELED
+    if (!in_this_layer()) discard;
+#endif
 #if HOLES
     if (coverage <= 0.0 || !in_this_pass(v_position, opacity)) discard;
 #endif

@@ -226,6 +226,37 @@ def test_translucent_props_blend_from_far_to_near(scene, order):
     np.testing.assert_allclose(at(terrain, (32, 3, 32)), expected, atol=3)
 
 
+@pytest.mark.parametrize("quality", ["low", "medium"])
+@pytest.mark.parametrize("alpha", [250, 254])
+def test_a_nearly_opaque_prop_looks_like_an_opaque_one(scene, quality, alpha):
+    red, lime, blue = (pt.Model.box((5, 5, 0.2), color=name) for name in ("red", "lime", "blue"))
+    shapes = {
+        "slabs": red + lime.moved(z=0.3) + blue.moved(z=-2),
+        "crossed": red + lime.turned(70) + pt.Model.sphere(1.5, color="blue"),
+        "two parts": red + pt.Model(lime.vertices, lime.faces, colors="lime").moved(z=1),
+        "tree": pt.Model.preset("broadleaf"),
+        "ball": pt.Model.sphere(),
+        "sprite": square("red"),
+    }
+    for (name, shape), heading in itertools.product(shapes.items(), (35, 190)):
+        terrain = scene(prop := pt.Prop(shape, (32, 36), size=7, heading=heading), quality=quality)
+        opaque = pixels(terrain.render(FRONT, SIZE))
+        prop.tint = 255, 255, 255, alpha
+        wrong = np.abs(pixels(terrain.render(FRONT, SIZE)) - opaque).max(axis=2) > 16
+        assert ndimage.binary_erosion(wrong, np.ones((2, 2))).sum() < 25, name
+
+
+@pytest.mark.parametrize("heading", [0, 180])
+def test_a_see_through_model_blends_as_its_pieces_would(scene, heading):
+    red, lime = (pt.Model.box((5, 5, 0.2), color=name) for name in ("red", "lime"))
+    half, way = (255, 255, 255, 128), 1 if heading else -1
+    pane = pt.Prop(pt.Model.box((9, 9, 0.1)), (32, 40), tint=(255, 255, 255, 40))
+    whole = pt.Prop(red + lime.moved(z=2), (32, 32), heading=heading, tint=half)
+    pieces = pt.Prop(red, (32, 32), tint=half), pt.Prop(lime, (32, 32 + 2 * way), tint=half)
+    expected = at(scene(pane, *pieces), (32, 3, 32))
+    np.testing.assert_allclose(at(scene(pane, whole), (32, 3, 32)), expected, atol=2)
+
+
 def test_soft_alpha_blends_on_the_right_side_of_the_water(scene):
     camera, middle = pt.Camera((32, 30, 48), (32, 4, 32)), (32, 4, 32)
     land = pt.Heightmap(np.pad(np.zeros((63, 63)), 1, constant_values=90))
@@ -305,7 +336,9 @@ def test_props_are_drawn_in_a_window_as_render_draws_them(window):
     look = pt.Look(time=0, foliage="temperate", water_level=2)
     with pt.Terrain(hills(65), look=look, quality="low") as terrain:
         terrain.props.add(
-            pt.Prop(ARROW, (32, 40), size=5), pt.Prop(square((255, 0, 0, 99)), (28, 44), size=6)
+            pt.Prop(ARROW, (32, 40), size=5),
+            pt.Prop(square((255, 0, 0, 99)), (28, 44), size=6),
+            pt.Prop(ARROW, (38, 44), size=5, tint=(255, 255, 255, 200)),
         )
         camera = pt.Camera((32, 25, 64), (32, 5, 32))
         terrain.draw(camera)

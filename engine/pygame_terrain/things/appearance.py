@@ -8,7 +8,9 @@ import numpy as np
 from ..checks import Doubles, Pair
 from ..land import srgb
 from .model import Model
-from .part import SETTINGS, VERTEX_ARRAYS, Pixels, face_normals
+from .part import SETTINGS, VERTEX_ARRAYS, Part, Pixels, face_normals
+
+MAX_CONVEXITY_TESTS = 1_000_000  # vertices times faces
 
 _mean_colors = WeakKeyDictionary[Model, Doubles]()
 
@@ -34,6 +36,19 @@ def fingerprint(shape: Model | Pixels) -> bytes:
         for name in (*VERTEX_ARRAYS, "faces"):
             digest.update(getattr(part, name))
     return digest.digest()
+
+
+def may_overlap_itself(part: Part) -> bool:
+    """Whether a line of sight may cross two of its faces, as it cannot on a sheet or a ball."""
+    if len(part.faces) * len(part.vertices) > MAX_CONVEXITY_TESTS:
+        return True
+    normals = face_normals(part.vertices, part.faces)
+    lengths = np.linalg.norm(normals, axis=1)
+    tolerance = 1e-4 * np.ptp(part.vertices, axis=0).max(initial=0)
+    sound = lengths > tolerance**2
+    normals, corners = normals[sound] / lengths[sound, None], part.vertices[part.faces[sound, 0]]
+    in_front = part.vertices @ normals.T - (corners * normals).sum(axis=1)  # [vertex, face]
+    return bool(((np.abs(in_front) if part.two_sided else in_front) > tolerance).any())
 
 
 def mean_color(shape: Model | Pixels) -> Doubles:

@@ -34,7 +34,7 @@ class Batches:
 
         (used,) = (props.rows[:, table.SHAPE] != table.EMPTY).nonzero()
         groups = np.array(solid, np.intp)[props.shape_indices(props.rows[used, table.SHAPE])]
-        faded = props.rows[used, table.ALPHA] < 1
+        faded = props.rows[used, table.ALPHA] < table.OPAQUE
         groups = np.where(
             groups < FIRST_MODEL, np.where(faded, FADED_SPRITES, groups), groups + faded
         )

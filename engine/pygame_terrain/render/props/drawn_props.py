@@ -16,6 +16,7 @@ from .data_texture import PAGE, DataTexture, stretches
 from .geometry import Mesh
 from .image import Image
 from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Source
+from .peeling import NearestDepths
 from .picking import Screen, lean
 from .table import PropTable
 from .viewpoint import Viewpoint
@@ -35,6 +36,7 @@ class DrawnProps:
         self._list, self._sorted_list = DataTexture(self._device, 1), DataTexture(self._device, 1)
         self._visible_list = DataTexture(self._device, 1)
         self._atlas = SpriteAtlas(self._device)
+        self._nearest = NearestDepths(self._device)
         self._meshes: dict[ref[Model], Mesh] = {}
         self._layout = self._version = self._sorted_version = -1
         self._anchor: Pair | None = None
@@ -44,6 +46,7 @@ class DrawnProps:
     def release(self) -> None:
         for owned in self._records, self._list, self._sorted_list, self._visible_list, self._atlas:
             owned.release()
+        self._nearest.release()
         for mesh in self._meshes.values():
             mesh.release()
 
@@ -99,16 +102,38 @@ class DrawnProps:
     def translucent(self) -> bool:
         return bool(self._sorted)
 
+    @property
+    def needs_peeling(self) -> bool:
+        return any(map(self._needs_peeling, self._sorted))
+
+    def draw_nearest_depths(self, size: tuple[int, int]) -> None:
+        """Of the see-through models that need peeling, for a view of `size`."""
+        with self._nearest.drawing(size):
+            for batch in filter(self._needs_peeling, self._sorted):
+                self._draw_translucent_model(batch, self._sorted_source)
+
     def draw_translucent(self) -> None:
         """What the opaque pass left out, from far to near."""
         source, image = self._sorted_source, self._atlas.texture
-        for model, faded, entries in self._sorted:
-            if model is None:
-                self._draw.grids("sprite", source, entries, {"image": image, "alphas": SEE_THROUGH})
-                continue
-            for part in self._meshes[ref(model)].parts:
-                if faded or part.alpha == "blend":
-                    self._draw.meshes(part, source, entries, SEE_THROUGH)
+        for batch in self._sorted:
+            if batch.model is None:
+                own = {"image": image, "alphas": SEE_THROUGH}
+                self._draw.grids("sprite", source, batch.entries, own)
+            elif self._needs_peeling(batch):
+                for nearest in False, True:
+                    layer = {**source.uniforms, **self._nearest.uniforms, "nearest_layer": nearest}
+                    self._draw_translucent_model(batch, Source(layer, peeled=True))
+            else:
+                self._draw_translucent_model(batch, source)
+
+    def _needs_peeling(self, batch: Batch) -> bool:
+        model, faded, _ = batch
+        return model is not None and self._meshes[ref(model)].needs_peeling(model, faded=faded)
+
+    def _draw_translucent_model(self, batch: Batch, source: Source) -> None:
+        assert batch.model is not None
+        for part in self._meshes[ref(batch.model)].translucent_parts(faded=batch.faded):
+            self._draw.meshes(part, source, batch.entries, SEE_THROUGH)
 
     def _regroup(self) -> None:
         shapes = self.table.shapes.values()

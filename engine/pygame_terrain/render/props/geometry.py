@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...gpu.device import Device
 from ...gpu.programs import Program
-from ...things import anatomy, cutouts
+from ...things import anatomy, appearance, cutouts
 from ...things.model import Model
 from ...things.part import VERTEX_ARRAYS, Floats, Part
 from . import textures
@@ -75,6 +75,18 @@ class Mesh:
         self._textures: dict[object, textures.Texture] = {}
         self.parts = [MeshPart(device, part, self._texture(part)) for part in model._parts]
         self.triangles = sum(len(part.faces) for part in model._parts)
+        self._overlaps: dict[bool, bool] = {}
+
+    def translucent_parts(self, *, faded: bool) -> list[MeshPart]:
+        """All of a copy that its tint has `faded`, and else those with an alpha of their own."""
+        return [part for part in self.parts if faded or part.alpha == "blend"]
+
+    def needs_peeling(self, model: Model, *, faded: bool) -> bool:
+        """Whether one of those parts may be seen through another, or through itself."""
+        if faded not in self._overlaps:
+            parts = [part for part in model._parts if faded or part.alpha == "blend"]
+            self._overlaps[faded] = len(parts) > 1 or any(map(appearance.may_overlap_itself, parts))
+        return self._overlaps[faded]
 
     def release(self) -> None:
         self._device.free(*(texture.image for texture in self._textures.values()))

@@ -9,19 +9,21 @@ from ...gpu.device import Device
 from ...gpu.programs import Program
 from .geometry import Geometry, MeshPart, grids
 from .shadow_map import CASCADES
+from .table import OPAQUE
 
 CLUSTER = (
     64  # small shapes go this many to a GL instance, since each instance has a cost of its own
 )
 BLOB_GRID = 3
 # Ranges of opacity, each from the first number up to the second.
-CUT_OUT, SOLID, SEE_THROUGH = (0.01, 2.0), (0.995, 2.0), (0.002, 0.995)
+CUT_OUT, SOLID, SEE_THROUGH = (0.01, 2.0), (OPAQUE, 2.0), (0.002, OPAQUE)
 
 
 class Pass(NamedTuple):
     shadow: bool = False  # it draws the shadow map
     shadowed: bool = False  # it reads the shadow map
     multisampled: bool = False  # it draws opaque things, with several samples to a pixel
+    depth_only: bool = False  # it draws the nearest depths of see-through models
     side: int = 0  # it draws only what is above the water (1), or below it (-1)
 
 
@@ -31,6 +33,7 @@ class Source(NamedTuple):
     uniforms: Mapping[str, Any]
     foliage: bool = False
     cover: bool = False  # they are grass or flowers
+    peeled: bool = False  # one layer of them is drawn, which the uniforms choose
 
 
 class Instancer:
@@ -126,6 +129,8 @@ class Instancer:
                 "HAS_IMAGE": image,
                 "HOLES": holes and not source.foliage,
                 "LEAN_LEAVES": lean,
+                "PEELED": source.peeled,
+                "DEPTH_ONLY": self.now.depth_only,
                 "SHADOW": self.now.shadow,
                 "SHADOW_MAP": self.now.shadowed,
                 "MULTISAMPLED": self.now.multisampled and cut_out,

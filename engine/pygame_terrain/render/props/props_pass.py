@@ -91,6 +91,12 @@ class PropsPass:
             side, stale=bool(casting) and (land_changed or shadows != self._shadows)
         )
         self._shadows = shadows
+        if self._props is not None and self._props.needs_peeling:
+            self._begin(frame, Pass(depth_only=True))
+            self._device.gl.FrontFace(gl.CW if frame.view.mirrored else gl.CCW)
+            self._props.draw_nearest_depths(frame.view.size)
+            self._device.gl.Disable(gl.DEPTH_CLAMP)
+            self._device.gl.DepthFunc(gl.LESS)
 
     def draw_opaque(self, frame: Frame) -> None:
         """Straight after the land."""

@@ -17,6 +17,7 @@ Shape: TypeAlias = Model | Image
 # The columns. shaders/props/prop.glsl reads those before SHAPE, four to a texel.
 X, Y, Z, GROUNDED, HEADING, PITCH, ROLL, ALIGN = range(8)
 TINT, ALPHA = slice(8, 12), 11  # linear RGBA
+OPAQUE = 0.995  # an alpha of this or more is drawn with no blending
 SCALE, RADIUS, LIT, DRAPE = range(12, 16)  # SCALE: world units for a model's unit, or for a pixel
 SHAPE, COLUMNS = 16, 17
 EMPTY = -1  # the SHAPE of a row whose prop has gone
@@ -139,7 +140,7 @@ class PropTable:
     def _write(self, at: Indices, rows: Doubles) -> None:
         old = self._rows[at]
         regrouped = (old[:, [DRAPE, SHAPE]] != rows[:, [DRAPE, SHAPE]]).any()
-        if regrouped or ((old[:, ALPHA] < 1) != (rows[:, ALPHA] < 1)).any():
+        if regrouped or ((old[:, ALPHA] < OPAQUE) != (rows[:, ALPHA] < OPAQUE)).any():
             self.layout += 1
         self._rows[at] = rows
         self._changed(at)
