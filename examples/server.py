@@ -1,20 +1,28 @@
-"""A server with no graphics: a seed is all that its clients need to have the same land."""
+"""A server with no graphics: it digs, paints and saves, and a client loads the very same land."""
+
+import io
+import sys
 
 import numpy as np
 
 import pygame_terrain as pt
 
-land = pt.generate(513, pt.Noise(ridged=True), pt.ThermalErosion(), seed=2024, cell_size=2)
-eyes = land.scatter(4, slope=(0, 15), spacing=200) + np.array([0, 1.8, 0])
+land = pt.generate(257, pt.Noise(), pt.Relief(0.08), seed=2024, cell_size=2)
+level = pt.Level(land, look=pt.Look(foliage="temperate"))
+camp, mine = level.scatter(2, slope=(0, 12), spacing=150)
 
-for number, eye in enumerate(eyes[1:], 1):
-    line = eye - eyes[0]
-    hit = land.raycast(eyes[0], line, max_distance=float(np.linalg.norm(line)))
-    sight = "in sight" if hit is None else f"behind land {hit.distance:.0f} m away"
-    print(f"Player {number} is {sight}")
+eye = np.array([0, 1.8, 0])
+print("The mine is", "in sight" if level.can_see(camp + eye, mine + eye) else "hidden")
 
-x, _, z = eyes[0]
-cratered = land.apply(pt.Raise(-6), brush=pt.Brush(x, z, radius=12))
-print(
-    f"The ground under player 0 fell by {land.get_height(x, z) - cratered.get_height(x, z):.1f} m"
-)
+level.road([camp, mine], width=6)
+level.apply(pt.Raise(-6), brush=(pit := pt.Brush(mine[0], mine[2], radius=12)))
+level.paint("#3a3028", pit, merge=True)
+print(f"The ground at the mine fell by {mine[1] - level.get_height(pit.x, pit.z):.1f} m")
+
+level.save(wire := io.BytesIO())  # any binary file object will do: a socket's, for one
+client = pt.Level.load(io.BytesIO(wire.getvalue()))  # or pt.Terrain.load, to draw it
+
+assert client.heightmap == level.heightmap
+assert client.get_material(pit.x, pit.z) == level.get_material(pit.x, pit.z)
+assert not {"pygame", "moderngl"} & set(sys.modules)
+print(f"The client has the same land, from {wire.tell():,} bytes")

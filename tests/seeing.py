@@ -36,7 +36,7 @@ def world_points(terrain, camera, size):
     depth, f = np.empty(size[::-1], np.float32), terrain._link.device.gl
 
     def read():
-        f.BindFramebuffer(gl.READ_FRAMEBUFFER, terrain._stage._canvas._drawn)
+        f.BindFramebuffer(gl.READ_FRAMEBUFFER, terrain._scene._canvas._drawn)
         f.ReadPixels(0, 0, *size, gl.DEPTH_COMPONENT, gl.FLOAT, depth.ctypes.data)
 
     terrain._link.call(read)

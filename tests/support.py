@@ -11,6 +11,7 @@ import pygame
 from PIL import Image
 
 import pygame_terrain as pt
+from pygame_terrain.level.level import editor_of
 
 ROOT = Path(__file__).parents[1]
 
@@ -25,6 +26,10 @@ def flat(width, depth, height=0.0, **placing):
 
 def hills(size=129, seed=1, **placing):
     return pt.generate(size, pt.Noise(), pt.Relief(0.18), seed=seed, **placing)
+
+
+def paint_of(level):
+    return editor_of(level).now.paint
 
 
 def assert_same_land(found, expected, scale=None):

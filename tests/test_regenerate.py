@@ -74,7 +74,7 @@ def test_a_cancel_while_the_new_land_is_being_lit_holds(on_gpu, monkeypatch):
     monkeypatch.setattr("pygame_terrain.land.background.PATIENCE", 600)
     terrain = on_gpu(old := flat(9, 9))
     frame(terrain)
-    monkeypatch.setattr(terrain._stage, "prepare", lambda *arguments: future.cancel())
+    monkeypatch.setattr(terrain._scene, "prepare", lambda *arguments: future.cancel())
     future = terrain.regenerate(pt.Raise())
     until(lambda: frame(terrain).any() and future.cancelled(), "the cancel")
     frame(terrain)

@@ -1,7 +1,7 @@
 """Procedural terrain for pygame: make land, smooth it on the GPU, draw it, walk on it.
 
 Only the names in `__all__` are public. Those that need pygame or moderngl load on first use, so
-a server that keeps to Heightmap imports neither.
+a server that keeps to Level, Heightmap and World imports neither.
 """
 
 from importlib import import_module
@@ -14,6 +14,7 @@ from .land.materials import PALETTES, Material
 from .land.rays import Hit
 from .land.recipe import Recipe
 from .land.world import World
+from .level.level import Level
 from .render.look import Look
 from .steps.brush import Brush
 from .steps.circles import Circles
@@ -52,6 +53,7 @@ __all__ = [
     "Hit",
     "HydraulicErosion",
     "Island",
+    "Level",
     "Look",
     "Material",
     "Matrix",

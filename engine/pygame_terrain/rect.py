@@ -31,6 +31,14 @@ class Rect(NamedTuple):
     ) -> "Rect":
         return Rect(left, top, left + width, top + depth, level)
 
+    @staticmethod
+    def enclosing(flags: NDArray[np.bool_]) -> "Rect":
+        """The least one round all that is true in a 2D array."""
+        rows, columns = flags.any(axis=1).tobytes(), flags.any(axis=0).tobytes()
+        if 1 not in rows:
+            return NOWHERE
+        return Rect(columns.index(1), rows.index(1), columns.rindex(1) + 1, rows.rindex(1) + 1)
+
     @property
     def sides(self) -> tuple[Coordinate, Coordinate, Coordinate, Coordinate]:
         return self[:4]
@@ -120,6 +128,11 @@ class Rect(NamedTuple):
         )
         for (top, bottom), (left, right) in product(pairwise(zs), pairwise(xs)):
             yield Rect(left, top, right, bottom, self.level)
+
+    def points(self) -> Iterator[tuple[int, int]]:
+        """Each (column, row) in it, row by row."""
+        rows = () if self.is_empty else range(self.top, self.bottom)
+        return ((column, row) for row in rows for column in range(self.left, self.right))
 
     def coordinates(self) -> tuple[NDArray[np.int64], NDArray[np.int64]]:
         """The x of each column, and the z of each row as a column, so that they broadcast."""

@@ -64,10 +64,12 @@ layout(std140) uniform Frame {
     vec4 texture_tints[16];    // colour, and repeats to a world unit
     vec4 texture_origins[16];  // the anchor's place in each
 
-    // PaintValues
+    // PageValues
     ivec2 page_offset;  // from the pages of scene space to the page table's texels
-    vec4 paint_tints[64];   // colour and mottle
-    vec4 paint_styles[64];  // strata, and the layer of its texture or -1
+
+    // PaintValues
+    vec4 paint_tints[65];   // colour and mottle
+    vec4 paint_styles[65];  // strata, and the layer of its texture or -1
 };
 
 vec4 project(vec3 position) {

@@ -1,42 +1,36 @@
-// Looking paint up in the textures of render/paint.py. It lies in pages, which a table finds.
+// Looking paint up in the atlases of render/layer_textures.py.
 
 #include "include/frame.glsl"
+#include "land/pages.glsl"
 
-uniform sampler2D u_paint_pages;   // a page's slot in each of the next two, from 1; or 0
 uniform sampler2D u_paint_texels;  // two materials and their amounts, four texels to a cell
 uniform sampler2D u_paint_colors;  // what those look like from afar, a texel to a cell, with mipmaps
 
-const int PAGE_CELLS = 32, PAGE_TEXELS = 128;
-
-ivec4 page_slots(ivec2 page) {
-    ivec2 at = page + page_offset;
-    bool listed = at == clamp(at, ivec2(0), textureSize(u_paint_pages, 0) - 1);
-    return listed ? ivec4(texelFetch(u_paint_pages, at, 0) * 255.0 + 0.5) : ivec4(0);
-}
+const int PAGE_TEXELS = 128;
 
 ivec4 page_slots_at(vec2 xz) {
-    return page_slots(ivec2(floor(xz / cell / float(PAGE_CELLS))));
+    return page_slots(ivec2(floor(xz / cell / float(PAGE_CELLS))) + page_offset);
 }
 
 // A material's number and its amount, 0 to 1, twice.
 vec4 paint_texel(ivec2 at) {
-    ivec2 slot = page_slots(at >> 7).xy;
-    if (slot.x == 0) {
+    int slot = page_slots((at >> 7) + page_offset).x;
+    if (slot == 0) {
         return vec4(0.0);
     }
-    vec4 texel = texelFetch(u_paint_texels, (slot - 1) * PAGE_TEXELS + (at & (PAGE_TEXELS - 1)), 0);
+    vec4 texel = texelFetch(u_paint_texels, slot_place(slot, 5) * PAGE_TEXELS + (at & (PAGE_TEXELS - 1)), 0);
     return vec4(round(texel.x * 255.0), texel.y, round(texel.z * 255.0), texel.w);
 }
 
 // The root of the colour, multiplied by the coverage, and the coverage, over `1 << level` cells.
 vec4 far_paint(vec2 xz, float level) {
-    ivec2 slot = page_slots_at(xz).zw;
-    if (slot.x == 0) {
+    int slot = page_slots_at(xz).y;
+    if (slot == 0) {
         return vec4(0.0);
     }
     float side = float(PAGE_CELLS), inset = min(0.5 * exp2(ceil(level)), 0.5 * side);
     vec2 within = clamp(fract(xz / cell / side) * side, inset, side - inset);
-    vec2 uv = (vec2(slot - 1) * side + within) / vec2(textureSize(u_paint_colors, 0));
+    vec2 uv = (vec2(slot_place(slot, 6)) * side + within) / vec2(textureSize(u_paint_colors, 0));
     return textureLod(u_paint_colors, uv, level);
 }
 

@@ -85,7 +85,7 @@ Cover painted(Cover under, Ground ground) {
     vec2 xz = ground.position.xz;
     float size = max(max(length(ground.across.xz / cell), length(ground.down.xz / cell)), 1e-6);
     ivec4 slots = page_slots_at(xz);
-    if (slots.z == 0) {
+    if (slots.y == 0) {
         return under;
     }
     float far = slots.x == 0 ? 1.0 : smoothstep(0.5, 1.0, size);

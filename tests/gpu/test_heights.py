@@ -22,6 +22,7 @@ FILTERS = pt.Box(passes=9), pt.SmartBlur(20), pt.Box(passes=4, edges="keep"), pt
 def reads(shared_terrain, monkeypatch):
     """How many heights each trip back from the GPU brings."""
     shared_terrain.heightmap = flat(2, 2)  # so that no earlier test's queries are prefetched
+    shared_terrain.wait(CAMERA)
     device, counts = shared_terrain._link.device, []
 
     def read(texture, into, *at, read=device.read):
@@ -35,8 +36,9 @@ def reads(shared_terrain, monkeypatch):
 def drawn(terrain):
     """The heights in the texture that the renderer is given."""
     heights = np.empty(terrain.size[::-1], np.float32)
-    texture = terrain._editor.shown._source
-    terrain._editor.shown.frame(lambda: terrain._link.device.read(texture.texture, heights))
+    scene = terrain._scene
+    terrain._link.call(lambda: scene.show(terrain._land))
+    terrain._link.call(lambda: terrain._link.device.read(scene._shown.heights, heights))
     return heights
 
 

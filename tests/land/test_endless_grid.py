@@ -6,9 +6,11 @@ import numpy as np
 import pytest
 
 import pygame_terrain as pt
-from pygame_terrain.land import endless_grid
-from pygame_terrain.land.endless_grid import EndlessGrid
+from pygame_terrain.land.grid import Subgrid
 from pygame_terrain.land.ground import Ground
+from pygame_terrain.land.worlds import endless_grid, pipeline
+from pygame_terrain.land.worlds.endless_grid import EndlessGrid
+from pygame_terrain.rect import Rect
 
 CELL = (2.0, 0.5)
 
@@ -19,8 +21,14 @@ def waves(left, top, width, depth):
 
 
 def endless(samples=waves, span=64):
+    class Given(EndlessGrid):
+        height_range = -9.0, 10.0
+
+        def read(self, rect):
+            return np.asarray(samples(rect.left, rect.top, rect.width, rect.depth), np.float32)
+
     land = Ground()
-    land._land = EndlessGrid(samples, CELL, span, lambda: (-9.0, 10.0))
+    land._land = Given(pipeline.begun(0, CELL, span))
     return land
 
 
@@ -85,16 +93,11 @@ def test_threads_get_the_same_heights_from_a_cache_that_stays_small(monkeypatch)
 
 
 def test_an_edit_makes_only_its_own_chunks_again():
-    def edited(left, top, width, depth):
-        asked.append((left, top))
-        return waves(left, top, width, depth) + 1
-
-    asked, old, new = [], endless(), endless(edited)
-    x, z = places(cut(0, 0), 400)
-    old.get_height(x, z)
-    new._land.inherit(old._land, 64, 10, 5, 5)
-    new.get_height(x, z)
-    assert sorted(asked) == [(0, 0), (64, 0)]
+    old, keys = pt.World(pt.Noise())._land, list(Rect(-1, -1, 3, 2).points())
+    chunks = [old.chunk(*key) for key in keys]
+    new = old.edited([Subgrid(Rect.sized(64, 10, 5, 5), np.ones((5, 5), np.float32))])
+    remade = [key for key, chunk in zip(keys, chunks, strict=True) if new.chunk(*key) is not chunk]
+    assert remade == [(0, 0), (1, 0)]
 
 
 def test_scatter_needs_an_area_and_keeps_to_it():

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from pygame_terrain.land.grid import LEAF, Grid
+from pygame_terrain.rect import Rect
 
 
 @pytest.mark.parametrize("size", [(2, 2), (9, 17), (10, 75), (257, 190)])
@@ -14,7 +15,8 @@ def test_the_pyramid_bounds_each_square_after_any_writes(size):
             slice(first, min(first + int(random.choice([1, 9, 33, 150])), side))
             for first, side in zip(firsts, size[::-1], strict=True)
         )
-        grid.write(rows, columns, grid.heights[rows, columns] * random.uniform(0, 2))
+        rect = Rect(columns.start, rows.start, columns.stop, rows.stop)
+        grid.write(rect, grid.heights[rows, columns] * random.uniform(0, 2))
     assert grid.version == 60
     for level, bounds in enumerate(grid.pyramid):
         side = LEAF << level

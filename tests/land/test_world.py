@@ -12,6 +12,7 @@ from scipy import ndimage
 import pygame_terrain as pt
 from pygame_terrain.endless.cache import CACHE
 from pygame_terrain.filtering import convolve
+from pygame_terrain.land.ground import land_of
 from pygame_terrain.rect import Rect
 from support import assert_same_land
 
@@ -61,9 +62,17 @@ class Speckles:
         return heights + context.random(*heights.shape)
 
 
+def pipeline(world):
+    return land_of(world).pipeline
+
+
+def samples(world, level, left, top, width, depth):
+    return land_of(world).read(Rect.sized(left, top, width, depth, level))
+
+
 def cold(world, *window):
     CACHE.clear()
-    return world._samples(*window)
+    return samples(world, *window)
 
 
 def slope(heights):
@@ -88,7 +97,7 @@ def test_a_sample_does_not_depend_on_who_asked(step, level):
     whole = cold(world, level, left, top, 200, 130)
     corner = cold(world, level, left + 77, top + 31, 123, 99)
     assert np.array_equal(corner, whole[31:, 77:])
-    assert world._samples(level, left + 5, top + 9, 1, 1) == whole[9, 5]
+    assert samples(world, level, left + 5, top + 9, 1, 1) == whole[9, 5]
 
 
 def test_a_large_region_equals_small_ones():
@@ -134,14 +143,14 @@ def test_coarse_levels_resemble_the_true_land(step):
     world = pt.World(step, pt.Box(passes=4), span=256)
     true = world.region((0, 0), 768).heights
     for level in range(1, 5):
-        coarse = world._samples(level, 0, 0, 768 >> level, 768 >> level)
+        coarse = samples(world, level, 0, 0, 768 >> level, 768 >> level)
         error = coarse - true[:: 2**level, :: 2**level]
         assert np.sqrt(np.square(error).mean()) < (0.15 if level < 3 else 0.5) * true.std(), level
 
 
 def test_the_far_view_of_a_games_step_is_not_blurred_too_widely():
     assert_same_land(
-        BASE.apply(Median())._samples(3, 0, 0, 40, 40), BASE._samples(3, 0, 0, 40, 40) + 1
+        samples(BASE.apply(Median()), 3, 0, 0, 40, 40), samples(BASE, 3, 0, 0, 40, 40) + 1
     )
 
 
@@ -199,12 +208,12 @@ def test_a_preset_has_water_and_heights_like_its_maps(name):
     assert world.height_range == pytest.approx(
         recipe.generate(size=33).height_range * np.array(16), rel=0.05
     )
-    assert 0 < np.mean(world._samples(5, 0, 0, 100, 100) < 0) < 0.6
+    assert 0 < np.mean(samples(world, 5, 0, 0, 100, 100) < 0) < 0.6
 
 
 def test_the_continents_keep_seas_plains_and_ranges_apart():
-    squares = (
-        pt.Recipe.preset("continents").world()._samples(5, 0, 0, 320, 320).reshape(20, 16, 20, 16)
+    squares = samples(pt.Recipe.preset("continents").world(), 5, 0, 0, 320, 320).reshape(
+        20, 16, 20, 16
     )
     low, high = squares.min(axis=(1, 3)), squares.max(axis=(1, 3))
     seas, plains, ranges = high < 0, (low > 0) & (high < 25), high > 60
@@ -246,24 +255,28 @@ def test_edits_show_at_every_level_and_under_later_steps():
     edited = pt.World(cell_size=(2, 0.5)).apply(
         pt.Flatten(99), brush=pt.Brush(-256, 32, 30, hardness=0.5)
     )
-    assert [edited._samples(n, -128 >> n, 64 >> n, 1, 1).item() for n in range(7)] == [99] * 7
-    assert edited._samples(6, -500, -500, 1000, 1000).max() == 99
+    assert [samples(edited, n, -128 >> n, 64 >> n, 1, 1).item() for n in range(7)] == [99] * 7
+    assert samples(edited, 6, -500, -500, 1000, 1000).max() == 99
     assert edited.apply(pt.Box(), pt.Raise()).get_height(-256, 32) == 100
 
 
 def test_what_edits_changed_is_known_both_ways():
     first = BASE.apply(pt.Raise(), brush=pt.Brush(0, 0, 10))
     second = first.apply(pt.Raise(), brush=pt.Brush(200, -20, 4, hardness=1))
-    assert second._edited_since(first) == first._edited_since(second) == Rect.sized(98, -48, 5, 17)
-    assert first._edited_since(BASE) == Rect.sized(-4, -19, 9, 39)
-    assert second.apply(pt.Box())._edited_since(second) is None
+    assert (
+        pipeline(second).edited_since(pipeline(first))
+        == pipeline(first).edited_since(pipeline(second))
+        == Rect.sized(98, -48, 5, 17)
+    )
+    assert pipeline(first).edited_since(pipeline(BASE)) == Rect.sized(-4, -19, 9, 39)
+    assert pipeline(second.apply(pt.Box())).edited_since(pipeline(second)) is None
     assert first.apply(pt.Raise(0), brush=pt.Brush(0, 0, 10)) is first
 
 
 def test_a_long_line_costs_only_the_land_along_it():
     world = pt.World().apply(pt.Raise(), brush=pt.Brush.along([(0, 0), (20_000, 20_000)], 3))
     assert world.get_height(12_345, 12_345) == 1
-    assert world._edit_bytes_since(pt.World()) < 10e6
+    assert pipeline(world).edits.nbytes < 10e6
 
 
 def test_thousands_of_dabs_share_the_land_below_and_each_other():
@@ -279,7 +292,7 @@ def test_thousands_of_dabs_share_the_land_below_and_each_other():
         before, world = world, world.apply(pt.Raise(), brush=pt.Brush(40 + number % 100, 40, 1))
     assert world.apply(pt.Box()).get_height(90, 40) == 5
     assert Counted.calls == 4
-    assert world._edit_bytes_since(before) == 4096
+    assert len(pipeline(world).edits.differences(pipeline(before).edits)) == 1
 
 
 def test_hundreds_of_steps_give_the_same_land_read_one_by_one_or_at_the_end():
@@ -290,8 +303,8 @@ def test_hundreds_of_steps_give_the_same_land_read_one_by_one_or_at_the_end():
             pt.SmartBlur(size=3) if kind == 0 else pt.Box() if kind < 4 else pt.Raise()
         )
         if number % 8 == 0:
-            world._samples(0, 9, 9, 1, 1)
-    warm = world._samples(0, 0, 0, 99, 99)
+            samples(world, 0, 9, 9, 1, 1)
+    warm = samples(world, 0, 0, 0, 99, 99)
     assert np.array_equal(cold(pickle.loads(pickle.dumps(world)), 0, 0, 0, 99, 99), warm)
 
 
@@ -307,12 +320,12 @@ def test_blurs_in_a_row_reach_only_as_far_as_they_matter():
 @pytest.mark.parametrize("level", [0, 1, 3])
 def test_the_passes_of_added_filters_make_the_same_land(level):
     world = BASE.apply(pt.Gaussian(2), pt.Matrix([[1, 2, 4]]), pt.ThermalErosion(5), pt.SmartBlur())
-    passes, reach = world._filters_since(BASE, level, 50)
-    older = BASE._samples(level, -reach, -reach, 50 + 2 * reach, 50 + 2 * reach)
+    passes, reach = pipeline(world).filters_since(pipeline(BASE), level, 50)
+    older = samples(BASE, level, -reach, -reach, 50 + 2 * reach, 50 + 2 * reach)
     found = convolve.execute(older, passes, lambda fraction: None)[reach:, reach:][:50, :50]
-    assert_same_land(found, world._samples(level, 0, 0, 50, 50))
-    assert BASE._filters_since(world, level) is None
-    assert world.apply(pt.Raise())._filters_since(BASE, level) is None
+    assert_same_land(found, samples(world, level, 0, 0, 50, 50))
+    assert pipeline(BASE).filters_since(pipeline(world), level) is None
+    assert pipeline(world.apply(pt.Raise())).filters_since(pipeline(BASE), level) is None
 
 
 def test_worlds_are_values():
@@ -332,19 +345,19 @@ def test_worlds_are_values():
     for one in others:
         twin = pickle.loads(pickle.dumps(one))
         assert [twin == other for other in others] == [one is other for other in others]
-        assert twin._fingerprint() == one._fingerprint()
-    assert len({one._fingerprint() for one in others}) == len(others)
+        assert pipeline(twin).fingerprint() == pipeline(one).fingerprint()
+    assert len({pipeline(one).fingerprint() for one in others}) == len(others)
     assert len({one.get_height(1.0, 1.0) for one in others}) == len(others)
 
 
 def test_threads_agree_within_a_budget_too_small_for_them(monkeypatch):
     world = BASE.apply(pt.Box())
     windows = [(0, 150 * (n % 4), 150 * (n % 3), 200, 200) for n in range(12)]
-    expected = [world._samples(*window) for window in windows]
+    expected = [samples(world, *window) for window in windows]
     monkeypatch.setattr(CACHE, "budget", 2 << 20)
     CACHE.clear()
     with ThreadPoolExecutor(4) as pool:
-        assert np.array_equal(list(pool.map(lambda at: world._samples(*at), windows)), expected)
+        assert np.array_equal(list(pool.map(lambda at: samples(world, *at), windows)), expected)
     assert 0 < CACHE.used <= 2 << 20
 
 
@@ -370,7 +383,7 @@ def test_a_loading_screen_can_ask_about_the_land_that_is_being_made():
 
     def draw(fraction):
         if fraction and (corner := next(corners, None)):
-            asked.append((corner, world._samples(0, *corner, 1, 1).item()))
+            asked.append((corner, samples(world, 0, *corner, 1, 1).item()))
 
     heights = world.region((0, 0), 400, progress=draw).heights
     assert asked
@@ -437,7 +450,7 @@ def test_any_span_gives_land_at_any_level(span):
         pt.MidpointDisplacement(),
     )
     world = pt.World(*steps, pt.Box(), pt.Relief(), span=span)
-    assert all(world._samples(level, -3, -3, 9, 9).std() > 0 for level in (0, 21))
+    assert all(samples(world, level, -3, -3, 9, 9).std() > 0 for level in (0, 21))
 
 
 def test_default_iterations_suit_any_span_and_any_iterations_the_default_span():

@@ -146,7 +146,7 @@ def test_a_damaged_file_loads_or_raises_format_error(saved, member, place, lengt
                 )
     with suppress(pt.FormatError):
         world = pt.World.load(path)
-        assert not np.isinf(world._to_arrays()["world_tiles"]).any()
+        assert not np.isinf(world._land.pipeline.to_arrays()["world_tiles"]).any()
 
 
 def test_another_kind_of_file_is_not_called_damaged(tmp_path):

@@ -196,7 +196,7 @@ def test_the_densest_foliage_and_a_long_journey_stay_within_bounds(planted):
     device, sizes = terrain._link.device, []
     for x in range(0, 60, 5):
         assert magenta(terrain, pt.Camera((4000 + x, 2.5, 4000), (4001 + x, 0, 4000)), (8, 8)).any()
-        (drawn,) = terrain._stage._renderer.props._forest.shown
+        (drawn,) = terrain._scene._renderer.props._forest.shown
         sizes.append((len(device._objects), drawn._clusters.records.nbytes))
     assert sizes[-1] == sizes[7]
     assert sizes[-1][1] < 64e6

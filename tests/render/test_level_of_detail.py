@@ -19,7 +19,7 @@ _points = st.tuples(st.integers(-200, 800), st.integers(0, 300), st.integers(-20
 def select(land, camera, size=SIZE, quads=8):
     view = View(camera, size)
     rule = level_of_detail.coarseness(land.cell_size, view, 8)
-    return level_of_detail.select(Quadtree.of_map(land._grid, quads, -10), view, rule, Slack())[0]
+    return level_of_detail.select(Quadtree.of_map(land._land, quads, -10), view, rule, Slack())[0]
 
 
 def levels_of_visible_cells(land, camera, patches, quads):
@@ -58,7 +58,7 @@ def test_a_kept_selection_stays_whole_and_fine_enough_as_camera_and_land_move(fo
         camera = pt.Camera(eye, eye + np.array([np.cos(turn), -0.3, np.sin(turn)]), fov=fov)
         view = View(camera, SIZE)
         rule = level_of_detail.coarseness(land.cell_size, view, 8)
-        patches, _ = selector.choose(Quadtree.of_map(land._grid, 32, -10), view, rule)
+        patches, _ = selector.choose(Quadtree.of_map(land._land, 32, -10), view, rule)
         levels, distances = levels_of_visible_cells(land, camera, patches, 32)
         assert (2.0**levels <= np.maximum(distances * rule.pace, 1)).all()
     assert len(made) < 20

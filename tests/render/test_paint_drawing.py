@@ -70,8 +70,9 @@ def test_paint_is_lit_and_mottled_as_the_same_material_in_a_palette_is(on_gpu):
 
 
 def test_more_pages_than_fit_still_show_and_other_land_has_none(on_gpu, monkeypatch):
-    monkeypatch.setattr("pygame_terrain.render.paint.NEAR_PAGES", 3)
     terrain = on_gpu(flat(1025, 65), **BARE, palette=BLUE)
+    near = terrain._scene._renderer._layers._near
+    monkeypatch.setattr(near, "_format", near._format._replace(capacity=3))
     for x in range(16, 1024, 32):
         terrain.paint("red", pt.Brush(x, 30, 9, hardness=1))
         assert is_red(seen(terrain, looking_down((16, 30), 4), (8, 8))).all()

@@ -9,14 +9,16 @@ import pygame
 import pytest
 
 import pygame_terrain as pt
-from pygame_terrain.filtering import convolve
 from pygame_terrain.land.brushing import brushed
+from pygame_terrain.land.footprints import Footprint
 from pygame_terrain.land.grid import Grid
+from pygame_terrain.rect import Rect
 from pygame_terrain.steps import brush as brushes
 from support import SURFACE_KINDS, blitted, rough, surface_of
 
 LEVEL = pt.Heightmap(np.zeros((200, 300)))
 Z, X = np.indices(LEVEL.heights.shape)
+ANYWHERE = Rect(-1e9, -1e9, 1e9, 1e9)
 # As release 1.0 pickled Brush(1, 2, 3, 0.5).
 OLD_PICKLE = (
     b"ccopy_reg\n_reconstructor\n(cpygame_terrain.steps.brush\nBrush\nc__builtin__\nobject\nNtR"
@@ -46,7 +48,7 @@ def test_a_disc_is_full_out_to_its_hardness(hardness):
     brush = pt.Brush(50.3, 60.1, 20, 0.7, hardness=hardness)
     expected = 0.7 * falloff(np.hypot(X - 50.3, Z - 60.1), 20, hardness)
     np.testing.assert_allclose(weights(brush), expected, atol=1e-6)
-    np.testing.assert_allclose(brush._weights(X, Z), expected, atol=1e-6)
+    np.testing.assert_allclose(Footprint(brush).weights(X, Z), expected, atol=1e-6)
 
 
 def test_one_flatten_gives_a_level_pad():
@@ -60,22 +62,27 @@ def test_a_line_weighs_by_distance(count):
     brush = pt.Brush.along(points, 7, 0.5, hardness=0.3)
     expected = 0.5 * falloff(distance_to(points), 7, 0.3)
     np.testing.assert_allclose(weights(brush), expected, atol=1e-6)
-    np.testing.assert_allclose(brush._weights(X.ravel(), Z.ravel()), expected.ravel(), atol=1e-6)
+    np.testing.assert_allclose(
+        Footprint(brush).weights(X.ravel(), Z.ravel()), expected.ravel(), atol=1e-6
+    )
     touched = set(zip(X[expected > 0] // 16, Z[expected > 0] // 16, strict=True))
-    assert touched <= set(brush._squares((0, 0), (16, 16)))
+    assert touched <= set(Footprint(brush).squares((0, 0), (16, 16), ANYWHERE))
 
 
 def test_a_long_line_touches_squares_in_proportion_to_its_length():
-    assert len(list(pt.Brush.along([(0, 0), (32e3, 32e3)], 2)._squares((0, 0), (32, 32)))) < 3100
+    line = Footprint(pt.Brush.along([(0, 0), (32e3, 32e3)], 2))
+    assert len(list(line.squares((0, 0), (32, 32), ANYWHERE))) < 3100
 
 
 def test_a_long_line_is_worked_in_pieces_that_join():
     land, brush = rough(900, 800), pt.Brush.along([(-9, 3), (500, 420), (950, 780)], 9)
     steps = pt.Box(passes=2, edges="wrap"), pt.Raise(1)
-    patches = brushed(land._land, brush, steps, 0, convolve.execute, None)
+    patches = brushed(land._land, brush, steps, 0)
     assert sum(patch.size for *_, patch in patches) < land.heights.size / 2.5
     change = land.apply(*steps).heights - land.heights
-    expected = land.heights + change * brush._weights(np.arange(900), np.arange(800)[:, None])
+    expected = land.heights + change * Footprint(brush).weights(
+        np.arange(900), np.arange(800)[:, None]
+    )
     np.testing.assert_allclose(land.apply(*steps, brush=brush).heights, expected, atol=1e-4)
 
 
@@ -134,12 +141,12 @@ def test_brushes_are_values():
 
 def test_a_dab_reads_only_its_window():
     class Late(Grid):
-        def partial(self, rows, columns):
-            self._heights[rows, columns] = 1
+        def partial(self, rect):
+            self._heights[rect.slices] = 1
             return self._heights
 
     grid = Late(np.zeros((99, 99), np.float32), (1, 1), (0, 0))
-    ((_, _, patch),) = brushed(grid, pt.Brush(1, 50, 4), [pt.Raise(0)], 0, None, None)
+    ((_, patch),) = brushed(grid, pt.Brush(1, 50, 4), [pt.Raise(0)], 0)
     assert (patch == 1).all()
     assert grid._heights.sum() == 11 * 8
 

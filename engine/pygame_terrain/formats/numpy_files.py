@@ -10,7 +10,15 @@ from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
 from ..errors import FormatError
-from .samples import VERSION, Request, Samples, check_size, check_version, read_at_most
+from .samples import (
+    LEVEL_VERSION,
+    VERSION,
+    Request,
+    Samples,
+    check_size,
+    check_version,
+    read_at_most,
+)
 
 
 def read_npy(file: IO[bytes], request: Request) -> Samples:
@@ -32,7 +40,7 @@ def read_npz(file: IO[bytes], request: Request) -> Samples:
                 "`pygame-terrain bake` makes maps of it"
             )
         if "version" in names:
-            check_version(member("version").item())
+            check_version(member("version").item(), LEVEL_VERSION if "level" in names else VERSION)
         if "heights" not in names and len(names) != 1:
             raise FormatError(
                 f"it is an archive with no array named 'heights' (it has {names[:8]})"

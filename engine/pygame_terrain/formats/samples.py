@@ -20,7 +20,8 @@ Encoding: TypeAlias = Literal["luminance", "red", "terrain-rgb", "terrarium"]
 LABEL = "pygame-terrain"
 MAX_LABEL_LENGTH = 1 << 16  # ours take a few hundred characters
 _PIECE = 1 << 22  # bytes
-VERSION = 1  # of the label in pictures, and of .npz
+VERSION = 1  # of the label in pictures, and of an .npz that holds heights alone
+LEVEL_VERSION = 2  # of a level whose layers version 1 cannot hold, and of the land in it
 
 
 def on_disk(path: Path) -> IO[bytes] | None:

@@ -2,7 +2,8 @@
 
 import mmap
 import sys
-from collections.abc import Iterator
+import weakref
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -14,6 +15,8 @@ from ..checks import Heights
 from ..filtering import convolve
 from ..filtering.plans import Plan, run_plan
 from ..land.grid import Grid
+from ..land.layers.heights import MapHeights
+from ..rect import Rect
 from . import forks
 from .links import Link
 
@@ -24,36 +27,37 @@ Squares = NDArray[np.bool_]  # a flag for each
 class Derivation(NamedTuple):
     """How to make the heights again. `base` has all of its own on the CPU."""
 
-    base: Grid
+    base: MapHeights
     plan: Plan
 
 
 class FilteredGrid(Grid):
     """Where GL is out of reach (another thread, a closed window), the CPU runs the filters again.
 
-    It gets the same heights but for rounding, and sets `replayed`: `texture` must then follow.
+    That gives the same heights but for rounding, and counts as a write, so the texture follows.
     """
 
     def __init__(
         self, link: Link, derivation: Derivation, pyramid: list[Heights], asked: Squares
     ) -> None:
         """Queries note the squares that they read in `asked`."""
-        base = derivation.base
+        base = derivation.base.land
         super().__init__(_unwritten(base.size), base.cell_size, base.origin)
         self.derivation: Derivation | None = derivation  # until all the heights are here
         self.texture: moderngl.Texture | None = None  # set while one holds these heights
-        self.pyramid, self.pending, self.replayed = pyramid, True, False
-        self._link, self._filling = link, forks.RLock()
+        # Puts these heights back into a texture, after undo has returned to them.
+        self.restore: weakref.WeakMethod[Callable[[Grid], None]] | None = None
+        self.pyramid, self.pending = pyramid, True
+        self.link, self._filling = link, forks.RLock()
         self._asked, self._missing = asked, np.ones_like(asked)
 
-    def partial(self, rows: slice, columns: slice) -> Heights:
+    def partial(self, rect: Rect) -> Heights:
         if self.pending:
-            top, left = rows.start // SQUARE, columns.start // SQUARE
-            bottom, right = (rows.stop - 1) // SQUARE + 1, (columns.stop - 1) // SQUARE + 1
-            self._asked[top:bottom, left:right] = True
-            if b"\1" in self._missing[top:bottom, left:right].tobytes():  # quicker than `any`
+            squares = rect.tiles(SQUARE).slices
+            self._asked[squares] = True
+            if b"\1" in self._missing[squares].tobytes():  # quicker than `any`
                 wanted = np.zeros_like(self._missing)
-                wanted[top:bottom, left:right] = True
+                wanted[squares] = True
                 self.fill(wanted)
         return self._heights
 
@@ -69,9 +73,9 @@ class FilteredGrid(Grid):
                 self.fill(wanted)
         return self._heights
 
-    def write(self, rows: slice, columns: slice, values: Heights) -> None:
+    def write(self, rect: Rect, values: Heights) -> None:
         with self._filling:  # or a replay on another thread could leave it out of the pyramid
-            super().write(rows, columns, values)
+            super().write(rect, values)
 
     def complete(self) -> None:
         self.fill(np.ones_like(self._missing))
@@ -87,8 +91,11 @@ class FilteredGrid(Grid):
         with self._filling:
             if self.derivation is None:
                 return  # all are here already
-            if self.texture is not None and self._link.reachable():
-                self._link.call(partial(self._read, self.texture, wanted & self._missing))
+            reachable, restore = self.link.reachable(), self.restore and self.restore()
+            if reachable and restore and self.texture is None:
+                self.link.call(partial(restore, self))
+            if reachable and self.texture is not None:
+                self.link.call(partial(self._read, self.texture, wanted & self._missing))
             else:
                 self._replay(self.derivation)
             if not self._missing.any():
@@ -98,19 +105,19 @@ class FilteredGrid(Grid):
         for squares, (rows, columns) in _runs(wanted):
             part = self._heights[rows, columns]
             values = part if part.flags.c_contiguous else np.empty_like(part)
-            self._link.device.read(texture, values, (columns.start, rows.start))
+            self.link.device.read(texture, values, (columns.start, rows.start))
             if values is not part:
                 part[:] = values
             self._missing[squares] = False
 
     def _replay(self, derivation: Derivation) -> None:
         base, plan = derivation
-        heights = run_plan(base.heights, plan, convolve.execute, lambda fraction: None)
+        heights = run_plan(base.as_grid().heights, plan, convolve.execute, lambda fraction: None)
         for _, samples in _runs(self._missing):
             self._heights[samples] = heights[samples]
         self.pyramid = Grid(self._heights, self.cell_size, self.origin).pyramid
-        self._missing[:], self.replayed = False, True
-        self.version += 1
+        self.note_written(self.samples)
+        self._missing[:] = False
 
 
 def no_squares(size: tuple[int, int]) -> Squares:

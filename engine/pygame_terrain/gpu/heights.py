@@ -3,7 +3,6 @@
 import math
 import time
 from collections.abc import Generator
-from functools import partial
 
 import moderngl
 import numpy as np
@@ -12,7 +11,8 @@ from .. import checks
 from ..checks import Progress
 from ..filtering.plans import Plan, taps
 from ..land.grid import Grid, build_pyramid
-from ..rect import NOWHERE, Rect
+from ..land.layers.heights import MapHeights
+from ..rect import Rect
 from . import bounds, filters
 from .device import Device, whole
 from .filtered import Derivation, FilteredGrid, no_squares
@@ -20,7 +20,6 @@ from .links import Link
 from .scratch import Scratch
 
 UPLOAD = 1 << 18  # samples sent at a time
-MAX_STALE_AREAS = 16  # more than these are sent as the one rectangle round them all
 MAX_REPLAY_TAPS = 1024  # for each sample; a longer derivation is cut short by reading back
 MAX_PREFETCH = 8  # squares read back along with a filter's bounds
 QUIET_FRAMES = 8  # with no filter for this long, its result is worth reading back
@@ -32,22 +31,25 @@ class _Copy:
     def __init__(self, device: Device, size: tuple[int, int]) -> None:
         self.texture = device.texture(size, 1, "f4")
         self.grid: Grid | None = None
+        self.version = 0  # the grid's, when `stale` was last brought up to date
         self.stale: list[Rect] = []
 
     def hold(self, grid: Grid | None, *, stale: bool = False) -> None:
-        if isinstance(old := self.grid, FilteredGrid):
+        if isinstance(old := self.grid, FilteredGrid) and old.texture is self.texture:
             if old.version:
                 old.complete()  # a brush has been at it, so its derivation no longer gives it
             old.texture = None
-        self.grid, self.stale = grid, [whole(self.texture)] if stale else []
+        self.grid = None
+        self.version, self.stale = grid.version if grid else 0, [whole(self.texture)] * stale
         if isinstance(grid, FilteredGrid) and not stale:
             grid.texture = self.texture
+        self.grid = grid
 
 
 class HeightTexture:
     """`texture` is R32F, with a texel for each sample of `grid`. They agree after `upload`.
 
-    Both may be replaced, by others of the same size. A second texture takes a filter's result, so
+    `grid` may be replaced by another of the same size. A second texture takes a filter's result, so
     that a failure changes nothing, and then keeps the land before it, so that undo sends nothing.
     """
 
@@ -56,8 +58,13 @@ class HeightTexture:
         self._link, self._device, self.grid = link, link.device, grid
         self._front = _Copy(self._device, grid.size)
         self._back: _Copy | None = None
-        self._quiet = 0  # frames since the grid was replaced
+        self._quiet = 0  # frames since the last filter or undo
         self._asked = no_squares(grid.size)  # by queries, since the last filter
+
+    @property
+    def version(self) -> int:
+        """The grid's, at the last `upload`."""
+        return self._front.version
 
     @property
     def texture(self) -> moderngl.Texture:
@@ -69,22 +76,6 @@ class HeightTexture:
             self._device.free(copy.texture)
         Scratch.of(self._device).trim(0)
 
-    def load(self, grid: Grid) -> None:
-        """Stand for another grid of the same size."""
-        if self._back is not None and self._back.grid is grid:
-            self._front, self._back = self._back, self._front
-        elif grid.pending:  # queries will read from the texture, so it cannot wait
-            self._link.call(partial(self._bring, grid))
-        self.grid, self._quiet = grid, 0
-
-    def touch(self, rows: slice, columns: slice) -> None:
-        """Note that these samples of the grid have changed. Needs no GL."""
-        for copy in filter(None, (self._front, self._back)):
-            if copy.grid is self.grid:
-                copy.stale.append(Rect(columns.start, rows.start, columns.stop, rows.stop))
-                if len(copy.stale) > MAX_STALE_AREAS:
-                    copy.stale = [NOWHERE.union(*copy.stale)]
-
     def upload(self, seconds: float = math.inf) -> bool:
         """Spend up to about `seconds` on sending what has changed. Returns whether all is sent."""
         return self._bring(self.grid, time.perf_counter() + seconds)
@@ -95,13 +86,15 @@ class HeightTexture:
         if self.grid.pending and self._quiet > QUIET_FRAMES and isinstance(self.grid, FilteredGrid):
             self.grid.catch_up()
 
-    def filtered(self, plan: Plan, progress: Progress, source: str) -> FilteredGrid:
-        """What `plan` makes of the grid, ready for `load`. `source` names it in an error."""
+    def filtered(
+        self, heights: MapHeights, plan: Plan, progress: Progress, source: str
+    ) -> FilteredGrid:
+        """What `plan` makes of `heights`, which are the grid's. `source` names it in an error."""
         grid, link = self.grid, self._link
         before = grid.derivation if isinstance(grid, FilteredGrid) else None
         if before is None or grid.version or taps(before.plan) > MAX_REPLAY_TAPS:
             grid.complete()
-            before = Derivation(grid, ())
+            before = Derivation(heights, ())
         derivation = Derivation(before.base, (*before.plan, *plan))
 
         def work() -> Generator[float, None, FilteredGrid]:
@@ -109,9 +102,9 @@ class HeightTexture:
             back = yield from self._run(plan)
             pyramid = build_pyramid(bounds.leaf_bounds(self._device, back.texture))
             if np.abs(pyramid[-1]).max() > checks.MAX_LENGTH:
-                heights = np.empty(grid.size[::-1], np.float32)
-                self._device.read(back.texture, heights)
-                checks.heights(heights, copy=False, source=source)  # says which sample it is
+                samples = np.empty(grid.size[::-1], np.float32)
+                self._device.read(back.texture, samples)
+                checks.heights(samples, copy=False, source=source)  # says which sample it is
             asked, self._asked = self._asked, no_squares(grid.size)
             result = FilteredGrid(link, derivation, pyramid, self._asked)
             back.hold(result)
@@ -132,29 +125,28 @@ class HeightTexture:
 
     def _bring(self, grid: Grid, deadline: float = math.inf) -> bool:
         """Make the front texture hold `grid`, by the cheapest way."""
-        if self._back is not None and self._back.grid is grid:
-            self._front, self._back = self._back, self._front
-        elif self._front.grid is not grid:
-            if isinstance(grid, FilteredGrid) and (derivation := grid.derivation) is not None:
-                self._derive(grid, derivation)
+        if self._front.grid is not grid:
+            self._quiet = 0
+            if self._back is not None and self._back.grid is grid:
+                self._front, self._back = self._back, self._front
+            elif isinstance(grid, FilteredGrid) and grid.link is self._link and grid.derivation:
+                self._derive(grid, grid.derivation)
             else:
                 self._front.hold(grid, stale=True)
-        if isinstance(grid, FilteredGrid) and grid.replayed:
-            self._front.hold(grid, stale=True)
-            grid.replayed = False
-        stale = self._front.stale
+        front, version = self._front, grid.version
+        front.stale += grid.written_since(front.version)
+        front.version, stale = version, front.stale
         while stale and time.perf_counter() < deadline:
-            area = stale[-1]
-            left, top, right, bottom = next(area.bands(UPLOAD)).sides
-            part = slice(top, bottom), slice(left, right)
-            piece = np.ascontiguousarray(grid.partial(*part)[part])
-            self.texture.write(piece, (left, top, right - left, bottom - top))
-            stale[-1:] = [area._replace(top=bottom)] if bottom < area.bottom else []
+            band = next(stale[-1].bands(UPLOAD))
+            piece = np.ascontiguousarray(grid.partial(band)[band.slices])
+            self.texture.write(piece, (band.left, band.top, band.width, band.depth))
+            rest = stale[-1]._replace(top=band.bottom)
+            stale[-1:] = [] if rest.is_empty else [rest]
         return not stale
 
     def _derive(self, grid: FilteredGrid, derivation: Derivation) -> None:
         """The same shaders on the same heights give the same result, bit for bit."""
-        self._bring(derivation.base)
+        self._bring(derivation.base.as_grid())
         for _ in self._run(derivation.plan):
             pass
         assert self._back is not None

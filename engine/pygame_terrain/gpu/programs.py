@@ -25,7 +25,7 @@ SHARED_UNITS = {
     "detail_noise": 7,
     "palette": 8,
     "picture": 9,
-    "paint_pages": 10,
+    "page_table": 10,
     "paint_texels": 11,
     "prop_shadows": 12,
     "woods": 13,

@@ -10,7 +10,7 @@ from pyglm import glm
 
 from .. import checks
 from ..land.grid import Grid
-from ..land.ground import Ground, checked_ground
+from ..land.ground import Ground, checked_ground, land_of
 from ..render.camera import Camera, Point
 from . import keys
 
@@ -69,7 +69,7 @@ class FlyCamera(Camera):
     @classmethod
     def over(cls, terrain: Ground, *, fov: float = 60) -> Self:
         """A good first view of a Terrain, a Heightmap or a World, at a speed that suits it."""
-        if not isinstance(land := checked_ground("terrain", terrain)._land, Grid):
+        if not isinstance(land := land_of(checked_ground("terrain", terrain)), Grid):
             return cls._over_endless(terrain, land.span, fov)
         (west, north), (across, down) = terrain.origin, terrain.extent
         x, z = np.meshgrid(west + np.linspace(0, across, 33), north + np.linspace(0, down, 33))
@@ -151,10 +151,11 @@ class FlyCamera(Camera):
 
     def _walk(self, position: glm.dvec3, ground: Ground, seconds: float, jump: bool) -> None:
         """Keep `position` on the land, and let it fall or jump."""
-        if isinstance(ground._land, Grid):
-            (west, north), (across, down) = ground.origin, ground.extent
-            position.x = min(max(position.x, west), west + across)
-            position.z = min(max(position.z, north), north + down)
+        west, north, east, south = land_of(ground).bounds.sides
+        position.x, position.z = (
+            min(max(position.x, west), east),
+            min(max(position.z, north), south),
+        )
         before = self.position.y - self._lowest(self.position, ground)
         if before <= 1e-6 * self.eye_height:
             self._climb = JUMP * self.eye_height if jump else 0

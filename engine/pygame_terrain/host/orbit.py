@@ -9,8 +9,7 @@ from pyglm import glm
 
 from .. import checks
 from ..checks import Doubles, Pair
-from ..land.grid import Grid
-from ..land.ground import Ground, checked_ground
+from ..land.ground import Ground, checked_ground, land_of
 from ..render.camera import Camera, Point
 from . import boom, keys
 from .poses import Pose
@@ -211,9 +210,8 @@ class OrbitCamera(Camera):
         start = np.array([x, z])
         end = start + np.array([back.z * right - back.x * ahead, -back.x * right - back.z * ahead])
         if ground := self.ground:
-            if isinstance(ground._land, Grid):
-                corners = np.array([start, ground.origin, np.add(ground.origin, ground.extent)])
-                end = end.clip(corners.min(axis=0), corners.max(axis=0))
+            corners = np.reshape([*start, *land_of(ground).bounds.sides], (3, 2))
+            end = end.clip(corners.min(axis=0), corners.max(axis=0))
             if not self._pose.stands:
                 y += ground.get_height(*end) - ground.get_height(x, z)
         self._target = glm.dvec3(end[0], y, end[1])

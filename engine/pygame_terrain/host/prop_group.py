@@ -145,6 +145,11 @@ class PropGroup(_Group):
         return *turns, values["align"], *tint, scale, scale * radius, values["lit"], drape, number
 
 
+def table_of(group: PropGroup) -> PropTable:
+    """For the renderer and for picking."""
+    return group._current()
+
+
 def _refuse(thing: object) -> None:
     raise TypeError(
         f"only Props can be drawn on the land, not {reprlib.repr(thing)}: make one with "

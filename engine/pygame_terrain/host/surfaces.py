@@ -1,8 +1,6 @@
 """Pictures as pygame Surfaces."""
 
 from collections.abc import Callable
-from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pygame
@@ -11,9 +9,9 @@ from numpy.typing import ArrayLike, NDArray
 from .. import checks
 from ..checks import Size
 from ..land import materials
-from ..land.grid import Grid
-from ..land.ground import Ground, checked_ground
-from ..land.maps import raster, shading
+from ..land.ground import Ground
+from ..land.landscape import surface_of
+from ..land.maps import overhead
 from ..land.materials import Palette
 
 
@@ -32,38 +30,18 @@ def shaded_map(
     area: ArrayLike | None = None,
     size: Size | None = None,
 ) -> pygame.Surface:
-    """A Heightmap, a World or a Terrain from above, north up. It needs no OpenGL.
+    """A Heightmap, a World, a Level or a Terrain from above, north up. It needs no OpenGL.
 
-    A Terrain shows its paint, and follows its Look in all that is not given here. `area` is
+    A Level shows its paint, and follows its Look in all that is not given here. `area` is
     (west, north, width, depth), which a World needs; whatever is off a map is black. `size` is in
     pixels, and by default there is one to a sample.
     """
-    land, style = checked_ground("heightmap", heightmap)._land, shading.Style()
-    if (look := getattr(heightmap, "look", None)) is not None:
-        style = shading.Style(
-            materials.resolve(look.palette),
-            look.water_level,
-            look.water_color,
-            look.height_range,
-            look._pixels if isinstance(land, Grid) else None,
-            getattr(heightmap, "_paint", None),
-        )
+    landscape, style = surface_of("heightmap", heightmap)
     if palette is not _TEMPERATE:
-        style = replace(style, palette=materials.resolve(palette), picture=None)
+        style = style._replace(palette=materials.resolve(palette), picture=None)
     if water_level is not None:
-        style = replace(style, water_level=checks.number("water_level", water_level))
-
-    if isinstance(land, Grid):
-        view = raster.sample(land, None, area, size)
-        colors = shading.shaded(land, style, view)
-        if area is not None:
-            for axis, at in enumerate((view.x, view.z)):
-                middle, half = land.origin[axis] + land.extent[axis] / 2, land.extent[axis] / 2
-                colors.swapaxes(0, 1 - axis)[abs(at - middle) > half + view.pixel[axis] / 4] = 0
-    else:
-        world: Any = getattr(heightmap, "world", heightmap)
-        view = raster.sample(land, world._samples, area, size)
-        colors = shading.shaded(world._reference, style, view)
+        style = style._replace(water_level=checks.number("water_level", water_level))
+    colors = overhead.colors(landscape, style, area, size)
     return _plain(pygame.image.frombuffer(colors.data, colors.shape[1::-1], "RGB"))
 
 
@@ -81,11 +59,6 @@ def filled(
         (edge,) = (flat[:, 3] - np.uint8(1) < 254).nonzero()
         flat[edge, :3] = np.minimum(flat[edge, :3] * 255.0 / flat[edge, 3:] + 0.5, 255)
     return surface
-
-
-def from_pixels(pixels: NDArray[np.uint8]) -> pygame.Surface:
-    """What `reading.rgba` would give back as `pixels`."""
-    return pygame.image.frombytes(pixels.tobytes(), pixels.shape[1::-1], "RGBA")
 
 
 def _plain(source: pygame.Surface) -> pygame.Surface:

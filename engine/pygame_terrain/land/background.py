@@ -81,5 +81,5 @@ class Job:
 
 
 def editable(land: Heightmap | World) -> Grid | World:
-    """Land as a Terrain keeps it. A World never changes, so it needs no copy."""
-    return land._grid.editable() if isinstance(land, Heightmap) else land
+    """Land as a Level keeps it. A World never changes, so it needs no copy."""
+    return land._land.editable() if isinstance(land, Heightmap) else land

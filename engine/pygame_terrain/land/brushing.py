@@ -1,106 +1,155 @@
-"""Blending steps into a map under a brush, at the cost of the brush's own area."""
+"""Blending steps into a map or a World under a brush, at the cost of the brush's own area."""
 
 import math
 from collections.abc import Sequence
-from typing import TypeAlias
+from itertools import islice
 
 import numpy as np
 
-from .. import checks
+from .. import checks, parallel, tiles
 from ..checks import Doubles, Heights, Progress
+from ..endless import stages
+from ..filtering import convolve
 from ..filtering.passes import Executor
-from ..progress import share
-from ..steps import brush as brushes
+from ..progress import rising, share
+from ..rect import Rect
 from ..steps import running
-from ..steps.brush import Brush, LineBrush
+from ..steps.brush import Brush
 from ..steps.protocol import Step
+from .footprints import Footprint
 from .grid import Grid, Subgrid
+from .source import HeightSource
+from .worlds.endless_grid import EndlessGrid, Land, making_land
 
-PIECE = 128  # samples along the side of the squares that a long line is worked in
-
-Part: TypeAlias = tuple[slice, slice]  # rows and columns
+# Samples along the side of the pieces that a long line, or a wide brush on a World, is worked in.
+MAP_PIECE, WORLD_PIECE = 128, 256
+MAX_WORLD_PIECES = (checks.MAX_SIZE // WORLD_PIECE + 1) ** 2
 
 
 def brushed(
-    grid: Grid,
+    land: Land,
     brush: Brush,
     steps: Sequence[Step],
     seed: int,
-    execute: Executor,
-    progress: Progress | None,
+    progress: Progress | None = None,
+    execute: Executor = convolve.execute,
 ) -> list[Subgrid]:
-    """The new heights, in parts that cover the brush and do not overlap."""
+    """The new heights, in parts that cover the brush and do not overlap.
+
+    Each is `before + weight * (after - before)`, where `after` is what the steps would make of all
+    the land. A map and a World differ only in how they work that out for a small part.
+    """
+    footprint = Footprint(brush)
+    if isinstance(land, Grid):
+        return _on_map(land, footprint, steps, seed, progress, execute)
+    with making_land(progress) as report:
+        return _on_world(land, footprint, steps, seed, report)
+
+
+def _on_map(
+    grid: Grid,
+    footprint: Footprint,
+    steps: Sequence[Step],
+    seed: int,
+    progress: Progress | None,
+    execute: Executor,
+) -> list[Subgrid]:
     reaches = (getattr(step, "reach", None) for step in steps)
     reach = sum(checks.MAX_SIZE if r is None else checks.whole("reach", r, 0) for r in reaches)
-    parts, subgrids = _parts(grid, brushes.checked(brush), reach), []
-    for number, (rows, columns) in enumerate(parts):
-        window, under = _window(grid, rows, columns, reach)
-        report = progress and share(progress, number, len(parts))
-        result, _ = running.run(window, steps, seed, grid.cell_size, execute, report)
-        if result.shape != window.shape:
+    box, piece_area = _under(grid, footprint), (MAP_PIECE + 2 * reach) ** 2
+    parts, subgrids, report = [] if box.is_empty else [box], [], rising(progress)
+    if footprint.line is not None and box.area > piece_area:
+        pieces = _pieces(grid, footprint, box, MAP_PIECE)
+        parts = pieces if len(pieces) * piece_area < box.area else parts
+    for number, part in enumerate(parts):
+        before, under = _surroundings(grid, part, reach)
+        told = share(report, number, len(parts))
+        after, _ = running.run(before, steps, seed, grid.cell_size, execute, told)
+        if after.shape != before.shape:
             raise ValueError("a brush cannot blend in a step that changes the map's size")
-        x = _offsets(columns, grid.cell_size[0], brush.x - grid.origin[0])
-        z = _offsets(rows, grid.cell_size[1], brush.z - grid.origin[1])
-        before = window[under].astype(float)
-        blended = before + brush._at(x, z[:, None]) * (result[under] - before)
-        subgrids.append(Subgrid(rows, columns, blended.astype(np.float32)))
+        weights = _weights(grid, footprint, part)
+        subgrids.append(Subgrid(part, _blend(before[under], after[under], weights)))
     return subgrids
 
 
-def _parts(grid: Grid, brush: Brush, reach: int) -> list[Part]:
-    """The box round the brush, or the squares along a line where those are less work."""
-    (width, depth), (x, z), (cell_x, cell_z) = grid.size, grid.origin, grid.cell_size
-    west, north, east, south = brush._extent
-    columns = _under(brush.x - x, west, east, cell_x, width)
-    rows = _under(brush.z - z, north, south, cell_z, depth)
-    area = (rows.stop - rows.start) * (columns.stop - columns.start)
-    if not isinstance(brush, LineBrush) or area <= (PIECE + 2 * reach) ** 2:
-        return [(rows, columns)] if area else []
-    corner = x + (columns.start - 0.5) * cell_x, z + (rows.start - 0.5) * cell_z
-    within = *corner, x + (columns.stop - 1) * cell_x, z + (rows.stop - 1) * cell_z
-    squares = list(brush._squares(corner, (PIECE * cell_x, PIECE * cell_z), within))
-    if area <= len(squares) * (PIECE + 2 * reach) ** 2:
-        return [(rows, columns)]
-    return [(_piece(rows, row), _piece(columns, column)) for column, row in squares]
+def _on_world(
+    land: EndlessGrid, footprint: Footprint, steps: Sequence[Step], seed: int, progress: Progress
+) -> list[Subgrid]:
+    land.check(*footprint.bounds[:2])
+    land.check(*footprint.bounds[2:4])
+    box, branch, subgrids = _under(land, footprint), land.pipeline.branch(steps, seed), []
+
+    def work(part: Rect, report: Progress) -> None:
+        if (weights := _weights(land, footprint, part)).any():
+            around = part.padded(branch.reach(0))
+            heights = land.pipeline.top.read(around, report)
+            before = heights[part.within(around)].copy()
+            blended = _blend(before, stages.checked(branch.shape(heights, part, report)), weights)
+            blended[blended == before] = np.nan  # so that only real changes are stored
+            subgrids.append(Subgrid(part, blended))
+
+    parts = _pieces(land, footprint, box, WORLD_PIECE) if max(box.shape) > WORLD_PIECE else [box]
+    parallel.each(work, [part for part in parts if not part.is_empty], progress)
+    return subgrids
 
 
-def _under(at: float, low: float, high: float, cell: float, count: int) -> slice:
-    """The samples of one axis from `at + low` to `at + high`."""
-    start = min(max(math.ceil((at + low) / cell), 0), count)
-    return slice(start, min(max(math.floor((at + high) / cell) + 1, start), count))
+def _blend(before: Heights, after: Heights, weights: Doubles) -> Heights:
+    start = before.astype(float)
+    return np.asarray(start + weights * (after - start), np.float32)
 
 
-def _piece(whole: slice, number: int) -> slice:
-    start = whole.start + number * PIECE
-    return slice(start, min(start + PIECE, whole.stop))
+def _weights(land: HeightSource, footprint: Footprint, part: Rect) -> Doubles:
+    (x, z), (cell_x, cell_z), brush = part.coordinates(), land.cell_size, footprint.brush
+    west, north = land.origin
+    return footprint.at(x * cell_x - (brush.x - west), z * cell_z - (brush.z - north))
 
 
-def _offsets(part: slice, cell: float, at: float) -> Doubles:
-    return np.arange(part.start, part.stop, dtype=float) * cell - at
+def _under(land: HeightSource, footprint: Footprint) -> Rect:
+    """The land's samples that are within the brush's bounds."""
+    brush, (cell_x, cell_z) = footprint.brush, land.cell_size
+    box = footprint.extent.moved(brush.x - land.origin[0], brush.z - land.origin[1])
+    left, top = math.ceil(box.left / cell_x), math.ceil(box.top / cell_z)
+    right, bottom = math.floor(box.right / cell_x) + 1, math.floor(box.bottom / cell_z) + 1
+    return Rect(left, top, right, bottom).overlap(land.samples)
 
 
-def _window(grid: Grid, rows: slice, columns: slice, reach: int) -> tuple[Heights, Part]:
-    """The heights within `reach` of some rows and columns, and where those are among them."""
-    xs, left = _around(columns, reach, grid.size[0])
-    zs, top = _around(rows, reach, grid.size[1])
-    blocks = [[grid.partial(z, x)[z, x] for x in xs] for z in zs]
-    window = np.ascontiguousarray(blocks[0][0] if len(zs) == len(xs) == 1 else np.block(blocks))
-    depth, width = rows.stop - rows.start, columns.stop - columns.start
-    return window, (slice(top, top + depth), slice(left, left + width))
+def _pieces(land: HeightSource, footprint: Footprint, box: Rect, side: int) -> list[Rect]:
+    """`box` cut into squares, less those that the brush does not touch."""
+    (west, north), (cell_x, cell_z) = land.origin, land.cell_size
+    corner = west + (box.left - 0.5) * cell_x, north + (box.top - 0.5) * cell_z
+    within = Rect(*corner, west + (box.right - 1) * cell_x, north + (box.bottom - 1) * cell_z)
+    touched = footprint.squares(corner, (side * cell_x, side * cell_z), within)
+    keys = list(islice(touched, MAX_WORLD_PIECES + 1) if land.endless else touched)
+    if land.endless and len(keys) > MAX_WORLD_PIECES:
+        raise ValueError(
+            f"a brush on a World can cover as much as a map of {checks.MAX_SIZE:,} samples a "
+            "side, and this covers more: make it smaller, or leave it out to change everywhere"
+        )
+    return [tiles.square(key, side).moved(box.left, box.top).overlap(box) for key in keys]
 
 
-def _around(part: slice, reach: int, count: int) -> tuple[list[slice], int]:
-    """The runs within `reach` of `part`, wrapping round, and where `part` starts once they join.
+def _surroundings(grid: Grid, part: Rect, reach: int) -> tuple[Heights, tuple[slice, slice]]:
+    """The heights within `reach` of a part of a map, and where that part is among them."""
+    xs, left = _runs_round(part.left, part.right, reach, grid.size[0])
+    zs, top = _runs_round(part.top, part.bottom, reach, grid.size[1])
+    blocks = [[grid.read(Rect(x[0], z[0], x[1], z[1])) for x in xs] for z in zs]
+    heights = blocks[0][0] if len(zs) == len(xs) == 1 else np.block(blocks)
+    return heights, Rect.sized(left, top, part.width, part.depth).slices
 
-    Cutting out only the middle keeps the map's real borders at the window's borders, so every
-    edge mode gives what it gives on the whole map.
+
+def _runs_round(first: int, end: int, reach: int, count: int) -> tuple[list[tuple[int, int]], int]:
+    """Along one axis: the runs of samples within `reach` of some, wrapping round the map, and where
+    the first of those is once the runs are joined.
+
+    Cutting out only the middle keeps the map's real borders at the borders of what is cut out, so
+    every edge mode gives what it gives on the whole map.
     """
     reach = max(reach, 1)
-    start, stop = part.start - reach, part.stop + reach
+    start, stop = first - reach, end + reach
     if stop - start >= count:
-        return [slice(0, count)], part.start
+        return [(0, count)], first
     if start < 0:
-        return [slice(0, stop), slice(start + count, count)], part.start
+        return [(0, stop), (start + count, count)], first
     if stop > count:
-        return [slice(0, stop - count), slice(start, count)], stop - count + reach
-    return [slice(start, stop)], reach
+        return [(0, stop - count), (start, count)], stop - count + reach
+    return [(start, stop)], reach

@@ -11,6 +11,7 @@ from ..formats import meshes, pictures, writing
 from . import triangles
 from .grid import Grid
 from .maps import shading
+from .style import Style
 
 Kind: TypeAlias = Literal["heights", "normals", "shaded"]
 
@@ -42,8 +43,6 @@ def save(
         with writing.atomically(path) as file:
             (meshes.write_glb if suffix == ".glb" else meshes.write_obj)(file, mesh)
     else:
-        colors = (
-            shading.normal_map(grid) if kind == "normals" else shading.shaded(grid, shading.Style())
-        )
+        colors = shading.normal_map(grid) if kind == "normals" else shading.shaded(grid, Style())
         with writing.atomically(path) as file:
             pictures.write(writing.PICTURES[suffix], file, colors)

@@ -1,5 +1,6 @@
 """Heights placed in the world, with a pyramid of their bounds."""
 
+from collections import deque
 from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -8,41 +9,40 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
+from ..rect import NOWHERE, Rect
+from .source import HeightSource
 
 LEAF = 8  # cells along the side of a leaf: the smallest square in the pyramid
 FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
+JOURNAL = 1024  # writes that are remembered, for whoever keeps a copy of the heights
+FEW_WRITES = 8  # more than these are reported as the one rectangle round them all
 FEW_SQUARES = 9  # up to this many are merged faster without NumPy
 
 
 class Subgrid(NamedTuple):
-    """Heights for a rectangle of samples. On a World, the slices count from its origin."""
+    """New heights for a rectangle of samples. On a World, NaN leaves a sample as it is."""
 
-    rows: slice
-    columns: slice
+    rect: Rect
     heights: Heights
 
-    def within(self, rows: slice, columns: slice) -> tuple[slice, slice]:
-        """Where these samples of the land lie in `heights`."""
-        top, left = self.rows.start, self.columns.start
-        return (
-            slice(rows.start - top, rows.stop - top),
-            slice(columns.start - left, columns.stop - left),
-        )
 
-
-class Grid:
+class Grid(HeightSource):
     """Sample `heights[z, x]` stands at `origin + (x, z) * cell_size`.
 
     A subclass may fill the array late. It sets `pending` until all of it is there, overrides
     `partial`, and assigns `pyramid`. The array is written in place, and never replaced.
     """
 
+    endless = False
+
     def __init__(self, heights: Heights, cell_size: Pair, origin: Pair) -> None:
         depth, width = heights.shape
         self._heights = heights
         self.cell_size, self.origin, self.size = cell_size, origin, (width, depth)
         self.pending = False  # whether `partial` must be called before a height is read
-        self.version = 0  # counts the writes
+        self.samples = Rect(0, 0, width, depth)
+        self.bounds = Rect.sized(*origin, *self.extent)
+        self._journal: deque[tuple[int, Rect]] = deque([(0, NOWHERE)], JOURNAL)
         # For one point at a time: NumPy's scalars are several times slower than floats.
         self.scalars = (
             heights.reshape(-1).data,
@@ -53,14 +53,24 @@ class Grid:
             width,
         )
 
-    def partial(self, rows: slice, columns: slice) -> Heights:
-        """The whole array, with at least this part up to date. The slices lie within it."""
+    def partial(self, rect: Rect) -> Heights:
+        """The whole array, with at least this part of it up to date."""
         return self._heights
+
+    def read(self, rect: Rect) -> Heights:
+        return self.partial(rect)[rect.slices].copy()
+
+    def check(self, x: float, z: float) -> None:
+        """A map answers for every place: beyond its border, as for the nearest edge."""
+
+    def check_all(self, x: NDArray[Any], z: NDArray[Any]) -> None:
+        pass
 
     def cells(self, rows: NDArray[Any], columns: NDArray[Any]) -> Heights:
         """The whole array, with at least the corners of these cells up to date."""
         if self.pending and len(rows):
-            self.partial(*(slice(int(at.min()), int(at.max()) + 2) for at in (rows, columns)))
+            first, last = (map(int, (pick(columns), pick(rows))) for pick in (np.min, np.max))
+            self.partial(Rect(*first, *(cell + 2 for cell in last)))
         return self._heights
 
     @property
@@ -72,8 +82,7 @@ class Grid:
 
     def complete(self) -> None:
         """Bring the whole array up to date."""
-        width, depth = self.size
-        self.partial(slice(0, depth), slice(0, width))
+        self.partial(self.samples)
 
     @property
     def extent(self) -> Pair:
@@ -84,6 +93,30 @@ class Grid:
     def height_range(self) -> Pair:
         low, high = self.pyramid[-1][:, 0, 0].tolist()
         return low, high
+
+    @property
+    def reference(self) -> "Grid":
+        return self
+
+    @property
+    def version(self) -> int:
+        """Counts the writes."""
+        return self._journal[-1][0]
+
+    def written_since(self, version: int) -> list[Rect]:
+        """A few rectangles that hold every sample written since then."""
+        if version == self.version:
+            return []
+        journal = self._journal.copy()  # another thread may be writing
+        if journal[0][0] > version:
+            return [self.samples]
+        rects = [journal[version - number - 1][1] for number in range(version, journal[-1][0])]
+        hull = NOWHERE.union(*rects)
+        apart = len(rects) <= FEW_WRITES and sum(rect.area for rect in rects) < hull.area
+        return rects if apart else [hull]
+
+    def note_written(self, rect: Rect) -> None:
+        self._journal.append((self.version + 1, rect))
 
     @property
     def nbytes(self) -> int:
@@ -103,22 +136,18 @@ class Grid:
         copy.pyramid = [level.copy() for level in self.pyramid]
         return copy
 
-    def write(self, rows: slice, columns: slice, values: Heights) -> None:
+    def write(self, rect: Rect, values: Heights) -> None:
         """Change some heights, at a cost that follows their number."""
         pyramid = self.pyramid
         width, depth = self.size
         # A sample on the line between two squares belongs to both.
-        top, left = max(rows.start - 1, 0) // LEAF, max(columns.start - 1, 0) // LEAF
-        bottom = min(rows.stop - 1, depth - 2) // LEAF + 1
-        right = min(columns.stop - 1, width - 2) // LEAF + 1
-        squares = (
-            slice(top * LEAF, min(bottom * LEAF + 1, depth)),
-            slice(left * LEAF, min(right * LEAF + 1, width)),
-        )
-        heights = self.partial(*squares)
-        heights[rows, columns] = values
-        self.version += 1
-        pyramid[0][:, top:bottom, left:right] = _leaf_bounds(heights[squares])
+        top, left = max(rect.top - 1, 0) // LEAF, max(rect.left - 1, 0) // LEAF
+        bottom = min(rect.bottom - 1, depth - 2) // LEAF + 1
+        right = min(rect.right - 1, width - 2) // LEAF + 1
+        leaves = Rect(left * LEAF, top * LEAF, right * LEAF + 1, bottom * LEAF + 1)
+        heights = self.partial(leaves.overlap(self.samples))
+        heights[rect.slices] = values
+        pyramid[0][:, top:bottom, left:right] = _leaf_bounds(heights[leaves.slices])
         for fine, coarse in pairwise(pyramid):
             top, left, bottom, right = top // 2, left // 2, (bottom + 1) // 2, (right + 1) // 2
             if (bottom - top) * (right - left) > FEW_SQUARES:
@@ -127,6 +156,7 @@ class Grid:
                 )
             elif not _merge_few(fine, coarse, range(top, bottom), range(left, right)):
                 break
+        self.note_written(rect)
 
 
 def build_pyramid(bounds: Heights) -> list[Heights]:

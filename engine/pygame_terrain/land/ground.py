@@ -1,4 +1,4 @@
-"""The questions that a game asks of land, shared by Heightmap, World and Terrain."""
+"""The questions that a game asks of land, shared by Heightmap, World, Level and Terrain."""
 
 import math
 import reprlib
@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Doubles, Pair
+from ..rect import Rect
 from . import rays, triangles
-from .endless_grid import EndlessGrid, Land
 from .paths import finding
 from .queries import scatter
 from .rays import Hit
+from .worlds.endless_grid import Land
 
 MAX_POINTS = 10_000_000
 _SCALARS = (float, int, np.integer, np.floating)
@@ -108,11 +109,7 @@ class Ground:
     def contains(self, x: ArrayLike, z: ArrayLike) -> NDArray[np.bool_]: ...
     def contains(self, x: ArrayLike, z: ArrayLike) -> bool | NDArray[np.bool_]:
         """Whether (x, z), numbers or arrays, is on the map. The border is."""
-        if isinstance(self._land, EndlessGrid):
-            east, south = self._land.limits
-            return within(x, z, -east, -south, east, south)
-        (west, north), (across, down) = self.origin, self.extent
-        return within(x, z, west, north, west + across, north + down)
+        return within(x, z, self._land.bounds)
 
     def raycast(
         self, origin: ArrayLike, direction: ArrayLike, max_distance: ArrayLike = math.inf
@@ -184,16 +181,21 @@ class Ground:
         )
 
 
-def within(
-    x: ArrayLike, z: ArrayLike, west: float, north: float, east: float, south: float
-) -> bool | NDArray[np.bool_]:
+def within(x: ArrayLike, z: ArrayLike, bounds: Rect) -> bool | NDArray[np.bool_]:
+    """Whether places are in a rectangle or on its border."""
+    west, north, east, south = bounds.sides
     xs, zs = triangles.points(x, z)
     inside = (xs >= west) & (xs <= east) & (zs >= north) & (zs <= south)
     return inside if inside.ndim else bool(inside)
 
 
+def land_of(ground: Ground) -> Land:
+    """The heights behind a public object, as they are now."""
+    return ground._land
+
+
 def checked_ground(name: str, land: object) -> Ground:
     if not isinstance(land, Ground):
         given = reprlib.repr(land)
-        raise TypeError(f"{name} must be a Heightmap, a World or a Terrain, not {given}")
+        raise TypeError(f"{name} must be a Heightmap, a World, a Level or a Terrain, not {given}")
     return land

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .. import checks
 from ..checks import Heights, Pair, Progress, Size
-from ..filtering import convolve
 from ..formats import reading
 from ..formats.samples import Encoding
 from ..steps import running
@@ -20,7 +19,7 @@ from . import export, triangles
 from .brushing import brushed
 from .grid import Grid
 from .ground import Ground
-from .materials import Picture
+from .textures import Picture
 
 
 class Heightmap(Ground):
@@ -38,19 +37,7 @@ class Heightmap(Ground):
         cell = checks.pair("cell_size", cell_size, checks.positive)
         west, north = checks.several("origin", origin, 2, checks.number)
         self._land = Grid(checks.heights(array, copy=True), cell, (west, north))
-        self._grid.heights.flags.writeable = False
-
-    @property
-    def _grid(self) -> Grid:
-        return self._land
-
-    @classmethod
-    def _adopt(cls, heights: Heights, cell_size: Pair, origin: Pair) -> "Heightmap":
-        """Wrap checked heights that nobody else holds, without a copy."""
-        heights.flags.writeable = False
-        land = cls.__new__(cls)
-        land._land = Grid(heights, cell_size, origin)
-        return land
+        self._land.heights.flags.writeable = False
 
     @classmethod
     def load(
@@ -81,7 +68,7 @@ class Heightmap(Ground):
             encoding=encoding,
             nodata=nodata,
         )
-        return cls._adopt(heights, found.cell_size or (1.0, 1.0), found.origin)
+        return adopt(heights, found.cell_size or (1.0, 1.0), found.origin, cls)
 
     def save(
         self,
@@ -98,7 +85,7 @@ class Heightmap(Ground):
         `dtype` chooses another sample type. `kind` "normals" or "shaded" writes a picture instead.
         A mesh (.glb, .obj) takes every `step`th sample.
         """
-        export.save(self._grid, checks.path(path), kind, height_range, dtype, step)
+        export.save(self._land, checks.path(path), kind, height_range, dtype, step)
 
     def __repr__(self) -> str:
         low, high = self.height_range
@@ -122,11 +109,11 @@ class Heightmap(Ground):
     @property
     def heights(self) -> Heights:
         """The heights: read-only float32 of shape (depth, width)."""
-        return self._grid.heights
+        return self._land.heights
 
     def normals(self) -> Heights:
         """Unit normals by central differences: float32 of shape (depth, width, 3)."""
-        return triangles.sample_normals(self._grid)
+        return triangles.sample_normals(self._land)
 
     def apply(
         self,
@@ -140,17 +127,27 @@ class Heightmap(Ground):
         `progress` is called with the fraction done, 0 to 1. It cancels the work by raising.
         """
         running.check(steps, seed, progress)
-        grid, cell_size = self._grid, self.cell_size
+        grid, cell_size = self._land, self.cell_size
         if brush is None:
             heights, cell_size = running.run(
                 grid.heights, steps, seed, cell_size, progress=progress
             )
         else:
-            subgrids = brushed(grid, brush, steps, seed, convolve.execute, progress)
+            subgrids = brushed(grid, brush, steps, seed, progress)
             heights = grid.heights.copy()
-            for rows, columns, values in subgrids:
-                heights[rows, columns] = values
-        return Heightmap._adopt(heights, cell_size, self.origin)
+            for rect, values in subgrids:
+                heights[rect.slices] = values
+        return adopt(heights, cell_size, self.origin)
+
+
+def adopt(
+    heights: Heights, cell_size: Pair, origin: Pair, kind: type[Heightmap] = Heightmap
+) -> Heightmap:
+    """A Heightmap of checked heights that nobody else holds, without a copy."""
+    heights.flags.writeable = False
+    land = kind.__new__(kind)
+    land._land = Grid(heights, cell_size, origin)
+    return land
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -169,7 +166,7 @@ def describe(path: Picture, **options: Any) -> FileInfo:
     """`Heightmap.load`, with the same options, and an account of how the file was read."""
     heights, found, voids = reading.load(path, **options)
     return FileInfo(
-        heightmap=Heightmap._adopt(heights, found.cell_size or (1.0, 1.0), found.origin),
+        heightmap=adopt(heights, found.cell_size or (1.0, 1.0), found.origin),
         format=found.format,
         height_range=found.height_range,
         has_cell_size=found.cell_size is not None,
@@ -195,4 +192,4 @@ def generate(
     running.check(steps, seed, progress)
     flat = np.broadcast_to(np.float32(0), (depth, width))  # takes no memory
     heights, cell = running.run(flat, steps, seed, corner.cell_size, progress=progress)
-    return Heightmap._adopt(heights, cell, corner.origin)
+    return adopt(heights, cell, corner.origin)

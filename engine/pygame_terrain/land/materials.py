@@ -7,21 +7,18 @@ from collections.abc import Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import Doubles, Pair
-from ..formats import reading, surfaces
+from ..formats import surfaces
+from . import textures
 from .srgb import Color, rgb
+from .textures import Picture, Pixels, SurfaceOnDemand
 
-if TYPE_CHECKING:
-    import pygame
-
-
-Picture: TypeAlias = "str | os.PathLike[str] | pygame.Surface"
 MAX_MATERIALS = 8
 
 
@@ -56,8 +53,8 @@ class Material:
             strata=checks.number("strata", self.strata, 0, 1),
             texture_size=checks.positive("texture_size", self.texture_size),
         )
-        if self.texture is not None:
-            self._keep(reading.rgba(self.texture))
+        if (pixels := textures.read(self, "texture", self.texture)) is not None:
+            self._keep(pixels)
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         checks.settle(self, **state)
@@ -66,13 +63,25 @@ class Material:
 
     @cached_property
     def _average(self) -> Doubles:
-        """Its colour from afar, as sRGB from 0 to 255."""
         mean = 255 if self._pixels is None else self._pixels[..., :3].mean(axis=(0, 1))
         return np.asarray(np.array(self.color, float) * mean / 255)
 
     def _keep(self, pixels: NDArray[np.uint8]) -> None:
         digest = hashlib.sha256(pixels.data).digest() + str(pixels.shape).encode()
         checks.settle(self, _pixels=pixels, _digest=digest)
+
+
+Material.texture = SurfaceOnDemand("texture")  # type: ignore[assignment]
+
+
+def pixels(material: Material) -> Pixels | None:
+    """Of its texture."""
+    return material._pixels
+
+
+def average(material: Material) -> Doubles:
+    """Its colour from afar, as sRGB from 0 to 255."""
+    return material._average
 
 
 def checked(material: "Material | Color") -> Material:

@@ -10,10 +10,10 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import MAX_LENGTH, Doubles
-from .endless_grid import EndlessGrid, Land
 from .queries import many_rays, one_ray
 from .queries.one_ray import STILL, Ray
 from .triangles import heights_at, normal_of, normals_at, plane_at
+from .worlds.endless_grid import EndlessGrid, Land
 
 RANGE = 4  # spans: how far across a World a ray goes, unless it is told
 MAX_RANGE = 1 << 16  # cells: the land under a longer ray would take too long to make
@@ -118,8 +118,7 @@ def _lift(x: Any, y: Any, z: Any, to_y: Any) -> Any:
 
 
 def _in_cells(land: Land, x: float, y: float, z: float, dx: float, dy: float, dz: float) -> Ray:
-    if isinstance(land, EndlessGrid):
-        land.check(x, z)
+    land.check(x, z)
     (west, north), (cell_x, cell_z) = land.origin, land.cell_size
     du = 0.0 if -STILL < dx < STILL else dx / cell_x
     dv = 0.0 if -STILL < dz < STILL else dz / cell_z
@@ -127,8 +126,7 @@ def _in_cells(land: Land, x: float, y: float, z: float, dx: float, dy: float, dz
 
 
 def _many_in_cells(land: Land, starts: Doubles, headings: Doubles) -> Doubles:
-    if isinstance(land, EndlessGrid):
-        land.check_all(starts[0], starts[2])
+    land.check_all(starts[0], starts[2])
     rays = np.concatenate([starts, np.where(np.abs(headings) < STILL, 0, headings)])
     rays[0:3:2] -= np.reshape(land.origin, (2, 1))
     rays[[0, 2, 3, 5]] /= np.reshape(land.cell_size * 2, (4, 1))

@@ -8,8 +8,10 @@ from numpy.typing import ArrayLike, NDArray
 
 from ..arrays import strips
 from ..checks import MAX_LENGTH, Doubles, Heights
-from .endless_grid import CHUNK, CHUNK_BITS, EndlessGrid, Land, groups
+from ..rect import Rect
+from ..tiles import groups
 from .grid import Grid
+from .worlds.endless_grid import CHUNK, CHUNK_BITS, EndlessGrid, Land
 
 NOT_NAN = "x and z must be numbers, not NaN"
 
@@ -34,7 +36,7 @@ def plane_at(land: Land, x: float, z: float) -> tuple[float, float, float]:
         if not abs(u) + abs(v) + abs(x) + abs(z) < MAX_LENGTH:
             land.check(x, z)
         column, row = floor(u), floor(v)
-        flat = land.chunk(row >> CHUNK_BITS, column >> CHUNK_BITS).scalars[0]
+        flat = land.chunk(column >> CHUNK_BITS, row >> CHUNK_BITS).scalars[0]
         width = CHUNK + 1
         corner = row % CHUNK * width + column % CHUNK
     else:
@@ -48,7 +50,7 @@ def plane_at(land: Land, x: float, z: float) -> tuple[float, float, float]:
             u, v = min(max(u, 0.0), last_x), min(max(v, 0.0), last_z)
             column, row = floor(min(u, last_x - 1)), floor(min(v, last_z - 1))
         if land.pending:
-            land.partial(slice(row, row + 2), slice(column, column + 2))
+            land.partial(Rect(column, row, column + 2, row + 2))
         corner = row * width + column
     u -= column
     v -= row
@@ -73,7 +75,7 @@ def heights_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
     result = np.empty(x.shape)
     out, x, z = result.reshape(-1), x.reshape(-1), z.reshape(-1)
     # Strips stay in the processor's cache, but each would have a World make its chunks again.
-    for part in strips(len(out), 1, samples=1 << 14 if isinstance(land, Grid) else len(out)):
+    for part in strips(len(out), 1, samples=len(out) if land.endless else 1 << 14):
         out[part] = _heights(*_triangles(land, x[part], z[part]))
     return result
 
@@ -155,8 +157,8 @@ def _endless_triangles(land: EndlessGrid, x: Doubles, z: Doubles) -> tuple[NDArr
     first = row % CHUNK * (CHUNK + 1) + column % CHUNK
     corners = np.stack([first, first + 1 + (fx < fz) * CHUNK, first + CHUNK + 2], axis=1)
     heights = np.empty(corners.shape)
-    for down, across, inside in groups(row >> CHUNK_BITS, column >> CHUNK_BITS):
-        heights[inside] = land.chunk(down, across).heights.take(corners[inside])
+    for across, down, inside in groups(column >> CHUNK_BITS, row >> CHUNK_BITS):
+        heights[inside] = land.chunk(across, down).heights.take(corners[inside])
     return fx, fz, *heights.T
 
 

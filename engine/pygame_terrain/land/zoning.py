@@ -2,9 +2,8 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any
+from typing import Any
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -15,10 +14,7 @@ from ..arrays import smoothstep
 from ..checks import Heights, Pair
 from .grid import Grid
 from .materials import Material
-
-if TYPE_CHECKING:
-    from ..render.look import Look
-    from .maps.shading import Style
+from .style import Style
 
 HIGHEST_MIDDLE = 0.45  # for the median height: a pit in a field should not make it a summit
 LEAST_RELIEF = 0.03  # of the map's width: a plain's few metres should not reach the snow
@@ -37,24 +33,11 @@ def scale(grid: Grid, water_level: float | None) -> Pair:
     return low, max(high, low + least, low + (_middle(grid) - low) / HIGHEST_MIDDLE)
 
 
-def span(grid: Grid, look: "Look | Style") -> Pair:
-    """The look's `height_range`, or else `scale`. The two heights always differ."""
-    low, high = scale(grid, look.water_level)
-    zero, one = look.height_range or (low, high)
+def span(grid: Grid, style: Style) -> Pair:
+    """The style's `height_range`, or else `scale`. The two heights always differ."""
+    low, high = scale(grid, style.water_level)
+    zero, one = style.height_range or (low, high)
     return zero, one if one > zero else zero + high - low
-
-
-@dataclass
-class HeldScale:
-    """`scale` as it was when first asked for. A palette's plants keep to it as the land is dug."""
-
-    water_level: float | None = None
-    heights: Pair | None = None
-
-    def get(self, grid: Grid, water_level: float | None, *, anew: bool = False) -> Pair:
-        if anew or self.heights is None or water_level != self.water_level:
-            self.water_level, self.heights = water_level, scale(grid, water_level)
-        return self.heights
 
 
 _middles = WeakKeyDictionary[Grid, tuple[bytes, float]]()

@@ -114,7 +114,7 @@ def haze_start(land: DrawnLand, view: View, look: Look) -> float:
     if land.endless:
         away = (0, max(view.eye[1] - high, 0), 0)
     else:
-        across, down = land.reference.extent
+        across, down = land.ground.reference.extent
         box = (west, west + across), (low, high), (north, north + down)
         away = tuple(min(max(at, a), b) - at for at, (a, b) in zip(view.eye, box, strict=True))
     if view.perspective:

@@ -8,8 +8,8 @@ import moderngl
 import numpy as np
 
 from ..checks import Doubles, Pair
-from ..land.endless_grid import Land
-from ..land.grid import Grid
+from ..gpu.heights import HeightTexture
+from ..land.worlds.endless_grid import Land
 from ..rect import Rect
 from .layers import Sun
 from .level_of_detail import PatchArray, Quadtree
@@ -39,6 +39,7 @@ class DrawnLand(ABC):
     """Its heights and their lighting, in textures."""
 
     endless: bool
+    source: HeightTexture | None = None  # a map's heights, which outlast a change of quality
     finest_pace = 0.0  # of the level of detail, beyond which there are no samples to show
     edition: object = None  # another whenever the whole land is replaced or filtered
     anchor_sample: tuple[int, int] = (0, 0)  # the origin of scene space
@@ -50,11 +51,6 @@ class DrawnLand(ABC):
     @abstractmethod
     def ground(self) -> Land:
         """What the queries read."""
-
-    @property
-    @abstractmethod
-    def reference(self) -> Grid:
-        """The land that materials take their heights from."""
 
     @property
     @abstractmethod
@@ -86,6 +82,10 @@ class DrawnLand(ABC):
     def focus_height(self, view: View) -> float:
         """For `View.focus`: about the height of the land in the middle of the picture."""
         return sum(self.height_range) / 2
+
+    @abstractmethod
+    def follow(self, land: Land) -> bool:
+        """Show `land` from now on, or return False if it does not fit these textures."""
 
     @abstractmethod
     def take_relit(self) -> list[Relit]:

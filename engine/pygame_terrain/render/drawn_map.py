@@ -9,7 +9,8 @@ from ..checks import Pair
 from ..gpu.device import Device
 from ..gpu.heights import HeightTexture
 from ..land.grid import Grid
-from ..rect import NOWHERE, Rect
+from ..land.worlds.endless_grid import Land
+from ..rect import Rect
 from . import pacing
 from .drawn_land import DrawnLand, Relit
 from .layers import Layer, Sun
@@ -21,11 +22,12 @@ from .shadows import Shadows
 from .view import View
 
 MIPMAPS = 6
-MAX_STALE_AREAS = 8  # more than these are lit as the one rectangle round them all
+UPLOAD_SECONDS = 0.0005  # between two pauses, while a regenerated map is sent
 
 
 class DrawnMap(DrawnLand):
     endless = False
+    source: HeightTexture
 
     def __init__(
         self, device: Device, quality: Quality, noise: moderngl.Texture, source: HeightTexture
@@ -38,14 +40,10 @@ class DrawnMap(DrawnLand):
             cells = width - 1, depth - 1
             self.lightmaps = Lightmaps(device, size, stride, MIPMAPS, cells, endless=False)
             self.shadows = Shadows(device, self.lightmaps, size)
-        self.replaced()
+        self._begin()
 
     @property
     def ground(self) -> Grid:
-        return self.source.grid
-
-    @property
-    def reference(self) -> Grid:
         return self.source.grid
 
     @property
@@ -60,18 +58,14 @@ class DrawnMap(DrawnLand):
     def width(self) -> float:
         return max(self.source.grid.extent)
 
-    def replaced(self) -> None:
-        """Note that all the heights have changed, and perhaps the cells' size."""
-        grid, self.edition = self.ground, object()
-        self._layer = Layer(0, Rect(0, 0, *grid.size), (0, 0), grid.cell_size)
-        self._stale = [self._layer.window]
-
-    def touch(self, area: Rect) -> None:
-        """Note that these heights have changed. Their lighting is redone when it is next needed."""
-        stale = [*self._stale, area]
-        hull = NOWHERE.union(*stale)
-        apart = len(stale) <= MAX_STALE_AREAS and sum(each.area for each in stale) < hull.area
-        self._stale = stale if apart else [hull]
+    def follow(self, land: Land) -> bool:
+        if not isinstance(land, Grid) or land.size != self.source.grid.size:
+            return False
+        self.source.grid = land
+        self.source.upload()
+        if land is not self._grid:
+            self._begin()
+        return True
 
     def take_relit(self) -> list[Relit]:
         relit, self._relit = self._relit, []
@@ -81,16 +75,28 @@ class DrawnMap(DrawnLand):
         return Quadtree.of_map(self.ground, quads, self.floor)
 
     def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
-        return (False for _ in pacing.paced(self._device, self._lighting(sun)))
+        while not self.source.upload(UPLOAD_SECONDS):
+            yield False
+        for _ in pacing.paced(self._device, self._lighting(sun)):
+            yield False
 
     def update(self, view: View, sun: Sun | None) -> None:
+        self.source.catch_up()
         pacing.run(self._device, self._lighting(sun))
+
+    def _begin(self) -> None:
+        """Take it that all the heights are new, and perhaps the cells' size too."""
+        grid, self.edition = self.source.grid, object()
+        self._layer = Layer(0, grid.samples, (0, 0), grid.cell_size)
+        self._lit: int | None = None  # the version of the grid that the lighting suits
+        self._grid = grid
 
     def _lighting(self, sun: Sun | None) -> Work:
         """All that is out of date."""
         layer, height_range = self._layer, self.height_range
         changes: list[Rect | None] = []
-        for area in self._stale:
+        version, grid = self.source.version, self._grid
+        for area in [layer.window] if self._lit is None else grid.written_since(self._lit):
             work, occluders = self.lightmaps.update(self.heights, self._noise, layer, area)
             yield from work
             changes.append(occluders)
@@ -100,4 +106,4 @@ class DrawnMap(DrawnLand):
             work, redone = self.shadows.sweep(layer, sun, height_range, changed)
             yield from work
             self._relit.append(Relit(redone, 0))
-        self._stale = []
+        self._lit = version

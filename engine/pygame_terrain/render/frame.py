@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 from ..checks import Pair
-from ..land.paint.paint import Paint
+from ..land.landscape import Landscape
 from . import atmosphere, detail_noise, level_of_detail
 from .drawn_land import DrawnLand
 from .level_of_detail import Coarseness
@@ -49,13 +49,14 @@ class Frame:
     def __init__(
         self,
         land: DrawnLand,
-        paint: Paint | None,
+        landscape: Landscape,
         view: View,
         look: Look,
         quality: Quality,
         quads: int,
     ) -> None:
-        self.land, self.paint, self.view, self.look, self.quality = land, paint, view, look, quality
+        self.land, self.landscape, self.view = land, landscape, view
+        self.look, self.quality = look, quality
         self.tree = land.quadtree(quads)
         self.anchor = self.tree.anchor  # the world's (x, z) at the origin of scene space
         self.eye = view.from_anchor(self.anchor)

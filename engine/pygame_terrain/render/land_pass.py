@@ -15,9 +15,9 @@ from ..rect import Rect
 from . import atlas, level_of_detail, selector
 from .drawn_land import Relit
 from .frame import Frame
+from .layer_textures import LayerTextures
 from .level_of_detail import PatchArray
 from .look import Debug
-from .paint import PaintTextures
 from .patches import Patches
 from .view import View
 
@@ -27,8 +27,10 @@ _NONE: PatchArray = np.empty((0, 4), np.int32)
 
 
 class LandPass:
-    def __init__(self, device: Device, sharp_noise: moderngl.Texture, paint: PaintTextures) -> None:
-        self._device, self._sharp_noise, self._paint = device, sharp_noise, paint
+    def __init__(
+        self, device: Device, sharp_noise: moderngl.Texture, layers: LayerTextures
+    ) -> None:
+        self._device, self._sharp_noise, self._layers = device, sharp_noise, layers
         self._selector = selector.Selector() if device.hardware else None
         self.quads = selector.Selector.quads if device.hardware else atlas.QUADS
         self._land = Patches.grid(device, self.quads)
@@ -64,7 +66,9 @@ class LandPass:
         placed = self._atlas.place(frame, patches, lighting, defines)
         far = found.distances / CLOSE_UP_CELLS if view.perspective else view.pixel * CLOSE_UP_PIXELS
         near = np.broadcast_to(far < max(tree.cell_size), len(patches))
-        painted = near & self._paint.touches(patches) if defines["PAINTED"] else near & False
+        painted = (
+            near & self._layers.painted(frame.land, patches) if defines["PAINTED"] else near & False
+        )
         self._per_pixel = patches[painted]
         self._near = placed[near & ~painted]
         self._far = placed[~near]
@@ -113,7 +117,5 @@ class LandPass:
 
 
 def _is_above(grid: Grid, view: View) -> bool:
-    (west, north), (across, down), (x, y, z) = grid.origin, grid.extent, np.array(view.eye)[:, None]
-    return bool(
-        within(x, z, west, north, west + across, north + down) and y > heights_at(grid, x, z)
-    )
+    x, y, z = np.array(view.eye)[:, None]
+    return bool(within(x, z, grid.bounds) and y > heights_at(grid, x, z))

@@ -10,10 +10,12 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import Pair
-from ..formats import reading, samples
-from ..land import materials, srgb
-from ..land.materials import Palette, Picture
+from ..formats import samples
+from ..land import materials, srgb, textures
+from ..land.materials import Palette
 from ..land.srgb import Color
+from ..land.style import Style
+from ..land.textures import Picture, Pixels, SurfaceOnDemand
 from ..steps.brush import Brush
 from ..things import flora
 
@@ -51,8 +53,22 @@ class Look:
         if value is not None or not optional:
             value = _CHECKS[name](name, value)
         if name == "picture":
-            checks.settle(self, _pixels=None if value is None else reading.rgba(value))
-        object.__setattr__(self, name, value)
+            checks.settle(self, _pixels=textures.read(self, name, value))
+        else:
+            object.__setattr__(self, name, value)
+
+
+Look.picture = SurfaceOnDemand("picture")  # type: ignore[assignment]
+
+
+def picture_pixels(look: Look) -> Pixels | None:
+    return look._pixels
+
+
+def style(look: Look) -> Style:
+    """The part of a Look that decides what lies on the ground."""
+    palette = materials.resolve(look.palette)
+    return Style(palette, look.water_level, look.water_color, look.height_range, look._pixels)
 
 
 def _palette(name: str, value: Any) -> Palette:

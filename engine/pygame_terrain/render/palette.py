@@ -13,6 +13,7 @@ from ..land import materials, srgb, zoning
 from ..land.materials import Material
 from ..land.zoning import PaletteTable
 from .frame import Frame
+from .look import picture_pixels
 from .view import Vector
 
 MAX_TEXTURE_SIDE = 2048
@@ -52,19 +53,19 @@ class PaletteTextures:
 
     def prepare(self, frame: Frame) -> PaletteValues:
         look, palette = frame.look, materials.resolve(frame.look.palette)
-        if look._pixels is not None and frame.land.endless:
+        if picture_pixels(look) is not None and frame.land.endless:
             raise ValueError(
                 "look.picture covers a whole map, and a World has no end: set it to None, and use "
                 "Terrain.paint, or a Material with a texture"
             )
         if palette is not self._palette:
             self._upload_table(palette)
-        paints = frame.paint.materials.values() if frame.paint else ()
-        textured = [each for each in (*palette, *paints) if each._pixels is not None]
+        paints = frame.landscape.paint.materials.values()
+        textured = [each for each in (*palette, *paints) if materials.pixels(each) is not None]
         if textured != self.textured:
             self._upload_textures(textured)
-        if look._pixels is not self._pixels:
-            self._upload_picture(look._pixels)
+        if picture_pixels(look) is not self._pixels:
+            self._upload_picture(picture_pixels(look))
         if self._origins_for != frame.travelled:
             x, z = self._origins_for = frame.travelled
             self._origins = _padded(
@@ -72,7 +73,7 @@ class PaletteTextures:
             )
 
         # The shader works in shares of the land's own relief, which is what its noise suits.
-        low, high = zoning.scale(frame.land.reference, look.water_level)
+        low, high = zoning.scale(frame.landscape.land.reference, look.water_level)
         zero, one = look.height_range or (low, high)
         stretch = self._to_column[0] / (one - zero or high - low)
         return PaletteValues(
@@ -87,7 +88,7 @@ class PaletteTextures:
     def _upload_table(self, palette: tuple[Material, ...]) -> None:
         """The blocks of materials.glsl. The first colour is that of the untextured materials."""
         table, colors = zoning.table(palette), srgb.linear([m.color for m in palette])
-        bare = np.array([m._pixels is None for m in palette])
+        bare = np.array([materials.pixels(m) is None for m in palette])
         texels = np.zeros((4, PaletteTable.ROWS, PaletteTable.COLUMNS, 4), np.float32)
         texels[0, ..., :3] = np.sqrt(table.blend(colors * bare[:, None]))
         texels[0, ..., 3:] = table.blend([[m.mottle] for m in palette])
@@ -100,14 +101,14 @@ class PaletteTextures:
         for i, weights in enumerate(table.weights):
             texels[2 + i // 4, ..., i % 4] = weights
         self._table.write(np.rint(255 * texels).astype(np.uint8))
-        red, green, blue = srgb.linear(palette[0]._average).tolist()
+        red, green, blue = srgb.linear(materials.average(palette[0])).tolist()
         self._backdrop, self._to_column = (red, green, blue), table.to_column
         self._texture_bits = sum(1 << i for i in np.flatnonzero(~bare).tolist())
         self._palette = palette
 
     def _upload_textures(self, textured: list[Material]) -> None:
         device, array = self._device, None
-        if pictures := [m._pixels for m in textured if m._pixels is not None]:
+        if pictures := [each for each in map(materials.pixels, textured) if each is not None]:
             side = min(MAX_TEXTURE_SIDE, max(max(pixels.shape[:2]) for pixels in pictures))
             stack = np.array([_premultiplied(pixels).resize((side, side)) for pixels in pictures])
             array = device.own(device.context.texture_array((side, side, len(stack)), 4, stack))

@@ -3,13 +3,14 @@
 from ..gpu import gl, programs
 from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
-from ..land.paint.paint import Paint
+from ..land.landscape import Landscape
 from . import atmosphere, detail_noise, water
-from .drawn_land import DrawnLand
+from .drawn_land import DrawnLand, Relit
 from .frame import Frame
 from .land_pass import LandPass
+from .layer_textures import LayerTextures
 from .look import Look
-from .paint import PaintTextures
+from .paint import PaintStyles
 from .palette import PaletteTextures
 from .props.props_pass import PropsPass
 from .props.table import PropTable
@@ -26,23 +27,25 @@ class Renderer:
         # Where noise is never seen much reduced, software fetches it faster without mipmaps.
         sharp_noise = detail_noise.texture(device, mipmaps=False)
         self._block = UniformBlock(device, "include/frame.glsl")
-        self._palette, self._paint = PaletteTextures(device), PaintTextures(device)
+        self._palette, self._paint_styles = PaletteTextures(device), PaintStyles()
+        self._layers = LayerTextures(device)
         self.props = PropsPass(device)
-        self._land = LandPass(device, sharp_noise, self._paint)
+        self._land = LandPass(device, sharp_noise, self._layers)
         self._sky = SkyPass(device, sharp_noise)
 
     def draw(
         self,
         land: DrawnLand,
-        paint: Paint | None,
+        landscape: Landscape,
         props: PropTable,
         look: Look,
         view: View,
         into: Destination,
     ) -> None:
+        repainted = self._layers.update(landscape, land, view)
         land.update(view, atmosphere.shadow_sun(look))
-        frame = Frame(land, paint, view, look, self.quality, self._land.quads)
-        land_defines = self._prepare(frame, props)
+        frame = Frame(land, landscape, view, look, self.quality, self._land.quads)
+        land_defines = self._prepare(frame, props, repainted)
 
         f = self._device.gl
         into.bind(f)
@@ -58,12 +61,11 @@ class Renderer:
             water.draw(self._device, frame)
         self.props.draw_translucent(frame, beyond_water=False)
 
-    def _prepare(self, frame: Frame, props: PropTable) -> dict[str, int]:
+    def _prepare(self, frame: Frame, props: PropTable, repainted: list[Relit]) -> dict[str, int]:
         """All that comes before the destination is bound. Returns the land shader's defines."""
         land, look, light = frame.land, frame.look, frame.light
         palette = self._palette.prepare(frame)
-        repainted = self._paint.prepare(frame, self._palette.textured)
-        frame.defines["PAINTED"] = self._paint.define
+        frame.defines |= self._layers.defines
         self._block.use(
             frame.camera_values(),
             water.time_values(frame),
@@ -71,7 +73,8 @@ class Renderer:
             land.stream_values,
             light,
             palette,
-            self._paint.values,
+            self._layers.values(land),
+            self._paint_styles.values(frame.landscape.paint, self._palette.textured),
         )
         programs.bind_shared(
             {
@@ -80,7 +83,7 @@ class Renderer:
                 "shadows": land.shadows.texture,
                 "detail_noise": self.noise,
                 **self._palette.textures,
-                **self._paint.textures,
+                **self._layers.textures,
             }
         )
         relit = land.take_relit() + repainted

@@ -8,6 +8,7 @@ import numpy as np
 
 from .. import checks
 from ..checks import Doubles, Indices
+from ..rect import Rect
 
 FEW_PAIRS = 1 << 14  # of a place and a segment: up to this many are tried all at once
 
@@ -61,9 +62,9 @@ class Polyline:
         x, z = x - share * along_x, z - share * along_z
         return np.sqrt(x * x + z * z), share
 
-    def near(self, box: tuple[float, ...], reach: float, among: Indices | None = None) -> Indices:
-        """At least the segments within `reach` of a (west, north, east, south) box."""
-        west, north, east, south = box
+    def near(self, box: Rect, reach: float, among: Indices | None = None) -> Indices:
+        """At least the segments within `reach` of a box."""
+        west, north, east, south = box.sides
         among = self._all if among is None else among
         distance, _ = self.project((west + east) / 2, (north + south) / 2, among)
         return among[distance <= (reach + math.hypot(east - west, south - north) / 2) * 1.001]
@@ -74,7 +75,7 @@ class Polyline:
         """Halve the places, until each part has few segments near it. Far parts are dropped."""
         if x.size * len(among) > FEW_PAIRS:
             xs, zs = _unbroadcast(x), _unbroadcast(z)
-            among = self.near((xs.min(), zs.min(), xs.max(), zs.max()), reach, among)
+            among = self.near(Rect(xs.min(), zs.min(), xs.max(), zs.max()), reach, among)
         if x.size * len(among) > FEW_PAIRS and x.size > 1:
             axis = x.shape.index(max(x.shape))
             for half in slice(x.shape[axis] // 2), slice(x.shape[axis] // 2, None):

@@ -6,7 +6,7 @@ from .. import checks
 from ..checks import Heights, Pair, Progress
 from ..filtering import convolve
 from ..filtering.passes import Executor, Plannable
-from ..filtering.plans import run_plan
+from ..filtering.plans import Plan, run_plan
 from ..progress import share
 from .protocol import Step, StepContext, Streams
 
@@ -15,6 +15,7 @@ from .protocol import Step, StepContext, Streams
 NOT_STEPS = {
     "Brush": "give it as brush=, after steps such as Raise()",
     "Heightmap": "call its own apply, or assign it to terrain.heightmap",
+    "Level": "call its own apply",
     "Recipe": "write *recipe.steps, or call its generate or world",
     "Terrain": "call its own apply",
     "World": "call its own apply, write *world.steps, or assign it to terrain.world",
@@ -45,6 +46,11 @@ def is_built_in(step: object) -> bool:
     return type(step).__module__.startswith(f"{__package__}.")
 
 
+def plan(filters: Sequence[Plannable], shape: tuple[int, ...], cell_size: Pair) -> Plan:
+    """The passes of some filters in a row, for heights of this shape."""
+    return [each for step in filters for each in step._plan(shape, cell_size)]
+
+
 def run(
     heights: Heights,
     steps: Sequence[Step],
@@ -68,8 +74,8 @@ def run(
         kind = type(step).__name__
         part(0)
         if isinstance(step, Plannable):
-            plans = [s._plan(heights.shape, cell_size) for s in group if isinstance(s, Plannable)]
-            result = run_plan(heights, [each for plan in plans for each in plan], execute, part)
+            filters = [each for each in group if isinstance(each, Plannable)]
+            result = run_plan(heights, plan(filters, heights.shape, cell_size), execute, part)
         else:
             context = StepContext(streams.take(step), cell_size, part, streams)
             result = step.apply(heights.copy() if heights is given else heights, context)

@@ -3,14 +3,12 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
-from typing import NamedTuple, TypeAlias, cast
+from typing import NamedTuple, TypeAlias
 
 from .. import checks
 from ..checks import Pair
-from ..land import zoning
-from ..land.grid import Grid
 from ..land.ground import Ground
-from ..land.world import World
+from ..land.landscape import surface_of
 from .foliage import Foliage
 
 Planting: TypeAlias = str | Sequence[Foliage] | None
@@ -119,19 +117,11 @@ def resolve(foliage: Planting, height_range: Pair, cell_size: Pair) -> tuple[Fol
 
 
 def suited(name: str, land: Ground, water_level: float | None) -> tuple[Foliage, ...]:
-    """A named set, as a renderer would fit it to a Heightmap, a World or a Terrain."""
+    """A named set, fitted to some ground as `Look(foliage=name)` would be."""
     checks.choice("the preset's name", name, SETS)
-    look, world = getattr(land, "look", None), getattr(land, "world", land)
-    if water_level is not None:
-        water_level = checks.number("water_level", water_level)
-    elif look is not None:
-        water_level = look.water_level
-    grid = world._reference if isinstance(world, World) else cast(Grid, land._land)
-    heights = None if look is None else look.height_range
-    if heights is None and hasattr(land, "_paint"):
-        drawn = land._paint.planting
-        heights = drawn.heights if drawn.water_level == water_level else None
-    return resolve(name, heights or zoning.scale(grid, water_level), land.cell_size)
+    landscape, style = surface_of("land", land)
+    level = style.water_level if water_level is None else checks.number("water_level", water_level)
+    return resolve(name, style.height_range or landscape.plant_scale(level), land.cell_size)
 
 
 @lru_cache(maxsize=8)

@@ -7,15 +7,17 @@ from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from .. import checks, hashing
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
-from ..land import srgb
-from ..land.ground import Ground, checked_ground
-from ..land.paint.paint import Paint
+from ..land import srgb, triangles
+from ..land.ground import Ground
+from ..land.landscape import Landscape, surface_of
+from ..land.source import HeightSource
 from ..land.srgb import Color
+from ..rect import Rect
 from . import appearance, placement, plants
 from .model import Model
 from .part import Floats, Pixels
@@ -118,33 +120,33 @@ class Foliage:
     def preset(name: str, land: Ground, *, water_level: float | None = None) -> "list[Foliage]":
         """The rules that `Look(foliage=name)` stands for on this land, to ask or to add to.
 
-        On a Terrain they are those last drawn, and its Look gives the default `water_level`.
+        On a Level they are those that grow there, and its Look gives the default `water_level`.
         """
         from . import flora  # which is made of Foliage
 
-        return list(flora.suited(name, checked_ground("land", land), water_level))
+        return list(flora.suited(name, land, water_level))
 
     def points(self, land: Ground, area: ArrayLike | None = None) -> Doubles:
         """(n, 3): where they stand in `area`, which is (west, north, width, depth) or a Rect.
 
         As in a Rect, the east and south edges are left out. With no area, it is the whole map. On
-        a Terrain, those that water or paint has cleared are left out.
+        a Level, those that water or paint has cleared are left out.
         """
-        west, north, east, south = self._bounds(checked_ground("land", land), area)
+        landscape, style = surface_of("land", land)
+        west, north, east, south = self._bounds(landscape.land, area).sides
         found = [np.empty((0, 3))]
         columns = min(max(0.0, east - west) / self.spacing + 2, math.isqrt(CELLS_AT_ONCE))
         for top, bottom in _runs(north, south, self.spacing * CELLS_AT_ONCE / columns):
             for left, right in _runs(west, east, self.spacing * columns):
-                found.append(self._standing(land, *self._candidates(left, top, right, bottom)[:2]))
+                x, z, *_ = self._candidates(left, top, right, bottom)
+                found.append(self._standing(landscape, style.water_level, x, z))
         return np.concatenate(found)
 
-    def _bounds(self, land: Ground, area: object) -> tuple[float, float, float, float]:
-        """(west, north, east, south) of the part of `area` that is on the land."""
-        low, high = np.full(2, -math.inf), np.full(2, math.inf)
-        if hasattr(land, "extent"):
-            low, high = np.array(land.origin), np.add(land.origin, land.extent)
-        elif area is None:
+    def _bounds(self, land: HeightSource, area: object) -> Rect:
+        """The part of `area` that is on the land."""
+        if land.endless and area is None:
             raise ValueError("a World has no end, so give an area: (west, north, width, depth)")
+        low, high = np.reshape(land.bounds.sides, (2, 2)) * (math.inf if land.endless else 1)
         if area is not None:
             corner, size = np.reshape(checks.area("area", area), (2, 2))
             low, high = np.maximum(low, corner), np.minimum(high, corner + size)
@@ -157,15 +159,21 @@ class Foliage:
         if np.abs([low, high]).max() > placement.MAX_CELL * self.spacing:
             reach = placement.MAX_CELL * self.spacing
             raise ValueError(f"with this spacing, the area must be within {reach:.3g} of zero")
-        return *low.tolist(), *high.tolist()
+        return Rect(*low.tolist(), *high.tolist())
 
-    def _standing(self, land: Ground, x: Doubles, z: Doubles) -> Doubles:
+    def _standing(
+        self, landscape: Landscape, water_level: float | None, x: Doubles, z: Doubles
+    ) -> Doubles:
         """The rule that the vertex shader also applies to each candidate."""
-        y, slope = land.get_height(x, z), land.get_slope(x, z)
+        y, slope = (
+            triangles.heights_at(landscape.land, x, z),
+            triangles.slopes_at(landscape.land, x, z),
+        )
         fits = (y >= self.height[0]) & (y <= self.height[1])
         fits &= (slope >= self.slope[0]) & (slope <= self.slope[1])
-        if hasattr(land, "_cleared"):
-            fits &= ~land._cleared(x, z)
+        fits &= landscape.paint.coverage(x, z) < PAINTED
+        if water_level is not None:
+            fits &= y >= water_level
         return np.stack([x, y, z], axis=1)[fits]
 
     def _candidates(
@@ -229,14 +237,6 @@ RULES = [each.name for each in fields(Foliage) if each.kw_only and each.init]
 
 # A palette's set is made anew whenever the land's range changes, as it does with every filter.
 _grown = lru_cache(maxsize=64)(Model.preset)
-
-
-def cleared(
-    land: Ground, paint: Paint, water_level: float | None, x: Doubles, z: Doubles
-) -> NDArray[np.bool_]:
-    """Where paint or water leaves no room for foliage."""
-    painted = paint.coverage(x, z) >= PAINTED
-    return painted if water_level is None else painted | (land.get_height(x, z) < water_level)
 
 
 def _drawable(shape: object, seed: int) -> Model | Pixels:

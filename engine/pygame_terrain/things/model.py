@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Doubles
-from ..land.materials import Picture
 from ..land.srgb import Color
+from ..land.textures import Picture
 from . import meshes, part, plants, shapes
 from .nodes import Tree, branches, names_in
 from .part import Floats, Part

@@ -1,20 +1,19 @@
 """Where a map's pixels are on the land, and the heights and normals there."""
 
 import math
-from collections.abc import Callable
 from functools import partial
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ... import checks
 from ...checks import Doubles, Heights, Pair
+from ...rect import Rect
 from .. import triangles
-from ..endless_grid import EndlessGrid, Land
 from ..grid import Grid
+from ..worlds.endless_grid import EndlessGrid, Land
 
-Levels: TypeAlias = Callable[[int, int, int, int, int], Heights]  # as `World._samples`
 MAX_LEVEL = 40
 
 
@@ -26,26 +25,29 @@ class Raster(NamedTuple):
     normals: Heights
 
 
-def sample(land: Land, levels: Levels | None, area: object, size: object) -> Raster:
+def sample(land: Land, area: object, size: object) -> Raster:
     """An `area` in `size` pixels: by default the whole map, and a pixel to a sample.
 
-    It reads about as many samples as it has pixels. `levels` gives those of endless land.
+    It reads about as many samples as it has pixels.
     """
     (x, across), (z, down) = _axes(land, area, size)
     ratios = across / land.cell_size[0], down / land.cell_size[1]
+    level = 0
     if isinstance(land, EndlessGrid):
-        assert levels is not None
         land.check(max(abs(x[0]), abs(x[-1])), max(abs(z[0]), abs(z[-1])))
         level = min(max(math.floor(math.log2(max(ratios)) + 0.5), 0), MAX_LEVEL)
-        steps, counts, read = [1 << level] * 2, [math.inf] * 2, partial(levels, level)
+        steps, counts = [1 << level] * 2, [math.inf] * 2
     else:
         steps = [min(max(int(r), 1), n - 1) for r, n in zip(ratios, land.size, strict=True)]
         counts = [(n - 1) // step + 1 for step, n in zip(steps, land.size, strict=True)]
-        read = partial(_strided, land, *steps)
     cell = land.cell_size[0] * steps[0], land.cell_size[1] * steps[1]
     left, width, columns = _window((x - land.origin[0]) / cell[0], counts[0])
     top, depth, rows = _window((z - land.origin[1]) / cell[1], counts[1])
-    window = Grid(read(left, top, width, depth), cell, (0, 0))
+    rect = Rect.sized(left, top, width, depth, level)
+    samples = (
+        _strided(land, steps[0], steps[1], rect) if isinstance(land, Grid) else land.read(rect)
+    )
+    window = Grid(samples, cell, (0, 0))
     heights, normals = (
         _interpolated(_interpolated(values, rows).swapaxes(0, 1), columns).swapaxes(0, 1)
         for values in (window.heights, triangles.sample_normals(window))
@@ -55,7 +57,7 @@ def sample(land: Land, levels: Levels | None, area: object, size: object) -> Ras
 
 def _axes(land: Land, area: object, size: object) -> list[tuple[Doubles, float]]:
     """The pixels' centres and their spacing, along x and along z."""
-    if area is None and isinstance(land, EndlessGrid):
+    if area is None and land.endless:
         raise ValueError("a World is endless: give shaded_map an area=(west, north, width, depth)")
     box = (*land.origin, *land.extent) if area is None else checks.area("area", area)
     if not (box[2] and box[3]):
@@ -87,12 +89,11 @@ def _window(at: Doubles, count: float) -> tuple[int, int, Doubles]:
     return int(first), int(last - first) + 1, at - first
 
 
-def _strided(
-    grid: Grid, across: int, down: int, left: int, top: int, width: int, depth: int
-) -> Heights:
-    rows = slice(top * down, (top + depth - 1) * down + 1)
-    columns = slice(left * across, (left + width - 1) * across + 1)
-    return np.ascontiguousarray(grid.partial(rows, columns)[rows, columns][::down, ::across])
+def _strided(grid: Grid, across: int, down: int, rect: Rect) -> Heights:
+    """A rectangle of the grid that has only every `across`th column and every `down`th row."""
+    left, top, right, bottom = rect.sides
+    spanned = Rect(left * across, top * down, (right - 1) * across + 1, (bottom - 1) * down + 1)
+    return np.ascontiguousarray(grid.partial(spanned)[spanned.slices][::down, ::across])
 
 
 def _interpolated(values: Heights, at: Doubles) -> NDArray[Any]:

@@ -1,8 +1,5 @@
 """A map's colours: palette, paint, hill shading and water. Also the normal map."""
 
-from dataclasses import dataclass
-from typing import Any
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,28 +7,16 @@ from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
 from .. import triangles, zoning
 from ..grid import Grid
-from ..materials import PALETTES, Material
-from ..paint.pages import FULL
-from ..paint.paint import Paint
+from ..layers.paint import Paint
+from ..layers.texels import FULL
+from ..style import WATER_COLOR, Style
 from . import raster
 from .raster import Raster
 
 # From the north-west, as on printed maps: lit from below, relief looks inside out.
 LIGHT = np.array([-0.52, 0.68, -0.52], np.float32)
+# The colours of shallow and of deep water, when the Look's is WATER_COLOR.
 SHALLOWS, DEEPS = np.array([86, 160, 170], np.float32), np.array([30, 74, 116], np.float32)
-WATER_COLOR = 0x17, 0x50, 0x6B  # the one that those two stand for
-
-
-@dataclass(frozen=True)
-class Style:
-    """What colours a map. The fields mean what a Look's do."""
-
-    palette: tuple[Material, ...] = PALETTES["temperate"]
-    water_level: float | None = None
-    water_color: Any = WATER_COLOR
-    height_range: Pair | None = None
-    picture: NDArray[np.uint8] | None = None  # over the whole of a map
-    paint: Paint | None = None
 
 
 def normal_map(grid: Grid) -> NDArray[np.uint8]:
@@ -42,9 +27,11 @@ def normal_map(grid: Grid) -> NDArray[np.uint8]:
     return np.ascontiguousarray(normals + 128, np.float32).clip(0, 255).astype(np.uint8)
 
 
-def shaded(grid: Grid, style: Style, view: Raster | None = None) -> NDArray[np.uint8]:
+def shaded(
+    grid: Grid, style: Style, view: Raster | None = None, paint: Paint | None = None
+) -> NDArray[np.uint8]:
     """Colours, [z, x, 3]: of a view, or one for each sample. A World gives its reference grid."""
-    view = view or raster.sample(grid, None, None, None)
+    view = view or raster.sample(grid, None, None)
     low, high = zoning.scale(grid, style.water_level)
     table, span = zoning.table(style.palette), zoning.span(grid, style)
     tints, steepen = table.tints, _steepening(grid)
@@ -57,8 +44,8 @@ def shaded(grid: Grid, style: Style, view: Raster | None = None) -> NDArray[np.u
         color = tints[table.find(heights, normals[..., 1], span)]
         if style.picture is not None:
             _lay_picture(color, style.picture, grid, view.x, view.z[rows])
-        if style.paint:
-            _lay_paint(color, style.paint, view.x, view.z[rows], view.pixel)
+        if paint:
+            _lay_paint(color, paint, view.x, view.z[rows], view.pixel)
         normals = normals * np.array([steepen, 1, steepen], "f4")
         facing = (normals @ LIGHT / np.sqrt(np.einsum("zxn,zxn->zx", normals, normals))).clip(0, 1)
         color *= 0.55 + 0.75 * facing[..., None]

@@ -8,8 +8,8 @@ import numpy as np
 from ... import checks
 from ...checks import Doubles, Pair
 from ...rect import Rect
-from ..endless_grid import EndlessGrid, Land
 from ..triangles import heights_at
+from ..worlds.endless_grid import EndlessGrid, Land
 from .obstacles import obstacles
 from .routing import GOOD_ENOUGH, length_of, route
 from .walkable import Rules
@@ -64,14 +64,12 @@ def find_path(
 
 def _place(land: Land, name: str, value: Any) -> Pair:
     x, z = checks.place(name, value)
-    if isinstance(land, EndlessGrid):
-        land.check(x, z)
-        return x, z
-    (west, north), (across, down) = land.origin, land.extent
-    if not (west <= x <= west + across and north <= z <= north + down):
+    land.check(x, z)
+    west, north, east, south = land.bounds.sides
+    if not (west <= x <= east and north <= z <= south):
         raise ValueError(
             f"the {name}, ({x:g}, {z:g}), is off the map, which runs from ({west:g}, {north:g}) to "
-            f"({west + across:g}, {north + down:g})"
+            f"({east:g}, {south:g})"
         )
     return x, z
 

@@ -13,8 +13,8 @@ from ...checks import Doubles
 from ...formats import surfaces
 from ...rect import Rect
 from ...steps import stamps
-from ..endless_grid import Land
 from ..grid import Grid
+from ..worlds.endless_grid import Land
 
 Flags: TypeAlias = NDArray[np.bool_]
 

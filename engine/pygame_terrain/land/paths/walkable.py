@@ -13,9 +13,8 @@ import numpy as np
 from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
 from ...rect import Rect
-from ..endless_grid import Land
-from ..grid import Grid
 from ..triangles import heights_at, slopes_at
+from ..worlds.endless_grid import Land
 from .obstacles import Flags, Obstacles
 
 LOWER, UPPER = 0, 1  # a cell's south-west triangle, and its north-east one
@@ -62,10 +61,7 @@ class Walkable:
 
     def __init__(self, rules: Rules, window: Rect, pad: int) -> None:
         land = rules.land
-        if isinstance(land, Grid):
-            heights = land.partial(*window.slices)[window.slices]
-        else:
-            heights = land.window(window.left, window.top, window.width, window.depth)
+        heights = land.read(window)
         self.window, self.pad, self.stride = window, pad, window.width + 2 * pad
         self.open = np.zeros((2, window.depth + 2 * pad, self.stride), bool)
         inner = self.open[:, pad : -pad - 1, pad : -pad - 1]

@@ -1,29 +1,27 @@
 """Which material shows most at a place."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...checks import Pair
-from .. import materials, triangles, zoning
-from ..endless_grid import Land
-from ..grid import Grid
+from .. import triangles, zoning
+from ..landscape import Landscape
+from ..layers.paint import Paint
 from ..materials import Material
-from ..paint.paint import Paint
+from ..style import Style
+from ..worlds.endless_grid import Land
 from ..zoning import PaletteTable
-
-if TYPE_CHECKING:
-    from ...render.look import Look
 
 
 def material_at(
-    land: Land, reference: Grid, paint: Paint, look: "Look", x: ArrayLike, z: ArrayLike
+    landscape: Landscape, style: Style, x: ArrayLike, z: ArrayLike
 ) -> Material | NDArray[Any]:
-    """A Material, or for arrays an array of them. `reference` is as for `zoning.scale`."""
-    palette = materials.resolve(look.palette)
-    table, span = zoning.table(palette), zoning.span(reference, look)
+    """A Material, or for arrays an array of them."""
+    land, paint, palette = landscape.land, landscape.paint, style.palette
+    table, span = zoning.table(palette), zoning.span(land.reference, style)
     if isinstance(x, float | int) and isinstance(z, float | int):
         return _at_one_place(land, table, span, paint, float(x), float(z))
     xs, zs = triangles.points(x, z)

@@ -11,9 +11,11 @@ import numpy as np
 
 from ...arrays import strips
 from ...checks import Doubles, Indices
-from ..endless_grid import CHUNK, EndlessGrid, groups
+from ...rect import Rect
+from ...tiles import groups
 from ..grid import LEAF, Grid
 from ..triangles import heights_in_cells
+from ..worlds.endless_grid import CHUNK, EndlessGrid
 from . import one_ray
 from .one_ray import SLACK, STILL
 
@@ -56,7 +58,7 @@ def cast_endless(land: EndlessGrid, rays: Doubles, near: Doubles, far: Doubles) 
     while len(live):
         stop = np.minimum(near + leg / cell_rate, far)
         column, row = ((rays[0:3:2, live] + rays[3::2, live] * near[live]) // MAX_LEG).astype(int)
-        for _, _, together in groups(row, column):
+        for _, _, together in groups(column, row):
             some = live[together]
             distances[some] = _cast_leg(land, rays[:, some], near[some], stop[some])
         live = live[(distances[live] == np.inf) & (stop[live] < far[live])]
@@ -74,7 +76,7 @@ def _cast_leg(land: EndlessGrid, rays: Doubles, near: Doubles, far: Doubles) -> 
     size = np.ceil(ends.max(axis=1)).astype(np.int64) + 2 - first
     moved = rays.copy()
     moved[0:3:2] -= first[:, None]
-    return cast(land.grid(*first.tolist(), *size.tolist()), moved, near, far)
+    return cast(land.grid(Rect.sized(*first.tolist(), *size.tolist())), moved, near, far)
 
 
 def over(grid: Grid, rays: Doubles, near: Doubles, far: Doubles) -> tuple[Doubles, Doubles]:

@@ -8,8 +8,9 @@ from collections.abc import Iterator
 from math import floor, inf
 from typing import TypeAlias
 
-from ..endless_grid import CHUNK, EndlessGrid
+from ...rect import Rect
 from ..grid import LEAF, Grid
+from ..worlds.endless_grid import CHUNK, EndlessGrid
 
 Ray: TypeAlias = tuple[float, float, float, float, float, float]
 
@@ -47,7 +48,7 @@ def cast_endless(land: EndlessGrid, ray: Ray, near: float, far: float) -> float:
     column, row = floor((u + du * near) / CHUNK), floor((v + dv * near) / CHUNK)
     while True:
         here_u, here_v = u - column * CHUNK, v - row * CHUNK
-        chunk = land.chunk(top + row, left + column)
+        chunk = land.chunk(left + column, top + row)
         distance = cast(chunk, (here_u, y, here_v, du, dy, dv), near, far)
         leave_u = ((du > 0) * CHUNK - here_u) / du if du else inf
         leave_v = ((dv > 0) * CHUNK - here_v) / dv if dv else inf
@@ -137,7 +138,8 @@ def _march(grid: Grid, ray: Ray, t: float, far: float) -> float:
     column = floor(a if 0.0 <= a < last_u else 0 if a < 0 else last_u - 1)
     row = floor(b if 0.0 <= b < last_v else 0 if b < 0 else last_v - 1)
     if grid.pending:
-        grid.partial(_around(b, v + dv * far, last_v), _around(a, u + du * far, last_u))
+        (left, right), (top, bottom) = _around(a, u + du * far), _around(b, v + dv * far)
+        grid.partial(Rect(left, top, right, bottom).overlap(grid.samples))
     east, south = du > 0, dv > 0
     a, b = a - column, b - row
     corner = row * width + column
@@ -196,7 +198,7 @@ def _root(start: float, before: float, stop: float, after: float) -> float:
     return stop if before * after >= 0 else start + (stop - start) * before / (before - after)
 
 
-def _around(first: float, second: float, last: float) -> slice:
+def _around(first: float, second: float) -> tuple[int, int]:
     """The samples of the cells between two coordinates, and one more for rounding."""
     low, high = sorted((first, second if second == second else first))
-    return slice(max(floor(low) - 1, 0), min(floor(high) + 3, int(last) + 1))
+    return floor(low) - 1, floor(high) + 3

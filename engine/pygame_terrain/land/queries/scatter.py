@@ -7,8 +7,8 @@ import numpy as np
 from ... import checks
 from ...checks import Doubles, Pair
 from ...steps.protocol import StepContext
-from ..endless_grid import CHUNK, EndlessGrid, Land
 from ..triangles import heights_at, normals_at
+from ..worlds.endless_grid import CHUNK, EndlessGrid, Land
 
 BATCH = 8192
 MAX_AREA = 16_500**2  # cells of a World: as many as the largest map has

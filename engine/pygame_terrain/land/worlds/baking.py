@@ -16,44 +16,25 @@ from contextlib import closing
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from ... import checks, parallel
-from ...checks import Heights, Pair, Progress, Size
+from ...checks import Pair, Progress, Size
 from ...formats import tile_folder, writing
 from ...formats.tile_folder import TileFolder
 from ...progress import rising
+from ...rect import Rect
 from ...steps import running
-from ..endless_grid import EndlessGrid
 from ..heightmap import Heightmap
+from .endless_grid import EndlessGrid
 
 MARGIN = 0.25  # added to each end of the height range, as a share of the World's relief
 MAX_TILES = 10**9
 IN_FLIGHT_BYTES = 1 << 29  # tiles are ordered only as far ahead as this much memory could hold them
 PROBE = 32  # the side, in samples, of the corner whose checksum goes into the record
-
-
-class Bakeable(Protocol):
-    """What a bake needs of a World. World imports this module, so it cannot be named here."""
-
-    @property
-    def cell_size(self) -> Pair: ...
-
-    @property
-    def height_range(self) -> Pair: ...
-
-    @property
-    def _land(self) -> EndlessGrid: ...
-
-    def region(self, origin: Pair, size: Size) -> Heightmap: ...
-
-    def _fingerprint(self) -> str: ...
-
-    def _samples(
-        self, level: int, left: int, top: int, width: int, depth: int, progress: Progress | None
-    ) -> Heights: ...
+Region: TypeAlias = Callable[[Pair, Size], Heightmap]  # as `World.region`
 
 
 class Tile(NamedTuple):
@@ -65,7 +46,7 @@ class Tile(NamedTuple):
 class Task:
     """All that a worker needs to make any tile. It is pickled for other processes."""
 
-    world: Bakeable
+    land: EndlessGrid
     corner: tuple[int, int]  # in samples
     size: tuple[int, int]
     tile: int
@@ -81,8 +62,8 @@ class Task:
         """Encode a tile, with `span` as its height range, widened if the tile needs more."""
         z, x = (each * (self.tile - 1) for each in divmod(index, self.grid[0]))
         width, depth = min(self.tile, self.size[0] - x), min(self.tile, self.size[1] - z)
-        left, top, cell = self.corner[0] + x, self.corner[1] + z, self.world.cell_size
-        heights = self.world._samples(0, left, top, width, depth, progress)
+        left, top, cell = self.corner[0] + x, self.corner[1] + z, self.land.cell_size
+        heights = self.land.read(Rect.sized(left, top, width, depth), progress)
         if span and self.usual_range:
             span = _union(span, _range_that_fits(self.usual_range, heights.min(), heights.max()))
         origin = left * cell[0], top * cell[1]
@@ -91,7 +72,8 @@ class Task:
 
 
 def bake(
-    world: Bakeable,
+    land: EndlessGrid,
+    region: Region,
     folder: object,
     origin: Pair,
     size: Size,
@@ -107,7 +89,7 @@ def bake(
             f"executor must be a concurrent.futures.Executor, not a {type(executor).__name__}: "
             "a Dask client gives one with get_executor()"
         )
-    task, plan = _planned(world, origin, size, tile, suffix)
+    task, plan = _planned(land, region, origin, size, tile, suffix)
     usual = task.usual_range
     with tile_folder.claimed(path, plan, usual and _range_that_fits(usual, *usual)) as tiles:
         if executor is None:
@@ -132,7 +114,7 @@ def _fill_on_threads(tiles: TileFolder, task: Task, report: Progress) -> None:
 
 
 def _planned(
-    world: Bakeable, origin: Pair, size: Size, tile: int, suffix: str
+    land: EndlessGrid, region: Region, origin: Pair, size: Size, tile: int, suffix: str
 ) -> tuple[Task, dict[str, Any]]:
     """The checked task, and what the folder records of it."""
     width, depth = checks.pair("size", size, lambda name, side: checks.whole(name, side, 2, 2**50))
@@ -141,16 +123,16 @@ def _planned(
     if (count := math.prod(math.ceil((n - 1) / (tile - 1)) for n in (width, depth))) > MAX_TILES:
         raise ValueError(f"that is {count:,} tiles: give a larger tile, or bake it in parts")
     writing.write_heights(io.BytesIO(), kind, np.zeros((2, 2), np.float32), (1, 1), (0, 0), None)
-    probe = world.region(origin, (min(width, PROBE), min(depth, PROBE)))
-    (west, north), (cell_x, cell_z) = probe.origin, world.cell_size
-    world._land.check(west + (width - 1) * cell_x, north + (depth - 1) * cell_z)
+    probe = region(origin, (min(width, PROBE), min(depth, PROBE)))
+    (west, north), (cell_x, cell_z) = probe.origin, land.cell_size
+    land.check(west + (width - 1) * cell_x, north + (depth - 1) * cell_z)
     scaled = np.dtype(writing.HEIGHTS[kind][0]).kind == "u"
     corner = round(west / cell_x), round(north / cell_z)
-    task = Task(world, corner, (width, depth), tile, kind, world.height_range if scaled else None)
+    task = Task(land, corner, (width, depth), tile, kind, land.height_range if scaled else None)
     plan: dict[str, Any] = {"origin": [west, north], "size": [width, depth], "tile": tile}
     # A fingerprint cannot see a change in the code of a game's own step, so add a checksum of some
     # of the land.
-    plan["world"] = f"{world._fingerprint()}-{zlib.crc32(probe.heights.tobytes()):08x}"
+    plan["world"] = f"{land.pipeline.fingerprint()}-{zlib.crc32(probe.heights.tobytes()):08x}"
     plan |= {"suffix": kind, "columns": task.grid[0], "rows": task.grid[1]}
     return task, plan | {"cell_size": [cell_x, cell_z]}
 

@@ -4,19 +4,24 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ... import hashing
-from ...checks import Heights
+from ... import checks, hashing
+from ...checks import Heights, Pair
 from ...endless import edits
-from ...endless.edits import Edited, Place
+from ...endless.edits import Edited
 from ...endless.stages import Branch, Flat, Stage
 from ...filtering.passes import Pass, Plannable
+from ...rect import Rect
 from ...steps import running, stacking
 from ...steps.protocol import Step, Streams
+from ...tiles import TileStore
+from . import storage
 from .storage import EditedTiles, Records, Seeded
+
+MAX_SPAN = 1 << 20
 
 
 class Entry(NamedTuple):
@@ -33,6 +38,7 @@ class Pipeline:
     """Immutable: adding to it makes another, which shares the stages."""
 
     flat: Flat
+    seed: int  # that the World was made with
     entries: tuple[Entry, ...] = ()
     streams: Counter[str] = field(default_factory=Counter)  # how many of each have been taken
 
@@ -45,6 +51,15 @@ class Pipeline:
         """What is surveyed: a crater near the origin must not move the whole World's snow line."""
         return self.entries[-1].unedited if self.entries else self.flat
 
+    @property
+    def steps(self) -> tuple[Step, ...]:
+        return tuple(entry.step for entry in self.entries if entry.step is not None)
+
+    @property
+    def edits(self) -> TileStore[Heights]:
+        """Those made since the last step."""
+        return edits.split(self.top)[1]
+
     def with_steps(self, steps: Sequence[Step], seed: int) -> "Pipeline":
         added, stage, unedited, streams = [], self.top, self.unedited, self.streams.copy()
         for step in steps:
@@ -53,12 +68,13 @@ class Pipeline:
             stage = stacking.stack(stage, [step], Streams(used, streams))
             unedited = stacking.stack(unedited, [step], Streams(0)) if apart else stage
             added.append(Entry(step, used, stage, unedited))
-        return Pipeline(self.flat, (*self.entries, *added), streams)
+        return Pipeline(self.flat, self.seed, (*self.entries, *added), streams)
 
-    def with_tiles(self, tiles: dict[Place, Heights], name: bytes = b"") -> "Pipeline":
+    def with_edits(self, store: TileStore[Heights], name: bytes = b"") -> "Pipeline":
+        """With `store` in the place of `edits`."""
         earlier = self.entries[:-1] if isinstance(self.top, Edited) else self.entries
-        edited = Entry(None, 0, Edited(self.top, tiles, name), self.unedited)
-        return Pipeline(self.flat, (*earlier, edited), self.streams)
+        edited = Entry(None, 0, Edited(edits.split(self.top)[0], store, name), self.unedited)
+        return Pipeline(self.flat, self.seed, (*earlier, edited), self.streams)
 
     def with_records(self, records: Records) -> "Pipeline":
         pipeline = self
@@ -67,8 +83,8 @@ class Pipeline:
                 pipeline = pipeline.with_steps([entry.step], entry.seed)
             else:
                 places = [(column, row) for column, row in entry.places.tolist()]
-                tiles = dict(zip(places, entry.heights, strict=True))
-                pipeline = pipeline.with_tiles(tiles, _digest(entry) + pipeline.top.key)
+                store = pipeline.edits.updated(dict(zip(places, entry.heights, strict=True)))
+                pipeline = pipeline.with_edits(store, _digest(entry) + pipeline.top.key)
         return pipeline
 
     def branch(self, steps: Sequence[Step], seed: int) -> Branch:
@@ -83,30 +99,60 @@ class Pipeline:
             if step is not None:
                 records.append(Seeded(step, seed))
             elif isinstance(stage, Edited):
-                places, tiles = zip(*stage.tiles(), strict=True)
-                records.append(EditedTiles(np.array(places, np.int64), np.array(tiles)))
+                keys = sorted(stage.store)
+                heights = np.array([stage.store[key] for key in keys])
+                records.append(EditedTiles(np.array(keys, np.int64), heights))
         return records
 
-    def digest(self) -> bytes:
-        """The same for pipelines that are alike, in any process."""
+    def to_arrays(self, version: int = 1) -> dict[str, Any]:
+        """For a file. `storage.from_bundle` reads them, and `replayed` takes what that gives."""
+        cell_size, span = self.flat.cell_size, self.flat.span
+        return storage.to_arrays(self.seed, cell_size, span, self.records(), version)
+
+    def packed(self) -> tuple[Any, ...]:
+        """For a pickle: the arguments of `unpacked`."""
+        return self.seed, self.flat.cell_size, self.flat.span, storage.packed(self.records())
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return unpacked, self.packed()
+
+    def fingerprint(self) -> str:
+        """The same for pipelines that are alike, in any process.
+
+        A game's own step counts by what it pickles to.
+        """
         parts = [
             _digest(each)
             if isinstance(each, EditedTiles)
             else (stacking.identity(each.step), each.seed)
             for each in self.records()
         ]
-        return hashing.digest(self.flat.key, *parts)
+        return hashing.digest(self.seed, hashing.digest(self.flat.key, *parts)).hex()
 
     def alike(self, other: "Pipeline") -> bool:
-        return (self.flat.key, len(self.entries)) == (other.flat.key, len(other.entries)) and all(
+        first, second = ((each.seed, each.flat.key, len(each.entries)) for each in (self, other))
+        return first == second and all(
             mine[:2] == theirs[:2]
-            and (mine.step is not None or edits.alike(mine.stage, theirs.stage))
+            and (mine.step is not None or _same_edits(mine.stage, theirs.stage))
             for mine, theirs in zip(self.entries, other.entries, strict=True)
         )
 
+    def edited_since(self, older: "Pipeline") -> Rect | None:
+        """The samples that differ, or None if more than their last edits tells the two apart."""
+        (base, ours), (other, theirs) = edits.split(self.top), edits.split(older.top)
+        return edits.difference(ours, theirs) if base.key == other.key else None
+
+    def is_built_on(self, older: "Pipeline") -> bool:
+        """Whether this holds on to all of `older`."""
+        return any(entry.stage is older.top for entry in self.entries)
+
     def filters_since(
-        self, older: "Pipeline", level: int, size: int
+        self, older: "Pipeline", level: int, size: int = 256
     ) -> tuple[list[Pass], int] | None:
+        """If only filters were added to `older`: their passes at a level, and their reach.
+
+        The passes run on a square of `size + 2 * reach` samples, whose middle `size` come right.
+        """
         count = len(older.entries)
         kept = self.entries[count - 1].stage if 0 < count <= len(self.entries) else self.flat
         added = [entry.step for entry in self.entries[count:] if entry.step is not None]
@@ -120,11 +166,29 @@ class Pipeline:
         return [each for stage in filters[::-1] for each in stage.passes(level, side)], reach
 
 
+def begun(seed: int, cell_size: float | Pair, span: int) -> Pipeline:
+    """Level land, with no steps yet."""
+    cell = checks.pair("cell_size", cell_size, checks.positive)
+    return Pipeline(Flat(checks.whole("span", span, 1, MAX_SPAN), cell), checks.whole("seed", seed))
+
+
+def replayed(seed: int, cell_size: Pair, span: int, records: Records) -> Pipeline:
+    return begun(seed, cell_size, span).with_records(records)
+
+
+def unpacked(seed: int, cell_size: Pair, span: int, packed: list[tuple[Any, Any]]) -> Pipeline:
+    return replayed(seed, cell_size, span, storage.unpacked(packed))
+
+
+def _same_edits(first: Stage, second: Stage) -> bool:
+    return edits.difference(edits.split(first)[1], edits.split(second)[1]).is_empty
+
+
 def _is_filter(step: Step) -> bool:
     return isinstance(step, Plannable) and running.is_built_in(step)
 
 
-def _digest(tiles: EditedTiles) -> bytes:
-    digest = hashlib.sha256(tiles.places.data)
-    digest.update(tiles.heights.data)
+def _digest(record: EditedTiles) -> bytes:
+    digest = hashlib.sha256(record.places.data)
+    digest.update(record.heights.data)
     return digest.digest()

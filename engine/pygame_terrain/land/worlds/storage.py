@@ -12,11 +12,10 @@ from ...checks import Heights, Pair
 from ...endless.edits import TILE
 from ...errors import FormatError
 from ...formats import bundles
-from ...formats.samples import check_version
+from ...formats.samples import LEVEL_VERSION, check_version
 from ...steps import recipes
 from ...steps.protocol import Step
 
-VERSION = 1
 MAX_RECORDS = 10_000
 MAX_TILES = (1 << 30) // (4 * TILE * TILE)
 MAX_PLACE = 2**46  # in tiles: past the end of every World
@@ -37,7 +36,9 @@ class EditedTiles(NamedTuple):
 Records: TypeAlias = Sequence[Seeded | EditedTiles]
 
 
-def to_arrays(seed: int, cell_size: Pair, span: int, records: Records) -> dict[str, Any]:
+def to_arrays(
+    seed: int, cell_size: Pair, span: int, records: Records, version: int
+) -> dict[str, Any]:
     """What `from_bundle` reads. Every name starts with "world", so that a level can add its own."""
     edits = [record for record in records if isinstance(record, EditedTiles)]
     if len(records) > MAX_RECORDS or sum(len(each.places) for each in edits) > MAX_TILES:
@@ -54,7 +55,7 @@ def to_arrays(seed: int, cell_size: Pair, span: int, records: Records) -> dict[s
         }
         for record in records
     ]
-    settings = {"version": VERSION, "seed": seed, "cell_size": cell_size, "span": span}
+    settings = {"version": version, "seed": seed, "cell_size": cell_size, "span": span}
     return {
         "world": bundles.as_text(settings | {"stages": entries}),
         "world_places": np.concatenate([np.empty((0, 2), "<i8"), *(each.places for each in edits)]),
@@ -70,7 +71,7 @@ def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, Records]:
         remedy = "a map: use Heightmap.load" if "heights" in bundle else "no World"
         raise FormatError(f"it holds {remedy}")
     settings = bundle.text("world")
-    check_version(settings["version"], VERSION)
+    check_version(settings["version"], LEVEL_VERSION if "level" in bundle else 1)
     entries = settings["stages"]
     if len(entries) > MAX_RECORDS:
         raise FormatError(f"it has {len(entries):,} steps, and the limit is {MAX_RECORDS:,}")

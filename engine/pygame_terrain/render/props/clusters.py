@@ -7,8 +7,8 @@ import numpy as np
 
 from ...checks import Bounds, Doubles, Indices
 from ...land import triangles
-from ...land.endless_grid import Land
 from ...land.grid import Grid
+from ...land.worlds.endless_grid import Land
 from ...things import placement
 from ...things.foliage import Foliage
 from ...things.part import Floats

@@ -3,7 +3,6 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from ...land.zoning import HeldScale
 from ...things import flora
 from ...things.foliage import Foliage
 from ..frame import Frame
@@ -23,7 +22,6 @@ class Forest:
         self._drawn: dict[Hashable, DrawnFoliage] = {}
         self._limits: list[Limits] = []
         self._trees: list[DrawnFoliage] = []
-        self._edition: object = None
         self.planted_for: object = None
         self.shown: list[DrawnFoliage] = []
         self.canopies, self.defines = canopy.canopies([], (0, 0)), canopy.defines([])
@@ -48,10 +46,7 @@ class Forest:
 
     def prepare(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
         look, land = frame.look, frame.land
-        # A palette's plants keep to the range that the land had, or a new peak would move them all.
-        anew, self._edition = self._edition not in (None, land.edition), land.edition
-        held = frame.paint.planting if frame.paint is not None else HeldScale()
-        heights = look.height_range or held.get(land.reference, look.water_level, anew=anew)
+        heights = look.height_range or frame.landscape.plant_scale(look.water_level)
         wanted = (
             look.foliage,
             heights,

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ... import checks
 from ...checks import Doubles
 from ...land.grid import Grid
-from ...land.ground import Ground
+from ...land.ground import Ground, land_of
 from ...things import part, picking
 from ...things.model import Model
 from ...things.picking import Pick
@@ -58,7 +58,7 @@ def pick(
     direction /= math.hypot(*direction)
     on_land = hit.distance if hit else math.inf
     nearest, found = on_land, None
-    if look.walls and isinstance(ground._land, Grid):
+    if look.walls and isinstance(land_of(ground), Grid):
         nearest = min(nearest, _to_wall(ground, start, direction))
     if look.water_level is not None and direction[1]:
         to_water = (look.water_level - start[1]) / direction[1]

@@ -6,8 +6,8 @@ import numpy as np
 
 from ...checks import Bounds, Doubles, Pair
 from ...land import triangles
-from ...land.endless_grid import Land
 from ...land.grid import Grid
+from ...land.worlds.endless_grid import Land
 from ..frame import Frame
 from ..view import Vector, View
 

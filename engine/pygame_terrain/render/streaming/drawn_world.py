@@ -10,9 +10,7 @@ import numpy as np
 
 from ...checks import Doubles, Pair
 from ...gpu.device import Device
-from ...land.endless_grid import EndlessGrid
-from ...land.grid import Grid
-from ...land.world import World
+from ...land.worlds.endless_grid import EndlessGrid, Land
 from ...rect import Rect
 from ..drawn_land import MAX_LAYERS, DrawnLand, Relit, StreamValues
 from ..layers import Sun
@@ -37,7 +35,7 @@ class DrawnWorld(DrawnLand):
     endless = True
 
     def __init__(
-        self, device: Device, quality: Quality, noise: moderngl.Texture, world: World
+        self, device: Device, quality: Quality, noise: moderngl.Texture, world: EndlessGrid
     ) -> None:
         self._device, self._levels = device, Levels(world.span, quality.window)
         self._tiles = Tiles(device, noise, self._levels, world.span)
@@ -50,16 +48,12 @@ class DrawnWorld(DrawnLand):
         self._velocity, self._last_frame = (0.0, 0.0), time.monotonic()
 
     @property
-    def world(self) -> World:
+    def world(self) -> EndlessGrid:
         return self._streamer.world
 
     @property
     def ground(self) -> EndlessGrid:
-        return self.world._land
-
-    @property
-    def reference(self) -> Grid:
-        return self.world._reference
+        return self.world
 
     @property
     def heights(self) -> moderngl.Texture:
@@ -80,14 +74,16 @@ class DrawnWorld(DrawnLand):
             return sum(self.world.height_range) / 2
         return top.height_along(view)
 
-    def fits(self, world: World) -> bool:
-        """Whether `show` can take it."""
-        return (world.span, world.cell_size) == (self.world.span, self.world.cell_size)
-
-    def show(self, world: World) -> None:
-        if world._edited_since(self.world) is None:
+    def follow(self, land: Land) -> bool:
+        old = self.world
+        if land is old:
+            return True
+        if not isinstance(land, EndlessGrid) or land.pipeline.flat.key != old.pipeline.flat.key:
+            return False
+        if land.pipeline.edited_since(old.pipeline) is None:
             self.edition = object()
-        self._streamer.show(world)
+        self._streamer.show(land)
+        return True
 
     def take_relit(self) -> list[Relit]:
         relit, self._tiles.relit = self._tiles.relit, []

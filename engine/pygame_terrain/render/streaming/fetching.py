@@ -8,34 +8,32 @@ from typing import NamedTuple
 
 from ... import parallel
 from ...checks import Heights, Pair, Progress
-from ...land.world import World
+from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import Rect
 
 
 class Fetched(NamedTuple):
-    world: World
+    world: EndlessGrid
     window: Rect
     samples: Heights
     height_range: Pair
 
 
-def fetch(world: World, window: Rect, progress: Progress | None = None) -> Fetched:
-    samples = world._samples(
-        window.level, window.left, window.top, window.width, window.depth, progress
-    )
+def fetch(world: EndlessGrid, window: Rect, progress: Progress | None = None) -> Fetched:
+    samples = world.read(window, progress)
     return Fetched(world, window, samples, (float(samples.min()), float(samples.max())))
 
 
 class Fetch:
     """`fetch` in the background. The work stops when this is dropped."""
 
-    def __init__(self, world: World, window: Rect) -> None:
+    def __init__(self, world: EndlessGrid, window: Rect) -> None:
         self.window, self.future, stop = window, Future[Fetched](), threading.Event()
         weakref.finalize(self, stop.set)
         parallel.start("streaming", partial(_work, world, window, self.future, stop), stop.set)
 
 
-def _work(world: World, window: Rect, future: Future[Fetched], stop: threading.Event) -> None:
+def _work(world: EndlessGrid, window: Rect, future: Future[Fetched], stop: threading.Event) -> None:
     def report(fraction: float) -> None:
         if stop.is_set():
             raise CancelledError

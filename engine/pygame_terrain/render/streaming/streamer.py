@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from concurrent import futures
 
 from ...checks import Pair
-from ...land.world import World
+from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import Rect
 from ..layers import Sun
 from .fetching import Fetch, Fetched, fetch
@@ -19,7 +19,7 @@ RETRY_SECONDS = 2.0
 class Streamer:
     """One window is made in the background while the one before is lit in the spare tile."""
 
-    def __init__(self, world: World, levels: Levels, tiles: Tiles) -> None:
+    def __init__(self, world: EndlessGrid, levels: Levels, tiles: Tiles) -> None:
         self.world, self._levels, self._tiles = world, levels, tiles
         self.sun: Sun | None = None
         self.grounded = False
@@ -36,15 +36,18 @@ class Streamer:
         ranges = [tile.height_range for tile in self._tiles] or [self.world.height_range]
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
-    def show(self, world: World) -> None:
+    def show(self, world: EndlessGrid) -> None:
         """Tiles of much the same land stay until they can be replaced. Others go at once."""
         old, self.world = self.world, world
-        shared = min(len(old.steps), len(world.steps))
-        earlier = old.steps[: max(shared - 1, 1)]
-        if old.seed != world.seed or earlier != world.steps[: len(earlier)]:
+        shared = min(len(old.pipeline.steps), len(world.pipeline.steps))
+        earlier = old.pipeline.steps[: max(shared - 1, 1)]
+        if (
+            old.pipeline.seed != world.pipeline.seed
+            or earlier != world.pipeline.steps[: len(earlier)]
+        ):
             self._tiles.by_level = [None] * len(self._tiles.by_level)
             self.stop()
-        edited = world._edited_since(old) is not None
+        edited = world.pipeline.edited_since(old.pipeline) is not None
         if not edited:
             self._retry_at, self._has_failed = {}, False
         if edited != self._last_was_edit:

@@ -11,7 +11,7 @@ from ...gpu import filters
 from ...gpu.device import Device
 from ...land.grid import Grid
 from ...land.triangles import heights_at
-from ...land.world import World
+from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import NOWHERE, Rect
 from .. import pacing
 from ..drawn_land import Relit
@@ -35,7 +35,9 @@ class Tile:
         self.shows = fetched.world  # filters and edits change it, where it lies
         self.height_range = fetched.height_range
         self.held = Held(fetched.window, spoiled=0, stale=False)
-        self.tried: World | None = None  # the last World that it was brought up to, if it could be
+        self.tried: EndlessGrid | None = (
+            None  # the last World that it was brought up to, if it could be
+        )
 
     def height_near(self, focus: Pair) -> float:
         """That of the sample nearest to a place, which is in cells."""
@@ -113,7 +115,7 @@ class Tiles:
     def note_relit(self, tile: Tile, area: Rect) -> None:
         self.relit.append(Relit(tile.layer.cells(area), tile.layer.level))
 
-    def catch_up(self, tile: Tile, world: World) -> Rect | None:
+    def catch_up(self, tile: Tile, world: EndlessGrid) -> Rect | None:
         """Make a tile's heights `world`'s, or mark it stale. Returns the texels that changed."""
         tile.tried, changed = world, None
         if (area := edited_area(tile, world)) is not None:
@@ -126,13 +128,11 @@ class Tiles:
             tile.shows = world
         return None if changed is None or changed.is_empty else changed
 
-    def _edit(self, tile: Tile, world: World, area: Rect) -> Rect:
-        (left, top, right, bottom), (x, z), fetched = area.sides, tile.layer.offset, tile.fetched
+    def _edit(self, tile: Tile, world: EndlessGrid, area: Rect) -> Rect:
+        (x, z), fetched = tile.layer.offset, tile.fetched
         if not area.is_empty:
-            samples = world._samples(
-                tile.layer.level, left - x, top - z, right - left, bottom - top
-            )
-            self._write(samples, left, top)
+            samples = world.read(area.moved(-x, -z)._replace(level=tile.layer.level))
+            self._write(samples, area.left, area.top)
             low, high = tile.height_range
             tile.height_range = min(low, float(samples.min())), max(high, float(samples.max()))
             if tile.shows is fetched.world:
@@ -141,15 +141,17 @@ class Tiles:
             tile.fetched = fetched._replace(world=world, height_range=tile.height_range)
         return area
 
-    def _filter(self, tile: Tile, start: World, world: World) -> bool:
+    def _filter(self, tile: Tile, start: EndlessGrid, world: EndlessGrid) -> bool:
         """Run, in fragment shaders, the filters that lead from `start` to `world`, if any do."""
         level, side = tile.layer.level, tile.fetched.window.width
         left, top = tile.layer.window[:2]
-        found = world._filters_since(start, level)
+        found = world.pipeline.filters_since(start.pipeline, level)
         spoiled = tile.held.spoiled if start is tile.shows else 0
         if found is None or spoiled + found[1] > side // 4:
             return False
-        passes, reach = world._filters_since(start, level, side - 2 * found[1]) or found
+        passes, reach = (
+            world.pipeline.filters_since(start.pipeline, level, side - 2 * found[1]) or found
+        )
         if start is not tile.shows:
             self._write(tile.fetched.samples, left, top)
         if passes:
@@ -169,9 +171,9 @@ class Tiles:
         self.heights.write(np.ascontiguousarray(samples), (left, top, width, depth))
 
 
-def edited_area(tile: Tile, world: World) -> Rect | None:
+def edited_area(tile: Tile, world: EndlessGrid) -> Rect | None:
     """The tile's texels in which `world` may differ from what it shows, if only edits differ."""
-    if (found := world._edited_since(tile.shows)) is None:
+    if (found := world.pipeline.edited_since(tile.shows.pipeline)) is None:
         return None
     if found.is_empty:
         return NOWHERE

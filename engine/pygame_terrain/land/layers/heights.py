@@ -1,0 +1,143 @@
+"""The layer of heights. On a map and a World alike, it is the land as made and a store of edits."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TypeAlias
+
+from ... import tiles
+from ...checks import Heights
+from ...endless.edits import TILE
+from ...rect import NOWHERE, Rect
+from ...tiles import Key, TileStore
+from .. import world
+from ..grid import Grid, Subgrid
+from ..world import World
+from ..worlds.endless_grid import EndlessGrid
+
+
+@dataclass(eq=False)
+class WorkingCopy:
+    """One array for all the versions of a map that brushes have made. It holds one at a time.
+
+    Queries and the GPU need a map in one piece, and a copy for each dab would cost too much.
+    """
+
+    grid: Grid
+    originals: dict[Key, Heights] = field(default_factory=dict)  # the tiles as they were made
+    edits: TileStore[Heights] = field(default_factory=TileStore)  # those that `grid` holds now
+    unsure: frozenset[Key] = frozenset()  # tiles that were being written when an interrupt came
+
+    def check_out(self, edits: TileStore[Heights]) -> None:
+        """Make the grid hold `edits`. If this is interrupted, the next call repairs the grid."""
+        if edits is self.edits and not self.unsure:
+            return
+        interrupted = bool(self.unsure)
+        self.unsure = keys = self.unsure.union(edits.differences(self.edits))
+        close_together = _hull(list(keys)).area <= 2 * len(keys)
+        for batch in [list(keys)] if keys and close_together else ([key] for key in keys):
+            self._write(batch, edits, always=interrupted)
+        if interrupted:
+            self.grid.pyramid = Grid(self.grid.heights, (1, 1), (0, 0)).pyramid
+        self.edits = edits
+        self.unsure = frozenset()
+
+    def _write(self, keys: list[Key], edits: TileStore[Heights], *, always: bool) -> None:
+        """Write only the samples that differ, since the GPU lights whatever is written again."""
+        block = _hull(keys).scaled(TILE).overlap(self.grid.samples)
+        before = self.grid.partial(block)[block.slices]
+        after = before.copy()
+        for key in keys:
+            tile, at = edits.tile(*key), tiles.square(key, TILE).within(block)
+            after[at] = self.originals[key] if tile is None else tile
+        changed = block if always else Rect.enclosing(after != before).moved(block.left, block.top)
+        if not changed.is_empty:
+            self.grid.write(changed, after[changed.within(block)])
+
+
+@dataclass(frozen=True, eq=False)
+class MapHeights:
+    """A version of a map. `land` has its heights only while it is the one checked out."""
+
+    copy: WorkingCopy
+    edits: TileStore[Heights] = field(default_factory=TileStore)
+
+    @property
+    def land(self) -> Grid:
+        return self.copy.grid
+
+    def check_out(self) -> None:
+        self.copy.check_out(self.edits)
+
+    def as_grid(self) -> Grid:
+        """Its heights, whichever version is checked out."""
+        if self.copy.edits is self.edits and not self.copy.unsure:
+            return self.land
+        twin = replace(self.copy, grid=self.land.editable())
+        twin.check_out(self.edits)
+        return twin.grid
+
+    def edited(self, subgrids: Sequence[Subgrid]) -> tuple["MapHeights", Rect]:
+        """The next version, and the samples in which it may differ. This one is checked out."""
+        made: dict[Key, Heights] = {}
+        for rect, heights in subgrids:
+            for key, square in tiles.squares(rect, TILE):
+                if key not in made:
+                    if (tile := self.edits.tile(*key)) is None:
+                        tile = self.land.read(square.overlap(self.land.samples))
+                        self.copy.originals.setdefault(key, tile)
+                    made[key] = tile.copy()
+                part = square.overlap(rect)
+                made[key][part.within(square)] = heights[part.within(rect)]
+        changed = NOWHERE.union(*(subgrid.rect for subgrid in subgrids))
+        return MapHeights(self.copy, self.edits.updated(made)), changed
+
+    def bytes_lost(self, newer: "HeightLayer", oldest: "HeightLayer") -> int:
+        """As `TileStore.bytes_lost`."""
+        if not (isinstance(oldest, MapHeights) and oldest.copy is self.copy):
+            return 0
+        if not (isinstance(newer, MapHeights) and newer.copy is self.copy):
+            return self.land.nbytes
+        keys = self.edits.differences(newer.edits)
+        lost = (key for key in keys if oldest.edits.tile(*key) is self.edits.tile(*key))
+        return sum(self.copy.originals[key].nbytes + tiles.OVERHEAD for key in lost)
+
+
+@dataclass(frozen=True, eq=False)
+class WorldHeights:
+    """A World never changes, so each version is simply another World."""
+
+    world: World
+    land: EndlessGrid
+
+    def check_out(self) -> None:
+        pass
+
+    def edited(self, subgrids: Sequence[Subgrid]) -> tuple["WorldHeights", Rect]:
+        land = self.land.edited(subgrids)
+        changed = land.pipeline.edited_since(self.land.pipeline) or NOWHERE
+        return WorldHeights(world.adopt(land, type(self.world)), land), changed
+
+    def bytes_lost(self, newer: "HeightLayer", oldest: "HeightLayer") -> int:
+        ours = self.land.pipeline
+        if isinstance(newer, WorldHeights) and newer.land.pipeline.is_built_on(ours):
+            return 0
+        edits = (
+            each.land.pipeline.edits if isinstance(each, WorldHeights) else tiles.EMPTY
+            for each in (newer, oldest)
+        )
+        return ours.edits.bytes_lost(*edits)
+
+
+HeightLayer: TypeAlias = MapHeights | WorldHeights
+
+
+def of(land: Grid | World) -> HeightLayer:
+    """A first version. A Grid is taken over, and brushes will write to it."""
+    if isinstance(land, Grid):
+        return MapHeights(WorkingCopy(land))
+    return WorldHeights(land, land._land)
+
+
+def _hull(keys: list[Key]) -> Rect:
+    columns, rows = zip(*keys, strict=True) if keys else ((0,), (0,))
+    return Rect(min(columns), min(rows), max(columns) + 1, max(rows) + 1)

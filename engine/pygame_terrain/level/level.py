@@ -1,0 +1,196 @@
+"""Land that can be changed, with no OpenGL."""
+
+import io
+import reprlib
+import weakref
+from collections.abc import Callable
+from functools import partial
+from typing import Any, Self, TypeVar, overload
+
+from numpy.typing import ArrayLike, NDArray
+
+from .. import checks
+from ..checks import Progress
+from ..formats.streams import File
+from ..land.background import editable
+from ..land.editing import Change
+from ..land.grid import Grid
+from ..land.heightmap import Heightmap
+from ..land.landscape import Landscape, Layered
+from ..land.layers.heights import WorldHeights
+from ..land.materials import Material
+from ..land.queries import cover
+from ..land.srgb import Color
+from ..land.style import Style
+from ..land.world import World
+from ..land.worlds.endless_grid import Land
+from ..render import look as looks
+from ..render.look import Look
+from ..steps import running
+from ..steps.brush import Brush
+from ..steps.protocol import Step
+from . import edits, storage
+from .editor import Editor
+
+UNDO_BYTES = 128 * 2**20
+AnyLevel = TypeVar("AnyLevel", bound="Level")
+
+
+class Level(Layered):
+    """A map or a World to ask about, change and save. It imports neither pygame nor moderngl.
+
+    `Terrain(level)` draws it. Undo keeps up to 100 steps, within `undo_bytes`. Set `on_change` to a
+    function, and it is given a Change after every change, on the thread that made that change.
+    """
+
+    _processor = edits.Processor()
+
+    def __init__(
+        self, land: Heightmap | World, *, look: Look | None = None, undo_bytes: int = UNDO_BYTES
+    ) -> None:
+        if not isinstance(land, Heightmap | World):
+            raise TypeError(f"land must be a Heightmap or a World, not {reprlib.repr(land)}")
+        look = Look() if look is None else checks.instance("look", look, Look)
+        undo_bytes = checks.whole("undo_bytes", undo_bytes, 0)
+        self._join(Editor(Landscape.bare(ours := editable(land)), look, undo_bytes))
+        self._editor.remember(land, ours)
+
+    @classmethod
+    def load(cls, path: File) -> Self:
+        """Open what `save` wrote, from a path or a binary file object.
+
+        A bad file raises FormatError.
+        """
+        return view_of(Editor(*storage.load(path), UNDO_BYTES), cls)
+
+    def save(self, path: File) -> None:
+        """Write the land, its layers and its Look as an .npz, to a path or a binary file object.
+
+        A failure leaves an existing file whole.
+        """
+        self._editor.read(partial(storage.save, path, self.look))
+
+    def __repr__(self) -> str:
+        return "<Level of a World>" if self.world else "<Level {} x {}>".format(*self.size)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle holds what `save` writes, and the game's own attributes."""
+        self.save(file := io.BytesIO())
+        state = {**vars(self), "_editor": (file.getvalue(), self._editor.undo_bytes)}
+        return {name: value for name, value in state.items() if name != "on_change"}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        saved, undo_bytes = state["_editor"]
+        self._join(Editor(*storage.load(io.BytesIO(saved)), undo_bytes))
+
+    @property
+    def look(self) -> Look:
+        """Sun, materials, sky, water and foliage. Change its fields, or assign another."""
+        return self._editor.look
+
+    @look.setter
+    def look(self, look: Look) -> None:
+        self._editor.look = checks.instance("look", look, Look)
+
+    @property
+    def heightmap(self) -> Heightmap:
+        """The map as it is now. Assigning another starts it bare, and cancels `regenerate`."""
+        return self._editor.heightmap()
+
+    @heightmap.setter
+    def heightmap(self, heightmap: Heightmap) -> None:
+        if isinstance(heightmap, World):
+            raise TypeError("heightmap must be a Heightmap: assign a World to terrain.world")
+        self._assign(checks.instance("heightmap", heightmap, Heightmap))
+
+    @property
+    def world(self) -> World | None:
+        """The World as it is now, or None for a map. Assigning is as for `heightmap`."""
+        heights = self._editor.now.heights
+        return heights.world if isinstance(heights, WorldHeights) else None
+
+    @world.setter
+    def world(self, world: World) -> None:
+        self._assign(checks.instance("world", world, World))
+
+    def apply(
+        self,
+        *steps: Step,
+        seed: int = 0,
+        brush: Brush | None = None,
+        progress: Progress | None = None,
+        merge: bool = False,
+    ) -> None:
+        """Change the land as `Heightmap.apply` would. A Terrain runs filters in fragment shaders.
+
+        With `merge=True`, one `undo` takes back this change with the one before: a whole stroke.
+        """
+        editor = self._for_change()
+        running.check(steps, seed, progress)
+        edit = partial(edits.applied, steps, int(seed), brush, progress, self._processor)
+        editor.edit(edit, merge=merge)
+
+    def paint(
+        self, material: "Material | Color | None", brush: Brush, *, merge: bool = False
+    ) -> None:
+        """Lay a colour or a Material over the palette, or rub paint out with None.
+
+        `merge` is as for `apply`: it joins a scorch mark to its crater.
+        """
+        self._for_change().edit(partial(edits.painted, material, brush), merge=merge)
+
+    def road(
+        self, points: ArrayLike, width: float, *, material: "Material | Color | None" = None
+    ) -> None:
+        """Grade a bed along `points` that is level across, and paint it: one step of undo."""
+        self._for_change().edit(partial(edits.with_road, points, width, material))
+
+    @overload
+    def get_material(self, x: float, z: float) -> Material: ...
+    @overload
+    def get_material(self, x: ArrayLike, z: ArrayLike) -> NDArray[Any]: ...
+    def get_material(self, x: ArrayLike, z: ArrayLike) -> Material | NDArray[Any]:
+        """The Material that shows most at (x, z), of paint or palette. Arrays give an array."""
+        return cover.material_at(*self._surface(), x, z)
+
+    def undo(self) -> bool:
+        """Take back the last change. Returns whether there was one."""
+        return self._for_change().undo()
+
+    def redo(self) -> bool:
+        """Make the last undone change again. Returns whether there was one."""
+        return self._for_change().redo()
+
+    @property
+    def _land(self) -> Land:
+        return (self._editor.ready or self._editor.now).land
+
+    def _surface(self) -> tuple[Landscape, Style]:
+        return self._editor.now, looks.style(self._editor.look)
+
+    def _join(self, editor: Editor) -> None:
+        self._editor = editor
+        self.on_change: Callable[[Change], object] | None = None
+        editor.listeners = [*(each for each in editor.listeners if each()), weakref.ref(self)]
+
+    def _for_change(self) -> Editor:
+        """The editor, for a change. A Terrain first checks that this thread may make one."""
+        return self._editor
+
+    def _assign(self, land: Heightmap | World, ours: Grid | World | None = None) -> None:
+        """`ours` is `editable(land)`, if that has been made already."""
+        editor, ours = self._for_change(), ours or editable(land)
+        editor.edit(partial(edits.replaced, ours))
+        editor.remember(land, ours)
+
+
+def editor_of(level: Level) -> Editor:
+    return level._editor
+
+
+def view_of(editor: Editor, kind: type[AnyLevel]) -> AnyLevel:
+    """A Level through which that editor's land is asked about and changed."""
+    level = object.__new__(kind)
+    level._join(editor)
+    return level

@@ -1,0 +1,95 @@
+"""The level file: a Heightmap's or a World's own .npz, with the other layers and the Look added."""
+
+from dataclasses import replace
+from typing import Any
+
+from .. import checks
+from ..errors import FormatError
+from ..formats import bundles, samples, streams
+from ..formats.bundles import Bundle
+from ..formats.streams import File
+from ..land import world
+from ..land.grid import Grid
+from ..land.landscape import HeldScale, Landscape
+from ..land.layers.paint import MAX_MATERIALS
+from ..land.world import World
+from ..land.worlds import pipeline
+from ..land.worlds import storage as world_storage
+from ..land.worlds.endless_grid import EndlessGrid
+from ..render.look import Look
+from ..things.storage import Arrays
+from . import look_storage, paint_storage
+
+_NO_LEVEL = "it is not a level: for a heightmap, use Terrain(Heightmap.load(path))"
+
+
+def save(file: File, look: Look, landscape: Landscape) -> None:
+    """In the oldest version that can hold it all. An older release refuses any newer version."""
+    streams.check_target(file, "a level", "for heights in another format, save its heightmap")
+    land, paint, held, arrays = landscape.land, landscape.paint, landscape.held_scale, Arrays()
+    version = 1 if paint_storage.fits_version_1(paint) else 2
+    materials = list(paint.materials.values())
+    settings = {
+        "look": look_storage.pack(look, arrays),
+        "planting": held._asdict() if held else {"water_level": None, "heights": None},
+        "paint": look_storage.pack_materials(materials, "paint_material", arrays),
+        "dabs": paint.dabs,
+    }
+    ground: dict[str, Any]
+    if isinstance(land, Grid):
+        ground = {"heights": land.heights, "cell_size": land.cell_size, "origin": land.origin}
+    else:
+        ground = land.pipeline.to_arrays(version)
+    # These come first, so that no damage to the archive's index can pass a level off as bare land.
+    head = {"level": version, "level_settings": bundles.as_text(settings), "version": version}
+    streams.save(file, {**head, **ground, **paint_storage.pack(paint, version), **arrays})
+
+
+def load(file: File) -> tuple[Landscape, Look]:
+    """A level, or the bare land that `Heightmap.save` or `World.save` wrote to an .npz."""
+    with streams.opened(file, _NO_LEVEL) as bundle:
+        is_level = any(name.startswith(("level", "paint")) for name in bundle)
+        if not (is_level or "world" in bundle or "version" in bundle):
+            raise FormatError(_NO_LEVEL)
+        version = _version(bundle, "level", samples.LEVEL_VERSION) if is_level else 1
+        if "version" in bundle:
+            _version(bundle, "version", version)
+        bare = Landscape.bare(_world(bundle) if "world" in bundle else _map(bundle))
+        if not is_level:
+            return bare, Look()
+        settings = bundle.text("level_settings")
+        materials = look_storage.unpack_materials(
+            settings["paint"], "paint_material", bundle, MAX_MATERIALS
+        )
+        paint = replace(bare.paint, dabs=checks.whole("dabs", settings.get("dabs", 0), 0, 2**52))
+        landscape = replace(
+            bare,
+            paint=paint_storage.unpack(paint, materials, bundle, version),
+            held_scale=_held_scale(**settings["planting"]),
+        )
+        return landscape, look_storage.unpack(settings["look"], bundle)
+
+
+def _version(bundle: Bundle, name: str, newest: int) -> int:
+    version = bundle.read(name, None, ()).item()
+    samples.check_version(version, newest)
+    return int(version)
+
+
+def _held_scale(water_level: object, heights: object) -> HeldScale | None:
+    level = None if water_level is None else checks.number("water_level", water_level)
+    return None if heights is None else HeldScale(level, samples.finite_range(heights))
+
+
+def _world(bundle: Bundle) -> World:
+    return world.adopt(EndlessGrid(pipeline.replayed(*world_storage.from_bundle(bundle))), World)
+
+
+def _map(bundle: Bundle) -> Grid:
+    cell_size, origin = (bundle.read(name, None, (2,)).tolist() for name in ("cell_size", "origin"))
+    heights = bundle.read("heights", "f4", (None, None), 4 * checks.MAX_SIZE**2)
+    return Grid(
+        checks.heights(heights, copy=False),
+        checks.pair("cell_size", cell_size, checks.positive),
+        checks.pair("origin", origin, checks.number),
+    )

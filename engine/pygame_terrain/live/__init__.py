@@ -1,1 +1,0 @@
-"""The parts of a Terrain that keep its land, its textures and its renderer in step."""
