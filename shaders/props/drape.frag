@@ -16,6 +16,10 @@ out vec4 result;
 
 void main() {
     vec4 color = from_atlas(v_rect, v_texel) * v_tint;
+#if ON_PATCHES
+    // They reach past the picture, except at a map's border, where rounding must not cut a gap.
+    if (any(greaterThan(abs(v_texel / v_rect.zw - 0.5), vec2(0.50001)))) discard;
+#endif
     if (color.a <= 0.0 || !on_land(v_position.xz)) discard;
     float sun = sun_visibility(v_position) * unshadowed(v_position, vec3(0.0));
     vec3 light = lit(vec3(1.0), normalize(v_normal), sun, 1.0);

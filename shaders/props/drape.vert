@@ -1,7 +1,10 @@
 #version 330 core
-// A vertex of a picture that lies on the ground.
+// A vertex of a picture that lies on the ground: of its own grid, or of the land's patches.
 
 #include "props/grid.glsl"
+#if ON_PATCHES
+#include "land/level_of_detail.glsl"
+#endif
 
 out vec3 v_position;
 out vec3 v_normal;
@@ -11,12 +14,22 @@ flat out vec4 v_tint;
 flat out int v_lit;
 
 void main() {
-    Instance it = instance(grid_member());
-    vec2 corner = grid_corner(), size = it.rect.zw * it.scale;
+    Instance it = instance(ON_PATCHES != 0 ? 0 : grid_member());
+    vec2 size = it.rect.zw * it.scale;
     float c = cos(it.angles.x), s = sin(it.angles.x);
-    vec2 place = it.position.xz + mat2(c, s, -s, c) * (0.5 * corner * size);
+    mat2 turn = mat2(c, s, -s, c);
+#if ON_PATCHES
+    v_position = land_vertex().position;
+    vec2 corner = 2.0 * (v_position.xz - it.position.xz) * turn / size;
+    // Drawn as much nearer as a small drape is, it too covers the grass.
+    float pull = GRID_PULL * min(cell.x, cell.y) + PIXEL_PULL / pixels_per_unit(v_position);
+    emit(true, v_position, pulled(v_position, pull));
+#else
+    vec2 corner = grid_corner();
+    vec2 place = it.position.xz + turn * (0.5 * corner * size);
     v_position = emit_on_ground(it.shown, place, max(size.x, size.y));
-    v_normal = ground_normal(place);
+#endif
+    v_normal = ground_normal(v_position.xz);
     v_texel = (0.5 + 0.5 * corner) * it.rect.zw;
     v_rect = it.rect;
     v_tint = it.tint;

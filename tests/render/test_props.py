@@ -11,7 +11,7 @@ from scipy import ndimage
 
 import pygame_terrain as pt
 from pygame_terrain.render.props import atlas, drawn_props
-from seeing import rolled_by
+from seeing import BARE, rolled_by
 from support import SURFACE_KINDS, blitted, flat, hills, pixels, surface_of
 
 SIZE = 160, 120
@@ -271,16 +271,46 @@ def test_soft_alpha_blends_on_the_right_side_of_the_water(scene):
     assert seen(8, 255)[0] > seen(1.5, 255)[0] + 20 > seen(1.5, 0)[0] + 25
 
 
-def test_a_drape_follows_the_ground(scene):
+@pytest.mark.parametrize("size", [20, 56], ids=["small", "large"])
+def test_a_drape_follows_the_ground(scene, size):
     land = hills(65)
-    terrain = scene(pt.Prop(square("magenta", (8, 4)), (32, 32), size=20, drape=True), land=land)
+    terrain = scene(pt.Prop(square("magenta", (8, 4)), (32, 32), size=size, drape=True), land=land)
     camera = pt.Camera((40, 45, 70), (32, 5, 32))
     rows, columns = np.mgrid[: SIZE[1], : SIZE[0]].reshape(2, -1)
     x, _, z = terrain.raycast(*camera.ray(np.c_[columns, rows] + 0.5, SIZE)).point.T
-    margin, drawn = np.maximum(abs(x - 32) - 10, abs(z - 32) - 5), magenta(terrain, camera).ravel()
+    margin = np.maximum(abs(x - 32) - size / 2, abs(z - 32) - size / 4)
+    drawn = magenta(terrain, camera).ravel()
     assert drawn[margin < -0.4].all()
     assert drawn.any()
     assert not drawn[~(margin < 0.4)].any()
+
+
+@pytest.mark.parametrize("quality", ["low", "medium"])
+@pytest.mark.parametrize("endless", [False, True], ids=["map", "world"])
+def test_no_land_shows_through_a_large_drape(on_either, quality, endless):
+    steps = pt.Noise(ridged=True), pt.Relief(0.2)
+    land = pt.World(*steps, span=128) if endless else pt.generate(513, *steps)
+    terrain = on_either(land, quality, **BARE, walls=False)
+    terrain.props.add(drape := pt.Prop(square("magenta"), (256, 256), drape=True, lit=False))
+    drape.size = 9000 if endless else 512
+    camera = pt.Camera((250, land.get_height(250, 480) + 6, 480), (256, 30, 0), far=400)
+    terrain.wait(camera)
+    picture = pixels(terrain.render(camera, SIZE))
+    drape.kill()
+    land_pixels = picture[picture[..., 3] == 255]
+    assert len(land_pixels) > 3000
+    assert (land_pixels[:, 1] > 30).mean() < 0.001
+
+
+def test_a_later_drape_lies_on_an_earlier_one_whatever_their_sizes(scene):
+    layers = ("red", 60), ("lime", 24), ("blue", 48), ("white", 4)
+    drapes = [
+        pt.Prop(square(c, (8, 8)), (32, 32), size=s, drape=True, lit=False) for c, s in layers
+    ]
+    drapes[2].position, camera = (58, 32), pt.Camera((32, 60, 32), (32, 0, 32))
+    terrain = scene(*drapes)
+    for x, color in (10, "red"), (25, "lime"), (32, "white"), (40, "blue"):
+        np.testing.assert_allclose(at(terrain, (x, 0, 32), camera), pygame.Color(color)[:3], atol=2)
 
 
 @pytest.mark.parametrize("quality", ["low", "medium"])

@@ -1,6 +1,5 @@
 """A table of props on the GPU."""
 
-import math
 from itertools import accumulate, pairwise, starmap
 from weakref import ref
 
@@ -9,10 +8,12 @@ from numpy.typing import NDArray
 
 from ...checks import Doubles, Pair
 from ...things.model import Model
+from ..frame import Frame
 from . import batches, table
 from .atlas import SpriteAtlas
 from .batches import Batch, Batches
 from .data_texture import PAGE, DataTexture, stretches
+from .drapes import Drapes
 from .geometry import Mesh
 from .image import Image
 from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Source
@@ -22,8 +23,6 @@ from .table import PropTable
 from .viewpoint import Viewpoint
 
 RECORD = table.SHAPE + 4  # a row, with its shape's rectangle for its shape's number
-DRAPE_GRIDS = (3, 5, 9, 17, 33, 65)  # vertices along a side
-DRAPE_VERTICES = 500_000  # for all drapes together
 # With more triangles than this in all, models are culled: in software, and on a GPU.
 CULLED_TRIANGLES = 5_000, 3_000_000
 RESORT = 0.01  # radians that the camera turns before a still scene is sorted again
@@ -37,6 +36,7 @@ class DrawnProps:
         self._visible_list = DataTexture(self._device, 1)
         self._atlas = SpriteAtlas(self._device)
         self._nearest = NearestDepths(self._device)
+        self._drapes = Drapes(instancer)
         self._meshes: dict[ref[Model], Mesh] = {}
         self._layout = self._version = self._sorted_version = -1
         self._anchor: Pair | None = None
@@ -56,7 +56,8 @@ class DrawnProps:
             self._regroup()
         if props.version != self._version or viewpoint.anchor != self._anchor:
             self._upload(viewpoint.anchor)
-            self._drape_grid = self._grid_for_drapes(viewpoint.cell)
+            drapes = self._batches.order[: self._batches.entries(batches.DRAPES).stop]
+            self._drapes.arrange(props.rows[drapes], viewpoint.cell)
         self._layout, self._version = props.layout, props.version
         self._sort(viewpoint)
         records = self._records.texture
@@ -75,15 +76,8 @@ class DrawnProps:
     def draw_blobs(self) -> None:
         self._draw.blobs(self._source, self._batches.standing)
 
-    def draw_drapes(self) -> None:
-        drapes, image = self._batches.entries(batches.DRAPES), self._atlas.texture
-        self._draw.grids(
-            "drape",
-            self._source,
-            drapes,
-            {"image": image, "alphas": SEE_THROUGH},
-            side=self._drape_grid,
-        )
+    def draw_drapes(self, frame: Frame) -> None:
+        self._drapes.draw(frame, self._source, self._atlas.texture)
 
     def draw_opaque(self) -> None:
         groups, image = self._batches, self._atlas.texture
@@ -181,15 +175,6 @@ class DrawnProps:
             if len(rows):
                 self._records.write(start, records)
         props.stale[:], self._anchor = False, anchor
-
-    def _grid_for_drapes(self, cell: float) -> int:
-        """Fine enough for the largest to follow each cell, unless they are too many."""
-        entries = self._batches.entries(batches.DRAPES)
-        if not entries:
-            return DRAPE_GRIDS[0]
-        radius = self.table.rows[self._batches.order[: entries.stop], table.RADIUS].max()
-        wanted = min(4 * radius / cell, math.sqrt(DRAPE_VERTICES / len(entries)) / 2)
-        return next((side for side in DRAPE_GRIDS if side >= wanted), DRAPE_GRIDS[-1])
 
     def _cull_models(self, viewpoint: Viewpoint) -> None:
         """Choose the opaque copies of each model that may be in view."""

@@ -7,6 +7,8 @@ from typing import Any, NamedTuple
 from ...gpu import gl
 from ...gpu.device import Device
 from ...gpu.programs import Program
+from ..level_of_detail import PatchArray
+from ..patches import Patches
 from .geometry import Geometry, MeshPart, grids
 from .shadow_map import CASCADES
 from .table import OPAQUE
@@ -102,6 +104,21 @@ class Instancer:
         with self._covering(cut_out):
             self._grids[side].draw(program, instances, indices)
 
+    def patches(
+        self,
+        shader: str,
+        source: Source,
+        entry: int,
+        uniforms: Mapping[str, Any],
+        mesh: Patches,
+        patches: PatchArray,
+    ) -> None:
+        """One entry, on some of the land's patches. Every GL instance is a patch of that entry."""
+        defines = self._defines_for(source) | {"ON_PATCHES": True}
+        uniforms = {**source.uniforms, **uniforms, "span": (entry, entry + 1, 0)}
+        with self.device.gl.enabled(gl.CULL_FACE):
+            mesh.draw(f"props/{shader}", defines, patches, **uniforms)
+
     def _covering(self, cut_out: bool) -> AbstractContextManager[None]:
         """With multisampling, a cut-out's alpha decides how many of a pixel's samples it covers."""
         if cut_out and self.now.multisampled:
@@ -121,19 +138,24 @@ class Instancer:
         key = shader, source[1:], cut_out, image, holes, lean, self.now
         if key not in self._programs:
             vertex, fragment = f"props/{shader}.vert", f"props/{shader}.frag"
-            defines = {
-                **self._defines,
-                "FOLIAGE": source.foliage,
-                "COVER": source.cover,
+            defines = self._defines_for(source) | {
                 "CUT_OUT": cut_out,
                 "HAS_IMAGE": image,
                 "HOLES": holes and not source.foliage,
                 "LEAN_LEAVES": lean,
-                "PEELED": source.peeled,
-                "DEPTH_ONLY": self.now.depth_only,
-                "SHADOW": self.now.shadow,
-                "SHADOW_MAP": self.now.shadowed,
                 "MULTISAMPLED": self.now.multisampled and cut_out,
             }
             self._programs[key] = self.device.program(vertex, fragment, defines)
         return self._programs[key]
+
+    def _defines_for(self, source: Source) -> dict[str, int]:
+        return self._defines | {
+            "FOLIAGE": source.foliage,
+            "COVER": source.cover,
+            "PEELED": source.peeled,
+            "DEPTH_ONLY": self.now.depth_only,
+            "SHADOW": self.now.shadow,
+            "SHADOW_MAP": self.now.shadowed,
+            "MULTISAMPLED": False,
+            "ON_PATCHES": False,
+        }

@@ -108,7 +108,7 @@ class PropsPass:
         if self._blobs or (self._props and self._props.has_drapes):
             # Grass counts as ground: blobs darken it, and it hides no marker.
             self._draw_plants([each for each in foliage if each.is_cover])
-            self._draw_on_the_ground()
+            self._draw_on_the_ground(frame)
             foliage = [each for each in foliage if not each.is_cover]
         if self._props:
             self._props.draw_opaque()
@@ -147,10 +147,10 @@ class PropsPass:
         for each in foliage:
             each.draw_far()
 
-    def _draw_on_the_ground(self) -> None:
+    def _draw_on_the_ground(self, frame: Frame) -> None:
         self._blend(True)
         if self._props:
-            self._props.draw_drapes()
+            self._props.draw_drapes(frame)
         if self._blobs:
             for each in self._casters:
                 each.draw_blobs()
