@@ -18,8 +18,8 @@ def in_child(work):
     if not (child := os.fork()):
         signal.alarm(60)
         work()
-        sys.exit()
-    assert os.waitpid(child, 0)[1] == 0
+        sys.exit(7)
+    assert os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]) == 7
 
 def refused(*calls):
     for call in calls:

@@ -4,6 +4,7 @@ A child has only the thread that forked. OpenGL's threads and ours are gone, so 
 for one of them, or for a lock that one held, must do without or raise GraphicsError.
 """
 
+import ctypes
 import os
 import sys
 import threading
@@ -62,6 +63,8 @@ def _after_fork() -> None:
     for lock in _locks:
         lock.lock = threading.RLock()
     _renew_shared_locks()
+    if opengl_is_inherited():
+        _skip_drivers_exit_handlers()
     for future in list(_futures):
         future._condition = threading.Condition()
         if not future.done():
@@ -69,6 +72,18 @@ def _after_fork() -> None:
             future.set_exception(
                 GraphicsError("this work goes on in the parent process: wait for it before forking")
             )
+
+
+def _skip_drivers_exit_handlers() -> None:
+    """Mesa's exit handler joins threads that a child does not have, and may crash or hang on them.
+
+    C runs the newest handler first, after Python has finished. So the child flushes C's streams and
+    then leaves by `_exit`, with its own status, as a worker of `multiprocessing` does.
+    """
+    libc = ctypes.CDLL(None)
+    if hasattr(libc, "on_exit"):  # only glibc has it
+        libc.on_exit(libc["_exit"], None)
+        libc["__cxa_atexit"](libc.fflush, None, None)
 
 
 def _renew_shared_locks() -> None:
