@@ -141,3 +141,11 @@ class Rect(NamedTuple):
 
 
 NOWHERE = Rect(0, 0, 0, 0)
+FEW = 8
+
+
+def few(rects: list[Rect]) -> list[Rect]:
+    """The rectangles, or the one round them all if they are many or that is no larger."""
+    hull = NOWHERE.union(*rects)
+    apart = len(rects) <= FEW and sum(rect.area for rect in rects) < hull.area
+    return rects if apart or not rects else [hull]

@@ -11,6 +11,9 @@ layout(location = 3) in int in_slot;
 out vec2 v_uv;
 flat out vec4 v_square;
 out vec4 v_haze;
+#if HAS_HOLES
+out vec2 v_place;
+#endif
 #if NEAR
 out vec4 v_noise;  // where in it, and how strong it is
 out vec3 v_normal;
@@ -31,6 +34,9 @@ void main() {
     v_uv = (corner + texel) / float(SQUARE * SQUARES);
     v_square = vec4(corner, corner + float(SQUARE - 1)) / float(SQUARE * SQUARES);
     v_haze = encoded_haze(haze(vertex.from_eye));
+#if HAS_HOLES
+    v_place = vertex.position.xz;
+#endif
 #if NEAR
     v_noise = vec4(noise_place(vertex.position, 1), close_up(vertex.position));
     v_normal = surface_normal(surface_at(vertex.position.xz, vec2(0.0), vec2(0.0)));

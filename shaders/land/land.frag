@@ -3,6 +3,7 @@
 
 #include "include/atmosphere.glsl"
 #include "land/debug.glsl"
+#include "land/in_hole.glsl"
 #include "land/shading.glsl"
 #include "props/shadow.glsl"
 
@@ -32,5 +33,8 @@ void main() {
     result = vec4(through(v_haze, ground.rgb), 1.0);
 #if DEBUG
     result.rgb = debug_view(result.rgb, normal, v_position.y, v_lattice);
+#endif
+#if HAS_HOLES  // last, since derivatives are undefined beside a pixel that has been discarded
+    if (in_hole(v_position.xz)) discard;
 #endif
 }

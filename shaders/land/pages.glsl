@@ -5,7 +5,7 @@ uniform sampler2D u_page_table;
 const int PAGE_CELLS = 32;
 
 // For a texel of the table, the page's slot in each atlas, counted from 1; or 0 if it has none.
-// x is for the paint close by, and y for the paint far off.
+// x is for the paint close by, y for the paint far off, and z for holes.
 ivec4 page_slots(ivec2 entry) {
     bool listed = entry == clamp(entry, ivec2(0), textureSize(u_page_table, 0) - 1);
     return listed ? ivec4(texelFetch(u_page_table, entry, 0) * 65535.0 + 0.5) : ivec4(0);

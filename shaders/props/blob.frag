@@ -3,6 +3,7 @@
 
 #include "include/frame.glsl"
 #include "land/ground.glsl"
+#include "land/in_hole.glsl"
 
 in vec2 v_corner;
 in vec2 v_place;
@@ -11,5 +12,6 @@ in vec4 v_color;
 out vec4 result;
 
 void main() {
-    result = v_color * (on_land(v_place) ? 1.0 - smoothstep(0.25, 1.0, dot(v_corner, v_corner)) : 0.0);
+    bool on_ground = on_land(v_place) && !in_hole(v_place);
+    result = v_color * (on_ground ? 1.0 - smoothstep(0.25, 1.0, dot(v_corner, v_corner)) : 0.0);
 }

@@ -1,6 +1,7 @@
 // A plant, from a candidate of render/props/clusters.py. Whether it stands is settled here, by the
 // rules of `Foliage.points`, so that it follows every edit.
 
+#include "land/in_hole.glsl"
 #include "land/paint.glsl"
 
 // One array, so that a kind of plant costs one call. render/props/drawn_foliage.py fills it.
@@ -55,7 +56,7 @@ Instance instance(int member) {
     float height = triangle.z;
     bool stands = on_land(place) && height >= max(KIND_RANGES.x, water_level)
         && height <= KIND_RANGES.y && normal.y >= KIND_RANGES.z && normal.y <= KIND_RANGES.w
-        && paint_coverage(place) < CLEARING;
+        && paint_coverage(place) < CLEARING && !in_hole(place);
 
     float away = from_focus(vec3(place.x, height, place.y));
     float reach = KIND_REACH * DENSE * inversesqrt(mix(DENSE * DENSE, 1.0, rank));

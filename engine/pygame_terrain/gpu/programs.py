@@ -31,8 +31,9 @@ SHARED_UNITS = {
     "woods": 13,
     "material_textures": 14,
     "paint_colors": 16,
+    "holes": 17,
 }
-TEXTURE_UNITS = 17
+TEXTURE_UNITS = 18
 ARRAY_UNITS = 0, 14, 15
 BLOCK_BINDINGS = {"Frame": 0, "Props": 1}
 

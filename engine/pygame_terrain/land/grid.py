@@ -9,13 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
-from ..rect import NOWHERE, Rect
+from ..rect import NOWHERE, Rect, few
 from .source import HeightSource
 
 LEAF = 8  # cells along the side of a leaf: the smallest square in the pyramid
 FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
 JOURNAL = 1024  # writes that are remembered, for whoever keeps a copy of the heights
-FEW_WRITES = 8  # more than these are reported as the one rectangle round them all
 FEW_SQUARES = 9  # up to this many are merged faster without NumPy
 
 
@@ -111,9 +110,7 @@ class Grid(HeightSource):
         if journal[0][0] > version:
             return [self.samples]
         rects = [journal[version - number - 1][1] for number in range(version, journal[-1][0])]
-        hull = NOWHERE.union(*rects)
-        apart = len(rects) <= FEW_WRITES and sum(rect.area for rect in rects) < hull.area
-        return rects if apart else [hull]
+        return few(rects)
 
     def note_written(self, rect: Rect) -> None:
         self._journal.append((self.version + 1, rect))

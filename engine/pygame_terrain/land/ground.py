@@ -13,6 +13,7 @@ from .. import checks
 from ..checks import Doubles, Pair
 from ..rect import Rect
 from . import rays, triangles
+from .layers.holes import Holes
 from .paths import finding
 from .queries import scatter
 from .rays import Hit
@@ -29,6 +30,10 @@ class Ground:
 
         @property
         def _land(self) -> Land: ...
+
+    @property
+    def _holes(self) -> Holes | None:
+        return None
 
     @property
     def size(self) -> tuple[int, int]:
@@ -120,14 +125,14 @@ class Ground:
         arrays, the answer is one Hit of arrays, in which a miss has the distance inf. On a World, a
         ray with no `max_distance` goes four spans across the land.
         """
-        return rays.raycast(self._land, origin, direction, max_distance)
+        return rays.raycast(self._land, self._holes, origin, direction, max_distance)
 
     def can_see(self, a: ArrayLike, b: ArrayLike) -> bool | NDArray[np.bool_]:
         """Whether the land leaves the line between two (x, y, z), or (n, 3) arrays, clear.
 
         The line may touch the ground, so its ends may stand on it. A buried point sees nothing.
         """
-        return rays.can_see(self._land, a, b)
+        return rays.can_see(self._land, self._holes, a, b)
 
     def find_path(
         self,
@@ -151,7 +156,7 @@ class Ground:
         as no way, which bounds the time that a search can take.
         """
         return finding.find_path(
-            self._land, start, goal, max_slope, height, blocked, leeway, max_length
+            self._land, self._holes, start, goal, max_slope, height, blocked, leeway, max_length
         )
 
     def scatter(
@@ -172,6 +177,7 @@ class Ground:
         """
         return scatter.scatter(
             self._land,
+            self._holes,
             checks.whole("count", count, 0, MAX_POINTS),
             checks.span("height", height),
             checks.span("slope", slope),
@@ -192,6 +198,10 @@ def within(x: ArrayLike, z: ArrayLike, bounds: Rect) -> bool | NDArray[np.bool_]
 def land_of(ground: Ground) -> Land:
     """The heights behind a public object, as they are now."""
     return ground._land
+
+
+def holes_of(ground: Ground) -> Holes | None:
+    return ground._holes
 
 
 def checked_ground(name: str, land: object) -> Ground:

@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 from .. import checks
 from ..checks import Pair
+from ..tiles import EMPTY, TileStore
 from . import zoning
 from .grid import Grid
 from .ground import Ground, checked_ground
 from .layers import heights as height_layers
 from .layers.heights import HeightLayer
+from .layers.holes import Holes
 from .layers.paint import Paint
 from .layers.paint_layout import Layout
+from .layers.runs import Runs
 from .style import Style
 from .world import World
 from .worlds.endless_grid import Land
@@ -30,6 +33,7 @@ class Landscape:
 
     heights: HeightLayer
     paint: Paint
+    holes: Holes
     held_scale: HeldScale | None = None
     land: Land = field(init=False)  # the heights, as queries and the renderer read them
 
@@ -40,14 +44,13 @@ class Landscape:
     def bare(cls, land: Grid | World) -> "Landscape":
         """With nothing but heights. A Grid is taken over, and brushes will write to it."""
         heights = height_layers.of(land)
-        return cls(heights, Paint(Layout.of(heights.land)))
+        return cls(heights, Paint(Layout.of(heights.land)), Holes.none(heights.land))
 
     def reshaped(self, land: Grid | World) -> "Landscape":
         """With other heights all over. The other layers stay where they are in the world."""
         heights = height_layers.of(land)
-        return replace(
-            self, heights=heights, paint=self.paint.refitted(heights.land), held_scale=None
-        )
+        paint, holes = self.paint.refitted(heights.land), self.holes.refitted(heights.land)
+        return replace(self, heights=heights, paint=paint, holes=holes, held_scale=None)
 
     def plant_scale(self, water_level: float | None) -> Pair:
         """The heights that a named set of plants calls 0 and 1, unless the Look gives its own."""
@@ -64,8 +67,17 @@ class Landscape:
 
     def bytes_lost(self, newer: "Landscape", oldest: "Landscape") -> int:
         """The memory that `newer` has let go of, and that undo must keep to get back `oldest`."""
-        paint = self.paint.pages.bytes_lost(newer.paint.pages, oldest.paint.pages)
-        return self.heights.bytes_lost(newer.heights, oldest.heights) + paint
+        theirs, kept = newer._stores, oldest._stores
+        lost = (
+            store.bytes_lost(theirs.get(name, EMPTY), kept.get(name, EMPTY))
+            for name, store in self._stores.items()
+        )
+        return self.heights.bytes_lost(newer.heights, oldest.heights) + sum(lost)
+
+    @property
+    def _stores(self) -> dict[str, TileStore[Runs]]:
+        """Every layer but the heights."""
+        return {"paint": self.paint.pages, "holes": self.holes.store}
 
 
 class Layered(Ground):

@@ -10,7 +10,10 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import MAX_LENGTH, Doubles
+from .layers import flags
+from .layers.holes import Holes
 from .queries import many_rays, one_ray
+from .queries.many_rays import NUDGE
 from .queries.one_ray import STILL, Ray
 from .triangles import heights_at, normal_of, normals_at, plane_at
 from .worlds.endless_grid import EndlessGrid, Land
@@ -36,21 +39,27 @@ class Hit(NamedTuple):
     distance: Any
 
 
-def raycast(land: Land, origin: Any, direction: Any, max_distance: Any) -> Hit | None:
+def raycast(
+    land: Land, holes: Holes | None, origin: Any, direction: Any, max_distance: Any
+) -> Hit | None:
     """The first crossing of the surface, from above or below."""
     start, heading = _one(origin), _one(direction)
     if not (start and heading and type(max_distance) in _PLAIN and max_distance >= 0):
         starts, headings = _vectors("origin", origin), _vectors("direction", direction)
         limits = _limits(max_distance)
         if starts.ndim > 1 or headings.ndim > 1 or limits.ndim:
-            return _raycast_many(land, starts, headings, limits)
+            return _raycast_many(land, holes, starts, headings, limits)
         start, heading = starts.tolist(), headings.tolist()
     (x, y, z), (dx, dy, dz) = start, heading
     length = math.hypot(dx, dy, dz)
     if not length:
         raise ValueError(NOWHERE)
     dx, dy, dz = dx / length, dy / length, dz / length
-    distance = _cast(land, _in_cells(land, x, y, z, dx, dy, dz), float(max_distance))
+    ray = _in_cells(land, x, y, z, dx, dy, dz)
+    distance = _cast(land, ray, float(max_distance))
+    if holes and distance < inf and _is_hole(holes, ray, distance):
+        limit, first = np.array([max_distance], float), np.array([distance])
+        distance = float(_past_holes(land, holes, np.array(ray)[:, None], first, limit)[0])
     if distance == inf:
         return None
     x, y, z = x + dx * distance, y + dy * distance, z + dz * distance
@@ -58,13 +67,13 @@ def raycast(land: Land, origin: Any, direction: Any, max_distance: Any) -> Hit |
     return Hit(np.array((x, y, z)), normal_of(along_x, along_z), distance)
 
 
-def can_see(land: Land, a: Any, b: Any) -> bool | NDArray[np.bool_]:
+def can_see(land: Land, holes: Holes | None, a: Any, b: Any) -> bool | NDArray[np.bool_]:
     """Whether no part of the line from `a` to `b` is under the surface."""
     start, end = _one(a), _one(b)
     if not (start and end):
         starts, ends = _vectors("a", a), _vectors("b", b)
         if starts.ndim > 1 or ends.ndim > 1:
-            return _can_see_many(land, starts, ends)
+            return _can_see_many(land, holes, starts, ends)
         start, end = starts.tolist(), ends.tolist()
     (x, y, z), (to_x, to_y, to_z) = start, end
     dx, dy, dz = to_x - x, to_y - y, to_z - z
@@ -77,10 +86,16 @@ def can_see(land: Land, a: Any, b: Any) -> bool | NDArray[np.bool_]:
         if near > far:
             return True
     ground = plane_at(land, x + dx * near, z + dz * near)[0]
-    return y + dy * near > ground and _cast(land, ray, far) == inf
+    above = y + dy * near > ground
+    distance = _cast(land, ray, far) if above else inf
+    if holes and not (above and (distance == inf or not _is_hole(holes, ray, distance))):
+        return bool(_can_see_many(land, holes, np.array([start], float), np.array([end], float))[0])
+    return above and distance == inf
 
 
-def _raycast_many(land: Land, starts: Doubles, headings: Doubles, limits: Doubles) -> Hit:
+def _raycast_many(
+    land: Land, holes: Holes | None, starts: Doubles, headings: Doubles, limits: Doubles
+) -> Hit:
     shape, (starts, headings, limits) = _together(
         origin=starts, direction=headings, max_distance=limits[..., None]
     )
@@ -88,7 +103,10 @@ def _raycast_many(land: Land, starts: Doubles, headings: Doubles, limits: Double
     if not lengths.all():
         raise ValueError(f"{NOWHERE}, and ray {lengths.argmin()} has nowhere")
     headings = headings / lengths
-    distances = _cast_many(land, _many_in_cells(land, starts, headings), limits[0])
+    rays = _many_in_cells(land, starts, headings)
+    distances = _cast_many(land, rays, 0 * lengths, limits[0])
+    if holes:
+        distances = _past_holes(land, holes, rays, distances, limits[0])
     (hit,) = (distances < inf).nonzero()
     points, normals = np.full((2, len(distances), 3), np.nan)
     x, _, z = found = starts[:, hit] + headings[:, hit] * distances[hit]
@@ -96,7 +114,9 @@ def _raycast_many(land: Land, starts: Doubles, headings: Doubles, limits: Double
     return Hit(points.reshape(*shape, 3), normals.reshape(*shape, 3), distances.reshape(shape))
 
 
-def _can_see_many(land: Land, starts: Doubles, ends: Doubles) -> NDArray[np.bool_]:
+def _can_see_many(
+    land: Land, holes: Holes | None, starts: Doubles, ends: Doubles
+) -> NDArray[np.bool_]:
     shape, (starts, ends) = _together(a=starts, b=ends)
     lines, starts = ends - starts, starts.copy()
     starts[1] += _lift(starts[0], starts[1], starts[2], ends[1])
@@ -108,9 +128,49 @@ def _can_see_many(land: Land, starts: Doubles, ends: Doubles) -> NDArray[np.bool
     clear: NDArray[np.bool_] = near > far
     (crossing,) = (~clear).nonzero()
     x, y, z = starts[:, crossing] + lines[:, crossing] * near[crossing]
-    above = crossing[y > heights_at(land, x, z)]
-    clear[above] = _cast_many(land, rays[:, above], far[above]) == inf
+    above = y > heights_at(land, x, z)
+    cast = crossing if holes else crossing[above]
+    distances = _cast_many(land, rays[:, cast], 0 * near[cast], far[cast])
+    if holes:
+        # A line from under the ground is clear if it comes out through a hole, or ends under one.
+        under_a_hole = holes.at(starts[0, cast], starts[2, cast]) | holes.at(*ends[::2, cast])
+        unburied = above | (distances < inf) | under_a_hole
+        distances = np.where(
+            unburied, _past_holes(land, holes, rays[:, cast], distances, far[cast]), 0
+        )
+    clear[cast] = distances == inf
     return clear.reshape(shape)
+
+
+def _is_hole(holes: Holes, ray: Ray, distance: float) -> bool:
+    u, _, v, du, _, dv = ray
+    column, row = math.floor(u + du * distance), math.floor(v + dv * distance)
+    left, top, right, bottom, _ = holes.cells
+    return flags.one(holes.store, min(max(column, left), right - 1), min(max(row, top), bottom - 1))
+
+
+def _past_holes(
+    land: Land, holes: Holes, rays: Doubles, distances: Doubles, far: Doubles
+) -> Doubles:
+    """Cast each ray that has met the surface in a hole again, from where it leaves that cell."""
+    (live,), distances = (distances < inf).nonzero(), distances.copy()
+    first, last = np.reshape(holes.cells.sides, (2, 2, 1))
+    while len(live):
+        places, speeds = rays[0:3:2, live], rays[3::2, live]
+        places = places + speeds * distances[live]
+        cells = np.floor(places).clip(first, last - 1)
+        through = flags.at(holes.store, *cells)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            exits = np.abs((cells + (speeds > 0) - places) / speeds)
+            nudges = np.maximum(NUDGE, np.abs(places) * 2.0**-50) / np.abs(speeds)
+        beyond = np.where(speeds == 0, inf, exits + nudges).min(axis=0)[through]
+        live = live[through]
+        near = np.maximum(distances[live] + beyond, np.nextafter(distances[live], inf))
+        distances[live], going = inf, near <= np.minimum(far[live], FARTHEST)
+        live, near = live[going], near[going]
+        distances[live] = _cast_many(land, rays[:, live], near, far[live])
+        live = live[distances[live] < inf]
+    return distances
 
 
 def _lift(x: Any, y: Any, z: Any, to_y: Any) -> Any:
@@ -146,13 +206,13 @@ def _cast(land: Land, ray: Ray, far: float) -> float:
     return one_ray.cast_endless(land, ray, usual, min(far, FARTHEST))
 
 
-def _cast_many(land: Land, rays: Doubles, far: Doubles) -> Doubles:
+def _cast_many(land: Land, rays: Doubles, near: Doubles, far: Doubles) -> Doubles:
     told, far = far < inf, np.minimum(far, FARTHEST)
     if not isinstance(land, EndlessGrid):
-        return many_rays.cast(land, rays, 0 * far, far)
+        return many_rays.cast(land, rays, near, far)
     cell_rate = np.maximum(np.hypot(rays[3], rays[5]), STILL)
-    usual = np.minimum(_range(land) / cell_rate, far)
-    distances = many_rays.cast_endless(land, rays, 0 * far, usual)
+    usual = np.minimum(_range(land) / cell_rate, far).clip(near)
+    distances = many_rays.cast_endless(land, rays, near, usual)
     (on,) = ((distances == inf) & told & (usual < far)).nonzero()
     if (longest := (far * cell_rate)[on].max(initial=0)) > MAX_RANGE:
         _too_long(longest)

@@ -10,12 +10,14 @@ from ..checks import Heights, Progress
 from ..filtering import convolve
 from ..filtering.passes import Pass, Plannable
 from ..land.brushing import brushed
+from ..land.footprints import Footprint
 from ..land.grid import Grid, Subgrid
 from ..land.landscape import Landscape
 from ..land.layers.heights import MapHeights, WorldHeights
 from ..land.materials import Material
 from ..land.srgb import Color
 from ..land.world import World
+from ..rect import Rect
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
@@ -76,6 +78,14 @@ def painted(material: "Material | Color | None", brush: Brush, old: Landscape) -
     if new.paint.pages is old.paint.pages:
         return new, NOTHING
     return new, changes.on_the_ground(old.land, footprint.bounds)
+
+
+def with_holes(brush: Brush, cut: bool, old: Landscape) -> Edit:
+    holes, cells = old.holes.brushed(Footprint(brush), cut=cut)
+    if cells.is_empty:
+        return old, NOTHING
+    corners = Rect(cells.left, cells.top, cells.right + 1, cells.bottom + 1)
+    return replace(old, holes=holes), Difference(corners)
 
 
 def with_road(

@@ -7,17 +7,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, Self, TypeVar, overload
 
+import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Progress
 from ..formats.streams import File
+from ..land import triangles
 from ..land.background import editable
 from ..land.editing import Change
 from ..land.grid import Grid
 from ..land.heightmap import Heightmap
 from ..land.landscape import Landscape, Layered
 from ..land.layers.heights import WorldHeights
+from ..land.layers.holes import Holes
 from ..land.materials import Material
 from ..land.queries import cover
 from ..land.srgb import Color
@@ -154,6 +157,29 @@ class Level(Layered):
         """The Material that shows most at (x, z), of paint or palette. Arrays give an array."""
         return cover.material_at(*self._surface(), x, z)
 
+    def cut_hole(self, brush: Brush, *, merge: bool = False) -> None:
+        """Cut out each cell at whose centre the brush weighs a half or more.
+
+        Nothing is drawn or grows in a hole, rays and sight pass through it, and paths go round it.
+        Its heights stay as they are. `merge` is as for `apply`.
+        """
+        self._for_change().edit(partial(edits.with_holes, brush, True), merge=merge)
+
+    def fill_hole(self, brush: Brush, *, merge: bool = False) -> None:
+        """Put back the cells that `cut_hole` would cut with this brush."""
+        self._for_change().edit(partial(edits.with_holes, brush, False), merge=merge)
+
+    @overload
+    def is_hole(self, x: float, z: float) -> bool: ...
+    @overload
+    def is_hole(self, x: ArrayLike, z: ArrayLike) -> NDArray[np.bool_]: ...
+    def is_hole(self, x: ArrayLike, z: ArrayLike) -> bool | NDArray[np.bool_]:
+        """Whether (x, z), numbers or arrays, is in a hole. No place off the map is."""
+        if isinstance(x, float | int) and isinstance(z, float | int):
+            return self._holes.has(x, z)
+        found = self._holes.at(*triangles.points(x, z))
+        return found if found.ndim else bool(found)
+
     def undo(self) -> bool:
         """Take back the last change. Returns whether there was one."""
         return self._for_change().undo()
@@ -165,6 +191,10 @@ class Level(Layered):
     @property
     def _land(self) -> Land:
         return (self._editor.ready or self._editor.now).land
+
+    @property
+    def _holes(self) -> Holes:
+        return self._editor.now.holes
 
     def _surface(self) -> tuple[Landscape, Style]:
         return self._editor.now, looks.style(self._editor.look)

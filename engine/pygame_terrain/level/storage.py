@@ -11,6 +11,7 @@ from ..formats.streams import File
 from ..land import world
 from ..land.grid import Grid
 from ..land.landscape import HeldScale, Landscape
+from ..land.layers import flags, holes, runs
 from ..land.layers.paint import MAX_MATERIALS
 from ..land.world import World
 from ..land.worlds import pipeline
@@ -27,7 +28,9 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
     """In the oldest version that can hold it all. An older release refuses any newer version."""
     streams.check_target(file, "a level", "for heights in another format, save its heightmap")
     land, paint, held, arrays = landscape.land, landscape.paint, landscape.held_scale, Arrays()
-    version = 1 if paint_storage.fits_version_1(paint) else 2
+    version = 1 if paint_storage.fits_version_1(paint) and not landscape.holes else 2
+    if version > 1:
+        arrays |= runs.to_arrays("holes", landscape.holes.store, bool)
     materials = list(paint.materials.values())
     settings = {
         "look": look_storage.pack(look, arrays),
@@ -67,6 +70,8 @@ def load(file: File) -> tuple[Landscape, Look]:
             paint=paint_storage.unpack(paint, materials, bundle, version),
             held_scale=_held_scale(**settings["planting"]),
         )
+        if version > 1:
+            landscape = replace(landscape, holes=_holes(bare.holes, bundle))
         return landscape, look_storage.unpack(settings["look"], bundle)
 
 
@@ -79,6 +84,13 @@ def _version(bundle: Bundle, name: str, newest: int) -> int:
 def _held_scale(water_level: object, heights: object) -> HeldScale | None:
     level = None if water_level is None else checks.number("water_level", water_level)
     return None if heights is None else HeldScale(level, samples.finite_range(heights))
+
+
+def _holes(bare: holes.Holes, bundle: Bundle) -> holes.Holes:
+    store = runs.from_bundle("holes", bundle, flags.SIDE, bool)
+    if not len(store) == len(list(store.within(bare.cells.tiles(flags.SIDE)))) <= holes.MAX_TILES:
+        raise FormatError("it is damaged: it has holes off the land, or too many")
+    return replace(bare, store=store)
 
 
 def _world(bundle: Bundle) -> World:

@@ -1,12 +1,13 @@
 """Land as the renderer sees it, whether it is a map or a World."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import moderngl
 import numpy as np
 
+from .. import rect
 from ..checks import Doubles, Pair
 from ..gpu.heights import HeightTexture
 from ..land.worlds.endless_grid import Land
@@ -44,6 +45,7 @@ class DrawnLand(ABC):
     edition: object = None  # another whenever the whole land is replaced or filtered
     anchor_sample: tuple[int, int] = (0, 0)  # the origin of scene space
     stream_values = StreamValues()
+    _cut: Sequence[Rect] = ()  # samples whose holes have changed since they were lit
     lightmaps: Lightmaps
     shadows: Shadows
 
@@ -86,6 +88,13 @@ class DrawnLand(ABC):
     @abstractmethod
     def follow(self, land: Land) -> bool:
         """Show `land` from now on, or return False if it does not fit these textures."""
+
+    def follow_holes(self, table: Rect | None, changed: list[Rect]) -> None:
+        """Light again the samples round holes that have `changed`.
+
+        `table` is the cells that the page table covers, or None if there are no holes.
+        """
+        self.lightmaps.holes, self._cut = table, rect.few([*self._cut, *changed])
 
     @abstractmethod
     def take_relit(self) -> list[Relit]:

@@ -96,8 +96,11 @@ class DrawnMap(DrawnLand):
         layer, height_range = self._layer, self.height_range
         changes: list[Rect | None] = []
         version, grid = self.source.version, self._grid
-        for area in [layer.window] if self._lit is None else grid.written_since(self._lit):
-            work, occluders = self.lightmaps.update(self.heights, self._noise, layer, area)
+        cut = [part for each in self._cut if not (part := each.overlap(layer.window)).is_empty]
+        for area in [layer.window] if self._lit is None else grid.written_since(self._lit) + cut:
+            work, occluders = self.lightmaps.update(
+                self.heights, self._noise, layer, area, height_range[0]
+            )
             yield from work
             changes.append(occluders)
         if not self.shadows.suit(layer, sun, height_range):
@@ -106,4 +109,4 @@ class DrawnMap(DrawnLand):
             work, redone = self.shadows.sweep(layer, sun, height_range, changed)
             yield from work
             self._relit.append(Relit(redone, 0))
-        self._lit = version
+        self._lit, self._cut = version, ()

@@ -11,6 +11,7 @@ from ..gpu.device import Device
 from ..land.grid import Grid
 from ..land.ground import within
 from ..land.triangles import heights_at
+from ..land.worlds.endless_grid import Land
 from ..rect import Rect
 from . import atlas, level_of_detail, selector
 from .drawn_land import Relit
@@ -50,7 +51,8 @@ class LandPass:
             self._per_pixel = self._all
             return
         ground = frame.land.ground
-        cull = isinstance(ground, Grid) and view.perspective and _is_above(ground, view)
+        solid = isinstance(ground, Grid) and not frame.landscape.holes
+        cull = solid and view.perspective and _is_above(ground, view)
         found = selector.choose_sparingly(tree, view, rule, cull=cull)
         self._all = self._per_pixel = patches = found.patches
         self._border = patches[found.on_border]
@@ -116,6 +118,6 @@ class LandPass:
         f.DepthMask(True)
 
 
-def _is_above(grid: Grid, view: View) -> bool:
+def _is_above(grid: Land, view: View) -> bool:
     x, y, z = np.array(view.eye)[:, None]
     return bool(within(x, z, grid.bounds) and y > heights_at(grid, x, z))

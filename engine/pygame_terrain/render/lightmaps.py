@@ -40,6 +40,7 @@ class Lightmaps:
     ) -> None:
         self._device, self.stride, self._mipmaps = device, stride, mipmaps
         self._width, self._endless = width, endless
+        self.holes: Rect | None = None  # the cells that the page table covers, if any is cut
         unit = 1 << mipmaps
         with device.all_or_none():
             self.surface = device.texture(
@@ -52,9 +53,17 @@ class Lightmaps:
         self._device.free(self.surface, self.occluders)
 
     def update(
-        self, heights: moderngl.Texture, noise: moderngl.Texture, layer: Layer, area: Rect
+        self,
+        heights: moderngl.Texture,
+        noise: moderngl.Texture,
+        layer: Layer,
+        area: Rect,
+        lowest: float,
     ) -> tuple[Work, Rect]:
-        """The work after a change of heights in `area`, and the occluders that it changes."""
+        """The work after a change of heights in `area`, and the occluders that it changes.
+
+        A hole casts shadows as land of the height `lowest` would, which is none.
+        """
         left, top, right, bottom, _ = window = layer.window
         stride, reach = self.stride, self._occlusion_reach(layer)
         inputs = {
@@ -67,8 +76,13 @@ class Lightmaps:
             "stride": stride,
             "reach": reach,
         }
+        defines = {"ENDLESS": self._endless, "HAS_HOLES": self.holes is not None}
+        if self.holes is not None:
+            x, z = layer.cells(window).moved(-self.holes.left, -self.holes.top)[:2]
+            inputs["to_table"] = *np.clip((x, z), -(2**30), 2**30).tolist(), layer.level
+            inputs["lowest"] = lowest
         normals, occluders = (
-            self._device.program("include/fullscreen.vert", shader, {"ENDLESS": self._endless})
+            self._device.program("include/fullscreen.vert", shader, defines)
             for shader in ("lighting/normals.frag", "lighting/occluders.frag")
         )
         beside = self._with_padding(area.padded(1).overlap(window), window)

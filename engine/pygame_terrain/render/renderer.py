@@ -29,6 +29,7 @@ class Renderer:
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint_styles = PaletteTextures(device), PaintStyles()
         self._layers = LayerTextures(device)
+        self._repainted: list[Relit] = []  # since the last frame
         self.props = PropsPass(device)
         self._land = LandPass(device, sharp_noise, self._layers)
         self._sky = SkyPass(device, sharp_noise)
@@ -42,10 +43,10 @@ class Renderer:
         view: View,
         into: Destination,
     ) -> None:
-        repainted = self._layers.update(landscape, land, view)
+        self._repainted += self._layers.update(landscape, land, view)
         land.update(view, atmosphere.shadow_sun(look))
         frame = Frame(land, landscape, view, look, self.quality, self._land.quads)
-        land_defines = self._prepare(frame, props, repainted)
+        land_defines = self._prepare(frame, props)
 
         f = self._device.gl
         into.bind(f)
@@ -61,7 +62,12 @@ class Renderer:
             water.draw(self._device, frame)
         self.props.draw_translucent(frame, beyond_water=False)
 
-    def _prepare(self, frame: Frame, props: PropTable, repainted: list[Relit]) -> dict[str, int]:
+    def wait(self, land: DrawnLand, landscape: Landscape, look: Look, view: View) -> None:
+        """Block until full detail round the camera is there."""
+        self._repainted += self._layers.update(landscape, land, view)
+        land.wait(view, atmosphere.shadow_sun(look))
+
+    def _prepare(self, frame: Frame, props: PropTable) -> dict[str, int]:
         """All that comes before the destination is bound. Returns the land shader's defines."""
         land, look, light = frame.land, frame.look, frame.light
         palette = self._palette.prepare(frame)
@@ -83,10 +89,9 @@ class Renderer:
                 "shadows": land.shadows.texture,
                 "detail_noise": self.noise,
                 **self._palette.textures,
-                **self._layers.textures,
             }
         )
-        relit = land.take_relit() + repainted
+        relit, self._repainted = land.take_relit() + self._repainted, []
         self.props.prepare(frame, props, land_changed=bool(relit))
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
         defines = frame.defines | self._palette.defines | self.props.land_defines | style

@@ -102,7 +102,7 @@ class Scene:
         """Block until full detail round the camera is there."""
         self.show(landscape.land)
         size = self._last_view.size if self._last_view else USUAL_SIZE
-        self._shown.wait(View(camera, size), shadow_sun(look))
+        self._renderer.wait(self._shown, landscape, look, View(camera, size))
 
     def draw(self, landscape: Landscape, look: Look, camera: Camera, props: PropTable) -> None:
         into = Destination.bound(self._device.gl)

@@ -130,7 +130,7 @@ class Foliage:
         """(n, 3): where they stand in `area`, which is (west, north, width, depth) or a Rect.
 
         As in a Rect, the east and south edges are left out. With no area, it is the whole map. On
-        a Level, those that water or paint has cleared are left out.
+        a Level, those that water, paint or a hole has cleared are left out.
         """
         landscape, style = surface_of("land", land)
         west, north, east, south = self._bounds(landscape.land, area).sides
@@ -171,7 +171,7 @@ class Foliage:
         )
         fits = (y >= self.height[0]) & (y <= self.height[1])
         fits &= (slope >= self.slope[0]) & (slope <= self.slope[1])
-        fits &= landscape.paint.coverage(x, z) < PAINTED
+        fits &= (landscape.paint.coverage(x, z) < PAINTED) & ~landscape.holes.at(x, z)
         if water_level is not None:
             fits &= y >= water_level
         return np.stack([x, y, z], axis=1)[fits]

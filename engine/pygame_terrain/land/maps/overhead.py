@@ -17,4 +17,6 @@ def colors(landscape: Landscape, style: Style, area: object, size: object) -> ND
     (west, north, east, south), (across, down) = land.bounds.sides, view.pixel
     picture[:, (view.x < west - across / 4) | (view.x > east + across / 4)] = 0
     picture[(view.z < north - down / 4) | (view.z > south + down / 4)] = 0
+    if landscape.holes:
+        picture[landscape.holes.on_lattice(view.x, view.z)] = 0
     return picture

@@ -8,6 +8,7 @@ import numpy as np
 from ... import checks
 from ...checks import Doubles, Pair
 from ...rect import Rect
+from ..layers.holes import Holes
 from ..triangles import heights_at
 from ..worlds.endless_grid import EndlessGrid, Land
 from .obstacles import obstacles
@@ -22,6 +23,7 @@ FIRST_SHARE = 0.25  # of the distance between the ends
 
 def find_path(
     land: Land,
+    holes: Holes | None,
     start: Any,
     goal: Any,
     max_slope: Any,
@@ -34,6 +36,7 @@ def find_path(
     ends = (places - land.origin) / land.cell_size
     rules = Rules(
         land,
+        holes or None,
         checks.number("max_slope", max_slope, 0, 90),
         checks.span("height", height),
         None if blocked is None else obstacles(land, blocked),

@@ -7,12 +7,15 @@ import math
 from dataclasses import dataclass
 from itertools import product
 from math import floor
+from typing import Any
 
 import numpy as np
 
 from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
 from ...rect import Rect
+from ..layers import flags
+from ..layers.holes import Holes
 from ..triangles import heights_at, slopes_at
 from ..worlds.endless_grid import Land
 from .obstacles import Flags, Obstacles
@@ -40,6 +43,7 @@ class Rules:
     """Where a path may go."""
 
     land: Land
+    holes: Holes | None
     max_slope: float
     height: Pair
     obstacles: Obstacles | None
@@ -52,6 +56,7 @@ class Rules:
         return {
             "steeper than max_slope": slopes_at(self.land, x, z) > self.max_slope * (1 + ROUNDING),
             "outside the range of height": (y < self.height[0]) | (y > self.height[1]),
+            "cut out as a hole": self.holes.at(x, z) if self.holes else np.zeros(x.shape, bool),
             "blocked": self.obstacles.at(x, z) if self.obstacles else np.zeros(x.shape, bool),
         }
 
@@ -69,9 +74,15 @@ class Walkable:
             _mark_open(rules, heights[rows.start : rows.stop + 1], inner[:, rows])
         if rules.obstacles:
             inner &= ~rules.obstacles.cells(window)
-        if rules.leeway:
-            for end in rules.ends:
-                inner |= _cells_near(end - window[:2], rules.leeway, window, land.cell_size)
+        solid: Any = True
+        if rules.holes:
+            solid = ~flags.within(rules.holes.store, window)[:-1, :-1]
+            inner &= solid
+        for end in rules.ends if rules.leeway else ():
+            near = _cells_near(end - window[:2], rules.leeway, window, land.cell_size)
+            # Leeway lets a path leave a hole that it starts in, but not cross one.
+            in_a_hole = rules.holes and rules.holes.has(*(land.origin + end * land.cell_size))
+            inner |= near if in_a_hole else near & solid
         # From west to east, a row's triangles are lower, upper, lower and so on.
         pairs = self.open[UPPER].astype("<u2") << 8
         pairs |= self.open[LOWER]

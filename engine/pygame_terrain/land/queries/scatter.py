@@ -7,6 +7,7 @@ import numpy as np
 from ... import checks
 from ...checks import Doubles, Pair
 from ...steps.protocol import StepContext
+from ..layers.holes import Holes
 from ..triangles import heights_at, normals_at
 from ..worlds.endless_grid import CHUNK, EndlessGrid, Land
 
@@ -17,7 +18,14 @@ PATIENCE = 32  # batches without a single new point before the land counts as fu
 
 
 def scatter(
-    land: Land, count: int, height: Pair, slope: Pair, spacing: float, seed: int, area: object
+    land: Land,
+    holes: Holes | None,
+    count: int,
+    height: Pair,
+    slope: Pair,
+    spacing: float,
+    seed: int,
+    area: object,
 ) -> Doubles:
     """Throw darts, and keep those on suitable ground and clear of the ones already kept."""
     corner, extent = _rectangle(land, area)
@@ -44,7 +52,7 @@ def scatter(
         while len(darts) and len(kept) < count:
             # Each dart may have a World make land, so few more are looked at than are needed.
             taking = max(count - len(kept), (BATCH - len(darts)) // 2) + BATCH * bool(idle)
-            points, darts = _suitable(land, darts[:taking], height, slope), darts[taking:]
+            points, darts = _suitable(land, holes, darts[:taking], height, slope), darts[taking:]
             fitting += len(points)
             for point in points:
                 if len(kept) < count and (not spacing or claim(point[0], point[2])):
@@ -54,10 +62,14 @@ def scatter(
     return np.array(kept).reshape(-1, 3)
 
 
-def _suitable(land: Land, darts: Doubles, height: Pair, slope: Pair) -> list[list[float]]:
+def _suitable(
+    land: Land, holes: Holes | None, darts: Doubles, height: Pair, slope: Pair
+) -> list[list[float]]:
     x, z = darts.T
     y, tilt = heights_at(land, x, z), np.degrees(np.arccos(normals_at(land, x, z)[:, 1]))
     fits = (y >= height[0]) & (y <= height[1]) & (tilt >= slope[0]) & (tilt <= slope[1])
+    if holes:
+        fits &= ~holes.at(x, z)
     return list(np.stack([x, y, z], axis=1)[fits].tolist())
 
 
@@ -77,7 +89,7 @@ def _rectangle(land: Land, area: object) -> tuple[Pair, Pair]:
                 f"about {math.isqrt(MAX_AREA):,} cells a side, and scatter piece by piece"
             )
         return (west, north), (width, depth)
-    (left, top), (across, down) = land.origin, land.extent
-    east, south = min(west + width, left + across), min(north + depth, top + down)
+    left, top, right, bottom = land.bounds.sides
+    east, south = min(west + width, right), min(north + depth, bottom)
     west, north = max(west, left), max(north, top)
     return (west, north), (east - west, south - north)

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ... import checks
 from ...checks import Doubles
 from ...land.grid import Grid
-from ...land.ground import Ground, land_of
+from ...land.ground import Ground, holes_of, land_of
 from ...things import part, picking
 from ...things.model import Model
 from ...things.picking import Pick
@@ -63,7 +63,7 @@ def pick(
     if look.water_level is not None and direction[1]:
         to_water = (look.water_level - start[1]) / direction[1]
         x, _, z = start + to_water * direction
-        if 0 < to_water < nearest and (look.sky or ground.contains(x, z)):  # no sky, no sea
+        if 0 < to_water < nearest and _is_wet(ground, look, look.water_level, x, z):
             nearest = to_water
 
     view = _screen(views, start, direction)
@@ -88,6 +88,13 @@ def pick(
         return None
     prop, copy = (None, None) if found is None else props.owner(found)
     return Pick(start + nearest * direction, prop, copy, float(nearest))
+
+
+def _is_wet(ground: Ground, look: Look, water_level: float, x: float, z: float) -> bool:
+    """With no sky, no sea is drawn round a map. Nor is any where a hole leads under dry land."""
+    if not ground.contains(x, z):
+        return look.sky
+    return not holes_of(ground) or ground.get_height(x, z) < water_level
 
 
 def _candidates(

@@ -115,6 +115,7 @@ class DrawnWorld(DrawnLand):
         elapsed, self._last_frame = now - self._last_frame, now
         self._follow(focus, elapsed)
         streamer.sun = sun
+        self._relight_holes()
         if jumped := streamer.reach_horizon(focus):
             focus = self._focus = self._focus_of(view)
         streamer.grounded = self._is_grounded(view, focus)
@@ -136,6 +137,7 @@ class DrawnWorld(DrawnLand):
         self._velocity, self._streamer.sun = (0.0, 0.0), sun
         self._streamer.reach_horizon(self._focus_of(view))  # which an orthographic focus needs
         focus = self._focus = self._focus_of(view)
+        self._relight_holes()
         self._streamer.finish(focus)
         self._settle(focus, math.inf)
 
@@ -155,6 +157,11 @@ class DrawnWorld(DrawnLand):
     def release(self) -> None:
         super().release()
         self._device.free(self._tiles.heights)
+
+    def _relight_holes(self) -> None:
+        for samples in self._cut:
+            self._tiles.relight_holes(samples, self._streamer.sun, self._streamer.height_range)
+        self._cut = ()
 
     def _focus_of(self, view: View) -> Pair:
         x, _, z = view.focus(self.focus_height(view))

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Generator, Iterator
+from functools import partial
 
 import moderngl
 import numpy as np
@@ -78,6 +79,7 @@ class Tiles:
             self.shadows = Shadows(device, self.lightmaps, (side - 1, side - 1))
         self.by_level: list[Tile | None] = [None] * (levels.top + 1)
         self.relit: list[Relit] = []
+        self._cuts = 0  # counts the changes of holes
 
     def __iter__(self) -> Iterator[Tile]:
         """The finest first."""
@@ -93,8 +95,13 @@ class Tiles:
         for left, top, _, bottom, _ in window.bands(UPLOAD):
             self._write(fetched.samples[top - window[1] : bottom - window[1]], left, top)
             yield
-        work, _ = self.lightmaps.update(self.heights, self._noise, layer, window)
-        yield from pacing.paced(self._device, work)
+        lighting = partial(
+            self.lightmaps.update, self.heights, self._noise, layer, window, fetched.height_range[0]
+        )
+        holes = self.lightmaps.holes, self._cuts
+        yield from pacing.paced(self._device, lighting()[0])
+        if holes != (self.lightmaps.holes, self._cuts):  # they changed during one of the pauses
+            pacing.run(self._device, lighting()[0])
         return Tile(slot, layer, fetched)
 
     def sweep(self, tile: Tile, sun: Sun | None, height_range: Pair, changed: Rect | None) -> Rect:
@@ -107,10 +114,19 @@ class Tiles:
         return redone
 
     def relight(self, tile: Tile, area: Rect, sun: Sun | None, height_range: Pair) -> None:
-        work, changed = self.lightmaps.update(self.heights, self._noise, tile.layer, area)
+        work, changed = self.lightmaps.update(
+            self.heights, self._noise, tile.layer, area, height_range[0]
+        )
         pacing.run(self._device, work)
         redone = self.sweep(tile, sun, height_range, changed)
         self.note_relit(tile, redone)
+
+    def relight_holes(self, samples: Rect, sun: Sun | None, height_range: Pair) -> None:
+        self._cuts += 1
+        for tile in reversed(list(self)):  # the coarsest first, as shadows start from those
+            area = samples.coarser(2**tile.layer.level).moved(*tile.layer.offset)
+            if not (area := area.overlap(tile.layer.window)).is_empty:
+                self.relight(tile, area, sun, height_range)
 
     def note_relit(self, tile: Tile, area: Rect) -> None:
         self.relit.append(Relit(tile.layer.cells(area), tile.layer.level))
