@@ -13,7 +13,7 @@ layout(std140) uniform Props {
     vec4 canopy_colors[4];   // of each kind of tree: linear, and the share of the ground that a full wood hides
     vec4 canopy_ranges[4];   // the lowest and highest ground, then the least and greatest normal.y
     vec4 canopy_ramps[4];    // the chance in a clearing, where a wood's edge starts and ends, and a tree's height
-    vec4 canopy_turns[8];    // for each, two matrices from (x, z) to the texture of woods
+    vec4 canopy_turns[8];    // for each, two matrices from (x, z) to the texture of clump noise
     vec4 canopy_shifts[4];   // and what is added to each
     vec4 canopy_reaches;     // for each, where its last tree has gone
 };

@@ -3,27 +3,27 @@
 #include "include/frame.glsl"
 #include "props/block.glsl"
 
-uniform sampler2D u_woods;
+uniform sampler2D u_clump_noise;
 
 const float CANOPY_SHADE = 0.62;  // crowns shade each other
 const float SIDE_COVER = 3.5;     // seen at a slant, a wood hides more ground than from above
 const float SLOPE_EDGE = 0.05;    // of normal.y: the tint fades over this much at a slope's limit
 
-float wood_at(int kind, vec2 place) {
+float clump_at(int kind, vec2 place) {
     vec4 first = canopy_turns[2 * kind], second = canopy_turns[2 * kind + 1];
     vec4 uv = canopy_shifts[kind];
     uv += vec4(place * mat2(first.xy, first.zw), place * mat2(second.xy, second.zw));
-    return 0.5 * (textureLod(u_woods, uv.xy, 0.0).x + textureLod(u_woods, uv.zw, 0.0).x);
+    return 0.5 * (textureLod(u_clump_noise, uv.xy, 0.0).x + textureLod(u_clump_noise, uv.zw, 0.0).x);
 }
 
-// CANOPY counts the kinds of tree, and SAME_WOODS has a bit for each that grows with the one before.
+// CANOPY counts the kinds of tree, and SAME_CLUMPS has a bit for each that grows with the one before.
 // As constants they unroll the loop and drop lookups, which a branch in software would not.
 vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
     float away = from_focus(position), wood = 0.0;
     for (int i = 0; i < CANOPY; i++) {
         vec4 ramp = canopy_ramps[i], ranges = canopy_ranges[i], color = canopy_colors[i];
-        if ((SAME_WOODS >> i & 1) == 0) {
-            wood = wood_at(i, position.xz);
+        if ((SAME_CLUMPS >> i & 1) == 0) {
+            wood = clump_at(i, position.xz);
         }
         float chance = mix(ramp.x, 1.0, smoothstep(ramp.y, ramp.z, wood));
 

@@ -12,7 +12,7 @@ from scipy.spatial import KDTree
 
 import pygame_terrain as pt
 from pygame_terrain.formats import bundles
-from pygame_terrain.things import flora, placement, storage, woods
+from pygame_terrain.things import clumps, flora, placement, storage
 from support import ROOT
 
 HILLS = pt.generate(257, pt.Noise(), seed=3, cell_size=2, origin=(-200, -100))
@@ -101,11 +101,13 @@ def test_ranks_thin_evenly_and_sizes_keep_to_their_range():
 
 @pytest.mark.parametrize("origin", [(0, 0), (1e9, -1e9)])
 def test_a_shader_can_read_the_woods_in_single_precision(origin):
-    rule = woods.Woods(0.7, 80, seed=4)
+    rule = clumps.Clumping(0.7, 80, seed=4)
     offsets = np.random.default_rng(0).uniform(-2000, 2000, (2, 500)).astype(np.float32)
     uvs = rule.lookups(*origin).astype(np.float32) @ np.float32([*offsets, np.ones(500)])
     reads = [
-        ndimage.map_coordinates(woods.WOODS / 255, uv[::-1] * 256 - 0.5, order=1, mode="grid-wrap")
+        ndimage.map_coordinates(
+            clumps.CLUMP_NOISE / 255, uv[::-1] * 256 - 0.5, order=1, mode="grid-wrap"
+        )
         for uv in uvs
     ]
     floor, low, high = rule.ramp

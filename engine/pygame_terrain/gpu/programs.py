@@ -28,7 +28,7 @@ SHARED_UNITS = {
     "page_table": 10,
     "paint_texels": 11,
     "prop_shadows": 12,
-    "woods": 13,
+    "clump_noise": 13,
     "material_textures": 14,
     "paint_colors": 16,
     "holes": 17,

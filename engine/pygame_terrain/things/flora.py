@@ -15,7 +15,7 @@ Planting: TypeAlias = str | Sequence[Foliage] | None
 MAX_KINDS = 32
 MAX_GROWTH = 2.0
 _HIGH = math.inf
-# Patterns of clumps beside the main woods, as a Kind's `woods` and `clump_size`.
+# Patterns of clumps beside the main woods, as a Kind's `seed` and `clump_size`.
 GROVES, OUTCROPS, TUSSOCKS, BEDS = (1, 60), (2, 45), (3, 8), (4, 12)
 
 
@@ -28,7 +28,7 @@ class Kind(NamedTuple):
     height: Pair
     slope: float
     clump: float
-    woods: int = 0  # kinds with the same number, and the same `clump_size`, grow together
+    seed: int = 0  # kinds with the same seed, and the same `clump_size`, grow together
     clump_size: float = 110
     tint: str = "white"
 
@@ -139,7 +139,7 @@ def _fitted(name: str, zero: float, one: float, cell: float) -> tuple[Foliage, .
             clump=kind.clump,
             clump_size=kind.clump_size * scale * max(scale, 1),
             tint=kind.tint,
-            seed=kind.woods,
+            seed=kind.seed,
         )
         for kind in SETS[name]
     )

@@ -18,10 +18,10 @@ from ..land.landscape import Landscape, surface_of
 from ..land.source import HeightSource
 from ..land.srgb import Color
 from ..rect import Rect
-from . import appearance, placement, plants
+from . import appearance, placement, presets
+from .clumps import Clumping
 from .model import Model
 from .part import Floats, Pixels
-from .woods import Woods
 
 if TYPE_CHECKING:
     import pygame
@@ -186,7 +186,7 @@ class Foliage:
         if share < 1:
             ranked = hashing.quarter(bits, 0) < share
             x, z, bits = x[ranked], z[ranked], bits[ranked]
-        chance, drift = self._woods.sample(x, z)
+        chance, drift = self._clumping.sample(x, z)
         grows = np.flatnonzero(hashing.quarter(bits, 1) < chance)
         bits, (low, high) = bits[grows], self.size
         vigor = hashing.quarter(bits, 2) * (0.6 + 0.4 * chance[grows])  # smaller at a wood's edge
@@ -207,16 +207,16 @@ class Foliage:
     @property
     def _align(self) -> bool:
         """Whether they tilt with the ground."""
-        return self._preset in plants.LYING
+        return self._preset in presets.LYING
 
     @property
     def _is_cover(self) -> bool:
         """Whether they are grass or flowers, too slight to cast shadows."""
-        return bool(self._preset) and plants.PRESETS[self._preset].sway == plants.BLADE
+        return bool(self._preset) and presets.PRESETS[self._preset].sway == presets.BLADE
 
     @property
-    def _woods(self) -> Woods:
-        return Woods(self.clump, self.clump_size, self.seed)
+    def _clumping(self) -> Clumping:
+        return Clumping(self.clump, self.clump_size, self.seed)
 
     @cached_property
     def _color(self) -> Doubles:

@@ -12,7 +12,8 @@ from .. import checks
 from ..checks import Doubles
 from ..land.srgb import Color
 from ..land.textures import Picture
-from . import meshes, part, plants, shapes
+from . import meshes, part, shapes
+from . import presets as plant_presets
 from .nodes import Tree, branches, names_in
 from .part import Floats, Part
 
@@ -87,13 +88,13 @@ class Model:
     @classmethod
     def preset(cls, name: str, seed: int = 0) -> Self:
         """A tree, bush, rock or tuft, in metres, standing on the origin. Each seed varies it."""
-        checks.choice("the preset's name", name, plants.PRESETS)
-        return cls._of(plants.grow(name, checks.whole("seed", seed)))
+        checks.choice("the preset's name", name, plant_presets.PRESETS)
+        return cls._of(plant_presets.grow(name, checks.whole("seed", seed)))
 
     @staticmethod
     def presets() -> list[str]:
         """The names that `preset` takes."""
-        return list(plants.PRESETS)
+        return list(plant_presets.PRESETS)
 
     @classmethod
     def box(cls, size: float | ArrayLike = 1.0, *, color: Color = "white") -> Self:
@@ -228,6 +229,10 @@ class Model:
         parts = (each.transformed(matrix, offset) for each in self._at_rest._parts)
         rig = self._rig and self._rig.transformed(matrix, offset)
         return self._of(parts, self._tree, rig)._posed(self._moments)
+
+
+def parts_of(model: Model) -> tuple[Part, ...]:
+    return model._parts
 
 
 def _sides(sides: int) -> int:

@@ -7,9 +7,9 @@ import numpy as np
 from .. import hashing
 from ..checks import Doubles
 from . import growing, part, trees
+from .clumps import CLUMP_NOISE
 from .growing import UP, Dice, outward, ramp, surface
 from .part import Part, Pixels, unit
-from .woods import WOODS
 
 GRASS = "#4c6a38 #6a8b45 #a0b662"
 DRY_GRASS = "#85764f #ab9a6c #d0c296"
@@ -97,9 +97,9 @@ def _stone(
 @cache
 def _grain() -> Pixels:
     """Blotches with fine specks, which tile."""
-    rows, columns = np.indices(WOODS.shape)
+    rows, columns = np.indices(CLUMP_NOISE.shape)
     specks = hashing.quarter(hashing.lattice(0, columns // 2, rows // 2), 0)
-    pixels = np.full((*WOODS.shape, 4), 255, np.uint8)
-    pixels[..., :3] = (185 + 0.3 * WOODS + 16 * specks).clip(0, 255)[..., None]
+    pixels = np.full((*CLUMP_NOISE.shape, 4), 255, np.uint8)
+    pixels[..., :3] = (185 + 0.3 * CLUMP_NOISE + 16 * specks).clip(0, 255)[..., None]
     pixels.flags.writeable = False
     return pixels

@@ -33,11 +33,12 @@ def trees(foliage: Iterable[Foliage], cell: float) -> list[Foliage]:
 
 def defines(kinds: list[Foliage]) -> dict[str, int]:
     same = (
-        before._woods.lookups(0, 0) == kind._woods.lookups(0, 0) for before, kind in pairwise(kinds)
+        before._clumping.lookups(0, 0) == kind._clumping.lookups(0, 0)
+        for before, kind in pairwise(kinds)
     )
     return {
         "CANOPY": len(kinds),
-        "SAME_WOODS": sum(2 << i for i, each in enumerate(same) if each.all()),
+        "SAME_CLUMPS": sum(2 << i for i, each in enumerate(same) if each.all()),
     }
 
 
@@ -45,9 +46,9 @@ def canopies(kinds: list[Foliage], anchor: Pair) -> Canopies:
     colors, limits, ramps, shifts = np.zeros((4, KINDS, 4))
     turns = np.zeros((KINDS, 8))
     for i, kind in enumerate(kinds):
-        lookups = kind._woods.lookups(*anchor)
+        lookups = kind._clumping.lookups(*anchor)
         colors[i], limits[i] = (*kind._color, kind._cover), ranges(kind)
-        ramps[i] = *kind._woods.ramp, kind.size[1]
+        ramps[i] = *kind._clumping.ramp, kind.size[1]
         turns[i], shifts[i] = lookups[..., :2].ravel(), lookups[..., 2].ravel()
     arrays = colors, limits, ramps, turns, shifts
     return Canopies(*(tuple(array.ravel().tolist()) for array in arrays))

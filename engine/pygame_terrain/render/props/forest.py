@@ -67,7 +67,7 @@ class Forest:
         kinds = tuple(sorted(kinds, key=lambda kind: kind.size[1]))
         old, self._drawn, seen = self._drawn, {}, Counter[Hashable]()
         for kind in kinds:
-            sown = kind._value[0], kind.spacing, kind.size, kind._woods, bounds
+            sown = kind._value[0], kind.spacing, kind.size, kind._clumping, bounds
             seen[sown] += 1
             key = sown, seen[sown]
             self._drawn[key] = (

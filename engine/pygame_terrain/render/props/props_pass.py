@@ -9,7 +9,7 @@ from ...checks import Pair
 from ...gpu import gl, programs
 from ...gpu.blocks import UniformBlock
 from ...gpu.device import Device
-from ...things.woods import WOODS
+from ...things.clumps import CLUMP_NOISE
 from ..frame import Frame
 from ..view import Vector, View
 from . import shadow_map
@@ -44,7 +44,7 @@ class PropsPass:
         self._viewpoint: Viewpoint | None = None
         self._shadow_map: ShadowMap | None = None
         self._block = UniformBlock(device, "props/block.glsl")
-        self._woods: moderngl.Texture | None = None
+        self._clump_noise: moderngl.Texture | None = None
         self._shadows: object = None  # what the shadow map was drawn of
         self._shadowed = self._blobs = False
         self.recent_views: deque[View] = deque(maxlen=RECENT_VIEWS)  # newest first, for picking
@@ -161,10 +161,10 @@ class PropsPass:
         self._device.gl.DepthMask(not on)
 
     def _share(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
-        """Fill the block, and bind the woods."""
-        if self._woods is None:
-            self._woods = self._device.texture(WOODS.shape, 1, "f1", WOODS.copy())
-            self._woods.repeat_x = self._woods.repeat_y = True
+        """Fill the block, and bind the noise that plants clump by."""
+        if self._clump_noise is None:
+            self._clump_noise = self._device.texture(CLUMP_NOISE.shape, 1, "f1", CLUMP_NOISE.copy())
+            self._clump_noise.repeat_x = self._clump_noise.repeat_y = True
         baked = frame.quality.baked and not self._device.hardware
         tint = (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0)
         focus = Focus(
@@ -173,7 +173,7 @@ class PropsPass:
             self._forest.canopy_reaches,
         )
         self._block.use(cascades, focus, self._forest.canopies)
-        programs.bind_shared({"woods": self._woods})
+        programs.bind_shared({"clump_noise": self._clump_noise})
 
     def _use_shadow_map(self, side: int, *, stale: bool) -> None:
         if self._shadow_map is not None and self._shadow_map.side != side:

@@ -50,7 +50,7 @@ class Limits:
         full = placement.DENSITY / foliage.spacing**2
         x, z = np.mgrid[:32, :32].reshape(2, -1) * foliage.clump_size / 2
         # Between the mean and the thick of a wood, since a camera may stand in either.
-        density = full * math.sqrt(max(float(foliage._woods.chance(x, z).mean()), 0.01))
+        density = full * math.sqrt(max(float(foliage._clumping.chance(x, z).mean()), 0.01))
         plants = budget.plants / kinds
         everywhere = density * area <= plants
         self._plants = math.inf if everywhere else math.sqrt(plants / (math.pi * density * THINNED))

@@ -10,7 +10,7 @@ from ..arrays import smoothstep
 from ..checks import Doubles
 
 SIDE = 256
-WOODS_ACROSS = 8  # the table is this many woods wide
+CLUMPS_ACROSS = 8  # the table is this many woods wide
 OCTAVES = ((8, 0.62), (16, 0.36), (32, 0.22), (64, 0.12))  # (bumps along a side, their height)
 # The table is read twice, turned and scaled so that the two never come back into step.
 READS = np.array([[[0.96, 0.28], [-0.28, 0.96]], [[0.3819, -0.4859], [0.4859, 0.3819]]])
@@ -30,12 +30,12 @@ def _table() -> NDArray[np.uint8]:
     return np.asarray(np.rint(255 * total.clip(0, 1)), np.uint8)
 
 
-WOODS = _table()
-_WRAPPED = np.pad(WOODS, (0, 1), "wrap").ravel() / 255
+CLUMP_NOISE = _table()
+_WRAPPED = np.pad(CLUMP_NOISE, (0, 1), "wrap").ravel() / 255
 
 
 @dataclass(frozen=True)
-class Woods:
+class Clumping:
     """`clump`, 0 to 1, is how strongly plants keep to woods, which are about `size` across."""
 
     clump: float
@@ -54,7 +54,7 @@ class Woods:
 
         All its numbers are small, so single precision will do however far out (x, z) is.
         """
-        turns = READS / (WOODS_ACROSS * self.size)
+        turns = READS / (CLUMPS_ACROSS * self.size)
         shifts = hashing.quarter(hashing.lattice(hashing.key(f"{self.seed}/woods"), range(4), 0), 0)
         starts = (turns[..., 0] * x + turns[..., 1] * z + shifts.reshape(2, 2)) % 1
         return np.concatenate([turns, starts[..., None]], axis=2)
@@ -75,7 +75,7 @@ class Woods:
 
 
 def _bilinear(u: Doubles, v: Doubles) -> Doubles:
-    """WOODS as OpenGL samples a repeating texture."""
+    """CLUMP_NOISE as OpenGL samples a repeating texture."""
     u, v = u * SIDE - 0.5, v * SIDE - 0.5
     column, row = np.floor(u), np.floor(v)
     at = (row.astype(np.int64) & SIDE - 1) * (SIDE + 1) + (column.astype(np.int64) & SIDE - 1)
