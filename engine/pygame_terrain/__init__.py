@@ -31,6 +31,7 @@ from .steps.where import Where
 from .things.foliage import Foliage
 from .things.model import Model
 from .things.picking import Pick
+from .things.plant import Plant
 
 __version__ = "1.1.0"
 __all__ = [
@@ -66,6 +67,7 @@ __all__ = [
     "Overlay",
     "ParticleDeposition",
     "Pick",
+    "Plant",
     "Prop",
     "Raise",
     "Recipe",

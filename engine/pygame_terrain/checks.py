@@ -19,7 +19,6 @@ Doubles: TypeAlias = NDArray[np.float64]
 Indices: TypeAlias = NDArray[np.intp]
 Size: TypeAlias = int | tuple[int, int]
 Pair: TypeAlias = tuple[float, float]
-Bounds: TypeAlias = tuple[float, float, float, float]  # west, north, east, south
 Progress: TypeAlias = Callable[[float], object]
 
 MAX_SIZE = 16_385

@@ -3,7 +3,7 @@
 import math
 import reprlib
 import weakref
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Future
 from dataclasses import replace
 from functools import cached_property, partial
@@ -22,6 +22,7 @@ from .gpu.filtered import FilteredGrid
 from .gpu.links import Link, OffscreenLink
 from .host import prop_group, surfaces, window
 from .host.frames import frames
+from .host.prop import Prop
 from .host.prop_group import PropGroup
 from .land.grid import Grid
 from .land.heightmap import Heightmap
@@ -33,7 +34,7 @@ from .level.editor import Editor
 from .level.edits import Processor
 from .level.level import Level, editor_of
 from .render.camera import Camera
-from .render.look import Look
+from .render.look import Look, vegetation
 from .render.props import picking
 from .render.quality import QUALITIES, QualityName, automatic
 from .render.regeneration import Regeneration, maker
@@ -198,15 +199,25 @@ class Terrain(Level):
         return surfaces.filled((width, height), fill, opaque=look.sky)
 
     def pick(
-        self, origin: ArrayLike, direction: ArrayLike, max_distance: float = math.inf
+        self,
+        origin: ArrayLike,
+        direction: ArrayLike,
+        max_distance: float = math.inf,
+        *,
+        foliage: bool = False,
+        ignore: Prop | Iterable[Prop] = (),
     ) -> Pick | None:
         """The first thing seen along a ray, or None: a prop, the land, a wall or water.
 
-        For the mouse, call `pick(*camera.ray(pixel, size))`. Foliage is seen through.
+        For the mouse, call `pick(*camera.ray(pixel, size))`. Plants are seen through, unless
+        `foliage` is true. So are the Props in `ignore`, such as the one that fires a shot.
         """
         self._link.check()
+        look, ignored = self._editor.look, prop_group.listed("ignore", ignore)
+        plants = vegetation(look, self._editor.now) if checks.flag("foliage", foliage) else None
         props, views = prop_group.table_of(self._props), self._scene.recent_views
-        return picking.pick(self, self._editor.look, props, views, origin, direction, max_distance)
+        ray = origin, direction, max_distance
+        return picking.pick(self, look, props, views, *ray, plants, ignored)
 
     def wait(self, camera: Camera) -> None:
         """Block until the land round `camera` has its full detail, as a map always has.

@@ -5,7 +5,7 @@ import pygame
 import pytest
 
 import pygame_terrain as pt
-from pygame_terrain.things import flora
+from pygame_terrain.things.foliage import fitted
 from seeing import rolled_by
 from support import flat, hills, pixels
 
@@ -80,7 +80,7 @@ def test_plants_stand_far_out_on_a_world():
 
 
 def test_a_picture_does_not_depend_on_where_the_camera_has_been(planted):
-    terrain = planted(land := hills(257), *flora.resolve("temperate", (-20, 60), (1, 1)))
+    terrain = planted(land := hills(257), *fitted("temperate", -20, 60, 1))
     x, turn = np.linspace(60, 90, 40), np.radians(np.linspace(0, 100, 40))
     eyes = np.c_[x, land.get_height(x, 128) + 3, np.full(40, 128)]
     cameras = [

@@ -12,13 +12,19 @@ from scipy.spatial import KDTree
 
 import pygame_terrain as pt
 from pygame_terrain.formats import bundles
-from pygame_terrain.things import clumps, flora, placement, storage
+from pygame_terrain.rect import Rect
+from pygame_terrain.things import clumps, placement, storage
+from pygame_terrain.things.foliage import fitted, species_of
 from support import ROOT
 
 HILLS = pt.generate(257, pt.Noise(), seed=3, cell_size=2, origin=(-200, -100))
 WORLD = pt.World(pt.Noise(), seed=3)
 PINNED = json.loads((ROOT / "tests" / "stored" / "foliage-1.1.json").read_text())
 POST = pt.Model.box((1, 3, 1))
+
+
+def candidates(foliage, *sides):
+    return species_of(foliage).sowing.candidates(Rect(*sides))
 
 
 def plain(west=0.0, north=0.0, side=1000.0):
@@ -53,7 +59,7 @@ def test_a_point_never_depends_on_the_area(corner):
 def test_points_are_the_candidates_whose_ground_suits_them():
     low, high = np.percentile(HILLS.heights, (20, 70))
     trees = pt.Foliage(POST, spacing=3, height=(low, high), slope=(5, 20))
-    x, z = trees._candidates(-200, -50, 100, 150)[:2]
+    x, z = candidates(trees, -200, -50, 100, 150)[:2]
     y, slope = HILLS.get_height(x, z), np.degrees(np.arccos(HILLS.get_normal(x, z)[:, 1]))
     fits = (low <= y) & (y <= high) & (slope >= 5) & (slope <= 20)
     assert 100 < fits.sum() < len(x) / 2
@@ -92,10 +98,9 @@ def test_seeds_and_presets_grow_on_different_spots():
 
 def test_ranks_thin_evenly_and_sizes_keep_to_their_range():
     trees = pt.Foliage(POST, spacing=2, size=(2, 5))
-    every, some = trees._candidates(0, 0, 300, 300), trees._candidates(0, 0, 300, 300, 0.25)
+    every = candidates(trees, 0, 0, 300, 300)
     for values in every.rank, every.heading / 360:
         assert stats.kstest(values, "uniform").pvalue > 0.001
-    assert all(np.array_equal(a[every.rank < 0.25], b) for a, b in zip(every, some, strict=True))
     assert 2 <= every.size.min() < 2.1 < 4.9 < every.size.max() <= 5
 
 
@@ -150,8 +155,8 @@ def test_a_palettes_plants_keep_to_dry_land_and_to_the_scale_of_fine_cells(name)
     points = kinds[0].points(HILLS)
     assert len(points) > 20
     assert points[:, 1].min() > water
-    large, small = (flora.resolve(name, (0, 90 * cell), (cell, cell))[0] for cell in (1, 0.125))
-    assert np.allclose(8 * small._candidates(0, 0, 50, 50).x, large._candidates(0, 0, 400, 400).x)
+    large, small = (fitted(name, 0, 90 * cell, cell)[0] for cell in (1, 0.125))
+    assert np.allclose(8 * candidates(small, 0, 0, 50, 50).x, candidates(large, 0, 0, 400, 400).x)
 
 
 @pytest.mark.parametrize("corner", [-40, 1e9])
@@ -194,7 +199,7 @@ def test_a_new_peak_does_not_move_a_named_sets_tree_line_but_new_land_does(on_gp
 
 
 def test_a_set_fitted_to_other_heights_shares_its_models():
-    low, high = (flora.resolve("meadow", (0, top), (1, 1)) for top in (50, 60))
+    low, high = (fitted("meadow", 0, top, 1) for top in (50, 60))
     assert low != high
     assert all(a._shape is b._shape for a, b in zip(low, high, strict=True))
 
@@ -208,7 +213,7 @@ def pinned(source):
     """The count, and three of the plants, near the origin and far from it."""
     foliage, found = eval(source, {"Foliage": pt.Foliage, "Model": pt.Model}), []
     for corner in -100, 1e9:
-        plants = np.stack(foliage._candidates(corner, corner, corner + 300, corner + 300)[:4], 1)
+        plants = np.stack(candidates(foliage, corner, corner, corner + 300, corner + 300)[:4], 1)
         found += [len(plants), *plants[[0, len(plants) // 2, -1]].ravel().tolist()]
     return found
 

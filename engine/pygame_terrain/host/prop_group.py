@@ -150,6 +150,14 @@ def table_of(group: PropGroup) -> PropTable:
     return group._current()
 
 
+def listed(name: str, props: Any) -> list[Prop]:
+    """A Prop, or any iterable of them, as a list."""
+    found = list(props) if np.iterable(props) else [props]
+    if not all(isinstance(each, Prop) for each in found):
+        raise TypeError(f"{name} must be Props, such as a Group of them, not {reprlib.repr(props)}")
+    return found
+
+
 def _refuse(thing: object) -> None:
     raise TypeError(
         f"only Props can be drawn on the land, not {reprlib.repr(thing)}: make one with "

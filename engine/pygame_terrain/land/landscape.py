@@ -1,5 +1,6 @@
 """All the layers of the land at one moment."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
@@ -10,6 +11,7 @@ from . import zoning
 from .grid import Grid
 from .ground import Ground, checked_ground
 from .layers import heights as height_layers
+from .layers.flags import Flags
 from .layers.heights import HeightLayer
 from .layers.holes import Holes
 from .layers.paint import Paint
@@ -34,6 +36,7 @@ class Landscape:
     heights: HeightLayer
     paint: Paint
     holes: Holes
+    removed: Mapping[str, Flags] = field(default_factory=dict)  # plants, by their species' name
     held_scale: HeldScale | None = None
     land: Land = field(init=False)  # the heights, as queries and the renderer read them
 
@@ -77,7 +80,7 @@ class Landscape:
     @property
     def _stores(self) -> dict[str, TileStore[Runs]]:
         """Every layer but the heights."""
-        return {"paint": self.paint.pages, "holes": self.holes.store}
+        return {"paint": self.paint.pages, "holes": self.holes.store, **self.removed}
 
 
 class Layered(Ground):

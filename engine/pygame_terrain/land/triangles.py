@@ -96,6 +96,12 @@ def slopes_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
     return slopes.reshape(x.shape)
 
 
+def heights_and_slopes(land: Land, x: Doubles, z: Doubles) -> tuple[Doubles, Doubles]:
+    """`heights_at` and `slopes_at` for flat arrays, at little more than the cost of one."""
+    corners = _triangles(land, x, z)
+    return _heights(*corners), np.degrees(np.arctan(np.hypot(*_rises(land, *corners))))
+
+
 def sample_normals(grid: Grid) -> Heights:
     """A normal for each sample: central differences, one-sided on the border."""
     heights = grid.heights
@@ -121,7 +127,12 @@ def _heights(fx: Doubles, fz: Doubles, first: Doubles, middle: Doubles, last: Do
 
 
 def _gradients(land: Land, x: Doubles, z: Doubles) -> tuple[Doubles, Doubles]:
-    fx, fz, first, middle, last = _triangles(land, x.reshape(-1), z.reshape(-1))
+    return _rises(land, *_triangles(land, x.reshape(-1), z.reshape(-1)))
+
+
+def _rises(
+    land: Land, fx: Doubles, fz: Doubles, first: Doubles, middle: Doubles, last: Doubles
+) -> tuple[Doubles, Doubles]:
     along_x = np.where(fx >= fz, middle - first, last - middle) / land.cell_size[0]
     along_z = np.where(fx >= fz, last - middle, middle - first) / land.cell_size[1]
     return along_x, along_z

@@ -21,6 +21,8 @@ from ..rect import Rect
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
+from ..things import vegetation
+from ..things.plant import Plant
 from . import changes
 from .changes import EVERYTHING, NOTHING, Difference
 from .roads import grading
@@ -86,6 +88,11 @@ def with_holes(brush: Brush, cut: bool, old: Landscape) -> Edit:
         return old, NOTHING
     corners = Rect(cells.left, cells.top, cells.right + 1, cells.bottom + 1)
     return replace(old, holes=holes), Difference(corners)
+
+
+def without_plant(plant: Plant, old: Landscape) -> Edit:
+    new, (x, _, z) = vegetation.without(plant, old), plant.point.tolist()
+    return new, NOTHING if new is old else changes.on_the_ground(old.land, Rect(x, z, x, z))
 
 
 def with_road(

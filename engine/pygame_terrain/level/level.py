@@ -32,6 +32,7 @@ from ..render.look import Look
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
+from ..things.plant import Plant
 from . import edits, storage
 from .editor import Editor
 
@@ -179,6 +180,21 @@ class Level(Layered):
             return self._holes.has(x, z)
         found = self._holes.at(*triangles.points(x, z))
         return found if found.ndim else bool(found)
+
+    def plants(self, area: ArrayLike | None) -> list[Plant]:
+        """Those of the Look's foliage whose feet are in (west, north, width, depth), or in a Rect.
+
+        As in a Rect, the east and south edges are left out. None is the whole of a map.
+        """
+        return looks.vegetation(self._editor.look, self._editor.now).plants(area)
+
+    def remove_plant(self, plant: Plant, *, merge: bool = False) -> None:
+        """Remove one plant for good. One that is gone already changes nothing.
+
+        `merge` is as for `apply`: with it, one `undo` brings back a whole wood.
+        """
+        edit = partial(edits.without_plant, checks.instance("plant", plant, Plant))
+        self._for_change().edit(edit, merge=merge)
 
     def undo(self) -> bool:
         """Take back the last change. Returns whether there was one."""

@@ -28,15 +28,19 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
     """In the oldest version that can hold it all. An older release refuses any newer version."""
     streams.check_target(file, "a level", "for heights in another format, save its heightmap")
     land, paint, held, arrays = landscape.land, landscape.paint, landscape.held_scale, Arrays()
-    version = 1 if paint_storage.fits_version_1(paint) and not landscape.holes else 2
+    removed = {name: store for name, store in landscape.removed.items() if store}
+    version = 1 if paint_storage.fits_version_1(paint) and not (landscape.holes or removed) else 2
     if version > 1:
         arrays |= runs.to_arrays("holes", landscape.holes.store, bool)
+        for name, store in removed.items():
+            arrays |= runs.to_arrays(f"removed_{name}", store, bool)
     materials = list(paint.materials.values())
     settings = {
         "look": look_storage.pack(look, arrays),
         "planting": held._asdict() if held else {"water_level": None, "heights": None},
         "paint": look_storage.pack_materials(materials, "paint_material", arrays),
         "dabs": paint.dabs,
+        "removed": list(removed),
     }
     ground: dict[str, Any]
     if isinstance(land, Grid):
@@ -71,7 +75,11 @@ def load(file: File) -> tuple[Landscape, Look]:
             held_scale=_held_scale(**settings["planting"]),
         )
         if version > 1:
-            landscape = replace(landscape, holes=_holes(bare.holes, bundle))
+            removed = {
+                name: runs.from_bundle(f"removed_{name}", bundle, flags.SIDE, bool)
+                for name in dict.fromkeys(settings["removed"])
+            }
+            landscape = replace(landscape, holes=_holes(bare.holes, bundle), removed=removed)
         return landscape, look_storage.unpack(settings["look"], bundle)
 
 

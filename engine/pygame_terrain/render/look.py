@@ -12,12 +12,14 @@ from .. import checks
 from ..checks import Pair
 from ..formats import samples
 from ..land import materials, srgb, textures
+from ..land.landscape import Landscape
 from ..land.materials import Palette
 from ..land.srgb import Color
 from ..land.style import Style
 from ..land.textures import Picture, Pixels, SurfaceOnDemand
 from ..steps.brush import Brush
-from ..things import flora
+from ..things import foliage as foliages
+from ..things.vegetation import Vegetation
 
 Debug: TypeAlias = Literal["wireframe", "normals", "slope", "contours", "levels"]
 
@@ -43,7 +45,7 @@ class Look:
     time: float | None = None  # seconds, which move the waves; None follows the clock
     ring: Brush | None = None  # an outline on the ground
     debug: Debug | None = None
-    foliage: flora.Planting = None  # a palette's name, or a list of Foliage
+    foliage: foliages.Planting = None  # a palette's name, or a list of Foliage
     _pixels: NDArray[np.uint8] | None = field(init=False, repr=False, compare=False)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -63,6 +65,12 @@ Look.picture = SurfaceOnDemand("picture")  # type: ignore[assignment]
 
 def picture_pixels(look: Look) -> Pixels | None:
     return look._pixels
+
+
+def vegetation(look: Look, landscape: Landscape) -> Vegetation:
+    """The plants that a Look puts on some land."""
+    kinds = foliages.growing(look.foliage, landscape, look.water_level, look.height_range)
+    return Vegetation(landscape, kinds, look.water_level)
 
 
 def style(look: Look) -> Style:
@@ -96,5 +104,5 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "time": checks.number,
     "ring": partial(checks.instance, kind=Brush),
     "debug": partial(checks.choice, options=get_args(Debug)),
-    "foliage": flora.checked,
+    "foliage": foliages.checked,
 }

@@ -10,6 +10,7 @@ from .part import Part, Pixels
 
 FOOT_ZONE = 0.08  # the share of a plant's height that counts as its foot
 WIDE_FOOT = 0.25  # a foot whose radius is more than this share of the width holds many stems
+SQUAT = 1.0  # a shape that is wider than this many times its height has no trunk
 CROWN_BANDS = 4
 STRAY = 8  # the percentage of a crown's vertices that may stick out past each of its sides
 
@@ -37,6 +38,25 @@ def foot(shape: Model | Pixels) -> Foot:
     radius = float(np.hypot(x, z)[y <= y.min() + FOOT_ZONE * height / 2].max())
     is_supple = any(part.sway > 0 for part in shape._parts)
     return Foot(radius, is_supple and radius > WIDE_FOOT * width)
+
+
+def solid_radius(shape: Model | Pixels) -> float:
+    """Of what would stop a walker: a tree's trunk, or all of a squat thing such as a rock."""
+    width, height = appearance.proportions(shape)
+    if not isinstance(shape, Model):
+        return foot(shape).radius
+    if width > SQUAT * height and foot(shape).radius > WIDE_FOOT * width / 2:
+        return width / 2
+    parts = shape._parts
+    trunk = _trunk_vertices(parts[0]) if parts[0].sway > 0 else 0
+    faces = parts[0].faces[parts[0].faces.max(axis=1) < trunk] if trunk else shape.faces
+    # Cut across every edge, just above the roots.
+    start, end = shape.vertices[faces], shape.vertices[np.roll(faces, 1, axis=1)]
+    level = shape.bounds[0, 1] + FOOT_ZONE * height
+    crossing = (start[..., 1] < level) != (end[..., 1] < level)
+    start, end = start[crossing].astype(float), end[crossing]
+    cuts = start + (end - start) * ((level - start[:, 1]) / (end - start)[:, 1])[:, None]
+    return float(np.hypot(cuts[:, 0], cuts[:, 2]).max(initial=0)) or foot(shape).radius
 
 
 def crown(part: Part) -> Crown | None:

@@ -1,18 +1,10 @@
 """The plants that suit each palette."""
 
 import math
-from collections.abc import Sequence
-from functools import lru_cache
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-from .. import checks
 from ..checks import Pair
-from ..land.ground import Ground
-from ..land.landscape import surface_of
-from .foliage import Foliage
 
-Planting: TypeAlias = str | Sequence[Foliage] | None
-MAX_KINDS = 32
 MAX_GROWTH = 2.0
 _HIGH = math.inf
 # Patterns of clumps beside the main woods, as a Kind's `seed` and `clump_size`.
@@ -96,53 +88,25 @@ SETS = {
 }
 
 
-def checked(name: str, value: object) -> Planting:
-    """What `Look.foliage` keeps of a value that is assigned to it."""
-    if value is None:
-        return None
-    if isinstance(value, str):
-        return checks.choice(name, value, SETS)
-    kinds = (value,) if isinstance(value, Foliage) else value
-    if not isinstance(kinds, Sequence) or not all(isinstance(each, Foliage) for each in kinds):
-        raise TypeError(f"{name} must be a palette's name or a list of Foliage, not {value!r}")
-    checks.whole(f"the number of Foliage in {name}", len(kinds), 0, MAX_KINDS)
-    return tuple(kinds)
-
-
-def resolve(foliage: Planting, height_range: Pair, cell_size: Pair) -> tuple[Foliage, ...]:
-    """The rules that `Look.foliage` stands for, on land with that palette's range and cell size."""
-    if isinstance(foliage, str):
-        return _fitted(foliage, *height_range, min(cell_size))
-    return tuple(foliage or ())
-
-
-def suited(name: str, land: Ground, water_level: float | None) -> tuple[Foliage, ...]:
-    """A named set, fitted to some ground as `Look(foliage=name)` would be."""
-    checks.choice("the preset's name", name, SETS)
-    landscape, style = surface_of("land", land)
-    level = style.water_level if water_level is None else checks.number("water_level", water_level)
-    return resolve(name, style.height_range or landscape.plant_scale(level), land.cell_size)
-
-
-@lru_cache(maxsize=8)
-def _fitted(name: str, zero: float, one: float, cell: float) -> tuple[Foliage, ...]:
+def rules(name: str, zero: float, one: float, cell: float) -> list[dict[str, Any]]:
+    """The arguments of each Foliage in a set, for land with that palette's range and cell size."""
     # Fine cells make a scale model. Coarse ones are real country, where trees are taller.
     scale = cell if cell < 1 else min(math.sqrt(math.sqrt(cell)), MAX_GROWTH)
     relief = one - zero or 1.0
-    return tuple(
-        Foliage(
-            kind.shape,
-            spacing=kind.spacing * scale,
-            size=(kind.size[0] * scale, kind.size[1] * scale),
-            height=_in_order(*(zero + relief * end for end in kind.height)),
-            slope=(0, kind.slope),
-            clump=kind.clump,
-            clump_size=kind.clump_size * scale * max(scale, 1),
-            tint=kind.tint,
-            seed=kind.seed,
-        )
+    return [
+        {
+            "shape": kind.shape,
+            "spacing": kind.spacing * scale,
+            "size": (kind.size[0] * scale, kind.size[1] * scale),
+            "height": _in_order(*(zero + relief * end for end in kind.height)),
+            "slope": (0, kind.slope),
+            "clump": kind.clump,
+            "clump_size": kind.clump_size * scale * max(scale, 1),
+            "tint": kind.tint,
+            "seed": kind.seed,
+        }
         for kind in SETS[name]
-    )
+    ]
 
 
 def _in_order(first: float, second: float) -> Pair:

@@ -2,48 +2,36 @@
 
 import math
 import os
+from collections.abc import Sequence
 from dataclasses import KW_ONLY, dataclass, field, fields
 from functools import cached_property, lru_cache
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import checks, hashing
+from .. import checks
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
-from ..land import srgb, triangles
+from ..land import srgb
 from ..land.ground import Ground
 from ..land.landscape import Landscape, surface_of
 from ..land.source import HeightSource
 from ..land.srgb import Color
 from ..rect import Rect
-from . import appearance, placement, presets
-from .clumps import Clumping
+from . import appearance, flora, placement
 from .model import Model
-from .part import Floats, Pixels
+from .part import Pixels
+from .species import Soil, Species
 
 if TYPE_CHECKING:
     import pygame
 
-PAINTED = 0.5  # paint that covers this much of the ground clears it
 MAX_CELLS = 20_000_000  # squares of `spacing` in the area that `points` is asked for
 MAX_CROWDING = 100  # size / spacing
-CELLS_AT_ONCE = 1 << 16
 SIZE_SPREAD = (0.7, 1.25)  # by default, as shares of the shape's own height
 SPRITE_HEIGHT = 2.0
 SPACINGS_TO_A_WOOD = 24
-
-
-class Candidates(NamedTuple):
-    """Where things would stand if all land suited them, and how each looks."""
-
-    x: Doubles
-    z: Doubles
-    size: Floats
-    heading: Floats
-    shade: Floats  # 0 to 1, dark to light
-    rank: Floats  # uniform from 0 to 1: the higher go first as things thin with distance
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,8 +92,12 @@ class Foliage:
 
     @cached_property
     def _value(self) -> tuple[object, ...]:
-        shape = self._preset or appearance.fingerprint(self._shape)
-        return shape, *(getattr(self, name) for name in RULES)
+        return self._species.fingerprint, *(getattr(self, name) for name in RULES)
+
+    @cached_property
+    def _species(self) -> Species:
+        preset = self.shape if isinstance(self.shape, str) else ""
+        return Species(self._shape, preset, **{name: getattr(self, name) for name in RULES})
 
     def __getstate__(self) -> dict[str, Any]:
         """What was given, with its pixels for a Surface, which cannot be pickled or copied."""
@@ -122,121 +114,87 @@ class Foliage:
 
         On a Level they are those that grow there, and its Look gives the default `water_level`.
         """
-        from . import flora  # which is made of Foliage
-
-        return list(flora.suited(name, land, water_level))
+        checks.choice("the preset's name", name, flora.SETS)
+        landscape, style = surface_of("land", land)
+        if water_level is not None:
+            style = style._replace(water_level=checks.number("water_level", water_level))
+        return list(growing(name, landscape, style.water_level, style.height_range))
 
     def points(self, land: Ground, area: ArrayLike | None = None) -> Doubles:
         """(n, 3): where they stand in `area`, which is (west, north, width, depth) or a Rect.
 
         As in a Rect, the east and south edges are left out. With no area, it is the whole map. On
-        a Level, those that water, paint or a hole has cleared are left out.
+        a Level, so are those that were removed, or that water, paint or a hole has cleared.
         """
         landscape, style = surface_of("land", land)
-        west, north, east, south = self._bounds(landscape.land, area).sides
-        found = [np.empty((0, 3))]
-        columns = min(max(0.0, east - west) / self.spacing + 2, math.isqrt(CELLS_AT_ONCE))
-        for top, bottom in _runs(north, south, self.spacing * CELLS_AT_ONCE / columns):
-            for left, right in _runs(west, east, self.spacing * columns):
-                x, z, *_ = self._candidates(left, top, right, bottom)
-                found.append(self._standing(landscape, style.water_level, x, z))
+        species, found = self._species, [np.empty((0, 3))]
+        removed = species.removed(landscape)
+        for part in species.sowing.in_parts(checked_area(self.spacing, landscape.land, area)):
+            x, z, *_ = species.spared(part, removed)
+            heights, slopes, is_open = Soil.at(landscape, style.water_level, x, z)
+            found.append(
+                np.stack([x, heights, z], axis=1)[is_open & species.suits(heights, slopes)]
+            )
         return np.concatenate(found)
 
-    def _bounds(self, land: HeightSource, area: object) -> Rect:
-        """The part of `area` that is on the land."""
-        if land.endless and area is None:
-            raise ValueError("a World has no end, so give an area: (west, north, width, depth)")
-        low, high = np.reshape(land.bounds.sides, (2, 2)) * (math.inf if land.endless else 1)
-        if area is not None:
-            corner, size = np.reshape(checks.area("area", area), (2, 2))
-            low, high = np.maximum(low, corner), np.minimum(high, corner + size)
-        cells = np.prod(np.maximum(high - low, 0) / self.spacing + 1)
-        if cells > MAX_CELLS:
-            raise ValueError(
-                f"a spacing of {self.spacing:g} means up to {placement.DENSITY * cells:,.0f} "
-                "points in that area, which is too many: ask for a smaller area, or widen spacing"
-            )
-        if np.abs([low, high]).max() > placement.MAX_CELL * self.spacing:
-            reach = placement.MAX_CELL * self.spacing
-            raise ValueError(f"with this spacing, the area must be within {reach:.3g} of zero")
-        return Rect(*low.tolist(), *high.tolist())
 
-    def _standing(
-        self, landscape: Landscape, water_level: float | None, x: Doubles, z: Doubles
-    ) -> Doubles:
-        """The rule that the vertex shader also applies to each candidate."""
-        y, slope = (
-            triangles.heights_at(landscape.land, x, z),
-            triangles.slopes_at(landscape.land, x, z),
-        )
-        fits = (y >= self.height[0]) & (y <= self.height[1])
-        fits &= (slope >= self.slope[0]) & (slope <= self.slope[1])
-        fits &= (landscape.paint.coverage(x, z) < PAINTED) & ~landscape.holes.at(x, z)
-        if water_level is not None:
-            fits &= y >= water_level
-        return np.stack([x, y, z], axis=1)[fits]
-
-    def _candidates(
-        self, west: float, north: float, east: float, south: float, share: float = 1.0
-    ) -> Candidates:
-        """Those with west <= x < east, north <= z < south and a rank below `share`."""
-        # The name counts, so that two kinds of tree with one seed do not grow on the same spots.
-        key = hashing.key(f"{self.seed}/foliage/{self._preset}")
-        x, z, bits = placement.points(key, self.spacing, west, north, east, south)
-        if share < 1:
-            ranked = hashing.quarter(bits, 0) < share
-            x, z, bits = x[ranked], z[ranked], bits[ranked]
-        chance, drift = self._clumping.sample(x, z)
-        grows = np.flatnonzero(hashing.quarter(bits, 1) < chance)
-        bits, (low, high) = bits[grows], self.size
-        vigor = hashing.quarter(bits, 2) * (0.6 + 0.4 * chance[grows])  # smaller at a wood's edge
-        looks = (
-            low + (high - low) * vigor,
-            360 * hashing.quarter(bits, 3),
-            (0.2 + 0.6 * hashing.quarter(hashing.branch(bits, 0), 0) + 0.6 * drift[grows]).clip(
-                0, 1
-            ),
-            hashing.quarter(bits, 0),
-        )
-        return Candidates(x[grows], z[grows], *(each.astype(np.float32) for each in looks))
-
-    @property
-    def _preset(self) -> str:
-        return self.shape if isinstance(self.shape, str) else ""
-
-    @property
-    def _align(self) -> bool:
-        """Whether they tilt with the ground."""
-        return self._preset in presets.LYING
-
-    @property
-    def _is_cover(self) -> bool:
-        """Whether they are grass or flowers, too slight to cast shadows."""
-        return bool(self._preset) and presets.PRESETS[self._preset].sway == presets.BLADE
-
-    @property
-    def _clumping(self) -> Clumping:
-        return Clumping(self.clump, self.clump_size, self.seed)
-
-    @cached_property
-    def _color(self) -> Doubles:
-        """Linear RGB, as seen from afar."""
-        return appearance.mean_color(self._shape) * srgb.linear(self.tint)
-
-    @cached_property
-    def _cover(self) -> float:
-        """The share of the ground that they hide from above, in the thick of a wood."""
-        width, height = appearance.proportions(self._shape)
-        crown = sum(self.size) / 2 * width / height / self.spacing
-        return 1 - math.exp(-placement.DENSITY * math.pi / 4 * crown**2)
-
-
-_DERIVED = "_shape", "_value", "_color", "_cover"
+Planting: TypeAlias = str | Sequence[Foliage] | None  # as `Look.foliage` is
+MAX_KINDS = 32
+_DERIVED = "_shape", "_value", "_species"
 RULES = [each.name for each in fields(Foliage) if each.kw_only and each.init]
 
 
 # A palette's set is made anew whenever the land's range changes, as it does with every filter.
 _grown = lru_cache(maxsize=64)(Model.preset)
+
+
+def species_of(foliage: Foliage) -> Species:
+    return foliage._species
+
+
+def checked(name: str, value: object) -> Planting:
+    """What `Look.foliage` keeps of a value that is assigned to it."""
+    if value is None:
+        return None
+    if isinstance(value, str):
+        return checks.choice(name, value, flora.SETS)
+    kinds = (value,) if isinstance(value, Foliage) else value
+    if not isinstance(kinds, Sequence) or not all(isinstance(each, Foliage) for each in kinds):
+        raise TypeError(f"{name} must be a palette's name or a list of Foliage, not {value!r}")
+    checks.whole(f"the number of Foliage in {name}", len(kinds), 0, MAX_KINDS)
+    return tuple(kinds)
+
+
+def growing(
+    planting: Planting, landscape: Landscape, water_level: float | None, height_range: Pair | None
+) -> tuple[Foliage, ...]:
+    """The rules that a Look's foliage stands for on some land."""
+    if not isinstance(planting, str):
+        return tuple(planting or ())
+    zero, one = height_range or landscape.plant_scale(water_level)
+    return fitted(planting, zero, one, min(landscape.land.cell_size))
+
+
+@lru_cache(maxsize=8)
+def fitted(name: str, zero: float, one: float, cell: float) -> tuple[Foliage, ...]:
+    """A named set, for land with this cell size whose palette runs from `zero` to `one`."""
+    return tuple(Foliage(**rule) for rule in flora.rules(name, zero, one, cell))
+
+
+def checked_area(spacing: float, land: HeightSource, area: object, most: int = MAX_CELLS) -> Rect:
+    """The part of a game's `area` that is on the land, if plants can be listed for so much."""
+    if land.endless and area is None:
+        raise ValueError("a World has no end, so give an area: (west, north, width, depth)")
+    box = land.bounds if area is None else Rect.sized(*checks.area("area", area))
+    box = box if land.endless else box.overlap(land.bounds)
+    if (cells := (box.width / spacing + 1) * (box.depth / spacing + 1)) > most:
+        raise ValueError(
+            f"a spacing of {spacing:g} means up to {placement.DENSITY * cells:,.0f} "
+            "points in that area, which is too many: ask for a smaller area, or widen spacing"
+        )
+    if max(map(abs, box.sides)) > (limit := placement.MAX_CELL * spacing):
+        raise ValueError(f"with this spacing, the area must be within {limit:.3g} of zero")
+    return box
 
 
 def _drawable(shape: object, seed: int) -> Model | Pixels:
@@ -256,8 +214,3 @@ def _drawable(shape: object, seed: int) -> Model | Pixels:
 
 def _positive_or(name: str, value: object, default: float) -> float:
     return default if value is None else checks.positive(name, value)
-
-
-def _runs(start: float, end: float, step: float) -> list[Pair]:
-    edges = [start + step * i for i in range(math.ceil((end - start) / step))]
-    return list(zip(edges, [*edges[1:], end], strict=False))

@@ -1,6 +1,6 @@
 """What a ray has picked, and where a ray meets a model."""
 
-from typing import TYPE_CHECKING, NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,22 +8,27 @@ from numpy.typing import ArrayLike, NDArray
 from ..checks import Doubles
 from .model import Model
 from .part import Part, unit
-
-if TYPE_CHECKING:
-    from ..host.prop import Prop
+from .plant import Plant
 
 FAINT = 0.1  # a blended surface with less alpha than this is not seen
 SEAM = 1e-9  # triangles overlap by this share, so that no ray slips between two
 
 
-class Pick(NamedTuple):
-    """What `Terrain.pick` found: an (x, y, z) array, the Prop and which of its copies, and how
-    far away it is. `prop` and `index` are None for land, a wall and water."""
-
+class _Fields(NamedTuple):
     point: Doubles
-    prop: "Prop | None"
+    prop: Any  # a Prop, or None. This package is below the one that has Props.
     index: int | None  # type: ignore[assignment]
     distance: float
+
+
+class Pick(_Fields):
+    """What `Terrain.pick` found: an (x, y, z) array, the Prop and which of its copies, and how
+    far away it is. `prop` and `index` are None for land, a wall, water and plants.
+
+    `plant` is the Plant, or None. It is not one of the tuple's four items, which games unpack.
+    """
+
+    plant: Plant | None = None
 
 
 def intersect(

@@ -42,6 +42,8 @@ PRESETS = {
     "snowy_rock": Preset(partial(undergrowth.rock, cap=trees.SNOW)),
 }
 LYING = ("bush", "sagebrush", "rock", "sandstone", "snowy_rock")  # these tilt with the ground
+# A walker pushes through these.
+YIELDING = ("bush", "sagebrush", "fern", "grass", "dry_grass", "flowers", "poppies", "bluebells")
 
 
 def grow(name: str, seed: int) -> list[Part]:

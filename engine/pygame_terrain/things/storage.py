@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .. import checks
-from . import flora, meshes
-from .foliage import RULES, Foliage
+from . import meshes
+from .foliage import MAX_KINDS, RULES, Foliage, Planting, checked
 from .model import Model
 from .part import SETTINGS, VERTEX_ARRAYS, Alpha, Part, Pixels, Wrap, wraps_of
 
@@ -16,7 +16,7 @@ Arrays: TypeAlias = dict[str, NDArray[Any]]
 _RANGES = ("height", "slope")
 
 
-def pack(foliage: flora.Planting) -> tuple[Any, Arrays]:
+def pack(foliage: Planting) -> tuple[Any, Arrays]:
     """The value of `Look.foliage` as a description that JSON can hold, and named arrays."""
     if foliage is None or isinstance(foliage, str):
         return foliage, {}
@@ -24,8 +24,8 @@ def pack(foliage: flora.Planting) -> tuple[Any, Arrays]:
     entries = []
     for number, each in enumerate(foliage):
         entry = {name: getattr(each, name) for name in RULES}
-        if each._preset:
-            entry["preset"] = each._preset
+        if each._species.preset:
+            entry["preset"] = each._species.preset
         elif isinstance(each._shape, Model):
             entry["parts"] = pack_model(each._shape, f"foliage{number}", arrays)
         else:
@@ -34,10 +34,10 @@ def pack(foliage: flora.Planting) -> tuple[Any, Arrays]:
     return entries, arrays
 
 
-def unpack(description: Any, arrays: Mapping[str, NDArray[Any]]) -> flora.Planting:
+def unpack(description: Any, arrays: Mapping[str, NDArray[Any]]) -> Planting:
     if description is None or isinstance(description, str):
-        return flora.checked("foliage", description)
-    checks.whole("the number of Foliage", len(description), 0, flora.MAX_KINDS)
+        return checked("foliage", description)
+    checks.whole("the number of Foliage", len(description), 0, MAX_KINDS)
     kinds = []
     for number, entry in enumerate(description):
         rules = {name: entry[name] for name in RULES}

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Doubles, Indices
-from ...things.model import Model
+from ...things.model import Model, parts_of
 from . import table
 from .table import PropTable, Shape
 
@@ -46,7 +46,7 @@ class Batches:
 
         blended = [False, False, True, True]
         for model in self.models:
-            blended += [any(part.alpha == "blend" for part in model._parts), True]
+            blended += [any(part.alpha == "blend" for part in parts_of(model)), True]
         translucent = np.array(blended)[groups]
         self.translucent: Indices = self.order[translucent]
         self._translucent_groups = np.maximum(groups[translucent], FADED_SPRITES)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Pair
-from ...things.foliage import Foliage
+from ...things.species import Species
 from .drawn_foliage import ranges
 
 KINDS = 4
@@ -25,15 +25,17 @@ class Canopies(NamedTuple):
     canopy_shifts: tuple[float, ...]
 
 
-def trees(foliage: Iterable[Foliage], cell: float) -> list[Foliage]:
+def trees(foliage: Iterable[Species], cell: float) -> list[Species]:
     """The kinds that show most from afar, the greatest last."""
-    tall = (f for f in foliage if f.size[1] > LEAST_CELLS * min(cell, 1) and f._cover > LEAST_COVER)
-    return sorted(tall, key=lambda each: each._cover * each.size[1])[-KINDS:]
+    tall = (
+        f for f in foliage if f.size[1] > LEAST_CELLS * min(cell, 1) and f.coverage > LEAST_COVER
+    )
+    return sorted(tall, key=lambda each: each.coverage * each.size[1])[-KINDS:]
 
 
-def defines(kinds: list[Foliage]) -> dict[str, int]:
+def defines(kinds: list[Species]) -> dict[str, int]:
     same = (
-        before._clumping.lookups(0, 0) == kind._clumping.lookups(0, 0)
+        before.sowing.clumping.lookups(0, 0) == kind.sowing.clumping.lookups(0, 0)
         for before, kind in pairwise(kinds)
     )
     return {
@@ -42,13 +44,13 @@ def defines(kinds: list[Foliage]) -> dict[str, int]:
     }
 
 
-def canopies(kinds: list[Foliage], anchor: Pair) -> Canopies:
+def canopies(kinds: list[Species], anchor: Pair) -> Canopies:
     colors, limits, ramps, shifts = np.zeros((4, KINDS, 4))
     turns = np.zeros((KINDS, 8))
     for i, kind in enumerate(kinds):
-        lookups = kind._clumping.lookups(*anchor)
-        colors[i], limits[i] = (*kind._color, kind._cover), ranges(kind)
-        ramps[i] = *kind._clumping.ramp, kind.size[1]
+        lookups = kind.sowing.clumping.lookups(*anchor)
+        colors[i], limits[i] = (*kind.color, kind.coverage), ranges(kind)
+        ramps[i] = *kind.sowing.clumping.ramp, kind.size[1]
         turns[i], shifts[i] = lookups[..., :2].ravel(), lookups[..., 2].ravel()
     arrays = colors, limits, ramps, turns, shifts
     return Canopies(*(tuple(array.ravel().tolist()) for array in arrays))

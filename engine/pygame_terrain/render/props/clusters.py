@@ -1,17 +1,21 @@
 """The candidates of one Foliage round the camera, in clusters that can be culled and thinned."""
 
 import math
-from itertools import pairwise
+from itertools import pairwise, product
 
 import numpy as np
 
-from ...checks import Bounds, Doubles, Indices
+from ... import tiles
+from ...checks import Doubles, Indices
 from ...land import triangles
 from ...land.grid import Grid
+from ...land.layers import flags
+from ...land.layers.flags import Flags
 from ...land.worlds.endless_grid import Land
+from ...rect import Rect
 from ...things import placement
-from ...things.foliage import Foliage
 from ...things.part import Floats
+from ...things.species import PLOT, Species
 from .data_texture import PAGE
 from .instancing import CLUSTER
 
@@ -26,10 +30,11 @@ _BY_SLOT = "records", "counts", "ranks", "radii", "origins", "middles", "_height
 class Clusters:
     """Each is up to CLUSTER neighbours, in one slot of each array. An unused slot counts 0."""
 
-    def __init__(self, foliage: Foliage, bounds: Bounds) -> None:
-        self.foliage, self._side = foliage, BLOCK_SPACINGS * foliage.spacing
-        limit = placement.MAX_CELL * foliage.spacing
-        self._bounds = np.clip(bounds, -limit, limit).tolist()
+    def __init__(self, species: Species, bounds: Rect) -> None:
+        self.species, self._side = species, BLOCK_SPACINGS * species.spacing
+        limit = placement.MAX_CELL * species.spacing
+        self._bounds = bounds.overlap(Rect(-limit, -limit, limit, limit))
+        self._removed: Flags = tiles.EMPTY
         self._blocks: dict[tuple[int, int], Indices] = {}  # the least recently needed first
         self._needed: list[tuple[int, int]] = []
         self._free: list[int] = []
@@ -42,7 +47,7 @@ class Clusters:
 
     def cover(self, x: float, z: float, radius: float) -> None:
         """Have every candidate within `radius` of (x, z)."""
-        side, (west, north, east, south) = self._side, self._bounds
+        side, (west, north, east, south) = self._side, self._bounds.sides
         needed = []
         for row in _span(max(z - radius, north), min(z + radius, south), side):
             gap = max(row * side - z, z - (row + 1) * side, 0)
@@ -54,9 +59,21 @@ class Clusters:
         for key in needed:
             blocks[key] = blocks.pop(key) if key in blocks else self._make(*key)
         while len(blocks) > SPARE * max(len(needed), 24):
-            slots = blocks.pop(next(iter(blocks)))
-            self.counts[slots] = 0
-            self._free += slots.tolist()
+            self._drop(next(iter(blocks)))
+
+    def remove(self, removed: Flags) -> bool:
+        """Leave out the plants that a game has removed. Returns whether they are other ones now."""
+        keys, self._removed = removed.differences(self._removed), removed
+        blocks_to_a_tile = flags.SIDE * PLOT / BLOCK_SPACINGS
+        for key in keys:
+            left, top, right, bottom = (
+                tiles.square(key, 1).scaled(blocks_to_a_tile).padded(1e-3).sides
+            )
+            for block in product(_span(left, right, 1), _span(top, bottom, 1)):
+                if block in self._blocks:
+                    self._needed = []  # so that `cover` makes it again
+                    self._drop(block)
+        return bool(keys)
 
     def survey(self, slots: Indices, land: Land) -> Floats | None:
         """The ground's height at each place in these clusters, or NaN where none can stand.
@@ -67,9 +84,8 @@ class Clusters:
             return None
         if len(new := slots[~self._surveyed[slots]]):
             x, z = (self.records[new, :, :2] + self.origins[new, None]).reshape(-1, 2).T
-            y, slope = triangles.heights_at(land, x, z), triangles.slopes_at(land, x, z)
-            (low, high), (gentlest, steepest) = self.foliage.height, self.foliage.slope
-            fits = (y >= low) & (y <= high) & (slope >= gentlest) & (slope <= steepest)
+            y, slope = triangles.heights_and_slopes(land, x, z)
+            fits = self.species.suits(y, slope)
             fits = fits.reshape(-1, CLUSTER) & (np.arange(CLUSTER) < self.counts[new, None])
             self._heights[new] = np.where(fits, y.reshape(-1, CLUSTER), np.nan)
             self._surveyed[new] = True
@@ -81,14 +97,17 @@ class Clusters:
         self._surveyed[:] = False
         return surveyed
 
+    def _drop(self, block: tuple[int, int]) -> None:
+        slots = self._blocks.pop(block)
+        self.counts[slots] = 0
+        self._free += slots.tolist()
+
     def _make(self, column: int, row: int) -> Indices:
-        side, (west, north, east, south) = self._side, self._bounds
-        origin = column * side, row * side
-        found = self.foliage._candidates(
-            max(origin[0], west),
-            max(origin[1], north),
-            min((column + 1) * side, east),
-            min((row + 1) * side, south),
+        side, species = self._side, self.species
+        block = Rect(column, row, column + 1, row + 1).scaled(side)
+        origin = block.left, block.top
+        found = species.spared(
+            species.sowing.candidates(block.overlap(self._bounds)), self._removed
         )
         x, z, blank = found.x - origin[0], found.z - origin[1], np.zeros(len(found.x))
         columns = x, z, found.size, np.radians(found.heading), found.rank, found.shade, blank, blank

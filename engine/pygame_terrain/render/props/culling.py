@@ -79,7 +79,7 @@ def choose(
         far, distances = _visible(clusters, viewpoint, seen, plants, slack, size)
         close = far[: np.searchsorted(distances, meshes + slack) if meshes else 0]
         found = clusters.records[close // CLUSTER, close % CLUSTER].T
-        shares = mesh_share_within(found[SIZE] / clusters.foliage.size[1], found[RANK])
+        shares = mesh_share_within(found[SIZE] / clusters.species.size[1], found[RANK])
         close = close[distances[: len(close)] < meshes * shares + slack]
         singles, slots = np.concatenate([close, far]), shading
     else:

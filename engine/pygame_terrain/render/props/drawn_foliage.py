@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
-from ...checks import Bounds
 from ...gpu.device import Device
 from ...land import srgb
+from ...land.layers.flags import Flags
+from ...rect import Rect
 from ...things import anatomy
-from ...things.foliage import Foliage
-from ...things.model import Model
+from ...things.model import Model, parts_of
+from ...things.species import Species
 from . import clusters, culling
 from .atlas import SpriteAtlas
 from .clusters import Clusters
@@ -29,12 +30,12 @@ FAR_GROWTH = 0.3  # as in shaders/props/plant.glsl
 FAR = 1e30  # stands for infinity in a shader
 
 
-def ranges(foliage: Foliage) -> tuple[float, ...]:
+def ranges(species: Species) -> tuple[float, ...]:
     """The lowest and highest ground that it grows on, then the least and greatest normal.y."""
-    gentlest, steepest = foliage.slope
+    gentlest, steepest = species.slope
     least = math.cos(math.radians(steepest)) if steepest < 90 else -1
     greatest = math.cos(math.radians(gentlest)) if gentlest > 0 else 2
-    return *(min(max(end, -FAR), FAR) for end in foliage.height), least - 1e-7, greatest
+    return *(min(max(end, -FAR), FAR) for end in species.height), least - 1e-7, greatest
 
 
 class DrawnFoliage:
@@ -43,14 +44,14 @@ class DrawnFoliage:
     _choice: Choice
     _picture: Impostor | SpriteAtlas
 
-    def __init__(self, instancer: Instancer, foliage: Foliage, bounds: Bounds) -> None:
-        self._draw, device, shape = instancer, instancer.device, foliage._shape
-        self.foliage, self._clusters = foliage, Clusters(foliage, bounds)
+    def __init__(self, instancer: Instancer, species: Species, bounds: Rect) -> None:
+        self._draw, device, shape = instancer, instancer.device, species.shape
+        self.species, self._clusters = species, Clusters(species, bounds)
         self._records, self._list = DataTexture(device, clusters.RECORD), DataTexture(device, 4)
         self._mesh: Mesh | None = None
         self._loaded = self._chosen = False
-        self._sway = max(part.sway for part in shape._parts) if isinstance(shape, Model) else 0.0
-        self.is_cover = foliage._is_cover
+        self._sway = max(part.sway for part in parts_of(shape)) if isinstance(shape, Model) else 0.0
+        self.is_cover = species.is_cover
         self.reach = Reach(0, 0)
         self._kind = np.zeros((7, 4), np.float32)  # as shaders/props/plant.glsl has it
 
@@ -59,11 +60,17 @@ class DrawnFoliage:
             if owned:
                 owned.release()
 
-    def set_rules(self, foliage: Foliage) -> None:
+    def set_rules(self, species: Species) -> None:
         """Take the ranges and the tint of a Foliage that has the same candidates."""
-        self._kind[:2] = ranges(foliage), (*srgb.linear(foliage.tint), foliage._align)
-        self.foliage = self._clusters.foliage = foliage
+        self._kind[:2] = ranges(species), (*srgb.linear(species.tint), species.tilts)
+        self.species = self._clusters.species = species
         self.land_changed()
+
+    def remove(self, removed: Flags) -> bool:
+        """As `Clusters.remove`."""
+        changed = self._clusters.remove(removed)
+        self._chosen &= not changed
+        return changed
 
     def land_changed(self) -> None:
         if self._clusters.forget_survey():
@@ -76,7 +83,7 @@ class DrawnFoliage:
             return False
         if not self._loaded:
             self._load(self._draw.device)
-        casts = cascades.cascade_count and self.foliage.size[1] > SHADOW_TEXELS * cascades.finest
+        casts = cascades.cascade_count and self.species.size[1] > SHADOW_TEXELS * cascades.finest
         reaches = Reaches(
             reach.plants,
             reach.meshes if reach.meshes > viewpoint.nearest else 0.0,
@@ -118,7 +125,7 @@ class DrawnFoliage:
 
     def _load(self, device: Device) -> None:
         """Left until some are in reach, since an impostor takes a while to make."""
-        shape, tallest, kind = self.foliage._shape, self.foliage.size[1], self._kind
+        shape, tallest, kind = self.species.shape, self.species.size[1], self._kind
         if isinstance(shape, Model):
             self._mesh = Mesh(device, shape)
             self._picture = impostor = Impostor(device, shape, self._mesh)
@@ -136,7 +143,7 @@ class DrawnFoliage:
         foot = anatomy.foot(shape)
         # A sprite may have been reduced to fit the atlas, which makes its units larger.
         units = 1.0 if isinstance(shape, Model) else kind[2, 3] / len(shape)
-        kind[6, :2] = foot.radius * units, foot.creeps and not self.foliage._align
+        kind[6, :2] = foot.radius * units, foot.creeps and not self.species.tilts
         kind[5, 1], self._loaded = tallest, True
         self._radius = (1 + FAR_GROWTH) * tallest * math.hypot(half_width, 1)
 

@@ -3,9 +3,10 @@
 from collections import Counter
 from collections.abc import Hashable
 
-from ...things import flora
-from ...things.foliage import Foliage
+from ...things.foliage import species_of
+from ...things.species import Species
 from ..frame import Frame
+from ..look import vegetation
 from . import canopy
 from .drawn_foliage import DrawnFoliage
 from .instancing import Instancer
@@ -23,6 +24,8 @@ class Forest:
         self._limits: list[Limits] = []
         self._trees: list[DrawnFoliage] = []
         self.planted_for: object = None
+        self._removed: object = None  # the landscape's removed plants, as they are drawn
+        self.removals = 0  # counts the changes to those
         self.shown: list[DrawnFoliage] = []
         self.canopies, self.defines = canopy.canopies([], (0, 0)), canopy.defines([])
 
@@ -45,29 +48,26 @@ class Forest:
             each.land_changed()
 
     def prepare(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
-        look, land = frame.look, frame.land
-        heights = look.height_range or frame.landscape.plant_scale(look.water_level)
-        wanted = (
-            look.foliage,
-            heights,
-            land.cell_size,
-            viewpoint.bounds,
-            viewpoint.anchor,
-            frame.quality,
-        )
+        landscape = frame.landscape
+        kinds = vegetation(frame.look, landscape).kinds
+        wanted = kinds, landscape.land.cell_size, viewpoint.bounds, viewpoint.anchor, frame.quality
         if wanted != self.planted_for:
-            self._plant(flora.resolve(look.foliage, heights, land.cell_size), frame, viewpoint)
-            self.planted_for = wanted
+            self._plant(tuple(map(species_of, kinds)), frame, viewpoint)
+            self.planted_for, self._removed = wanted, None
+        if landscape.removed is not self._removed:
+            for each in self._drawn.values():
+                self.removals += each.remove(each.species.removed(landscape))
+            self._removed = landscape.removed
         foliage = zip(self._drawn.values(), self._limits, strict=True)
         self.shown = [each for each, limits in foliage if each.prepare(viewpoint, limits, cascades)]
 
-    def _plant(self, kinds: tuple[Foliage, ...], frame: Frame, viewpoint: Viewpoint) -> None:
+    def _plant(self, kinds: tuple[Species, ...], frame: Frame, viewpoint: Viewpoint) -> None:
         """Keep each kind whose candidates are the same, as they are when only the water moves."""
-        west, north, east, south = bounds = viewpoint.bounds
+        bounds = viewpoint.bounds
         kinds = tuple(sorted(kinds, key=lambda kind: kind.size[1]))
         old, self._drawn, seen = self._drawn, {}, Counter[Hashable]()
         for kind in kinds:
-            sown = kind._value[0], kind.spacing, kind.size, kind._clumping, bounds
+            sown = kind.fingerprint, kind.sowing, bounds
             seen[sown] += 1
             key = sown, seen[sown]
             self._drawn[key] = (
@@ -76,7 +76,7 @@ class Forest:
             self._drawn[key].set_rules(kind)
         for each in old.values():
             each.release()
-        area = (east - west) * (south - north)
+        area = bounds.area
         self._limits = [Limits(kind, frame.quality.foliage, len(kinds), area) for kind in kinds]
         trees = canopy.trees(kinds, viewpoint.cell)
         self._trees = [list(self._drawn.values())[kinds.index(kind)] for kind in trees]

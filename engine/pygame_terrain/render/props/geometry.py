@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from ...gpu.device import Device
 from ...gpu.programs import Program
 from ...things import anatomy, appearance, cutouts
-from ...things.model import Model
+from ...things.model import Model, parts_of
 from ...things.part import VERTEX_ARRAYS, Floats, Part
 from . import textures
 
@@ -73,8 +73,8 @@ class Mesh:
     def __init__(self, device: Device, model: Model) -> None:
         self._device = device
         self._textures: dict[object, textures.Texture] = {}
-        self.parts = [MeshPart(device, part, self._texture(part)) for part in model._parts]
-        self.triangles = sum(len(part.faces) for part in model._parts)
+        self.parts = [MeshPart(device, part, self._texture(part)) for part in parts_of(model)]
+        self.triangles = sum(len(part.faces) for part in parts_of(model))
         self._overlaps: dict[bool, bool] = {}
 
     def translucent_parts(self, *, faded: bool) -> list[MeshPart]:
@@ -84,7 +84,7 @@ class Mesh:
     def needs_peeling(self, model: Model, *, faded: bool) -> bool:
         """Whether one of those parts may be seen through another, or through itself."""
         if faded not in self._overlaps:
-            parts = [part for part in model._parts if faded or part.alpha == "blend"]
+            parts = [part for part in parts_of(model) if faded or part.alpha == "blend"]
             self._overlaps[faded] = len(parts) > 1 or any(map(appearance.may_overlap_itself, parts))
         return self._overlaps[faded]
 

@@ -1,19 +1,22 @@
 """The first thing seen along a ray. shaders/props/ places things as this file does."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from typing import NamedTuple, Self
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from ... import checks
 from ...checks import Doubles
 from ...land.grid import Grid
 from ...land.ground import Ground, holes_of, land_of
 from ...things import part, picking
+from ...things.foliage import species_of
 from ...things.model import Model
 from ...things.picking import Pick
+from ...things.plant import Plant
+from ...things.vegetation import Stand, Vegetation
 from ..drawn_land import FLOOR
 from ..look import Look
 from ..view import View
@@ -23,6 +26,7 @@ from .table import PropTable
 
 FOOTPRINT = 0.35  # a model is aligned to the ground this share of its radius away
 MAX_LEAN = 1.5  # the most that a sprite's top is drawn nearer, in heights
+SINK = 0.03  # the share of a plant's height that is under the ground
 OVERHEAD = 0.05  # within this many radians of straight up or down, sprites turn with the screen
 UP = np.array([0.0, 1.0, 0.0])
 
@@ -50,6 +54,8 @@ def pick(
     origin: ArrayLike,
     heading: ArrayLike,
     max_distance: float,
+    plants: Vegetation | None,
+    ignored: Iterable[Hashable],
 ) -> Pick | None:
     """`views` are those of the last few frames, newest first."""
     start, direction = checks.vector("origin", origin), checks.vector("direction", heading)
@@ -67,7 +73,10 @@ def pick(
             nearest = to_water
 
     view = _screen(views, start, direction)
-    for enters, index, place in _candidates(ground, props.rows, start, direction):
+    shown = props.rows[:, table.SHAPE] != table.EMPTY
+    for rows in props.rows_of(ignored):
+        shown[rows] = False
+    for enters, index, place in _candidates(ground, props.rows, shown, start, direction):
         if enters > min(nearest, limit):
             break
         row = props.rows[index]
@@ -84,10 +93,45 @@ def pick(
             distance == nearest < math.inf and index > (-1 if found is None else found)
         ):
             nearest, found = distance, index
+    plant = None
+    for stand in plants.near_ray(start, direction, min(nearest, limit)) if plants else ():
+        if met := _first_plant(ground, stand, view, start, direction, min(nearest, limit)):
+            (nearest, plant), found = met, None
     if nearest == math.inf or nearest > limit:
         return None
     prop, copy = (None, None) if found is None else props.owner(found)
-    return Pick(start + nearest * direction, prop, copy, float(nearest))
+    result = Pick(start + nearest * direction, prop, copy, float(nearest))
+    if plant is not None:
+        result.plant = plant
+    return result
+
+
+def _first_plant(
+    ground: Ground, stand: Stand, view: Screen, start: Doubles, direction: Doubles, far: float
+) -> tuple[float, Plant] | None:
+    """Each plant is tried as the prop that would look like it in still air."""
+    species = species_of(stand.foliage)
+    shape = species.shape if isinstance(species.shape, Model) else Image(species.shape)
+    (height, radius), rows = table.measure(shape), np.zeros((len(stand.points), table.COLUMNS))
+    rows[:, :3], rows[:, table.HEADING] = stand.points, stand.headings
+    rows[:, table.Y] -= SINK * stand.sizes
+    rows[:, table.SCALE], rows[:, table.RADIUS] = (
+        stand.sizes / height,
+        stand.sizes * radius / height,
+    )
+    rows[:, table.ALIGN], rows[:, table.ALPHA] = species.tilts, 1
+    met, every = None, np.ones(len(rows), bool)
+    for enters, index, place in _candidates(ground, rows, every, start, direction):
+        if enters > far:
+            break
+        row, offset = rows[index], start - place
+        if isinstance(shape, Model):
+            distance = _to_model(shape, _up(ground, row), row, offset, direction)
+        else:
+            distance = _to_sprite(shape, row, view, offset, direction)
+        if distance < far:
+            far, met = distance, index
+    return None if met is None else (far, next(stand.plants(slice(met, met + 1))))
 
 
 def _is_wet(ground: Ground, look: Look, water_level: float, x: float, z: float) -> bool:
@@ -98,15 +142,14 @@ def _is_wet(ground: Ground, look: Look, water_level: float, x: float, z: float) 
 
 
 def _candidates(
-    ground: Ground, rows: Doubles, start: Doubles, direction: Doubles
+    ground: Ground, rows: Doubles, shown: NDArray[np.bool_], start: Doubles, direction: Doubles
 ) -> list[tuple[float, int, Doubles]]:
     """(distance, row, position) for the bounding spheres that the ray enters, nearest first."""
     # First as seen from above, since on a World each height may have to be made.
     (dx, dz), level = direction[::2], math.hypot(*direction[::2])
     x, z = rows[:, table.X] - start[0], rows[:, table.Z] - start[2]
     aside = np.abs(x * dz - z * dx) / level if level > 1e-9 else np.hypot(x, z)
-    shown = (rows[:, table.SHAPE] != table.EMPTY) & (rows[:, table.SCALE] > 0)
-    (near,) = (shown & (aside <= rows[:, table.RADIUS])).nonzero()
+    (near,) = (shown & (rows[:, table.SCALE] > 0) & (aside <= rows[:, table.RADIUS])).nonzero()
     rows = rows[near]
     places, draped = rows[:, :3].copy(), rows[:, table.DRAPE] > 0
     grounded = rows[:, table.GROUNDED] > 0

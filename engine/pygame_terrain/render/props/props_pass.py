@@ -85,7 +85,9 @@ class PropsPass:
         if look.foliage:
             self._forest.prepare(frame, viewpoint, cascades)
         self._share(frame, viewpoint, cascades)
-        casters = props.version, self._forest.planted_for, self._forest.shown, look.water_level
+        forest, holes = self._forest, frame.landscape.holes
+        plants = forest.planted_for, forest.shown, forest.removals, holes, look.water_level
+        casters = props.version, plants
         shadows = cascades, casters, frame.anchor, frame.land.edition
         self._use_shadow_map(
             side, stale=bool(casting) and (land_changed or shadows != self._shadows)

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ...things import appearance, placement
-from ...things.foliage import Foliage
-from ...things.model import Model
+from ...things.model import Model, parts_of
+from ...things.species import Species
 from ..quality import Budget
 from .viewpoint import Viewpoint
 
@@ -41,24 +41,24 @@ def mesh_share_within(size: np.ndarray, rank: np.ndarray) -> np.ndarray:
 class Limits:
     """The part of the answer that the camera does not change."""
 
-    def __init__(self, foliage: Foliage, budget: Budget, kinds: int, area: float) -> None:
-        self._budget, self._size = budget, sum(foliage.size) / 2
-        if foliage._is_cover:
+    def __init__(self, species: Species, budget: Budget, kinds: int, area: float) -> None:
+        self._budget, self._size = budget, sum(species.size) / 2
+        if species.is_cover:
             self._size /= COVER_PIXELS
-        width, height = appearance.proportions(foliage._shape)
-        self._largest = foliage.size[1] * max(width / height, 1)
-        full = placement.DENSITY / foliage.spacing**2
-        x, z = np.mgrid[:32, :32].reshape(2, -1) * foliage.clump_size / 2
+        width, height = appearance.proportions(species.shape)
+        self._largest = species.size[1] * max(width / height, 1)
+        full = placement.DENSITY / species.spacing**2
+        x, z = np.mgrid[:32, :32].reshape(2, -1) * species.clump_size / 2
         # Between the mean and the thick of a wood, since a camera may stand in either.
-        density = full * math.sqrt(max(float(foliage._clumping.chance(x, z).mean()), 0.01))
+        density = full * math.sqrt(max(float(species.sowing.clumping.chance(x, z).mean()), 0.01))
         plants = budget.plants / kinds
         everywhere = density * area <= plants
         self._plants = math.inf if everywhere else math.sqrt(plants / (math.pi * density * THINNED))
         # A picture of grass is mostly holes, which cost more to fill than its few blades do.
         self._meshes, self._only_meshes = 0.0, False
-        if isinstance(foliage._shape, Model):
-            self._only_meshes = budget.lean and foliage._is_cover
-            faces = sum(len(part.faces) for part in foliage._shape._parts)
+        if isinstance(species.shape, Model):
+            self._only_meshes = budget.lean and species.is_cover
+            faces = sum(len(part.faces) for part in parts_of(species.shape))
             self._largest /= min(math.sqrt(faces / LIGHT_MESH), 1)
             meshes = budget.triangles / kinds / faces
             self._meshes = math.sqrt(meshes / (math.pi * density))

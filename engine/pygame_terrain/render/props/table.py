@@ -1,7 +1,7 @@
 """Every copy of every prop, as a row of an array."""
 
 import math
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from itertools import chain, count
 from typing import Any, TypeAlias
 
@@ -74,6 +74,11 @@ class PropTable:
             for owner, start in self._starts.items()
             if start <= row < start + self._counts[owner]
         )
+
+    def rows_of(self, owners: Iterable[Hashable]) -> Iterator[slice]:
+        """Of those that are in the table."""
+        starts, counts = self._starts, self._counts
+        return (slice(starts[o], starts[o] + counts[o]) for o in owners if o in starts)
 
     def put(self, owner: Hashable, rows: Doubles) -> None:
         """Set all the rows of one owner."""

@@ -4,10 +4,9 @@ import math
 
 import numpy as np
 
-from ...checks import Bounds, Doubles, Pair
+from ...checks import Doubles, Pair
 from ...land import triangles
 from ...land.grid import Grid
-from ...land.worlds.endless_grid import Land
 from ..frame import Frame
 from ..view import Vector, View
 
@@ -38,14 +37,14 @@ class Viewpoint:
         self.view, self.land, self.anchor, self.cell = view, land, frame.anchor, min(land.cell_size)
         self.perspective, self.pixel = view.perspective, view.pixel
         self.low, self.high = frame.tree.height_range
-        self.bounds = _bounds(land)
+        self.bounds = land.bounds
         self._version = frame.land.edition, getattr(land, "version", 0), view.perspective
 
         self.focus: Vector = view.eye
         self.spread = 0.0  # how far from the focus an orthographic camera sees the ground
         if not self.perspective:
             self._look_down()
-        (x, y, z), (west, north, east, south) = self.focus, self.bounds
+        (x, y, z), (west, north, east, south) = self.focus, self.bounds.sides
         self.local_focus = x - self.anchor[0], y, z - self.anchor[1]
         gaps = max(west - x, x - east, 0), max(y - self.high, 0), max(north - z, z - south, 0)
         self.beyond = math.hypot(*gaps)  # from the focus to the box that holds the land
@@ -78,7 +77,7 @@ class Viewpoint:
         return math.dist(focus, self._measured_at) < DRIFT * self.nearest + 2 * self.cell
 
     def _nearest_ground(self, last: "Viewpoint | None") -> float:
-        (x, y, z), (west, north, east, south) = self.focus, self.bounds
+        (x, y, z), (west, north, east, south) = self.focus, self.bounds.sides
         if self.beyond > self.high - self.low + self.cell:
             return self.beyond
         # Probes spread in step with the altitude, for which the last one's will do if it was near.
@@ -107,13 +106,6 @@ class Viewpoint:
             self.focus = x, y, z
         half_width, half_height = _half_size(view)
         self.spread = math.hypot(half_width, half_height / max(descent, LEAST_PITCH))
-
-
-def _bounds(land: Land) -> Bounds:
-    if not isinstance(land, Grid):
-        return -math.inf, -math.inf, math.inf, math.inf
-    (west, north), (across, down) = land.origin, land.extent
-    return west, north, west + across, north + down
 
 
 def _half_size(view: View) -> Pair:
