@@ -123,12 +123,12 @@ def test_pick_meets_the_plants_that_are_drawn(on_gpu, land):
     flag.fill("red")
     kinds = [POSTS, pt.Foliage(flag, spacing=11, size=4, clump=0, seed=1)]
     terrain = on_gpu(land, "high", **BARE, foliage=kinds, shadows=False)
-    eye, size = (64, land.get_height(64, 100) + 9, 100), (120, 90)
+    eye, size = (64, land.get_height(64, 100) + 9, 100), (240, 180)
     terrain.wait(camera := pt.Camera(eye, (64, land.get_height(64, 80), 80), fov=30))
     red, green, _, _ = np.moveaxis(seen(terrain, camera, size), 2, 0)
     drawn = (red > 1.8 * green) & (red > 60)
     sure = ndimage.minimum_filter(drawn, 3) == ndimage.maximum_filter(drawn, 3)  # on no outline
-    chosen = np.r_[np.argwhere(sure & drawn)[::9], np.argwhere(sure & ~drawn)[::97]]
+    chosen = np.r_[np.argwhere(sure & drawn)[::37], np.argwhere(sure & ~drawn)[::397]]
     spots = (chosen[:, ::-1] + 0.5).tolist()
     picks = [terrain.pick(*camera.ray(spot, size), foliage=True) for spot in spots]
     picked = np.array([each is not None and each.plant is not None for each in picks])
