@@ -64,7 +64,7 @@ def _on_map(
     for number, part in enumerate(parts):
         before, under = _surroundings(grid, part, reach)
         told = share(report, number, len(parts))
-        after, _ = running.run(before, steps, seed, grid.cell_size, execute, told)
+        after, _ = running.run(before, steps, seed, grid.cell_size, execute, told, grid.origin)
         if after.shape != before.shape:
             raise ValueError("a brush cannot blend in a step that changes the map's size")
         weights = _weights(grid, footprint, part)

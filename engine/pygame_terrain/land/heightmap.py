@@ -130,7 +130,7 @@ class Heightmap(Ground):
         grid, cell_size = self._land, self.cell_size
         if brush is None:
             heights, cell_size = running.run(
-                grid.heights, steps, seed, cell_size, progress=progress
+                grid.heights, steps, seed, cell_size, progress=progress, origin=self.origin
             )
         else:
             subgrids = brushed(grid, brush, steps, seed, progress)
@@ -191,5 +191,7 @@ def generate(
     corner = Heightmap(np.zeros((2, 2)), cell_size=cell_size, origin=origin)
     running.check(steps, seed, progress)
     flat = np.broadcast_to(np.float32(0), (depth, width))  # takes no memory
-    heights, cell = running.run(flat, steps, seed, corner.cell_size, progress=progress)
+    heights, cell = running.run(
+        flat, steps, seed, corner.cell_size, progress=progress, origin=corner.origin
+    )
     return adopt(heights, cell, corner.origin)

@@ -47,7 +47,9 @@ class Processor:
     ) -> Grid:
         """What steps make of a whole map."""
         old = heights.land
-        new, cell = running.run(old.heights, steps, seed, old.cell_size, self.execute, progress)
+        new, cell = running.run(
+            old.heights, steps, seed, old.cell_size, self.execute, progress, old.origin
+        )
         return Grid(new, cell, old.origin)
 
 

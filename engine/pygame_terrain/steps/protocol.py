@@ -55,9 +55,15 @@ class StepContext:
     """
 
     def __init__(
-        self, stream: str, cell_size: Pair, progress: Progress, streams: Streams | None = None
+        self,
+        stream: str,
+        cell_size: Pair,
+        progress: Progress,
+        streams: Streams | None = None,
+        origin: Pair = (0.0, 0.0),
     ) -> None:
         self.cell_size = cell_size
+        self._origin = origin  # of the map, for a step whose land lies at a place of its own
         self._streams = streams or Streams(stream)  # for the steps inside this one
         self._stream = stream
         self._bits: np.random.PCG64 | None = None

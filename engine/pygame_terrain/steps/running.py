@@ -58,6 +58,7 @@ def run(
     cell_size: Pair,
     execute: Executor = convolve.execute,
     progress: Progress | None = None,
+    origin: Pair = (0.0, 0.0),
 ) -> tuple[Heights, Pair]:
     """New heights after the steps, and the cell size that keeps the map's extent."""
     report = progress or (lambda fraction: None)
@@ -77,7 +78,7 @@ def run(
             filters = [each for each in group if isinstance(each, Plannable)]
             result = run_plan(heights, plan(filters, heights.shape, cell_size), execute, part)
         else:
-            context = StepContext(streams.take(step), cell_size, part, streams)
+            context = StepContext(streams.take(step), cell_size, part, streams, origin)
             result = step.apply(heights.copy() if heights is given else heights, context)
         # A game's own step might hold on to the array that it returns.
         heights = checks.heights(

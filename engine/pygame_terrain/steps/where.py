@@ -88,7 +88,9 @@ class Where:
 
         def run(land: Heights, steps: Sequence[Step], streams: Streams, part: int) -> Heights:
             progress = share(context.progress, part, 3)
-            result, _ = running.run(land, steps, streams, cell, progress=progress)
+            result, _ = running.run(
+                land, steps, streams, cell, progress=progress, origin=context._origin
+            )
             if result.shape != heights.shape:
                 raise ValueError("Where cannot blend in a step that changes the map's size")
             return result
