@@ -33,13 +33,13 @@ def flight(land, count):
 def world_points(terrain, camera, size):
     """Draws, and returns the drawn pixels' places in the world, from the depth buffer."""
     terrain.render(camera, size)
-    depth, f = np.empty(size[::-1], np.float32), terrain._link.device.gl
+    depth, f = np.empty(size[::-1], np.float32), terrain._context.device.gl
 
     def read():
         f.BindFramebuffer(gl.READ_FRAMEBUFFER, terrain._scene._canvas._drawn)
         f.ReadPixels(0, 0, *size, gl.DEPTH_COMPONENT, gl.FLOAT, depth.ctypes.data)
 
-    terrain._link.call(read)
+    terrain._context.call(read)
     rows, columns = (depth < 1).nonzero()
     clip = [
         (columns + 0.5) / size[0] * 2 - 1,

@@ -99,7 +99,7 @@ def test_a_failure_leaves_the_land_as_it_was(on_gpu, monkeypatch):
     for brush in None, pt.Brush(9, 9, 4):
         with pytest.raises(ValueError, match=r"Spoiler.*NaN"):
             terrain.apply(pt.Box(), pt.Raise(), Spoiler(), brush=brush)
-    monkeypatch.setattr(terrain._link.device, "max_size", 64)
+    monkeypatch.setattr(terrain._context.device, "max_size", 64)
     for attempt in (
         lambda: setattr(terrain, "heightmap", flat(65, 2)),
         lambda: terrain.apply(pt.Resize((65, 2))),

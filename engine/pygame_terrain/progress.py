@@ -30,7 +30,7 @@ def between(progress: Progress, start: float, end: float) -> Progress:
     return lambda fraction: progress(min(start + (end - start) * fraction, end))
 
 
-def paced(progress: Progress) -> Progress:
+def throttled(progress: Progress) -> Progress:
     """For an inner loop that reports very often: `progress` hears of it now and then."""
     due = time.monotonic() + INTERVAL
 

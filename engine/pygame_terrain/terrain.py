@@ -18,8 +18,8 @@ from .errors import GraphicsError
 from .filtering.passes import Pass, Plannable
 from .formats.streams import File
 from .gpu import filters
+from .gpu.contexts import GLContext, OffscreenContext
 from .gpu.filtered import FilteredGrid
-from .gpu.links import Link, OffscreenLink
 from .host import prop_group, surfaces, window
 from .host.frames import frames
 from .host.prop import Prop
@@ -73,23 +73,23 @@ class Terrain(Level):
             heightmap if isinstance(heightmap, Level) else Level(heightmap, undo_bytes=undo_bytes)
         )
         editor = editor_of(level)
-        self._link: Link = OffscreenLink() if offscreen else window.link()
-        self._finalizer = weakref.finalize(self, self._link.abandon)
-        device = self._link.device
+        self._context: GLContext = OffscreenContext() if offscreen else window.context()
+        self._finalizer = weakref.finalize(self, self._context.abandon)
+        device = self._context.device
         self._quality = automatic(quality, device.renderer, device.hardware)
         try:
-            _fetch_if_foreign(land := editor.now.land, self._link)
-            self._scene = self._link.call(
-                partial(Scene, self._link, QUALITIES[self._quality], land)
+            _fetch_if_foreign(land := editor.now.land, self._context)
+            self._scene = self._context.call(
+                partial(Scene, self._context, QUALITIES[self._quality], land)
             )
-            self._link.call(partial(filters.warm_up, device))
+            self._context.call(partial(filters.warm_up, device))
         except BaseException:
             self._finalizer()
             raise
         self._join(editor)
         self._drawn_level, editor.look = level, look or editor.look
-        self._processor = _Gpu(self._link, self._scene)
-        self._regeneration = Regeneration(self._link, self._scene)
+        self._processor = _Gpu(self._context, self._scene)
+        self._regeneration = Regeneration(self._context, self._scene)
         self._props = PropGroup()
 
     @classmethod
@@ -109,13 +109,15 @@ class Terrain(Level):
         return terrain
 
     def __repr__(self) -> str:
-        if self._link.closed:
+        if self._context.closed:
             return "<Terrain, released>"
         land = "of a World" if self.world else "{} x {}".format(*self.size)
         return f"<Terrain {land}, quality={self._quality!r}, on {self.renderer}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {"_link": self._link}  # which refuses to be pickled, and says what to do instead
+        return {
+            "_context": self._context
+        }  # which refuses to be pickled, and says what to do instead
 
     def __enter__(self) -> Self:
         return self
@@ -132,12 +134,12 @@ class Terrain(Level):
     @property
     def renderer(self) -> str:
         """OpenGL's name for the GPU, or for the software that stands in for one."""
-        return self._link.device.renderer
+        return self._context.device.renderer
 
     @property
     def hardware(self) -> bool:
         """Whether the renderer is a real GPU."""
-        return self._link.device.hardware
+        return self._context.device.hardware
 
     @property
     def props(self) -> PropGroup:
@@ -152,9 +154,9 @@ class Terrain(Level):
     @quality.setter
     def quality(self, quality: QualityName) -> None:
         checks.choice("quality", quality, get_args(QualityName))
-        self._link.check()
+        self._context.check()
         name = automatic(quality, self.renderer, self.hardware)
-        self._link.call(partial(self._scene.set_quality, QUALITIES[name]))
+        self._context.call(partial(self._scene.set_quality, QUALITIES[name]))
         self._quality = name
 
     def regenerate(
@@ -172,29 +174,29 @@ class Terrain(Level):
         after the Future is done. Cancelling the Future stops the work, as a newer request does.
         `progress` is called on the background thread.
         """
-        self._link.check()
+        self._context.check()
         running.check(steps, seed, progress)
-        make = maker(self._land, self._link.device, steps, seed, size, cell_size)
+        make = maker(self._land, self._context.device, steps, seed, size, cell_size)
         return self._regeneration.start(make, progress)
 
     def draw(self, camera: Camera) -> None:
         """Draw into the bound framebuffer and viewport, with depth. Nothing is cleared."""
-        if isinstance(self._link, OffscreenLink) and not self._link.closed:
+        if isinstance(self._context, OffscreenContext) and not self._context.closed:
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
         landscape = self._advance(camera)
         frames.before_draw()
         props = prop_group.table_of(self._props)
-        self._link.call(partial(self._scene.draw, landscape, self._editor.look, camera, props))
+        self._context.call(partial(self._scene.draw, landscape, self._editor.look, camera, props))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
         width, height = checks.several("size", size, 2, partial(checks.pixels, high=1 << 16))
         landscape, look = self._advance(camera), self._editor.look
-        self._link.device.check_size((width, height), "the picture")
+        self._context.device.check_size((width, height), "the picture")
         props = prop_group.table_of(self._props)
 
         def fill(pixels: NDArray[np.uint8]) -> None:
-            self._link.call(partial(self._scene.render, landscape, look, camera, props, pixels))
+            self._context.call(partial(self._scene.render, landscape, look, camera, props, pixels))
 
         return surfaces.filled((width, height), fill, opaque=look.sky)
 
@@ -212,7 +214,7 @@ class Terrain(Level):
         For the mouse, call `pick(*camera.ray(pixel, size))`. Plants are seen through, unless
         `foliage` is true. So are the Props in `ignore`, such as the one that fires a shot.
         """
-        self._link.check()
+        self._context.check()
         look, ignored = self._editor.look, prop_group.listed("ignore", ignore)
         plants = vegetation(look, self._editor.now) if checks.flag("foliage", foliage) else None
         props, views = prop_group.table_of(self._props), self._scene.recent_views
@@ -225,15 +227,15 @@ class Terrain(Level):
         A regeneration that is done swaps in first. Call this before taking a picture of a World.
         """
         landscape = self._advance(camera)
-        self._link.call(partial(self._scene.wait, landscape, self._editor.look, camera))
+        self._context.call(partial(self._scene.wait, landscape, self._editor.look, camera))
 
     def release(self) -> None:
         """Free all that it holds. Safe to repeat, and `with` does it too. Its Level lives on."""
         if isinstance(editor := self._editor, _Released):
             return
-        if isinstance(land := editor.now.land, Grid) and self._link.reachable():
+        if isinstance(land := editor.now.land, Grid) and self._context.reachable():
             land.complete()  # take what a filter has left on the GPU, while that can be done
-        self._link.close()
+        self._context.close()
         self._finalizer.detach()
         self._scene.stop()
         editor.listeners = [each for each in editor.listeners if each() is not self]
@@ -242,40 +244,40 @@ class Terrain(Level):
         regeneration.cancel()
 
     def _for_change(self) -> Editor:
-        self._link.check()
+        self._context.check()
         return self._editor
 
     def _assign(self, land: Heightmap | World, ours: Grid | World | None = None) -> None:
-        self._link.check()
+        self._context.check()
         if isinstance(land, Heightmap):
-            self._link.device.check_size(land.size, "the map")
+            self._context.device.check_size(land.size, "the map")
         self._regeneration.cancel()
         super()._assign(land, ours)
 
     def _advance(self, camera: Camera) -> Landscape:
         """Start a frame: move a regeneration on or swap it in, and give the land to draw."""
-        self._link.check()
+        self._context.check()
         checks.instance("camera", camera, Camera)
         if self._editor.changing is None:
             self._regeneration.advance(self._editor.look, self._assign)
         landscape = self._editor.now
-        _fetch_if_foreign(landscape.land, self._link)
+        _fetch_if_foreign(landscape.land, self._context)
         return landscape
 
 
 class _Gpu(Processor):
     """Runs a Terrain's filters in fragment shaders."""
 
-    def __init__(self, link: Link, scene: Scene) -> None:
-        self._link, self._scene = link, scene
+    def __init__(self, context: GLContext, scene: Scene) -> None:
+        self._context, self._scene = context, scene
 
     def execute(self, heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
-        return filters.execute(self._link, heights, passes, progress)
+        return filters.execute(self._context, heights, passes, progress)
 
     def execute_small(
         self, heights: Heights, passes: Sequence[Pass], progress: Progress
     ) -> Heights:
-        return filters.execute_where_quicker(self._link, heights, passes, progress)
+        return filters.execute_where_quicker(self._context, heights, passes, progress)
 
     def run(
         self, heights: MapHeights, steps: Sequence[Step], seed: int, progress: Progress | None
@@ -284,11 +286,11 @@ class _Gpu(Processor):
         old, only_filters = heights.land, [step for step in steps if isinstance(step, Plannable)]
         if len(only_filters) < len(steps):
             grid = super().run(heights, steps, seed, progress)
-            self._link.device.check_size(grid.size, "the map")
+            self._context.device.check_size(grid.size, "the map")
             return grid
         report, source = progress or (lambda fraction: None), type(steps[0]).__name__
         report(0.0)
-        _fetch_if_foreign(old, self._link)
+        _fetch_if_foreign(old, self._context)
         plan = running.plan(only_filters, old.size[::-1], old.cell_size)
         grid = self._scene.filtered(heights, plan, report, f"the heights from {source}")
         report(1.0)
@@ -305,7 +307,7 @@ class _Released:
         raise GraphicsError("this Terrain was released, and cannot be used: make a new one")
 
 
-def _fetch_if_foreign(land: Land, link: Link) -> None:
+def _fetch_if_foreign(land: Land, context: GLContext) -> None:
     """Heights that another Terrain's filter has left in its own context come by way of the CPU."""
-    if land.pending and isinstance(land, FilteredGrid) and land.link is not link:
+    if land.pending and isinstance(land, FilteredGrid) and land.context is not context:
         land.complete()

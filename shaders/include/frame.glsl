@@ -39,8 +39,8 @@ layout(std140) uniform Frame {
     // StreamValues
     vec2 focus;  // what a World streams round, in cells
     float horizon;
-    ivec4 layer_offsets[12];  // from a layer's samples to its texels; then its level
-    vec4 fade_starts[3];      // for each layer, in cells from the focus
+    ivec4 clip_offsets[12];  // from a clip level's samples to its texels; then its level
+    vec4 fade_starts[3];      // for each clip level, in cells from the focus
 
     // LightValues
     vec3 sun_direction;  // towards it

@@ -1,4 +1,4 @@
-// The land's heights. They lie in layers, each with samples twice as far apart as the one before.
+// The land's heights. They lie in clip levels, each with samples twice as far apart as the one before.
 // A map has one. A World has a window of each round the focus, and each fades into the next.
 
 #include "include/frame.glsl"
@@ -20,8 +20,8 @@ bool on_land(vec2 xz) {
     return all(lessThanEqual(abs(xz / cell - cells_at(xz)), vec2(1e-3)));
 }
 
-// The finest layer at a place, plus how far it has faded into the next.
-float layer_at(vec2 cells) {
+// The finest clip level at a place, plus how far it has faded into the next.
+float clip_at(vec2 cells) {
 #if ENDLESS
     const vec4 RATES = 1.0 / (FADE_SAMPLES * vec4(1.0, 2.0, 4.0, 8.0));
     float far = distance(cells, focus);
@@ -34,15 +34,15 @@ float layer_at(vec2 cells) {
 #endif
 }
 
-// The cells between a layer's samples. One that is still being made stands for a coarser one.
-float layer_spacing(int layer) {
-    return ENDLESS != 0 ? float(1 << layer_offsets[layer].z) : 1.0;
+// The cells between a clip level's samples. One that is still being made stands for a coarser one.
+float clip_spacing(int clip) {
+    return ENDLESS != 0 ? float(1 << clip_offsets[clip].z) : 1.0;
 }
 
 // Where a place is in the textures of heights and of normals, in texels.
-vec2 layer_texel(int layer, vec2 cells) {
+vec2 clip_texel(int clip, vec2 cells) {
 #if ENDLESS
-    return cells / layer_spacing(layer) + vec2(layer_offsets[layer].xy);
+    return cells / clip_spacing(clip) + vec2(clip_offsets[clip].xy);
 #else
     return cells;
 #endif
@@ -53,13 +53,13 @@ float bilinear_height(vec2 texel) {
     return textureLod(u_heights, (texel + 0.5) * heights_texel, 0.0).x;
 }
 
-// The triangle at a place, in a World's layer or a map's level of detail: its slopes for each cell
+// The triangle at a place, in a World's clip level or a map's level of detail: its slopes for each cell
 // along x and z, and the height there. A cell is cut from its north-west corner to its south-east.
 vec3 triangle_at(int level, vec2 cells) {
 #if ENDLESS
-    float side = layer_spacing(level);
+    float side = clip_spacing(level);
     vec2 corner = floor(cells / side), size = vec2(side), within = cells - corner * side;
-    ivec2 first = ivec2(corner) + layer_offsets[level].xy, last = first + 1;
+    ivec2 first = ivec2(corner) + clip_offsets[level].xy, last = first + 1;
 #else
     ivec2 first = min(ivec2(cells), last_sample - 1) >> level << level;
     ivec2 last = min(first + (1 << level), last_sample);
@@ -84,11 +84,11 @@ vec3 faded_triangle(float level, vec2 cells) {
 // On the finest triangles that are there, which near the focus are the ones that queries use.
 float ground_height(vec2 xz) {
     vec2 cells = cells_at(xz);
-    return faded_triangle(layer_at(cells), cells).z;
+    return faded_triangle(clip_at(cells), cells).z;
 }
 
 vec3 ground_normal(vec2 xz) {
-    vec2 cells = cells_at(xz), slopes = faded_triangle(layer_at(cells), cells).xy / cell;
+    vec2 cells = cells_at(xz), slopes = faded_triangle(clip_at(cells), cells).xy / cell;
     return normalize(vec3(-slopes.x, 1.0, -slopes.y));
 }
 

@@ -19,7 +19,7 @@ struct Vertex {
 // From whole numbers, so that nothing jitters.
 vec3 eye_to_sample(ivec2 at) {
     vec2 across = vec2(at - eye_sample) * cell;
-#if ENDLESS  // heights change as layers arrive, so detail goes by the distance to all of them
+#if ENDLESS  // heights change as clip levels arrive, so detail goes by the distance to all of them
     float height = min(eye.y, land_top);
 #else
     float height = texelFetch(u_heights, at, 0).x;
@@ -53,7 +53,7 @@ Vertex land_vertex() {
     vec3 from_eye = here + (there - here) * morph;
 #if ENDLESS
     vec2 within = clamp(cells, focus - horizon, focus + horizon);
-    from_eye.y = faded_triangle(layer_at(within), within).z - eye.y;
+    from_eye.y = faded_triangle(clip_at(within), within).z - eye.y;
 #endif
     vec3 position = vec3(cells * cell, from_eye.y + eye.y).xzy;
     return Vertex(from_eye, position, cells, float(level) + morph);

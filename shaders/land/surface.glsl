@@ -4,19 +4,19 @@
 
 uniform sampler2D u_surface;
 
-vec4 layer_surface(int layer, vec2 cells, vec2 across, vec2 down) {
-    vec2 uv = (layer_texel(layer, cells) + 0.5) * surface_texel;
-    vec2 scale = surface_texel / (cell * layer_spacing(layer));
+vec4 clip_surface(int clip, vec2 cells, vec2 across, vec2 down) {
+    vec2 uv = (clip_texel(clip, cells) + 0.5) * surface_texel;
+    vec2 scale = surface_texel / (cell * clip_spacing(clip));
     return textureGrad(u_surface, uv, across * scale, down * scale) * 2.0 - 256.0 / 255.0;
 }
 
 // Filtered over a pixel whose sides are `across` and `down`.
 vec4 surface_at(vec2 xz, vec2 across, vec2 down) {
     vec2 cells = cells_at(xz);
-    float layer = layer_at(cells);
-    vec4 found = layer_surface(int(layer), cells, across, down);
-    if (fract(layer) > 0.0) {
-        found = mix(found, layer_surface(int(layer) + 1, cells, across, down), fract(layer));
+    float clip = clip_at(cells);
+    vec4 found = clip_surface(int(clip), cells, across, down);
+    if (fract(clip) > 0.0) {
+        found = mix(found, clip_surface(int(clip) + 1, cells, across, down), fract(clip));
     }
     return found;
 }
@@ -25,8 +25,8 @@ vec3 surface_normal(vec4 surface) {
     return vec3(surface.x, sqrt(max(1.0 - dot(surface.xy, surface.xy), 0.0)), surface.y);
 }
 
-// The height that goes with it, without the fade between layers.
+// The height that goes with it, without the fade between clip levels.
 float surface_height(vec2 xz) {
     vec2 cells = cells_at(xz);
-    return bilinear_height(layer_texel(int(layer_at(cells) + 0.5), cells));
+    return bilinear_height(clip_texel(int(clip_at(cells) + 0.5), cells));
 }

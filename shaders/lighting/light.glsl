@@ -6,10 +6,10 @@ uniform sampler2D u_shadows;  // see shadow_height.frag
 
 const float ON_THE_GROUND = -1e30;  // as a height for `visibility`
 
-vec2 layer_visibility(int layer, vec2 cells, float height) {
-    vec2 texel = layer_texel(layer, cells);
+vec2 clip_visibility(int clip, vec2 cells, float height) {
+    vec2 texel = clip_texel(clip, cells);
     vec4 found = textureLod(u_shadows, (texel / shadow_stride + 0.5) * shadows_texel, 0.0);
-    float stride = shadow_stride * layer_spacing(layer);
+    float stride = shadow_stride * clip_spacing(clip);
     // A grid coarser than the land leaves out what is within two of its texels, or the lit side of
     // a wall would be shaded too. Looking at the land itself there keeps a shadow at the wall's foot.
 #ifndef COARSE_SHADOWS  // lean plants do without
@@ -30,10 +30,10 @@ vec2 layer_visibility(int layer, vec2 cells, float height) {
 // The share of the sun that a position sees, and of the sky that the ground there sees.
 vec2 visibility(vec3 position) {
     vec2 cells = cells_at(position.xz);
-    float layer = layer_at(cells);
-    vec2 found = layer_visibility(int(layer), cells, position.y);
-    if (fract(layer) > 0.0) {
-        found = mix(found, layer_visibility(int(layer) + 1, cells, position.y), fract(layer));
+    float clip = clip_at(cells);
+    vec2 found = clip_visibility(int(clip), cells, position.y);
+    if (fract(clip) > 0.0) {
+        found = mix(found, clip_visibility(int(clip) + 1, cells, position.y), fract(clip));
     }
     return found;
 }

@@ -7,11 +7,11 @@
 // ridge that gave x, so that ridge's penumbra lies between z and x. w is the ambient occlusion.
 
 uniform sampler2D u_source;
-uniform vec4 u_corners;  // the layer's first texel in the target, and in the source
-uniform vec4 u_known;    // the area of the layer that the source holds
+uniform vec4 u_corners;  // the clip level's first texel in the target, and in the source
+uniform vec4 u_known;    // the area of the clip level that the source holds
 uniform vec3 u_step;     // in texels, and how many steps the first tap is away
 uniform vec2 u_drop;     // for each step
-#if SEEDED  // land beyond the layer casts shadows too: the next coarser layer has them
+#if SEEDED  // land beyond the clip level casts shadows too: the next coarser clip level has them
 uniform sampler2D u_shadows;
 uniform vec2 u_to_parent;
 uniform vec4 u_parent;

@@ -1,4 +1,4 @@
-// The layer that a lighting pass works on.
+// The clip level that a lighting pass works on.
 
 uniform sampler2D u_heights;
 uniform ivec4 u_window;  // its first and last texel

@@ -47,7 +47,7 @@ void main() {
 #if PEELED
     if (!in_this_layer()) discard;
 #endif
-#if HOLES
+#if DISCARDS
     if (coverage <= 0.0 || !in_this_pass(v_position, opacity)) discard;
 #endif
     vec3 normal = normalize(gl_FrontFacing || u_leafy ? v_normal : -v_normal);

@@ -51,7 +51,7 @@ Instance instance(int member) {
     float size = body.z, heading = body.w, rank = lot.x, shade = lot.y;
 
     vec2 cells = cells_at(place);
-    vec3 triangle = faded_triangle(layer_at(cells), cells);
+    vec3 triangle = faded_triangle(clip_at(cells), cells);
     vec3 normal = normalize(vec3(-triangle.x / cell.x, 1.0, -triangle.y / cell.y));
     float height = triangle.z;
     bool stands = on_land(place) && height >= max(KIND_RANGES.x, water_level)

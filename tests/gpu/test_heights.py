@@ -23,7 +23,7 @@ def reads(shared_terrain, monkeypatch):
     """How many heights each trip back from the GPU brings."""
     shared_terrain.heightmap = flat(2, 2)  # so that no earlier test's queries are prefetched
     shared_terrain.wait(CAMERA)
-    device, counts = shared_terrain._link.device, []
+    device, counts = shared_terrain._context.device, []
 
     def read(texture, into, *at, read=device.read):
         counts.extend([into.size] * (texture.components != 2))
@@ -37,8 +37,8 @@ def drawn(terrain):
     """The heights in the texture that the renderer is given."""
     heights = np.empty(terrain.size[::-1], np.float32)
     scene = terrain._scene
-    terrain._link.call(lambda: scene.show(terrain._land))
-    terrain._link.call(lambda: terrain._link.device.read(scene._shown.heights, heights))
+    terrain._context.call(lambda: scene.show(terrain._land))
+    terrain._context.call(lambda: terrain._context.device.read(scene._shown.heights, heights))
     return heights
 
 
@@ -187,7 +187,7 @@ def test_melting_keeps_its_objects_and_seldom_moves_heights(on_gpu, reads, merge
             terrain.undo()
         terrain.apply(pt.Box(passes=1 if merge else n), merge=merge)
         terrain.wait(CAMERA)
-        objects.add(len(terrain._link.device._objects))
+        objects.add(len(terrain._context.device._objects))
     assert len(objects) == 1
     assert sum(reads) == merge * land.heights.size
     assert_same_land(terrain.heightmap, land.apply(pt.Box(passes=99)), 50)
@@ -198,7 +198,7 @@ def test_melting_keeps_its_objects_and_seldom_moves_heights(on_gpu, reads, merge
 @pytest.mark.parametrize("margin", [0, 3])
 def test_an_area_is_filtered_in_place(on_gpu, margin):
     terrain, step = on_gpu(flat(2, 2)), pt.Gaussian(2)
-    device, found = terrain._link.device, np.empty_like(LAND.heights)
+    device, found = terrain._context.device, np.empty_like(LAND.heights)
 
     def work():
         texture = device.texture(LAND.size, 1, "f4", LAND.heights)
@@ -209,7 +209,7 @@ def test_an_area_is_filtered_in_place(on_gpu, margin):
         device.read(texture, found)
         device.free(texture)
 
-    terrain._link.call(work)
+    terrain._context.call(work)
     area, expected = pt.Heightmap(LAND.heights[9:59, 5:76]).apply(step), LAND.heights.copy()
     middle = area.heights[margin : 50 - margin, margin : 71 - margin]
     expected[20 : 70 - 2 * margin, 30 : 101 - 2 * margin] = middle

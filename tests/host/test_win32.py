@@ -15,7 +15,7 @@ def test_an_offscreen_terrains_hidden_window_answers_messages():
         lambda window, _: windows.append(wintypes.HWND(window)) or True
     )
     with pt.Terrain(flat(2, 2), offscreen=True) as terrain:
-        user32.EnumThreadWindows(terrain._link._thread.native_id, collect, None)
+        user32.EnumThreadWindows(terrain._context._thread.native_id, collect, None)
         assert windows
         for window in windows:
             assert user32.SendMessageTimeoutW(window, WM_NULL, None, None, 0, PATIENCE_MS, None)

@@ -14,7 +14,7 @@ BRUSH, SOOT = pt.Brush(-3, 510, 20), pt.Material("black")
 
 
 class Scene:
-    def __init__(self, link, quality, land):
+    def __init__(self, context, quality, land):
         pass
 
     def wait(self, landscape, look, camera):

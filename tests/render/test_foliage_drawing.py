@@ -193,7 +193,7 @@ def test_trees_cast_shadows(planted):
 def test_the_densest_foliage_and_a_long_journey_stay_within_bounds(planted):
     dense = pt.Foliage(POST, spacing=0.02, size=2, clump=0)
     terrain = planted(flat(9, 9, cell_size=1000), dense)
-    device, sizes = terrain._link.device, []
+    device, sizes = terrain._context.device, []
     for x in range(0, 60, 5):
         assert magenta(terrain, pt.Camera((4000 + x, 2.5, 4000), (4001 + x, 0, 4000)), (8, 8)).any()
         (drawn,) = terrain._scene._renderer.props._forest.shown

@@ -60,7 +60,7 @@ def test_a_kept_selection_stays_whole_and_fine_enough_as_camera_and_land_move(fo
         rule = level_of_detail.coarseness(land.cell_size, view, 8)
         patches, _ = selector.choose(Quadtree.of_map(land._land, 32, -10), view, rule)
         levels, distances = levels_of_visible_cells(land, camera, patches, 32)
-        assert (2.0**levels <= np.maximum(distances * rule.pace, 1)).all()
+        assert (2.0**levels <= np.maximum(distances * rule.slope, 1)).all()
     assert len(made) < 20
 
 

@@ -392,7 +392,7 @@ def test_props_that_come_and_go_leave_nothing_behind(scene):
             terrain.props.empty()
         gc.collect()
         terrain.render(FRONT, (8, 8))
-        return len(terrain._link.device._objects), tracemalloc.get_traced_memory()[0]
+        return len(terrain._context.device._objects), tracemalloc.get_traced_memory()[0]
 
     tracemalloc.start()
     try:

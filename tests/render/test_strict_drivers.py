@@ -20,7 +20,7 @@ camera, pictures = pt.OrbitCamera((16, 0, 16), distance=30), set()
 for terrain.look.shadows in False, True:
     pictures.add(pygame.image.tobytes(terrain.render(camera, (32, 32)), "RGB"))
 assert len(pictures) == 2
-assert not terrain._link.call(terrain._link.device.gl.errors)
+assert not terrain._context.call(terrain._context.device.gl.errors)
 """
 
 

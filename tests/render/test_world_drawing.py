@@ -204,7 +204,7 @@ def test_a_long_flight_makes_no_more_gl_objects(on_gpu):
     for x in np.geomspace(1, 1e6, 6):
         terrain.wait(camera := over(WORLD, x, 0))
         seen(terrain, camera, (8, 8))
-        counts.add(len(terrain._link.device._objects))
+        counts.add(len(terrain._context.device._objects))
     assert len(counts) == 1
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
-from ..progress import paced, share
+from ..progress import share, throttled
 from .blur import blurred
 from .passes import ZERO_SUM, Blur, Pass, Shift, Stencil
 
@@ -19,7 +19,7 @@ def execute(heights: Heights, passes: Sequence[Pass], progress: Progress) -> Hei
     for each in passes:
         for _ in range(each.repeat):
             progress(done / total)
-            part = paced(share(progress, done, total))
+            part = throttled(share(progress, done, total))
             done += 1
             with np.errstate(over="ignore", invalid="ignore"):  # the result is checked instead
                 if isinstance(each, Blur):

@@ -42,7 +42,7 @@ class UniformBlock:
         ((name, declaration),) = _BLOCK.findall(sources()[shader])
         self._members, size = layout(declaration)
         self._binding, self._data = BLOCK_BINDINGS[name], bytearray(size)
-        self._buffer = device.own(device.context.buffer(reserve=size, dynamic=True))
+        self._buffer = device.own(device.mgl.buffer(reserve=size, dynamic=True))
         self._written: dict[type, NamedTuple] = {}
 
     def use(self, *groups: NamedTuple) -> None:

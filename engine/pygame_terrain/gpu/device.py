@@ -52,10 +52,10 @@ def private_context(**settings: Any) -> moderngl.Context:
 
 
 class Device:
-    """Every method needs the context to be current: go through a `Link`."""
+    """Every method needs the context to be current: go through a `GLContext`."""
 
     def __init__(self, context: moderngl.Context, functions: gl.Functions) -> None:
-        self.context, self.gl = context, functions
+        self.mgl, self.gl = context, functions  # moderngl, and the calls that it lacks
         context.default_texture_unit = 0
         self.renderer = functions.text(gl.RENDERER)
         self.hardware = not is_software(self.renderer)
@@ -102,7 +102,7 @@ class Device:
         self, size: tuple[int, int], components: int, dtype: str, data: NDArray[Any] | None = None
     ) -> moderngl.Texture:
         """A texture that is filtered linearly and does not repeat."""
-        texture = self.own(self.context.texture(size, components, data, dtype=dtype))
+        texture = self.own(self.mgl.texture(size, components, data, dtype=dtype))
         self._check_memory(texture)
         texture.repeat_x = texture.repeat_y = False
         return texture
@@ -134,7 +134,7 @@ class Device:
         """Filter through the mipmaps as well as this renderer can afford."""
         minify = moderngl.LINEAR_MIPMAP_LINEAR if self.hardware else moderngl.LINEAR_MIPMAP_NEAREST
         texture.filter = minify, moderngl.LINEAR
-        if self.hardware and self.context.max_anisotropy > 1:
+        if self.hardware and self.mgl.max_anisotropy > 1:
             texture.anisotropy = ANISOTROPY
 
     def _check_memory(self, texture: moderngl.Texture) -> None:
@@ -158,7 +158,7 @@ class Device:
         key = vertex, fragment, *[item for item in defines.items() if item[0] in mentioned]
         if key not in self._programs:
             try:
-                linked = self.context.program(
+                linked = self.mgl.program(
                     programs.source(vertex, defines), programs.source(fragment, defines)
                 )
             except moderngl.Error as error:
@@ -166,7 +166,7 @@ class Device:
                 raise GraphicsError(f"{self.renderer} rejects {fragment}: {log}") from error
             self.own(linked)
             geometry = self.own(
-                self.context.vertex_array(linked, programs.used(attributes, linked), indices, 2)
+                self.mgl.vertex_array(linked, programs.used(attributes, linked), indices, 2)
             )
             self._programs[key] = Program(linked, geometry)
         return self._programs[key]

@@ -18,7 +18,7 @@ from ..land.grid import Grid
 from ..land.layers.heights import MapHeights
 from ..rect import Rect
 from . import forks
-from .links import Link
+from .contexts import GLContext
 
 SQUARE = 128  # samples along the side of what is read back at a time
 Squares = NDArray[np.bool_]  # a flag for each
@@ -38,7 +38,7 @@ class FilteredGrid(Grid):
     """
 
     def __init__(
-        self, link: Link, derivation: Derivation, pyramid: list[Heights], asked: Squares
+        self, context: GLContext, derivation: Derivation, pyramid: list[Heights], asked: Squares
     ) -> None:
         """Queries note the squares that they read in `asked`."""
         base = derivation.base.land
@@ -48,7 +48,7 @@ class FilteredGrid(Grid):
         # Puts these heights back into a texture, after undo has returned to them.
         self.restore: weakref.WeakMethod[Callable[[Grid], None]] | None = None
         self.pyramid, self.pending = pyramid, True
-        self.link, self._filling = link, forks.RLock()
+        self.context, self._filling = context, forks.RLock()
         self._asked, self._missing = asked, np.ones_like(asked)
 
     def partial(self, rect: Rect) -> Heights:
@@ -91,11 +91,11 @@ class FilteredGrid(Grid):
         with self._filling:
             if self.derivation is None:
                 return  # all are here already
-            reachable, restore = self.link.reachable(), self.restore and self.restore()
+            reachable, restore = self.context.reachable(), self.restore and self.restore()
             if reachable and restore and self.texture is None:
-                self.link.call(partial(restore, self))
+                self.context.call(partial(restore, self))
             if reachable and self.texture is not None:
-                self.link.call(partial(self._read, self.texture, wanted & self._missing))
+                self.context.call(partial(self._read, self.texture, wanted & self._missing))
             else:
                 self._replay(self.derivation)
             if not self._missing.any():
@@ -105,7 +105,7 @@ class FilteredGrid(Grid):
         for squares, (rows, columns) in _runs(wanted):
             part = self._heights[rows, columns]
             values = part if part.flags.c_contiguous else np.empty_like(part)
-            self.link.device.read(texture, values, (columns.start, rows.start))
+            self.context.device.read(texture, values, (columns.start, rows.start))
             if values is not part:
                 part[:] = values
             self._missing[squares] = False

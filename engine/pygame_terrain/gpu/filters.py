@@ -13,8 +13,8 @@ from ..filtering.passes import Blur, BorderStrips, Pass, Shift, Stencil
 from ..filtering.plans import Plan, split, taps
 from ..rect import Rect
 from . import bounds
+from .contexts import GLContext
 from .device import Device
-from .links import Link
 from .pingpong import NARROW, PingPong
 from .scratch import Scratch
 
@@ -78,11 +78,13 @@ def _parts(run: Plan, width: int, depth: int) -> Iterator[tuple[Rect, Sequence[P
     yield Rect(width - thick, 0, width, depth), down, Rect(width - thin, 0, width, depth)
 
 
-def execute(link: Link, heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
+def execute(
+    context: GLContext, heights: Heights, passes: Sequence[Pass], progress: Progress
+) -> Heights:
     """Upload, run every pass, and read back. `heights` is left as it was."""
     if not any(each.repeat for each in passes):
         return heights
-    device, size = link.device, (heights.shape[1], heights.shape[0])
+    device, size = context.device, (heights.shape[1], heights.shape[0])
     device.check_size(size, "the map")
 
     def work() -> Generator[float, None, Heights]:
@@ -91,19 +93,19 @@ def execute(link: Link, heights: Heights, passes: Sequence[Pass], progress: Prog
         yield from pair.run(passes)
         return pair.read()
 
-    return drive(link, work(), progress)
+    return drive(context, work(), progress)
 
 
 def execute_where_quicker(
-    link: Link, heights: Heights, passes: Sequence[Pass], progress: Progress
+    context: GLContext, heights: Heights, passes: Sequence[Pass], progress: Progress
 ) -> Heights:
     """`execute`, unless the CPU would be done before the heights had gone there and back."""
     if heights.size * taps(passes) < ROUND_TRIP_TAPS:
         return convolve.execute(heights, passes, progress)
-    return execute(link, heights, passes, progress)
+    return execute(context, heights, passes, progress)
 
 
-def drive(link: Link, work: Generator[float, None, T], progress: Progress) -> T:
+def drive(context: GLContext, work: Generator[float, None, T], progress: Progress) -> T:
     """Run GL work to its end. At each pause the context is the game's, and Ctrl-C gets through."""
     results: list[T] = []
 
@@ -112,11 +114,11 @@ def drive(link: Link, work: Generator[float, None, T], progress: Progress) -> T:
             return next(work)
         except StopIteration as end:
             results.append(end.value)
-            Scratch.of(link.device).trim()
+            Scratch.of(context.device).trim()
             return 1.0
 
     while True:
-        fraction = link.call(stretch)
+        fraction = context.call(stretch)
         if results:
             return results[0]
         progress(fraction)

@@ -14,9 +14,9 @@ from ..land.grid import Grid, build_pyramid
 from ..land.layers.heights import MapHeights
 from ..rect import Rect
 from . import bounds, filters
+from .contexts import GLContext
 from .device import Device, whole
 from .filtered import Derivation, FilteredGrid, no_squares
-from .links import Link
 from .scratch import Scratch
 
 UPLOAD = 1 << 18  # samples sent at a time
@@ -53,9 +53,9 @@ class HeightTexture:
     that a failure changes nothing, and then keeps the land before it, so that undo sends nothing.
     """
 
-    def __init__(self, link: Link, grid: Grid) -> None:
-        link.device.check_size(grid.size, "the map")
-        self._link, self._device, self.grid = link, link.device, grid
+    def __init__(self, context: GLContext, grid: Grid) -> None:
+        context.device.check_size(grid.size, "the map")
+        self._context, self._device, self.grid = context, context.device, grid
         self._front = _Copy(self._device, grid.size)
         self._back: _Copy | None = None
         self._quiet = 0  # frames since the last filter or undo
@@ -90,7 +90,7 @@ class HeightTexture:
         self, heights: MapHeights, plan: Plan, progress: Progress, source: str
     ) -> FilteredGrid:
         """What `plan` makes of `heights`, which are the grid's. `source` names it in an error."""
-        grid, link = self.grid, self._link
+        grid, context = self.grid, self._context
         before = grid.derivation if isinstance(grid, FilteredGrid) else None
         if before is None or grid.version or taps(before.plan) > MAX_REPLAY_TAPS:
             grid.complete()
@@ -106,7 +106,7 @@ class HeightTexture:
                 self._device.read(back.texture, samples)
                 checks.heights(samples, copy=False, source=source)  # says which sample it is
             asked, self._asked = self._asked, no_squares(grid.size)
-            result = FilteredGrid(link, derivation, pyramid, self._asked)
+            result = FilteredGrid(context, derivation, pyramid, self._asked)
             back.hold(result)
             # A game that asked there last time will again. Now the GPU is idle; after `draw`,
             # the same query would wait for the whole frame.
@@ -114,7 +114,7 @@ class HeightTexture:
                 result.fill(asked)
             return result
 
-        return filters.drive(link, work(), progress)
+        return filters.drive(context, work(), progress)
 
     def _run(self, plan: Plan) -> Generator[float, None, _Copy]:
         """Filter the front texture into the back one."""
@@ -129,7 +129,9 @@ class HeightTexture:
             self._quiet = 0
             if self._back is not None and self._back.grid is grid:
                 self._front, self._back = self._back, self._front
-            elif isinstance(grid, FilteredGrid) and grid.link is self._link and grid.derivation:
+            elif (
+                isinstance(grid, FilteredGrid) and grid.context is self._context and grid.derivation
+            ):
                 self._derive(grid, grid.derivation)
             else:
                 self._front.hold(grid, stale=True)

@@ -10,7 +10,7 @@ import numpy as np
 import pygame
 
 from ..gpu import gl
-from ..gpu.links import WindowLink
+from ..gpu.contexts import WindowContext
 
 WATCHED_DRAWS = 5  # how many may pass with no flip of ours before we stop looking for the reason
 
@@ -128,14 +128,14 @@ def _flip_has_another_name() -> bool:
 
 def _holds_depth(size: tuple[int, int]) -> bool:
     """Whether anything has been drawn in the window since its depth was cleared."""
-    depths, link = np.ones(size[::-1], np.float32), WindowLink()
+    depths, context = np.ones(size[::-1], np.float32), WindowContext()
 
     def read() -> None:
-        link.device.gl.BindFramebuffer(gl.READ_FRAMEBUFFER, 0)
-        link.device.gl.ReadPixels(0, 0, *size, gl.DEPTH_COMPONENT, gl.FLOAT, depths.ctypes.data)
+        context.device.gl.BindFramebuffer(gl.READ_FRAMEBUFFER, 0)
+        context.device.gl.ReadPixels(0, 0, *size, gl.DEPTH_COMPONENT, gl.FLOAT, depths.ctypes.data)
 
-    link.call(read)
-    link.close()
+    context.call(read)
+    context.close()
     return bool(depths.min() < 1)
 
 

@@ -25,12 +25,12 @@ class Overlay:
     """
 
     def __init__(self) -> None:
-        self._link = window.link()
+        self._context = window.context()
         self._texture: moderngl.Texture | None = None
-        weakref.finalize(self, self._link.abandon)
+        weakref.finalize(self, self._context.abandon)
 
     def __repr__(self) -> str:
-        return "<Overlay, released>" if self._link.closed else "<Overlay>"
+        return "<Overlay, released>" if self._context.closed else "<Overlay>"
 
     def __enter__(self) -> Self:
         return self
@@ -50,16 +50,16 @@ class Overlay:
         checks.flag("premultiplied", premultiplied)
         corner = position.topleft if isinstance(position, pygame.Rect) else position
         x, y = checks.several("position", corner, 2, checks.number)
-        self._link.check()
+        self._context.check()
         frames.fit_viewport()
-        self._link.call(partial(self._draw, surface, round(x), round(y), premultiplied))
+        self._context.call(partial(self._draw, surface, round(x), round(y), premultiplied))
 
     def release(self) -> None:
         """Free everything. Safe to repeat, and `with` does it too."""
-        self._link.close()
+        self._context.close()
 
     def _draw(self, surface: pygame.Surface, x: int, y: int, premultiplied: bool) -> None:
-        device, (width, height) = self._link.device, surface.get_size()
+        device, (width, height) = self._context.device, surface.get_size()
         f = device.gl
         across, up = Destination.bound(f).size
         if not (width and height and across and up):

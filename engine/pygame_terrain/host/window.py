@@ -11,8 +11,8 @@ import pygame
 from .. import checks
 from ..errors import GraphicsError
 from ..gpu import forks, gl
+from ..gpu.contexts import OffscreenContext, WindowContext
 from ..gpu.device import require_version
-from ..gpu.links import OffscreenLink, WindowLink
 from . import sdl
 from .frames import frames
 
@@ -59,7 +59,7 @@ def open_window(
     return surface
 
 
-def link() -> WindowLink:
+def context() -> WindowContext:
     """Attach to the OpenGL window, if there is one."""
     is_2d = _is_2d() or sdl.context_is_a_renderers()
     if is_2d or not gl.has_context():
@@ -68,7 +68,7 @@ def link() -> WindowLink:
             f"{found}: call open_window first, or pass offscreen=True to Terrain and blit what "
             "its render method returns"
         )
-    attached = WindowLink()
+    attached = WindowContext()
     frames.fit_viewport()
     return attached
 
@@ -143,7 +143,7 @@ def _has_gpu() -> bool:
     if sys.platform != "linux":
         return True  # elsewhere, a software renderer with OpenGL 3.3 is a rarity
     try:
-        probe = OffscreenLink()
+        probe = OffscreenContext()
     except GraphicsError:
         return True
     probe.close()

@@ -10,14 +10,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from ..gpu.device import Device
-from .drawn_land import Relit
+from .drawn_land import DirtyRegion
 from .frame import Frame
 from .level_of_detail import PatchArray
 from .patches import Patches
 
 QUADS, SQUARE, SQUARES = 8, 32, 64  # as in atlas.glsl
 CAPACITY = SQUARES**2
-FADE_STEP = 0.12  # a patch is lit again when its layer has faded by this much
+FADE_STEP = 0.12  # a patch is lit again when its clip level has faded by this much
 _KEY_WEIGHTS = np.array([1 << 34, 1 << 5, 1])  # keys wrap round, 2 ** 29 samples apart
 
 
@@ -31,23 +31,23 @@ class LightingAtlas:
 
     def clear(self) -> None:
         self._patches = np.full((CAPACITY, 3), -1, np.int64)  # from the land's own origin
-        self._layers = np.full(CAPACITY, np.nan)  # that each was lit from; NaN if out of date
+        self._clips = np.full(CAPACITY, np.nan)  # that each was lit from; NaN if out of date
         self._last_drawn = np.zeros(CAPACITY, np.int64)
 
-    def invalidate(self, relit: Relit) -> None:
+    def invalidate(self, dirty: DirtyRegion) -> None:
         corners, side = self._patches[:, :2], QUADS << self._patches[:, 2:].clip(0)
         margin = side // 4  # what filtering brings in
-        touched = (corners - margin <= relit.cells[2:4]) & (
-            corners + side + margin >= relit.cells[:2]
+        touched = (corners - margin <= dirty.cells[2:4]) & (
+            corners + side + margin >= dirty.cells[:2]
         )
-        shows = relit.level is None or np.abs(self._layers - relit.level) < 1.5
-        self._layers[touched.all(axis=1) & shows] = np.nan
+        shows = dirty.level is None or np.abs(self._clips - dirty.level) < 1.5
+        self._clips[touched.all(axis=1) & shows] = np.nan
 
     def place(
         self, frame: Frame, patches: PatchArray, lighting: object, defines: Mapping[str, int]
     ) -> PatchArray:
         """Up to CAPACITY patches with their slots, lit. `lighting` is all else that they show."""
-        if lighting != self._lighting or len(self._layers) != CAPACITY:
+        if lighting != self._lighting or len(self._clips) != CAPACITY:
             self.clear()
         self._lighting, self._frames = None, self._frames + 1  # until the squares are right
         wanted = patches[:, :3] + np.array([*frame.land.anchor_sample, 0])
@@ -60,11 +60,11 @@ class LightingAtlas:
             slots[missing] = free = self._last_drawn.argpartition(count - 1)[:count]
             self._patches[free], self._last_drawn[free] = wanted[missing], self._frames
 
-        layers = frame.land.layers_under(patches, QUADS)
-        faded = np.abs(self._layers[slots] - layers)
-        settled = (faded > 0) & (layers % 1 == 0)
+        clips = frame.land.clips_under(patches, QUADS)
+        faded = np.abs(self._clips[slots] - clips)
+        settled = (faded > 0) & (clips % 1 == 0)
         stale = missing | settled | ~(faded < FADE_STEP)
-        self._layers[slots[stale]] = layers[stale]
+        self._clips[slots[stale]] = clips[stale]
         placed = patches.copy()
         placed[:, 3] = slots
         with self._device.drawing_into(self.texture):

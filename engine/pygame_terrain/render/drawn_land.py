@@ -12,28 +12,28 @@ from ..checks import Doubles, Pair
 from ..gpu.heights import HeightTexture
 from ..land.worlds.endless_grid import Land
 from ..rect import Rect
-from .layers import Sun
+from .clip_levels import Sun
 from .level_of_detail import PatchArray, Quadtree
 from .lightmaps import Lightmaps
 from .shadows import Shadows
 from .view import View
 
 FLOOR = 0.01  # how far below the lowest land a map's walls end, in its widths
-MAX_LAYERS = 12  # as in frame.glsl
+MAX_CLIP_LEVELS = 12  # as in frame.glsl
 
 
 class StreamValues(NamedTuple):
     focus: Pair = (0.0, 0.0)
     horizon: float = 0.0
-    layer_offsets: tuple[int, ...] = (0,) * 4 * MAX_LAYERS
-    fade_starts: tuple[float, ...] = (0.0,) * MAX_LAYERS
+    clip_offsets: tuple[int, ...] = (0,) * 4 * MAX_CLIP_LEVELS
+    fade_starts: tuple[float, ...] = (0.0,) * MAX_CLIP_LEVELS
 
 
-class Relit(NamedTuple):
+class DirtyRegion(NamedTuple):
     """Where the lighting has changed."""
 
     cells: Rect  # from the land's origin
-    level: int | None  # of the layer; None for all
+    level: int | None  # of the clip level; None for all
 
 
 class DrawnLand(ABC):
@@ -41,7 +41,7 @@ class DrawnLand(ABC):
 
     endless: bool
     source: HeightTexture | None = None  # a map's heights, which outlast a change of quality
-    finest_pace = 0.0  # of the level of detail, beyond which there are no samples to show
+    least_slope = 0.0  # of the level of detail, beyond which there are no samples to show
     edition: object = None  # another whenever the whole land is replaced or filtered
     anchor_sample: tuple[int, int] = (0, 0)  # the origin of scene space
     stream_values = StreamValues()
@@ -97,7 +97,7 @@ class DrawnLand(ABC):
         self.lightmaps.holes, self._cut = table, rect.few([*self._cut, *changed])
 
     @abstractmethod
-    def take_relit(self) -> list[Relit]:
+    def take_dirty(self) -> list[DirtyRegion]:
         """Where the lighting has changed since the last call."""
 
     @abstractmethod
@@ -115,8 +115,8 @@ class DrawnLand(ABC):
         """Have all detail there."""
         self.update(view, sun)
 
-    def layers_under(self, patches: PatchArray, quads: int) -> Doubles:
-        """For each patch, what `layer_at` of ground.glsl gives, between its near and far end."""
+    def clips_under(self, patches: PatchArray, quads: int) -> Doubles:
+        """For each patch, what `clip level_at` of ground.glsl gives, between its near and far end."""
         return np.zeros(len(patches))
 
     def stop(self) -> None:  # noqa: B027 (a map has none)

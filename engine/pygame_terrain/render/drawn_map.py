@@ -1,4 +1,4 @@
-"""A map on the GPU: one layer, which holds all of it."""
+"""A map on the GPU: one clip level, which holds all of it."""
 
 import math
 from collections.abc import Iterator
@@ -11,12 +11,12 @@ from ..gpu.heights import HeightTexture
 from ..land.grid import Grid
 from ..land.worlds.endless_grid import Land
 from ..rect import Rect
-from . import pacing
-from .drawn_land import DrawnLand, Relit
-from .layers import Layer, Sun
+from . import jobs
+from .clip_levels import ClipLevel, Sun
+from .drawn_land import DirtyRegion, DrawnLand
+from .jobs import Work
 from .level_of_detail import Quadtree
 from .lightmaps import Lightmaps
-from .pacing import Work
 from .quality import Quality
 from .shadows import Shadows
 from .view import View
@@ -33,7 +33,7 @@ class DrawnMap(DrawnLand):
         self, device: Device, quality: Quality, noise: moderngl.Texture, source: HeightTexture
     ) -> None:
         self._device, self.source, self._noise = device, source, noise
-        self._relit: list[Relit] = []
+        self._dirty: list[DirtyRegion] = []
         width, depth = size = source.grid.size
         stride = 1 << max(0, math.ceil(math.log2((max(size) - 1) / quality.shadow_cells)))
         with device.all_or_none():
@@ -67,9 +67,9 @@ class DrawnMap(DrawnLand):
             self._begin()
         return True
 
-    def take_relit(self) -> list[Relit]:
-        relit, self._relit = self._relit, []
-        return relit
+    def take_dirty(self) -> list[DirtyRegion]:
+        dirty, self._dirty = self._dirty, []
+        return dirty
 
     def quadtree(self, quads: int) -> Quadtree:
         return Quadtree.of_map(self.ground, quads, self.floor)
@@ -77,36 +77,36 @@ class DrawnMap(DrawnLand):
     def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
         while not self.source.upload(UPLOAD_SECONDS):
             yield False
-        for _ in pacing.paced(self._device, self._lighting(sun)):
+        for _ in jobs.in_pieces(self._device, self._lighting(sun)):
             yield False
 
     def update(self, view: View, sun: Sun | None) -> None:
         self.source.catch_up()
-        pacing.run(self._device, self._lighting(sun))
+        jobs.run(self._device, self._lighting(sun))
 
     def _begin(self) -> None:
         """Take it that all the heights are new, and perhaps the cells' size too."""
         grid, self.edition = self.source.grid, object()
-        self._layer = Layer(0, grid.samples, (0, 0), grid.cell_size)
+        self._clip = ClipLevel(0, grid.samples, (0, 0), grid.cell_size)
         self._lit: int | None = None  # the version of the grid that the lighting suits
         self._grid = grid
 
     def _lighting(self, sun: Sun | None) -> Work:
         """All that is out of date."""
-        layer, height_range = self._layer, self.height_range
+        clip, height_range = self._clip, self.height_range
         changes: list[Rect | None] = []
         version, grid = self.source.version, self._grid
-        cut = [part for each in self._cut if not (part := each.overlap(layer.window)).is_empty]
-        for area in [layer.window] if self._lit is None else grid.written_since(self._lit) + cut:
+        cut = [part for each in self._cut if not (part := each.overlap(clip.window)).is_empty]
+        for area in [clip.window] if self._lit is None else grid.written_since(self._lit) + cut:
             work, occluders = self.lightmaps.update(
-                self.heights, self._noise, layer, area, height_range[0]
+                self.heights, self._noise, clip, area, height_range[0]
             )
             yield from work
             changes.append(occluders)
-        if not self.shadows.suit(layer, sun, height_range):
+        if not self.shadows.suit(clip, sun, height_range):
             changes = [None]
         for changed in changes:
-            work, redone = self.shadows.sweep(layer, sun, height_range, changed)
+            work, redone = self.shadows.sweep(clip, sun, height_range, changed)
             yield from work
-            self._relit.append(Relit(redone, 0))
+            self._dirty.append(DirtyRegion(redone, 0))
         self._lit, self._cut = version, ()

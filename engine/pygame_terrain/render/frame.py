@@ -64,7 +64,7 @@ class Frame:
         self.light = atmosphere.light_values(land, view, look)
         self.rays = view.rays()
         self.coarseness: Coarseness = level_of_detail.coarseness(
-            self.tree.cell_size, view, quality.quad_pixels, land.finest_pace
+            self.tree.cell_size, view, quality.quad_pixels, land.least_slope
         )
         # What every shader of the scene is compiled with.
         self.defines = {"ENDLESS": int(land.endless), "DETAIL": quality.detail}
@@ -86,7 +86,7 @@ class Frame:
             camera_forward=view.forward,
             eye_sample=(column, row),
             to_eye_sample=(column * cell_x - x, -y, row * cell_z - z),
-            coarseness=(self.coarseness.pace, self.coarseness.base),
+            coarseness=(self.coarseness.slope, self.coarseness.base),
             haze_start=atmosphere.haze_start(self.land, view, self.look),
         )
 

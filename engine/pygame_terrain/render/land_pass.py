@@ -14,7 +14,7 @@ from ..land.triangles import heights_at
 from ..land.worlds.endless_grid import Land
 from ..rect import Rect
 from . import atlas, level_of_detail, selector
-from .drawn_land import Relit
+from .drawn_land import DirtyRegion
 from .frame import Frame
 from .layer_textures import LayerTextures
 from .level_of_detail import PatchArray
@@ -42,7 +42,7 @@ class LandPass:
         self._baked = False
 
     def prepare(
-        self, frame: Frame, defines: Mapping[str, int], relit: list[Relit], lighting: object
+        self, frame: Frame, defines: Mapping[str, int], dirty: list[DirtyRegion], lighting: object
     ) -> None:
         """Choose the patches, and light those that the atlas lacks."""
         tree, view, rule, self._baked = frame.tree, frame.view, frame.coarseness, False
@@ -53,12 +53,12 @@ class LandPass:
         ground = frame.land.ground
         solid = isinstance(ground, Grid) and not frame.landscape.holes
         cull = solid and view.perspective and _is_above(ground, view)
-        found = selector.choose_sparingly(tree, view, rule, cull=cull)
+        found = selector.choose_tightly(tree, view, rule, cull=cull)
         self._all = self._per_pixel = patches = found.patches
         self._border = patches[found.on_border]
 
         if self._atlas is not None:
-            for each in relit:
+            for each in dirty:
                 self._atlas.invalidate(each)
         # Facets, lines and a game's own pictures need more texels than the atlas has.
         fine = any(defines[name] for name in ("FLAT", "DEBUG", "PICTURE", "TEXTURED"))

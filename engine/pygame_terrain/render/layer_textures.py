@@ -15,7 +15,7 @@ from ..land.layers.holes import MAX_TILES
 from ..land.layers.runs import Runs
 from ..land.layers.texels import PAGE, PAGE_CELLS
 from ..tiles import Key
-from .drawn_land import DrawnLand, Relit
+from .drawn_land import DirtyRegion, DrawnLand
 from .level_of_detail import PatchArray
 from .paging import TABLE_SIDE, Format, PageAtlas, PageTable
 from .paint import FarColors
@@ -49,7 +49,7 @@ class LayerTextures:
         # With nothing in it, the table does not follow the camera, and may be any distance away.
         return PageValues((x, z) if max(abs(x), abs(z)) < 2**30 else (0, 0))
 
-    def update(self, landscape: Landscape, land: DrawnLand, view: View) -> list[Relit]:
+    def update(self, landscape: Landscape, land: DrawnLand, view: View) -> list[DirtyRegion]:
         """Send what has changed, and bind the textures. Returns where the land's colours have."""
         in_use = landscape.paint or landscape.holes or self._far.slots or self._holes.slots
         repainted = self._send(landscape, land, view) if in_use else set()
@@ -58,7 +58,7 @@ class LayerTextures:
         programs.bind_shared(
             {"page_table": table} | {name: each.texture or table for name, each in atlases.items()}
         )
-        return [Relit(tiles.square(key, PAGE_CELLS), None) for key in repainted]
+        return [DirtyRegion(tiles.square(key, PAGE_CELLS), None) for key in repainted]
 
     def painted(self, land: DrawnLand, patches: PatchArray) -> NDArray[np.bool_]:
         """Which patches start on a painted page."""

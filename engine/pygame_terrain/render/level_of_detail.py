@@ -1,7 +1,7 @@
 """Continuous level of detail (CDLOD): which patches to draw. level_of_detail.glsl draws them.
 
 A patch is a square of quads, each `2 ** level` cells wide. A point may be drawn with quads up to
-`pace * distance + base` cells wide, and a patch is chosen when all of its box may. One finer than
+`slope * distance + base` cells wide, and a patch is chosen when all of its box may. One finer than
 it need be looks just the same, as its vertices morph by themselves. So a choice made with some
 slack stays right for many frames.
 """
@@ -27,7 +27,7 @@ PatchArray = NDArray[np.int32]
 
 
 class Coarseness(NamedTuple):
-    pace: float
+    slope: float
     base: float
 
 
@@ -82,11 +82,11 @@ class Selection(NamedTuple):
 
 
 def coarseness(cell_size: Pair, view: View, quad_pixels: float, finest: float = 0) -> Coarseness:
-    """The rule that keeps quads within `quad_pixels` on screen, at a pace of at least `finest`."""
+    """The rule that keeps quads within `quad_pixels` on screen. Its slope is at least `finest`."""
     cell = max(cell_size)
     if view.perspective:
-        pace = min(max(quad_pixels * view.pixel, finest), 2 * MORPH_START / FULL_DETAIL)
-        return Coarseness(pace / cell, 0.0)
+        slope = min(max(quad_pixels * view.pixel, finest), 2 * MORPH_START / FULL_DETAIL)
+        return Coarseness(slope / cell, 0.0)
     return Coarseness(0.0, quad_pixels * view.pixel / cell / 2)
 
 
@@ -113,7 +113,7 @@ def select(tree: Quadtree, view: View, rule: Coarseness, slack: Slack) -> Select
         low[1, border] = tree.floor - view.eye[1]
         farthest = np.maximum(-low, high).sum(axis=0) if slack.turn else 0
         seen = view.sees(low, high, slack.distance + slack.turn * (farthest + slack.distance))
-        allowed = (distance - slack.distance) * rule.pace + rule.base
+        allowed = (distance - slack.distance) * rule.slope + rule.base
         fine_enough = (allowed >= 1 << level) | (level == 0)
 
         facts = np.vstack([start, np.full(len(seen), level), border, distance, low, high])
@@ -136,7 +136,7 @@ def _roots(tree: Quadtree, view: View, rule: Coarseness) -> tuple[int, NDArray[n
         max(y - tree.height_range[0], tree.height_range[1] - y),
         max(z - top * cell_z, bottom * cell_z - z),
     )
-    level, widest = tree.top_level, farthest * rule.pace + rule.base
+    level, widest = tree.top_level, farthest * rule.slope + rule.base
     area = (right - left) * (bottom - top)
     while level and widest < 1 << level and area <= FEW_NODES * (tree.quads << level - 1) ** 2:
         level -= 1

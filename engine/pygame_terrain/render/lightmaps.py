@@ -12,8 +12,8 @@ from ..checks import Doubles
 from ..gpu.device import Device, whole
 from ..rect import Rect
 from . import detail_noise
-from .layers import Layer
-from .pacing import Fill, Work
+from .clip_levels import ClipLevel
+from .jobs import Fill, Work
 
 OCCLUSION_REACH = 0.03  # of the land's width
 LEAST_OCCLUSION_REACH, MOST_WORLD_OCCLUSION_REACH = 4, 32  # in texels, and in samples
@@ -56,7 +56,7 @@ class Lightmaps:
         self,
         heights: moderngl.Texture,
         noise: moderngl.Texture,
-        layer: Layer,
+        clip: ClipLevel,
         area: Rect,
         lowest: float,
     ) -> tuple[Work, Rect]:
@@ -64,22 +64,22 @@ class Lightmaps:
 
         A hole casts shadows as land of the height `lowest` would, which is none.
         """
-        left, top, right, bottom, _ = window = layer.window
-        stride, reach = self.stride, self._occlusion_reach(layer)
+        left, top, right, bottom, _ = window = clip.window
+        stride, reach = self.stride, self._occlusion_reach(clip)
         inputs = {
             "heights": heights,
             "window": (left, top, right - 1, bottom - 1),
-            "cell": layer.spacing,
+            "cell": clip.spacing,
             "detail_noise": noise,
-            "noise": self._noise(layer),
-            "level": layer.level,
+            "noise": self._noise(clip),
+            "level": clip.level,
             "stride": stride,
             "reach": reach,
         }
         defines = {"ENDLESS": self._endless, "HAS_HOLES": self.holes is not None}
         if self.holes is not None:
-            x, z = layer.cells(window).moved(-self.holes.left, -self.holes.top)[:2]
-            inputs["to_table"] = *np.clip((x, z), -(2**30), 2**30).tolist(), layer.level
+            x, z = clip.cells(window).moved(-self.holes.left, -self.holes.top)[:2]
+            inputs["to_table"] = *np.clip((x, z), -(2**30), 2**30).tolist(), clip.level
             inputs["lowest"] = lowest
         normals, occluders = (
             self._device.program("include/fullscreen.vert", shader, defines)
@@ -100,23 +100,23 @@ class Lightmaps:
         right, bottom = (area[i] + (-area[i] % unit) * (area[i] == window[i]) for i in (2, 3))
         return Rect(area[0], area[1], right, bottom).overlap(whole(self.surface))
 
-    def _occlusion_reach(self, layer: Layer) -> int:
-        """In the layer's samples."""
-        reach = round(OCCLUSION_REACH * max(self._width) / 2**layer.level)
+    def _occlusion_reach(self, clip: ClipLevel) -> int:
+        """In the clip level's samples."""
+        reach = round(OCCLUSION_REACH * max(self._width) / 2**clip.level)
         if self._endless:
             reach = min(reach, MOST_WORLD_OCCLUSION_REACH)
         return max(reach, LEAST_OCCLUSION_REACH * self.stride)
 
-    def _noise(self, layer: Layer) -> Doubles:
+    def _noise(self, clip: ClipLevel) -> Doubles:
         """Worked out here in double precision, so that it is as fine anywhere in a World."""
-        cell_x, cell_z = layer.cell_size
+        cell_x, cell_z = clip.cell_size
         across, down = (max(side, LEAST_NOISE_WIDTH) for side in self._width)
         extent = max(across * cell_x, down * cell_z)
         first, second, vast = (
             (n * cell_x / extent, n * cell_z / extent) for n in BROAD_NOISE_REPEATS
         )
         rates = first, second, (1 / detail_noise.SIDE, 1 / detail_noise.SIDE), vast
-        step, (x, z) = 2**layer.level, layer.first
+        step, (x, z) = 2**clip.level, clip.first
         return np.array(
             [(u * step, v * step, x * step * u % 1, z * step * v % 1) for u, v in rates]
         )

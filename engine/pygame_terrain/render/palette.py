@@ -111,7 +111,7 @@ class PaletteTextures:
         if pictures := [each for each in map(materials.pixels, textured) if each is not None]:
             side = min(MAX_TEXTURE_SIDE, max(max(pixels.shape[:2]) for pixels in pictures))
             stack = np.array([_premultiplied(pixels).resize((side, side)) for pixels in pictures])
-            array = device.own(device.context.texture_array((side, side, len(stack)), 4, stack))
+            array = device.own(device.mgl.texture_array((side, side, len(stack)), 4, stack))
             array.build_mipmaps()
             device.sample_levels(array)
         device.free(self._array)

@@ -22,7 +22,7 @@ class Patches:
         self._device = device
         self._used: set[object] = set()
         self._sent: PatchArray | None = None
-        buffer = device.context.buffer
+        buffer = device.mgl.buffer
         self._blank = indices.size  # after the mesh comes a triangle with no area
         self._indices = device.own(buffer(np.append(indices, [0] * 3).astype(np.uint16).tobytes()))
         self._instances = device.own(buffer(reserve=16, dynamic=True))

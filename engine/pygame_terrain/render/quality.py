@@ -20,7 +20,7 @@ class Quality(NamedTuple):
     shadow_cells: int  # along the longer side of a map's grid of shadows and ambient occlusion
     detail: int  # layers of noise on the ground, the water and the clouds
     baked: bool  # in software, light patches once, into an atlas, where the look allows
-    window: int  # samples along the side of each of a World's layers
+    window: int  # samples along the side of each of a World's clip levels
     samples: int  # for each pixel of `Terrain.render`
     prop_shadows: int  # texels across each cascade of the props' shadow map; 0 for blobs
     foliage: Budget

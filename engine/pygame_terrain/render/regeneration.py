@@ -7,9 +7,9 @@ from functools import partial
 
 from .. import checks
 from ..checks import Pair, Progress, Size
+from ..gpu.contexts import GLContext
 from ..gpu.device import Device
 from ..gpu.forks import failing_in_child
-from ..gpu.links import Link
 from ..land.background import Job, Make
 from ..land.grid import Grid
 from ..land.ground import land_of
@@ -28,8 +28,8 @@ SwapIn = Callable[[Heightmap | World, Grid | World], None]  # given the land and
 class Regeneration:
     """At most one request is under way: the newest."""
 
-    def __init__(self, link: Link, scene: Scene) -> None:
-        self._link, self._scene = link, scene
+    def __init__(self, context: GLContext, scene: Scene) -> None:
+        self._context, self._scene = context, scene
         self._job: Job | None = None
         self._last_frame = 0.0
 
@@ -41,8 +41,8 @@ class Regeneration:
     def cancel(self) -> None:
         job, self._job = self._job, None
         if job is not None:
-            if not self._link.closed:
-                self._link.call(self._scene.forget_next)
+            if not self._context.closed:
+                self._context.call(self._scene.forget_next)
             job.future.cancel()
 
     def advance(self, look: Look, swap_in: SwapIn) -> None:
@@ -59,7 +59,7 @@ class Regeneration:
             seconds = min(max(FRAME_SHARE * elapsed, LEAST_SECONDS), MOST_SECONDS)
             try:
                 heights = kept if isinstance(kept, Grid) else land_of(kept)
-                ready = self._link.call(partial(self._scene.prepare, heights, look, seconds))
+                ready = self._context.call(partial(self._scene.prepare, heights, look, seconds))
             except Exception as error:
                 if job.future.done():
                     self.cancel()

@@ -5,7 +5,7 @@ from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
 from ..land.landscape import Landscape
 from . import atmosphere, detail_noise, water
-from .drawn_land import DrawnLand, Relit
+from .drawn_land import DirtyRegion, DrawnLand
 from .frame import Frame
 from .land_pass import LandPass
 from .layer_textures import LayerTextures
@@ -29,7 +29,7 @@ class Renderer:
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint_styles = PaletteTextures(device), PaintStyles()
         self._layers = LayerTextures(device)
-        self._repainted: list[Relit] = []  # since the last frame
+        self._repainted: list[DirtyRegion] = []  # since the last frame
         self.props = PropsPass(device)
         self._land = LandPass(device, sharp_noise, self._layers)
         self._sky = SkyPass(device, sharp_noise)
@@ -91,11 +91,11 @@ class Renderer:
                 **self._palette.textures,
             }
         )
-        relit, self._repainted = land.take_relit() + self._repainted, []
-        self.props.prepare(frame, props, land_changed=bool(relit))
+        dirty, self._repainted = land.take_dirty() + self._repainted, []
+        self.props.prepare(frame, props, land_changed=bool(dirty))
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
         defines = frame.defines | self._palette.defines | self.props.land_defines | style
-        # All that the atlas's colours depend on, but for what `relit` tells of.
+        # All that the atlas's colours depend on, but for what `dirty` tells of.
         lighting = (
             land.edition,
             look.palette,
@@ -105,5 +105,5 @@ class Renderer:
             light.skylight,
             self.props.land_tint,
         )
-        self._land.prepare(frame, defines, relit, lighting)
+        self._land.prepare(frame, defines, dirty, lighting)
         return defines

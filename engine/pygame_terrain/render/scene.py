@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from ..checks import Progress
 from ..filtering.plans import Plan
+from ..gpu.contexts import GLContext
 from ..gpu.heights import HeightTexture
-from ..gpu.links import Link
 from ..land.grid import Grid
 from ..land.landscape import Landscape
 from ..land.layers.heights import MapHeights
@@ -34,11 +34,15 @@ USUAL_SIZE = 1280, 720  # of a picture, until one has been drawn
 class Scene:
     """Each frame is given a Landscape, and brings the GPU's copy up to it. It changes none.
 
-    Methods that touch GL need the context to be current: go through a `Link`.
+    Methods that touch GL need the context to be current: go through a `GLContext`.
     """
 
-    def __init__(self, link: Link, quality: Quality, land: Land) -> None:
-        self._link, self._device, self._renderer = link, link.device, Renderer(link.device, quality)
+    def __init__(self, context: GLContext, quality: Quality, land: Land) -> None:
+        self._context, self._device, self._renderer = (
+            context,
+            context.device,
+            Renderer(context.device, quality),
+        )
         self._next: tuple[DrawnLand, Iterator[bool]] | None = None
         self._canvas: Canvas | None = None
         self._last_view: View | None = None
@@ -61,7 +65,7 @@ class Scene:
 
     def filtered(self, heights: MapHeights, plan: Plan, progress: Progress, source: str) -> Grid:
         """What filters make of a map, left on the GPU. It makes the context current itself."""
-        self._link.call(partial(self.show, heights.land))
+        self._context.call(partial(self.show, heights.land))
         assert self._shown.source is not None
         grid = self._shown.source.filtered(heights, plan, progress, source)
         grid.restore = weakref.WeakMethod(self.show)
@@ -138,7 +142,7 @@ class Scene:
         if not isinstance(land, Grid):
             return DrawnWorld(self._device, quality, self._renderer.noise, land)
         with self._device.all_or_none():
-            source = source or HeightTexture(self._link, land)
+            source = source or HeightTexture(self._context, land)
             return DrawnMap(self._device, quality, self._renderer.noise, source)
 
     def _swap_in(self, drawn: DrawnLand) -> None:

@@ -52,7 +52,7 @@ class Selector:
 
     def _select(self, tree: Quadtree, view: View, rule: Coarseness) -> None:
         if view.perspective:
-            self._slack = Slack(SLACK_DISTANCE * 2 / rule.pace, SLACK_TURN)
+            self._slack = Slack(SLACK_DISTANCE * 2 / rule.slope, SLACK_TURN)
         else:
             self._slack = Slack(SLACK_DISTANCE * view.pixel * view.size[1], 1e-9)
         patches, on_border, _, low, high = level_of_detail.select(tree, view, rule, self._slack)
@@ -69,7 +69,7 @@ class Selector:
         return tree.anchor, tree.cell_size, tree.limits, tree.top_level, view.lens, steady
 
 
-def choose_sparingly(tree: Quadtree, view: View, rule: Coarseness, *, cull: bool) -> Selection:
+def choose_tightly(tree: Quadtree, view: View, rule: Coarseness, *, cull: bool) -> Selection:
     """For a software renderer, where each vertex counts: no slack, and none behind hills."""
     found = level_of_detail.select(tree, view, rule, Slack())
     if not cull:

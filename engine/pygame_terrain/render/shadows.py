@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 from ..checks import Pair
 from ..gpu.device import Device
 from ..rect import Rect
-from .layers import Layer, Sun
+from .clip_levels import ClipLevel, Sun
+from .jobs import Fill, Work
 from .lightmaps import Lightmaps
-from .pacing import Fill, Work
 
 SUN_RADIUS = 2.5  # degrees; larger than life, for soft edges
 TAPS = 6
@@ -43,7 +43,7 @@ def sunward(sun: Sun | None, cell_size: Pair) -> Sunward:
 
 
 class Shadows:
-    """`texture` is laid out as the occluders are. No layer has more samples than `largest`."""
+    """`texture` is laid out as the occluders are. No clip level has more samples than `largest`."""
 
     def __init__(self, device: Device, lightmaps: Lightmaps, largest: tuple[int, int]) -> None:
         self._device, self._occluders, self._stride = device, lightmaps.occluders, lightmaps.stride
@@ -56,31 +56,31 @@ class Shadows:
         self._device.free(self.texture, *self._pair)
 
     @staticmethod
-    def suit(layer: Layer, sun: Sun | None, height_range: Pair) -> bool:
-        """Whether the layer was last swept for this sun, and far enough for these heights."""
-        if layer.swept_for is None:
+    def suit(clip: ClipLevel, sun: Sun | None, height_range: Pair) -> bool:
+        """Whether the clip level was last swept for this sun, and far enough for these heights."""
+        if clip.swept_for is None:
             return False
-        swept_sun, (low, high) = layer.swept_for
+        swept_sun, (low, high) = clip.swept_for
         return swept_sun == sun and low <= height_range[0] and height_range[1] <= high
 
     def sweep(
         self,
-        layer: Layer,
+        clip: ClipLevel,
         sun: Sun | None,
         height_range: Pair,
         changed: Rect | None = None,
-        parent: Layer | None = None,
+        parent: ClipLevel | None = None,
     ) -> tuple[Work, Rect]:
         """The work to redo the shadows of `changed` occluders, or all; and the samples redone."""
-        grid = layer.window.coarser(self._stride)
-        if changed is None or layer.swept_for is None or not self.suit(layer, sun, height_range):
+        grid = clip.window.coarser(self._stride)
+        if changed is None or clip.swept_for is None or not self.suit(clip, sun, height_range):
             (low, high), changed = height_range, grid
-            layer.swept_for = None
+            clip.swept_for = None
             swept = (low - HEADROOM * (high - low), high + HEADROOM * (high - low))
         else:
-            swept = layer.swept_for[1]
-        (x, z), rises = sunward(sun, layer.cell_size)
-        drops = [rise * (self._stride << layer.level) for rise in rises]
+            swept = clip.swept_for[1]
+        (x, z), rises = sunward(sun, clip.cell_size)
+        drops = [rise * (self._stride << clip.level) for rise in rises]
         corner, whole = grid[:2], grid.moved(-grid[0], -grid[1])
         longest = min((swept[1] - swept[0]) / drops[0], max(whole.sides))
         passes = max(2, math.ceil(math.log(max(longest, 1), TAPS)))
@@ -102,23 +102,23 @@ class Shadows:
             }
             seeded = first and parent is not None
             if first and parent is not None:
-                inputs |= self._seed(layer, parent)
+                inputs |= self._seed(clip, parent)
             defines = {"TAPS": TAPS, "FIRST": first, "SEEDED": seeded}
             program = self._device.program(
                 "include/fullscreen.vert", "lighting/shadow_height.frag", defines
             )
             work.append(Fill(target, program, inputs, area.moved(*target_corner), 2 * TAPS))
             source, source_corner, known = target, (0, 0), casting
-        done = partial(setattr, layer, "swept_for", (sun, swept))
+        done = partial(setattr, clip, "swept_for", (sun, swept))
         return [*work, done], shaded.moved(*corner).padded(2).scaled(self._stride)
 
-    def _seed(self, layer: Layer, parent: Layer) -> dict[str, Any]:
+    def _seed(self, clip: ClipLevel, parent: ClipLevel) -> dict[str, Any]:
         stride, (x, z) = self._stride, parent.offset
         return {
             "shadows": self.texture,
             "to_parent": tuple(
                 (first / 2 + offset) / stride + 0.25
-                for first, offset in zip(layer.first, (x, z), strict=True)
+                for first, offset in zip(clip.first, (x, z), strict=True)
             ),
             "parent": parent.window.coarser(stride).sides,
         }

@@ -48,7 +48,7 @@ class Canvas:
     def __init__(self, device: Device, size: tuple[int, int], samples: int) -> None:
         device.check_size(size, "the picture")
         self._device, self.size, self.samples = device, size, samples
-        context, own, samples = device.context, device.own, min(samples, device.context.max_samples)
+        context, own, samples = device.mgl, device.own, min(samples, device.mgl.max_samples)
         try:
             with device.all_or_none():
                 color = device.texture(size, 4, "f1")

@@ -14,7 +14,7 @@ from ..arrays import strips
 from ..checks import Doubles, Heights, Pair, Progress
 from ..endless.fields import Field, doubled, parent
 from ..endless.stages import MAX_BREADTH, Added, Stage, survey_level
-from ..progress import paced
+from ..progress import throttled
 from ..rect import Rect
 from .iterated import Iterated
 from .protocol import StepContext
@@ -65,7 +65,7 @@ class Circles(Iterated):
 
         def add(rows: slice, progress: Progress) -> None:
             near = circles[(zs + radii >= rows.start) & (zs - radii < rows.stop)]
-            report = paced(progress)
+            report = throttled(progress)
             for i, circle in enumerate(near):
                 report(i / len(near))
                 _add_hill(heights, rows, *circle.tolist())

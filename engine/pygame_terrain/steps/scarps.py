@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from .. import parallel
 from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
-from ..progress import between, paced
+from ..progress import between, throttled
 
 TILE = 32
 # And the phase at which each is clamped.
@@ -75,7 +75,7 @@ def add_waves(
         middles += lines[:, 1] * (top + offsets[-1]) + lines[:, 2]
         beyond, within = np.abs(middles) >= limit + spread, np.abs(middles) <= limit - spread
         constants = (beyond * (-1.0 if ridge else np.sign(middles))) @ amplitudes
-        crossed, report, (along_x, along_z) = ~(beyond | within), paced(progress), turns
+        crossed, report, (along_x, along_z) = ~(beyond | within), throttled(progress), turns
         for i, left in enumerate(lefts):
             report(left / width)
             (cut,), (whole,) = crossed[i].nonzero(), within[i].nonzero()

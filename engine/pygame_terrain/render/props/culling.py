@@ -9,16 +9,16 @@ from numpy.typing import NDArray
 from ...checks import Doubles, Indices
 from ...things.part import Floats
 from .clusters import RANK, SIZE, Clusters, X, Z
+from .distances import mesh_share_within, share_within
 from .instancing import CLUSTER
-from .reach import mesh_share_within, share_within
 from .viewpoint import TURN, ZOOM, Viewpoint
 
-# A choice holds while the focus moves this share of the reach of its nearest detail.
-SLACK, SPARING_SLACK = 0.3, 0.12
+# A choice holds while the focus moves this share of the draw distance of its nearest detail.
+SLACK, ONE_BY_ONE_SLACK = 0.3, 0.12
 _MEMBERS = np.arange(CLUSTER)
 
 
-class Reaches(NamedTuple):
+class CullDistances(NamedTuple):
     """Distances from the focus. Each is 0 for none."""
 
     plants: float
@@ -35,28 +35,28 @@ class Choice(NamedTuple):
     casters: range  # clusters
     one_by_one: bool
     viewpoint: Viewpoint
-    reaches: Reaches
+    ends: CullDistances
     slack: float
 
-    def holds(self, viewpoint: Viewpoint, reaches: Reaches) -> bool:
+    def holds(self, viewpoint: Viewpoint, ends: CullDistances) -> bool:
         was = self.viewpoint
         if was.planes is not viewpoint.planes or was.anchor != viewpoint.anchor:
             return False
         return math.dist(was.focus, viewpoint.focus) <= self.slack and (
-            reaches == self.reaches
-            or all(abs(a - b) <= ZOOM * b for a, b in zip(reaches, self.reaches, strict=True))
+            ends == self.ends
+            or all(abs(a - b) <= ZOOM * b for a, b in zip(ends, self.ends, strict=True))
         )
 
 
 def choose(
-    clusters: Clusters, viewpoint: Viewpoint, reaches: Reaches, size: float, *, sparing: bool
+    clusters: Clusters, viewpoint: Viewpoint, ends: CullDistances, size: float, *, one_by_one: bool
 ) -> Choice:
     """`size` is how far any part of a plant is from its foot.
 
-    A GPU drops plants faster than NumPy can, but software does not: `sparing` tests each one.
+    A GPU drops plants faster than NumPy can, but software does not: `one_by_one` tests each one.
     """
-    plants, meshes, casters = ((1 + ZOOM) * reach for reach in reaches)
-    slack = (SPARING_SLACK if sparing else SLACK) * (
+    plants, meshes, casters = ((1 + ZOOM) * end for end in ends)
+    slack = (ONE_BY_ONE_SLACK if one_by_one else SLACK) * (
         min(meshes, plants) or min(plants / 4, viewpoint.spread / 2 or math.inf)
     )
     x, y, z = viewpoint.focus
@@ -75,7 +75,7 @@ def choose(
     ]
     shading = near[gaps[near] < casters] if casters else near[:0]
 
-    if sparing:
+    if one_by_one:
         far, distances = _visible(clusters, viewpoint, seen, plants, slack, size)
         close = far[: np.searchsorted(distances, meshes + slack) if meshes else 0]
         found = clusters.records[close // CLUSTER, close % CLUSTER].T
@@ -92,7 +92,7 @@ def choose(
     first, second = len(close), len(close) + len(far)
     entries = _entries(clusters, viewpoint, singles, slots)
     spans = range(first), range(first, second), range(second, len(entries))
-    return Choice(entries, *spans, sparing, viewpoint, reaches, slack)
+    return Choice(entries, *spans, one_by_one, viewpoint, ends, slack)
 
 
 def _within(clusters: Clusters, viewpoint: Viewpoint, slots: Indices, radius: float) -> Indices:
@@ -108,7 +108,7 @@ def _visible(
     clusters: Clusters,
     viewpoint: Viewpoint,
     slots: Indices,
-    reach: float,
+    draw_distance: float,
     slack: float,
     size: float,
 ) -> tuple[Indices, Doubles]:
@@ -126,7 +126,7 @@ def _visible(
         rises = heights[present].astype(float) - viewpoint.focus[1]
         squares += rises**2
     distances = np.sqrt(squares)
-    kept = distances < reach * share_within(found[RANK]) + slack
+    kept = distances < draw_distance * share_within(found[RANK]) + slack
     (kept,) = (kept & _in_view(viewpoint, offsets, distances, slack + size, rises)).nonzero()
     kept = kept[distances[kept].argsort()]
     return records[kept], distances[kept]

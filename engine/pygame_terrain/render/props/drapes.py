@@ -12,7 +12,7 @@ from .. import level_of_detail, selector
 from ..frame import Frame
 from ..patches import Patches
 from . import table
-from .instancing import SEE_THROUGH, Instancer, Source
+from .instancing import SEE_THROUGH, Instancer, Instances
 
 GRIDS = (3, 5, 9, 17, 33, 65)  # vertices along a side
 GRID_VERTICES = 500_000  # for all drapes together
@@ -48,7 +48,7 @@ class Drapes:
         wanted = min(4 * radii[~large].max(initial=0), affordable)
         self._grid = next((side for side in GRIDS if side >= wanted), GRIDS[-1])
 
-    def draw(self, frame: Frame, source: Source, image: moderngl.Texture) -> None:
+    def draw(self, frame: Frame, source: Instances, image: moderngl.Texture) -> None:
         uniforms = {"image": image, "alphas": SEE_THROUGH}
         in_view = self._in_view(frame) if any(large for _, large in self._runs) else None
         for entries, large in self._runs:
@@ -66,7 +66,7 @@ class Drapes:
         """Any choice of patches gives the surface that the land has, vertex for vertex."""
         if self._draw.device.hardware:
             return self._selector.choose(frame.tree, frame.view, frame.coarseness)[0]
-        found = selector.choose_sparingly(frame.tree, frame.view, frame.coarseness, cull=False)
+        found = selector.choose_tightly(frame.tree, frame.view, frame.coarseness, cull=False)
         return found.patches
 
     def _square(self, frame: Frame, entry: int) -> Rect:

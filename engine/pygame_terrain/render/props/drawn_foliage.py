@@ -14,18 +14,18 @@ from ...things.species import Species
 from . import clusters, culling
 from .atlas import SpriteAtlas
 from .clusters import Clusters
-from .culling import Choice, Reaches
+from .culling import Choice, CullDistances
 from .data_texture import PAGE, DataTexture, stretches
+from .distances import DrawDistance, Limits
 from .geometry import Mesh
 from .image import Image
 from .impostor import Impostor
-from .instancing import CUT_OUT, Instancer, Source
-from .reach import Limits, Reach
+from .instancing import CUT_OUT, Instancer, Instances
 from .shadow_map import Cascades
 from .viewpoint import Viewpoint
 
 SHADOW_TEXELS = 4  # a plant that is lower than this casts no shadow
-CASTERS = 1.15  # their reach over their shadows', which lie nearer or are kept for a while
+CASTERS = 1.15  # their draw distance over their shadows', which lie nearer or are kept for a while
 FAR_GROWTH = 0.3  # as in shaders/props/plant.glsl
 FAR = 1e30  # stands for infinity in a shader
 
@@ -52,7 +52,7 @@ class DrawnFoliage:
         self._loaded = self._chosen = False
         self._sway = max(part.sway for part in parts_of(shape)) if isinstance(shape, Model) else 0.0
         self.is_cover = species.is_cover
-        self.reach = Reach(0, 0)
+        self.draw_distance = DrawDistance(0, 0)
         self._kind = np.zeros((7, 4), np.float32)  # as shaders/props/plant.glsl has it
 
     def release(self) -> None:
@@ -78,27 +78,27 @@ class DrawnFoliage:
 
     def prepare(self, viewpoint: Viewpoint, limits: Limits, cascades: Cascades) -> bool:
         """Returns whether there is anything to draw."""
-        self.reach = reach = limits.reach(viewpoint)
-        if reach.plants <= viewpoint.nearest or not reach.growth:
+        self.draw_distance = draw_distance = limits.draw_distance(viewpoint)
+        if draw_distance.plants <= viewpoint.nearest or not draw_distance.growth:
             return False
         if not self._loaded:
             self._load(self._draw.device)
         casts = cascades.cascade_count and self.species.size[1] > SHADOW_TEXELS * cascades.finest
-        reaches = Reaches(
-            reach.plants,
-            reach.meshes if reach.meshes > viewpoint.nearest else 0.0,
+        ends = CullDistances(
+            draw_distance.plants,
+            draw_distance.meshes if draw_distance.meshes > viewpoint.nearest else 0.0,
             CASTERS * cascades.shadow_reach if casts and not self.is_cover else 0.0,
         )
-        if not (self._chosen and self._choice.holds(viewpoint, reaches)):
-            sparing = not self._draw.device.hardware
+        if not (self._chosen and self._choice.holds(viewpoint, ends)):
+            one_by_one = not self._draw.device.hardware
             self._choice = culling.choose(
-                self._clusters, viewpoint, reaches, self._radius, sparing=sparing
+                self._clusters, viewpoint, ends, self._radius, one_by_one=one_by_one
             )
             self._upload()
         kind = self._kind
-        kind[3, 0], kind[3, 1], kind[5, 2] = reach.plants, reaches.meshes, reach.growth
+        kind[3, 0], kind[3, 1], kind[5, 2] = draw_distance.plants, ends.meshes, draw_distance.growth
         uniforms = {"records": self._records.texture, "list": self._list.texture}
-        self._source = Source(uniforms | {"kind": kind.tobytes()}, True, self.is_cover)
+        self._source = Instances(uniforms | {"kind": kind.tobytes()}, True, self.is_cover)
         return True
 
     def draw_shadows(self) -> None:
@@ -114,7 +114,7 @@ class DrawnFoliage:
                 self._draw.meshes(part, self._source, self._choice.meshes)
 
     def draw_far(self) -> None:
-        if self.reach.meshes <= self.reach.plants:  # or else all are meshes
+        if self.draw_distance.meshes <= self.draw_distance.plants:  # or else all are meshes
             self._draw_pictures(self._choice.far, clusters=not self._choice.one_by_one)
 
     def _draw_pictures(self, entries: range, *, clusters: bool) -> None:
@@ -124,7 +124,7 @@ class DrawnFoliage:
         self._draw.grids(shader, self._source, entries, own, clusters=clusters)
 
     def _load(self, device: Device) -> None:
-        """Left until some are in reach, since an impostor takes a while to make."""
+        """Left until some are in range, since an impostor takes a while to make."""
         shape, tallest, kind = self.species.shape, self.species.size[1], self._kind
         if isinstance(shape, Model):
             self._mesh = Mesh(device, shape)

@@ -16,7 +16,7 @@ from .data_texture import PAGE, DataTexture, stretches
 from .drapes import Drapes
 from .geometry import Mesh
 from .image import Image
-from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Source
+from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Instances
 from .peeling import NearestDepths
 from .picking import Screen, lean
 from .table import PropTable
@@ -61,8 +61,8 @@ class DrawnProps:
         self._layout, self._version = props.layout, props.version
         self._sort(viewpoint)
         records = self._records.texture
-        self._source = Source({"records": records, "list": self._list.texture})
-        self._sorted_source = Source({"records": records, "list": self._sorted_list.texture})
+        self._source = Instances({"records": records, "list": self._list.texture})
+        self._sorted_source = Instances({"records": records, "list": self._sorted_list.texture})
         self._cull_models(viewpoint)
 
     def draw_shadows(self) -> None:
@@ -116,7 +116,7 @@ class DrawnProps:
             elif self._needs_peeling(batch):
                 for nearest in False, True:
                     layer = {**source.uniforms, **self._nearest.uniforms, "nearest_layer": nearest}
-                    self._draw_translucent_model(batch, Source(layer, peeled=True))
+                    self._draw_translucent_model(batch, Instances(layer, peeled=True))
             else:
                 self._draw_translucent_model(batch, source)
 
@@ -124,7 +124,7 @@ class DrawnProps:
         model, faded, _ = batch
         return model is not None and self._meshes[ref(model)].needs_peeling(model, faded=faded)
 
-    def _draw_translucent_model(self, batch: Batch, source: Source) -> None:
+    def _draw_translucent_model(self, batch: Batch, source: Instances) -> None:
         assert batch.model is not None
         for part in self._meshes[ref(batch.model)].translucent_parts(faded=batch.faded):
             self._draw.meshes(part, source, batch.entries, SEE_THROUGH)
@@ -185,7 +185,9 @@ class DrawnProps:
         lists = [rows[_in_view(self.table.rows[rows], viewpoint)] for rows in lists]
         self._visible_list.replace(np.concatenate(lists))
         self._visible = list(starmap(range, pairwise(accumulate(map(len, lists), initial=0))))
-        self._visible_source = Source({**self._source.uniforms, "list": self._visible_list.texture})
+        self._visible_source = Instances(
+            {**self._source.uniforms, "list": self._visible_list.texture}
+        )
 
     def _sort(self, viewpoint: Viewpoint) -> None:
         """By the depth of the planes that sprites are given, which are all parallel."""

@@ -8,15 +8,15 @@ from ...things.species import Species
 from ..frame import Frame
 from ..look import vegetation
 from . import canopy
+from .distances import Limits
 from .drawn_foliage import DrawnFoliage
 from .instancing import Instancer
-from .reach import Limits
 from .shadow_map import Cascades
 from .viewpoint import Viewpoint
 
 
 class Forest:
-    """`shown` are the kinds with something in reach, the lowest plants first."""
+    """`shown` are the kinds with something in range, the lowest plants first."""
 
     def __init__(self, instancer: Instancer) -> None:
         self._instancer = instancer
@@ -34,8 +34,10 @@ class Forest:
 
     @property
     def canopy_reaches(self) -> tuple[float, ...]:
-        reaches = [each.reach.plants * each.reach.growth + 1e-9 for each in self._trees]
-        return (*reaches, *[1.0] * (canopy.KINDS - len(reaches)))
+        ends = [
+            each.draw_distance.plants * each.draw_distance.growth + 1e-9 for each in self._trees
+        ]
+        return (*ends, *[1.0] * (canopy.KINDS - len(ends)))
 
     def clear(self) -> None:
         for each in self._drawn.values():

@@ -21,7 +21,7 @@ class Geometry:
     """Faces, and perhaps vertices, that several programs draw."""
 
     def __init__(self, device: Device, faces: NDArray[Any], vertices: Floats | None = None) -> None:
-        self._device, make = device, device.context.buffer
+        self._device, make = device, device.mgl.buffer
         self._faces = device.own(make(np.ascontiguousarray(faces, np.uint32)))
         self._vertices = None if vertices is None else device.own(make(vertices))
         self._arrays: dict[Program, moderngl.VertexArray] = {}
@@ -39,7 +39,7 @@ class Geometry:
         used = [name for name in ATTRIBUTES if linked.get(name, None) is not None]
         layout = (f"{n}f" if name in used else f"{n}x4" for name, n in ATTRIBUTES.items())
         content = [(self._vertices, " ".join(layout), *used)] if used else []
-        return self._device.context.vertex_array(linked, content, self._faces, 4)
+        return self._device.mgl.vertex_array(linked, content, self._faces, 4)
 
 
 def grids(device: Device, side: int, count: int) -> Geometry:

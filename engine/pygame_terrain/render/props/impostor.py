@@ -49,7 +49,7 @@ class Impostor:
 
     def _bake(self, mesh: Mesh, middle: float) -> None:
         """Drawn large and then reduced, which leaves each texel's coverage in its alpha."""
-        device, f, context = self._device, self._device.gl, self._device.context
+        device, f, context = self._device, self._device.gl, self._device.mgl
         size = OVERSAMPLE * self.texture.width, OVERSAMPLE * self.texture.height
         color, depth = context.renderbuffer(size), context.depth_renderbuffer(size)
         owned = [device.own(each) for each in (context.framebuffer(color, depth), color, depth)]

@@ -21,7 +21,7 @@ BLOB_GRID = 3
 CUT_OUT, SOLID, SEE_THROUGH = (0.01, 2.0), (OPAQUE, 2.0), (0.002, OPAQUE)
 
 
-class Pass(NamedTuple):
+class DrawMode(NamedTuple):
     shadow: bool = False  # it draws the shadow map
     shadowed: bool = False  # it reads the shadow map
     multisampled: bool = False  # it draws opaque things, with several samples to a pixel
@@ -29,7 +29,7 @@ class Pass(NamedTuple):
     side: int = 0  # it draws only what is above the water (1), or below it (-1)
 
 
-class Source(NamedTuple):
+class Instances(NamedTuple):
     """Where instances come from: see shaders/props/instance.glsl."""
 
     uniforms: Mapping[str, Any]
@@ -42,7 +42,7 @@ class Instancer:
     """Each method draws the `entries` of a source's list, in the pass that is on `now`."""
 
     def __init__(self, device: Device) -> None:
-        self.device, self.now = device, Pass()
+        self.device, self.now = device, DrawMode()
         self._defines: dict[str, int] = {}
         self._programs: dict[tuple[object, ...], Program] = {}
         self._grids: dict[int, Geometry] = {}
@@ -53,15 +53,15 @@ class Instancer:
             self._defines, self._programs = dict(defines), {}
 
     def meshes(
-        self, part: MeshPart, source: Source, entries: range, alphas: tuple[float, float] = SOLID
+        self, part: MeshPart, source: Instances, entries: range, alphas: tuple[float, float] = SOLID
     ) -> None:
         shader, now = "plant_mesh" if source.foliage else "mesh", self.now
         lean = source.foliage and part.leafy and bool(self._defines["LEAN"])
-        holes = part.alpha != "opaque" or alphas != SOLID
+        discards = part.alpha != "opaque" or alphas != SOLID
         # Nothing blends a plant, so there a blended part is cut out too.
         cut_out = part.alpha == "mask" or (source.foliage and part.alpha == "blend")
         program = self._program(
-            shader, source, cut_out=cut_out, image=part.textured, holes=holes, lean=lean
+            shader, source, cut_out=cut_out, image=part.textured, discards=discards, lean=lean
         )
         span = entries.start, entries.stop, 1
         program.set(
@@ -76,13 +76,13 @@ class Instancer:
         if culled:
             self.device.gl.Disable(gl.CULL_FACE)
 
-    def blobs(self, source: Source, entries: range) -> None:
+    def blobs(self, source: Instances, entries: range) -> None:
         self.grids("blob", source, entries, {}, side=BLOB_GRID)
 
     def grids(
         self,
         shader: str,
-        source: Source,
+        source: Instances,
         entries: range,
         uniforms: Mapping[str, Any],
         *,
@@ -107,7 +107,7 @@ class Instancer:
     def patches(
         self,
         shader: str,
-        source: Source,
+        source: Instances,
         entry: int,
         uniforms: Mapping[str, Any],
         mesh: Patches,
@@ -128,27 +128,27 @@ class Instancer:
     def _program(
         self,
         shader: str,
-        source: Source,
+        source: Instances,
         *,
         cut_out: bool,
         image: bool = False,
-        holes: bool = False,
+        discards: bool = False,
         lean: bool = False,
     ) -> Program:
-        key = shader, source[1:], cut_out, image, holes, lean, self.now
+        key = shader, source[1:], cut_out, image, discards, lean, self.now
         if key not in self._programs:
             vertex, fragment = f"props/{shader}.vert", f"props/{shader}.frag"
             defines = self._defines_for(source) | {
                 "CUT_OUT": cut_out,
                 "HAS_IMAGE": image,
-                "HOLES": holes and not source.foliage,
+                "DISCARDS": discards and not source.foliage,
                 "LEAN_LEAVES": lean,
                 "MULTISAMPLED": self.now.multisampled and cut_out,
             }
             self._programs[key] = self.device.program(vertex, fragment, defines)
         return self._programs[key]
 
-    def _defines_for(self, source: Source) -> dict[str, int]:
+    def _defines_for(self, source: Instances) -> dict[str, int]:
         return self._defines | {
             "FOLIAGE": source.foliage,
             "COVER": source.cover,

@@ -34,7 +34,7 @@ class NearestDepths:
         if self._texture is None or size[0] > held[0] or size[1] > held[1]:
             self.release()
             enough = max(size[0], held[0]), max(size[1], held[1])
-            self._texture = device.own(device.context.depth_texture(enough))
+            self._texture = device.own(device.mgl.depth_texture(enough))
             self._texture.compare_func = ""
         self.uniforms = {"nearest_depths": self._texture, "view_size": size}
         f.BindFramebuffer(gl.FRAMEBUFFER, device.framebuffer(self._texture))

@@ -16,7 +16,7 @@ from . import shadow_map
 from .drawn_foliage import DrawnFoliage
 from .drawn_props import DrawnProps
 from .forest import Forest
-from .instancing import Instancer, Pass
+from .instancing import DrawMode, Instancer
 from .shadow_map import Cascades, ShadowMap
 from .table import PropTable
 from .viewpoint import Viewpoint
@@ -94,7 +94,7 @@ class PropsPass:
         )
         self._shadows = shadows
         if self._props is not None and self._props.needs_peeling:
-            self._begin(frame, Pass(depth_only=True))
+            self._begin(frame, DrawMode(depth_only=True))
             self._device.gl.FrontFace(gl.CW if frame.view.mirrored else gl.CCW)
             self._props.draw_nearest_depths(frame.view.size)
             self._device.gl.Disable(gl.DEPTH_CLAMP)
@@ -105,7 +105,7 @@ class PropsPass:
         if self._viewpoint is None:
             return
         multisampled = bool(self._device.gl.integers(gl.SAMPLE_BUFFERS)[0])
-        self._begin(frame, Pass(shadowed=self._shadowed, multisampled=multisampled))
+        self._begin(frame, DrawMode(shadowed=self._shadowed, multisampled=multisampled))
         foliage = self._forest.shown
         if self._blobs or (self._props and self._props.has_drapes):
             # Grass counts as ground: blobs darken it, and it hides no marker.
@@ -127,7 +127,7 @@ class PropsPass:
                 frame.eye[1] >= level if frame.view.perspective else frame.view.forward[1] <= 0
             )
             side = 1 if from_above != beyond_water else -1
-        self._begin(frame, Pass(shadowed=self._shadowed, side=side))
+        self._begin(frame, DrawMode(shadowed=self._shadowed, side=side))
         self._blend(True)
         self._props.draw_translucent()
         self._blend(False)
@@ -136,7 +136,7 @@ class PropsPass:
     def _casters(self) -> list[DrawnProps | DrawnFoliage]:
         return [*self._forest.shown, self._props] if self._props else [*self._forest.shown]
 
-    def _begin(self, frame: Frame, now: Pass) -> None:
+    def _begin(self, frame: Frame, now: DrawMode) -> None:
         f, self._draw.now = self._device.gl, now
         f.Disable(gl.CULL_FACE)
         f.switch(gl.DEPTH_CLAMP, not (frame.view.clips_near or frame.view.clips_far))
@@ -185,7 +185,7 @@ class PropsPass:
             return
         self._shadow_map = self._shadow_map or ShadowMap(self._device, side)
         if stale:
-            self._draw.now = Pass(shadow=True)
+            self._draw.now = DrawMode(shadow=True)
             with self._shadow_map.drawing():
                 for each in self._casters:
                     each.draw_shadows()

@@ -60,7 +60,7 @@ def fit(viewpoint: Viewpoint, sun: Vector, side: int) -> Cascades:
 class ShadowMap:
     def __init__(self, device: Device, side: int) -> None:
         self._device, self.side = device, side
-        self.texture = device.own(device.context.depth_texture((CASCADES * side, side)))
+        self.texture = device.own(device.mgl.depth_texture((CASCADES * side, side)))
         self.texture.compare_func = "<="
         self.texture.filter = moderngl.LINEAR, moderngl.LINEAR
         self.texture.repeat_x = self.texture.repeat_y = False

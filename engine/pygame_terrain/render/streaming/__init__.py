@@ -1,1 +1,1 @@
-"""A World on the screen: windows of it are made in the background, and lit and drawn as layers."""
+"""A World on the screen: windows of it are made in the background, and drawn as a clipmap."""

@@ -1,4 +1,4 @@
-"""A World on the GPU: a layer for each level, each fading into the next with distance."""
+"""A World on the GPU: a clip level for each level, each fading into the next with distance."""
 
 import math
 import time
@@ -12,17 +12,17 @@ from ...checks import Doubles, Pair
 from ...gpu.device import Device
 from ...land.worlds.endless_grid import EndlessGrid, Land
 from ...rect import Rect
-from ..drawn_land import MAX_LAYERS, DrawnLand, Relit, StreamValues
-from ..layers import Sun
+from ..clip_levels import Sun
+from ..drawn_land import MAX_CLIP_LEVELS, DirtyRegion, DrawnLand, StreamValues
 from ..level_of_detail import PatchArray, Quadtree
 from ..quality import Quality
 from ..view import View
+from .clipmap import Clipmap
 from .streamer import Streamer
-from .tiles import Tiles
 from .windows import FADE_SAMPLES, Levels
 
 ANCHOR_STEP = 1024  # cells; at least
-GROWTH_SECONDS = 0.7  # for a layer that has just come to spread over its whole radius
+GROWTH_SECONDS = 0.7  # for a clip level that has just come to spread over its whole radius
 SMOOTHING_SECONDS = 0.3  # of the focus's velocity
 FRAME_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.2, 0.0005, 0.05  # spent on streaming in each frame
 GROUNDED_CELLS = 64
@@ -38,12 +38,12 @@ class DrawnWorld(DrawnLand):
         self, device: Device, quality: Quality, noise: moderngl.Texture, world: EndlessGrid
     ) -> None:
         self._device, self._levels = device, Levels(world.span, quality.window)
-        self._tiles = Tiles(device, noise, self._levels, world.span)
-        self._streamer = Streamer(world, self._levels, self._tiles)
-        self.lightmaps, self.shadows = self._tiles.lightmaps, self._tiles.shadows
-        self.finest_pace, self.edition = 2 / self._levels.radius, object()
+        self._clipmap = Clipmap(device, noise, self._levels, world.span)
+        self._streamer = Streamer(world, self._levels, self._clipmap)
+        self.lightmaps, self.shadows = self._clipmap.lightmaps, self._clipmap.shadows
+        self.least_slope, self.edition = 2 / self._levels.radius, object()
         self._anchor_step = max(ANCHOR_STEP, 1 << self._levels.top)
-        self._radii = [0.0] * (self._levels.top + 1)  # as far as each layer shows, in cells
+        self._radii = [0.0] * (self._levels.top + 1)  # as far as each clip level shows, in cells
         self._focus: Pair | None = None  # in cells from the World's origin
         self._velocity, self._last_frame = (0.0, 0.0), time.monotonic()
 
@@ -57,7 +57,7 @@ class DrawnWorld(DrawnLand):
 
     @property
     def heights(self) -> moderngl.Texture:
-        return self._tiles.heights
+        return self._clipmap.heights
 
     @property
     def height_range(self) -> Pair:
@@ -70,7 +70,7 @@ class DrawnWorld(DrawnLand):
     def focus_height(self, view: View) -> float:
         if view.perspective:
             return view.eye[1]
-        if (top := self._tiles.by_level[-1]) is None:
+        if (top := self._clipmap.by_level[-1]) is None:
             return sum(self.world.height_range) / 2
         return top.height_along(view)
 
@@ -85,9 +85,9 @@ class DrawnWorld(DrawnLand):
         self._streamer.show(land)
         return True
 
-    def take_relit(self) -> list[Relit]:
-        relit, self._tiles.relit = self._tiles.relit, []
-        return relit
+    def take_dirty(self) -> list[DirtyRegion]:
+        dirty, self._clipmap.dirty = self._clipmap.dirty, []
+        return dirty
 
     def quadtree(self, quads: int) -> Quadtree:
         reach = self._levels.horizon + self._anchor_step
@@ -106,7 +106,7 @@ class DrawnWorld(DrawnLand):
         if view is not None:
             self._streamer.sun = sun
             for waiting in self._streamer.stream(self._focus_of(view), (0, 0)):
-                if all(self._tiles.by_level[-READY_LEVELS:]):
+                if all(self._clipmap.by_level[-READY_LEVELS:]):
                     return
                 yield waiting
 
@@ -141,14 +141,14 @@ class DrawnWorld(DrawnLand):
         self._streamer.finish(focus)
         self._settle(focus, math.inf)
 
-    def layers_under(self, patches: PatchArray, quads: int) -> Doubles:
+    def clips_under(self, patches: PatchArray, quads: int) -> Doubles:
         side, values = (quads << patches[:, 2:3]), self.stream_values
         offsets = np.abs(patches[:, :2] + side / 2 - values.focus)
         ends = np.array([(offsets - side / 2).clip(0), offsets + side / 2])
         distances, count = np.hypot(ends[..., 0], ends[..., 1]), self._levels.top
         widths = FADE_SAMPLES << np.arange(count)
         faded = ((distances[..., None] - values.fade_starts[:count]) / widths).clip(0, 1)
-        levels = values.layer_offsets[2 : 4 * count + 4 : 4]
+        levels = values.clip_offsets[2 : 4 * count + 4 : 4]
         return np.asarray(np.interp(faded.sum(axis=2), range(count + 1), levels).mean(axis=0))
 
     def stop(self) -> None:
@@ -156,11 +156,11 @@ class DrawnWorld(DrawnLand):
 
     def release(self) -> None:
         super().release()
-        self._device.free(self._tiles.heights)
+        self._device.free(self._clipmap.heights)
 
     def _relight_holes(self) -> None:
         for samples in self._cut:
-            self._tiles.relight_holes(samples, self._streamer.sun, self._streamer.height_range)
+            self._clipmap.relight_holes(samples, self._streamer.sun, self._streamer.height_range)
         self._cut = ()
 
     def _focus_of(self, view: View) -> Pair:
@@ -173,7 +173,7 @@ class DrawnWorld(DrawnLand):
         reach = GROUNDED_CELLS * max(self.cell_size)
         if not view.perspective:
             return view.pixel * view.size[1] < 4 * reach
-        top = self._tiles.by_level[-1]
+        top = self._clipmap.by_level[-1]
         return top is not None and view.eye[1] < top.height_near(focus) + reach
 
     def _follow(self, focus: Pair, elapsed: float) -> None:
@@ -189,28 +189,28 @@ class DrawnWorld(DrawnLand):
         self._velocity = x, z
 
     def _settle(self, focus: Pair, growth: float) -> None:
-        """Work out how the shaders find the layers, which spread by `growth` of their radii."""
+        """Work out how the shaders find the clip levels, which spread by `growth` of their radii."""
         step, levels = self._anchor_step, self._levels
         if max(abs(at - old) for at, old in zip(focus, self.anchor_sample, strict=True)) > step:
             self.anchor_sample = round(focus[0] / step) * step, round(focus[1] / step) * step
         self._height_range = self._streamer.height_range
         (x, z), limit, place = self.anchor_sample, math.inf, (0, 0, 0, 0)
-        offsets, starts = [0] * 4 * MAX_LAYERS, [NEVER] * MAX_LAYERS
+        offsets, starts = [0] * 4 * MAX_CLIP_LEVELS, [NEVER] * MAX_CLIP_LEVELS
         for level in range(levels.top, -1, -1):
-            tile, whole = self._tiles.by_level[level], levels.radii[level] * 2**level
-            room = -1 if tile is None else tile.held.room(focus) * 2**level
-            if tile is not None and (room > 0 or level == levels.top):
-                across, down = tile.layer.offset
+            slot, whole = self._clipmap.by_level[level], levels.radii[level] * 2**level
+            room = -1 if slot is None else slot.held.room(focus) * 2**level
+            if slot is not None and (room > 0 or level == levels.top):
+                across, down = slot.clip.offset
                 place = across + (x >> level), down + (z >> level), level, 0
                 radius = max(min(room, whole, limit, self._radii[level] + growth * whole), 0)
                 self._radii[level] = radius
-            else:  # the next coarser layer stands in, so that a finer one can show meanwhile
+            else:  # the next coarser clip level stands in, so that a finer one can show meanwhile
                 finer = self._radii[level - 1] + (FADE_SAMPLES << level - 1) if level else 0
                 radius, self._radii[level] = min(whole, limit), finer
             offsets[4 * level : 4 * level + 4] = place
             if level < levels.top:
                 starts[level] = radius - (FADE_SAMPLES << level) if radius else -NEVER
-            # A layer shows only within the one that it fades into.
+            # A clip level shows only within the one that it fades into.
             limit = math.inf if radius >= levels.horizon else radius
         self.stream_values = StreamValues(
             (focus[0] - x, focus[1] - z), max(self._radii[-1], 1), tuple(offsets), tuple(starts)

@@ -1,4 +1,4 @@
-"""Keeping a World's tiles round a moving focus, a little in each frame."""
+"""Keeping a World's slots round a moving focus, a little in each frame."""
 
 import time
 from collections.abc import Iterator
@@ -7,9 +7,9 @@ from concurrent import futures
 from ...checks import Pair
 from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import Rect
-from ..layers import Sun
+from ..clip_levels import Sun
+from .clipmap import Clipmap, Slot, edited_area
 from .fetching import Fetch, Fetched, fetch
-from .tiles import Tile, Tiles, edited_area
 from .windows import FADE_SAMPLES, FIRST_SIDE, Levels, room
 
 NEAR_HORIZON = 0.6  # with less of the way to it covered, the coarsest level is made on the spot
@@ -17,10 +17,10 @@ RETRY_SECONDS = 2.0
 
 
 class Streamer:
-    """One window is made in the background while the one before is lit in the spare tile."""
+    """One window is made in the background while the one before is lit in the spare slot."""
 
-    def __init__(self, world: EndlessGrid, levels: Levels, tiles: Tiles) -> None:
-        self.world, self._levels, self._tiles = world, levels, tiles
+    def __init__(self, world: EndlessGrid, levels: Levels, clipmap: Clipmap) -> None:
+        self.world, self._levels, self._clipmap = world, levels, clipmap
         self.sun: Sun | None = None
         self.grounded = False
         self._fetch: Fetch | None = None
@@ -33,11 +33,11 @@ class Streamer:
 
     @property
     def height_range(self) -> Pair:
-        ranges = [tile.height_range for tile in self._tiles] or [self.world.height_range]
+        ranges = [slot.height_range for slot in self._clipmap] or [self.world.height_range]
         return min(low for low, _ in ranges), max(high for _, high in ranges)
 
     def show(self, world: EndlessGrid) -> None:
-        """Tiles of much the same land stay until they can be replaced. Others go at once."""
+        """Slots of much the same land stay until they can be replaced. Others go at once."""
         old, self.world = self.world, world
         shared = min(len(old.pipeline.steps), len(world.pipeline.steps))
         earlier = old.pipeline.steps[: max(shared - 1, 1)]
@@ -45,7 +45,7 @@ class Streamer:
             old.pipeline.seed != world.pipeline.seed
             or earlier != world.pipeline.steps[: len(earlier)]
         ):
-            self._tiles.by_level = [None] * len(self._tiles.by_level)
+            self._clipmap.by_level = [None] * len(self._clipmap.by_level)
             self.stop()
         edited = world.pipeline.edited_since(old.pipeline) is not None
         if not edited:
@@ -60,7 +60,7 @@ class Streamer:
     def reach_horizon(self, focus: Pair) -> bool:
         """See that there is land to draw, and say whether the focus has jumped away from all."""
         level = self._levels.top
-        top = self._tiles.by_level[level]
+        top = self._clipmap.by_level[level]
         if top is not None and (
             top.held.room(focus) >= NEAR_HORIZON * self._levels.radii[level] or self._waits(level)
         ):
@@ -81,7 +81,7 @@ class Streamer:
         """Wait up to about `seconds` for the finest level."""
         deadline = time.perf_counter() + seconds
         for waiting in self.stream(focus, (0, 0)):
-            finest, left = self._tiles.by_level[0], deadline - time.perf_counter()
+            finest, left = self._clipmap.by_level[0], deadline - time.perf_counter()
             if (finest is not None and finest.held.room(focus) > 0) or (waiting and left <= 0):
                 return
             if waiting and self._fetch is not None:
@@ -90,29 +90,31 @@ class Streamer:
     def sweep_what_is_due(self, focus: Pair) -> None:
         """The coarsest first, as each starts from the one before."""
         height_range = self.height_range
-        for tile in reversed(list(self._tiles)):
-            suits = self._tiles.shadows.suit(tile.layer, self.sun, height_range)
-            if not suits and tile.held.room(focus) > 0:
-                self._tiles.note_relit(tile, self._tiles.sweep(tile, self.sun, height_range, None))
+        for slot in reversed(list(self._clipmap)):
+            suits = self._clipmap.shadows.suit(slot.clip, self.sun, height_range)
+            if not suits and slot.held.room(focus) > 0:
+                self._clipmap.note_dirty(
+                    slot, self._clipmap.sweep(slot, self.sun, height_range, None)
+                )
 
     def catch_up(self, radii: list[float], focus: Pair) -> Iterator[None]:
-        """Bring the tiles up to the World as it is now. Each shows out to its one of `radii`.
+        """Bring the slots up to the World as it is now. Each shows out to its one of `radii`.
 
-        The finest, and edits in plain sight, come before the first pause. Then one tile to each.
+        The finest, and edits in plain sight, come before the first pause. Then one slot to each.
         """
-        for tile in list(self._tiles):
-            level = tile.layer.level
-            if tile.tried is self.world:
+        for slot in list(self._clipmap):
+            level = slot.clip.level
+            if slot.tried is self.world:
                 continue
-            area = edited_area(tile, self.world)
+            area = edited_area(slot, self.world)
             hidden = radii[level - 1] - (FADE_SAMPLES << level - 1) if level else 0
-            in_sight = area is not None and _farthest(tile, area, focus) > hidden
+            in_sight = area is not None and _farthest(slot, area, focus) > hidden
             if level == 0 or in_sight or (area is not None and area.is_empty):
-                self._bring_up(tile)
+                self._bring_up(slot)
             elif level not in self._behind:
                 self._behind.append(level)
         while self._behind:
-            waiting = self._tiles.by_level[self._behind.pop(0)]
+            waiting = self._clipmap.by_level[self._behind.pop(0)]
             if waiting is not None and waiting.tried is not self.world:
                 self._bring_up(waiting)
                 yield
@@ -144,47 +146,49 @@ class Streamer:
         """Block until every level has its whole radius, of the World as it is now."""
         self._retry_at, self._has_failed = {}, False
         self.reach_horizon(focus)
-        for tile in list(self._tiles):
-            if tile.tried is not self.world:
-                self._bring_up(tile)
+        for slot in list(self._clipmap):
+            if slot.tried is not self.world:
+                self._bring_up(slot)
         for waiting in self.stream(focus, (0, 0)):
             if waiting and self._fetch is not None:
                 futures.wait([self._fetch.future])
-        for tile in self._tiles:  # so that the picture does not depend on the order they came in
-            tile.layer.swept_for = None
+        for slot in self._clipmap:  # so that the picture does not depend on the order they came in
+            slot.clip.swept_for = None
         self.sweep_what_is_due(focus)
 
     def _next_window(self, focus: Pair, velocity: Pair) -> Rect | None:
-        held = [tile.held if tile else None for tile in self._tiles.by_level]
+        held = [slot.held if slot else None for slot in self._clipmap.by_level]
         busy = self._filling[0].level if self._filling else None
         wanted = self._levels.wanted(held, focus, velocity, grounded=self.grounded)
         return next((w for w in wanted if w.level != busy and not self._waits(w.level)), None)
 
     def _install(self, fetched: Fetched) -> Iterator[None]:
-        tile = yield from self._tiles.fill(fetched)
-        self._tiles.by_level[tile.layer.level], old = tile, self._tiles.by_level[tile.layer.level]
-        redone = self._tiles.sweep(tile, self.sun, self.height_range, None)
-        if old is not None and old.shows is not tile.shows:
-            self._tiles.note_relit(tile, redone)
+        slot = yield from self._clipmap.fill(fetched)
+        self._clipmap.by_level[slot.clip.level], old = slot, self._clipmap.by_level[slot.clip.level]
+        redone = self._clipmap.sweep(slot, self.sun, self.height_range, None)
+        if old is not None and old.shows is not slot.shows:
+            self._clipmap.note_dirty(slot, redone)
         if fetched.window.width > FIRST_SIDE and (
             old is None or old.held.window.width <= FIRST_SIDE
         ):
-            # Finer layers may have been swept without the shadows that this one casts on them.
-            for finer in self._tiles:
-                if finer.layer.level < tile.layer.level:
-                    finer.layer.swept_for = None
-        self._bring_up(tile)
+            # Finer clip levels may have been swept without the shadows that this one casts on them.
+            for finer in self._clipmap:
+                if finer.clip.level < slot.clip.level:
+                    finer.clip.swept_for = None
+        self._bring_up(slot)
 
-    def _bring_up(self, tile: Tile) -> None:
-        if tile.shows is self.world:
-            tile.tried, tile.held = self.world, tile.held._replace(stale=False)
+    def _bring_up(self, slot: Slot) -> None:
+        if slot.shows is self.world:
+            slot.tried, slot.held = self.world, slot.held._replace(stale=False)
             return
-        changed = self._tiles.catch_up(tile, self.world)
-        if tile.held.stale and tile.shows is not self._turning_point:
-            legs = [self._tiles.catch_up(tile, each) for each in (self._turning_point, self.world)]
-            changed = tile.layer.window if any(legs) else None
+        changed = self._clipmap.catch_up(slot, self.world)
+        if slot.held.stale and slot.shows is not self._turning_point:
+            legs = [
+                self._clipmap.catch_up(slot, each) for each in (self._turning_point, self.world)
+            ]
+            changed = slot.clip.window if any(legs) else None
         if changed is not None:
-            self._tiles.relight(tile, changed, self.sun, self.height_range)
+            self._clipmap.relight(slot, changed, self.sun, self.height_range)
 
     def _waits(self, level: int) -> bool:
         return time.monotonic() < self._retry_at.get(level, 0)
@@ -197,7 +201,7 @@ class Streamer:
             raise error
 
 
-def _farthest(tile: Tile, area: Rect, focus: Pair) -> float:
-    left, top, right, bottom = tile.layer.cells(area).sides
+def _farthest(slot: Slot, area: Rect, focus: Pair) -> float:
+    left, top, right, bottom = slot.clip.cells(area).sides
     x, z = max(focus[0] - left, right - focus[0]), max(focus[1] - top, bottom - focus[1])
     return float((x * x + z * z) ** 0.5)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from ...checks import Pair
 from ...rect import Rect
-from ..drawn_land import MAX_LAYERS
+from ..drawn_land import MAX_CLIP_LEVELS
 
 HORIZON_SPANS = 8
 HORIZON_SAMPLES = 128  # at most, of the coarsest level
@@ -47,7 +47,8 @@ class Levels:
 
     def __init__(self, span: int, side: int) -> None:
         self.top = min(
-            max(math.ceil(math.log2(HORIZON_SPANS * span / HORIZON_SAMPLES)), 0), MAX_LAYERS - 1
+            max(math.ceil(math.log2(HORIZON_SPANS * span / HORIZON_SAMPLES)), 0),
+            MAX_CLIP_LEVELS - 1,
         )
         wanted = max(HORIZON_SPANS * span, HORIZON_SAMPLES)
         self.horizon = min(wanted, HORIZON_SAMPLES << self.top)  # in cells

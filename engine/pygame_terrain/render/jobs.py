@@ -35,7 +35,7 @@ def run(device: Device, work: Work) -> None:
             job()
 
 
-def paced(device: Device, work: Work) -> Iterator[None]:
+def in_pieces(device: Device, work: Work) -> Iterator[None]:
     """Do it with a pause after each piece."""
     for job in work:
         if isinstance(job, Fill):

@@ -1,4 +1,4 @@
-"""The two ways to reach a Device: in a game's window, or in a context of our own."""
+"""The two OpenGL contexts that a Device can live in: that of a game's window, or one of our own."""
 
 import sys
 import threading
@@ -18,7 +18,7 @@ from .guard import Guard
 T = TypeVar("T")
 
 
-class Link(ABC):
+class GLContext(ABC):
     device: Device
 
     def __init__(self) -> None:
@@ -58,7 +58,7 @@ class Link(ABC):
     def close(self) -> None:
         """Free everything. Safe to repeat."""
         if not (self.closed or forks.opengl_is_inherited()):
-            Link.check(self)
+            GLContext.check(self)
         self.abandon()
 
     def abandon(self) -> None:
@@ -69,10 +69,10 @@ class Link(ABC):
 
     @abstractmethod
     def _free(self) -> None:
-        """Free the Device, and whatever else the link has made."""
+        """Free the Device, and whatever else the context has made."""
 
 
-class WindowLink(Link):
+class WindowContext(GLContext):
     """Borrows the current context."""
 
     def __init__(self) -> None:
@@ -105,7 +105,7 @@ class WindowLink(Link):
             self.device.release()
 
 
-class OffscreenLink(Link):
+class OffscreenContext(GLContext):
     """A context of our own, on a thread of its own.
 
     SDL shows even a 2D window through a GL context on some systems, and making another one
@@ -143,7 +143,7 @@ class OffscreenLink(Link):
 
     def _free(self) -> None:
         self._submit(self.device.release)
-        self._submit(self.device.context.release)
+        self._submit(self.device.mgl.release)
         self._jobs.put(None)
         if threading.current_thread() is not self._thread:
             self._thread.join(5)

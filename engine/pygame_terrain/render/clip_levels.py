@@ -1,4 +1,4 @@
-"""A layer: a window of the land's samples in a texture. A map is one, and a World is several."""
+"""A clip level: a rectangle of the land's samples in a texture. A map has one, and a World more."""
 
 from dataclasses import dataclass
 
@@ -9,7 +9,7 @@ Sun = tuple[float, float]  # azimuth and elevation, in degrees
 
 
 @dataclass(eq=False)
-class Layer:
+class ClipLevel:
     level: int  # its samples are `2 ** level` cells apart
     window: Rect  # the texels that hold it
     first: tuple[int, int]  # the sample of its level in the first of those

@@ -11,16 +11,16 @@ from ...things.species import Species
 from ..quality import Budget
 from .viewpoint import Viewpoint
 
-DENSE = 0.4  # within this share of the reach, no plant is left out: see shaders/props/plant.glsl
+DENSE = 0.4  # within this share of the draw distance, no plant is left out
 # Thinned out, a disc holds this share of its plants.
 THINNED = DENSE**2 * math.log(DENSE**-2) / (1 - DENSE**2)
 LIGHT_MESH = 150  # triangles: with fewer, a mesh is cheap enough to keep for longer
 COVER_PIXELS = 5  # grass looks like the ground, so it can go at this many times a tree's height
-LEAN_COVER = 1.3  # lean grass ends at this many times the reach that its meshes would have had
-NO_IMPOSTORS = 4  # with this many times the plants' reach for meshes, even the least stays one
+LEAN_COVER = 1.3  # lean grass ends at this many times the distance at which its meshes would
+NO_IMPOSTORS = 4  # meshes that go this many times as far as the plants never give way to impostors
 
 
-class Reach(NamedTuple):
+class DrawDistance(NamedTuple):
     """Distances from the focus."""
 
     plants: float
@@ -29,12 +29,12 @@ class Reach(NamedTuple):
 
 
 def share_within(rank: np.ndarray) -> np.ndarray:
-    """The share of the reach within which a plant of this rank is drawn."""
+    """The share of the draw distance within which a plant of this rank is drawn."""
     return np.asarray(DENSE / np.sqrt(DENSE**2 + (1 - DENSE**2) * rank))
 
 
 def mesh_share_within(size: np.ndarray, rank: np.ndarray) -> np.ndarray:
-    """The same for the meshes' reach. `size` is a share of the tallest plant's."""
+    """The same for the meshes' draw distance. `size` is a share of the tallest plant's."""
     return np.asarray((0.4 + 0.6 * size) * (1 - 0.15 * rank))
 
 
@@ -63,19 +63,19 @@ class Limits:
             meshes = budget.triangles / kinds / faces
             self._meshes = math.sqrt(meshes / (math.pi * density))
 
-    def reach(self, viewpoint: Viewpoint) -> Reach:
+    def draw_distance(self, viewpoint: Viewpoint) -> DrawDistance:
         # How many times their limits on screen they are: in perspective, at a distance of 1.
         visible = self._size / viewpoint.pixel / self._budget.least_pixels
         detailed = self._largest / viewpoint.pixel / self._budget.mesh_pixels
         if not viewpoint.perspective:
             plants = min(2 * viewpoint.spread / DENSE, 1.5 * self._plants)
             meshes = min(plants, 2 * self._meshes) if detailed > 1 else 0.0
-            return Reach(plants, meshes, min(max(2 * visible - 1, 0), 1))
-        # From above, the ball of the reach holds less ground, so it may be larger.
+            return DrawDistance(plants, meshes, min(max(2 * visible - 1, 0), 1))
+        # From above, the ball of the draw distance holds less ground, so it may be larger.
         beyond = viewpoint.beyond
         plants = min(visible, self._plants + 1.5 * beyond, math.hypot(beyond, 3 * self._plants))
         meshes = min(detailed, math.hypot(beyond, self._meshes), plants)
         if self._only_meshes:
             plants = min(plants, LEAN_COVER * meshes)
-            return Reach(plants, NO_IMPOSTORS * plants)
-        return Reach(plants, meshes)
+            return DrawDistance(plants, NO_IMPOSTORS * plants)
+        return DrawDistance(plants, meshes)

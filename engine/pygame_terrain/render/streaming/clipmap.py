@@ -1,4 +1,4 @@
-"""A World's layers on the GPU: a tile of the textures for each level, and one to fill meanwhile."""
+"""A World on the GPU: a slot in the textures for each clip level, and a spare one to fill."""
 
 import math
 from collections.abc import Generator, Iterator
@@ -14,9 +14,9 @@ from ...land.grid import Grid
 from ...land.triangles import heights_at
 from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import NOWHERE, Rect
-from .. import pacing
-from ..drawn_land import Relit
-from ..layers import Layer, Sun
+from .. import jobs
+from ..clip_levels import ClipLevel, Sun
+from ..drawn_land import DirtyRegion
 from ..lightmaps import Lightmaps
 from ..shadows import Shadows
 from ..view import View
@@ -30,9 +30,9 @@ UPLOAD = 1 << 18  # samples sent at a time
 LARGEST_EDIT = 256**2  # samples of a coarse level; a larger one is fetched in the background
 
 
-class Tile:
-    def __init__(self, slot: int, layer: Layer, fetched: Fetched) -> None:
-        self.slot, self.layer, self.fetched = slot, layer, fetched
+class Slot:
+    def __init__(self, index: int, clip: ClipLevel, fetched: Fetched) -> None:
+        self.index, self.clip, self.fetched = index, clip, fetched
         self.shows = fetched.world  # filters and edits change it, where it lies
         self.height_range = fetched.height_range
         self.held = Held(fetched.window, spoiled=0, stale=False)
@@ -51,7 +51,7 @@ class Tile:
         """About the height at which the middle of an orthographic view first meets this land."""
         (low, high), window = self.height_range, self.fetched.window
         heights = np.linspace(high, low, MARCH_STEPS)
-        ends = np.array([view.focus(high), view.focus(low)])[:, ::2] / self.layer.spacing
+        ends = np.array([view.focus(high), view.focus(low)])[:, ::2] / self.clip.spacing
         start, stop = ends - (window.left, window.top)
         ray = np.linspace(start, stop, MARCH_STEPS).clip(0, window.width - 1)
         grid = Grid(self.fetched.samples, (1.0, 1.0), (0.0, 0.0))
@@ -59,12 +59,12 @@ class Tile:
         return float(np.interp(0, below, heights))
 
 
-class Tiles:
+class Clipmap:
     def __init__(self, device: Device, noise: moderngl.Texture, levels: Levels, span: int) -> None:
         self._device, self._noise, self._side = device, noise, levels.side
         self._slots, side = levels.top + 2, levels.side
         size = side * min(self._slots, COLUMNS), side * math.ceil(self._slots / COLUMNS)
-        device.check_size(size, "a World's layers at this quality")
+        device.check_size(size, "a World's clip levels at this quality")
         with device.all_or_none():
             self.heights = device.texture(size, 1, "f4")
             # Less one, as a window is: every second texel then includes the last.
@@ -77,109 +77,109 @@ class Tiles:
                 endless=True,
             )
             self.shadows = Shadows(device, self.lightmaps, (side - 1, side - 1))
-        self.by_level: list[Tile | None] = [None] * (levels.top + 1)
-        self.relit: list[Relit] = []
+        self.by_level: list[Slot | None] = [None] * (levels.top + 1)
+        self.dirty: list[DirtyRegion] = []
         self._cuts = 0  # counts the changes of holes
 
-    def __iter__(self) -> Iterator[Tile]:
+    def __iter__(self) -> Iterator[Slot]:
         """The finest first."""
         return filter(None, self.by_level)
 
-    def fill(self, fetched: Fetched) -> Generator[None, None, Tile]:
-        """Send and light a window, in pieces, in the tile that is spare."""
-        slot = min(set(range(self._slots)) - {tile.slot for tile in self})
+    def fill(self, fetched: Fetched) -> Generator[None, None, Slot]:
+        """Send and light a window, in pieces, in the slot that is spare."""
+        index = min(set(range(self._slots)) - {slot.index for slot in self})
         (first_x, first_z, _, _, level), side = fetched.window, fetched.window.width
-        row, column = divmod(slot, COLUMNS)
+        row, column = divmod(index, COLUMNS)
         window = Rect(0, 0, side, side).moved(column * self._side, row * self._side)
-        layer = Layer(level, window, (first_x, first_z), fetched.world.cell_size)
+        clip = ClipLevel(level, window, (first_x, first_z), fetched.world.cell_size)
         for left, top, _, bottom, _ in window.bands(UPLOAD):
             self._write(fetched.samples[top - window[1] : bottom - window[1]], left, top)
             yield
         lighting = partial(
-            self.lightmaps.update, self.heights, self._noise, layer, window, fetched.height_range[0]
+            self.lightmaps.update, self.heights, self._noise, clip, window, fetched.height_range[0]
         )
         holes = self.lightmaps.holes, self._cuts
-        yield from pacing.paced(self._device, lighting()[0])
+        yield from jobs.in_pieces(self._device, lighting()[0])
         if holes != (self.lightmaps.holes, self._cuts):  # they changed during one of the pauses
-            pacing.run(self._device, lighting()[0])
-        return Tile(slot, layer, fetched)
+            jobs.run(self._device, lighting()[0])
+        return Slot(index, clip, fetched)
 
-    def sweep(self, tile: Tile, sun: Sun | None, height_range: Pair, changed: Rect | None) -> Rect:
-        """All at once, since the tiles share the sweep's textures. Returns the texels redone."""
+    def sweep(self, slot: Slot, sun: Sun | None, height_range: Pair, changed: Rect | None) -> Rect:
+        """All at once, since the slots share the sweep's textures. Returns the texels redone."""
         parent = next(
-            (other.layer for other in self if other.layer.level == tile.layer.level + 1), None
+            (other.clip for other in self if other.clip.level == slot.clip.level + 1), None
         )
-        work, redone = self.shadows.sweep(tile.layer, sun, height_range, changed, parent)
-        pacing.run(self._device, work)
+        work, redone = self.shadows.sweep(slot.clip, sun, height_range, changed, parent)
+        jobs.run(self._device, work)
         return redone
 
-    def relight(self, tile: Tile, area: Rect, sun: Sun | None, height_range: Pair) -> None:
+    def relight(self, slot: Slot, area: Rect, sun: Sun | None, height_range: Pair) -> None:
         work, changed = self.lightmaps.update(
-            self.heights, self._noise, tile.layer, area, height_range[0]
+            self.heights, self._noise, slot.clip, area, height_range[0]
         )
-        pacing.run(self._device, work)
-        redone = self.sweep(tile, sun, height_range, changed)
-        self.note_relit(tile, redone)
+        jobs.run(self._device, work)
+        redone = self.sweep(slot, sun, height_range, changed)
+        self.note_dirty(slot, redone)
 
     def relight_holes(self, samples: Rect, sun: Sun | None, height_range: Pair) -> None:
         self._cuts += 1
-        for tile in reversed(list(self)):  # the coarsest first, as shadows start from those
-            area = samples.coarser(2**tile.layer.level).moved(*tile.layer.offset)
-            if not (area := area.overlap(tile.layer.window)).is_empty:
-                self.relight(tile, area, sun, height_range)
+        for slot in reversed(list(self)):  # the coarsest first, as shadows start from those
+            area = samples.coarser(2**slot.clip.level).moved(*slot.clip.offset)
+            if not (area := area.overlap(slot.clip.window)).is_empty:
+                self.relight(slot, area, sun, height_range)
 
-    def note_relit(self, tile: Tile, area: Rect) -> None:
-        self.relit.append(Relit(tile.layer.cells(area), tile.layer.level))
+    def note_dirty(self, slot: Slot, area: Rect) -> None:
+        self.dirty.append(DirtyRegion(slot.clip.cells(area), slot.clip.level))
 
-    def catch_up(self, tile: Tile, world: EndlessGrid) -> Rect | None:
-        """Make a tile's heights `world`'s, or mark it stale. Returns the texels that changed."""
-        tile.tried, changed = world, None
-        if (area := edited_area(tile, world)) is not None:
-            if tile.layer.level == 0 or area.is_empty or area.area <= LARGEST_EDIT:
-                changed = self._edit(tile, world, area)
-        elif self._filter(tile, tile.shows, world) or self._filter(tile, tile.fetched.world, world):
-            changed = tile.layer.window
-        tile.held = tile.held._replace(stale=changed is None)
+    def catch_up(self, slot: Slot, world: EndlessGrid) -> Rect | None:
+        """Make a slot's heights `world`'s, or mark it stale. Returns the texels that changed."""
+        slot.tried, changed = world, None
+        if (area := edited_area(slot, world)) is not None:
+            if slot.clip.level == 0 or area.is_empty or area.area <= LARGEST_EDIT:
+                changed = self._edit(slot, world, area)
+        elif self._filter(slot, slot.shows, world) or self._filter(slot, slot.fetched.world, world):
+            changed = slot.clip.window
+        slot.held = slot.held._replace(stale=changed is None)
         if changed is not None:
-            tile.shows = world
+            slot.shows = world
         return None if changed is None or changed.is_empty else changed
 
-    def _edit(self, tile: Tile, world: EndlessGrid, area: Rect) -> Rect:
-        (x, z), fetched = tile.layer.offset, tile.fetched
+    def _edit(self, slot: Slot, world: EndlessGrid, area: Rect) -> Rect:
+        (x, z), fetched = slot.clip.offset, slot.fetched
         if not area.is_empty:
-            samples = world.read(area.moved(-x, -z)._replace(level=tile.layer.level))
+            samples = world.read(area.moved(-x, -z)._replace(level=slot.clip.level))
             self._write(samples, area.left, area.top)
-            low, high = tile.height_range
-            tile.height_range = min(low, float(samples.min())), max(high, float(samples.max()))
-            if tile.shows is fetched.world:
-                fetched.samples[area.within(tile.layer.window)] = samples
-        if tile.shows is fetched.world:
-            tile.fetched = fetched._replace(world=world, height_range=tile.height_range)
+            low, high = slot.height_range
+            slot.height_range = min(low, float(samples.min())), max(high, float(samples.max()))
+            if slot.shows is fetched.world:
+                fetched.samples[area.within(slot.clip.window)] = samples
+        if slot.shows is fetched.world:
+            slot.fetched = fetched._replace(world=world, height_range=slot.height_range)
         return area
 
-    def _filter(self, tile: Tile, start: EndlessGrid, world: EndlessGrid) -> bool:
+    def _filter(self, slot: Slot, start: EndlessGrid, world: EndlessGrid) -> bool:
         """Run, in fragment shaders, the filters that lead from `start` to `world`, if any do."""
-        level, side = tile.layer.level, tile.fetched.window.width
-        left, top = tile.layer.window[:2]
+        level, side = slot.clip.level, slot.fetched.window.width
+        left, top = slot.clip.window[:2]
         found = world.pipeline.filters_since(start.pipeline, level)
-        spoiled = tile.held.spoiled if start is tile.shows else 0
+        spoiled = slot.held.spoiled if start is slot.shows else 0
         if found is None or spoiled + found[1] > side // 4:
             return False
         passes, reach = (
             world.pipeline.filters_since(start.pipeline, level, side - 2 * found[1]) or found
         )
-        if start is not tile.shows:
-            self._write(tile.fetched.samples, left, top)
+        if start is not slot.shows:
+            self._write(slot.fetched.samples, left, top)
         if passes:
             area, inside = Rect.sized(left, top, side, side), (left + reach, top + reach)
             filters.filter_area(
                 self._device, self.heights, area, passes, self.heights, inside, reach
             )
         # A filter may sharpen. Reading the result back would stall, so the reference area tells.
-        low, high = tile.fetched.height_range
-        was, now = tile.fetched.world.height_range, world.height_range
-        tile.height_range = low + 2 * min(now[0] - was[0], 0), high + 2 * max(now[1] - was[1], 0)
-        tile.held = tile.held._replace(spoiled=spoiled + reach)
+        low, high = slot.fetched.height_range
+        was, now = slot.fetched.world.height_range, world.height_range
+        slot.height_range = low + 2 * min(now[0] - was[0], 0), high + 2 * max(now[1] - was[1], 0)
+        slot.held = slot.held._replace(spoiled=spoiled + reach)
         return True
 
     def _write(self, samples: Heights, left: int, top: int) -> None:
@@ -187,12 +187,12 @@ class Tiles:
         self.heights.write(np.ascontiguousarray(samples), (left, top, width, depth))
 
 
-def edited_area(tile: Tile, world: EndlessGrid) -> Rect | None:
-    """The tile's texels in which `world` may differ from what it shows, if only edits differ."""
-    if (found := world.pipeline.edited_since(tile.shows.pipeline)) is None:
+def edited_area(slot: Slot, world: EndlessGrid) -> Rect | None:
+    """The slot's texels in which `world` may differ from what it shows, if only edits differ."""
+    if (found := world.pipeline.edited_since(slot.shows.pipeline)) is None:
         return None
     if found.is_empty:
         return NOWHERE
-    area = found.coarser(2**tile.layer.level)
-    reach = 1 if tile.layer.level else 0  # a coarse sample stands for those around it
-    return area.padded(reach).moved(*tile.layer.offset).overlap(tile.layer.window)
+    area = found.coarser(2**slot.clip.level)
+    reach = 1 if slot.clip.level else 0  # a coarse sample stands for those around it
+    return area.padded(reach).moved(*slot.clip.offset).overlap(slot.clip.window)
