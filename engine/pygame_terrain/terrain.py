@@ -76,7 +76,7 @@ class Terrain(Level):
         self._context: GLContext = OffscreenContext() if offscreen else window.context()
         self._finalizer = weakref.finalize(self, self._context.abandon)
         device = self._context.device
-        self._quality = automatic(quality, device.renderer, device.hardware)
+        self._quality = automatic(quality, device.renderer, device.profile.is_hardware)
         try:
             _fetch_if_foreign(land := editor.now.land, self._context)
             self._scene = self._context.call(
@@ -139,7 +139,7 @@ class Terrain(Level):
     @property
     def hardware(self) -> bool:
         """Whether the renderer is a real GPU."""
-        return self._context.device.hardware
+        return self._context.device.profile.is_hardware
 
     @property
     def props(self) -> PropGroup:

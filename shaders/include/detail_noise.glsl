@@ -4,8 +4,6 @@
 
 uniform sampler2D u_detail_noise;
 
-const vec3 NOISE_PERIODS = vec3(47.0, 6.1, 0.9);  // in cells, as in render/detail_noise.py
-
 // Where a position is in one of the three layers of noise.
 vec3 noise_place(vec3 position, int layer) {
     return position / (NOISE_PERIODS[layer] * max(cell.x, cell.y)) + noise_origins[layer].xyz;
@@ -24,8 +22,7 @@ vec4 detail_noise(sampler2D noise, vec3 place, vec3 normal) {
 
 // At low quality, noise is laid over the finished colour of the ground nearby. This is how much.
 float close_up(vec3 position) {
-    const float REACH = 32.0, PIXELS_AT_REACH = 20.0;  // in cells, and to a cell
     float size = max(cell.x, cell.y);
-    float far = perspective ? distance(position, eye) / REACH : pixel_size * PIXELS_AT_REACH;
+    float far = perspective ? distance(position, eye) / CLOSE_UP_CELLS : pixel_size * CLOSE_UP_PIXELS;
     return clamp(2.0 - 2.0 * far / size, 0.0, 1.0);
 }

@@ -39,7 +39,7 @@ layout(std140) uniform Frame {
     // StreamValues
     vec2 focus;  // what a World streams round, in cells
     float horizon;
-    ivec4 clip_offsets[12];  // from a clip level's samples to its texels; then its level
+    ivec4 clip_offsets[MAX_CLIP_LEVELS];  // from a clip level's samples to its texels; then its level
     vec4 fade_starts[3];      // for each clip level, in cells from the focus
 
     // LightValues
@@ -61,15 +61,15 @@ layout(std140) uniform Frame {
     vec2 to_column;  // and that to the palette's table
     vec3 backdrop_color;
     float relief;
-    vec4 texture_tints[16];    // colour, and repeats to a world unit
-    vec4 texture_origins[16];  // the anchor's place in each
+    vec4 texture_tints[MAX_TEXTURES];    // colour, and repeats to a world unit
+    vec4 texture_origins[MAX_TEXTURES];  // the anchor's place in each
 
     // PageValues
     ivec2 page_offset;  // from the pages of scene space to the page table's texels
 
     // PaintValues
-    vec4 paint_tints[65];   // colour and mottle
-    vec4 paint_styles[65];  // strata, and the layer of its texture or -1
+    vec4 paint_tints[MAX_PAINTS];   // colour and mottle
+    vec4 paint_styles[MAX_PAINTS];  // strata, and the layer of its texture or -1
 };
 
 vec4 project(vec3 position) {

@@ -1,12 +1,10 @@
 // The atlas of render/atlas.py: a square of encoded colour for each patch. Its outermost texels
 // lie on the patch's edges, so neighbours meet.
 
-const int SQUARE = 32, SQUARES = 64;
-
 vec2 square_corner(int slot) {
     return vec2(slot % SQUARES, slot / SQUARES) * float(SQUARE);
 }
 
 float texels_to_a_cell(int level) {
-    return float(SQUARE - 1) / float(8 << level);
+    return float(SQUARE - 1) / float(ATLAS_QUADS << level);
 }

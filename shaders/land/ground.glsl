@@ -5,8 +5,6 @@
 
 uniform sampler2D u_heights;
 
-const float FADE_SAMPLES = 48.0;  // as in render/streaming/windows.py
-
 // A place in cells, kept within the land that is there.
 vec2 cells_at(vec2 xz) {
 #if ENDLESS

@@ -7,7 +7,7 @@ layout(location = 0) in ivec4 in_vertex;  // x and z within the patch
 layout(location = 1) in ivec2 in_corner;  // the patch's first sample
 layout(location = 2) in int in_level;
 
-const float MORPH_START = 0.85, MORPH_END = 0.995;
+const float MORPH_END = 0.995;
 
 struct Vertex {
     vec3 from_eye;

@@ -6,7 +6,6 @@
 uniform sampler2D u_palette;
 uniform sampler2DArray u_material_textures;
 
-const ivec2 TABLE = ivec2(1024, 128);
 const float BORDER_NOISE = 0.13;  // how far noise moves a material's limits, in shares of the relief
 const float BEDS = 34.0;          // of rock, in the relief
 

@@ -2,8 +2,6 @@
 
 uniform sampler2D u_page_table;
 
-const int PAGE_CELLS = 32;
-
 // For a texel of the table, the page's slot in each atlas, counted from 1; or 0 if it has none.
 // x is for the paint close by, y for the paint far off, and z for holes.
 ivec4 page_slots(ivec2 entry) {

@@ -6,19 +6,17 @@
 uniform sampler2D u_paint_texels;  // two materials and their amounts, four texels to a cell
 uniform sampler2D u_paint_colors;  // what those look like from afar, a texel to a cell, with mipmaps
 
-const int PAGE_TEXELS = 128;
-
 ivec4 page_slots_at(vec2 xz) {
     return page_slots(ivec2(floor(xz / cell / float(PAGE_CELLS))) + page_offset);
 }
 
 // A material's number and its amount, 0 to 1, twice.
 vec4 paint_texel(ivec2 at) {
-    int slot = page_slots((at >> 7) + page_offset).x;
+    int slot = page_slots((at >> PAGE_TEXEL_BITS) + page_offset).x;
     if (slot == 0) {
         return vec4(0.0);
     }
-    vec4 texel = texelFetch(u_paint_texels, slot_place(slot, 5) * PAGE_TEXELS + (at & (PAGE_TEXELS - 1)), 0);
+    vec4 texel = texelFetch(u_paint_texels, slot_place(slot, NEAR_PAINT_BITS) * PAGE_TEXELS + (at & (PAGE_TEXELS - 1)), 0);
     return vec4(round(texel.x * 255.0), texel.y, round(texel.z * 255.0), texel.w);
 }
 
@@ -30,7 +28,7 @@ vec4 far_paint(vec2 xz, float level) {
     }
     float side = float(PAGE_CELLS), inset = min(0.5 * exp2(ceil(level)), 0.5 * side);
     vec2 within = clamp(fract(xz / cell / side) * side, inset, side - inset);
-    vec2 uv = (vec2(slot_place(slot, 6)) * side + within) / vec2(textureSize(u_paint_colors, 0));
+    vec2 uv = (vec2(slot_place(slot, FAR_PAINT_BITS)) * side + within) / vec2(textureSize(u_paint_colors, 0));
     return textureLod(u_paint_colors, uv, level);
 }
 

@@ -4,8 +4,6 @@
 
 uniform sampler2D u_image;
 
-const float SMALLEST_LEVEL = 2.0;  // a picture's last mipmap is at least 2 ** this texels long
-
 // Linear colour and straight alpha at `texel`, which counts from the corner of `rect`.
 vec4 from_atlas(vec4 rect, vec2 texel) {
     vec2 across = dFdx(texel), down = dFdy(texel);

@@ -18,7 +18,6 @@ layout(std140) uniform Props {
     vec4 canopy_reaches;     // for each, where its last tree has gone
 };
 
-const int CASCADES = 3;
 const float CASCADE_DEPTH = 8.0;  // in half widths, on each side of the middle
 
 // The distance by which foliage thins out and shadows end.

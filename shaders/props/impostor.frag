@@ -11,8 +11,6 @@ flat in vec3 v_sun;
 
 out vec4 result;
 
-const float OUTLINE = 0.42;  // as in render/props/impostor.py
-
 void main() {
     vec4 color = texture(u_image, v_uv);
     // Even the finest texels of the sheet are averages, so an enlarged one counts as a pixel.

@@ -20,7 +20,7 @@ struct Instance {
     vec3 ground;      // under a plant: its rise for each unit of x and of z, and its height
 };
 
-uniform sampler2D u_records;  // 256 to a row
+uniform sampler2D u_records;
 uniform sampler2D u_list;     // which records to draw, in order
 uniform ivec3 u_span;         // the list's first entry, its end, and the entries in a GL instance
 
@@ -33,7 +33,8 @@ out float gl_ClipDistance[2];
 #endif
 
 vec4 paged(sampler2D pages, int index, int texels, int texel) {
-    return texelFetch(pages, ivec2((index & 255) * texels + texel, index >> 8), 0);
+    int column = index & ((1 << RECORD_ROW_BITS) - 1);
+    return texelFetch(pages, ivec2(column * texels + texel, index >> RECORD_ROW_BITS), 0);
 }
 
 #if FOLIAGE

@@ -21,12 +21,8 @@ uniform vec4 u_kind[7];
 #define KIND_FOOT_RADIUS u_kind[6].x // in the shape's own units
 #define KIND_CREEPS (u_kind[6].y > 0.0)  // all of it follows a slope, and not just its foot
 
-const float CLEARING = 0.5;    // this much paint clears a plant
-const float DENSE = 0.4;       // within this share of the reach, no plant is left out
 const float SHRINK = 0.15;     // a plant shrinks away over this share of its own reach
-const float FAR_GROWTH = 0.3;  // those that are left grow, to hide as much of the ground
 const float CROSS_FADE = 0.12; // the share of the mesh's reach over which it becomes an impostor
-const float SINK = 0.03;       // of its height, so that no light shows under it
 const float GUST_RATE = 1.5707963;  // whole turns to an hour, when `time` starts again
 const vec3 DULLEST = vec3(0.76, 0.80, 0.84), BRIGHTEST = vec3(1.22, 1.18, 1.02);
 const vec2 WIND = vec2(0.87, -0.5);

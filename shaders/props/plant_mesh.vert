@@ -16,7 +16,6 @@ uniform vec2 u_crown_heights;
 uniform vec4 u_crown_radii;
 uniform int u_trunk_vertices;
 
-const float FOOT_ZONE = 0.08;  // as in things/anatomy.py
 const float DISSOLVE = 0.05;   // of its height: with the eye this far inside, a crown has gone
 
 // 0 while the eye is in a plant's crown, as a chase camera's often is, and 1 once it is outside.

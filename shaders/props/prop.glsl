@@ -1,7 +1,5 @@
 // A prop, from its row of render/props/table.py. render/props/picking.py places it the same way.
 
-const float FOOTPRINT = 0.35;  // a model is aligned to the ground this share of its radius away
-
 Instance instance(int member) {
     int entry = u_span.x + INSTANCE * u_span.z + member;
     int record = int(paged(u_list, min(entry, u_span.y - 1), 1, 0).x);

@@ -1,10 +1,7 @@
 // An impostor's sheet: a model seen from each azimuth (across) and elevation (up). Its colours
 // fill the left half, and its normals the right.
 
-const int AZIMUTHS = 16;
-const int ELEVATIONS = 4;
 const float AZIMUTH_STEP = 6.2831853 / float(AZIMUTHS);
-const float ELEVATION_STEP = 0.43633;  // 25 degrees
 
 // Where `corner`, from -1 to 1, of one view is on the sheet.
 vec2 on_sheet(vec2 view, vec2 corner) {

@@ -10,9 +10,6 @@ flat out vec4 v_tint;
 flat out int v_lit;
 flat out float v_lift;
 
-const float MAX_LEAN = 1.5;  // the most that its top is drawn nearer, in heights
-const float OVERHEAD = 0.05;  // radians from straight up or down
-
 // The way up as the camera sees it, however it is rolled. From overhead, it is the screen's own.
 vec2 skyward_on_screen() {
     vec2 skyward = vec2(camera_right.y, camera_up.y);

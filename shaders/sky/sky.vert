@@ -8,9 +8,7 @@ uniform float u_fog;      // its optical depth straight overhead
 
 layout(location = 0) in ivec4 in_vertex;
 
-const float QUADS = 32.0;        // as in render/sky.py
 const float SUN_RADIUS = 0.022;  // in radians
-const float LEAST_RISE = 0.15;   // as in render/atmosphere.py
 
 out vec3 v_sky;
 out vec4 v_cloud;     // its colour, and how opaque it may be
@@ -18,7 +16,7 @@ out vec3 v_overhead;  // where the ray meets the clouds, to be divided by z
 out vec3 v_off_sun;   // in radii of its disc
 
 void main() {
-    vec2 screen = vec2(in_vertex.xy) / QUADS * 2.0 - 1.0;
+    vec2 screen = vec2(in_vertex.xy) / SKY_QUADS * 2.0 - 1.0;
     vec3 heading = ray_headings * vec3(screen, 1.0), direction = normalize(heading);
     float halo = sun_glow * 0.003 / (1.012 - dot(direction, sun_direction));
     v_sky = encode(sky(direction) + sunlight * halo);

@@ -5,7 +5,6 @@
 #include "water/plane.glsl"
 #include "water/reflection.glsl"
 
-const vec2 RIPPLE_REPEATS = vec2(1.0, 2.7) / 0.11;  // in the land's width, as in render/water.py
 const float RIPPLE_FLATNESS = 3.2;
 const float MIRROR_CALM = 0.22;  // the share of the ripples that bends the mirrored land
 const float LAND_MIRROR = 0.3;   // the least that it shows, where the water is too deep to see through

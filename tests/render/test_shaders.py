@@ -7,6 +7,7 @@ import subprocess
 import pytest
 
 from pygame_terrain.gpu import programs
+from pygame_terrain.render.shader_constants import CONSTANTS
 
 SOURCES = programs.sources()
 FLAGS = "ENDLESS FLAT DEBUG PICTURE NEAR INNER FLOODED MULTISAMPLED BOUNDED FIRST SEEDED"
@@ -40,10 +41,10 @@ def test_every_program_compiles_and_links(fragment, tmp_path):
     if vertex not in SOURCES:
         on_a_plane = "water/plane.glsl" in SOURCES[fragment]
         vertex = "include/rays.vert" if on_a_plane else "include/fullscreen.vert"
-    text = programs.source(vertex, {}) + programs.source(fragment, {})
+    text = programs.source(vertex, {}, {}) + programs.source(fragment, {}, {})
     for defines in variants([name for name in DEFINES if re.search(rf"\b{name}\b", text)]):
         for name in vertex, fragment:
-            (tmp_path / f"a{name[-5:]}").write_text(programs.source(name, defines))
+            (tmp_path / f"a{name[-5:]}").write_text(programs.source(name, defines, CONSTANTS))
         command = ["glslangValidator", "-l", "a.vert", "a.frag"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, (defines, done.stdout)

@@ -5,7 +5,7 @@ from struct import Struct
 from typing import NamedTuple
 
 from .device import Device
-from .programs import BLOCK_BINDINGS, sources
+from .programs import BLOCK_BINDINGS, Constants, sources
 
 # By the std140 rules: each type's alignment in bytes, and how it is packed.
 _TYPES = {
@@ -21,16 +21,16 @@ _TYPES = {
     "mat4": (16, "16f"),
 }
 _BLOCK = re.compile(r"layout\(std140\) uniform (\w+) \{(.*?)\};", re.DOTALL)
-_MEMBER = re.compile(r"^\s*(\w+) (\w+)(?:\[(\d+)\])?;", re.MULTILINE)
+_MEMBER = re.compile(r"^\s*(\w+) (\w+)(?:\[(\w+)\])?;", re.MULTILINE)
 
 
-def layout(declaration: str) -> tuple[dict[str, tuple[int, Struct]], int]:
+def layout(declaration: str, constants: Constants) -> tuple[dict[str, tuple[int, Struct]], int]:
     """Each member's offset and packing, and the block's size. Arrays must be of four-vectors."""
     members, size = {}, 0
     for kind, name, count in _MEMBER.findall(declaration):
         alignment, packing = _TYPES[kind]
         size += -size % alignment
-        members[name] = size, Struct("=" + packing * int(count or 1))
+        members[name] = size, Struct("=" + packing * int(str(constants.get(count, count or 1))))
         size += members[name][1].size
     return members, size + -size % 16
 
@@ -40,7 +40,7 @@ class UniformBlock:
 
     def __init__(self, device: Device, shader: str) -> None:
         ((name, declaration),) = _BLOCK.findall(sources()[shader])
-        self._members, size = layout(declaration)
+        self._members, size = layout(declaration, device.constants)
         self._binding, self._data = BLOCK_BINDINGS[name], bytearray(size)
         self._buffer = device.own(device.mgl.buffer(reserve=size, dynamic=True))
         self._written: dict[type, NamedTuple] = {}

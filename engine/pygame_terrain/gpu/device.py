@@ -13,9 +13,9 @@ from numpy.typing import NDArray
 from ..errors import GraphicsError
 from ..rect import Rect
 from . import gl, programs
+from .profiles import HARDWARE, SOFTWARE, is_software
 from .programs import Attributes, Program
 
-_SOFTWARE = re.compile("llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
 ANISOTROPY = 8
 FETCHES_PER_DRAW = 1 << 27  # Windows resets a GPU that spends two seconds on one draw
 
@@ -25,10 +25,6 @@ class Releasable(Protocol):
 
 
 Owned = TypeVar("Owned", bound=Releasable)
-
-
-def is_software(renderer: str) -> bool:
-    return _SOFTWARE.search(renderer) is not None
 
 
 def require_version(f: gl.Functions) -> None:
@@ -58,7 +54,8 @@ class Device:
         self.mgl, self.gl = context, functions  # moderngl, and the calls that it lacks
         context.default_texture_unit = 0
         self.renderer = functions.text(gl.RENDERER)
-        self.hardware = not is_software(self.renderer)
+        self.profile = SOFTWARE if is_software(self.renderer) else HARDWARE
+        self.constants: programs.Constants = {}  # that Python hands to every shader
         self.max_size = min(
             functions.integers(gl.MAX_TEXTURE_SIZE) + functions.integers(gl.MAX_VIEWPORT_DIMS, 2)
         )
@@ -132,9 +129,10 @@ class Device:
 
     def sample_levels(self, texture: moderngl.Texture | moderngl.TextureArray) -> None:
         """Filter through the mipmaps as well as this renderer can afford."""
-        minify = moderngl.LINEAR_MIPMAP_LINEAR if self.hardware else moderngl.LINEAR_MIPMAP_NEAREST
+        smooth = self.profile.smooth_mipmaps
+        minify = moderngl.LINEAR_MIPMAP_LINEAR if smooth else moderngl.LINEAR_MIPMAP_NEAREST
         texture.filter = minify, moderngl.LINEAR
-        if self.hardware and self.mgl.max_anisotropy > 1:
+        if smooth and self.mgl.max_anisotropy > 1:
             texture.anisotropy = ANISOTROPY
 
     def _check_memory(self, texture: moderngl.Texture) -> None:
@@ -159,7 +157,8 @@ class Device:
         if key not in self._programs:
             try:
                 linked = self.mgl.program(
-                    programs.source(vertex, defines), programs.source(fragment, defines)
+                    programs.source(vertex, defines, self.constants),
+                    programs.source(fragment, defines, self.constants),
                 )
             except moderngl.Error as error:
                 log = " ".join(str(error).split())

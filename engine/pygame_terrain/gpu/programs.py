@@ -37,6 +37,7 @@ TEXTURE_UNITS = 18
 ARRAY_UNITS = 0, 14, 15
 BLOCK_BINDINGS = {"Frame": 0, "Props": 1}
 
+Constants = Mapping[str, float | tuple[float, ...]]
 Attributes = Sequence[tuple[Any, ...]]
 
 
@@ -47,8 +48,11 @@ def sources() -> dict[str, str]:
     return {file.relative_to(top).as_posix(): file.read_text("utf-8") for file in top.glob("*/*")}
 
 
-def source(name: str, defines: Mapping[str, int]) -> str:
-    """A shader, ready to compile. Includes may nest, as moderngl's cannot, and each comes once."""
+def source(name: str, defines: Mapping[str, int], constants: Constants) -> str:
+    """A shader, ready to compile, with those of the `constants` that it mentions.
+
+    Includes may nest, as moderngl's cannot, and each comes once.
+    """
     seen = set()
 
     def include(found: re.Match[str]) -> str:
@@ -58,13 +62,24 @@ def source(name: str, defines: Mapping[str, int]) -> str:
         return _INCLUDE.sub(include, sources()[found[1]])
 
     lines = "".join(f"#define {key} {int(value)}\n" for key, value in defines.items())
+    lines += "".join(
+        _declared(key, value) for key, value in constants.items() if key in words(name)
+    )
     return _INCLUDE.sub(include, sources()[name]).replace(VERSION, VERSION + lines, 1)
+
+
+def _declared(name: str, value: float | tuple[float, ...]) -> str:
+    """Python's type decides GLSL's: an int, a float, or a vector of either."""
+    if not isinstance(value, tuple):
+        return f"const {'int' if isinstance(value, int) else 'float'} {name} = {value!r};\n"
+    kind = f"{'i' * isinstance(value[0], int)}vec{len(value)}"
+    return f"const {kind} {name} = {kind}{value!r};\n"
 
 
 @cache
 def words(*names: str) -> frozenset[str]:
     """Every word in some shaders and their includes."""
-    return frozenset(re.findall(r"\w+", "".join(source(name, {}) for name in names)))
+    return frozenset(re.findall(r"\w+", "".join(source(name, {}, {}) for name in names)))
 
 
 def used(attributes: Attributes, program: moderngl.Program) -> list[tuple[Any, ...]]:

@@ -147,4 +147,4 @@ def _has_gpu() -> bool:
     except GraphicsError:
         return True
     probe.close()
-    return probe.device.hardware
+    return probe.device.profile.is_hardware

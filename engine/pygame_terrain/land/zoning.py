@@ -59,7 +59,7 @@ class PaletteTable:
     changes, so a look-up beyond either end may take the last.
     """
 
-    COLUMNS, ROWS = 1024, 128  # as in materials.glsl
+    COLUMNS, ROWS = 1024, 128
 
     def __init__(self, palette: Sequence[Material]) -> None:
         marks = [0, 1, *(end for m in palette for end in m.height if abs(end) <= checks.MAX_LENGTH)]

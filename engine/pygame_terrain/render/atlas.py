@@ -15,7 +15,8 @@ from .frame import Frame
 from .level_of_detail import PatchArray
 from .patches import Patches
 
-QUADS, SQUARE, SQUARES = 8, 32, 64  # as in atlas.glsl
+QUADS = 8  # along the side of a patch
+SQUARE, SQUARES = 32, 64  # texels along the side of its square, and squares along the atlas's
 CAPACITY = SQUARES**2
 FADE_STEP = 0.12  # a patch is lit again when its clip level has faded by this much
 _KEY_WEIGHTS = np.array([1 << 34, 1 << 5, 1])  # keys wrap round, 2 ** 29 samples apart

@@ -7,16 +7,16 @@ from typing import NamedTuple
 from ..checks import Pair
 from ..land import srgb
 from . import shadows
+from .clip_levels import Sun
 from .daylight import daylight, mix, tinted
 from .drawn_land import DrawnLand
-from .layers import Sun
 from .look import Look
 from .view import Vector, View
 
 HAZE = 0.26  # optical depth across the land's width
 # Haze above 1 is fog too: a layer this share of the land's width deep, which dims the sky.
 FOG_DEPTH = 0.25
-LEAST_RISE = 0.15  # a ray crosses the layer as if it rose at least this steeply, as in sky.vert
+LEAST_RISE = 0.15  # a ray crosses the layer as if it rose at least this steeply
 UNDER_WATER_HAZE = 14
 UNDER_WATER_LIGHT = 0.25, 0.6, 0.7  # the share that gets there
 CLEAR_APPROACH = 0.8  # of the way to the land has no haze, so a map from afar is not washed out

@@ -11,7 +11,7 @@ from ..gpu.device import Device
 from ..steps.protocol import StepContext
 
 SIDE = 256
-PERIODS = 47.0, 6.1, 0.9  # in cells, as in detail_noise.glsl
+PERIODS = 47.0, 6.1, 0.9  # in cells
 
 
 def texture(device: Device, *, mipmaps: bool) -> moderngl.Texture:

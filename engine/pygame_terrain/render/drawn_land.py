@@ -19,7 +19,7 @@ from .shadows import Shadows
 from .view import View
 
 FLOOR = 0.01  # how far below the lowest land a map's walls end, in its widths
-MAX_CLIP_LEVELS = 12  # as in frame.glsl
+MAX_CLIP_LEVELS = 12
 
 
 class StreamValues(NamedTuple):
@@ -116,7 +116,7 @@ class DrawnLand(ABC):
         self.update(view, sun)
 
     def clips_under(self, patches: PatchArray, quads: int) -> Doubles:
-        """For each patch, what `clip level_at` of ground.glsl gives, between its near and far end."""
+        """For each patch, the mean of what `clip_at` of ground.glsl gives at its two ends."""
         return np.zeros(len(patches))
 
     def stop(self) -> None:  # noqa: B027 (a map has none)

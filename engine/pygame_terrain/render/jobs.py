@@ -9,9 +9,6 @@ from ..gpu.device import Device
 from ..gpu.programs import Program
 from ..rect import Rect
 
-PIECE = 1 << 19  # texture fetches that software does in a small part of a frame
-HARDWARE_PIECES = 256  # of those that a GPU does in as long
-
 
 class Fill(NamedTuple):
     """A fragment shader to run over an area of a texture."""
@@ -39,7 +36,7 @@ def in_pieces(device: Device, work: Work) -> Iterator[None]:
     """Do it with a pause after each piece."""
     for job in work:
         if isinstance(job, Fill):
-            most = PIECE * (HARDWARE_PIECES if device.hardware else 1) // job.fetches
+            most = device.profile.fetches_at_once // job.fetches
             for band in job.area.bands(most):
                 run(device, [job._replace(area=band)])
                 yield

@@ -22,7 +22,9 @@ from .look import Debug
 from .patches import Patches
 from .view import View
 
-CLOSE_UP_CELLS, CLOSE_UP_PIXELS = 32, 20  # as in `close_up` of detail_noise.glsl
+# At low quality, noise is laid over the ground out to this many cells from the eye; or, in an
+# orthographic view, while a cell is at least this many pixels wide.
+CLOSE_UP_CELLS, CLOSE_UP_PIXELS = 32, 20
 FIRST_SHARE = 0.25  # of the patches: the nearest, which have most of the pixels
 _NONE: PatchArray = np.empty((0, 4), np.int32)
 
@@ -32,8 +34,8 @@ class LandPass:
         self, device: Device, sharp_noise: moderngl.Texture, layers: LayerTextures
     ) -> None:
         self._device, self._sharp_noise, self._layers = device, sharp_noise, layers
-        self._selector = selector.Selector() if device.hardware else None
-        self.quads = selector.Selector.quads if device.hardware else atlas.QUADS
+        self._selector = None if device.profile.culls_tightly else selector.Selector()
+        self.quads = atlas.QUADS if self._selector is None else self._selector.quads
         self._land = Patches.grid(device, self.quads)
         self._walls = Patches.walls(device, self.quads)
         self._atlas: atlas.LightingAtlas | None = None
@@ -62,7 +64,8 @@ class LandPass:
                 self._atlas.invalidate(each)
         # Facets, lines and a game's own pictures need more texels than the atlas has.
         fine = any(defines[name] for name in ("FLAT", "DEBUG", "PICTURE", "TEXTURED"))
-        if fine or not frame.quality.baked or len(patches) > atlas.CAPACITY:
+        baked = frame.quality.baked and self._device.profile.lights_into_atlas
+        if fine or not baked or len(patches) > atlas.CAPACITY:
             return
         self._atlas, self._baked = self._atlas or atlas.LightingAtlas(self._device), True
         placed = self._atlas.place(frame, patches, lighting, defines)

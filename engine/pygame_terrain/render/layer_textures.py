@@ -38,9 +38,8 @@ class LayerTextures:
         self._near, self._far = (PageAtlas(device, table, each) for each in (NEAR_PAINT, FAR_PAINT))
         self._holes = PageAtlas(device, table, HOLES)
         self._far_colors = FarColors()
-        # PAINTED is 1 for paint, and 2 if some has a texture. A GPU hardly feels the first, and is
-        # spared a compile in the middle of the game.
-        self._least_painted = int(device.hardware)
+        # PAINTED is 1 for paint, and 2 if some has a texture.
+        self._least_painted = int(device.profile.always_painted)
         self.defines = {"PAINTED": self._least_painted, "HAS_HOLES": 0}
 
     def values(self, land: DrawnLand) -> PageValues:

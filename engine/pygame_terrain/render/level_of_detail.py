@@ -18,7 +18,7 @@ from ..rect import Rect
 from .view import View
 
 FULL_DETAIL = 64  # cells from the eye within which every triangle is the land's own
-MORPH_START = 0.85  # as in level_of_detail.glsl
+MORPH_START = 0.85  # the share of the way to the next level at which vertices start to slide
 FEW_NODES = 1024  # up to this many cost NumPy about as much as one
 _CHILDREN = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, None]
 

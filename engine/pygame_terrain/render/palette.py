@@ -17,7 +17,7 @@ from .look import picture_pixels
 from .view import Vector
 
 MAX_TEXTURE_SIDE = 2048
-MAX_TEXTURES = 16  # as in frame.glsl: eight in the palette, and eight in paint
+MAX_TEXTURES = 16  # eight in the palette, and eight in paint
 
 
 class PaletteValues(NamedTuple):

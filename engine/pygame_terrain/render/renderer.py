@@ -15,6 +15,7 @@ from .palette import PaletteTextures
 from .props.props_pass import PropsPass
 from .props.table import PropTable
 from .quality import Quality
+from .shader_constants import CONSTANTS
 from .sky import SkyPass
 from .target import Destination
 from .view import View
@@ -22,7 +23,7 @@ from .view import View
 
 class Renderer:
     def __init__(self, device: Device, quality: Quality) -> None:
-        self._device, self.quality = device, quality
+        self._device, self.quality, device.constants = device, quality, CONSTANTS
         self.noise = detail_noise.texture(device, mipmaps=True)
         # Where noise is never seen much reduced, software fetches it faster without mipmaps.
         sharp_noise = detail_noise.texture(device, mipmaps=False)

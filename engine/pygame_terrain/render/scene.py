@@ -85,8 +85,8 @@ class Scene:
             drawn = self._drawn(land, self._renderer.quality)
             self._next = drawn, drawn.prepare(self._last_view, shadow_sun(look))
         for waiting in self._next[1]:
-            if not self._device.hardware:
-                self._device.gl.Finish()  # the work shares our processor, so it must be counted
+            if self._device.profile.shares_processor:
+                self._device.gl.Finish()
             if waiting or time.perf_counter() > deadline:
                 return False
         return True

@@ -7,7 +7,7 @@ from .frame import Frame
 from .patches import Patches
 from .view import Vector
 
-QUADS = 32  # as in sky.vert
+QUADS = 32  # along each side of the screen
 
 
 class SkyPass:

@@ -52,7 +52,7 @@ class Canvas:
         try:
             with device.all_or_none():
                 color = device.texture(size, 4, "f1")
-                if not (samples or device.hardware):
+                if device.profile.reads_bgra and not samples:
                     _in_pygames_order(device.gl, color)
                 drawn = own(context.renderbuffer(size, samples=samples)) if samples else color
                 depth = own(context.depth_renderbuffer(size, samples=samples))

@@ -12,7 +12,7 @@ from .frame import Frame
 
 HOUR = 3600
 LEAST_HEIGHT = 1e-5  # of the eye above or below the surface, which from within would not show
-RIPPLE_REPEATS = 1 / 0.11, 2.7 / 0.11  # in the land's width, as in water.frag
+RIPPLE_REPEATS = 1 / 0.11, 2.7 / 0.11  # in the land's width
 RIPPLE_DRIFT = (0.011, 0.007), (-0.009, 0.013)  # repeats a second
 
 

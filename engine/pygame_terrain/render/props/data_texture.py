@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from ...gpu.device import Device
 from ...things.part import Floats
 
-PAGE = 256  # items to a row of the texture, as `paged` in shaders/props/instance.glsl has it
+PAGE = 256  # items to a row of the texture
 
 
 class DataTexture:

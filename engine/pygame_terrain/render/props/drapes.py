@@ -64,7 +64,7 @@ class Drapes:
 
     def _in_view(self, frame: Frame) -> level_of_detail.PatchArray:
         """Any choice of patches gives the surface that the land has, vertex for vertex."""
-        if self._draw.device.hardware:
+        if not self._draw.device.profile.culls_tightly:
             return self._selector.choose(frame.tree, frame.view, frame.coarseness)[0]
         found = selector.choose_tightly(frame.tree, frame.view, frame.coarseness, cull=False)
         return found.patches

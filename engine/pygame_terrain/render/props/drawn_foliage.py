@@ -26,7 +26,7 @@ from .viewpoint import Viewpoint
 
 SHADOW_TEXELS = 4  # a plant that is lower than this casts no shadow
 CASTERS = 1.15  # their draw distance over their shadows', which lie nearer or are kept for a while
-FAR_GROWTH = 0.3  # as in shaders/props/plant.glsl
+FAR_GROWTH = 0.3  # as plants thin out, those left grow by this share, to hide as much ground
 FAR = 1e30  # stands for infinity in a shader
 
 
@@ -90,7 +90,7 @@ class DrawnFoliage:
             CASTERS * cascades.shadow_reach if casts and not self.is_cover else 0.0,
         )
         if not (self._chosen and self._choice.holds(viewpoint, ends)):
-            one_by_one = not self._draw.device.hardware
+            one_by_one = self._draw.device.profile.culls_tightly
             self._choice = culling.choose(
                 self._clusters, viewpoint, ends, self._radius, one_by_one=one_by_one
             )

@@ -23,8 +23,6 @@ from .table import PropTable
 from .viewpoint import Viewpoint
 
 RECORD = table.SHAPE + 4  # a row, with its shape's rectangle for its shape's number
-# With more triangles than this in all, models are culled: in software, and on a GPU.
-CULLED_TRIANGLES = 5_000, 3_000_000
 RESORT = 0.01  # radians that the camera turns before a still scene is sorted again
 
 
@@ -179,7 +177,7 @@ class DrawnProps:
     def _cull_models(self, viewpoint: Viewpoint) -> None:
         """Choose the opaque copies of each model that may be in view."""
         self._visible, self._visible_source = self._opaque_models, self._source
-        if self._triangles <= CULLED_TRIANGLES[self._device.hardware]:
+        if self._triangles <= self._device.profile.most_unculled:
             return
         lists = [self._batches.order[each.start : each.stop] for each in self._opaque_models]
         lists = [rows[_in_view(self.table.rows[rows], viewpoint)] for rows in lists]

@@ -10,7 +10,7 @@ from .cover import dithered_size
 MAX_SIDE = 2048  # a larger picture is halved until it fits
 # With a smaller share of its visible pixels half clear, a picture only has smoothed edges.
 SOFT_SHARE = 0.002
-SMALLEST_LEVEL = 2  # as in shaders/props/atlas.glsl
+SMALLEST_LEVEL = 2  # a picture's last mipmap is at least 2 ** this texels long
 
 
 class Image:

@@ -11,7 +11,7 @@ from ...things.model import Model
 from .cover import dithered_size
 from .geometry import Mesh
 
-AZIMUTHS, ELEVATIONS, ELEVATION_STEP = 16, 4, 25  # as in shaders/props/sheet.glsl
+AZIMUTHS, ELEVATIONS, ELEVATION_STEP = 16, 4, 25  # views round it and above it; degrees
 FRAME = 64  # texels along the side of one view
 LEVELS = 4
 MARGIN = 1.06  # so that mipmaps do not mix two views
@@ -41,7 +41,7 @@ class Impostor:
         self.texture.build_mipmaps(0, LEVELS)
         device.sample_levels(self.texture)
         self.texture.anisotropy = 1
-        if not device.hardware:
+        if not device.profile.smooth_mipmaps:
             self.texture.filter = moderngl.NEAREST_MIPMAP_NEAREST, moderngl.NEAREST
 
     def release(self) -> None:

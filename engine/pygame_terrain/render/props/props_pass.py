@@ -167,7 +167,7 @@ class PropsPass:
         if self._clump_noise is None:
             self._clump_noise = self._device.texture(CLUMP_NOISE.shape, 1, "f1", CLUMP_NOISE.copy())
             self._clump_noise.repeat_x = self._clump_noise.repeat_y = True
-        baked = frame.quality.baked and not self._device.hardware
+        baked = frame.quality.baked and self._device.profile.lights_into_atlas
         tint = (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0)
         focus = Focus(
             (0, 0, 0) if viewpoint.perspective else viewpoint.local_focus,

@@ -13,7 +13,7 @@ from ...gpu.device import Device
 from ..view import Vector
 from .viewpoint import Viewpoint
 
-CASCADES = 3  # as in shaders/props/block.glsl
+CASCADES = 3
 GROWTH = 4  # from one cascade to the next
 STEP = 0.25  # cascades move by this many half widths, so the map is seldom drawn again
 REACH = 1.4  # of shadows, in half widths of the last cascade

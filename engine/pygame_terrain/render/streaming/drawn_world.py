@@ -125,8 +125,8 @@ class DrawnWorld(DrawnLand):
         deadline = time.perf_counter() + seconds
         work = chain(streamer.catch_up(self._radii, focus), streamer.stream(focus, self._velocity))
         for waiting in work:
-            if not (waiting or self._device.hardware):
-                self._device.gl.Finish()  # the work shares our processor, so it must be counted
+            if self._device.profile.shares_processor and not waiting:
+                self._device.gl.Finish()
             if waiting or time.perf_counter() > deadline:
                 break
         streamer.sweep_what_is_due(focus)
@@ -189,7 +189,7 @@ class DrawnWorld(DrawnLand):
         self._velocity = x, z
 
     def _settle(self, focus: Pair, growth: float) -> None:
-        """Work out how the shaders find the clip levels, which spread by `growth` of their radii."""
+        """Work out where shaders find the clip levels. Each spreads by `growth` of its radius."""
         step, levels = self._anchor_step, self._levels
         if max(abs(at - old) for at, old in zip(focus, self.anchor_sample, strict=True)) > step:
             self.anchor_sample = round(focus[0] / step) * step, round(focus[1] / step) * step

@@ -14,7 +14,7 @@ from ..drawn_land import MAX_CLIP_LEVELS
 
 HORIZON_SPANS = 8
 HORIZON_SAMPLES = 128  # at most, of the coarsest level
-FADE_SAMPLES = 48  # as in ground.glsl
+FADE_SAMPLES = 48  # over which a clip level fades into the next
 RADIUS = 0.39  # of a window's side; the rest is room to move in
 MARGIN = 16  # samples along a window's border, whose lighting lacks what lies beyond
 ALIGNMENT = 16  # of a window's first sample, so that its mipmaps and shadows fall as before

@@ -1,0 +1,71 @@
+"""The numbers that Python and the shaders must agree on. A shader gets those that it mentions."""
+
+import math
+
+from ..gpu.programs import Constants
+from ..land.layers import paint, texels
+from ..land.zoning import PaletteTable
+from ..things import anatomy, species
+from . import (
+    atlas,
+    atmosphere,
+    detail_noise,
+    drawn_land,
+    land_pass,
+    layer_textures,
+    level_of_detail,
+    palette,
+    sky,
+    water,
+)
+from .props import data_texture, distances, drawn_foliage, image, impostor, picking, shadow_map
+from .streaming import windows
+
+
+def _bits(power_of_two: int) -> int:
+    return power_of_two.bit_length() - 1
+
+
+CONSTANTS: Constants = {
+    # The land
+    "MAX_CLIP_LEVELS": drawn_land.MAX_CLIP_LEVELS,
+    "FADE_SAMPLES": float(windows.FADE_SAMPLES),
+    "MORPH_START": level_of_detail.MORPH_START,
+    "ATLAS_QUADS": atlas.QUADS,
+    "SQUARE": atlas.SQUARE,
+    "SQUARES": atlas.SQUARES,
+    "NOISE_PERIODS": detail_noise.PERIODS,
+    "CLOSE_UP_CELLS": float(land_pass.CLOSE_UP_CELLS),
+    "CLOSE_UP_PIXELS": float(land_pass.CLOSE_UP_PIXELS),
+    "TABLE": (PaletteTable.COLUMNS, PaletteTable.ROWS),
+    "MAX_TEXTURES": palette.MAX_TEXTURES,
+    # Layers
+    "MAX_PAINTS": paint.MAX_INDEX,
+    "PAGE_CELLS": texels.PAGE_CELLS,
+    "PAGE_CELL_BITS": _bits(texels.PAGE_CELLS),
+    "PAGE_TEXELS": texels.PAGE,
+    "PAGE_TEXEL_BITS": _bits(texels.PAGE),
+    "NEAR_PAINT_BITS": _bits(layer_textures.NEAR_PAINT.columns),
+    "FAR_PAINT_BITS": _bits(layer_textures.FAR_PAINT.columns),
+    "HOLES_BITS": _bits(layer_textures.HOLES.columns),
+    # Sky and water
+    "SKY_QUADS": float(sky.QUADS),
+    "LEAST_RISE": atmosphere.LEAST_RISE,
+    "RIPPLE_REPEATS": water.RIPPLE_REPEATS,
+    # Props and plants
+    "RECORD_ROW_BITS": _bits(data_texture.PAGE),
+    "CASCADES": shadow_map.CASCADES,
+    "SMALLEST_LEVEL": float(image.SMALLEST_LEVEL),
+    "AZIMUTHS": impostor.AZIMUTHS,
+    "ELEVATIONS": impostor.ELEVATIONS,
+    "ELEVATION_STEP": math.radians(impostor.ELEVATION_STEP),
+    "OUTLINE": impostor.OUTLINE,
+    "FOOTPRINT": picking.FOOTPRINT,
+    "MAX_LEAN": picking.MAX_LEAN,
+    "OVERHEAD": picking.OVERHEAD,
+    "SINK": picking.SINK,
+    "FOOT_ZONE": anatomy.FOOT_ZONE,
+    "CLEARING": species.PAINTED,
+    "DENSE": distances.DENSE,
+    "FAR_GROWTH": drawn_foliage.FAR_GROWTH,
+}
