@@ -5,6 +5,8 @@ import os
 import threading
 import time
 from collections.abc import Callable, Iterable
+from concurrent.futures import CancelledError, Future, InvalidStateError
+from contextlib import suppress
 from typing import TypeVar
 from weakref import WeakKeyDictionary
 
@@ -110,11 +112,40 @@ def _hire(task: Callable[[], None], most: int) -> list[threading.Thread]:
     return hired
 
 
-def start(purpose: str, work: Callable[[], None], stop: Callable[[], object]) -> None:
-    """Run `work` in the background. At exit `stop` is called, and should make it end soon."""
-    thread = threading.Thread(target=work, name=f"pygame-terrain {purpose}", daemon=True)
+def start(purpose: str, work: Callable[[Progress], T], future: Future[T]) -> None:
+    """Run `work(progress)` in the background, and give `future` its result or its error.
+
+    The Future stays pending meanwhile, so it can be cancelled at any time, as it is at exit. Once
+    it is done in any way, `progress` raises CancelledError, which ends the work.
+    """
+
+    def heed(fraction: float) -> None:
+        if future.done():
+            raise CancelledError
+
+    def run() -> None:
+        try:
+            finish(future, work(heed))
+        except BaseException as error:
+            finish(future, error)
+
+    def wake_waiters(_: object) -> None:
+        if future.cancelled():
+            future.set_running_or_notify_cancel()  # or `futures.wait` would never hear of it
+
+    future.add_done_callback(wake_waiters)
+    thread = threading.Thread(target=run, name=f"pygame-terrain {purpose}", daemon=True)
     thread.start()
-    _background[thread] = stop
+    _background[thread] = future.cancel
+
+
+def finish(future: Future[T], outcome: T | BaseException) -> None:
+    """Unless it was cancelled, or another thread has finished it."""
+    with suppress(InvalidStateError):
+        if isinstance(outcome, BaseException):
+            future.set_exception(outcome)
+        else:
+            future.set_result(outcome)
 
 
 @atexit.register

@@ -3,8 +3,8 @@
 import threading
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError, Future, InvalidStateError
-from contextlib import suppress
+from concurrent import futures
+from concurrent.futures import Future
 from functools import partial
 
 from .. import parallel
@@ -42,42 +42,21 @@ class Job:
     """
 
     def __init__(self, make: Make, progress: Progress | None, last_frame: float) -> None:
-        self.future = future = _Claimable()
+        self.future, self.last_frame = _Claimable(), last_frame
         self.made: tuple[Heightmap | World, Grid | World] | None = None
-        self.last_frame = last_frame
-        self._over = over = threading.Event()
+        parallel.start("regenerate", partial(self._work, make, progress), self.future)
 
-        def on_done(_: object) -> None:
-            over.set()
-            if future.cancelled():
-                future.set_running_or_notify_cancel()  # or `futures.wait` would never hear of it
-
-        future.add_done_callback(on_done)
-        parallel.start("regenerate", partial(self._work, make, progress), future.cancel)
-
-    def finish(self, outcome: Heightmap | World | BaseException) -> None:
-        with suppress(InvalidStateError):  # it was cancelled, or the other thread came first
-            if isinstance(outcome, BaseException):
-                self.future.set_exception(outcome)
-            else:
-                self.future.set_result(outcome)
-
-    def _work(self, make: Make, progress: Progress | None) -> None:
+    def _work(self, make: Make, progress: Progress | None, heed: Progress) -> Heightmap | World:
         def report(fraction: float) -> None:
-            if self._over.is_set():
-                raise CancelledError
+            heed(fraction)
             if progress is not None:
                 progress(fraction)
 
-        try:
-            land = make(report)
-            self.made = land, editable(land)
-        except BaseException as error:
-            self.finish(error)
-            return
-        while time.monotonic() - self.last_frame < PATIENCE and not self._over.wait(0.02):
-            pass
-        self.finish(land)
+        land = make(report)
+        self.made = land, editable(land)
+        while time.monotonic() - self.last_frame < PATIENCE and not self.future.done():
+            futures.wait([self.future], 0.02)
+        return land
 
 
 def editable(land: Heightmap | World) -> Grid | World:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Future
 from functools import partial
 
-from .. import checks
+from .. import checks, parallel
 from ..checks import Pair, Progress, Size
 from ..gpu.contexts import GLContext
 from ..gpu.device import Device
@@ -64,14 +64,14 @@ class Regeneration:
                 if job.future.done():
                     self.cancel()
                     raise
-                job.finish(error)
+                parallel.finish(job.future, error)
                 return
             if (ready or job.future.done()) and job.future.claim():
                 self._job = None
                 try:
                     swap_in(land, kept)
                 finally:
-                    job.finish(land)
+                    parallel.finish(job.future, land)
 
 
 def maker(

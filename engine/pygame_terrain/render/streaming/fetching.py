@@ -1,8 +1,7 @@
 """Making a window of a World on another thread."""
 
-import threading
 import weakref
-from concurrent.futures import CancelledError, Future
+from concurrent.futures import Future
 from functools import partial
 from typing import NamedTuple
 
@@ -28,17 +27,6 @@ class Fetch:
     """`fetch` in the background. The work stops when this is dropped."""
 
     def __init__(self, world: EndlessGrid, window: Rect) -> None:
-        self.window, self.future, stop = window, Future[Fetched](), threading.Event()
-        weakref.finalize(self, stop.set)
-        parallel.start("streaming", partial(_work, world, window, self.future, stop), stop.set)
-
-
-def _work(world: EndlessGrid, window: Rect, future: Future[Fetched], stop: threading.Event) -> None:
-    def report(fraction: float) -> None:
-        if stop.is_set():
-            raise CancelledError
-
-    try:
-        future.set_result(fetch(world, window, report))
-    except BaseException as error:
-        future.set_exception(error)
+        self.world, self.window, self.future = world, window, Future[Fetched]()
+        weakref.finalize(self, self.future.cancel)
+        parallel.start("streaming", partial(fetch, world, window), self.future)
