@@ -242,3 +242,21 @@ def test_a_window_that_was_asked_for_is_not_asked_for_again(span, side):
                 held[window.level] = windows.Held(window, 0, False)
         assert levels.wanted(held, focus, velocity) == []
         assert held[-1].room(focus) * 2**levels.top >= levels.horizon
+
+
+def test_frames_go_on_while_a_slow_world_is_made(on_gpu, monkeypatch):
+    class Slow:
+        reach = 0
+
+        def apply(self, heights, context):
+            while not allowed.wait(0.01):
+                context.progress(0)
+            return heights
+
+    monkeypatch.setattr("pygame_terrain.render.streaming.streamer.HORIZON_SECONDS", 0.05)
+    allowed, camera = threading.Event(), pt.Camera((0, 30, 0), (0, 0, -50))
+    with pt.Terrain(pt.World(pt.Noise(9), Slow(), span=32), offscreen=True) as terrain:
+        for _ in range(3):
+            assert np.ptp(seen(terrain, camera)[..., 0]) == 0
+        allowed.set()
+        until(lambda: np.ptp(seen(terrain, camera)[..., 0]) > 0, "the land")

@@ -108,8 +108,8 @@ class DrawnLand(ABC):
         """Get ready to be shown, a piece at a time. True means that it waits for another thread."""
 
     @abstractmethod
-    def update(self, view: View, sun: Sun | None) -> None:
-        """Be ready for this frame."""
+    def update(self, view: View, sun: Sun | None) -> bool:
+        """Get ready for this frame. Returns False if a slow World has no land to draw yet."""
 
     def wait(self, view: View, sun: Sun | None) -> None:
         """Have all detail there."""

@@ -80,9 +80,10 @@ class DrawnMap(DrawnLand):
         for _ in jobs.in_pieces(self._device, self._lighting(sun)):
             yield False
 
-    def update(self, view: View, sun: Sun | None) -> None:
+    def update(self, view: View, sun: Sun | None) -> bool:
         self.source.catch_up()
         jobs.run(self._device, self._lighting(sun))
+        return True
 
     def _begin(self) -> None:
         """Take it that all the heights are new, and perhaps the cells' size too."""

@@ -4,7 +4,7 @@ from ..gpu import gl, programs
 from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
 from ..land.landscape import Landscape
-from . import atmosphere, detail_noise, water
+from . import atmosphere, detail_noise, sky, water
 from .drawn_land import DirtyRegion, DrawnLand
 from .frame import Frame
 from .land_pass import LandPass
@@ -45,7 +45,10 @@ class Renderer:
         into: Destination,
     ) -> None:
         self._repainted += self._layers.update(landscape, land, view)
-        land.update(view, atmosphere.shadow_sun(look))
+        if not land.update(view, atmosphere.shadow_sun(look)):
+            if look.sky:
+                sky.draw_blank(self._device, into)
+            return
         frame = Frame(land, landscape, view, look, self.quality, self._land.quads)
         land_defines = self._prepare(frame, props)
 

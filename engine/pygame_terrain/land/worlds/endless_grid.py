@@ -67,10 +67,12 @@ class EndlessGrid(HeightSource):
     @property
     def reference(self) -> Grid:
         # Before Python 3.12, a cached_property would make every other World wait for this one.
-        return self._reference or self.survey(None)
+        return self.survey(None)
 
     def survey(self, progress: Progress | None) -> Grid:
-        """Make `reference` now: a coarse look at a fixed area round the origin."""
+        """`reference`, made now if need be: a coarse look at a fixed area round the origin."""
+        if self._reference is not None:
+            return self._reference
         with making_land(progress) as report:
             area, heights = self.pipeline.unedited.reference(report)
         across, down = (side * 2**area.level for side in self.cell_size)

@@ -71,7 +71,7 @@ class DrawnWorld(DrawnLand):
         if view.perspective:
             return view.eye[1]
         if (top := self._clipmap.by_level[-1]) is None:
-            return sum(self.world.height_range) / 2
+            return 0.0
         return top.height_along(view)
 
     def follow(self, land: Land) -> bool:
@@ -110,7 +110,7 @@ class DrawnWorld(DrawnLand):
                     return
                 yield waiting
 
-    def update(self, view: View, sun: Sun | None) -> None:
+    def update(self, view: View, sun: Sun | None) -> bool:
         now, focus, streamer = time.monotonic(), self._focus_of(view), self._streamer
         elapsed, self._last_frame = now - self._last_frame, now
         self._follow(focus, elapsed)
@@ -118,6 +118,8 @@ class DrawnWorld(DrawnLand):
         self._relight_holes()
         if jumped := streamer.reach_horizon(focus):
             focus = self._focus = self._focus_of(view)
+        if streamer.is_late:
+            return False
         streamer.grounded = self._is_grounded(view, focus)
         if jumped and streamer.grounded:
             streamer.hurry(focus, LANDING_SECONDS)
@@ -132,10 +134,12 @@ class DrawnWorld(DrawnLand):
         streamer.sweep_what_is_due(focus)
         is_new = jumped or not self._radii[-1]
         self._settle(focus, math.inf if is_new else elapsed / GROWTH_SECONDS)
+        return True
 
     def wait(self, view: View, sun: Sun | None) -> None:
         self._velocity, self._streamer.sun = (0.0, 0.0), sun
-        self._streamer.reach_horizon(self._focus_of(view))  # which an orthographic focus needs
+        # An orthographic view's focus is on the land, so some land is needed to find it.
+        self._streamer.reach_horizon(self._focus_of(view), patient=True)
         focus = self._focus = self._focus_of(view)
         self._relight_holes()
         self._streamer.finish(focus)

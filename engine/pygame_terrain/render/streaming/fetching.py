@@ -1,5 +1,6 @@
 """Making a window of a World on another thread."""
 
+import time
 import weakref
 from concurrent.futures import Future
 from functools import partial
@@ -19,8 +20,27 @@ class Fetched(NamedTuple):
 
 
 def fetch(world: EndlessGrid, window: Rect, progress: Progress | None = None) -> Fetched:
+    world.survey(progress)  # every frame needs the World's range of heights
     samples = world.read(window, progress)
     return Fetched(world, window, samples, (float(samples.min()), float(samples.max())))
+
+
+def fetch_within(seconds: float, world: EndlessGrid, window: Rect) -> Fetched | None:
+    """`fetch`, or None if it takes too long. What it has made by then stays in the cache."""
+    deadline = time.perf_counter() + seconds
+
+    def watch(fraction: float) -> None:
+        if time.perf_counter() > deadline:
+            raise _Late
+
+    try:
+        return fetch(world, window, watch)
+    except _Late:
+        return None
+
+
+class _Late(Exception):
+    pass
 
 
 class Fetch:

@@ -1,5 +1,6 @@
 """Keeping a World's slots round a moving focus, a little in each frame."""
 
+import math
 import time
 from collections.abc import Iterator
 from concurrent import futures
@@ -9,11 +10,14 @@ from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import Rect
 from ..clip_levels import Sun
 from .clipmap import Clipmap, Slot, edited_area
-from .fetching import Fetch, Fetched, fetch
+from .fetching import Fetch, Fetched, fetch_within
 from .windows import FADE_SAMPLES, FIRST_SIDE, Levels, room
 
 NEAR_HORIZON = 0.6  # with less of the way to it covered, the coarsest level is made on the spot
 RETRY_SECONDS = 2.0
+HORIZON_SECONDS = (
+    5.0  # that a frame waits for the coarsest level, before it leaves that to a thread
+)
 
 
 class Streamer:
@@ -24,6 +28,7 @@ class Streamer:
         self.sun: Sun | None = None
         self.grounded = False
         self._fetch: Fetch | None = None
+        self._late: Fetch | None = None  # the coarsest level, if a frame could not wait for it
         self._filling: tuple[Rect, Iterator[None]] | None = None
         self._behind: list[int] = []  # levels, in the order in which they get to catch up
         self._retry_at: dict[int, float] = {}
@@ -55,9 +60,9 @@ class Streamer:
 
     def stop(self) -> None:
         """Drop the windows that are under way."""
-        self._fetch = self._filling = None
+        self._fetch = self._filling = self._late = None
 
-    def reach_horizon(self, focus: Pair) -> bool:
+    def reach_horizon(self, focus: Pair, *, patient: bool = False) -> bool:
         """See that there is land to draw, and say whether the focus has jumped away from all."""
         level = self._levels.top
         top = self._clipmap.by_level[level]
@@ -65,17 +70,30 @@ class Streamer:
             top.held.room(focus) >= NEAR_HORIZON * self._levels.radii[level] or self._waits(level)
         ):
             return False
+        late, window = self._late, self._levels.first_window(level, focus)
         self.stop()
         try:
-            fetched = fetch(self.world, self._levels.first_window(level, focus))
+            if patient or late is None:
+                fetched = fetch_within(math.inf if patient else HORIZON_SECONDS, self.world, window)
+            else:
+                fetched = late.future.result() if late.future.done() else None
         except Exception as error:
             if top is None:
                 raise
             self._fail(level, error)
-        else:
-            for _ in self._install(fetched):
-                pass
+            return True
+        if fetched is None:
+            still_useful = late and late.world is self.world and room(late.window, focus) > 0
+            self._late = late if still_useful else Fetch(self.world, window)
+            return False
+        for _ in self._install(fetched):
+            pass
         return True
+
+    @property
+    def is_late(self) -> bool:
+        """Whether a slow World has no land round the focus yet."""
+        return self._late is not None
 
     def hurry(self, focus: Pair, seconds: float) -> None:
         """Wait up to about `seconds` for the finest level."""
@@ -145,7 +163,7 @@ class Streamer:
     def finish(self, focus: Pair) -> None:
         """Block until every level has its whole radius, of the World as it is now."""
         self._retry_at, self._has_failed = {}, False
-        self.reach_horizon(focus)
+        self.reach_horizon(focus, patient=True)
         for slot in list(self._clipmap):
             if slot.tried is not self.world:
                 self._bring_up(slot)
