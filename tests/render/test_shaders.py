@@ -10,6 +10,7 @@ from pygame_terrain.gpu import programs
 from pygame_terrain.render.shader_constants import CONSTANTS
 
 SOURCES = programs.sources()
+FRAGMENTS = sorted(name for name in SOURCES if name.endswith(".frag"))
 FLAGS = "ENDLESS FLAT DEBUG PICTURE NEAR INNER FLOODED MULTISAMPLED BOUNDED FIRST SEEDED"
 FLAGS += " FOLIAGE SHADOW SHADOW_MAP DISCARDS HAS_IMAGE COVER CANOPY PROP_SHADOWS"
 FLAGS += " HAS_HOLES SAME_CLUMPS LEAN LEAN_LEAVES CUT_OUT PEELED DEPTH_ONLY ON_PATCHES"
@@ -33,18 +34,23 @@ def variants(names):
     return [dict(zip(names, values, strict=True)) for values in sorted(found)]
 
 
-@pytest.mark.parametrize("fragment", sorted(name for name in SOURCES if name.endswith(".frag")))
-def test_every_program_compiles_and_links(fragment, tmp_path):
-    if not shutil.which("glslangValidator"):
-        pytest.skip("glslangValidator is not installed")
+def every_variant(fragment):
+    """The defines of each variant of a program, and the sources of its two shaders."""
     vertex = fragment.replace(".frag", ".vert")
     if vertex not in SOURCES:
         on_a_plane = "water/plane.glsl" in SOURCES[fragment]
         vertex = "include/rays.vert" if on_a_plane else "include/fullscreen.vert"
-    text = programs.source(vertex, {}, {}) + programs.source(fragment, {}, {})
-    for defines in variants([name for name in DEFINES if re.search(rf"\b{name}\b", text)]):
-        for name in vertex, fragment:
-            (tmp_path / f"a{name[-5:]}").write_text(programs.source(name, defines, CONSTANTS))
+    for defines in variants([name for name in DEFINES if name in programs.words(vertex, fragment)]):
+        yield defines, [programs.source(name, defines, CONSTANTS) for name in (vertex, fragment)]
+
+
+@pytest.mark.parametrize("fragment", FRAGMENTS)
+def test_every_program_compiles_and_links(fragment, tmp_path):
+    if not shutil.which("glslangValidator"):
+        pytest.skip("glslangValidator is not installed")
+    for defines, (vertex_source, fragment_source) in every_variant(fragment):
+        (tmp_path / "a.vert").write_text(vertex_source)
+        (tmp_path / "a.frag").write_text(fragment_source)
         command = ["glslangValidator", "-l", "a.vert", "a.frag"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, (defines, done.stdout)
