@@ -7,6 +7,7 @@ import sys
 
 os.environ.setdefault("PYGAME_HIDE_SUPPORT_PROMPT", "1")
 try:
+    import animation
     import baking
     import filters
     import frames
@@ -36,6 +37,7 @@ GROUPS = {
     "world-flight": frames.over_a_world,
     "large-frames": frames.large_maps,
     "props": props.on_the_games_thread,
+    "animation": animation.on_the_games_thread,
     "foliage": props.in_software,
     "stalls": frames.stalls,
     "large-maps": generators.large_maps,

@@ -6,6 +6,9 @@
 #define ALIGNED
 #include "props/attributes.glsl"
 #include "props/instance.glsl"
+#if POSED
+#include "props/pose.glsl"
+#endif
 
 out vec3 v_position;
 out vec3 v_normal;
@@ -17,8 +20,12 @@ flat out int v_lit;
 void main() {
     Instance it = instance(0);
     mat3 turn = rotation(it);
-    v_position = it.position + (turn * a_position - it.up * it.rect.y) * it.scale;
-    v_normal = turn * a_normal;
+    vec3 position = a_position, normal = a_normal;
+#if POSED
+    read_pose(int(it.rect.x), position, normal);
+#endif
+    v_position = it.position + (turn * position - it.up * it.rect.y) * it.scale;
+    v_normal = turn * normal;
     v_color = a_color * vec4(it.tint.rgb, 1.0);
     v_uv = a_uv;
     v_opacity = it.tint.a;

@@ -9,6 +9,8 @@ from pyglm import glm
 
 from .. import checks
 from ..land.ground import Ground
+from ..things import puppet
+from ..things.model import Model
 from .prop_group import PIXELS_PER_UNIT
 
 
@@ -69,5 +71,7 @@ def _measures(shape: Any) -> tuple[float, float]:
     """The (height, length) of a shape that is given no size."""
     if isinstance(shape, pygame.Surface):
         return shape.get_height() / PIXELS_PER_UNIT, shape.get_width() / PIXELS_PER_UNIT
+    if isinstance(shape, Model):
+        shape = puppet.at_rest(shape)  # or the camera would bob with each pose
     width, height, length = (1, 1, 1) if shape is None else np.ptp(shape.bounds, axis=0).tolist()
     return height, max(width, length)

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import MAX_LENGTH, Doubles
 from ..land.srgb import Color
+from ..things import puppet
 from ..things.model import Model
 from . import prop_checks
 from .prop_checks import Place
@@ -25,6 +26,7 @@ class Pending:
     moved: dict["Prop", None] = field(default_factory=dict)  # single props, and nothing else
     altered: dict["Prop", None] = field(default_factory=dict)  # in any way
     reshaped: dict["Prop", None] = field(default_factory=dict)
+    reposed: dict["Prop", None] = field(default_factory=dict)  # given another pose of one Model
     lending: dict["Prop", None] = field(default_factory=dict)  # see `Prop._lend`
 
 
@@ -99,6 +101,11 @@ class Prop(pygame.sprite.Sprite):
 
     @shape.setter
     def shape(self, shape: "pygame.Surface | Model") -> None:
+        if puppet.shared(shape, self._values.get("shape")):  # its row of the table stays as it is
+            self._values["shape"] = shape
+            for changes in self._listeners:
+                changes.reposed[self] = None
+            return
         if not isinstance(shape, pygame.Surface | Model):
             raise TypeError(
                 f"shape must be a Surface or a Model, not {reprlib.repr(shape)}: get one from "

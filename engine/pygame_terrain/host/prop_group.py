@@ -14,6 +14,7 @@ from ..formats import reading
 from ..render.props import table
 from ..render.props.image import Image
 from ..render.props.table import PropTable, Shape
+from ..things import puppet
 from ..things.model import Model
 from .prop import Pending, Prop
 
@@ -32,7 +33,7 @@ class PropGroup(_Group):
         self._table, self._changes = PropTable(), Pending()
         self._tidy_at = self._table.layout
         self._images: WeakKeyDictionary[pygame.Surface, Image] = WeakKeyDictionary()
-        self._measures: dict[Shape, tuple[int, float, float]] = {}
+        self._measures: dict[Shape, tuple[int, float, float, float]] = {}
         super().__init__()
         self.add(*props)
 
@@ -73,6 +74,7 @@ class PropGroup(_Group):
         sprite._listeners = tuple(each for each in sprite._listeners if each is not changes)
         for pending in changes.moved, changes.altered, changes.reshaped, changes.lending:
             pending.pop(sprite, None)
+        changes.reposed.pop(sprite, None)
         self._table.remove(sprite)
 
     def _current(self) -> PropTable:
@@ -89,6 +91,10 @@ class PropGroup(_Group):
             self._rewrite(changes.altered)
             changes.moved = {prop: None for prop in changes.moved if prop not in changes.altered}
             changes.altered = {}
+        if changes.reposed:
+            poses = ((prop, puppet.of(prop._values["shape"])) for prop in changes.reposed)
+            self._table.put_poses({prop: pose for prop, pose in poses if pose})
+            changes.reposed = {}
         if changes.moved:
             moved = list(changes.moved)
             self._table.move_each(moved, [prop._place for prop in moved])  # type: ignore[misc]
@@ -134,15 +140,22 @@ class PropGroup(_Group):
         values = prop._values
         given, size, drape = values["shape"], values["size"], values["drape"]
         shape = given if isinstance(given, Model) else self._images[given]
+        if pose := isinstance(shape, Model) and puppet.of(shape):
+            shape, self._changes.reposed[prop] = pose[0], None
+        else:
+            self._table.poses.pop(prop, None)
         if shape not in self._measures:
-            self._measures[shape] = self._table.number(shape), *table.measure(shape)
-        number, height, radius = self._measures[shape]
+            height, radius = table.measure(shape)
+            reach = table.reach(shape, radius)
+            self._measures[shape] = self._table.number(shape), height, radius, reach
+        number, height, radius, reach = self._measures[shape]
         if size is None:
-            scale = 1.0 if shape is given else 1 / PIXELS_PER_UNIT
+            scale = 1.0 if isinstance(shape, Model) else 1 / PIXELS_PER_UNIT
         else:
             scale = size / (shape.width if drape and isinstance(shape, Image) else height)
         turns = values["heading"] % 360, values["pitch"] % 360, values["roll"] % 360
-        return *turns, values["align"], *tint, scale, scale * radius, values["lit"], drape, number
+        sizes = scale, scale * radius
+        return *turns, values["align"], *tint, *sizes, values["lit"], drape, number, scale * reach
 
 
 def table_of(group: PropGroup) -> PropTable:

@@ -14,6 +14,7 @@ from .atlas import SpriteAtlas
 from .batches import Batch, Batches
 from .data_texture import PAGE, DataTexture, stretches
 from .drapes import Drapes
+from .drawn_poses import DrawnPoses
 from .geometry import Mesh
 from .image import Image
 from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Instances
@@ -36,6 +37,7 @@ class DrawnProps:
         self._nearest = NearestDepths(self._device)
         self._drapes = Drapes(instancer)
         self._meshes: dict[ref[Model], Mesh] = {}
+        self._poses: DrawnPoses | None = None
         self._layout = self._version = self._sorted_version = -1
         self._anchor: Pair | None = None
         self._sorted: list[Batch] = []
@@ -47,11 +49,16 @@ class DrawnProps:
         self._nearest.release()
         for mesh in self._meshes.values():
             mesh.release()
+        if self._poses:
+            self._poses.release()
 
     def prepare(self, viewpoint: Viewpoint) -> None:
         props = self.table
         if props.layout != self._layout:
             self._regroup()
+        if props.poses or self._poses:
+            self._poses = self._poses or DrawnPoses(self._device)
+            self._poses.update(props, self._meshes)
         if props.version != self._version or viewpoint.anchor != self._anchor:
             self._upload(viewpoint.anchor)
             drapes = self._batches.order[: self._batches.entries(batches.DRAPES).stop]
@@ -169,6 +176,8 @@ class DrawnProps:
             used[:, : table.SHAPE], used[:, table.SHAPE :] = rows[:, : table.SHAPE], rects[:, :4]
             used[:, table.X] = rows[:, table.X] - anchor[0]
             used[:, table.Z] = rows[:, table.Z] - anchor[1]
+            if self._poses:  # a model has no place in the atlas, so `rect.x` is free for its pose
+                used[:, table.SHAPE] += self._poses.rows[start * PAGE : stop * PAGE]
             used[:, table.SCALE] *= rects[:, 4]
             if len(rows):
                 self._records.write(start, records)
@@ -212,4 +221,4 @@ def _in_view(rows: Doubles, viewpoint: Viewpoint) -> NDArray[np.bool_]:
         - np.array(viewpoint.view.eye)[:, None]
         for end in (viewpoint.low, viewpoint.high)
     )
-    return np.asarray(viewpoint.view.sees(low, high, rows[:, table.RADIUS]))
+    return np.asarray(viewpoint.view.sees(low, high, rows[:, table.REACH]))

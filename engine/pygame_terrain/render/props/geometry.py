@@ -1,5 +1,6 @@
 """Triangles on the GPU: the parts of a model, and the grids that the other shapes are made from."""
 
+from itertools import accumulate
 from typing import Any
 
 import moderngl
@@ -11,6 +12,7 @@ from ...gpu.programs import Program
 from ...things import anatomy, appearance, cutouts
 from ...things.model import Model, parts_of
 from ...things.part import VERTEX_ARRAYS, Floats, Part
+from ...things.puppet import Puppet
 from . import textures
 
 ATTRIBUTES = {"a_position": 3, "a_normal": 3, "a_color": 4, "a_uv": 2}
@@ -56,7 +58,7 @@ class MeshPart:
         self.alpha, cutoff = textures.alpha_mode(part)
         self.leafy, self.has_cores = part.sway > 0, cutouts.has_cores(part)
         crown = anatomy.crown(part) or NO_CROWN
-        self.uniforms = {
+        self.uniforms: dict[str, Any] = {
             **(texture._asdict() if texture else {"dithered_size": 0}),
             "cutoff": cutoff,
             "leafy": self.leafy,
@@ -76,6 +78,11 @@ class Mesh:
         self.parts = [MeshPart(device, part, self._texture(part)) for part in parts_of(model)]
         self.triangles = sum(len(part.faces) for part in parts_of(model))
         self._overlaps: dict[bool, bool] = {}
+        if isinstance(model, Puppet):
+            self._overlaps = {False: True, True: True}  # in some pose, even if not at rest
+            starts = accumulate((len(part.vertices) for part in parts_of(model)), initial=0)
+            for part, start in zip(self.parts, starts, strict=False):
+                part.uniforms["first_vertex"] = start
 
     def translucent_parts(self, *, faded: bool) -> list[MeshPart]:
         """All of a copy that its tint has `faded`, and else those with an alpha of their own."""

@@ -60,8 +60,15 @@ class Instancer:
         discards = part.alpha != "opaque" or alphas != SOLID
         # Nothing blends a plant, so there a blended part is cut out too.
         cut_out = part.alpha == "mask" or (source.foliage and part.alpha == "blend")
+        posed = "poses" in part.uniforms
         program = self._program(
-            shader, source, cut_out=cut_out, image=part.textured, discards=discards, lean=lean
+            shader,
+            source,
+            cut_out=cut_out,
+            image=part.textured,
+            discards=discards,
+            lean=lean,
+            posed=posed,
         )
         span = entries.start, entries.stop, 1
         program.set(
@@ -134,8 +141,9 @@ class Instancer:
         image: bool = False,
         discards: bool = False,
         lean: bool = False,
+        posed: bool = False,
     ) -> Program:
-        key = shader, source[1:], cut_out, image, discards, lean, self.now
+        key = shader, source[1:], cut_out, image, discards, lean, posed, self.now
         if key not in self._programs:
             vertex, fragment = f"props/{shader}.vert", f"props/{shader}.frag"
             defines = self._defines_for(source) | {
@@ -143,6 +151,7 @@ class Instancer:
                 "HAS_IMAGE": image,
                 "DISCARDS": discards and not source.foliage,
                 "LEAN_LEAVES": lean,
+                "POSED": posed,
                 "MULTISAMPLED": self.now.multisampled and cut_out,
             }
             self._programs[key] = self.device.program(vertex, fragment, defines)

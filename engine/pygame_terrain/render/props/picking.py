@@ -16,6 +16,7 @@ from ...things.foliage import species_of
 from ...things.model import Model
 from ...things.picking import Pick
 from ...things.plant import Plant
+from ...things.puppet import Puppet
 from ...things.vegetation import Stand, Vegetation
 from ..drawn_land import FLOOR
 from ..look import Look
@@ -82,7 +83,10 @@ def pick(
         row = props.rows[index]
         shape, offset = props.shapes[int(row[table.SHAPE])], start - place
         if isinstance(shape, Model):
-            distance = _to_model(shape, _up(ground, row), row, offset, direction)
+            foot = shape.bounds[0, 1]
+            if isinstance(shape, Puppet):
+                shape = shape.at(props.poses[props.owner(index)[0]][1])
+            distance = _to_model(shape, foot, _up(ground, row), row, offset, direction)
         elif not row[table.DRAPE]:
             distance = _to_sprite(shape, row, view, offset, direction)
         else:
@@ -119,6 +123,7 @@ def _first_plant(
         stand.sizes / height,
         stand.sizes * radius / height,
     )
+    rows[:, table.REACH] = rows[:, table.RADIUS]
     rows[:, table.ALIGN], rows[:, table.ALPHA] = species.tilts, 1
     met, every = None, np.ones(len(rows), bool)
     for enters, index, place in _candidates(ground, rows, every, start, direction):
@@ -126,7 +131,9 @@ def _first_plant(
             break
         row, offset = rows[index], start - place
         if isinstance(shape, Model):
-            distance = _to_model(shape, _up(ground, row), row, offset, direction)
+            distance = _to_model(
+                shape, shape.bounds[0, 1], _up(ground, row), row, offset, direction
+            )
         else:
             distance = _to_sprite(shape, row, view, offset, direction)
         if distance < far:
@@ -149,12 +156,12 @@ def _candidates(
     (dx, dz), level = direction[::2], math.hypot(*direction[::2])
     x, z = rows[:, table.X] - start[0], rows[:, table.Z] - start[2]
     aside = np.abs(x * dz - z * dx) / level if level > 1e-9 else np.hypot(x, z)
-    (near,) = (shown & (rows[:, table.SCALE] > 0) & (aside <= rows[:, table.RADIUS])).nonzero()
+    (near,) = (shown & (rows[:, table.SCALE] > 0) & (aside <= rows[:, table.REACH])).nonzero()
     rows = rows[near]
     places, draped = rows[:, :3].copy(), rows[:, table.DRAPE] > 0
     grounded = rows[:, table.GROUNDED] > 0
     places[grounded, 1] = ground.get_height(places[grounded, 0], places[grounded, 2])
-    along, radius = (places - start) @ direction, rows[:, table.RADIUS]
+    along, radius = (places - start) @ direction, rows[:, table.REACH]
     gap = np.linalg.norm(places - start - along[:, None] * direction, axis=1)
     (met,) = (draped | ((gap <= radius) & (along >= -radius))).nonzero()
     enters = np.where(draped, 0, along - (1 + MAX_LEAN) * radius)
@@ -171,14 +178,14 @@ def _up(ground: Ground, row: Doubles) -> Doubles:
 
 
 def _to_model(
-    model: Model, up: Doubles, row: Doubles, offset: Doubles, direction: Doubles
+    model: Model, foot: float, up: Doubles, row: Doubles, offset: Doubles, direction: Doubles
 ) -> float:
     if row[table.ALPHA] < picking.FAINT:
         return math.inf
     front = part.unit(np.cross(part.rotation(row[table.HEADING] + 180)[:, 0], up))
     axes = np.column_stack([np.cross(up, front), up, front])
     inverse = (axes @ part.rotation(0, row[table.PITCH], row[table.ROLL])).T / row[table.SCALE]
-    from_origin = offset + up * model.bounds[0, 1] * row[table.SCALE]
+    from_origin = offset + up * foot * row[table.SCALE]
     hit = picking.intersect(model, inverse @ from_origin, inverse @ direction)
     return math.inf if hit is None else hit[0]
 

@@ -1,7 +1,7 @@
 """Every copy of every prop, as a row of an array."""
 
 import math
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count
 from typing import Any, TypeAlias
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ...checks import Doubles, Indices
 from ...things.model import Model
+from ...things.puppet import Pose, Puppet
 from .data_texture import PAGE
 from .image import Image
 
@@ -19,7 +20,8 @@ X, Y, Z, GROUNDED, HEADING, PITCH, ROLL, ALIGN = range(8)
 TINT, ALPHA = slice(8, 12), 11  # linear RGBA
 OPAQUE = 0.995  # an alpha of this or more is drawn with no blending
 SCALE, RADIUS, LIT, DRAPE = range(12, 16)  # SCALE: world units for a model's unit, or for a pixel
-SHAPE, COLUMNS = 16, 17
+# REACH is the radius for culling and picking. A Puppet's holds all its poses, and RADIUS its rest.
+SHAPE, REACH, COLUMNS = 16, 17, 18
 EMPTY = -1  # the SHAPE of a row whose prop has gone
 FLAT = 1e-6  # a model this much lower than it is wide has no height, and is sized by its width
 
@@ -33,6 +35,11 @@ def measure(shape: Shape) -> tuple[float, float]:
     return float(sides.max() if flat else sides[1]) or 1.0, float(radius + abs(shape.bounds[0, 1]))
 
 
+def reach(shape: Shape, radius: float) -> float:
+    """How far it reaches from its position in any pose, given how far it does at rest."""
+    return shape.reach + abs(shape.bounds[0, 1]) if isinstance(shape, Puppet) else radius
+
+
 class PropTable:
     """An owner's rows lie together, and stay in place until gaps outnumber the rows in use."""
 
@@ -44,6 +51,8 @@ class PropTable:
         self._numbers: dict[Shape, int] = {}
         self._next_number = count()
         self.shapes: dict[int, Shape] = {}  # by the number in the SHAPE column, in its order
+        self.poses: dict[Hashable, Pose] = {}  # of the owners whose shape is a Puppet
+        self.posings = 0  # counts the changes to `poses`
         self.stale = np.zeros(1, bool)  # for each page, whether the GPU's copy is out of date
         self.version = 0  # counts all changes
         self.layout = 0  # counts those that may move a row to another draw call
@@ -80,6 +89,12 @@ class PropTable:
         starts, counts = self._starts, self._counts
         return (slice(starts[o], starts[o] + counts[o]) for o in owners if o in starts)
 
+    def put_poses(self, poses: Mapping[Hashable, Pose]) -> None:
+        """Set the poses of owners whose rows are in place."""
+        self.poses.update(poses)
+        self.posings += 1
+        self.version += 1
+
     def put(self, owner: Hashable, rows: Doubles) -> None:
         """Set all the rows of one owner."""
         start = self._claim(owner, len(rows))
@@ -102,6 +117,7 @@ class PropTable:
         if owner in self._starts:
             start, length = self._starts.pop(owner), self._counts.pop(owner)
             self._rows[start : start + length, SHAPE] = EMPTY
+            self.poses.pop(owner, None)
             self._gaps += length
             self.version += 1
             self.layout += 1
