@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 import pygame
@@ -134,8 +134,9 @@ class FlyCamera(Camera):
         yaw, pitch = axis("turn right", "turn left"), axis("look up", "look down")
         if yaw or pitch:
             self._turn(yaw * TURN_RATE * seconds, pitch * TURN_RATE * seconds)
-        right = glm.dvec3(*self._matrices((1, 1))[0][0, :3])
+        self._matrices((1, 1))  # which refuses a camera that looks nowhere
         sight, up = self.target - self.position, glm.dvec3(0, 1, 0)
+        right: Any = glm.normalize(glm.cross(sight, self._up()))  # level, however it is rolled
         on_foot = self.walking and self.ground is not None
         ahead = glm.cross(up, right) if on_foot else glm.normalize(sight)
         way = ahead * axis("forward", "back") + right * axis("right", "left")

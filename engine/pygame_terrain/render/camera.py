@@ -1,6 +1,7 @@
 """Where the land is seen from."""
 
 import math
+from numbers import Real
 from typing import Any, TypeAlias, overload
 
 import numpy as np
@@ -18,8 +19,10 @@ class Camera:
     """Looks from `position` at `target`, both (x, y, z), with `fov` vertical degrees.
 
     `near` and `far` are the clipping distances. By default nothing is too far to see, and the
-    near plane keeps in proportion to the scene.
+    near plane keeps in proportion to the scene. `roll` banks the camera to its right, in degrees.
     """
+
+    roll: float = 0
 
     def __init__(
         self,
@@ -29,9 +32,12 @@ class Camera:
         fov: float = 60,
         near: float | None = None,
         far: float = math.inf,
+        roll: float = 0,
     ) -> None:
         self.position, self.target = position, target
         self.fov, self.near, self.far = fov, near, far
+        if checks.number("roll", roll):  # else it is left alone, as a subclass may use the name
+            self.roll = roll
         self._given: tuple[Doubles, Doubles] | None = None
         self._matrices((1, 1))
 
@@ -120,6 +126,12 @@ class Camera:
         """The near plane when none is given, for a target `distance` away."""
         return min(max(0.1, distance / 2000), distance / 4)
 
+    def _up(self) -> glm.dvec3:
+        """What the top of the picture points to, before any roll."""
+        ahead = self._target - self._position
+        upright = math.hypot(ahead.x, ahead.z) > 1e-9 * glm.length(ahead)
+        return glm.dvec3(0, 1, 0) if upright else glm.dvec3(0, 0, math.copysign(1, ahead.y))
+
     def _matrices(self, size: Pair) -> tuple[Doubles, Doubles]:
         """In double precision, for column vectors."""
         width, height = checks.several("size", size, 2, checks.positive)
@@ -129,9 +141,9 @@ class Camera:
         distance = glm.length(ahead)
         if not 0 < distance < math.inf:
             raise ValueError(f"a camera's position and target must be finite and differ: {self}")
-        upright = math.hypot(ahead.x, ahead.z) > 1e-9 * distance
-        up = glm.dvec3(0, 1, 0) if upright else glm.dvec3(0, 0, math.copysign(1, ahead.y))
-        view = np.array(glm.lookAt(self._position, self._target, up))
+        view: Any = glm.lookAt(self._position, self._target, self._up())
+        if isinstance(roll := self.roll, Real) and not isinstance(roll, bool) and roll:
+            view = glm.rotate(math.radians(checks.number("roll", roll)), glm.dvec3(0, 0, 1)) * view
 
         zoom = 1 / math.tan(math.radians(checks.number("fov", self.fov, 0.01, 179)) / 2)
         far = checks.number("far", self.far, checks.MIN_LENGTH, math.inf)
@@ -141,7 +153,7 @@ class Camera:
         stretch = 1 / (1 - near / far)
         projection = np.diag([zoom * height / width, zoom, 1 - 2 * stretch, 0])
         projection[2, 3], projection[3, 2] = -2 * near * stretch, -1
-        return view, projection
+        return np.array(view), projection
 
 
 def _coordinates(name: str, value: Any, count: int) -> Doubles:
