@@ -39,12 +39,15 @@ from .render.props import picking
 from .render.quality import QUALITIES, QualityName, automatic
 from .render.regeneration import Regeneration, maker
 from .render.scene import Scene
+from .render.target import WindowArea
 from .steps import running
 from .steps.protocol import Step
 from .things.picking import Pick
 
 if TYPE_CHECKING:
     import pygame
+
+MAX_PIXELS = 1 << 16  # along the side of a picture
 
 
 class Terrain(Level):
@@ -179,18 +182,23 @@ class Terrain(Level):
         make = maker(self._land, self._context.device, steps, seed, size, cell_size)
         return self._regeneration.start(make, progress)
 
-    def draw(self, camera: Camera) -> None:
-        """Draw into the bound framebuffer and viewport, with depth. Nothing is cleared."""
+    def draw(self, camera: Camera, area: "ArrayLike | pygame.Rect | None" = None) -> None:
+        """Draw into the bound framebuffer and viewport, with depth. Nothing is cleared.
+
+        `area` is a part of the window, (left, top, width, height) in pygame's pixels. The picture
+        then fills that part, in front of whatever was there: for a split screen, or a mirror.
+        """
         if isinstance(self._context, OffscreenContext) and not self._context.closed:
             raise GraphicsError("an offscreen Terrain has no window to draw in: call render")
-        landscape = self._advance(camera)
+        part = None if area is None else _window_area(area)
+        landscape, look = self._advance(camera), self._editor.look
         frames.before_draw()
         props = prop_group.table_of(self._props)
-        self._context.call(partial(self._scene.draw, landscape, self._editor.look, camera, props))
+        self._context.call(partial(self._scene.draw, landscape, look, camera, props, part))
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
-        width, height = checks.several("size", size, 2, partial(checks.pixels, high=1 << 16))
+        width, height = checks.several("size", size, 2, partial(checks.pixels, high=MAX_PIXELS))
         landscape, look = self._advance(camera), self._editor.look
         self._context.device.check_size((width, height), "the picture")
         props = prop_group.table_of(self._props)
@@ -305,6 +313,16 @@ class _Released:
 
     def __getattr__(self, name: str) -> NoReturn:
         raise GraphicsError("this Terrain was released, and cannot be used: make a new one")
+
+
+def _window_area(area: object) -> WindowArea:
+    pixel = partial(checks.number, low=-MAX_PIXELS, high=MAX_PIXELS)
+    left, top, width, height = checks.several("area", area, 4, pixel)
+    if width < 0 or height < 0:
+        raise ValueError(f"area is (left, top, width, height), with no negative size, not {area!r}")
+    # Its edges are rounded, not its size, so that thirds of a window meet exactly.
+    left, top, right, bottom = map(round, (left, top, left + width, top + height))
+    return WindowArea(left, top, right - left, bottom - top, frames.window_height())
 
 
 def _fetch_if_foreign(land: Land, context: GLContext) -> None:

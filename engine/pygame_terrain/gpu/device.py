@@ -1,11 +1,11 @@
 """A GL context as the rest of the code sees it: it makes objects, runs passes and frees all."""
 
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from contextlib import contextmanager
 from ctypes import byref, c_uint
 from types import MappingProxyType
-from typing import Any, Protocol, TypeVar
+from typing import Any, Protocol, TypeVar, cast
 
 import moderngl
 from numpy.typing import NDArray
@@ -25,6 +25,7 @@ class Releasable(Protocol):
 
 
 Owned = TypeVar("Owned", bound=Releasable)
+Made = TypeVar("Made")
 
 
 def require_version(f: gl.Functions) -> None:
@@ -60,6 +61,7 @@ class Device:
             functions.integers(gl.MAX_TEXTURE_SIZE) + functions.integers(gl.MAX_VIEWPORT_DIMS, 2)
         )
         self._objects: dict[int, Releasable] = {}
+        self._shared: dict[tuple[Hashable, ...], object] = {}
         self._programs: dict[tuple[object, ...], Program] = {}
         self._framebuffers: dict[int, dict[int, int]] = {}  # by a texture's id, then by level
 
@@ -67,6 +69,12 @@ class Device:
         """Take charge of a GL object until `free` or `release`."""
         self._objects[id(item)] = item
         return item
+
+    def shared(self, make: Callable[..., Made], *arguments: Hashable) -> Made:
+        """`make(device, *arguments)`, made once and kept for as long as the device."""
+        if (key := (make, *arguments)) not in self._shared:
+            self._shared[key] = make(self, *arguments)
+        return cast(Made, self._shared[key])
 
     def free(self, *items: Releasable | None) -> None:
         for item in items:
@@ -126,6 +134,13 @@ class Device:
             f.BindFramebuffer(gl.DRAW_FRAMEBUFFER, coarser)
             source = 2 * left, 2 * top, 2 * right, 2 * bottom
             f.BlitFramebuffer(*source, left, top, right, bottom, gl.COLOR_BUFFER_BIT, gl.LINEAR)
+
+    def copy(self, source: moderngl.Texture, target: moderngl.Texture) -> None:
+        """Copy the finest level of a texture to another of its size and format."""
+        read, drawn, area = self.framebuffer(source), self.framebuffer(target), whole(source).sides
+        self.gl.BindFramebuffer(gl.READ_FRAMEBUFFER, read)
+        self.gl.BindFramebuffer(gl.DRAW_FRAMEBUFFER, drawn)
+        self.gl.BlitFramebuffer(*area, *area, gl.COLOR_BUFFER_BIT, gl.NEAREST)
 
     def sample_levels(self, texture: moderngl.Texture | moderngl.TextureArray) -> None:
         """Filter through the mipmaps as well as this renderer can afford."""

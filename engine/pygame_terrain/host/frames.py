@@ -71,6 +71,10 @@ class Frames:
             self._size = size
         return size
 
+    def window_height(self) -> int | None:
+        """None if pygame has no window, as when another library made the context."""
+        return pygame.display.get_window_size()[1] if pygame.display.get_surface() else None
+
     def _clear_depth(self) -> bool:
         """Returns whether the current window is one whose depth we clear."""
         if self._ours is None or not self._ours[1].is_current():

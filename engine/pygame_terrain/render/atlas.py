@@ -24,7 +24,7 @@ _KEY_WEIGHTS = np.array([1 << 34, 1 << 5, 1])  # keys wrap round, 2 ** 29 sample
 
 class LightingAtlas:
     def __init__(self, device: Device) -> None:
-        self._device, self._squares = device, Patches.grid(device, 1)
+        self._device, self._squares = device, device.shared(Patches.grid, 1)
         self.texture = device.texture((SQUARE * SQUARES,) * 2, 4, "f1")
         self._lighting: object = None
         self._frames = 0

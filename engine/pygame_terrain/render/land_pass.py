@@ -36,8 +36,8 @@ class LandPass:
         self._device, self._sharp_noise, self._layers = device, sharp_noise, layers
         self._selector = None if device.profile.culls_tightly else selector.Selector()
         self.quads = atlas.QUADS if self._selector is None else self._selector.quads
-        self._land = Patches.grid(device, self.quads)
-        self._walls = Patches.walls(device, self.quads)
+        self._land = device.shared(Patches.grid, self.quads)
+        self._walls = device.shared(Patches.walls, self.quads)
         self._atlas: atlas.LightingAtlas | None = None
         # This frame's patches: all, those with walls, and by how they are shaded.
         self._all = self._border = self._per_pixel = self._near = self._far = _NONE

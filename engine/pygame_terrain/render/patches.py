@@ -14,7 +14,10 @@ _ANY_PATCH = np.zeros((1, 4), np.int32)
 
 
 class Patches:
-    """A mesh of whole-number vertices, drawn once for each patch in a single call."""
+    """A mesh of whole-number vertices, drawn once for each patch in a single call.
+
+    A program keeps the buffers that it was first drawn with, so make one through `Device.shared`.
+    """
 
     def __init__(
         self, device: Device, vertices: NDArray[np.integer], indices: NDArray[np.integer]

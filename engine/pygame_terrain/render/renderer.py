@@ -1,5 +1,10 @@
 """A frame: its shared values, then its passes in order."""
 
+from collections import defaultdict
+from functools import partial
+
+import moderngl
+
 from ..gpu import gl, programs
 from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
@@ -21,6 +26,15 @@ from .target import Destination
 from .view import View
 
 
+class _LandPasses:
+    """What follows one view over the land: the paint that is near it, and its patches."""
+
+    def __init__(self, device: Device, sharp_noise: moderngl.Texture) -> None:
+        self.layers = LayerTextures(device)
+        self.land = LandPass(device, sharp_noise, self.layers)
+        self.repainted: list[DirtyRegion] = []  # since the last frame
+
+
 class Renderer:
     def __init__(self, device: Device, quality: Quality) -> None:
         self._device, self.quality, device.constants = device, quality, CONSTANTS
@@ -29,10 +43,11 @@ class Renderer:
         sharp_noise = detail_noise.texture(device, mipmaps=False)
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint_styles = PaletteTextures(device), PaintStyles()
-        self._layers = LayerTextures(device)
-        self._repainted: list[DirtyRegion] = []  # since the last frame
         self.props = PropsPass(device)
-        self._land = LandPass(device, sharp_noise, self._layers)
+        self._by_track: defaultdict[int, _LandPasses] = defaultdict(
+            partial(_LandPasses, device, sharp_noise)
+        )
+        self._now = self._by_track[0]
         self._sky = SkyPass(device, sharp_noise)
 
     def draw(
@@ -44,12 +59,12 @@ class Renderer:
         view: View,
         into: Destination,
     ) -> None:
-        self._repainted += self._layers.update(landscape, land, view)
+        self._follow(land, landscape, view)
         if not land.update(view, atmosphere.shadow_sun(look)):
             if look.sky:
                 sky.draw_blank(self._device, into)
             return
-        frame = Frame(land, landscape, view, look, self.quality, self._land.quads)
+        frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads)
         land_defines = self._prepare(frame, props)
 
         f = self._device.gl
@@ -57,7 +72,7 @@ class Renderer:
         f.Enable(gl.DEPTH_TEST)
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
-        self._land.draw(frame, land_defines)
+        self._now.land.draw(frame, land_defines)
         self.props.draw_opaque(frame)
         if look.sky:
             self._sky.draw(frame)
@@ -68,14 +83,19 @@ class Renderer:
 
     def wait(self, land: DrawnLand, landscape: Landscape, look: Look, view: View) -> None:
         """Block until full detail round the camera is there."""
-        self._repainted += self._layers.update(landscape, land, view)
+        self._follow(land, landscape, view)
         land.wait(view, atmosphere.shadow_sun(look))
+
+    def _follow(self, land: DrawnLand, landscape: Landscape, view: View) -> None:
+        """Bring the layers' textures up to date. All the views of a map can share them."""
+        self._now = self._by_track[view.track if land.endless else 0]
+        self._now.repainted += self._now.layers.update(landscape, land, view)
 
     def _prepare(self, frame: Frame, props: PropTable) -> dict[str, int]:
         """All that comes before the destination is bound. Returns the land shader's defines."""
         land, look, light = frame.land, frame.look, frame.light
         palette = self._palette.prepare(frame)
-        frame.defines |= self._layers.defines
+        frame.defines |= self._now.layers.defines
         self._block.use(
             frame.camera_values(),
             water.time_values(frame),
@@ -83,7 +103,7 @@ class Renderer:
             land.stream_values,
             light,
             palette,
-            self._layers.values(land),
+            self._now.layers.values(land),
             self._paint_styles.values(frame.landscape.paint, self._palette.textured),
         )
         programs.bind_shared(
@@ -95,7 +115,7 @@ class Renderer:
                 **self._palette.textures,
             }
         )
-        dirty, self._repainted = land.take_dirty() + self._repainted, []
+        dirty, self._now.repainted = land.take_dirty() + self._now.repainted, []
         self.props.prepare(frame, props, land_changed=bool(dirty))
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
         defines = frame.defines | self._palette.defines | self.props.land_defines | style
@@ -109,5 +129,5 @@ class Renderer:
             light.skylight,
             self.props.land_tint,
         )
-        self._land.prepare(frame, defines, dirty, lighting)
+        self._now.land.prepare(frame, defines, dirty, lighting)
         return defines

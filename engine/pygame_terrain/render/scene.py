@@ -25,7 +25,8 @@ from .props.table import PropTable
 from .quality import Quality
 from .renderer import Renderer
 from .streaming.drawn_world import DrawnWorld
-from .target import Canvas, Destination
+from .target import Canvases, Destination, WindowArea
+from .tracks import Tracks
 from .view import View
 
 USUAL_SIZE = 1280, 720  # of a picture, until one has been drawn
@@ -38,15 +39,14 @@ class Scene:
     """
 
     def __init__(self, context: GLContext, quality: Quality, land: Land) -> None:
-        self._context, self._device, self._renderer = (
-            context,
-            context.device,
-            Renderer(context.device, quality),
-        )
+        self._context, self._device = context, context.device
+        self._renderer = Renderer(context.device, quality)
         self._next: tuple[DrawnLand, Iterator[bool]] | None = None
-        self._canvas: Canvas | None = None
+        self._canvases = Canvases(context.device)
         self._last_view: View | None = None
-        self._shown = self._drawn(land, quality)
+        self._tracks, self._track = Tracks(), 0
+        self._shown = self._drawn(land, quality)  # for the track that was drawn last
+        self._parked: dict[int, DrawnWorld] = {}  # a World, for each of the other tracks
         self._shown.follow(land)
 
     @property
@@ -93,7 +93,8 @@ class Scene:
 
     def stop(self) -> None:
         """End all work in the background. Needs no GL."""
-        self._shown.stop()
+        for drawn in self._shown, *self._parked.values():
+            drawn.stop()
         if self._next is not None:
             self._next[0].stop()
 
@@ -104,17 +105,28 @@ class Scene:
 
     def wait(self, landscape: Landscape, look: Look, camera: Camera) -> None:
         """Block until full detail round the camera is there."""
-        self.show(landscape.land)
         size = self._last_view.size if self._last_view else USUAL_SIZE
-        self._renderer.wait(self._shown, landscape, look, View(camera, size))
+        view = self._look_through(camera, View(camera, size), landscape.land)
+        self._renderer.wait(self._shown, landscape, look, view)
 
-    def draw(self, landscape: Landscape, look: Look, camera: Camera, props: PropTable) -> None:
-        into = Destination.bound(self._device.gl)
-        self.show(landscape.land)
-        if min(into.size) > 0:  # a minimised window has no area
-            into.require_depth(self._device.gl)
-            self._last_view = View(camera, into.size)
-            self._renderer.draw(self._shown, landscape, props, look, self._last_view, into)
+    def draw(
+        self,
+        landscape: Landscape,
+        look: Look,
+        camera: Camera,
+        props: PropTable,
+        area: WindowArea | None,
+    ) -> None:
+        f = self._device.gl
+        into = Destination.bound(f) if area is None else Destination.bound(f).part(area)
+        if min(into.size) <= 0:  # a minimised window has no area
+            self.show(landscape.land)
+            return
+        into.require_depth(f)
+        if area is not None:
+            into.clear_depth(f)
+        self._last_view = self._look_through(camera, View(camera, into.size), landscape.land)
+        self._renderer.draw(self._shown, landscape, props, look, self._last_view, into)
 
     def render(
         self,
@@ -125,16 +137,34 @@ class Scene:
         pixels: NDArray[np.uint8],
     ) -> None:
         """Fill `pixels`, which is [y, x, BGRA] with the top row first."""
-        self.show(landscape.land)
         size = pixels.shape[1], pixels.shape[0]
-        view, samples = View(camera, size, upside_down=True), self._renderer.quality.samples
-        if self._canvas is None or (self._canvas.size, self._canvas.samples) != (size, samples):
-            old, self._canvas = self._canvas, Canvas(self._device, size, samples)
-            if old is not None:
-                old.release()
-        self._last_view = view
-        self._renderer.draw(self._shown, landscape, props, look, view, self._canvas.clear())
-        self._canvas.read(pixels)
+        view = View(camera, size, upside_down=True)
+        canvas = self._canvases.get(size, self._renderer.quality.samples)
+        self._last_view = self._look_through(camera, view, landscape.land)
+        self._renderer.draw(self._shown, landscape, props, look, view, canvas.clear())
+        canvas.read(pixels)
+
+    def _look_through(self, camera: Camera, view: View, land: Land) -> View:
+        """Give a view its track, and show the land as that track has it."""
+        x, _, z = view.focus(self._shown.focus_height(view))
+        track, parent = self._tracks.follow(camera, (x / land.cell_size[0], z / land.cell_size[1]))
+        if isinstance(self._shown, DrawnWorld):
+            self._switch_world(self._shown, track, parent)
+        view.track = self._track = track
+        self.show(land)
+        return view
+
+    def _switch_world(self, last: DrawnWorld, track: int, parent: int | None) -> None:
+        """A new track starts with a copy of its parent's clip levels, so that no detail pops."""
+        worlds = self._parked | {self._track: last}
+        if parent is None and track in worlds:
+            shown = worlds[track]
+        else:
+            shown = worlds.get(self._track if parent is None else parent, last).branch()
+        self._shown, shown.views = shown, len(self._tracks)
+        self._parked = {n: each for n, each in worlds.items() if n in self._tracks and n != track}
+        for ended in set(worlds.values()) - {shown, *self._parked.values()}:
+            ended.release()
 
     def _drawn(
         self, land: Land, quality: Quality, source: HeightTexture | None = None
@@ -146,8 +176,9 @@ class Scene:
             return DrawnMap(self._device, quality, self._renderer.noise, source)
 
     def _swap_in(self, drawn: DrawnLand) -> None:
-        old, self._shown = self._shown, drawn
-        self._release(old)
+        old, self._shown, self._parked = [self._shown, *self._parked.values()], drawn, {}
+        for each in old:
+            self._release(each)
 
     def _release(self, drawn: DrawnLand) -> None:
         drawn.release()

@@ -1,5 +1,6 @@
 """Where a frame goes: the game's framebuffer, or one of ours that is read back."""
 
+from collections import deque
 from ctypes import byref, c_float, c_int
 from typing import NamedTuple
 
@@ -10,6 +11,17 @@ from numpy.typing import NDArray
 from ..errors import GraphicsError
 from ..gpu import gl
 from ..gpu.device import Device
+from .tracks import MAX_TRACKS
+
+
+class WindowArea(NamedTuple):
+    """In pygame's pixels, which are counted from the top left."""
+
+    left: int
+    top: int
+    width: int
+    height: int
+    window_height: int | None  # None if the window is not pygame's
 
 
 class Destination(NamedTuple):
@@ -24,6 +36,21 @@ class Destination(NamedTuple):
     @property
     def size(self) -> tuple[int, int]:
         return self.viewport[2], self.viewport[3]
+
+    def part(self, area: WindowArea) -> "Destination":
+        """An area of the window; or, in a framebuffer of the game's own, of the viewport."""
+        left, bottom, _, height = self.viewport
+        top = bottom + height
+        if not self.framebuffer and area.window_height is not None:
+            left, top = 0, area.window_height
+        corner = left + area.left, top - area.top - area.height
+        return Destination(self.framebuffer, (*corner, area.width, area.height))
+
+    def clear_depth(self, f: gl.Functions) -> None:
+        """Call while it is bound. The rest of the framebuffer keeps its depth."""
+        f.Scissor(*self.viewport)
+        with f.enabled(gl.SCISSOR_TEST):
+            f.ClearBufferfv(gl.DEPTH, 0, byref(c_float(1)))
 
     def bind(self, f: gl.Functions) -> None:
         f.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer)
@@ -84,6 +111,25 @@ class Canvas:
             f.BlitFramebuffer(*area, *area, gl.COLOR_BUFFER_BIT, gl.NEAREST)
             f.BindFramebuffer(gl.READ_FRAMEBUFFER, self._read)
         f.ReadPixels(*area, gl.BGRA, gl.UNSIGNED_BYTE, into.ctypes.data)
+
+
+class Canvases:
+    """Those in recent use: a game may render a view and a minimap, of two sizes, in each frame."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._kept: dict[object, Canvas] = {}
+        self._asked: deque[object] = deque(maxlen=3 * MAX_TRACKS)
+
+    def get(self, size: tuple[int, int], samples: int) -> Canvas:
+        key = size, samples
+        # A size that was wanted only once, as while a window is dragged larger, is not kept.
+        self._asked.append(key)
+        for old in [old for old in self._kept if old != key and self._asked.count(old) < 2]:
+            self._kept.pop(old).release()
+        if key not in self._kept:
+            self._kept[key] = Canvas(self._device, size, samples)
+        return self._kept[key]
 
 
 def _in_pygames_order(f: gl.Functions, texture: moderngl.Texture) -> None:

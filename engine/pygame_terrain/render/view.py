@@ -22,6 +22,7 @@ class View:
         view, projection = (glm.dmat4(*m.T.ravel().tolist()) for m in camera._matrices(size))
         world: Any = glm.inverse(view)
         self.size = size
+        self.track = 0  # which of a split screen's views it is, as `Tracks` numbers them
         self.eye: Vector = _vector(world[3])
         self.right, self.up, self.forward = _unit(world[0]), _unit(world[1]), _unit(-world[2])
         rotation: Any = glm.dmat3(view)

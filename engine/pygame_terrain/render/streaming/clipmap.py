@@ -1,5 +1,6 @@
 """A World on the GPU: a slot in the textures for each clip level, and a spare one to fill."""
 
+import copy
 import math
 from collections.abc import Generator, Iterator
 from functools import partial
@@ -9,7 +10,7 @@ import numpy as np
 
 from ...checks import Heights, Pair
 from ...gpu import filters
-from ...gpu.device import Device
+from ...gpu.device import Device, whole
 from ...land.grid import Grid
 from ...land.triangles import heights_at
 from ...land.worlds.endless_grid import EndlessGrid
@@ -36,9 +37,14 @@ class Slot:
         self.shows = fetched.world  # filters and edits change it, where it lies
         self.height_range = fetched.height_range
         self.held = Held(fetched.window, spoiled=0, stale=False)
-        self.tried: EndlessGrid | None = (
-            None  # the last World that it was brought up to, if it could be
-        )
+        # The last World that it was brought up to, or found too different to be brought up to.
+        self.tried: EndlessGrid | None = None
+
+    def copy(self) -> "Slot":
+        twin = copy.copy(self)
+        twin.clip = copy.copy(self.clip)
+        twin.fetched = self.fetched._replace(samples=self.fetched.samples.copy())
+        return twin
 
     def height_near(self, focus: Pair) -> float:
         """That of the sample nearest to a place, which is in cells."""
@@ -84,6 +90,20 @@ class Clipmap:
     def __iter__(self) -> Iterator[Slot]:
         """The finest first."""
         return filter(None, self.by_level)
+
+    def copy_from(self, other: "Clipmap") -> None:
+        """Take on all that another of the same size holds."""
+        for source, target in zip(other._textures, self._textures, strict=True):
+            self._device.copy(source, target)
+        surface = self.lightmaps.surface
+        self._device.update_mipmaps(surface, MIPMAPS, whole(surface))
+        self.lightmaps.holes = other.lightmaps.holes
+        self.by_level = [slot and slot.copy() for slot in other.by_level]
+
+    @property
+    def _textures(self) -> tuple[moderngl.Texture, ...]:
+        lightmaps = self.lightmaps
+        return self.heights, lightmaps.surface, lightmaps.occluders, self.shadows.texture
 
     def fill(self, fetched: Fetched) -> Generator[None, None, Slot]:
         """Send and light a window, in pieces, in the slot that is spare."""

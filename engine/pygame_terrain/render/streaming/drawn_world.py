@@ -38,6 +38,8 @@ class DrawnWorld(DrawnLand):
         self, device: Device, quality: Quality, noise: moderngl.Texture, world: EndlessGrid
     ) -> None:
         self._device, self._levels = device, Levels(world.span, quality.window)
+        self._quality, self._noise = quality, noise
+        self.views = 1  # how many stream in each frame, and so share the time for it
         self._clipmap = Clipmap(device, noise, self._levels, world.span)
         self._streamer = Streamer(world, self._levels, self._clipmap)
         self.lightmaps, self.shadows = self._clipmap.lightmaps, self._clipmap.shadows
@@ -85,6 +87,14 @@ class DrawnWorld(DrawnLand):
         self._streamer.show(land)
         return True
 
+    def branch(self) -> "DrawnWorld":
+        """A copy, which goes on to stream round another view."""
+        with self._device.all_or_none():
+            twin = DrawnWorld(self._device, self._quality, self._noise, self.world)
+            twin._clipmap.copy_from(self._clipmap)
+        twin._cut = self._cut
+        return twin
+
     def take_dirty(self) -> list[DirtyRegion]:
         dirty, self._clipmap.dirty = self._clipmap.dirty, []
         return dirty
@@ -123,7 +133,7 @@ class DrawnWorld(DrawnLand):
         streamer.grounded = self._is_grounded(view, focus)
         if jumped and streamer.grounded:
             streamer.hurry(focus, LANDING_SECONDS)
-        seconds = min(max(FRAME_SHARE * elapsed, LEAST_SECONDS), MOST_SECONDS)
+        seconds = min(max(FRAME_SHARE * elapsed / self.views, LEAST_SECONDS), MOST_SECONDS)
         deadline = time.perf_counter() + seconds
         work = chain(streamer.catch_up(self._radii, focus), streamer.stream(focus, self._velocity))
         for waiting in work:
