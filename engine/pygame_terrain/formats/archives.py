@@ -15,7 +15,7 @@ from typing import IO, Any
 
 from .. import checks
 from ..errors import FormatError
-from .samples import Request
+from .samples import HEADER_ONLY, Request
 
 MAX_BYTES = 8 * checks.MAX_SIZE**2 + (1 << 20)  # the largest map, in doubles
 _NARROW = {".r16": 2, ".hgt": 2, ".r32": 4}  # the bytes in a sample, for extensions that fix it
@@ -110,7 +110,8 @@ def opened(
             )
         with stream:
             yield stream, request
-            if isinstance(raw := getattr(stream, "raw", None), _Unpacked):
+            raw = getattr(stream, "raw", None)
+            if isinstance(raw, _Unpacked) and request.part != HEADER_ONLY:
                 raw.drain()
 
 

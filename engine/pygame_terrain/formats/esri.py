@@ -34,7 +34,10 @@ def read(file: IO[bytes], request: Request) -> Samples:
         dx, dy = request.cell_size or (0, 0)
     if not dx:
         raise FormatError("its header gives no cellsize above 0: give cell_size")
-    x, y = (header.get(f"{a}llcorner", header.get(f"{a}llcenter", 0)) for a in "xy")
+    x, y = (
+        header.get(f"{axis}llcorner", header.get(f"{axis}llcenter", half) - half)
+        for axis, half in (("x", dx / 2), ("y", dy / 2))
+    )
     grid = Transform(x, dx, 0, y + dy * depth, 0, -dy)
     samples.survey = Survey(grid, stale_sidecars=int(stale[1]) if stale else None)
     return samples

@@ -194,5 +194,7 @@ def _samples(dataset: Any, copy: Path) -> Samples:
     if grid and dataset.driver in DRIVERS[".ter"]:
         grid = grid._replace(yy=-abs(grid.yy))
     unit = (dataset.units[0] or "").lower() not in ("", "unspecified", "unknown", "none", "1")
-    samples.survey = Survey(grid, found, names_system=bool(system), names_vertical=unit)
+    samples.survey = Survey(
+        grid, found, names_system=bool(system), names_vertical=unit, system=system
+    )
     return samples

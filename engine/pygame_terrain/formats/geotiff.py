@@ -24,6 +24,7 @@ MODEL, GEOGRAPHIC_SYSTEM, DATUM, ANGLE_UNIT, ELLIPSOID = 1024, 2048, 2050, 2054,
 RADIUS_UNIT, RADIUS, POLAR_RADIUS, INVERSE_FLATTENING = 2052, 2057, 2058, 2059
 PROJECTION, LENGTH_UNIT, LENGTH_UNIT_SIZE, ANGLE_UNIT_SIZE = 3072, 3076, 3077, 2055
 VERTICAL_SYSTEM, VERTICAL_UNIT = 4096, 4099
+RASTER_TYPE, PIXEL_IS_POINT = 1025, 2
 CODES = GEOGRAPHIC_SYSTEM, DATUM, ELLIPSOID, PROJECTION, LENGTH_UNIT, VERTICAL_SYSTEM, VERTICAL_UNIT
 GEOGRAPHIC, USER_DEFINED, WEB_MERCATOR = 2, 32767, 3857
 METRES = {9001: 1.0, 9002: units.FOOT, 9003: units.SURVEY_FOOT, 9036: 1000.0}
@@ -55,6 +56,8 @@ def read(samples: Samples, tags: Tags) -> None:
         tie = tags.get(TIE_POINT, (0,) * 6)
         samples.gain = scale, tie[5] - tie[2] * scale
     samples.survey = _survey(tags, keys, band.get("unittype", ""))
+    if grid and keys.get(RASTER_TYPE) == PIXEL_IS_POINT:  # the tags place a sample's middle
+        grid = grid._replace(x=grid.x - (grid.xx + grid.xy) / 2, y=grid.y - (grid.yx + grid.yy) / 2)
     samples.survey.transform = grid
     if samples.label:
         _reconcile(samples, samples.label, grid)
@@ -109,6 +112,7 @@ def _survey(tags: Tags, keys: dict[int, Any], band_unit: str) -> Survey:
     if esri := re.search(r"ESRI PE String = ([^|]+)", names):
         found = found.otherwise(prj.parse(esri[1]))
     survey = Survey(
+        system=_projection(keys) or (esri[1] if esri else ""),
         names_system=any(key in keys for key in (MODEL, GEOGRAPHIC_SYSTEM, PROJECTION)),
         names_vertical=bool(band_unit) or VERTICAL_SYSTEM in keys or VERTICAL_UNIT in keys,
         names_globe=any(
@@ -132,6 +136,14 @@ def _survey(tags: Tags, keys: dict[int, Any], band_unit: str) -> Survey:
     by_name = Units(metres=feet, vertical=units.named_in(up), depths=" depth" in up)
     survey.units = found.otherwise(by_name)
     return survey
+
+
+def _projection(keys: dict[int, Any]) -> str:
+    """The projection's EPSG code, or else the keys that define it. Empty if there are none."""
+    if (code := keys.get(PROJECTION, USER_DEFINED)) != USER_DEFINED:
+        return f"EPSG:{code}"
+    own = sorted(key for key in keys if PROJECTION < key < VERTICAL_SYSTEM)
+    return " ".join(f"{key}={keys[key]}" for key in own)
 
 
 def _stated(keys: dict[int, Any]) -> Units:

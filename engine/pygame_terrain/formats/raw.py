@@ -14,8 +14,8 @@ from numpy.typing import NDArray
 
 from .. import checks
 from ..errors import FormatError
-from .samples import Request, Samples, check_size
-from .units import EARTH
+from .samples import Part, Request, Samples, Survey, Transform, check_size
+from .units import EARTH, Units
 
 TYPES = {
     ".r16": ("<u2", ">u2"),
@@ -32,6 +32,8 @@ FEW = 32  # fewer samples than this can be smooth by chance
 
 def read(file: IO[bytes], request: Request) -> Samples:
     length, suffix = file.seek(0, io.SEEK_END), request.path.suffix.lower()
+    if request.part and suffix == ".hgt" and (corner := srtm_corner(request.path.name)):
+        return _srtm_part(file, length, corner, request.part)
     names = TYPES.get(suffix, TYPES[".raw"])
     types = [np.dtype(name) for name in names] if request.dtype is None else [request.dtype]
     # Refuse an oversized file now, before an archive is unpacked to probe it.
@@ -64,13 +66,40 @@ def read(file: IO[bytes], request: Request) -> Samples:
     if len(types) > 1:
         samples.inferred.append(f"dtype {dtype.str}")
     if suffix == ".hgt" and request.cell_size is None:
-        corner = re.search(r"([NS])(\d\d)_?[EW]\d{3}", request.path.name.upper())
+        corner = srtm_corner(request.path.name)
         if corner is None:
             samples.inferred.append("the equator, as the name is not like N44W072")
-        latitude = int(corner[2]) * (1 if corner[1] == "N" else -1) + 0.5 if corner else 0
+        latitude = corner[1] + 0.5 if corner else 0
         samples.cell_size = EARTH.spacing(1 / (width - 1), 1 / (depth - 1), latitude)
         samples.inferred.append(f"cell size from degrees, at latitude {latitude:.2f}")
     return samples
+
+
+def srtm_corner(name: str) -> tuple[int, int] | None:
+    """The longitude and latitude of a tile's south-west sample, from a name like N44W072."""
+    if found := re.search(r"([NS])(\d\d)_?([EW])(\d{3})", name.upper()):
+        north, east = found[1] == "N", found[3] == "E"
+        return int(found[4]) * (1 if east else -1), int(found[2]) * (1 if north else -1)
+    return None
+
+
+def srtm_transform(corner: tuple[int, int], side: int) -> Transform:
+    """A tile spans one degree from the middle of its first sample to the middle of its last."""
+    step = 1 / (side - 1)
+    return Transform(corner[0] - step / 2, step, 0, corner[1] + 1 + step / 2, 0, -step)
+
+
+def _srtm_part(file: IO[bytes], length: int, corner: tuple[int, int], part: Part) -> Samples:
+    """Read only the rows of a part, with no guessing: such a tile is always square."""
+    if length % 2 or not (side := _side(length // 2)):
+        raise FormatError(f"it is cut off or damaged: {length:,} bytes make no square of samples")
+    check_size(side, side)
+    values = np.zeros((side, side), ">i2")
+    for row in range(side)[part[0]]:
+        file.seek(2 * side * row)
+        values[row] = np.frombuffer(file.read(2 * side), values.dtype)
+    survey = Survey(srtm_transform(corner, side), Units(degrees=1, globe=EARTH))
+    return Samples("SRTM", values, survey=survey, partial=True)
 
 
 def _probe(file: IO[bytes], length: int) -> bytes:

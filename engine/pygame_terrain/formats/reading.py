@@ -5,6 +5,7 @@ import re
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import IO, Any
@@ -35,7 +36,7 @@ from . import (
     voids,
     xyz,
 )
-from .samples import Request, Samples, check_size
+from .samples import Part, Request, Samples, check_size
 
 Reader = Callable[[IO[bytes], Request], Samples]
 DEFAULT_RANGE = 0.0, 100.0
@@ -93,6 +94,35 @@ def load(source: object, **options: Any) -> tuple[Heights, Samples, int]:
         noun = "void was" if count == 1 else "voids were"
         warnings.warn(f"{request.path}: {count} {noun} filled from the land around", stacklevel=3)
     return heights, samples, count
+
+
+def samples_of(request: Request) -> Samples:
+    """A file's samples, north up and with one value each, but not yet scaled."""
+    with named(request.path):
+        samples = _samples(request.path, request)
+        check_size(*samples.values.shape[1::-1])
+        return colors.flatten(samples, request.encoding)
+
+
+def heights_of(samples: Samples, request: Request, part: Part) -> Heights:
+    """The heights of a part of the samples, with NaN for each void."""
+    if may_be_fractions(samples, request.height_range):  # which only the whole can tell
+        cut, part = part, np.s_[:, :]
+    else:
+        cut = np.s_[:, :]
+    known = None if samples.known is None else samples.known[part]
+    samples = replace(samples, values=samples.values[part], known=known)
+    with named(request.path):
+        void = voids.find(samples, request.nodata)
+        heights = _heights(samples, void, None if void.all() else request.height_range)
+    heights[void] = np.nan
+    return heights[cut]
+
+
+def may_be_fractions(samples: Samples, wanted: Pair | None) -> bool:
+    """Whether these are floats that `wanted` will scale, if they all lie from 0 to 1."""
+    floats = samples.full_scale is None and samples.values.dtype.kind == "f"
+    return bool(wanted and floats and samples.gain == (1, 0))
 
 
 def rgba(picture: object) -> NDArray[np.uint8]:
@@ -225,7 +255,7 @@ def _recognise(head: bytes) -> Reader | None:
 def _heights(samples: Samples, void: NDArray[np.bool_], wanted: Pair | None) -> Heights:
     """Scale the values to heights, and record the range that was used in `samples.height_range`."""
     values, full_scale, (scale, offset) = samples.values, samples.full_scale, samples.gain
-    if full_scale is None and wanted and values.dtype.kind == "f" and samples.gain == (1, 0):
+    if may_be_fractions(samples, wanted):
         known = values[~void]
         # Sculpting and resampling leave an EXR a little over.
         slack = OVERSHOOT if samples.format == "EXR" else 0

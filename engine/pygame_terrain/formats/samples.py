@@ -17,10 +17,12 @@ from ..errors import FormatError
 from .units import Units
 
 Encoding: TypeAlias = Literal["luminance", "red", "terrain-rgb", "terrarium"]
+Part: TypeAlias = tuple[slice, slice]  # some rows and columns of a grid
 LABEL = "pygame-terrain"
 MAX_LABEL_LENGTH = 1 << 16  # ours take a few hundred characters
 _PIECE = 1 << 22  # bytes
 VERSION = 1  # of the label in pictures, and of an .npz that holds heights alone
+HEADER_ONLY: Part = slice(0), slice(0)
 LEVEL_VERSION = 2  # of a level whose layers version 1 cannot hold, and of the land in it
 
 
@@ -43,6 +45,8 @@ class Request:
     nodata: float | None = None
     alpha: bool = False  # whether a picture's transparency is wanted too
     beside: Callable[[Path], IO[bytes] | None] = on_disk  # opens a sidecar, such as a .prj
+    # The only samples that are needed, as the file stores them. A reader may leave the rest zero.
+    part: Part | None = None
 
     @classmethod
     def checked(
@@ -106,6 +110,8 @@ class Survey:
     names_system: bool = False
     names_vertical: bool = False
     names_globe: bool = False
+    system: str = ""  # tells one projection from another: "EPSG:n" or WKT, where it has either
+    in_degrees: float | None = None  # the degrees in a unit of its grid, stated or inferred
     system_file: str = ""  # the name of the file beside it that gave its units, if one did
     stale_sidecars: int | None = None  # the fingerprint of stale sidecars, which are to be ignored
 
@@ -127,6 +133,7 @@ class Samples:
     alpha: NDArray[np.uint8] | None = None  # [z, x], if the Request asks and the picture has any
     clear_value: int | None = None  # the grey that a picture marks as transparent
     known: NDArray[np.bool_] | None = None  # [z, x]: where a mask says that there is data
+    partial: bool = False  # its reader saves work when a Request asks for a part
     label: dict[str, Any] = field(default_factory=dict)
     survey: Survey = field(default_factory=Survey)
     inferred: list[str] = field(default_factory=list)
@@ -144,6 +151,7 @@ class Samples:
             return values[:: -1 if flip_rows else 1, :: -1 if flip_columns else 1]
 
         self.values = turned(self.values)
+        self.partial &= not (swap or flip_rows or flip_columns)
         self.alpha = None if self.alpha is None else turned(self.alpha)
         self.known = None if self.known is None else turned(self.known)
 

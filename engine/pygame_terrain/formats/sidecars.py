@@ -102,7 +102,7 @@ def _world_file(content: str) -> Transform | None:
 def _read_prj(samples: Samples, name: Path, system: str) -> None:
     survey = samples.survey
     survey.units = survey.units.otherwise(found := prj.parse(system))
-    survey.names_system, survey.system_file = True, name.name
+    survey.names_system, survey.system_file, survey.system = True, name.name, system
     # ArcInfo's and PROJ's short forms may leave the globe out, but WKT must give it.
     survey.names_globe |= bool(found.degrees) and "[" in system
 
@@ -135,7 +135,7 @@ def _read_auxiliary(samples: Samples, name: Path, xml: str) -> None:
             )
     if system := element("SRS", xml) or element("WKT", xml):
         if (found := prj.parse(system)).horizontal or not survey.units.horizontal:
-            survey.system_file = name.name
+            survey.system_file, survey.system = name.name, system
         survey.units, survey.names_system = found.otherwise(survey.units), True
     band = xml.partition('<PAMRasterBand band="1"')[2].partition("</PAMRasterBand")[0]
     if vertical := units.named_in(element("UnitType", band)):

@@ -84,7 +84,7 @@ def _set_cell_size(samples: Samples, survey: Survey, grid: Transform) -> None:
             cause = f"{source} gives no SPHEROID, so " if source else ""
             remedy = "give cell_size" + ("" if source else _install_hint())
             samples.warnings.append(f"{cause}its globe is taken to be the Earth: {remedy}")
-        latitude = middle * degrees
+        survey.in_degrees, latitude = degrees, middle * degrees
         globe = found.globe or EARTH
         samples.cell_size = globe.spacing(east * degrees, south * degrees, latitude)
         samples.inferred.append(f"cell size from degrees, at latitude {latitude:.2f}")

@@ -76,13 +76,13 @@ def _is_plain_picture(tags: Tags, request: Request) -> bool:
 def _read_exactly(file: IO[bytes], tags: Tags, request: Request) -> Samples:
     if tags.one(tag.SAMPLE_FORMAT) > 4:
         raise FormatError("its samples are complex numbers: save it as 16-bit or float")
-    blocks, photometric = Blocks(file, tags), tags.one(tag.PHOTOMETRIC, 1)
+    blocks, photometric = Blocks(file, tags, request.part), tags.one(tag.PHOTOMETRIC, 1)
     bands, bits = blocks.bands(), tags.one(tag.BITS)
     full_scale = 2**bits - 1 if bands.dtype.kind == "u" else None
     values = bands[..., :3] if photometric == RGB else bands[..., 0]
     if photometric == WHITE_IS_ZERO and full_scale:
         values = full_scale - values
-    found = Samples("TIFF", values, full_scale)
+    found = Samples("TIFF", values, full_scale, partial=True)
     # With no marker of voids, the blocks that a sparse file omits mean zero.
     if geotiff.GDAL_NODATA in tags:
         found.only_where(blocks.stored())

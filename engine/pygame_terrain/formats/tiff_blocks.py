@@ -18,6 +18,7 @@ from .. import checks
 from ..errors import FormatError
 from . import gdal, pictures
 from . import tiff_tags as tag
+from .samples import Part
 from .tiff_tags import Tags
 
 BATCH_BYTES = 1 << 24
@@ -30,9 +31,12 @@ _ZSTANDARD_ZERO = bytes.fromhex("28b52ffd 2001 090000 00")  # a frame that holds
 
 
 class Blocks:
-    """One picture of a TIFF file. A strip is a tile as wide as the picture."""
+    """One picture of a TIFF file. A strip is a tile as wide as the picture.
 
-    def __init__(self, file: IO[bytes], tags: Tags) -> None:
+    With a `part`, only the blocks that hold some of it are decoded.
+    """
+
+    def __init__(self, file: IO[bytes], tags: Tags, part: Part | None = None) -> None:
         self._file, self._tags, self._order = file, tags, tag.byte_order(file)
         (depth, width), tiled = tags.shape, tag.TILE_OFFSETS in tags
         bands: int = tags.one(tag.CHANNELS, 1)
@@ -55,7 +59,10 @@ class Blocks:
                 f"its header says {width} x {depth}, but its data is for another size"
             )
         self._places = list(zip(offsets, self._lengths, strict=True))
-        if max(map(sum, self._places)) > file.seek(0, io.SEEK_END):
+        wanted, (rows, columns) = np.zeros(self._grid, bool), part or np.s_[:, :]
+        wanted[np.ix_(np.arange(depth)[rows] // down, np.arange(width)[columns] // across)] = True
+        self._wanted = wanted.ravel().tolist()
+        if wanted.any() and max(map(sum, self._places)) > file.seek(0, io.SEEK_END):
             raise FormatError("it is cut off before its last samples")
         if not any(self._lengths):
             raise FormatError("all its blocks are left out, so it holds no land")
@@ -88,7 +95,11 @@ class Blocks:
         depth, width = self._tags.shape
         decoded = [(batch, self._decoded(batch, rows)) for batch, rows in self._batches(plane)]
         if not decoded:
-            raise FormatError("all the blocks of one of its bands are left out")
+            if all(self._wanted):
+                raise FormatError("all the blocks of one of its bands are left out")
+            # One zero stands for all, so a look at the header takes no memory.
+            shape = depth, width, min(self._channels, BANDS_KEPT)
+            return np.broadcast_to(np.zeros((), self._sample_type()), shape)
         first = decoded[0][1]
         if first.shape[:3] == (1, depth, width):
             return np.asarray(first[0])
@@ -103,8 +114,9 @@ class Blocks:
     def _batches(self, plane: int) -> Iterator[tuple[list[int], int]]:
         """Yield batches of stored blocks: their indices, and the number of rows in each block."""
         count, depth = math.prod(self._grid), self._tags.shape[0]
-        stored = [n for n in range(plane * count, (plane + 1) * count) if self._lengths[n]]
-        short = not self._tiled and depth % self._down and self._lengths[(plane + 1) * count - 1]
+        blocks = range(plane * count, (plane + 1) * count)
+        stored = [n for n in blocks if self._lengths[n] and self._wanted[n % count]]
+        short = not self._tiled and depth % self._down and blocks[-1] in stored[-1:]
         last = [stored.pop()] if short else []
         step = max(1, BATCH_BYTES // (self._down * self._row_bytes))
         for start in range(0, len(stored), step):
@@ -146,9 +158,14 @@ class Blocks:
                 len(data), -1
             )
             return unpacked[:, : self._across * self._channels]
+        predictor = self._tags.one(tag.PREDICTOR)
+        return _unpredicted(data, self._sample_type(), self._channels, predictor)
+
+    def _sample_type(self) -> np.dtype[Any]:
+        """The smallest type that holds a sample."""
         kind = {2: "i", 3: "f"}.get(self._tags.one(tag.SAMPLE_FORMAT), "u")
-        dtype = np.dtype(f"{self._order}{kind}{self._bits // 8}")
-        return _unpredicted(data, dtype, self._channels, self._tags.one(tag.PREDICTOR))
+        size = next(size for size in (1, 2, 4, 8) if 8 * size >= self._bits)
+        return np.dtype(f"{self._order}{kind}{size}")
 
     def _inflated(self, strips: list[bytes], rows: int) -> NDArray[np.uint8]:
         """Decompress each strip's first rows, by showing Pillow its bytes as a grey picture."""
