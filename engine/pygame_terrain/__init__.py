@@ -79,6 +79,7 @@ __all__ = [
     "Terrace",
     "Terrain",
     "ThermalErosion",
+    "Tiles",
     "Where",
     "World",
     "describe",
@@ -95,6 +96,7 @@ if TYPE_CHECKING:
     from .host.surfaces import shaded_map
     from .host.window import open_window
     from .render.camera import Camera
+    from .steps.mosaic.step import Tiles
     from .terrain import Terrain
 else:
     _LAZY = {
@@ -104,6 +106,7 @@ else:
         "Overlay": "host.overlay",
         "Prop": "host.prop",
         "Terrain": "terrain",
+        "Tiles": "steps.mosaic.step",
         "open_window": "host.window",
         "shaded_map": "host.surfaces",
     }

@@ -16,6 +16,7 @@ from . import checks
 from .checks import Heights, Pair, Progress, Size
 from .errors import GraphicsError
 from .filtering.passes import Pass, Plannable
+from .formats.homes import Folders
 from .formats.streams import File
 from .gpu import filters
 from .gpu.contexts import GLContext, OffscreenContext
@@ -96,12 +97,20 @@ class Terrain(Level):
         self._props = PropGroup()
 
     @classmethod
-    def load(cls, path: File, *, offscreen: bool = False, quality: QualityName = "auto") -> Self:
+    def load(
+        cls,
+        path: File,
+        *,
+        offscreen: bool = False,
+        quality: QualityName = "auto",
+        tiles: Folders = None,
+    ) -> Self:
         """Open what `save` wrote, from a path or a binary file object.
 
-        A bad file raises FormatError.
+        A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
+        `tiles`: a folder, or a list of them.
         """
-        level = Level.load(path)
+        level = Level.load(path, tiles=tiles)
         if cls.__init__ is Terrain.__init__:
             return cls(level, offscreen=offscreen, quality=quality)
         # A game's own __init__ may expect a Heightmap or a World, and a Look.

@@ -56,7 +56,7 @@ def test_a_recipe_is_the_arguments_of_generate():
 
 def test_every_built_in_step_is_saved_and_comes_back(tmp_path):
     public = {name for name in pt.__all__ if hasattr(getattr(pt, name), "apply")}
-    assert public - {"Heightmap", "Terrain", "World", "Step"} == set(STEPS)
+    assert public - {"Heightmap", "Level", "Terrain", "World", "Step", "Tiles"} == set(STEPS)
     needed = {"Matrix": [np.eye(3)], "Resize": [(5, 9)], "Circles": [7, (2, 1), (3, 9)]}
     recipe = pt.Recipe(
         17, [kind(*needed.get(name, [])) for name, kind in STEPS.items()], water_level=3

@@ -26,6 +26,7 @@ COMMANDS = {
         "island --seed 3",
         "continents --endless",
         "map.png",
+        "srtm-folder --cell-size 4",
     ),
     "generate": (
         "make land from a preset or a recipe",
@@ -71,11 +72,13 @@ def parser() -> ArgumentParser:
         add(name, help=about, **_help(about, name)) for name, (about, *_) in COMMANDS.items()
     )
     made = f"a .toml recipe, or a preset: {', '.join(pt.Recipe.presets())}"
-    shown = f"a heightmap, a World's or a level's .npz, {made}"
+    shown = f"a heightmap, a folder of tiles, a World's or a level's .npz, {made}"
     demo.add_argument("source", nargs="?", type=_path, metavar="LAND", help=shown)
     render.add_argument("source", type=_path, metavar="LAND", help=shown)
     generate.add_argument("source", type=_path, metavar="RECIPE", help=made)
-    bake.add_argument("source", type=_path, metavar="WORLD", help=f"a World's .npz, {made}")
+    bake.add_argument(
+        "source", type=_path, metavar="WORLD", help=f"a World's .npz, a folder of tiles, {made}"
+    )
     bake.add_argument("output", type=_path, metavar="FOLDER", help="run it again to resume")
     for command in smooth, convert, info:
         command.add_argument("source", type=_path, metavar="HEIGHTMAP", help="the file to read")
@@ -85,6 +88,14 @@ def parser() -> ArgumentParser:
         )
     for command in demo, generate, render, bake:
         command.add_argument("--seed", type=int, metavar="N", help="instead of the recipe's")
+    for command in demo, generate, render, bake, info:
+        command.add_argument(
+            "--tiles-in",
+            action="append",
+            type=_path,
+            metavar="FOLDER",
+            help="let the file read its tiles there",
+        )
     for command in demo, generate, smooth, convert, render, info:
         _add_land(command, reads=command is not generate)
     for command in generate, smooth, convert:

@@ -31,7 +31,7 @@ def demo(options: Namespace) -> None:
 def generate(options: Namespace) -> None:
     recipe = sources.recipe(options.source, options)
     if recipe is None:
-        if sources.holds(options.source, "world"):
+        if sources.is_endless(options.source):
             raise ValueError(f"{options.source} holds an endless World: bake makes maps of it")
         raise ValueError(f"{options.source} is not a .toml recipe: convert reads heightmaps")
     if Path(options.output).suffix.lower() == ".toml":
@@ -69,7 +69,11 @@ def render(options: Namespace) -> None:
     terrain, stretch = _terrain_of(options)
     with terrain, flags.naming(_VIEW_FLAGS):
         terrain.look = replace(terrain.look, time=0, **_look_changes(options))
-        usual = pt.FlyCamera.over(terrain.world or terrain.heightmap)
+        usual = (
+            sources.overview(terrain)
+            if sources.tiles_of(terrain.world)
+            else pt.FlyCamera.over(terrain.world or terrain.heightmap)
+        )
         camera = pt.Camera(options.position or usual.position, options.target or usual.target)
         terrain.wait(camera)
         pictures.save(terrain.render(camera, options.resolution), Path(options.output))
@@ -99,7 +103,7 @@ def bake(options: Namespace) -> None:
 
 
 def info(options: Namespace) -> None:
-    if sources.holds(options.source, "world"):
+    if sources.is_endless(options.source):
         _world_info(sources.world(options.source, options), options)
         return
     found = sources.describe(options.source, options)
@@ -130,8 +134,8 @@ def _terrain_of(options: Namespace) -> tuple[pt.Terrain, float]:
     name, settings = options.source, {"offscreen": True, "quality": options.quality}
     if sources.holds(name, "level"):
         sources.take_as_it_is(name, options)
-        return pt.Terrain.load(name, **settings), 1
-    if sources.holds(name, "world"):
+        return pt.Terrain.load(name, **settings, tiles=sources.allowed(options)), 1
+    if sources.is_endless(name):
         return pt.Terrain(sources.world(name, options), **settings), 1
     if recipe := sources.recipe(name, options):
         look = pt.Look(palette=recipe.palette, water_level=recipe.water_level)

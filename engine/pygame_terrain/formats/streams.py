@@ -10,7 +10,7 @@ from typing import IO, Any, TypeAlias, TypeGuard
 
 from .. import checks
 from ..errors import FormatError
-from . import bundles, reading, writing
+from . import bundles, homes, reading, writing
 from .bundles import Bundle
 
 File: TypeAlias = str | os.PathLike[str] | IO[bytes]
@@ -25,6 +25,7 @@ def check_target(file: File, what: str, remedy: str) -> None:
 
 def save(file: File, arrays: Mapping[str, Any]) -> None:
     """A path is replaced whole or not at all. A stream gets nothing unless all can be encoded."""
+    arrays = {**arrays, **homes.current().arrays}
     if not _is_stream(file, "write"):
         with writing.atomically(checks.path(file)) as draft:
             bundles.write(draft, arrays)
@@ -37,12 +38,14 @@ def save(file: File, arrays: Mapping[str, Any]) -> None:
 
 
 @contextmanager
-def opened(file: File, otherwise: str) -> Iterator[Bundle]:
+def opened(file: File, otherwise: str, tiles: homes.Folders = None) -> Iterator[Bundle]:
     """The arrays of an .npz. Any fault in the block is a FormatError that names the file.
 
     A stream is read from where it is to its end. `otherwise` is the error for other kinds of file.
+    `tiles` are the folders, besides its own, in which the file may name others.
     """
     source: IO[bytes]
+    home = homes.Home.of(file, tiles)
     if _is_stream(file, "read"):
         name, source = _STREAM, _rest_of(file)
     else:
@@ -51,7 +54,9 @@ def opened(file: File, otherwise: str) -> Iterator[Bundle]:
         if (magic := source.read(2)) != b"PK":
             raise FormatError(otherwise if magic else "it is empty")
         with zipfile.ZipFile(source) as archive:
-            yield Bundle(archive)
+            bundle = Bundle(archive)
+            with home.entered(bundle):
+                yield bundle
 
 
 def _is_stream(file: object, method: str) -> TypeGuard[IO[bytes]]:

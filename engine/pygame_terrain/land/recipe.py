@@ -7,7 +7,7 @@ from dataclasses import KW_ONLY, dataclass, fields
 from .. import checks, resources
 from ..checks import Pair, Progress, Size
 from ..errors import FormatError
-from ..formats import reading, writing
+from ..formats import homes, reading, writing
 from ..steps import recipes, running
 from ..steps.protocol import Step
 from .heightmap import Heightmap, generate
@@ -45,10 +45,13 @@ class Recipe:
             checks.settle(self, water_level=checks.number("water_level", self.water_level))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str]) -> "Recipe":
-        """Read a TOML file. A mistake in it raises FormatError."""
+    def load(cls, path: str | os.PathLike[str], *, tiles: homes.Folders = None) -> "Recipe":
+        """Read a TOML file. A mistake in it raises FormatError.
+
+        Its `Tiles` must lie within its own folder, or within `tiles`: a folder, or a list of them.
+        """
         path = checks.path(path)
-        with path.open("rb") as file, reading.named(path):
+        with homes.Home.of(path, tiles).entered(), path.open("rb") as file, reading.named(path):
             given = recipes.parse(file.read(recipes.MAX_BYTES + 1), [f.name for f in fields(cls)])
             try:
                 return cls(**given)
@@ -68,7 +71,8 @@ class Recipe:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write a TOML file, atomically. Only built-in steps can be written."""
-        data = recipes.to_toml(vars(self))
+        with homes.Home.of(path).entered():
+            data = recipes.to_toml(vars(self))
         with writing.atomically(path) as file:
             file.write(data)
 

@@ -7,7 +7,7 @@ from typing import Any, Self, TypeVar
 
 from .. import checks
 from ..checks import Pair, Progress, Size
-from ..formats import streams
+from ..formats import homes, streams
 from ..formats.streams import File
 from ..rect import Rect
 from ..steps import running
@@ -63,12 +63,13 @@ class World(Ground):
         return _unpickled, self._land.pipeline.packed()
 
     @classmethod
-    def load(cls, path: File) -> Self:
+    def load(cls, path: File, *, tiles: homes.Folders = None) -> Self:
         """Read what `save` wrote, or the land of a level, from a path or a binary file object.
 
-        A bad file raises FormatError.
+        A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
+        `tiles`: a folder, or a list of them.
         """
-        with streams.opened(path, NO_WORLD) as bundle:
+        with streams.opened(path, NO_WORLD, tiles) as bundle:
             return adopt(EndlessGrid(pipeline.replayed(*storage.from_bundle(bundle))), cls)
 
     def save(self, path: File) -> None:
@@ -78,7 +79,8 @@ class World(Ground):
         """
         remedy = "for heights in another format, save a region(), or bake()"
         streams.check_target(path, "a World", remedy)
-        streams.save(path, self._land.pipeline.to_arrays())
+        with homes.Home.of(path).entered():
+            streams.save(path, self._land.pipeline.to_arrays())
 
     @property
     def steps(self) -> tuple[Step, ...]:

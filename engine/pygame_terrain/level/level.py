@@ -1,6 +1,5 @@
 """Land that can be changed, with no OpenGL."""
 
-import io
 import reprlib
 import weakref
 from collections.abc import Callable
@@ -12,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from .. import checks
 from ..checks import Progress
+from ..formats import homes
 from ..formats.streams import File
 from ..land import triangles
 from ..land.background import editable
@@ -60,33 +60,35 @@ class Level(Layered):
         self._editor.remember(land, ours)
 
     @classmethod
-    def load(cls, path: File) -> Self:
+    def load(cls, path: File, *, tiles: homes.Folders = None) -> Self:
         """Open what `save` wrote, from a path or a binary file object.
 
-        A bad file raises FormatError.
+        A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
+        `tiles`: a folder, or a list of them.
         """
-        return view_of(Editor(*storage.load(path), UNDO_BYTES), cls)
+        return view_of(Editor(*storage.load(path, tiles), UNDO_BYTES), cls)
 
     def save(self, path: File) -> None:
         """Write the land, its layers and its Look as an .npz, to a path or a binary file object.
 
         A failure leaves an existing file whole.
         """
-        self._editor.read(partial(storage.save, path, self.look))
+        with homes.Home.of(path).entered():
+            self._editor.read(partial(storage.save, path, self.look))
 
     def __repr__(self) -> str:
         return "<Level of a World>" if self.world else "<Level {} x {}>".format(*self.size)
 
     def __getstate__(self) -> dict[str, Any]:
         """A copy or a pickle holds what `save` writes, and the game's own attributes."""
-        self.save(file := io.BytesIO())
+        self.save(file := homes.Pickled())
         state = {**vars(self), "_editor": (file.getvalue(), self._editor.undo_bytes)}
         return {name: value for name, value in state.items() if name != "on_change"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(state)
         saved, undo_bytes = state["_editor"]
-        self._join(Editor(*storage.load(io.BytesIO(saved)), undo_bytes))
+        self._join(Editor(*storage.load(homes.Pickled(saved)), undo_bytes))
 
     @property
     def look(self) -> Look:

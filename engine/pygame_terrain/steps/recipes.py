@@ -14,11 +14,22 @@ from ..formats import text, toml
 from ..formats.samples import check_version
 from .catalog import STEPS
 from .protocol import Step, stored_options
+from .running import is_built_in
 from .where import MAX_DEPTH, Where
 
 VERSION = 1
 MAX_BYTES = 1 << 22
+TILES = "Tiles"  # a step that is not in the catalog, so that it is imported only when it is used
+RECIPE = "a recipe file"
 MAX_STEPS = 1000  # at the top level; only the length of the text limits those in a Where
+
+
+class _Written(dict[str, Any]):
+    """The table of a step that is being saved, which is too costly to make again as a check."""
+
+    def __init__(self, table: dict[str, Any], step: Step) -> None:
+        super().__init__(table)
+        self.step = step
 
 
 def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
@@ -47,7 +58,7 @@ def to_toml(fields: Mapping[str, Any]) -> bytes:
     steps = given.pop("steps")
     parts = [tomli_w.dumps({"version": VERSION, **given, **({} if steps else {"steps": []})})]
     for step in steps:
-        parts += _sections("[[{}]]", "steps", step_table(step, "a recipe file"))
+        parts += _sections("[[{}]]", "steps", step_table(step, RECIPE))
     # tomli_w gives each item of a list a line, and one line is easier to edit.
     closed_up = re.sub(r",\n *(?=\])|(?<=\[)\n *", "", "\n".join(parts))
     data = re.sub(r",\n +", ", ", closed_up).encode()
@@ -74,6 +85,12 @@ def step_table(step: Step, holder: str) -> dict[str, Any]:
 
 def _table(step: Step, holder: str) -> dict[str, Any]:
     name = type(step).__name__
+    if name == TILES and is_built_in(step):
+        from .mosaic import saving
+
+        return _Written(
+            {"type": name, **saving.table(step, holder, is_recipe=holder == RECIPE)}, step
+        )
     if STEPS.get(name) is not type(step):
         raise TypeError(f"{holder} holds only built-in steps, and {name} is not one")
     table: dict[str, Any] = {"type": name}
@@ -89,13 +106,17 @@ def _table(step: Step, holder: str) -> dict[str, Any]:
 
 def step_from(entry: Any, label: str, depth: int = 0) -> Step:
     """The step that a table describes. Errors call it by its `label`."""
+    if isinstance(entry, _Written):
+        return entry.step
     entry = dict(entry) if isinstance(entry, dict) else {}
     given = next((entry.pop(key) for key in list(entry) if _folded(key) == "type"), None)
     if not isinstance(given, str):
         raise FormatError(f'{label} has no type: add a line such as type = "Fault"')
+    if _folded(given) == _folded(TILES):
+        return _tiles(entry, f"{label} ({TILES})")
     name = next((name for name in STEPS if _folded(name) == _folded(given)), None)
     if name is None:
-        raise FormatError(f"{label} is {given!r}; {checks.suggest(given, STEPS)}")
+        raise FormatError(f"{label} is {given!r}; {checks.suggest(given, [*STEPS, TILES])}")
     fields = dataclasses.fields(STEPS[name])
     options = _with_known_keys(entry, [field.name for field in fields], f"{label} ({name})")
     inner = _inner_steps(options, label, depth) if STEPS[name] is Where else []
@@ -104,6 +125,16 @@ def step_from(entry: Any, label: str, depth: int = 0) -> Step:
     except (TypeError, ValueError) as error:
         raise FormatError(f"{label} ({name}): {error}") from None
     return step
+
+
+def _tiles(entry: dict[str, Any], label: str) -> Step:
+    from .mosaic import saving
+
+    options = _with_known_keys(entry, saving.KEYS, label, lower=False)
+    try:
+        return saving.restored(options)
+    except (TypeError, ValueError, OSError) as error:
+        raise FormatError(f"{label}: {error}") from None
 
 
 def _inner_steps(options: dict[str, Any], label: str, depth: int) -> list[Step]:
@@ -118,7 +149,7 @@ def _inner_steps(options: dict[str, Any], label: str, depth: int) -> list[Step]:
         )
     if isinstance(mask, str):  # a recipe from a stranger must not read the user's files
         raise FormatError(
-            f"{label} (Where): a recipe names no files, so its mask is rows of numbers or a "
+            f"{label} (Where): a recipe names no pictures, so its mask is rows of numbers or a "
             'generator, such as mask = { type = "Noise" }'
         )
     if isinstance(mask, dict):
@@ -138,15 +169,19 @@ def _sections(brackets: str, path: str, table: dict[str, Any]) -> list[str]:
     ]
 
 
-def _with_known_keys(table: dict[str, Any], known: list[str], owner: str) -> dict[str, Any]:
-    """Return `table` with its keys spelt as in `known`, and its string values in lower case."""
+def _with_known_keys(
+    table: dict[str, Any], known: list[str], owner: str, *, lower: bool = True
+) -> dict[str, Any]:
+    """Return `table` with its keys spelt as in `known`, and its words in lower case if asked."""
     spellings, result = {_folded(key): key for key in known}, {}
     for key, value in table.items():
         if _folded(key) not in spellings:
             raise FormatError(f"{owner} has no option {key!r}; {checks.suggest(key, known)}")
         if spellings[_folded(key)] in result:
             raise FormatError(f"{owner} gives {key!r} twice")
-        result[spellings[_folded(key)]] = value.lower() if isinstance(value, str) else value
+        result[spellings[_folded(key)]] = (
+            value.lower() if lower and isinstance(value, str) else value
+        )
     return result
 
 

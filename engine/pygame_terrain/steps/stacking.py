@@ -65,7 +65,7 @@ def identity(step: Step) -> object:
     if isinstance(step, Where):
         inner = [each and identity(each) for each in (step.mask, *step.steps)]
         return step.height, step.slope, step.fade, inner
-    return repr(step)
+    return getattr(step, "_identity", None) or repr(step)
 
 
 def _pickled(value: object) -> bytes | None:

@@ -15,9 +15,10 @@ MAX_SAVED_SPAN = 4096  # cells of a World that are saved as heights
 
 
 def read(name: str, options: Namespace) -> tuple[Land, State]:
-    """The land in a heightmap's or a World's file."""
-    if sources.holds(name, "world"):
+    """The land in a heightmap's or a World's file, or in a folder of tiles."""
+    if sources.is_endless(name):
         world = sources.world(name, options)
+        world = sources.with_a_sea_bed(world) if Path(name).is_dir() else world
         return world, State.of_file(Path(name).name, world)
     land, stretch = sources.for_viewing(name, options)
     return land, State.of_file(Path(name).name, land, stretch)
@@ -26,6 +27,7 @@ def read(name: str, options: Namespace) -> tuple[Land, State]:
 class Files:
     def __init__(self, bench: Workbench, options: Namespace, say: Callable[[str], None]) -> None:
         self._bench, self._options, self._say = bench, options, say
+        self._allowed = sources.allowed(options)  # and each folder that is dropped on the window
         self._watched: tuple[Path, object] | None = None
         self._level: Path | None = None  # the last that was saved or opened
         if options.source and Path(options.source).suffix.lower() == ".toml":
@@ -35,13 +37,16 @@ class Files:
 
     def open(self, path: Path) -> None:
         """Open a file. The command line's options are dropped, since they were for another file."""
-        self._options, bench = Namespace(), self._bench
+        self._allowed += [str(path)] if path.is_dir() else []
+        self._options, bench = Namespace(tiles_in=self._allowed), self._bench
         if path.suffix.lower() == ".toml":
             self._watched = path, None
             self.reload()
             return
         if sources.holds(str(path), "level"):
-            bench.open_level(pt.Terrain.load(path, quality=bench.terrain.quality), path.name)
+            bench.open_level(
+                pt.Terrain.load(path, quality=bench.terrain.quality, tiles=self._allowed), path.name
+            )
             self._level = path
             self._say(f"Opened {path}")
         else:

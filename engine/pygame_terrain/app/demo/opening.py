@@ -27,7 +27,7 @@ def first_land(options: Namespace) -> tuple[Land, State] | None:
         name = path.name if path.suffix else f"{path.name.lower()} preset"
     else:
         Path(source).stat()
-        if options.endless and not sources.holds(source, "world"):
+        if options.endless and not sources.is_endless(source):
             raise ValueError(f"{source} holds a map, which ends: leave --endless out")
         if sources.holds(source, "level"):
             sources.take_as_it_is(source, options)
@@ -40,7 +40,7 @@ def first_land(options: Namespace) -> tuple[Land, State] | None:
 def workbench(first: tuple[Land, State] | None, options: Namespace, offscreen: bool) -> Workbench:
     settings = {"offscreen": offscreen, "quality": options.quality}
     if first is None:
-        level = pt.Terrain.load(options.source, **settings)
+        level = pt.Terrain.load(options.source, **settings, tiles=sources.allowed(options))
         planted = options.foliage and level.look.foliage is not None
         return Workbench(level, State.of_level(Path(options.source).name, level), planted=planted)
     land, state = first
