@@ -17,6 +17,7 @@ try:
     import props
     import pygame_terrain as pt
     import queries
+    import real_land
     from measuring import Row, Scale
 except ModuleNotFoundError as error:
     sys.exit(f'{error.name} is not installed: run `python -m pip install ".[bench]"`')
@@ -43,6 +44,7 @@ GROUPS = {
     "large-maps": generators.large_maps,
     "marks": marking.marks,
     "baking": baking.per_square_kilometre,
+    "real-land": real_land.first_frame,
 }
 
 
