@@ -5,6 +5,7 @@ from pyglm import glm
 
 import pygame_terrain as pt
 from pygame_terrain.gpu import gl
+from pygame_terrain.render.quality import QUALITIES
 from support import flat, pixels
 
 BARE = {"sky": False, "haze": 0}
@@ -36,7 +37,8 @@ def world_points(terrain, camera, size):
     depth, f = np.empty(size[::-1], np.float32), terrain._context.device.gl
 
     def read():
-        f.BindFramebuffer(gl.READ_FRAMEBUFFER, terrain._scene._canvas._drawn)
+        canvas = terrain._scene._canvases.get(size, QUALITIES[terrain.quality].samples)
+        f.BindFramebuffer(gl.READ_FRAMEBUFFER, canvas._drawn)
         f.ReadPixels(0, 0, *size, gl.DEPTH_COMPONENT, gl.FLOAT, depth.ctypes.data)
 
     terrain._context.call(read)

@@ -71,7 +71,7 @@ def test_paint_is_lit_and_mottled_as_the_same_material_in_a_palette_is(on_gpu):
 
 def test_more_pages_than_fit_still_show_and_other_land_has_none(on_gpu, monkeypatch):
     terrain = on_gpu(flat(1025, 65), **BARE, palette=BLUE)
-    near = terrain._scene._renderer._layers._near
+    near = terrain._scene._renderer._now.layers._near
     monkeypatch.setattr(near, "_format", near._format._replace(capacity=3))
     for x in range(16, 1024, 32):
         terrain.paint("red", pt.Brush(x, 30, 9, hardness=1))
