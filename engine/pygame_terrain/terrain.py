@@ -35,9 +35,10 @@ from .level.editor import Editor
 from .level.edits import Processor
 from .level.level import Level, editor_of
 from .render.camera import Camera
+from .render.governor import Governor
 from .render.look import Look, vegetation
 from .render.props import picking
-from .render.quality import QUALITIES, QualityName, automatic
+from .render.quality import QUALITIES, QualityName, first_guess
 from .render.regeneration import Regeneration, maker
 from .render.scene import Scene
 from .render.target import WindowArea
@@ -55,7 +56,7 @@ class Terrain(Level):
     """A map, a World or a Level to draw and change. It belongs to the thread that made it.
 
     It uses the current OpenGL window, or with `offscreen=True` a context of its own. `quality` is
-    "low", "medium", "high", or "auto" to suit the renderer. It has every call that a Level has.
+    "low", "medium", "high", or "auto" to keep 60 frames a second. It has every call of a Level.
     Given a Level, it shares that one's land, Look and history, so `undo_bytes` plays no part.
     """
 
@@ -80,7 +81,7 @@ class Terrain(Level):
         self._context: GLContext = OffscreenContext() if offscreen else window.context()
         self._finalizer = weakref.finalize(self, self._context.abandon)
         device = self._context.device
-        self._quality = automatic(quality, device.renderer, device.profile.is_hardware)
+        self._quality = first_guess(quality, device.renderer, device.profile.is_hardware)
         try:
             _fetch_if_foreign(land := editor.now.land, self._context)
             self._scene = self._context.call(
@@ -90,6 +91,7 @@ class Terrain(Level):
         except BaseException:
             self._finalizer()
             raise
+        self._govern(quality)
         self._join(editor)
         self._drawn_level, editor.look = level, look or editor.look
         self._processor = _Gpu(self._context, self._scene)
@@ -167,9 +169,10 @@ class Terrain(Level):
     def quality(self, quality: QualityName) -> None:
         checks.choice("quality", quality, get_args(QualityName))
         self._context.check()
-        name = automatic(quality, self.renderer, self.hardware)
+        name = first_guess(quality, self.renderer, self.hardware)
         self._context.call(partial(self._scene.set_quality, QUALITIES[name]))
         self._quality = name
+        self._govern(quality)
 
     def regenerate(
         self,
@@ -204,6 +207,8 @@ class Terrain(Level):
         frames.before_draw()
         props = prop_group.table_of(self._props)
         self._context.call(partial(self._scene.draw, landscape, look, camera, props, part))
+        if self._scene.governor is not None:
+            self._quality = self._scene.governor.setting.quality
 
     def render(self, camera: Camera, size: tuple[int, int]) -> "pygame.Surface":
         """A picture of `size` pixels. With `look.sky` off, its background is transparent."""
@@ -259,6 +264,11 @@ class Terrain(Level):
         regeneration, self._editor = self._regeneration, cast(Editor, _Released(editor.look))
         del self._scene, self._regeneration, self._processor, self._drawn_level
         regeneration.cancel()
+
+    def _govern(self, asked: QualityName) -> None:
+        """Software starts at "low", and gains too little from fewer pixels to give up any."""
+        governed = asked == "auto" and self.hardware
+        self._scene.governor = Governor(self._quality) if governed else None
 
     def _for_change(self) -> Editor:
         self._context.check()

@@ -258,6 +258,6 @@ def test_higher_qualities_are_anti_aliased(on_gpu):
 )
 def test_auto_picks_by_the_renderer(renderer, quality):
     assert (
-        pt.render.quality.automatic("auto", renderer, not pt.gpu.device.is_software(renderer))
+        pt.render.quality.first_guess("auto", renderer, not pt.gpu.device.is_software(renderer))
         == quality
     )

@@ -44,6 +44,7 @@ CONTEXT_PROFILE_MASK = 0x9126
 CULL_FACE = 0x0B44
 CULL_FACE_MODE = 0x0B45
 CURRENT_PROGRAM = 0x8B8D
+CURRENT_QUERY = 0x8865
 CW = 0x0900
 DEPTH = 0x1801
 DEPTH_ATTACHMENT = 0x8D00
@@ -90,6 +91,8 @@ POLYGON_STIPPLE = 0x0B42
 PRIMITIVE_RESTART = 0x8F9D
 PRIMITIVE_RESTART_INDEX = 0x8F9E
 PROVOKING_VERTEX = 0x8E4F
+QUERY_RESULT = 0x8866
+QUERY_RESULT_AVAILABLE = 0x8867
 RASTERIZER_DISCARD = 0x8C89
 READ_FRAMEBUFFER = 0x8CA8
 READ_FRAMEBUFFER_BINDING = 0x8CAA
@@ -120,6 +123,7 @@ TEXTURE_BINDING_2D = 0x8069
 TEXTURE_BINDING_2D_ARRAY = 0x8C1D
 TEXTURE_CUBE_MAP_SEAMLESS = 0x884F
 TEXTURE_MAX_LEVEL = 0x813D
+TIME_ELAPSED = 0x88BF
 UNIFORM_BUFFER = 0x8A11
 UNIFORM_BUFFER_BINDING = 0x8A28
 UNIFORM_BUFFER_SIZE = 0x8A2A
@@ -153,6 +157,7 @@ _SLOW: Any = _STDCALL or ctypes.CFUNCTYPE
 _TYPES = {"i": c_int, "u": c_uint, "b": c_ubyte, "d": c_double, "p": c_void_p, "s": c_char_p}
 _SIGNATURES = {
     "ActiveTexture": "-i",
+    "BeginQuery": "-iu",
     "BindBuffer": "-ii",
     "BindBufferBase": "-iii",
     "BindBufferRange": "-iiipp",
@@ -170,6 +175,7 @@ _SIGNATURES = {
     "CreateShader": "ui",
     "CullFace": "-i",
     "DeleteFramebuffers": "-ip",
+    "DeleteQueries": "-ip",
     "DeleteShader": "-u",
     "DepthFunc": "-i",
     "DepthMask": "-b",
@@ -179,16 +185,20 @@ _SIGNATURES = {
     "DrawBuffer": "-i",
     "Enable": "-i",
     "Enablei": "-ii",
+    "EndQuery": "-i",
     "Finish": "-",
     "Flush": "-",
     "FramebufferTexture2D": "-iiiii",
     "FrontFace": "-i",
     "GenFramebuffers": "-ip",
+    "GenQueries": "-ip",
     "GetDoublev": "-ip",
     "GetError": "i",
     "GetFramebufferAttachmentParameteriv": "-iiip",
     "GetInteger64i_v": "-iip",
     "GetIntegerv": "-ip",
+    "GetQueryObjectui64v": "-uip",
+    "GetQueryiv": "-iip",
     "GetShaderSource": "-uipp",
     "GetString": "si",
     "IsEnabled": "bi",

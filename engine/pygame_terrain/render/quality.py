@@ -33,8 +33,8 @@ QUALITIES = {
 }
 
 
-def automatic(name: QualityName, renderer: str, hardware: bool) -> QualityName:
-    """Settle "auto": low in software, high on a graphics card, medium on what may be built in."""
+def first_guess(name: QualityName, renderer: str, hardware: bool) -> QualityName:
+    """Where "auto" starts: low in software, high on a graphics card, medium on a built-in GPU."""
     cards = "geforce", "quadro", "rtx", "radeon rx", "radeon pro", "apple m"
     if name != "auto":
         return name

@@ -1,8 +1,9 @@
 """What is on show, and the land that is being readied behind it."""
 
+import math
 import time
 import weakref
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 
 import numpy as np
@@ -12,6 +13,7 @@ from ..checks import Progress
 from ..filtering.plans import Plan
 from ..gpu.contexts import GLContext
 from ..gpu.heights import HeightTexture
+from ..gpu.stopwatch import Stopwatch
 from ..land.grid import Grid
 from ..land.landscape import Landscape
 from ..land.layers.heights import MapHeights
@@ -20,13 +22,15 @@ from .atmosphere import shadow_sun
 from .camera import Camera
 from .drawn_land import DrawnLand
 from .drawn_map import DrawnMap
+from .governor import Draw, Governor
 from .look import Look
 from .props.table import PropTable
-from .quality import Quality
+from .quality import QUALITIES, Quality
 from .renderer import Renderer
 from .streaming.drawn_world import DrawnWorld
 from .target import Canvases, Destination, WindowArea
 from .tracks import Tracks
+from .upscaling import Upscaler
 from .view import View
 
 USUAL_SIZE = 1280, 720  # of a picture, until one has been drawn
@@ -44,6 +48,9 @@ class Scene:
         self._next: tuple[DrawnLand, Iterator[bool]] | None = None
         self._canvases = Canvases(context.device)
         self._last_view: View | None = None
+        self.governor: Governor | None = None  # if it has one, that sets the quality of `draw`
+        self._stopwatch: Stopwatch[Draw] | None = None
+        self._upscaler = Upscaler(context.device)
         self._tracks, self._track = Tracks(), 0
         self._shown = self._drawn(land, quality)  # for the track that was drawn last
         self._parked: dict[int, DrawnWorld] = {}  # a World, for each of the other tracks
@@ -72,6 +79,7 @@ class Scene:
         return grid
 
     def set_quality(self, quality: Quality) -> None:
+        self._upscaler.release()
         if quality != self._renderer.quality:
             self._swap_in(self._drawn(self._shown.ground, quality, self._shown.source))
             self._renderer.quality = quality
@@ -125,8 +133,35 @@ class Scene:
         into.require_depth(f)
         if area is not None:
             into.clear_depth(f)
-        self._last_view = self._look_through(camera, View(camera, into.size), landscape.land)
-        self._renderer.draw(self._shown, landscape, props, look, self._last_view, into)
+
+        def draw(picture: Destination) -> None:
+            view = View(camera, picture.size)
+            self._last_view = self._look_through(camera, view, landscape.land)
+            self._renderer.draw(self._shown, landscape, props, look, view, picture)
+
+        if self.governor is None:
+            draw(into)
+        else:
+            self._draw_governed(self.governor, draw, into)
+
+    def _draw_governed(
+        self, governor: Governor, draw: Callable[[Destination], None], into: Destination
+    ) -> None:
+        """The land's textures stay as they are when the quality falls, so that nothing pops."""
+        device = self._device
+        self._stopwatch = self._stopwatch or device.own(Stopwatch[Draw](device.gl))
+        for done, seconds in self._stopwatch.results():
+            governor.note(done, seconds)
+        setting = governor.setting
+        self._renderer.quality = QUALITIES[setting.quality]
+        with self._stopwatch.timing(Draw(setting, into.viewport, time.perf_counter())):
+            if setting.resolution == 1:
+                self._upscaler.release()
+                draw(into)
+                return
+            width, height = (math.ceil(side * setting.resolution) for side in into.size)
+            draw(small := self._upscaler.begin((width, height)))
+            self._upscaler.finish(small, into)
 
     def render(
         self,
