@@ -26,7 +26,7 @@ void main() {
     float elevation = asin(clamp(dot(toward, it.up), 0.0, 1.0)) / ELEVATION_STEP;
     int row = min(int(elevation + 0.5), ELEVATIONS - 1);
 
-    vec2 offset = corner * vec2(KIND_FRAME_WIDTH, KIND_FRAME_HEIGHTS[row]) * it.scale;
+    vec2 offset = corner * vec2(KIND.frame_width, KIND.frame_heights[row]) * it.scale;
     vec3 position = middle + right * offset.x + cross(toward, right) * offset.y;
     position.y += picture_rooting(it, right, offset.x, corner.y < 0.0);
     v_uv = on_sheet(vec2(azimuth, row), corner);
@@ -35,8 +35,8 @@ void main() {
 #else
     // From above, all that shows is the top.
     float height = mix(0.5 + 0.5 * corner.y, 0.8, toward.y * toward.y);
-    position.xz += it.wind * (KIND_SWAY * 0.7 * height);
-    vec3 surface = pulled(position, 0.5 * KIND_FRAME_WIDTH * it.scale);
+    position.xz += it.wind * (KIND.sway * 0.7 * height);
+    vec3 surface = pulled(position, 0.5 * KIND.frame_width * it.scale);
     v_tint = it.tint.rgb;
     v_sun = sun_direction * turn;
     light_plant(it, surface, height);

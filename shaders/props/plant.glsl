@@ -3,23 +3,10 @@
 
 #include "land/in_hole.glsl"
 #include "land/paint.glsl"
+#include "props/kinds.glsl"
 
-// One array, so that a kind of plant costs one call. render/props/drawn_foliage.py fills it.
-uniform vec4 u_kind[7];
-#define KIND_RANGES u_kind[0]        // the lowest and highest ground, the least and greatest normal.y
-#define KIND_TINT u_kind[1].rgb
-#define KIND_ALIGN u_kind[1].a
-#define KIND_RECT u_kind[2]
-#define KIND_REACH u_kind[3].x       // where the last plant has gone
-#define KIND_MESH_REACH u_kind[3].y  // where a mesh has become an impostor
-#define KIND_FOOT u_kind[3].z        // the height of the shape's lowest point, in its own units
-#define KIND_SWAY u_kind[3].w
-#define KIND_FRAME_HEIGHTS u_kind[4] // half that of the impostor's picture, from each elevation
-#define KIND_FRAME_WIDTH u_kind[5].x
-#define KIND_SIZE u_kind[5].y        // of the tallest plant
-#define KIND_GROWTH u_kind[5].z      // below 1 as an orthographic camera zooms out
-#define KIND_FOOT_RADIUS u_kind[6].x // in the shape's own units
-#define KIND_CREEPS (u_kind[6].y > 0.0)  // all of it follows a slope, and not just its foot
+uniform int u_kind;
+#define KIND kinds[u_kind]
 
 const float SHRINK = 0.15;     // a plant shrinks away over this share of its own reach
 const float CROSS_FADE = 0.12; // the share of the mesh's reach over which it becomes an impostor
@@ -50,43 +37,43 @@ Instance instance(int member) {
     vec3 triangle = faded_triangle(clip_at(cells), cells);
     vec3 normal = normalize(vec3(-triangle.x / cell.x, 1.0, -triangle.y / cell.y));
     float height = triangle.z;
-    bool stands = on_land(place) && height >= max(KIND_RANGES.x, water_level)
-        && height <= KIND_RANGES.y && normal.y >= KIND_RANGES.z && normal.y <= KIND_RANGES.w
+    bool stands = on_land(place) && height >= max(KIND.ranges.x, water_level)
+        && height <= KIND.ranges.y && normal.y >= KIND.ranges.z && normal.y <= KIND.ranges.w
         && paint_coverage(place) < CLEARING && !in_hole(place);
 
     float away = from_focus(vec3(place.x, height, place.y));
-    float reach = KIND_REACH * DENSE * inversesqrt(mix(DENSE * DENSE, 1.0, rank));
+    float reach = KIND.draw_distance * DENSE * inversesqrt(mix(DENSE * DENSE, 1.0, rank));
     float grown = clamp((1.0 - away / reach) / SHRINK, 0.0, 1.0);
-    grown *= KIND_GROWTH * (1.0 + FAR_GROWTH * smoothstep(DENSE, 1.0, away / KIND_REACH));
+    grown *= KIND.growth * (1.0 + FAR_GROWTH * smoothstep(DENSE, 1.0, away / KIND.draw_distance));
     // Neighbours change to impostors at different distances, so that no line shows.
-    float mesh_reach = KIND_MESH_REACH * mix(0.4, 1.0, size / KIND_SIZE) * (1.0 - 0.15 * rank);
+    float mesh_reach = KIND.mesh_distance * mix(0.4, 1.0, size / KIND.tallest) * (1.0 - 0.15 * rank);
 
     Instance it;
     it.lit = true;
     it.shown = stands && entry < u_span.y && float(member) < cluster.y && grown > 0.0;
-    it.scale = size * grown / KIND_RECT.w;
+    it.scale = size * grown / KIND.rect.w;
     it.position = vec3(place.x, ENDLESS != 0 ? height : drawn_height(place), place.y);
-    it.position.y -= SINK * size + KIND_FOOT * it.scale;
+    it.position.y -= SINK * size + KIND.foot * it.scale;
     it.angles = vec3(heading, 0.0, 0.0);
-    it.up = normalize(mix(vec3(0.0, 1.0, 0.0), normal, KIND_ALIGN));
-    it.radius = it.scale * length(KIND_RECT.zw);
+    it.up = normalize(mix(vec3(0.0, 1.0, 0.0), normal, KIND.tilts));
+    it.radius = it.scale * length(KIND.rect.zw);
     vec3 variety = mix(DULLEST, BRIGHTEST, shade);
-    it.tint = vec4(KIND_TINT * (KIND_SWAY > 0.0 ? variety : variety.ggg), 1.0);
-    it.rect = KIND_RECT;
+    it.tint = vec4(KIND.tint.rgb * (KIND.sway > 0.0 ? variety : variety.ggg), 1.0);
+    it.rect = KIND.rect;
     it.ground = vec3(triangle.xy / cell, height);
     it.mesh_share = clamp((1.0 - away / max(mesh_reach, 1e-20)) / CROSS_FADE, 0.0, 1.0);
-    it.wind = size * grown * wind_at(place, KIND_SIZE, 7.0 * heading);
+    it.wind = size * grown * wind_at(place, KIND.tallest, 7.0 * heading);
     return it;
 }
 
 // How far to raise a corner of a plant's flat picture, so that it is rooted on a slope. The corner
 // is `across` from the middle, along `right`.
 float picture_rooting(Instance it, vec3 right, float across, bool at_bottom) {
-    float slope = dot(it.ground.xy, right.xz) * (1.0 - KIND_ALIGN);
-    float gap = it.scale * (abs(slope) * KIND_FOOT_RADIUS - SINK * it.rect.w);
-    return KIND_CREEPS ? slope * across : at_bottom ? -max(gap, 0.0) : 0.0;
+    float slope = dot(it.ground.xy, right.xz) * (1.0 - KIND.tilts);
+    float gap = it.scale * (abs(slope) * KIND.foot_radius - SINK * it.rect.w);
+    return KIND.creeps ? slope * across : at_bottom ? -max(gap, 0.0) : 0.0;
 }
 
 vec3 plant_middle(Instance it) {
-    return it.position + it.up * it.scale * (KIND_FOOT + 0.5 * it.rect.w);
+    return it.position + it.up * it.scale * (KIND.foot + 0.5 * it.rect.w);
 }

@@ -32,11 +32,11 @@ float clear_of_eye(Instance it) {
 // How far to raise a vertex, so that the plant is rooted. A plant that creeps follows the ground.
 // Any other keeps its shape, but its foot reaches down to where the ground falls away.
 float rooting(Instance it, mat3 turn, float height) {
-    float share = KIND_CREEPS ? 1.0 : 1.0 - smoothstep(0.5 * FOOT_ZONE, FOOT_ZONE, height);
+    float share = KIND.creeps ? 1.0 : 1.0 - smoothstep(0.5 * FOOT_ZONE, FOOT_ZONE, height);
     if (share <= 0.0) return 0.0;
     vec3 root = turn * vec3(a_position.x, 0.0, a_position.z) * it.scale;
     float rise = ground_height(it.position.xz + root.xz) - it.ground.z - root.y;
-    return KIND_CREEPS ? rise : share * min(rise, 0.0);
+    return KIND.creeps ? rise : share * min(rise, 0.0);
 }
 
 void main() {
@@ -46,9 +46,9 @@ void main() {
 #endif
     mat3 turn = rotation(it);
     vec3 position = it.position + turn * a_position * it.scale;
-    float height = (a_position.y - KIND_FOOT) / it.rect.w;
+    float height = (a_position.y - KIND.foot) / it.rect.w;
     position.y += rooting(it, turn, height);
-    position.xz += it.wind * (KIND_SWAY * height * height);
+    position.xz += it.wind * (KIND.sway * height * height);
     v_normal = turn * a_normal;
     v_color = a_color * it.tint;
     v_uv = a_uv;

@@ -35,7 +35,7 @@ SHARED_UNITS = {
 }
 TEXTURE_UNITS = 18
 ARRAY_UNITS = 0, 14, 15
-BLOCK_BINDINGS = {"Frame": 0, "Props": 1}
+BLOCK_BINDINGS = {"Frame": 0, "Props": 1, "Kinds": 2}
 
 Constants = Mapping[str, float | tuple[float, ...]]
 Attributes = Sequence[tuple[Any, ...]]

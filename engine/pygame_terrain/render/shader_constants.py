@@ -18,7 +18,16 @@ from . import (
     sky,
     water,
 )
-from .props import data_texture, distances, drawn_foliage, image, impostor, picking, shadow_map
+from .props import (
+    data_texture,
+    distances,
+    drawn_foliage,
+    image,
+    impostor,
+    kinds,
+    picking,
+    shadow_map,
+)
 from .streaming import windows
 
 
@@ -54,6 +63,7 @@ CONSTANTS: Constants = {
     "RIPPLE_REPEATS": water.RIPPLE_REPEATS,
     # Props and plants
     "RECORD_ROW_BITS": _bits(data_texture.PAGE),
+    "MAX_KINDS": kinds.MAX_KINDS,
     "CASCADES": shadow_map.CASCADES,
     "SMALLEST_LEVEL": float(image.SMALLEST_LEVEL),
     "AZIMUTHS": impostor.AZIMUTHS,

@@ -2,8 +2,6 @@
 
 import math
 
-import numpy as np
-
 from ...gpu.device import Device
 from ...land import srgb
 from ...land.layers.flags import Flags
@@ -21,6 +19,7 @@ from .geometry import Mesh
 from .image import Image
 from .impostor import Impostor
 from .instancing import CUT_OUT, Instancer, Instances
+from .kinds import Kind
 from .shadow_map import Cascades
 from .viewpoint import Viewpoint
 
@@ -53,7 +52,7 @@ class DrawnFoliage:
         self._sway = max(part.sway for part in parts_of(shape)) if isinstance(shape, Model) else 0.0
         self.is_cover = species.is_cover
         self.draw_distance = DrawDistance(0, 0)
-        self._kind = np.zeros((7, 4), np.float32)  # as shaders/props/plant.glsl has it
+        self.kind = Kind()
 
     def release(self) -> None:
         for owned in self._records, self._list, self._mesh, self._loaded and self._picture:
@@ -62,7 +61,8 @@ class DrawnFoliage:
 
     def set_rules(self, species: Species) -> None:
         """Take the ranges and the tint of a Foliage that has the same candidates."""
-        self._kind[:2] = ranges(species), (*srgb.linear(species.tint), species.tilts)
+        tint = *srgb.linear(species.tint), 1
+        self.kind = self.kind._replace(ranges=ranges(species), tint=tint, tilts=species.tilts)
         self.species = self._clusters.species = species
         self.land_changed()
 
@@ -76,7 +76,9 @@ class DrawnFoliage:
         if self._clusters.forget_survey():
             self._chosen = False
 
-    def prepare(self, viewpoint: Viewpoint, limits: Limits, cascades: Cascades) -> bool:
+    def prepare(
+        self, viewpoint: Viewpoint, limits: Limits, cascades: Cascades, number: int
+    ) -> bool:
         """Returns whether there is anything to draw."""
         self.draw_distance = draw_distance = limits.draw_distance(viewpoint)
         if draw_distance.plants <= viewpoint.nearest or not draw_distance.growth:
@@ -95,10 +97,11 @@ class DrawnFoliage:
                 self._clusters, viewpoint, ends, self._radius, one_by_one=one_by_one
             )
             self._upload()
-        kind = self._kind
-        kind[3, 0], kind[3, 1], kind[5, 2] = draw_distance.plants, ends.meshes, draw_distance.growth
+        self.kind = self.kind._replace(
+            draw_distance=ends.plants, mesh_distance=ends.meshes, growth=draw_distance.growth
+        )
         uniforms = {"records": self._records.texture, "list": self._list.texture}
-        self._source = Instances(uniforms | {"kind": kind.tobytes()}, True, self.is_cover)
+        self._source = Instances(uniforms | {"kind": number}, True, self.is_cover)
         return True
 
     def draw_shadows(self) -> None:
@@ -125,26 +128,35 @@ class DrawnFoliage:
 
     def _load(self, device: Device) -> None:
         """Left until some are in range, since an impostor takes a while to make."""
-        shape, tallest, kind = self.species.shape, self.species.size[1], self._kind
+        shape, tallest, kind = self.species.shape, self.species.size[1], self.kind
         if isinstance(shape, Model):
             self._mesh = Mesh(device, shape)
             self._picture = impostor = Impostor(device, shape, self._mesh)
             across, height, along = shape.bounds[1] - shape.bounds[0]
-            kind[2, 2:] = (across + along) / 2, height
-            kind[3, 2:] = shape.bounds[0, 1], self._sway
-            kind[4], kind[5, 0] = impostor.half_heights, impostor.half_width
+            kind = kind._replace(
+                rect=(0, 0, (across + along) / 2, height),
+                foot=shape.bounds[0, 1],
+                frame_heights=tuple(impostor.half_heights),
+                frame_width=impostor.half_width,
+            )
             half_width = impostor.half_width / height
             self._dithered_size = impostor.dithered_size
         else:
             self._picture, image = SpriteAtlas(device), Image(shape)
             self._picture.hold([image])
-            kind[2], half_width = self._picture.slots[image], image.width / image.height / 2
-            self._dithered_size = image.dithered_size
+            kind = kind._replace(rect=self._picture.slots[image])
+            half_width, self._dithered_size = image.width / image.height / 2, image.dithered_size
         foot = anatomy.foot(shape)
         # A sprite may have been reduced to fit the atlas, which makes its units larger.
-        units = 1.0 if isinstance(shape, Model) else kind[2, 3] / len(shape)
-        kind[6, :2] = foot.radius * units, foot.creeps and not self.species.tilts
-        kind[5, 1], self._loaded = tallest, True
+        units = 1.0 if isinstance(shape, Model) else kind.rect[3] / len(shape)
+        self.kind = kind._replace(
+            foot_radius=foot.radius * units,
+            creeps=foot.creeps and not self.species.tilts,
+            sway=self._sway,
+            tallest=tallest,
+            is_cover=self.is_cover,
+        )
+        self._loaded = True
         self._radius = (1 + FAR_GROWTH) * tallest * math.hypot(half_width, 1)
 
     def _upload(self) -> None:

@@ -11,6 +11,7 @@ from . import canopy
 from .distances import Limits
 from .drawn_foliage import DrawnFoliage
 from .instancing import Instancer
+from .kinds import KindBlock
 from .shadow_map import Cascades
 from .viewpoint import Viewpoint
 
@@ -21,6 +22,7 @@ class Forest:
     def __init__(self, instancer: Instancer) -> None:
         self._instancer = instancer
         self._drawn: dict[Hashable, DrawnFoliage] = {}
+        self._block: KindBlock | None = None
         self._limits: list[Limits] = []
         self._trees: list[DrawnFoliage] = []
         self.planted_for: object = None
@@ -61,7 +63,13 @@ class Forest:
                 self.removals += each.remove(each.species.removed(landscape))
             self._removed = landscape.removed
         foliage = zip(self._drawn.values(), self._limits, strict=True)
-        self.shown = [each for each, limits in foliage if each.prepare(viewpoint, limits, cascades)]
+        self.shown = [
+            each
+            for number, (each, limits) in enumerate(foliage)
+            if each.prepare(viewpoint, limits, cascades, number)
+        ]
+        self._block = self._block or KindBlock(self._instancer.device)
+        self._block.use([each.kind for each in self._drawn.values()])
 
     def _plant(self, kinds: tuple[Species, ...], frame: Frame, viewpoint: Viewpoint) -> None:
         """Keep each kind whose candidates are the same, as they are when only the water moves."""
