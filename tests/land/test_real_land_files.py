@@ -179,6 +179,17 @@ def test_a_bake_does_not_resume_with_other_tiles(game):
         world_of(game / "Survey").bake(game / "baked", (0, 0), 9)
 
 
+def test_the_demo_flies_a_folder_whose_first_tile_is_damaged(
+    tmp_path, monkeypatch, capsys, shared_terrain
+):
+    monkeypatch.chdir(tmp_path)
+    srtm(tmp_path / "srtm", np.tile(LAND[:, :1], 4 * CELLS + 1))[0].write_bytes(b"damaged")
+    small = ["--resolution", "32x24", "--quality", "low", "--no-foliage", "--frames", "1"]
+    assert main(["demo", "srtm", "--cell-size", "30", *small, "--screenshot", "view.png"]) == 0
+    assert "N45W072.hgt" in capsys.readouterr().err
+    assert (tmp_path / "view.png").exists()
+
+
 def test_the_command_line_takes_a_folder(game, monkeypatch, capsys):
     monkeypatch.chdir(game)
     assert main(["bake", "Survey", "baked", "--size", "41", "--suffix", ".npy"]) == 0

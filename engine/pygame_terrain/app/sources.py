@@ -3,6 +3,7 @@
 import difflib
 import zipfile
 from argparse import Namespace
+from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import product
@@ -91,18 +92,22 @@ def tiles_of(land: pt.Heightmap | pt.World | None) -> "pt.Tiles | None":
 
 
 def overview(terrain: "pt.Terrain", fov: float = 60) -> "pt.FlyCamera":
-    """`FlyCamera.over`, but over the middle of a World's tiles instead of their corner."""
-    camera = pt.FlyCamera.over(terrain, fov=fov)
+    """`FlyCamera.over`, but for a World of tiles over the dry land nearest to their middle."""
     if (world := terrain.world) and (tiles := tiles_of(world)):
         west, north, width, depth = tiles.area
-        shares = sorted(product(np.linspace(0.1, 0.9, 5), repeat=2), key=partial(dist, (0.5, 0.5)))
-        places = [(west + across * width, north + down * depth) for across, down in shares]
-        x, z = next((place for place in places if world.get_height(*place) > 0), places[0])
-        side = min(world.span * max(world.cell_size), max(width, depth))
-        ahead = world.get_height(x, z + np.linspace(0, 0.1 * side, 33))
-        camera.position = x, float(ahead.max()) + 0.02 * side, z + 0.1 * side
-        camera.target = x, float(ahead.max()), z - 0.1 * side
-    return camera
+        cell = max(world.cell_size)
+        side = min(world.span * cell, max(width, depth))
+        shares = product(np.linspace(0.1, 0.9, 5).tolist(), repeat=2)
+        for across, down in sorted(shares, key=partial(dist, (0.5, 0.5))):
+            x, z = west + across * width, north + down * depth
+            with suppress(pt.FormatError):  # a damaged tile is reported when it is flown over
+                if world.get_height(x, z) > 0:
+                    top = float(world.get_height(x, z + np.linspace(0, 0.1 * side, 33)).max())
+                    eye, target = (x, top + 0.02 * side, z + 0.1 * side), (x, top, z - 0.1 * side)
+                    return pt.FlyCamera(
+                        eye, target, fov=fov, ground=terrain, speed=side / 12, eye_height=1.8 * cell
+                    )
+    return pt.FlyCamera.over(terrain, fov=fov)
 
 
 def take_as_it_is(name: str, options: Namespace) -> None:
