@@ -28,11 +28,20 @@ def first_frame(scale: Scale) -> Iterator[Row]:
             folders = [_written(Path(root, str(across)), across, data, suffix) for across in ACROSS]
             frames = [partial(_open_and_draw, folder, scale) for folder in folders]
             rounds = [[seconds(frame) for frame in frames] for _ in range(min(scale.rounds, 3))]
-            (many, few), (most, least) = np.min(rounds, axis=0), map(_peak_megabytes, frames)
+            (many, few), (most, least) = (
+                np.min(rounds, axis=0),
+                [_peak_megabytes(f) for f in frames],
+            )
         work = f"from a folder of 100 {suffix} tiles to the first frame"
         yield growth(work, many, "4 tiles", few)
         ratio = f"{most / least:.3g}x the memory"
-        yield Row("its peak memory", f"{most:.3g} MB", "4 tiles", f"{least:.3g} MB", ratio)
+        yield Row(
+            "its peak memory, on to full detail",
+            f"{most:.3g} MB",
+            "4 tiles",
+            f"{least:.3g} MB",
+            ratio,
+        )
 
 
 def _written(folder: Path, across: int, data: bytes, suffix: str) -> Path:
@@ -48,13 +57,16 @@ def _written(folder: Path, across: int, data: bytes, suffix: str) -> Path:
     return folder
 
 
-def _open_and_draw(folder: Path, scale: Scale) -> None:
+def _open_and_draw(folder: Path, scale: Scale, *, wait: bool = False) -> None:
     _let_streaming_end()
     CACHE.clear()
     tiles = pt.Tiles(folder)
     x, z = np.divide(tiles.area[2:], 2)
     with pt.Terrain(pt.World(tiles, cell_size=CELL_SIZE), offscreen=True) as terrain:
-        terrain.render(pt.Camera((x, 9000, z), (x, 0, z - 50_000)), scale.screen)
+        camera = pt.Camera((x, 9000, z), (x, 0, z - 50_000))
+        terrain.render(camera, scale.screen)
+        if wait:
+            terrain.wait(camera)
 
 
 def _let_streaming_end() -> None:
@@ -64,9 +76,9 @@ def _let_streaming_end() -> None:
 
 
 def _peak_megabytes(work: partial[None]) -> float:
-    """Of what Python and NumPy allocate."""
+    """Of what Python and NumPy allocate. Streaming is left to finish, so that it is no race."""
     tracemalloc.start()
-    work()
+    work(wait=True)
     _, peak = tracemalloc.get_traced_memory()
     _let_streaming_end()  # Python 3.11 can crash if tracing stops while another thread allocates
     tracemalloc.stop()

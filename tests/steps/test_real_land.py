@@ -222,13 +222,15 @@ def test_a_source_that_holds_no_tiles_is_refused(tmp_path):
         pt.Tiles(tmp_path)
 
 
-@pytest.mark.parametrize("packing", ["", ".zip", ".tif"])
-def test_a_damaged_tile_is_named_when_its_land_is_needed(tmp_path, packing):
+@pytest.mark.parametrize(
+    ("packing", "kept"), [("", -500), ("", 2 * 20**2), ("", 8), (".zip", -500), (".tif", -500)]
+)
+def test_a_damaged_tile_is_named_when_its_land_is_needed(tmp_path, packing, kept):
     if packing == ".tif":
         paths = [geotiff(tmp_path / f"{n}.tif", LAND, EAST + n * 99_000, NORTH) for n in (0, 1)]
     else:
         paths = srtm(tmp_path, LAND, packing=(packing,))
-    paths[-1].write_bytes(paths[-1].read_bytes()[:-500])
+    paths[-1].write_bytes(paths[-1].read_bytes()[:kept])
     tiles = pt.Tiles(tmp_path)
     world = pt.World(tiles, cell_size=10)
     assert world.get_height(0, 0) == LAND[0, 0]

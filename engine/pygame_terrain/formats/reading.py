@@ -189,7 +189,8 @@ def _read(file: IO[bytes], request: Request, nesting: int) -> Samples:
     try:
         if archives.is_archive(file, head):
             return _read_archive(file, request, nesting)
-        if reader := _recognise(head):
+        # SRTM tiles that are read in parts are opened too often to be searched for signatures.
+        if reader := None if request.part and suffix == ".hgt" else _recognise(head):
             file.seek(0)
             return _georeferenced(reader(file, request), request)
     except Exception:

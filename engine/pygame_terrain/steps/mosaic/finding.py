@@ -46,23 +46,32 @@ def sheets_of(files: list[File], height_range: Pair | None, find: Finder) -> lis
     files = sorted(files, key=lambda file: (file.path.name, file.path.parts))
     if record := next((file for file in files if file.path.name == tile_folder.RECORD), None):
         return _baked(record, [file for file in files if file is not record], height_range)
-    found, damaged = [], []
+    found: dict[File, Sheet] = {}
+    errors = []
     for file in files:
         try:
-            found.append(sheets.surveyed(file, height_range, find, alone=len(files) == 1))
+            found[file] = sheets.surveyed(file, height_range, find, alone=len(files) == 1)
         except FormatError as error:
-            if not (corner := _srtm_corner(file)):
+            if not _srtm_corner(file):
                 raise
-            damaged.append((file, corner, error))
+            errors.append(error)
+    side = max((found[file].place.size[0] for file in found if _srtm_corner(file)), default=0)
+    if errors and not side:
+        raise errors[0]
     # An SRTM tile's name says where it lies, so its damage can wait until that land is needed.
-    model = next((sheet for sheet in found if _srtm_corner(sheet.files[0])), None)
-    for file, corner, damage in damaged:
-        if model is None:
-            raise damage
-        size = model.place.size
-        place = sheets.on_the_globe(raw.srtm_transform(corner, size[0]), size)
-        found.append(Sheet(place, Request(file.path), [file], partial=True))
-    return found
+    for file in files if side else ():
+        if (corner := _srtm_corner(file)) and not _is_whole(found.get(file), side):
+            place = sheets.on_the_globe(raw.srtm_transform(corner, side), (side, side))
+            found[file] = Sheet(place, Request(file.path), [file], partial=True)
+    return [found[file] for file in files]
+
+
+def _is_whole(tile: Sheet | None, finest_side: int) -> bool:
+    """A cut-off tile may be square by chance, but a real one's cells divide the finest's."""
+    if tile is None:
+        return False
+    side = tile.place.size[0]
+    return side == finest_side or (side > 2 and (finest_side - 1) % (side - 1) == 0)
 
 
 def _srtm_corner(file: File) -> tuple[int, int] | None:

@@ -112,7 +112,9 @@ class Sheet:
         )
         samples = reading.samples_of(request)
         if (size := samples.values.shape[::-1]) != self.place.size:
-            raise FormatError(f"{self} has {size} samples, and should have {self.place.size}")
+            raise FormatError(
+                f"{self} is cut off or changed: its size is {size}, and should be {self.place.size}"
+            )
         samples.ours |= self.baked  # so no height is taken for a void
         return reading.heights_of(samples, request, part)
 
