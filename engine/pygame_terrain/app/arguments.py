@@ -52,6 +52,7 @@ COMMANDS = {
         "mine.toml tiles --size 102401 --scheduler tcp://127.0.0.1:8786",
     ),
     "info": ("show what a heightmap file holds", "survey.tif --json"),
+    "check": ("test and time this machine's graphics, for a bug report", ""),
 }
 
 
@@ -68,7 +69,7 @@ def parser() -> ArgumentParser:
     top = _Parser(prog="pygame-terrain", **_help("Make, smooth and draw terrain.", *COMMANDS))
     top.add_argument("--version", action="version", version=f"pygame-terrain {pt.__version__}")
     add = top.add_subparsers(dest="command", required=True, metavar="COMMAND").add_parser
-    demo, generate, smooth, convert, render, bake, info = (
+    demo, generate, smooth, convert, render, bake, info, check = (
         add(name, help=about, **_help(about, name)) for name, (about, *_) in COMMANDS.items()
     )
     made = f"a .toml recipe, or a preset: {', '.join(pt.Recipe.presets())}"
@@ -104,6 +105,7 @@ def parser() -> ArgumentParser:
         command.add_argument(
             "--quality", choices=QUALITIES, default="auto" if command is demo else "high"
         )
+    for command in demo, render, check:
         command.add_argument(
             "--resolution", type=_pair(_count), default=(1280, 720), metavar="WxH", help="in pixels"
         )
@@ -112,6 +114,9 @@ def parser() -> ArgumentParser:
     demo.add_argument("--frames", type=_count, metavar="N", help="quit after this many")
     demo.add_argument("--screenshot", type=_path, metavar="FILE", help="save the last frame")
     info.add_argument("--json", action="store_true", help="print one JSON object")
+    check.add_argument(
+        "--seconds", type=_count, default=2, metavar="N", help="to fly for, at each quality"
+    )
     _add_filter(smooth)
     _add_view(render)
     _add_tiles(bake)

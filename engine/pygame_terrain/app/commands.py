@@ -28,6 +28,12 @@ def demo(options: Namespace) -> None:
     run(options)
 
 
+def check(options: Namespace) -> None:
+    from .check import run
+
+    run(options.resolution, options.seconds)
+
+
 def generate(options: Namespace) -> None:
     recipe = sources.recipe(options.source, options)
     if recipe is None:
