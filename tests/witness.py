@@ -69,9 +69,9 @@ def require_a_view(terrain, camera, picture):
 
 
 @witnessed(pt.Terrain, "draw")
-def _(call, terrain, camera):
+def _(call, terrain, camera, area=None):
     call()
-    require_a_view(terrain, camera, screen())
+    require_a_view(terrain, camera, screen().subsurface(area) if area else screen())
 
 
 @witnessed(pt.Terrain, "render")

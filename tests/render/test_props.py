@@ -10,7 +10,7 @@ import pytest
 from scipy import ndimage
 
 import pygame_terrain as pt
-from pygame_terrain.render.props import atlas, drawn_props
+from pygame_terrain.render.props import atlas
 from seeing import BARE, rolled_by
 from support import SURFACE_KINDS, blitted, flat, hills, pixels, surface_of
 
@@ -354,7 +354,8 @@ def test_a_crowd_of_models_loses_none_at_the_edge_of_the_picture(scene, monkeypa
     crowd = [pt.Prop(ARROW, places[:150, ::2], size=3), pt.Prop(BOX, places[150:], size=3)]
     terrain, seen = scene(*crowd, land=hills(65)), []
     for triangles in 0, 1e9:
-        monkeypatch.setattr(drawn_props, "CULLED_TRIANGLES", (triangles, triangles))
+        device = terrain._context.device
+        monkeypatch.setattr(device, "profile", device.profile._replace(most_unculled=triangles))
         seen.append(magenta(terrain, pt.Camera((30, 20, 40), (40, 12, 20))))
     assert seen[0].mean() > 0.05
     np.testing.assert_array_equal(*seen)

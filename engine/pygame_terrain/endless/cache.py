@@ -21,7 +21,7 @@ class Cache:
 
     def __init__(self, budget: int) -> None:
         self.budget = budget
-        self._visits: dict[int, int] = {}  # how deep each thread is
+        self._visits: dict[int, int] = {}  # how many nested calls from a game each thread is in
         self.restart()
 
     def restart(self) -> None:
@@ -65,7 +65,8 @@ class Cache:
             mine = threading.get_ident(), threading.Event()
             try:
                 maker, done = claim = self._making.setdefault(key, mine)
-                # A maker in a second visit has put its work aside, and may be waiting for us.
+                # Waiting could deadlock if the other thread is inside a nested call from a game's
+                # callback, as that call may be waiting for this thread. So both make the entry.
                 if claim is mine or maker == mine[0] or self._visits.get(maker, 0) > 1:
                     found = self.peek(key)  # another thread may have finished since we looked
                     return self._store(key, make()) if found is None else found
