@@ -2,17 +2,15 @@
 
 #include "include/frame.glsl"
 
-const float SUN_HALO = 0.17;
 const float HORIZON_FADE = 0.6;  // the share of the way to a World's horizon where it starts to go
 
 vec3 sky(vec3 direction) {
     float low = 1.0 - max(direction.y, 0.0);
     low *= low;
-    float near_sun = max(dot(direction, sun_direction), 0.0);
+    float near_sun = max(dot(direction, glow_direction), 0.0);
     near_sun *= near_sun;
     near_sun *= near_sun;
-    vec3 halo = sunlight * (near_sun * near_sun * SUN_HALO * sun_glow);
-    return mix(zenith_color, horizon_color, low * low) + halo;
+    return mix(zenith_color, horizon_color, low * low) + glow_color * (near_sun * near_sun);
 }
 
 // The share of light that gets through air of this optical depth: close to exp(-depth), but cheaper.

@@ -43,7 +43,7 @@ layout(std140) uniform Frame {
     vec4 fade_starts[3];      // for each clip level, in cells from the focus
 
     // LightValues
-    vec3 sun_direction;  // towards it
+    vec3 sun_direction;  // towards it. At night, all that is said of the sun means the moon.
     float sun_glow;      // the share of its disc and halo that fog lets through; 0 under water
     vec3 sunlight;
     float haze_density;
@@ -55,6 +55,10 @@ layout(std140) uniform Frame {
     vec3 water_color;  // of deep water, lit
     vec2 sunward;      // one sample along the nearer axis
     float sunward_rise;
+    vec3 glow_direction;  // towards the sun itself, even after it has set
+    float starlight;
+    vec3 glow_color;  // of the sky round it
+    float sun_risen;  // 1, but fading to 0 as the sun and the moon change places
 
     // PaletteValues
     vec2 to_share;   // takes a height to a share of the relief, from the shore up

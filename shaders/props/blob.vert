@@ -20,7 +20,7 @@ void main() {
     vec2 size = it.rect.zw * it.scale;
     float level = max(length(sun_direction.xz), 1e-6);
     vec2 away = level > 1e-5 ? -sun_direction.xz / level : vec2(1.0, 0.0);
-    float stretch = min(level / max(sun_direction.y, 1e-6), LONGEST);
+    float stretch = min(level / max(sun_direction.y, 1e-6), LONGEST) * sun_risen;
     float altitude = max(it.position.y - drawn_height(it.position.xz), 0.0);
     vec2 middle = it.position.xz + away * stretch * (0.45 * size.y + altitude);
     vec2 half_size = SPREAD * vec2(size.x + stretch * size.y, size.x);
@@ -34,6 +34,6 @@ void main() {
 #endif
     bool shown = it.shown && it.lit && strength > 0.0 && size.x * pixels_per_unit(it.position) > 1.5;
     vec3 position = emit_on_ground(shown, v_place, 0.5 * size.x);
-    strength *= mix(OVERCAST, 1.0, sun_visibility(position) * step(0.0, sun_direction.y));
+    strength *= mix(OVERCAST, 1.0, sun_visibility(position) * sun_risen);
     v_color = vec4(to_screen(vec3(0.0), position), 1.0) * strength;
 }

@@ -126,14 +126,14 @@ def water(put):
 
 
 def night(put):
-    """Dark land, water and sky, where a prop that is not lit still glows."""
+    """Land and water under the moon and the stars, where a prop that is not lit still glows."""
     land = pt.generate(129, pt.Noise(), pt.Relief(0.2, submerged=0.45), seed=1)
-    terrain = put(land, water_level=0, sun_elevation=-8)
+    terrain = put(land, water_level=0, sun_elevation=-10, sun_azimuth=160, clouds=0.3)
     terrain.props.add(
         pt.Prop(pt.Model.sphere(1, color="orange"), (60, 2, 108), lit=False),
         pt.Prop(pt.Model.sphere(1, color="white"), (68, 2, 108)),
     )
-    return terrain, pt.Camera((64, 6, 124), (64, 4, 80))
+    return terrain, pt.Camera((64, 6, 124), (64, 14, 80), fov=70)
 
 
 @pytest.mark.parametrize("path", PATHS)

@@ -8,7 +8,7 @@ from ..checks import Pair
 from ..land import srgb
 from . import shadows
 from .clip_levels import Sun
-from .daylight import daylight, mix, tinted
+from .daylight import daylight, mix, scaled, sun_or_moon, tinted
 from .drawn_land import DrawnLand
 from .look import Look
 from .view import Vector, View
@@ -37,10 +37,14 @@ class LightValues(NamedTuple):
     water_color: Vector
     sunward: Pair
     sunward_rise: float
+    glow_direction: Vector
+    starlight: float
+    glow_color: Vector
+    sun_risen: float
 
 
 def shadow_sun(look: Look) -> Sun | None:
-    return (look.sun_azimuth, look.sun_elevation) if look.shadows else None
+    return sun_or_moon(look.sun_azimuth, look.sun_elevation) if look.shadows else None
 
 
 def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
@@ -52,7 +56,7 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
     water = tinted(_linear(tuple(look.water_color)), (red, green, blue))
     values = LightValues(
         sun_direction=day.sun_direction,
-        sun_glow=seen_through_fog(look, rise),
+        sun_glow=seen_through_fog(look, rise) * day.risen,
         sunlight=day.sunlight,
         haze_density=look.haze * HAZE / _haze_length(land, view),
         skylight=day.skylight,
@@ -63,11 +67,17 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
         water_color=water,
         sunward=sunward.step,
         sunward_rise=sunward.rises[1],
+        glow_direction=day.glow_direction,
+        starlight=day.stars,
+        glow_color=scaled(day.glow, seen_through_fog(look, day.glow_direction[1])),
+        sun_risen=day.risen,
     )
     if not is_below(view, values.water_level):
         return values
     return values._replace(
         sun_glow=0,
+        starlight=0,
+        glow_color=(0, 0, 0),
         sunlight=tinted(day.sunlight, UNDER_WATER_LIGHT),
         haze_density=UNDER_WATER_HAZE / land.width,
         skylight=tinted(day.skylight, UNDER_WATER_LIGHT),

@@ -31,7 +31,8 @@ class SkyPass:
         )
         self._grid.draw(
             "sky/sky",
-            frame.defines,
+            # An orthographic view sees a single point of the sky, so it has no stars.
+            frame.defines | {"NIGHT": frame.light.starlight > 0 and frame.view.perspective},
             backdrop=backdrop,
             fog=fog(frame.look),
             sharp_noise=self._sharp_noise,
