@@ -117,13 +117,12 @@ def _shadows(terrain: pt.Terrain) -> tuple[Mask, Mask]:
 
 
 def _world(terrain: pt.Terrain) -> tuple[Mask, Mask]:
-    """A billion units from the origin, only the land above some height is red."""
+    """Paint a billion units from the origin, seen from the side, so that its heights count."""
     terrain.world = world = pt.World(pt.Noise(), pt.Relief(0.15), seed=1, span=64)
-    level = world.get_height(1e9, 0)
-    terrain.look.palette = [pt.Material("white"), pt.Material("red", height=(0, 99), mottle=0)]
-    terrain.look.height_range = level, level + 0.01
-    colors, hits = _shot(terrain, pt.Camera((1e9, level + 60, 0), (1e9, level, 0), fov=30))
-    return colors[:, 0] > 1.5 * colors[:, 1], hits.point[:, 1] > level
+    terrain.paint("red", pt.Brush(1e9, 0, 12, hardness=1))
+    y = world.get_height(1e9, 0)
+    colors, hits = _shot(terrain, pt.Camera((1e9, y + 40, 40), (1e9, y, 0), fov=30))
+    return colors[:, 0] > 1.5 * colors[:, 1], np.hypot(*(hits.point[:, ::2] - (1e9, 0)).T) < 12
 
 
 def _flight(terrain: pt.Terrain, resolution: tuple[int, int], seconds: float) -> tuple[bool, str]:
