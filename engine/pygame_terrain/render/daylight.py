@@ -14,11 +14,11 @@ from .view import Vector
 
 SUNSET, MOONRISE, NIGHT = -1, -2, -12  # elevations of the sun, in degrees
 MOON_CLIMB = 5  # degrees for each that the sun sinks, at first: a low moon would light little
-_MOONLIGHT = 0.12, 0.16, 0.32
+_MOONLIGHT = 0.09, 0.125, 0.27
 # Elevation in degrees; then sunlight or moonlight, light from the sky, the zenith and the horizon.
 _DAY = (
-    (NIGHT, _MOONLIGHT, (0.03, 0.04, 0.092), (0.002, 0.005, 0.02), (0.012, 0.02, 0.045)),
-    (-7, (0.08, 0.1, 0.2), (0.06, 0.07, 0.135), (0.007, 0.016, 0.062), (0.055, 0.056, 0.1)),
+    (NIGHT, _MOONLIGHT, (0.024, 0.033, 0.08), (0.002, 0.005, 0.02), (0.012, 0.02, 0.045)),
+    (-7, (0.06, 0.08, 0.17), (0.06, 0.07, 0.135), (0.007, 0.016, 0.062), (0.055, 0.056, 0.1)),
     (MOONRISE, (0, 0, 0), (0.15, 0.145, 0.225), (0.025, 0.05, 0.165), (0.28, 0.18, 0.19)),
     (SUNSET, (0, 0, 0), (0.17, 0.16, 0.24), (0.03, 0.06, 0.19), (0.36, 0.22, 0.21)),
     (3, (1.9, 0.75, 0.25), (0.22, 0.22, 0.32), (0.05, 0.11, 0.32), (0.66, 0.42, 0.31)),
