@@ -42,6 +42,72 @@ def beside_panda(scale: Scale) -> Iterator[Row]:
     yield growth("draw of a World, streamed in", world, "draw of a map", draw)
 
 
+def two_views(scale: Scale) -> Iterator[Row]:
+    with null_driver() as process:
+        one, two = process.submit(_views, scale).result()
+    yield growth("two views of a World, 3,000 cells apart", two, "one", one)
+
+
+def layers(scale: Scale) -> Iterator[Row]:
+    with null_driver() as process:
+        yield from process.submit(_layers, scale).result()
+
+
+def _views(scale: Scale) -> tuple[float, float]:
+    pt.open_window((scale.side(1920), scale.side(1080)), flags=pygame.HIDDEN, vsync=False)
+    world = pt.World(*flight.STEPS, seed=3, span=scale.side(1024))
+    terrain = pt.Terrain(world, quality="high", look=pt.Look(water_level=30))
+    eyes = [np.array([x, world.get_height(x, 0) + 30, 0]) for x in (0, 3000 * world.cell_size[0])]
+    cameras = [pt.Camera(eye, eye + np.array([50, -20, 0])) for eye in eyes]
+
+    def frame(count: int, turn: float) -> None:
+        for camera, eye in zip(cameras[:count], eyes, strict=False):
+            camera.target = eye + np.array([50 * np.cos(turn), -20, 50 * np.sin(turn)])
+            terrain.draw(camera)
+
+    def timed(count: int) -> float:
+        for camera in cameras[:count]:
+            terrain.wait(camera)
+        return _mean(partial(frame, count), list(np.linspace(0, 2 * np.pi, scale.side(POSES))))
+
+    one, two = np.min([(timed(1), timed(2)) for _ in range(scale.rounds)], axis=0)
+    return one, two
+
+
+def _layers(scale: Scale) -> list[Row]:
+    """A frame should cost the same, however much has been painted or felled."""
+    pt.open_window((scale.side(1920), scale.side(1080)), flags=pygame.HIDDEN, vsync=False)
+    side, turns = scale.side(4032), list(range(scale.side(POSES)))
+    terrain = pt.Terrain(pt.generate(side + 1, pt.Noise(), pt.Relief(0.01)), quality="high")
+    eye = np.array([side / 2, terrain.get_height(side / 2, side / 2) + 20, side / 2])
+    camera = pt.Camera(eye, eye + np.array([50, -20, 0]))
+
+    def dab(turn: int) -> None:
+        terrain.paint(("red", "blue")[turn % 2], pt.Brush(side / 2, side / 2, 4), merge=True)
+        terrain.draw(camera)
+
+    def walk(turn: int) -> None:
+        camera.position = eye + np.array([0, 0, turn / 10])
+        terrain.draw(camera)
+
+    few = _mean(dab, turns)
+    for z in range(16, side, 32):
+        terrain.paint("black", pt.Brush.along([(0, z), (side, z)], 1))
+    many = _mean(dab, turns)
+    rows = [growth(f"a dab and draw, {(side // 32) ** 2:,} squares painted", many, "4", few)]
+
+    terrain.heightmap, terrain.look.foliage = terrain.heightmap, [pt.Foliage("conifer", spacing=3)]
+    whole, reach = _mean(walk, turns), scale.side(2400)
+    felled = terrain.plants((side / 2 - reach / 2, side / 2 - reach / 2, reach, reach))[::2]
+    for plant in (felled := felled[:100_000]):
+        terrain.remove_plant(plant, merge=True)
+    rows.append(growth(f"draw, {len(felled):,} trees removed", _mean(walk, turns), "none", whole))
+
+    terrain.look.foliage = "temperate"
+    asking = _mean(lambda turn: terrain.plants((side / 2 + turn / 10, side / 2, 8, 8)), turns)
+    return [*rows, growth("plants, 8 x 8 round a player", asking, "a frame at 60 a second", 1 / 60)]
+
+
 def _ours(scale: Scale, screen: tuple[int, int]) -> list[float]:
     land = flight.land(scale.side(1024) + 1)
     pt.open_window(screen, flags=pygame.HIDDEN, vsync=False, samples=0)

@@ -34,6 +34,8 @@ GROUPS = {
     "paths": queries.paths,
     "panda": frames.beside_panda,
     "games-thread": games_thread.beside_panda,
+    "views": games_thread.two_views,
+    "layers": games_thread.layers,
     "surfaces": frames.to_a_surface,
     "world-flight": frames.over_a_world,
     "large-frames": frames.large_maps,
