@@ -14,7 +14,7 @@ from support import ROOT
 PACKAGE = ROOT / "engine" / "pygame_terrain"
 ROWS = """
 errors extras resources arrays rect tiles checks hashing progress parallel filtering formats
-endless steps land things gpu render level host terrain app
+water endless steps land things gpu render level host terrain app
 """
 ROW = {name: number for number, name in enumerate(ROWS.split())}
 FIRST_ROW_FOR = {"PIL": "formats", "moderngl": "gpu", "pyglm": "render", "pygame": "host"}

@@ -1,0 +1,128 @@
+"""Which way water runs from each node of a grid, and how much of it gathers there."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..checks import Heights, Indices
+from ..hashing import Bits
+
+AROUND = (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)  # as (x, z)
+LENGTHS = np.sqrt(np.square(AROUND).sum(axis=1)).astype(np.float32)
+LEAST_WEIGHT = 96  # added to a random byte, so one way may be preferred nearly four times over
+
+
+class Upstream(NamedTuple):
+    """For each node, of all the nodes that drain through it, itself among them."""
+
+    area: NDArray[np.int64]  # their number
+    length: NDArray[np.int64]  # steps from the furthest
+    lowest: Heights  # the lowest land
+
+
+def receivers(
+    land: Heights,
+    filled: Heights,
+    outlets: NDArray[np.bool_],
+    chance: Bits,
+    reach: int,
+    shallow: float,
+) -> Indices:
+    """The flat index of the neighbour that each node drains to, or its own if there is none.
+
+    On a slope that is the steepest way down, by random weights, without which half of all rivers
+    would follow the grid. Across a filled hollow it is the cheapest way out, if that is within
+    `reach` steps: ground that lies `shallow` under the surface costs half as much to cross. No
+    choice depends on anything further off.
+    """
+    width, ground, surface = land.shape[1], land.reshape(-1), filled.reshape(-1)
+    steps = np.array([x + z * width for x, z in AROUND])
+    ends = np.pad(outlets[1:-1, 1:-1], 1, constant_values=True).reshape(-1)
+    weights = chance.astype("<u8", copy=False).view(np.uint8).reshape(-1, len(AROUND))
+    downhill = _steepest(surface, steps, weights)
+    downhill[ends] = 0
+    found = np.arange(land.size) + downhill
+    level = (downhill == 0) & ~ends
+    # Deep ground is cheap to cross, so that a river keeps to the floor of a valley that was filled.
+    depths = (surface - ground) / np.float32(shallow)
+    stranded = _cross_flats(found, level, surface, depths, steps, weights, reach)
+    if stranded.any():  # in a hollow with no way out, water runs down to the pits
+        found[stranded] += _steepest(ground, steps, weights)[stranded]
+    return found
+
+
+def upstream(to: Indices, land: Heights, reach: int) -> Upstream:
+    """Add up in waves from the sources. Where `length` is `reach`, the sums are unfinished."""
+    area, lowest = np.ones(len(to), np.int64), land.reshape(-1).copy()
+    length, moving = np.full(len(to), reach), to != np.arange(len(to))
+    waiting = np.bincount(to[moving], minlength=len(to))
+    wave, last = np.flatnonzero(waiting == 0), np.empty(len(to), np.intp)
+    for number in range(reach):
+        length[wave] = number
+        if not len(wave := wave[moving[wave]]):
+            break
+        below = to[wave]
+        np.add.at(area, below, area[wave])
+        np.minimum.at(lowest, below, lowest[wave])
+        np.subtract.at(waiting, below, 1)
+        wave = _distinct(below[waiting[below] == 0], last)
+    return Upstream(area, length, lowest)
+
+
+def _steepest(heights: Heights, steps: Indices, weights: NDArray[np.uint8]) -> Indices:
+    """The step to take from each node, or 0. It means nothing on the border."""
+    edge, ways = int(steps.max()), np.zeros(len(heights), np.uint8)
+    for start in range(edge, len(heights) - edge, 1 << 15):
+        stop = min(start + (1 << 15), len(heights) - edge)
+        best, chosen = np.zeros(stop - start, np.float32), ways[start:stop]
+        for way, step in enumerate(steps):
+            slope = heights[start:stop] - heights[start + step : stop + step]
+            slope *= (weights[start:stop, way] + np.float32(LEAST_WEIGHT)) / LENGTHS[way]
+            np.maximum(chosen, (slope > best) * np.uint8(way + 1), out=chosen)
+            np.maximum(best, slope, out=best)
+    return np.append(0, steps)[ways]
+
+
+def _cross_flats(
+    found: Indices,
+    level: NDArray[np.bool_],
+    surface: Heights,
+    depths: Heights,
+    steps: Indices,
+    weights: NDArray[np.uint8],
+    reach: int,
+) -> NDArray[np.bool_]:
+    """Point the `level` nodes in `found` to a way out, by Bellman and Ford's algorithm.
+
+    Returns those that have none within `reach`.
+    """
+    edge, count = int(steps.max()), len(level)
+    beside = np.zeros(count + 2 * edge, bool)
+    for step in steps:
+        beside[edge + step : edge + step + count] |= level
+    front = np.flatnonzero(beside[edge:-edge] & ~level)
+    costs, last = np.where(level, np.inf, 0.0), np.empty(count, np.intp)
+    for _ in range(reach):
+        if not len(front):
+            break
+        so_far, height, reached = costs[front], surface[front], []
+        for way, step in enumerate(steps):
+            nodes = (front + step).clip(0, count - 1)
+            (at,) = (level[nodes] & (costs[nodes] > so_far) & (surface[nodes] == height)).nonzero()
+            nodes = nodes[at]
+            toll = (weights[nodes, way] + float(LEAST_WEIGHT)) * LENGTHS[way] / (1 + depths[nodes])
+            cost = so_far[at] + toll
+            cheaper = cost < costs[nodes]
+            nodes = nodes[cheaper]
+            costs[nodes], found[nodes] = cost[cheaper], nodes - step
+            reached.append(nodes)
+        front = _distinct(np.concatenate(reached), last)
+    return np.asarray(np.isinf(costs))
+
+
+def _distinct(nodes: Indices, scratch: Indices) -> Indices:
+    """Each of them once, with no sort. `scratch` has room for every node."""
+    order = np.arange(len(nodes))
+    scratch[nodes] = order
+    return nodes.compress(scratch[nodes] == order)
