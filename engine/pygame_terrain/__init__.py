@@ -25,6 +25,7 @@ from .steps.midpoint import MidpointDisplacement
 from .steps.noise import Noise
 from .steps.particles import ParticleDeposition
 from .steps.protocol import Step, StepContext
+from .steps.rivers import Rivers
 from .steps.shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Terrace
 from .steps.thermal import ThermalErosion
 from .steps.where import Where
@@ -73,6 +74,7 @@ __all__ = [
     "Recipe",
     "Relief",
     "Resize",
+    "Rivers",
     "SmartBlur",
     "Step",
     "StepContext",

@@ -29,6 +29,7 @@ from .land.grid import Grid
 from .land.heightmap import Heightmap
 from .land.landscape import Landscape
 from .land.layers.heights import MapHeights
+from .land.stepping import filter_plan
 from .land.world import World
 from .land.worlds.endless_grid import Land
 from .level.editor import Editor
@@ -318,8 +319,9 @@ class _Gpu(Processor):
         report, source = progress or (lambda fraction: None), type(steps[0]).__name__
         report(0.0)
         _fetch_if_foreign(old, self._context)
-        plan = running.plan(only_filters, old.size[::-1], old.cell_size)
+        plan = filter_plan(old, only_filters)
         grid = self._scene.filtered(heights, plan, report, f"the heights from {source}")
+        grid.water = old.water
         report(1.0)
         return grid
 

@@ -1,6 +1,7 @@
 """Heights that a brush has set. They are kept apart from the cache, and only where they are."""
 
 import os
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,6 +10,9 @@ from ..checks import Heights, Progress
 from ..rect import NOWHERE, Rect
 from ..tiles import TileStore
 from .stages import Stage
+
+if TYPE_CHECKING:
+    from ..water.layer import Water
 
 TILE = 32  # samples along a tile's side
 UNTOUCHED = np.full((TILE, TILE), np.nan, np.float32)
@@ -19,11 +23,15 @@ class Edited(Stage):
 
     Hashing all the tiles would make each dab dearer than the last, so a random ID tells this stage
     from others in the cache, unless it is given a `name` that stands for its tiles.
+    `water` is all of the water after the edits.
     """
 
-    def __init__(self, below: Stage, store: TileStore[Heights], name: bytes = b"") -> None:
+    def __init__(
+        self, below: Stage, store: TileStore[Heights], water: "Water | None", name: bytes = b""
+    ) -> None:
         self.base, self.store = below, store
         super().__init__(below, name or os.urandom(16))
+        self.water = water
 
     def read(self, region: Rect, progress: Progress) -> Heights:
         return self.shape(self.base.read(region, progress), region, progress)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
-from typing import Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from ..progress import share
 from ..rect import Rect
 from .cache import CACHE
 from .fields import BLOCK, assemble
+
+if TYPE_CHECKING:
+    from ..water.layer import Water
 
 MAX_REACH = 2048  # samples that a whole stack may look aside
 MAX_NESTING = 24  # stages in a stack that read the land below for themselves
@@ -38,10 +41,12 @@ class Stage:
     """
 
     _range: Pair | None = None
+    water: "Water | None" = None
 
     def __init__(self, below: "Stage", *identity: object, nested: bool = False) -> None:
         self.below: Stage | None = below
         self.key: bytes = digest(below.key, *identity) if identity else below.key
+        self.water = below.water
         self.span: int = below.span
         self.cell_size: Pair = below.cell_size
         self.breadth: float = below.breadth  # of the broadest landforms so far, in samples
@@ -151,10 +156,10 @@ class Mapped(Stage):
         self, below: Stage, function: Callable[[Heights, Progress], Heights], *identity: object
     ) -> None:
         super().__init__(below, *identity)
-        self._function = function
+        self.function = function
 
     def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
-        return self._function(heights, progress)
+        return self.function(heights, progress)
 
 
 class Branch(Stage):

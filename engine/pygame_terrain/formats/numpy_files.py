@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
 from ..errors import FormatError
+from . import bundles, water_tiles
 from .samples import (
     LEVEL_VERSION,
     VERSION,
@@ -40,7 +41,8 @@ def read_npz(file: IO[bytes], request: Request) -> Samples:
                 "`pygame-terrain bake` makes maps of it"
             )
         if "version" in names:
-            check_version(member("version").item(), LEVEL_VERSION if "level" in names else VERSION)
+            layered = "level" in names or any(name.startswith("water_") for name in names)
+            check_version(member("version").item(), LEVEL_VERSION if layered else VERSION)
         if "heights" not in names and len(names) != 1:
             raise FormatError(
                 f"it is an archive with no array named 'heights' (it has {names[:8]})"
@@ -48,11 +50,21 @@ def read_npz(file: IO[bytes], request: Request) -> Samples:
         samples = Samples("NPZ", member("heights" if len(names) > 1 else names[0], is_map=True))
         if "version" in names:
             samples.place(member("cell_size").tolist(), member("origin").tolist())
+            if member("version").item() > VERSION:
+                samples.water = water_tiles.map_from_bundle(
+                    bundles.Bundle(archive), samples.values.shape
+                )
     return samples
 
 
-def write_npz(file: BinaryIO, heights: Heights, cell_size: Pair, origin: Pair) -> None:
-    np.savez_compressed(file, version=VERSION, heights=heights, cell_size=cell_size, origin=origin)
+def write_npz(
+    file: BinaryIO, heights: Heights, cell_size: Pair, origin: Pair, water: dict[str, Any]
+) -> None:
+    land = {"heights": heights, "cell_size": cell_size, "origin": origin, **water}
+    if water:
+        bundles.write(file, {"version": LEVEL_VERSION, **land})
+    else:
+        np.savez_compressed(file, version=VERSION, **land)
 
 
 def _array(file: IO[bytes], *, is_map: bool) -> NDArray[Any]:

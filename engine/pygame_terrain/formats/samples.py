@@ -23,7 +23,7 @@ MAX_LABEL_LENGTH = 1 << 16  # ours take a few hundred characters
 _PIECE = 1 << 22  # bytes
 VERSION = 1  # of the label in pictures, and of an .npz that holds heights alone
 HEADER_ONLY: Part = slice(0), slice(0)
-LEVEL_VERSION = 2  # of a level whose layers version 1 cannot hold, and of the land in it
+LEVEL_VERSION = 2  # of land with water, and of a level whose layers version 1 cannot hold
 
 
 def on_disk(path: Path) -> IO[bytes] | None:
@@ -135,6 +135,7 @@ class Samples:
     known: NDArray[np.bool_] | None = None  # [z, x]: where a mask says that there is data
     partial: bool = False  # its reader saves work when a Request asks for a part
     label: dict[str, Any] = field(default_factory=dict)
+    water: tuple[tuple[NDArray[np.int64], NDArray[np.float32]], float] | None = None  # and its sea
     survey: Survey = field(default_factory=Survey)
     inferred: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)  # issued once the file has loaded

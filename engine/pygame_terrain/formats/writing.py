@@ -90,11 +90,12 @@ def save_heights(
     origin: Pair,
     height_range: Pair | None,
     dtype: DTypeLike | None,
+    water: dict[str, Any] | None = None,
 ) -> None:
     suffix = path.suffix.lower()
     stale = sidecars.fingerprint(samples.Request(path)) if suffix == ".asc" else 0
     with atomically(path) as file:
-        write_heights(file, suffix, heights, cell_size, origin, height_range, dtype, stale)
+        write_heights(file, suffix, heights, cell_size, origin, height_range, dtype, stale, water)
 
 
 def write_heights(
@@ -106,6 +107,7 @@ def write_heights(
     height_range: Pair | None,
     dtype: DTypeLike | None = None,
     stale: int = 0,
+    water: dict[str, Any] | None = None,
 ) -> None:
     stored = samples.sample_type(HEIGHTS[suffix][0] if dtype is None else dtype)
     if stored not in map(np.dtype, HEIGHTS[suffix]):
@@ -136,7 +138,7 @@ def write_heights(
     elif suffix == ".npy":
         np.save(file, heights)
     elif suffix == ".npz":
-        numpy_files.write_npz(file, heights, cell_size, origin)
+        numpy_files.write_npz(file, heights, cell_size, origin, water or {})
     else:
         file.write(values.astype(stored, copy=False).data)
 

@@ -10,7 +10,7 @@ from ..checks import Heights, Progress
 from ..filtering import convolve
 from ..filtering.banded import Banded
 from ..filtering.passes import Blur, BorderStrips, Pass, Shift, Stencil
-from ..filtering.plans import Plan, split, taps
+from ..filtering.plans import Kept, Plan, split, taps
 from ..rect import Rect
 from . import bounds
 from .contexts import GLContext
@@ -45,14 +45,32 @@ def filter_area(
 
 
 def filter_map(
-    device: Device, source: moderngl.Texture, plan: Plan, target: moderngl.Texture
+    device: Device,
+    source: moderngl.Texture,
+    plan: Plan,
+    target: moderngl.Texture,
+    spare: str = "between",
+    size: tuple[int, int] | None = None,
 ) -> Iterator[float]:
-    """Filter all of one R32F texture into another. Pauses as `PingPong.run` does."""
-    size, scratch = source.size, Scratch.of(device)
+    """Filter all of one R32F texture into another. Pauses as `PingPong.run` does.
+
+    `spare` names the scratch texture that it may use on the way. `size` is the map's, if the
+    source is larger.
+    """
+    size, scratch = size or source.size, Scratch.of(device)
     runs = split(plan)
     for index, run in enumerate(runs or [[]]):
         # Border strips read the source after the middle is written, so the two must differ.
-        into = scratch.texture("between", size, 1) if len(runs[index + 1 :]) % 2 else target
+        into = scratch.texture(spare, size, 1) if len(runs[index + 1 :]) % 2 else target
+        if run and isinstance(inner := run[0], Kept):
+            after = scratch.texture("unkept", size, 1)
+            for fraction in filter_map(device, source, inner.plan, after, "within", size):
+                yield (index + fraction) / len(runs)
+            program = device.program("include/fullscreen.vert", "filters/keep.frag", {})
+            uniforms = {"before": source, "after": after, "keeps": scratch.mask(inner.keeps)}
+            device.fill(into, program, uniforms, Rect(0, 0, *size), fetches=3)
+            source = into
+            continue
         parts = list(_parts(run, *size))
         for number, (area, passes, kept) in enumerate(parts):
             pair = PingPong(device, (area.width, area.depth))
@@ -67,7 +85,7 @@ def _parts(run: Plan, width: int, depth: int) -> Iterator[tuple[Rect, Sequence[P
     """Each area to filter, its passes, and the part of it to keep."""
     everything = Rect(0, 0, width, depth)
     if not (run and isinstance(strips := run[0], BorderStrips)):
-        yield everything, [each for each in run if not isinstance(each, BorderStrips)], everything
+        yield everything, [each for each in run if isinstance(each, Pass)], everything
         return
     yield everything, strips.fused, everything
     thin, thick = strips.margin, 2 * strips.margin

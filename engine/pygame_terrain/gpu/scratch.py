@@ -4,6 +4,7 @@ import weakref
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
 from ..checks import Heights
 from .device import Device
@@ -19,6 +20,7 @@ class Scratch:
         self._device: Device = weakref.proxy(device)
         self._textures: dict[str, moderngl.Texture] = {}
         self._tables: dict[str, Heights] = {}
+        self._mask: tuple[weakref.ref[NDArray[np.uint8]], moderngl.Texture] | None = None
 
     @staticmethod
     def of(device: Device) -> "Scratch":
@@ -43,6 +45,15 @@ class Scratch:
             self._make(name, (values.shape[1] // 4, len(values)), 4, values)
             self._tables[name] = values
         return self._textures[name]
+
+    def mask(self, values: NDArray[np.uint8]) -> moderngl.Texture:
+        """A texture of these bytes, as 0 to 1. The same array is not sent twice in a row."""
+        if self._mask is None or self._mask[0]() is not values:
+            old, self._mask = self._mask, None
+            self._device.free(old[1] if old else None)
+            texture = self._device.texture((values.shape[1], len(values)), 1, "f1", values)
+            self._mask = weakref.ref(values), texture
+        return self._mask[1]
 
     def trim(self, kept_bytes: int = KEPT_BYTES) -> None:
         """Give back the memory of each texture that is larger than this."""

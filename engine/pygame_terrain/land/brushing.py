@@ -56,19 +56,19 @@ def _on_map(
 ) -> list[Subgrid]:
     reaches = (getattr(step, "reach", None) for step in steps)
     reach = sum(checks.MAX_SIZE if r is None else checks.whole("reach", r, 0) for r in reaches)
-    box, piece_area = _under(grid, footprint), (MAP_PIECE + 2 * reach) ** 2
+    box, piece_area = under(grid, footprint), (MAP_PIECE + 2 * reach) ** 2
     parts, subgrids, report = [] if box.is_empty else [box], [], rising(progress)
     if footprint.line is not None and box.area > piece_area:
         pieces = _pieces(grid, footprint, box, MAP_PIECE)
         parts = pieces if len(pieces) * piece_area < box.area else parts
     for number, part in enumerate(parts):
-        before, under = _surroundings(grid, part, reach)
+        before, middle = _surroundings(grid, part, reach)
         told = share(report, number, len(parts))
         after, _ = running.run(before, steps, seed, grid.cell_size, execute, told, grid.origin)
         if after.shape != before.shape:
             raise ValueError("a brush cannot blend in a step that changes the map's size")
-        weights = _weights(grid, footprint, part)
-        subgrids.append(Subgrid(part, _blend(before[under], after[under], weights)))
+        weights = weights_of(grid, footprint, part)
+        subgrids.append(Subgrid(part, _blend(before[middle], after[middle], weights)))
     return subgrids
 
 
@@ -77,10 +77,10 @@ def _on_world(
 ) -> list[Subgrid]:
     land.check(*footprint.bounds[:2])
     land.check(*footprint.bounds[2:4])
-    box, branch, subgrids = _under(land, footprint), land.pipeline.branch(steps, seed), []
+    box, branch, subgrids = under(land, footprint), land.pipeline.branch(steps, seed), []
 
     def work(part: Rect, report: Progress) -> None:
-        if (weights := _weights(land, footprint, part)).any():
+        if (weights := weights_of(land, footprint, part)).any():
             around = part.padded(branch.reach(0))
             heights = land.pipeline.top.read(around, report)
             before = heights[part.within(around)].copy()
@@ -98,13 +98,13 @@ def _blend(before: Heights, after: Heights, weights: Doubles) -> Heights:
     return np.asarray(start + weights * (after - start), np.float32)
 
 
-def _weights(land: HeightSource, footprint: Footprint, part: Rect) -> Doubles:
+def weights_of(land: HeightSource, footprint: Footprint, part: Rect) -> Doubles:
     (x, z), (cell_x, cell_z), brush = part.coordinates(), land.cell_size, footprint.brush
     west, north = land.origin
     return footprint.at(x * cell_x - (brush.x - west), z * cell_z - (brush.z - north))
 
 
-def _under(land: HeightSource, footprint: Footprint) -> Rect:
+def under(land: HeightSource, footprint: Footprint) -> Rect:
     """The land's samples that are within the brush's bounds."""
     brush, (cell_x, cell_z) = footprint.brush, land.cell_size
     box = footprint.extent.moved(brush.x - land.origin[0], brush.z - land.origin[1])

@@ -1,13 +1,13 @@
 """What `Heightmap.save` writes: heights, a picture or a mesh."""
 
 from pathlib import Path
-from typing import Literal, TypeAlias, get_args
+from typing import Any, Literal, TypeAlias, get_args
 
 from numpy.typing import DTypeLike
 
 from .. import checks
 from ..checks import Pair
-from ..formats import meshes, pictures, writing
+from ..formats import meshes, pictures, water_tiles, writing
 from . import triangles
 from .grid import Grid
 from .maps import shading
@@ -31,7 +31,8 @@ def save(
     if checks.whole("step", step, 1, checks.MAX_SIZE) != 1 and not is_mesh:
         raise ValueError(f"step is for meshes, not for {suffix}: Resize makes a smaller map")
     if not is_picture and not is_mesh:
-        writing.save_heights(path, grid.heights, grid.cell_size, grid.origin, height_range, dtype)
+        place, water = (grid.cell_size, grid.origin), water_arrays(grid) if suffix == ".npz" else {}
+        writing.save_heights(path, grid.heights, *place, height_range, dtype, water)
     elif height_range is not None or dtype is not None:
         raise ValueError(
             f"height_range and dtype are for heights, not for {path.name}: leave them out"
@@ -46,3 +47,13 @@ def save(
         colors = shading.normal_map(grid) if kind == "normals" else shading.shaded(grid, Style())
         with writing.atomically(path) as file:
             pictures.write(writing.PICTURES[suffix], file, colors)
+
+
+def water_arrays(grid: Grid) -> dict[str, Any]:
+    """A map's water for an .npz, which is nothing if it is dry."""
+    if grid.water is None:
+        return {}
+    from ..water import storage
+
+    tiles = storage.edits(grid.water)
+    return {} if tiles is None else water_tiles.map_to_arrays(tiles, grid.water.sea_level)

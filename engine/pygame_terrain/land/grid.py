@@ -3,7 +3,7 @@
 from collections import deque
 from functools import cached_property
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +11,9 @@ from numpy.typing import NDArray
 from ..checks import Heights, Pair
 from ..rect import NOWHERE, Rect, few
 from .source import HeightSource
+
+if TYPE_CHECKING:
+    from ..water.layer import Water
 
 LEAF = 8  # cells along the side of a leaf: the smallest square in the pyramid
 FEW_SAMPLES = 10_000  # below this, the number of NumPy calls costs more than the samples do
@@ -34,9 +37,11 @@ class Grid(HeightSource):
 
     endless = False
 
-    def __init__(self, heights: Heights, cell_size: Pair, origin: Pair) -> None:
+    def __init__(
+        self, heights: Heights, cell_size: Pair, origin: Pair, water: "Water | None" = None
+    ) -> None:
         depth, width = heights.shape
-        self._heights = heights
+        self._heights, self.water = heights, water
         self.cell_size, self.origin, self.size = cell_size, origin, (width, depth)
         self.pending = False  # whether `partial` must be called before a height is read
         self.samples = Rect(0, 0, width, depth)
@@ -129,7 +134,7 @@ class Grid(HeightSource):
 
     def editable(self) -> "Grid":
         """A copy that can be written to, with its pyramid ready."""
-        copy = Grid(self.heights.copy(), self.cell_size, self.origin)
+        copy = Grid(self.heights.copy(), self.cell_size, self.origin, self.water)
         copy.pyramid = [level.copy() for level in self.pyramid]
         return copy
 

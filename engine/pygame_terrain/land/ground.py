@@ -15,7 +15,7 @@ from ..rect import Rect
 from . import rays, triangles
 from .layers.holes import Holes
 from .paths import finding
-from .queries import scatter
+from .queries import scatter, wetness
 from .rays import Hit
 from .worlds.endless_grid import Land
 
@@ -33,6 +33,10 @@ class Ground:
 
     @property
     def _holes(self) -> Holes | None:
+        return None
+
+    @property
+    def _sea_level(self) -> float | None:
         return None
 
     @property
@@ -109,6 +113,22 @@ class Ground:
         return triangles.slopes_at(self._land, *triangles.points(x, z))[()]
 
     @overload
+    def get_water_level(self, x: float, z: float) -> float: ...
+    @overload
+    def get_water_level(self, x: ArrayLike, z: ArrayLike) -> Doubles: ...
+    def get_water_level(self, x: Any, z: Any) -> float | Doubles:
+        """The height of the water's surface at (x, z), numbers or arrays, or NaN where it is dry.
+
+        That is rivers and lakes, and on a Level or a Terrain the sea of its Look too.
+        """
+        levels = wetness.levels_at(self._land, self._sea_level, *triangles.points(x, z))
+        return levels if levels.ndim else float(levels)
+
+    def get_flow(self, x: ArrayLike, z: ArrayLike) -> Doubles:
+        """The current, as (x, z) in units a second: shape (2,), or (..., 2) for arrays."""
+        return wetness.currents_at(self._land, *triangles.points(x, z))
+
+    @overload
     def contains(self, x: float, z: float) -> bool: ...
     @overload
     def contains(self, x: ArrayLike, z: ArrayLike) -> NDArray[np.bool_]: ...
@@ -144,6 +164,7 @@ class Ground:
         blocked: Callable[[Doubles, Doubles], ArrayLike] | ArrayLike | None = None,
         leeway: float = 0,
         max_length: float = math.inf,
+        max_depth: float = math.inf,
     ) -> Doubles | None:
         """(n, 3) points on the ground from `start` to `goal`, or None if there is no way.
 
@@ -153,11 +174,11 @@ class Ground:
         5% of the shortest. On a World, it stays within 512 cells of the rectangle round its ends.
 
         Within `leeway` of either end, any ground will do. A path longer than `max_length` counts
-        as no way, which bounds the time that a search can take.
+        as no way, which bounds the time that a search can take. The path keeps out of water that is
+        deeper than `max_depth`.
         """
-        return finding.find_path(
-            self._land, self._holes, start, goal, max_slope, height, blocked, leeway, max_length
-        )
+        rules = max_slope, height, blocked, leeway, max_length, max_depth
+        return finding.find_path(self._land, self._holes, self._sea_level, start, goal, *rules)
 
     def scatter(
         self,

@@ -3,7 +3,7 @@
 import os
 from dataclasses import dataclass
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike
@@ -12,6 +12,7 @@ from .. import checks
 from ..checks import Heights, Pair, Progress, Size
 from ..formats import reading
 from ..formats.samples import Encoding
+from ..formats.water_tiles import Tiles
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
@@ -19,7 +20,11 @@ from . import export, triangles
 from .brushing import brushed
 from .grid import Grid
 from .ground import Ground
+from .stepping import stepped, water_after
 from .textures import Picture
+
+if TYPE_CHECKING:
+    from ..water.layer import Water
 
 
 class Heightmap(Ground):
@@ -68,7 +73,9 @@ class Heightmap(Ground):
             encoding=encoding,
             nodata=nodata,
         )
-        return adopt(heights, found.cell_size or (1.0, 1.0), found.origin, cls)
+        return adopt(
+            heights, found.cell_size or (1.0, 1.0), found.origin, cls, stored_water(found.water)
+        )
 
     def save(
         self,
@@ -83,7 +90,7 @@ class Heightmap(Ground):
 
         In whole-number formats zero to full scale is `height_range`, by default the land's own;
         `dtype` chooses another sample type. `kind` "normals" or "shaded" writes a picture instead.
-        A mesh (.glb, .obj) takes every `step`th sample.
+        A mesh (.glb, .obj) takes every `step`th sample. Only .npz holds the water too.
         """
         export.save(self._land, checks.path(path), kind, height_range, dtype, step)
 
@@ -98,12 +105,23 @@ class Heightmap(Ground):
         if not isinstance(other, Heightmap):
             return NotImplemented
         placed_alike = (self.cell_size, self.origin) == (other.cell_size, other.origin)
-        return placed_alike and np.array_equal(self.heights, other.heights)
+        if not (placed_alike and np.array_equal(self.heights, other.heights)):
+            return False
+        if self._land.water is other._land.water:
+            return True
+        from ..water import layer
+
+        return layer.alike(self._land.water, other._land.water)
 
     def __hash__(self) -> int:
         return hash((self.size, self.cell_size, self.origin, self.height_range))
 
     def __reduce__(self) -> tuple[Any, ...]:
+        if self._land.water is not None:
+            from ..water import storage
+
+            water = storage.edits(self._land.water), self._land.water.sea_level
+            return _with_water, (self.heights, self.cell_size, self.origin, *water)
         return partial(Heightmap, cell_size=self.cell_size, origin=self.origin), (self.heights,)
 
     @property
@@ -127,27 +145,44 @@ class Heightmap(Ground):
         `progress` is called with the fraction done, 0 to 1. It cancels the work by raising.
         """
         running.check(steps, seed, progress)
-        grid, cell_size = self._land, self.cell_size
+        old = self._land
         if brush is None:
-            heights, cell_size = running.run(
-                grid.heights, steps, seed, cell_size, progress=progress, origin=self.origin
-            )
-        else:
-            subgrids = brushed(grid, brush, steps, seed, progress)
-            heights = grid.heights.copy()
-            for rect, values in subgrids:
-                heights[rect.slices] = values
-        return adopt(heights, cell_size, self.origin)
+            new = stepped(old.heights, old.water, old.cell_size, old.origin, steps, seed, progress)
+            return adopt(new.heights, new.cell_size, new.origin, water=new.water)
+        subgrids, heights = brushed(old, brush, steps, seed, progress), old.heights.copy()
+        for rect, values in subgrids:
+            heights[rect.slices] = values
+        return adopt(heights, old.cell_size, old.origin, water=water_after(old, subgrids)[0])
 
 
 def adopt(
-    heights: Heights, cell_size: Pair, origin: Pair, kind: type[Heightmap] = Heightmap
+    heights: Heights,
+    cell_size: Pair,
+    origin: Pair,
+    kind: type[Heightmap] = Heightmap,
+    water: "Water | None" = None,
 ) -> Heightmap:
     """A Heightmap of checked heights that nobody else holds, without a copy."""
     heights.flags.writeable = False
     land = kind.__new__(kind)
-    land._land = Grid(heights, cell_size, origin)
+    land._land = Grid(heights, cell_size, origin, water if water and water.store else None)
     return land
+
+
+def _with_water(
+    heights: Heights, cell_size: Pair, origin: Pair, tiles: Tiles, sea: float
+) -> Heightmap:
+    """Games' pickles name this function, so it must stay where it is."""
+    return adopt(heights.copy(), cell_size, origin, water=stored_water((tiles, sea)))
+
+
+def stored_water(found: tuple[Tiles, float] | None) -> "Water | None":
+    """A map's water, from the tiles and the sea level in a file."""
+    if found is None:
+        return None
+    from ..water import storage
+
+    return storage.restored_map(*found)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -166,7 +201,9 @@ def describe(path: Picture, **options: Any) -> FileInfo:
     """`Heightmap.load`, with the same options, and an account of how the file was read."""
     heights, found, voids = reading.load(path, **options)
     return FileInfo(
-        heightmap=adopt(heights, found.cell_size or (1.0, 1.0), found.origin),
+        heightmap=adopt(
+            heights, found.cell_size or (1.0, 1.0), found.origin, water=stored_water(found.water)
+        ),
         format=found.format,
         height_range=found.height_range,
         has_cell_size=found.cell_size is not None,
@@ -191,7 +228,5 @@ def generate(
     corner = Heightmap(np.zeros((2, 2)), cell_size=cell_size, origin=origin)
     running.check(steps, seed, progress)
     flat = np.broadcast_to(np.float32(0), (depth, width))  # takes no memory
-    heights, cell = running.run(
-        flat, steps, seed, corner.cell_size, progress=progress, origin=corner.origin
-    )
-    return adopt(heights, cell, corner.origin)
+    made = stepped(flat, None, corner.cell_size, corner.origin, steps, seed, progress)
+    return adopt(made.heights, made.cell_size, made.origin, water=made.water)

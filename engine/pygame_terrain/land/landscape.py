@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from .. import checks
 from ..checks import Pair
@@ -20,6 +20,9 @@ from .layers.runs import Runs
 from .style import Style
 from .world import World
 from .worlds.endless_grid import Land
+
+if TYPE_CHECKING:
+    from ..water.layer import Water
 
 
 class HeldScale(NamedTuple):
@@ -43,9 +46,14 @@ class Landscape:
     def __post_init__(self) -> None:
         checks.settle(self, land=self.heights.land)
 
+    @property
+    def water(self) -> "Water | None":
+        """Its rivers, lakes and poured water. Steps make water, so it goes with the heights."""
+        return self.heights.water
+
     @classmethod
     def bare(cls, land: Grid | World) -> "Landscape":
-        """With nothing but heights. A Grid is taken over, and brushes will write to it."""
+        """With heights and water alone. A Grid is taken over, and brushes will write to it."""
         heights = height_layers.of(land)
         return cls(heights, Paint(Layout.of(heights.land)), Holes.none(heights.land))
 
@@ -75,11 +83,12 @@ class Landscape:
             store.bytes_lost(theirs.get(name, EMPTY), kept.get(name, EMPTY))
             for name, store in self._stores.items()
         )
-        return self.heights.bytes_lost(newer.heights, oldest.heights) + sum(lost)
+        water = self.water.bytes_lost(newer.water, oldest.water) if self.water else 0
+        return self.heights.bytes_lost(newer.heights, oldest.heights) + water + sum(lost)
 
     @property
     def _stores(self) -> dict[str, TileStore[Runs]]:
-        """Every layer but the heights."""
+        """Every layer but the heights and the water."""
         return {"paint": self.paint.pages, "holes": self.holes.store, **self.removed}
 
 

@@ -1,12 +1,15 @@
 """What a map's heights and a World's have in common, so that most code need not ask which."""
 
 from abc import ABC, abstractmethod
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
 from ..checks import Heights, Pair
 from ..rect import Rect
+
+if TYPE_CHECKING:
+    from ..water.layer import Water
 
 
 class HeightSource(ABC):
@@ -15,6 +18,7 @@ class HeightSource(ABC):
     endless: bool
     origin: Pair
     cell_size: Pair
+    water: "Water | None" = None  # its rivers and lakes
     samples: Rect  # all that there are
     bounds: Rect  # the same in world units, from the first sample to the last
 

@@ -9,6 +9,7 @@ from .. import checks
 from ..checks import Pair, Progress, Size
 from ..formats import homes, streams
 from ..formats.streams import File
+from ..progress import between
 from ..rect import Rect
 from ..steps import running
 from ..steps.brush import Brush
@@ -17,6 +18,7 @@ from . import heightmap
 from .brushing import brushed
 from .ground import Ground
 from .heightmap import Heightmap
+from .stepping import water_after
 from .worlds import baking, pipeline, storage
 from .worlds.endless_grid import EndlessGrid, making_land
 
@@ -114,8 +116,15 @@ class World(Ground):
         left, top = _at_or_before(west, cell_x), _at_or_before(north, cell_z)
         self._land.check(west, north)
         self._land.check((left + width - 1) * cell_x, (top + depth - 1) * cell_z)
-        heights = self._land.read(Rect.sized(left, top, width, depth), progress)
-        return heightmap.adopt(heights, self.cell_size, (left * cell_x, top * cell_z))
+        rect, corner = Rect.sized(left, top, width, depth), (left * cell_x, top * cell_z)
+        if self._land.water is None:
+            return heightmap.adopt(self._land.read(rect, progress), self.cell_size, corner)
+        from ..water import maps
+
+        with making_land(progress) as report:
+            heights = self._land.read(rect, between(report, 0, 0.9))
+            water = maps.cut_out(self._land.water, rect, between(report, 0.9, 0.99))
+        return heightmap.adopt(heights, self.cell_size, corner, water=water)
 
     def apply(
         self,
@@ -130,7 +139,8 @@ class World(Ground):
         """
         running.check(steps, seed, progress)
         if brush is not None:
-            land = self._land.edited(brushed(self._land, brush, steps, int(seed), progress))
+            subgrids = brushed(self._land, brush, steps, int(seed), progress)
+            land = self._land.edited(subgrids, water_after(self._land, subgrids)[0])
         else:
             with making_land(progress):
                 land = EndlessGrid(self._land.pipeline.with_steps(steps, int(seed)))

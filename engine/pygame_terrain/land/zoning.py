@@ -40,6 +40,11 @@ def span(grid: Grid, style: Style) -> Pair:
     return zero, one if one > zero else zero + high - low
 
 
+def on_shore(heights: NDArray[Any], beach: NDArray[np.bool_], span: Pair) -> NDArray[Any]:
+    """The heights that materials go by: the shore of a river or a lake counts as the sea's."""
+    return np.where(beach, np.minimum(heights, span[0]), heights)
+
+
 _middles = WeakKeyDictionary[Grid, tuple[bytes, float]]()
 
 

@@ -60,7 +60,9 @@ class Editor:
                     "terrain.world, or terrain.world.region(origin, size)"
                 )
             if self._snapshot is None:
-                copy = heightmaps.adopt(grid.heights.copy(), grid.cell_size, grid.origin)
+                copy = heightmaps.adopt(
+                    grid.heights.copy(), grid.cell_size, grid.origin, water=grid.water
+                )
                 self._snapshot = now.heights, copy
             return self._snapshot[1]
 

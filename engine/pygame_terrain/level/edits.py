@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from numpy.typing import ArrayLike
 
@@ -16,9 +16,9 @@ from ..land.landscape import Landscape
 from ..land.layers.heights import MapHeights, WorldHeights
 from ..land.materials import Material
 from ..land.srgb import Color
+from ..land.stepping import stepped, water_after
 from ..land.world import World
 from ..rect import Rect
-from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
 from ..things import vegetation
@@ -27,11 +27,14 @@ from . import changes
 from .changes import EVERYTHING, NOTHING, Difference
 from .roads import grading
 
+if TYPE_CHECKING:
+    from ..water.pipes import Basin
+
 Edit: TypeAlias = tuple[Landscape, Difference]
 
 
 class Processor:
-    """What runs the filters on a map. This one is NumPy, and a Terrain has one that is its GPU."""
+    """What runs a map's filters and water. This one is NumPy, and a Terrain's is its GPU."""
 
     def execute(self, heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
         return convolve.execute(heights, passes, progress)
@@ -47,10 +50,16 @@ class Processor:
     ) -> Grid:
         """What steps make of a whole map."""
         old = heights.land
-        new, cell = running.run(
-            old.heights, steps, seed, old.cell_size, self.execute, progress, old.origin
-        )
-        return Grid(new, cell, old.origin)
+        land = old.heights, old.water, old.cell_size, old.origin
+        return stepped(*land, steps, seed, progress, self.execute)
+
+    def flow(
+        self, basin: "Basin", depth: Heights, flux: Heights, steps: int
+    ) -> tuple[Heights, Heights]:
+        """Some steps of live water, as `pipes.run` defines them."""
+        from ..water import pipes
+
+        return pipes.run(basin, depth, flux, steps)
 
 
 def applied(
@@ -115,7 +124,8 @@ def replaced(land: Grid | World, old: Landscape) -> Edit:
 
 
 def _sculpted(old: Landscape, subgrids: Sequence[Subgrid]) -> Edit:
-    heights, samples = old.heights.edited(subgrids)
+    water, flooded = water_after(old.land, subgrids)
+    heights, samples = old.heights.edited(subgrids, water)
     if samples.is_empty:
         return old, NOTHING
-    return replace(old, heights=heights), Difference(samples, heights=True)
+    return replace(old, heights=heights), Difference(samples.union(flooded), heights=True)

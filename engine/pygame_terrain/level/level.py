@@ -152,6 +152,42 @@ class Level(Layered):
         """Grade a bed along `points` that is level across, and paint it: one step of undo."""
         self._for_change().edit(partial(edits.with_road, points, width, material))
 
+    def lake(self, x: float, z: float, level: float | None) -> None:
+        """Fill the hollow round (x, z) to the height `level`, or drain its lake with None.
+
+        A lake that would spill raises ValueError, which gives the highest level that holds.
+        """
+        from . import water
+
+        self._for_change().edit(partial(water.with_lake, x, z, level, self._sea_level))
+
+    def river(self, points: ArrayLike, width: float) -> None:
+        """Cut a bed along `points`, with water that runs from the first to the last.
+
+        It cuts through any rise on the way. One that would end above its start raises ValueError.
+        """
+        from . import water
+
+        self._for_change().edit(partial(water.with_river, points, width, self._sea_level))
+
+    def pour(self, depth: float, brush: Brush, *, merge: bool = False) -> None:
+        """On a map: add so much water under a brush, or take it away. `flow` lets it run."""
+        from . import water
+
+        self._for_change().edit(partial(water.poured, depth, brush), merge=merge)
+
+    def flow(self, seconds: float, *, rain: float = 0, merge: bool = False) -> None:
+        """On a map: let the water run for so long, under `rain` in units of depth a second.
+
+        The result is the same however the time is divided among calls. `merge` is as for `apply`.
+        """
+        from . import water
+
+        editor = self._for_change()
+        editor.edit(
+            partial(water.flowed, seconds, rain, self._sea_level, self._processor), merge=merge
+        )
+
     @overload
     def get_material(self, x: float, z: float) -> Material: ...
     @overload
@@ -213,6 +249,10 @@ class Level(Layered):
     @property
     def _holes(self) -> Holes:
         return self._editor.now.holes
+
+    @property
+    def _sea_level(self) -> float | None:
+        return self._editor.look.water_level
 
     def _surface(self) -> tuple[Landscape, Style]:
         return self._editor.now, looks.style(self._editor.look)

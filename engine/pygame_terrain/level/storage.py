@@ -5,10 +5,10 @@ from typing import Any
 
 from .. import checks
 from ..errors import FormatError
-from ..formats import bundles, homes, samples, streams
+from ..formats import bundles, homes, samples, streams, water_tiles
 from ..formats.bundles import Bundle
 from ..formats.streams import File
-from ..land import world
+from ..land import export, heightmap, world
 from ..land.grid import Grid
 from ..land.landscape import HeldScale, Landscape
 from ..land.layers import flags, holes, runs
@@ -29,7 +29,9 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
     streams.check_target(file, "a level", "for heights in another format, save its heightmap")
     land, paint, held, arrays = landscape.land, landscape.paint, landscape.held_scale, Arrays()
     removed = {name: store for name, store in landscape.removed.items() if store}
-    version = 1 if paint_storage.fits_version_1(paint) and not (landscape.holes or removed) else 2
+    water = export.water_arrays(land) if isinstance(land, Grid) else {}
+    is_layered = landscape.holes or removed or water or (land.endless and land.water)
+    version = 1 if paint_storage.fits_version_1(paint) and not is_layered else 2
     if version > 1:
         arrays |= runs.to_arrays("holes", landscape.holes.store, bool)
         for name, store in removed.items():
@@ -41,10 +43,16 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
         "paint": look_storage.pack_materials(materials, "paint_material", arrays),
         "dabs": paint.dabs,
         "removed": list(removed),
+        "water": bool(water),
     }
     ground: dict[str, Any]
     if isinstance(land, Grid):
-        ground = {"heights": land.heights, "cell_size": land.cell_size, "origin": land.origin}
+        ground = {
+            "heights": land.heights,
+            "cell_size": land.cell_size,
+            "origin": land.origin,
+            **water,
+        }
     else:
         ground = land.pipeline.to_arrays(version)
     # These come first, so that no damage to the archive's index can pass a level off as bare land.
@@ -60,11 +68,15 @@ def load(file: File, tiles: homes.Folders = None) -> tuple[Landscape, Look]:
             raise FormatError(_NO_LEVEL)
         version = _version(bundle, "level", samples.LEVEL_VERSION) if is_level else 1
         if "version" in bundle:
-            _version(bundle, "version", version)
+            _version(
+                bundle, "version", samples.LEVEL_VERSION if "water_tiles" in bundle else version
+            )
         bare = Landscape.bare(_world(bundle) if "world" in bundle else _map(bundle))
         if not is_level:
             return bare, Look()
         settings = bundle.text("level_settings")
+        if settings.get("water") and bare.water is None:
+            raise FormatError("it is damaged: its water is missing")
         materials = look_storage.unpack_materials(
             settings["paint"], "paint_material", bundle, MAX_MATERIALS
         )
@@ -112,4 +124,5 @@ def _map(bundle: Bundle) -> Grid:
         checks.heights(heights, copy=False),
         checks.pair("cell_size", cell_size, checks.positive),
         checks.pair("origin", origin, checks.number),
+        heightmap.stored_water(water_tiles.map_from_bundle(bundle, heights.shape)),
     )

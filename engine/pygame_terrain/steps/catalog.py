@@ -9,6 +9,7 @@ from .hydraulic import HydraulicErosion
 from .midpoint import MidpointDisplacement
 from .noise import Noise
 from .particles import ParticleDeposition
+from .rivers import Rivers
 from .shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Terrace
 from .thermal import ThermalErosion
 from .where import Where
@@ -19,6 +20,6 @@ STEPS: dict[str, Any] = {
         *(Fault, Circles, MidpointDisplacement, ParticleDeposition, Noise),
         *(Box, Gaussian, Matrix, NeighborAverage, SmartBlur, Band),
         *(Raise, Flatten, Normalize, Relief, Island, Terrace, Resize),
-        *(ThermalErosion, HydraulicErosion, Where),
+        *(ThermalErosion, HydraulicErosion, Rivers, Where),
     )
 }

@@ -1,6 +1,7 @@
 """Steps that reshape the land as a whole."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
@@ -108,8 +109,7 @@ class Relief:
         checks.settle(self, ratio=ratio, submerged=checks.number("submerged", self.submerged, 0, 1))
 
     def apply(self, heights: Heights, context: StepContext, /) -> Heights:
-        (depth, width), (cell_x, cell_z) = heights.shape, context.cell_size
-        return self._over(max((width - 1) * cell_x, (depth - 1) * cell_z)).apply(heights, context)
+        return self._over(_side(heights, context.cell_size)).apply(heights, context)
 
     def _endless(self, below: Stage, stream: str) -> Stage:
         return self._over(below.span * max(below.cell_size))._endless(below, stream)
@@ -118,6 +118,22 @@ class Relief:
         relief = self.ratio * side
         low = -relief * self.submerged
         return Normalize(low, low + relief)
+
+
+def remap_of(
+    step: Raise | Normalize | Relief, heights: Heights, cell_size: Pair
+) -> Callable[[Heights, Progress], Heights]:
+    """What a step does to each height of this map, to be done to its water too."""
+    if isinstance(step, Raise):
+        return lambda values, progress: values + step.amount
+    stretch = step._over(_side(heights, cell_size)) if isinstance(step, Relief) else step
+    span = float(heights.min()), float(heights.max())
+    return lambda values, progress: stretch._all(values, span, progress)
+
+
+def _side(heights: Heights, cell_size: Pair) -> float:
+    depth, width = heights.shape
+    return float(max((width - 1) * cell_size[0], (depth - 1) * cell_size[1]))
 
 
 @dataclass(frozen=True)

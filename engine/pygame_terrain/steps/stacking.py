@@ -14,6 +14,7 @@ from ..progress import share
 from ..rect import Rect
 from .filters import Filter
 from .protocol import Step, StepContext, Streams
+from .rivers import NEEDS_ALL, Rivers
 from .running import is_built_in
 from .shaping import Flatten, Normalize, Raise, Relief, Terrace
 from .where import Where
@@ -36,6 +37,8 @@ def stack(below: Stage, steps: Sequence[Step], streams: Streams) -> Stage:
             below = _CustomStage(below, step, stream)
         elif getattr(step, "edges", None) == "wrap":
             raise ValueError(f'a World has no edges for {kind} to wrap: leave edges="wrap" out')
+        elif isinstance(step, Rivers):
+            raise ValueError(NEEDS_ALL)
         elif isinstance(step, Where):
             below = step._stacked(below, stream, streams, stack)
         elif hasattr(step, "_endless"):

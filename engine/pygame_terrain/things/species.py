@@ -16,6 +16,7 @@ from ..land import srgb, triangles
 from ..land.landscape import Landscape
 from ..land.layers import flags
 from ..land.layers.flags import Flags
+from ..land.queries import wetness
 from ..land.srgb import Color
 from ..rect import Rect
 from ..tiles import EMPTY
@@ -180,12 +181,14 @@ class Soil(NamedTuple):
 
     heights: Doubles
     slopes: Doubles
-    is_open: NDArray[np.bool_]  # neither painted, cut out nor under water
+    is_open: NDArray[np.bool_]  # neither painted, cut out, under water nor on a beach
 
     @classmethod
     def at(cls, landscape: Landscape, water_level: float | None, x: Doubles, z: Doubles) -> "Soil":
         heights, slopes = triangles.heights_and_slopes(landscape.land, x, z)
         is_open = heights >= (-math.inf if water_level is None else water_level)
+        if landscape.water is not None:
+            is_open &= ~wetness.on_beach(landscape.land, x, z)
         if landscape.paint:
             is_open &= landscape.paint.coverage(x, z) < PAINTED
         if landscape.holes:

@@ -1,8 +1,8 @@
-"""The layer of heights. On a map and a World alike, it is the land as made and a store of edits."""
+"""Heights and their water. On a map and a World alike: the land as made, and a store of edits."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 from ... import tiles
 from ...checks import Heights
@@ -13,6 +13,9 @@ from .. import world
 from ..grid import Grid, Subgrid
 from ..world import World
 from ..worlds.endless_grid import EndlessGrid
+
+if TYPE_CHECKING:
+    from ...water.layer import Water
 
 
 @dataclass(eq=False)
@@ -60,6 +63,7 @@ class MapHeights:
 
     copy: WorkingCopy
     edits: TileStore[Heights] = field(default_factory=TileStore)
+    water: "Water | None" = None
 
     @property
     def land(self) -> Grid:
@@ -67,6 +71,7 @@ class MapHeights:
 
     def check_out(self) -> None:
         self.copy.check_out(self.edits)
+        self.land.water = self.water
 
     def as_grid(self) -> Grid:
         """Its heights, whichever version is checked out."""
@@ -76,8 +81,10 @@ class MapHeights:
         twin.check_out(self.edits)
         return twin.grid
 
-    def edited(self, subgrids: Sequence[Subgrid]) -> tuple["MapHeights", Rect]:
-        """The next version, and the samples in which it may differ. This one is checked out."""
+    def edited(
+        self, subgrids: Sequence[Subgrid], water: "Water | None"
+    ) -> tuple["MapHeights", Rect]:
+        """The next version, and the samples whose heights may differ. This one is checked out."""
         made: dict[Key, Heights] = {}
         for rect, heights in subgrids:
             for key, square in tiles.squares(rect, TILE):
@@ -89,7 +96,7 @@ class MapHeights:
                 part = square.overlap(rect)
                 made[key][part.within(square)] = heights[part.within(rect)]
         changed = NOWHERE.union(*(subgrid.rect for subgrid in subgrids))
-        return MapHeights(self.copy, self.edits.updated(made)), changed
+        return MapHeights(self.copy, self.edits.updated(made), water), changed
 
     def bytes_lost(self, newer: "HeightLayer", oldest: "HeightLayer") -> int:
         """As `TileStore.bytes_lost`."""
@@ -109,11 +116,17 @@ class WorldHeights:
     world: World
     land: EndlessGrid
 
+    @property
+    def water(self) -> "Water | None":
+        return self.land.water
+
     def check_out(self) -> None:
         pass
 
-    def edited(self, subgrids: Sequence[Subgrid]) -> tuple["WorldHeights", Rect]:
-        land = self.land.edited(subgrids)
+    def edited(
+        self, subgrids: Sequence[Subgrid], water: "Water | None"
+    ) -> tuple["WorldHeights", Rect]:
+        land = self.land.edited(subgrids, water)
         changed = land.pipeline.edited_since(self.land.pipeline) or NOWHERE
         return WorldHeights(world.adopt(land, type(self.world)), land), changed
 
@@ -134,7 +147,7 @@ HeightLayer: TypeAlias = MapHeights | WorldHeights
 def of(land: Grid | World) -> HeightLayer:
     """A first version. A Grid is taken over, and brushes will write to it."""
     if isinstance(land, Grid):
-        return MapHeights(WorkingCopy(land))
+        return MapHeights(WorkingCopy(land), water=land.water)
     return WorldHeights(land, land._land)
 
 

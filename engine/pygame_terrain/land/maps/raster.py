@@ -23,6 +23,8 @@ class Raster(NamedTuple):
     pixel: Pair  # world units from one to the next
     heights: Heights
     normals: Heights
+    depths: Heights | None = None  # of rivers and lakes: above 0 where a pixel is wet
+    beach: NDArray[np.bool_] | None = None
 
 
 def sample(land: Land, area: object, size: object) -> Raster:
@@ -48,11 +50,22 @@ def sample(land: Land, area: object, size: object) -> Raster:
         _strided(land, steps[0], steps[1], rect) if isinstance(land, Grid) else land.read(rect)
     )
     window = Grid(samples, cell, (0, 0))
-    heights, normals = (
-        _interpolated(_interpolated(values, rows).swapaxes(0, 1), columns).swapaxes(0, 1)
-        for values in (window.heights, triangles.sample_normals(window))
+
+    def at_pixels(values: Heights) -> Heights:
+        return _interpolated(_interpolated(values, rows).swapaxes(0, 1), columns).swapaxes(0, 1)
+
+    normals = at_pixels(triangles.sample_normals(window))
+    view = Raster(x, z, (across, down), at_pixels(samples), normals)
+    if land.water is None:
+        return view
+    from ..queries import water
+
+    if isinstance(land, Grid) and steps != [1, 1]:
+        return view._replace(depths=at_pixels(water.strided_depths(land, steps[0], steps[1], rect)))
+    surface, *_, beach = water.sheet(land, rect)
+    return view._replace(
+        depths=at_pixels(np.nan_to_num(surface - samples)), beach=at_pixels(beach) > 0.5
     )
-    return Raster(x, z, (across, down), heights, normals)
 
 
 def _axes(land: Land, area: object, size: object) -> list[tuple[Doubles, float]]:

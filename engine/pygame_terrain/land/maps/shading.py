@@ -41,7 +41,8 @@ def shaded(
     picture = np.empty((*view.heights.shape, 3), np.uint8)
     for rows in strips(*view.heights.shape):
         heights, normals = view.heights[rows], view.normals[rows]
-        color = tints[table.find(heights, normals[..., 1], span)]
+        zoned = heights if view.beach is None else zoning.on_shore(heights, view.beach[rows], span)
+        color = tints[table.find(zoned, normals[..., 1], span)]
         if style.picture is not None:
             _lay_picture(color, style.picture, grid, view.x, view.z[rows])
         if paint:
@@ -49,8 +50,11 @@ def shaded(
         normals = normals * np.array([steepen, 1, steepen], "f4")
         facing = (normals @ LIGHT / np.sqrt(np.einsum("zxn,zxn->zx", normals, normals))).clip(0, 1)
         color *= 0.55 + 0.75 * facing[..., None]
-        if style.water_level is not None:
-            depth = (style.water_level - heights) / (0.15 * (high - low))
+        if style.water_level is not None or view.depths is not None:
+            depth = np.zeros_like(heights) if view.depths is None else view.depths[rows]
+            if style.water_level is not None:
+                depth = np.maximum(depth, style.water_level - heights)
+            depth = depth / (0.15 * (high - low))
             wet = depth > 0
             color[wet] = shallows + (deeps - shallows) * depth[wet, None].clip(0, 1)
         picture[rows] = color.clip(0, 255)

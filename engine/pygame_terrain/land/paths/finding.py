@@ -24,6 +24,7 @@ FIRST_SHARE = 0.25  # of the distance between the ends
 def find_path(
     land: Land,
     holes: Holes | None,
+    sea_level: float | None,
     start: Any,
     goal: Any,
     max_slope: Any,
@@ -31,6 +32,7 @@ def find_path(
     blocked: Any,
     leeway: Any,
     max_length: Any,
+    max_depth: Any,
 ) -> Doubles | None:
     places = np.array([_place(land, "start", start), _place(land, "goal", goal)])
     ends = (places - land.origin) / land.cell_size
@@ -42,6 +44,8 @@ def find_path(
         None if blocked is None else obstacles(land, blocked),
         checks.number("leeway", leeway, 0),
         ends,
+        checks.number("max_depth", max_depth, 0, math.inf),
+        sea_level,
     )
     longest = checks.number("max_length", max_length, 0, math.inf)
     limits = _limits(land, ends)

@@ -16,6 +16,7 @@ from ...checks import Doubles, Heights, Pair
 from ...rect import Rect
 from ..layers import flags
 from ..layers.holes import Holes
+from ..queries import wetness
 from ..triangles import heights_at, slopes_at
 from ..worlds.endless_grid import Land
 from .obstacles import Flags, Obstacles
@@ -49,11 +50,17 @@ class Rules:
     obstacles: Obstacles | None
     leeway: float  # how far from the ends the rules begin to hold
     ends: Doubles  # in cells
+    max_depth: float = math.inf
+    sea_level: float | None = None
 
     def faults(self, x: Doubles, z: Doubles) -> dict[str, Flags]:
         """The plain definition: which world points break each rule."""
         y = heights_at(self.land, x, z)
+        too_deep = np.zeros(x.shape, bool)
+        if self.max_depth < math.inf:
+            too_deep = wetness.levels_at(self.land, self.sea_level, x, z) - y > self.max_depth
         return {
+            "under water deeper than max_depth": too_deep,
             "steeper than max_slope": slopes_at(self.land, x, z) > self.max_slope * (1 + ROUNDING),
             "outside the range of height": (y < self.height[0]) | (y > self.height[1]),
             "cut out as a hole": self.holes.at(x, z) if self.holes else np.zeros(x.shape, bool),
@@ -72,6 +79,8 @@ class Walkable:
         inner = self.open[:, pad : -pad - 1, pad : -pad - 1]
         for rows in strips(window.depth - 1, window.width, 1 << 15):
             _mark_open(rules, heights[rows.start : rows.stop + 1], inner[:, rows])
+        if rules.max_depth < math.inf:
+            _keep(wetness.depths(land, rules.sea_level, window, heights) <= rules.max_depth, inner)
         if rules.obstacles:
             inner &= ~rules.obstacles.cells(window)
         solid: Any = True
@@ -145,10 +154,14 @@ def _mark_open(rules: Rules, samples: Heights, result: Flags) -> None:
     np.less_equal(along_x[1:] + along_z[:, :-1], limit, out=result[LOWER])
     np.less_equal(along_x[:-1] + along_z[:, 1:], limit, out=result[UPPER])
     if rules.height != (-math.inf, math.inf):
-        within = (heights >= rules.height[0]) & (heights <= rules.height[1])
-        result &= within[:-1, :-1] & within[1:, 1:]
-        result[LOWER] &= within[1:, :-1]
-        result[UPPER] &= within[:-1, 1:]
+        _keep((heights >= rules.height[0]) & (heights <= rules.height[1]), result)
+
+
+def _keep(samples: Flags, triangles: Flags) -> None:
+    """Close each triangle that has a corner outside `samples`."""
+    triangles &= samples[:-1, :-1] & samples[1:, 1:]
+    triangles[LOWER] &= samples[1:, :-1]
+    triangles[UPPER] &= samples[:-1, 1:]
 
 
 def _inward() -> Doubles:

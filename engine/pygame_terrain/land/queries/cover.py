@@ -14,6 +14,7 @@ from ..materials import Material
 from ..style import Style
 from ..worlds.endless_grid import Land
 from ..zoning import PaletteTable
+from . import wetness
 
 
 def material_at(
@@ -26,9 +27,10 @@ def material_at(
         return _at_one_place(land, table, span, paint, float(x), float(z))
     xs, zs = triangles.points(x, z)
     shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
-    rows, columns = table.find(
-        triangles.heights_at(land, xs, zs), triangles.normals_at(land, xs, zs)[:, 1], span
+    heights = zoning.on_shore(
+        triangles.heights_at(land, xs, zs), wetness.on_beach(land, xs, zs), span
     )
+    rows, columns = table.find(heights, triangles.normals_at(land, xs, zs)[:, 1], span)
     weights = table.weights[:, rows, columns]
     found = np.array(palette, object)[weights.argmax(axis=0)]
     if paint:
@@ -49,6 +51,8 @@ def _at_one_place(
     """The same without arrays, whose overhead is too much for every footstep."""
     height, along_x, along_z = triangles.plane_at(land, x, z)
     (zero, one), (stretch, shift) = span, table.to_column
+    if land.water is not None and wetness.on_beach(land, np.array(x), np.array(z)):
+        height = min(height, zero)
     column = min(max((height - zero) / (one - zero) * stretch + shift, 0), table.COLUMNS - 1)
     row = min(math.sqrt(1 - 1 / math.hypot(along_x, along_z, 1)) * table.ROWS, table.ROWS - 1)
     weights: list[float] = table.weights[:, int(row), int(column)].tolist()

@@ -4,7 +4,7 @@ import threading
 from collections import deque
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from typing import Any, NoReturn, TypeAlias
+from typing import TYPE_CHECKING, Any, NoReturn, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,6 +19,9 @@ from ...tiles import Key
 from ..grid import Grid, Subgrid
 from ..source import HeightSource
 from .pipeline import Pipeline
+
+if TYPE_CHECKING:
+    from ...water.layer import Water
 
 CHUNK_BITS = 6
 CHUNK = 1 << CHUNK_BITS  # cells along the side of a chunk
@@ -42,7 +45,7 @@ class EndlessGrid(HeightSource):
     scalars: tuple[Any, ...] = (None, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0)
 
     def __init__(self, pipeline: Pipeline) -> None:
-        self.pipeline = pipeline
+        self.pipeline, self.water = pipeline, pipeline.top.water
         self.cell_size, self.span = pipeline.flat.cell_size, pipeline.flat.span
         east, south = (min(MAX_SAMPLE * cell, MAX_LENGTH) for cell in self.cell_size)
         self.bounds = Rect(-east, -south, east, south)
@@ -121,10 +124,11 @@ class EndlessGrid(HeightSource):
         """A rectangle of samples, placed at the origin, where floats are finest."""
         return Grid(np.ascontiguousarray(self.read(rect)), self.cell_size, self.origin)
 
-    def edited(self, subgrids: Iterable[Subgrid]) -> "EndlessGrid":
-        """The same land with these heights set. If they are all NaN, that is this land itself."""
+    def edited(self, subgrids: Iterable[Subgrid], water: "Water | None" = None) -> "EndlessGrid":
+        """The same land with these heights and any new water. If nothing is new, it is this one."""
         store, changed = self.pipeline.edits, NOWHERE
         made: dict[Key, Heights] = {}
+        water = water or self.water
         for rect, heights in subgrids:
             given, changed = heights == heights, changed.union(rect)
             for key, square in tiles.squares(rect, edits.TILE):
@@ -134,9 +138,9 @@ class EndlessGrid(HeightSource):
                         made[key] = store.get(key, edits.UNTOUCHED).copy()
                     target = made[key][part.within(square)]
                     np.copyto(target, heights[part.within(rect)], where=wanted)
-        if not made:
+        if not made and water is self.water:
             return self
-        land = EndlessGrid(self.pipeline.with_edits(store.updated(made)))
+        land = EndlessGrid(self.pipeline.with_edits(store.updated(made), water))
         # A sample on the line between two chunks belongs to both.
         land._inherited = self._chunks, changed.padded(1).tiles(CHUNK)
         land._reference = self._reference

@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -14,12 +14,17 @@ from ...endless import edits
 from ...endless.edits import Edited
 from ...endless.stages import Branch, Flat, Stage
 from ...filtering.passes import Pass, Plannable
+from ...formats.water_tiles import Tiles as WaterTiles
 from ...rect import Rect
 from ...steps import running, stacking
 from ...steps.protocol import Step, Streams
+from ...steps.rivers import Rivers
 from ...tiles import TileStore
 from . import storage
 from .storage import EditedTiles, Records, Seeded
+
+if TYPE_CHECKING:
+    from ...water.layer import Water
 
 MAX_SPAN = 1 << 20
 
@@ -65,15 +70,17 @@ class Pipeline:
         for step in steps:
             used = seed * stacking.is_seeded(step)
             apart = unedited is not stage and _is_filter(step)
-            stage = stacking.stack(stage, [step], Streams(used, streams))
-            unedited = stacking.stack(unedited, [step], Streams(0)) if apart else stage
+            stage = _stacked(stage, step, Streams(used, streams))
+            unedited = _stacked(unedited, step, Streams(0)) if apart else stage
             added.append(Entry(step, used, stage, unedited))
         return Pipeline(self.flat, self.seed, (*self.entries, *added), streams)
 
-    def with_edits(self, store: TileStore[Heights], name: bytes = b"") -> "Pipeline":
-        """With `store` in the place of `edits`."""
+    def with_edits(
+        self, store: TileStore[Heights], water: "Water | None", name: bytes = b""
+    ) -> "Pipeline":
+        """With `store` in the place of `edits`, and with this water."""
         earlier = self.entries[:-1] if isinstance(self.top, Edited) else self.entries
-        edited = Entry(None, 0, Edited(edits.split(self.top)[0], store, name), self.unedited)
+        edited = Entry(None, 0, Edited(edits.split(self.top)[0], store, water, name), self.unedited)
         return Pipeline(self.flat, self.seed, (*earlier, edited), self.streams)
 
     def with_records(self, records: Records) -> "Pipeline":
@@ -84,7 +91,12 @@ class Pipeline:
             else:
                 places = [(column, row) for column, row in entry.places.tolist()]
                 store = pipeline.edits.updated(dict(zip(places, entry.heights, strict=True)))
-                pipeline = pipeline.with_edits(store, _digest(entry) + pipeline.top.key)
+                water = pipeline.top.water
+                if entry.water is not None:
+                    from ...water import storage as water_storage
+
+                    water = water_storage.restored(water, entry.water)
+                pipeline = pipeline.with_edits(store, water, _digest(entry) + pipeline.top.key)
         return pipeline
 
     def branch(self, steps: Sequence[Step], seed: int) -> Branch:
@@ -100,14 +112,17 @@ class Pipeline:
                 records.append(Seeded(step, seed))
             elif isinstance(stage, Edited):
                 keys = sorted(stage.store)
-                heights = np.array([stage.store[key] for key in keys])
-                records.append(EditedTiles(np.array(keys, np.int64), heights))
+                heights = np.array([stage.store[key] for key in keys], np.float32)
+                places = np.array(keys, np.int64).reshape(-1, 2)
+                tiles = heights.reshape(-1, edits.TILE, edits.TILE)
+                records.append(EditedTiles(places, tiles, _water_edits(stage)))
         return records
 
     def to_arrays(self, version: int = 1) -> dict[str, Any]:
         """For a file. `storage.from_bundle` reads them, and `replayed` takes what that gives."""
         cell_size, span = self.flat.cell_size, self.flat.span
-        return storage.to_arrays(self.seed, cell_size, span, self.records(), version)
+        is_wet = self.top.water is not None
+        return storage.to_arrays(self.seed, cell_size, span, self.records(), version, is_wet)
 
     def packed(self) -> tuple[Any, ...]:
         """For a pickle: the arguments of `unpacked`."""
@@ -149,7 +164,7 @@ class Pipeline:
     def filters_since(
         self, older: "Pipeline", level: int, size: int = 256
     ) -> tuple[list[Pass], int] | None:
-        """If only filters were added to `older`: their passes at a level, and their reach.
+        """If only filters were added to a dry `older`: their passes at a level, and their reach.
 
         The passes run on a square of `size + 2 * reach` samples, whose middle `size` come right.
         """
@@ -158,7 +173,7 @@ class Pipeline:
         added = [entry.step for entry in self.entries[count:] if entry.step is not None]
         if kept.key != older.top.key or count + len(added) != len(self.entries):
             return None
-        if not all(map(_is_filter, added)):
+        if not all(map(_is_filter, added)) or (added and older.top.water is not None):
             return None
         filters = list(stacking.stack(self.flat, added, Streams(0)).downwards(self.flat))
         reach = sum(stage.reach(level) for stage in filters)
@@ -176,12 +191,40 @@ def replayed(seed: int, cell_size: Pair, span: int, records: Records) -> Pipelin
     return begun(seed, cell_size, span).with_records(records)
 
 
-def unpacked(seed: int, cell_size: Pair, span: int, packed: list[tuple[Any, Any]]) -> Pipeline:
+def unpacked(seed: int, cell_size: Pair, span: int, packed: list[tuple[Any, ...]]) -> Pipeline:
     return replayed(seed, cell_size, span, storage.unpacked(packed))
 
 
 def _same_edits(first: Stage, second: Stage) -> bool:
-    return edits.difference(edits.split(first)[1], edits.split(second)[1]).is_empty
+    same_heights = edits.difference(edits.split(first)[1], edits.split(second)[1]).is_empty
+    return same_heights and _water_digest(_water_edits(first)) == _water_digest(
+        _water_edits(second)
+    )
+
+
+def _stacked(below: Stage, step: Step, streams: Streams) -> Stage:
+    if below.water is None and not isinstance(step, Rivers):
+        return stacking.stack(below, [step], streams)
+    from ...steps import watering
+
+    return watering.stack(below, step, streams)
+
+
+def _water_edits(stage: Stage) -> WaterTiles | None:
+    if not isinstance(stage, Edited) or stage.water is None or stage.water is stage.base.water:
+        return None
+    from ...water import storage as water_storage
+
+    return water_storage.edits(stage.water, stage.base.water)
+
+
+def _water_digest(tiles: WaterTiles | None) -> bytes:
+    if tiles is None:
+        return b""
+    places, water = tiles
+    return hashlib.sha256(
+        places.tobytes() + np.nan_to_num(water + 0, nan=np.inf).tobytes()
+    ).digest()
 
 
 def _is_filter(step: Step) -> bool:
@@ -189,6 +232,7 @@ def _is_filter(step: Step) -> bool:
 
 
 def _digest(record: EditedTiles) -> bytes:
-    digest = hashlib.sha256(record.places.data)
-    digest.update(record.heights.data)
+    digest = hashlib.sha256(record.places.tobytes())
+    digest.update(record.heights.reshape(-1).data)
+    digest.update(_water_digest(record.water))
     return digest.digest()

@@ -11,7 +11,7 @@ from ... import checks
 from ...checks import Heights, Pair
 from ...endless.edits import TILE
 from ...errors import FormatError
-from ...formats import bundles
+from ...formats import bundles, water_tiles
 from ...formats.samples import LEVEL_VERSION, check_version
 from ...steps import recipes
 from ...steps.protocol import Step
@@ -31,13 +31,14 @@ class EditedTiles(NamedTuple):
 
     places: NDArray[np.int64]  # (n, 2): each tile's column and row
     heights: Heights  # (n, TILE, TILE), and NaN where the land is as it was
+    water: water_tiles.Tiles | None = None
 
 
 Records: TypeAlias = Sequence[Seeded | EditedTiles]
 
 
 def to_arrays(
-    seed: int, cell_size: Pair, span: int, records: Records, version: int
+    seed: int, cell_size: Pair, span: int, records: Records, version: int, is_wet: bool
 ) -> dict[str, Any]:
     """What `from_bundle` reads. Every name starts with "world", so that a level can add its own."""
     edits = [record for record in records if isinstance(record, EditedTiles)]
@@ -47,7 +48,7 @@ def to_arrays(
             "edited samples, and this one has more: bake it instead"
         )
     entries = [
-        {"tiles": len(record.places)}
+        {"tiles": len(record.places)} | ({} if record.water is None else {"water": True})
         if isinstance(record, EditedTiles)
         else {
             "step": recipes.step_table(record.step, "a World's file"),
@@ -56,12 +57,19 @@ def to_arrays(
         for record in records
     ]
     settings = {"version": version, "seed": seed, "cell_size": cell_size, "span": span}
+    water: dict[str, Any] = {}
+    if is_wet:
+        settings |= {"version": LEVEL_VERSION, "water": True}
+    for number, record in enumerate(records, 1):
+        if isinstance(record, EditedTiles) and record.water is not None:
+            water |= water_tiles.to_arrays(f"world_water_{number}", record.water)
     return {
         "world": bundles.as_text(settings | {"stages": entries}),
         "world_places": np.concatenate([np.empty((0, 2), "<i8"), *(each.places for each in edits)]),
         "world_tiles": np.concatenate(
             [np.empty((0, TILE, TILE), "<f4"), *(each.heights for each in edits)]
         ),
+        **water,
     }
 
 
@@ -71,7 +79,9 @@ def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, Records]:
         remedy = "a map: use Heightmap.load" if "heights" in bundle else "no World"
         raise FormatError(f"it holds {remedy}")
     settings = bundle.text("world")
-    check_version(settings["version"], LEVEL_VERSION if "level" in bundle else 1)
+    check_version(
+        settings["version"], LEVEL_VERSION if "level" in bundle or "water" in settings else 1
+    )
     entries = settings["stages"]
     if len(entries) > MAX_RECORDS:
         raise FormatError(f"it has {len(entries):,} steps, and the limit is {MAX_RECORDS:,}")
@@ -92,10 +102,10 @@ def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, Records]:
         raise FormatError(f"it is damaged: it has heights past {checks.MAX_LENGTH:g}")
     start = 0
     for number, (record, count) in enumerate(zip(entries, counts, strict=True), 1):
-        if count:
-            records.append(
-                EditedTiles(places[start : start + count], heights[start : start + count])
-            )
+        if "tiles" in record:
+            name, run = f"world_water_{number}", slice(start, start + count)
+            water = water_tiles.from_bundle(name, bundle) if record.get("water") else None
+            records.append(EditedTiles(places[run], heights[run], water))
             start += count
         else:
             step = recipes.step_from(_read_back(record["step"]), f"step {number}")
@@ -103,20 +113,28 @@ def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, Records]:
     return settings["seed"], settings["cell_size"], settings["span"], records
 
 
-def packed(records: Records) -> list[tuple[Any, Any]]:
+def packed(records: Records) -> list[tuple[Any, ...]]:
     """For a pickle: small, and of no class of ours but the steps."""
     return [
-        (record.places.tolist(), zlib.compress(record.heights.astype("<f4").data, 1))
+        (
+            record.places.tolist(),
+            zlib.compress(record.heights.astype("<f4").tobytes(), 1),
+            *(record.water or ()),
+        )
         if isinstance(record, EditedTiles)
         else (record.step, record.seed)
         for record in records
     ]
 
 
-def unpacked(entries: list[tuple[Any, Any]]) -> Records:
-    def tiles(places: list[list[int]], data: bytes) -> EditedTiles:
+def unpacked(entries: list[tuple[Any, ...]]) -> Records:
+    def tiles(places: list[list[int]], data: bytes, *water: Any) -> EditedTiles:
         heights = np.frombuffer(zlib.decompress(data), "<f4").reshape(-1, TILE, TILE)
-        return EditedTiles(np.array(places, np.int64), heights)
+        return EditedTiles(
+            np.array(places, np.int64).reshape(-1, 2),
+            heights,
+            (water[0], water[1]) if water else None,
+        )
 
     return [
         tiles(*record) if isinstance(record[1], bytes) else Seeded(*record) for record in entries

@@ -72,6 +72,12 @@ def pick(
         x, _, z = start + to_water * direction
         if 0 < to_water < nearest and _is_wet(ground, look, look.water_level, x, z):
             nearest = to_water
+    if land_of(ground).water is not None:
+        from ...land.queries import water
+
+        nearest = min(
+            nearest, water.first_crossing(land_of(ground), start, direction, min(nearest, limit))
+        )
 
     view = _screen(views, start, direction)
     shown = props.rows[:, table.SHAPE] != table.EMPTY

@@ -1,0 +1,188 @@
+"""A World's rivers and lakes, and the stage that keeps later steps clear of them.
+
+Water is routed on nodes, which are the samples of one far level. Hollows are filled in fixed tiles,
+and a river is followed only so far upstream, so each node depends on a bounded part of the land.
+"""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+import numpy as np
+
+from .. import hashing, parallel
+from ..checks import Heights, Progress
+from ..filtering.plans import blended
+from ..rect import Rect
+from ..water import carving, filling, layer, network, shores
+from ..water.layer import CHANNELS, RIVER, SURFACE, Water
+from ..water.network import Network, Options
+from .cache import CACHE
+from .smoothing import Blurred
+from .stages import Branch, Stage, run, survey_level
+
+BLOCK, SHIFT = 192, -32  # samples along the side of what is carved at a time, and where one starts
+LEAST_LEVEL = 2  # of the nodes
+SPARSENESS = (
+    0.4  # of a map's springs for the same area, since no border cuts a World's rivers short
+)
+TILE = 96  # nodes along the side of a square that is filled, with its border open
+# Each filling starts from the one before, with its tiles moved by these halves of a tile. So a
+# hollow that one cuts in two lies whole in another.
+PHASES = (0, 0), (1, 0), (1, 1), (0, 1)
+REACH = 32  # nodes that a river is followed upstream, or across a filled hollow
+NETWORK_BLOCK, NETWORK_SHIFT = 96, -32  # in nodes
+LAKE_LEVELS = 2  # beyond the nodes' own: these show lakes alone, and further ones no water
+WANDER = 0.35  # of the spacing: the most that a node is moved at random
+
+Maker = Callable[[Rect, Progress], Heights]
+
+
+class Carved(Stage):
+    """The land below, with rivers. `options` is given the nodes' spacing and the land's relief."""
+
+    def __init__(
+        self, below: Stage, options: Callable[[int, float], Options], *identity: object
+    ) -> None:
+        super().__init__(below, *identity, nested=True)
+        self._source, self._options_for, self.below = below, options, None
+        # Erosion is worked out at the survey's level and finer ones, and would take a minute for
+        # all the land that a river depends on.
+        self._level = max(survey_level(below.span) + (below.nesting > 0), LEAST_LEVEL)
+        self.water = Water(source=self._water, sea=options(1, 1).sea_level)
+
+    def reference(self, progress: Progress) -> tuple[Rect, Heights]:
+        """Rivers hardly change the range of heights, so a survey need not wait for them."""
+        return self._source.reference(progress)
+
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
+        if region.level > self._level or not self._options(progress).cut:
+            return self._source.read(region, progress)
+        for part, block in self._blocks(region, progress):
+            heights[part.within(region)] = block[0]
+        return heights
+
+    def _water(self, region: Rect, progress: Progress) -> Heights:
+        water, options = layer.dry(region.shape), self._options(progress)
+        if region.level > self._level + LAKE_LEVELS or not options.cut:
+            return water
+        if region.level > self._level:
+            step = 1 << region.level - self._level
+            nodes = Rect(*region.scaled(step).sides)
+            land, filled = (
+                self._filled(n, nodes, progress)[::step, ::step] for n in (0, len(PHASES))
+            )
+            brim, land = (
+                filled - np.float32(options.cut),
+                np.maximum(land, self._source.read(region, progress)),
+            )
+            np.copyto(water[SURFACE], brim, where=(land < brim) & (brim > options.sea_level))
+            return water
+        for part, block in self._blocks(region, progress):
+            if len(block) > 1:
+                water[:RIVER, *part.within(region)] = block[1:]
+        np.copyto(water[RIVER], water[SURFACE], where=water[layer.CURRENT].any(axis=0))
+        return water
+
+    def _options(self, progress: Progress) -> Options:
+        low, high = self._source.height_range(progress)
+        options = self._options_for(1 << self._level, high - low)
+        return options._replace(density=SPARSENESS * options.density)
+
+    def _blocks(self, region: Rect, progress: Progress) -> list[tuple[Rect, Heights]]:
+        blocks = region.blocks(BLOCK if region.level < 2 else BLOCK // 2, SHIFT)
+        return self._cached("carved", self._carve, region, blocks, progress)
+
+    def _carve(self, block: Rect, progress: Progress) -> Heights:
+        """The heights, and after them the surface and the current, unless the block is dry."""
+        around, options = block.padded(1), self._options(progress)
+        nodes = carving.nodes_for(around, options)
+        blocks = nodes.blocks(NETWORK_BLOCK, NETWORK_SHIFT)
+        near = Network(
+            *_joined(nodes, self._cached("network", self._network, nodes, blocks, progress))
+        )
+        # Not through the cache, where its margin would call for nine of the World's blocks.
+        heights = run(list(self._source.downwards()), None, around, progress)
+        water = carving.carved(heights, around, near, nodes, options)
+        channels = 0 if np.isnan(water[SURFACE]).all() else CHANNELS - 1
+        return np.concatenate([heights[None, 1:-1, 1:-1], water[:channels, 1:-1, 1:-1]])
+
+    def _network(self, block: Rect, progress: Progress) -> Heights:
+        nodes, options = block.padded(2 * REACH + 3), self._options(progress)
+        filled, land = (self._filled(phases, nodes, progress) for phases in (len(PHASES), 0))
+        x, z = nodes.coordinates()
+        chance = np.array(hashing.halves(hashing.bits(f"{options.stream}/places", z, x)))
+        places = (chance * 2 - 1) * np.float32(WANDER * options.spacing)
+        return network.drained(land, filled, places, nodes, REACH, options)[:, *block.within(nodes)]
+
+    def _filled(self, phases: int, nodes: Rect, progress: Progress) -> Heights:
+        """The nodes' heights after so many phases."""
+        x, z = (half * TILE // 2 for half in PHASES[max(phases - 1, 0)])
+        tiles = (tile.moved(x, z) for tile in nodes.moved(-x, -z).blocks(TILE))
+        return _joined(
+            nodes, self._cached(phases, partial(self._fill, phases), nodes, tiles, progress)
+        )
+
+    def _fill(self, phases: int, tile: Rect, progress: Progress) -> Heights:
+        if phases == 0:
+            return self._source.read(tile._replace(level=self._level), progress)
+        heights = self._filled(phases - 1, tile, progress)
+        return filling.filled(heights, heights < self._options(progress).sea_level)
+
+    def _cached(
+        self, name: object, make: Maker, region: Rect, blocks: Iterable[Rect], progress: Progress
+    ) -> list[tuple[Rect, Heights]]:
+        """The part of each block that is in the region, and its values."""
+        found = {block: CACHE.peek((self.key, name, block)) for block in blocks}
+
+        def fetch(block: Rect, report: Progress) -> None:
+            found[block] = CACHE.get((self.key, name, block), partial(make, block, report), report)
+
+        if missing := [block for block, values in found.items() if values is None]:
+            parallel.each(fetch, missing, progress)
+        return [
+            (part := block.overlap(region), values[..., *part.within(block)])
+            for block, values in found.items()
+            if values is not None
+        ]
+
+
+def _joined(region: Rect, parts: list[tuple[Rect, Heights]]) -> Heights:
+    whole = np.empty((*parts[0][1].shape[:-2], *region.shape), np.float32)
+    for part, values in parts:
+        whole[..., *part.within(region)] = values
+    return whole
+
+
+class Sheltered(Branch):
+    """The stages that `build` puts on the land below, but not at its water or its banks."""
+
+    def __init__(self, below: Stage, build: Callable[[Stage], Stage]) -> None:
+        super().__init__(below, build)
+        self.key = hashing.digest(self.key, "sheltered")
+
+    @staticmethod
+    def over(below: Stage, build: Callable[[Stage], Stage]) -> "Sheltered":
+        """Blurs in a row become one, as on dry land, so that the next costs no more."""
+        made = Sheltered(below, build)
+        if not (isinstance(below, Sheltered) and below.below):
+            return made
+        first, second = below._stages, made._stages
+        if (
+            len(first) == len(second) == 1
+            and isinstance(first[0], Blurred)
+            and isinstance(second[0], Blurred)
+        ):
+            along, then = first[0].kernels(0), second[0].kernels(0)
+            return Sheltered(below.below, lambda start: Blurred(Blurred(start, *along), *then))
+        return made
+
+    def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
+        before = heights[region.within(region.padded(self.reach(region.level)))].copy()
+        after = super().shape(heights, region, progress)
+        if self.water is None or region.level > max(survey_level(self.span), LEAST_LEVEL):
+            return after
+        around = region.padded(shores.shelter_reach(region.level))
+        surface = self.water.read(around, progress)[SURFACE]
+        if not (wet := surface == surface).any():
+            return after
+        return blended(before, after, shores.shelter(wet, region.level)[region.within(around)])
