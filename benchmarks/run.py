@@ -18,6 +18,7 @@ try:
     import pygame_terrain as pt
     import queries
     import real_land
+    import rivers
     from measuring import Row, Scale
 except ModuleNotFoundError as error:
     sys.exit(f'{error.name} is not installed: run `python -m pip install ".[bench]"`')
@@ -26,6 +27,8 @@ GROUPS = {
     "generators": generators.beside_loops,
     "noise": generators.beside_fastnoise,
     "worlds": generators.worlds,
+    "rivers": rivers.on_a_map,
+    "world-rivers": rivers.on_a_world,
     "filters": filters.beside_peers,
     "hard-filters": filters.hard_cases,
     "live-filters": filters.on_the_games_thread,
