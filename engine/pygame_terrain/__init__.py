@@ -56,6 +56,7 @@ __all__ = [
     "HydraulicErosion",
     "Island",
     "Level",
+    "Light",
     "Look",
     "Material",
     "Matrix",
@@ -92,6 +93,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from .host.fly import FlyCamera
+    from .host.light import Light
     from .host.orbit import OrbitCamera
     from .host.overlay import Overlay
     from .host.prop import Prop
@@ -104,6 +106,7 @@ else:
     _LAZY = {
         "Camera": "render.camera",
         "FlyCamera": "host.fly",
+        "Light": "host.light",
         "OrbitCamera": "host.orbit",
         "Overlay": "host.overlay",
         "Prop": "host.prop",

@@ -60,6 +60,11 @@ layout(std140) uniform Frame {
     vec3 glow_color;  // of the sky round it
     float sun_risen;  // 1, but fading to 0 as the sun and the moon change places
 
+    // LightsValues
+    int light_count;
+    vec4 light_places[MAX_LIGHTS];  // and one over the radius
+    vec4 light_colors[MAX_LIGHTS];
+
     // PaletteValues
     vec2 to_share;   // takes a height to a share of the relief, from the shore up
     vec2 to_column;  // and that to the palette's table

@@ -40,5 +40,9 @@ vec4 lit_ground(vec3 position, float height, inout vec3 normal, float sun) {
 
     vec2 seen = visibility(vec3(position.x, ON_THE_GROUND, position.z));
     seen *= 1.0 - HOLLOW_SHADE * max(surface.z, 0.0);
-    return vec4(lit(albedo.rgb, normal - fine.xyz * albedo.a, seen.x * sun, seen.y), albedo.a);
+    vec3 bumped = normal - fine.xyz * albedo.a, color = lit(albedo.rgb, bumped, seen.x * sun, seen.y);
+#if LIGHTS
+    color += albedo.rgb * lights_on(position, bumped);
+#endif
+    return vec4(color, albedo.a);
 }

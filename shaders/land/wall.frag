@@ -19,5 +19,9 @@ void main() {
     vec4 beds = texture(u_detail_noise, vec2(at.x * 0.25, at.y * 5.0 + at.z * 1.5));
     vec3 rock = mix(DARK_ROCK, PALE_ROCK, 0.6 * beds.a + 0.4 * beds.b);
     vec3 color = mix(TOPSOIL, rock, smoothstep(0.001, 0.006, at.z));
-    result = vec4(through(haze(v_from_eye), lit(color, v_normal, 0.8, 1.2)), 1.0);
+    vec3 light = lit(vec3(1.0), v_normal, 0.8, 1.2);
+#if LIGHTS
+    light += lights_on(eye + v_from_eye, v_normal);
+#endif
+    result = vec4(through(haze(v_from_eye), color * light), 1.0);
 }

@@ -1,6 +1,7 @@
 // Sunlight and skylight, with the land's shadows and ambient occlusion.
 
 #include "land/ground.glsl"
+#include "lighting/lights.glsl"
 
 uniform sampler2D u_shadows;  // see shadow_height.frag
 

@@ -24,5 +24,8 @@ void main() {
     if (color.a <= 0.0 || !on_land(v_position.xz) || in_hole(v_position.xz)) discard;
     float sun = sun_visibility(v_position) * unshadowed(v_position, vec3(0.0));
     vec3 light = lit(vec3(1.0), normalize(v_normal), sun, 1.0);
+#if LIGHTS
+    light += lights_on(v_position, normalize(v_normal));
+#endif
     result = blendable(color.rgb, light, v_lit != 0, v_position, color.a);
 }

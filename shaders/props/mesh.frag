@@ -55,6 +55,9 @@ void main() {
     float facing = dot(normal, sun_direction);
     sun *= sun_taken(facing, u_leafy);
     vec3 light = lit(vec3(1.0), sun_direction, sun, 1.0);
+#if LIGHTS
+    light += lights_on(v_position, u_leafy ? vec3(0.0) : normal);
+#endif
     result = blendable(color.rgb, light, v_lit != 0, v_position, opacity);
 #if MULTISAMPLED
     result.a = coverage;

@@ -21,5 +21,9 @@ vec3 shade_plant(vec3 albedo, float facing) {
     sun *= mix(FAR_SIDE, 1.0, clamp(1.0 + 2.5 * v_light.z, 0.0, 1.0));
     sun *= sun_taken(facing, u_leafy);
 #endif
-    return through(v_haze, albedo * (sunlight * sun + skylight * v_light.y));
+    vec3 light = sunlight * sun + skylight * v_light.y;
+#if LIGHTS
+    light += v_lights;
+#endif
+    return through(v_haze, albedo * light);
 }

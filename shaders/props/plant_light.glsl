@@ -18,6 +18,9 @@
 out vec4 v_haze;
 out vec3 v_light;  // the shares of the sun and the sky, and how far it is on the plant's sunny side
 flat out float v_mesh_share;
+#if LIGHTS
+out vec3 v_lights;
+#endif
 #if SHADOW_MAP
 out vec3 v_shadow_point;
 #endif
@@ -32,6 +35,9 @@ const float CLEARANCE = 0.12;   // of its width, between a point and its own pla
 void light_plant(Instance it, vec3 position, float height) {
     v_haze = haze(position - eye);
     v_mesh_share = it.mesh_share;
+#if LIGHTS
+    v_lights = lights_on(position, vec3(0.0));
+#endif
 #if COVER
     // Grass is lit as the ground is, and takes on its colour.
     vec2 blur = vec2(cell.x, 0.0);

@@ -5,6 +5,9 @@
 in vec4 v_haze;
 in vec3 v_light;
 flat in float v_mesh_share;
+#if LIGHTS
+in vec3 v_lights;
+#endif
 #if SHADOW_MAP
 in vec3 v_shadow_point;
 #endif

@@ -29,6 +29,9 @@ void main() {
     float sun = sun_visibility(v_position) * unshadowed(v_position + sun_direction * v_lift, vec3(0.0));
     vec3 normal = normalize(sun_direction + vec3(0.0, 1.01, 0.0));
     vec3 light = lit(vec3(1.0), normal, FACING * sun, 1.0);
+#if LIGHTS
+    light += lights_on(v_position, vec3(0.0));
+#endif
     result = blendable(color.rgb, light, v_lit != 0, v_position, color.a);
 #if MULTISAMPLED
     result.a = color.a;

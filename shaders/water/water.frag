@@ -72,6 +72,9 @@ void main() {
     float swell = abs(fract(depth / FOAM_DEPTH + time * SWELLS_A_SECOND) - 0.5);
     float foam = clamp(0.75 - depth / FOAM_DEPTH + ripple.z * 1.6 - swell * 0.7, 0.0, MOST_FOAM);
     color = mix(color, lit(vec3(FOAM_ALBEDO), UP, sun, 1.0), foam);
+#if LIGHTS
+    color += lights_on_water(position, bounce, foam);
+#endif
     float cover = mix(max(murk, max(mirror, foam)), 1.0, LEAST_COVER);
     result = vec4(through(haze(from_eye), color), 1.0) * (cover * clamp(depth / EDGE_DEPTH, 0.0, 1.0));
 }

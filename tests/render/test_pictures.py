@@ -136,8 +136,19 @@ def night(put):
     return terrain, pt.Camera((64, 6, 124), (64, 14, 80), fov=70)
 
 
+def lights(put):
+    """A fire and a blue lamp, among plants and by a post."""
+    terrain = put(land := meadow(), palette="meadow", foliage="meadow", sun_elevation=-20)
+    terrain.props.add(
+        pt.Light((30, 34), "#ffa050", 8),
+        pt.Light((39, land.get_height(39, 28) + 3, 28), "#6090ff", 9),
+        pt.Prop(pt.Model.cylinder(0.4, 2), (33, 33)),
+    )
+    return terrain, standing(land, (32, 43), (32, 31), eye_height=3)
+
+
 @pytest.mark.parametrize("path", PATHS)
-@pytest.mark.parametrize("scene", [world, foliage, props, paint, water, night])
+@pytest.mark.parametrize("scene", [world, foliage, props, paint, water, night, lights])
 def test_a_feature_looks_as_stored(request, scene, path, tmp_path):
     fixture, quality = PATHS[path]
     put = request.getfixturevalue(fixture)

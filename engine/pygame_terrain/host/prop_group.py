@@ -16,6 +16,7 @@ from ..render.props.image import Image
 from ..render.props.table import PropTable, Shape
 from ..things import puppet
 from ..things.model import Model
+from .light import Light, rows_of
 from .prop import Pending, Prop
 
 PIXELS_PER_UNIT = 16  # of a Surface that is given no size
@@ -34,6 +35,7 @@ class PropGroup(_Group):
         self._tidy_at = self._table.layout
         self._images: WeakKeyDictionary[pygame.Surface, Image] = WeakKeyDictionary()
         self._measures: dict[Shape, tuple[int, float, float, float]] = {}
+        self._lights: dict[Light, None] = {}
         super().__init__()
         self.add(*props)
 
@@ -45,17 +47,21 @@ class PropGroup(_Group):
         raise TypeError("terrain.draw and terrain.render draw the props: leave this call out")
 
     def add(self, *props: Any) -> None:
-        """Add Props, or any iterables of them."""
+        """Add Props and Lights, or any iterables of them."""
         for each in props:
-            if isinstance(each, str) or not (isinstance(each, Prop) or np.iterable(each)):
+            if isinstance(each, str) or not (isinstance(each, Prop | Light) or np.iterable(each)):
                 _refuse(each)
-            if not isinstance(each, Prop):
+            if not isinstance(each, Prop | Light):
                 self.add(*each)
             elif not self.has_internal(each):
                 self.add_internal(each)
                 each.add_internal(self)
 
     def add_internal(self, sprite: Any, layer: Any = None) -> None:
+        if isinstance(sprite, Light):
+            super().add_internal(sprite)
+            self._lights[sprite] = None
+            return
         if not isinstance(sprite, Prop):
             _refuse(sprite)
         if not hasattr(sprite, "_listeners"):
@@ -70,6 +76,9 @@ class PropGroup(_Group):
 
     def remove_internal(self, sprite: Any) -> None:
         super().remove_internal(sprite)
+        if isinstance(sprite, Light):
+            del self._lights[sprite]
+            return
         changes = self._changes
         sprite._listeners = tuple(each for each in sprite._listeners if each is not changes)
         for pending in changes.moved, changes.altered, changes.reshaped, changes.lending:
@@ -102,6 +111,7 @@ class PropGroup(_Group):
         if self._tidy_at != self._table.layout:
             self._table.tidy()
             self._tidy_at = self._table.layout
+        self._table.lights = rows_of(self._lights) if self._lights else None
         return self._table
 
     def _read_surfaces(self, shapes: Iterable[object]) -> None:
@@ -114,7 +124,8 @@ class PropGroup(_Group):
                     if known is not None:
                         redrawn.add(surface)
         if redrawn:
-            self._changes.altered |= {prop: None for prop in self if prop.shape in redrawn}
+            props = (each for each in self if isinstance(each, Prop))
+            self._changes.altered |= {prop: None for prop in props if prop.shape in redrawn}
 
     def _rewrite(self, props: Iterable[Prop]) -> None:
         for single, run in groupby(props, lambda prop: isinstance(prop._place, tuple)):
@@ -164,8 +175,9 @@ def table_of(group: PropGroup) -> PropTable:
 
 
 def listed(name: str, props: Any) -> list[Prop]:
-    """A Prop, or any iterable of them, as a list."""
-    found = list(props) if np.iterable(props) else [props]
+    """A Prop, or any iterable of them, as a list. Lights among them are left out."""
+    given = props if np.iterable(props) else [props]
+    found = [each for each in given if not isinstance(each, Light)]
     if not all(isinstance(each, Prop) for each in found):
         raise TypeError(f"{name} must be Props, such as a Group of them, not {reprlib.repr(props)}")
     return found

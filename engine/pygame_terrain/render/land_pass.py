@@ -1,10 +1,11 @@
 """The land itself, the walls round a map, and a brush's ring."""
 
-from collections.abc import Mapping
-from typing import get_args
+from collections.abc import Mapping, Sequence
+from typing import Protocol, get_args
 
 import moderngl
 import numpy as np
+from numpy.typing import NDArray
 
 from ..gpu import gl
 from ..gpu.device import Device
@@ -29,6 +30,12 @@ FIRST_SHARE = 0.25  # of the patches: the nearest, which have most of the pixels
 _NONE: PatchArray = np.empty((0, 4), np.int32)
 
 
+class Unbaked(Protocol):
+    """Something on the land that changes too often, or is too fine, for the lighting atlas."""
+
+    def reach(self, patches: PatchArray, quads: int) -> NDArray[np.bool_]: ...
+
+
 class LandPass:
     def __init__(
         self, device: Device, sharp_noise: moderngl.Texture, layers: LayerTextures
@@ -44,7 +51,12 @@ class LandPass:
         self._baked = False
 
     def prepare(
-        self, frame: Frame, defines: Mapping[str, int], dirty: list[DirtyRegion], lighting: object
+        self,
+        frame: Frame,
+        defines: Mapping[str, int],
+        dirty: list[DirtyRegion],
+        lighting: object,
+        unbaked: Sequence[Unbaked],
     ) -> None:
         """Choose the patches, and light those that the atlas lacks."""
         tree, view, rule, self._baked = frame.tree, frame.view, frame.coarseness, False
@@ -68,21 +80,23 @@ class LandPass:
         if fine or not baked or len(patches) > atlas.CAPACITY:
             return
         self._atlas, self._baked = self._atlas or atlas.LightingAtlas(self._device), True
-        placed = self._atlas.place(frame, patches, lighting, defines)
+        placed = self._atlas.place(frame, patches, lighting, {**defines, "LIGHTS": 0})
         far = found.distances / CLOSE_UP_CELLS if view.perspective else view.pixel * CLOSE_UP_PIXELS
         near = np.broadcast_to(far < max(tree.cell_size), len(patches))
-        painted = (
+        per_pixel = (
             near & self._layers.painted(frame.land, patches) if defines["PAINTED"] else near & False
         )
-        self._per_pixel = patches[painted]
-        self._near = placed[near & ~painted]
-        self._far = placed[~near]
+        for thing in unbaked:
+            per_pixel |= thing.reach(patches, self.quads)
+        self._per_pixel = patches[per_pixel]
+        self._near = placed[near & ~per_pixel]
+        self._far = placed[~near & ~per_pixel]
 
     def draw(self, frame: Frame, defines: Mapping[str, int]) -> None:
         f, view, look = self._device.gl, frame.view, frame.look
         f.Enable(gl.CULL_FACE)
         f.switch(gl.DEPTH_CLAMP, not (view.clips_near or view.clips_far))
-        if len(self._per_pixel) or not self._baked:
+        if len(self._per_pixel) or not self._baked or defines["LIGHTS"]:
             debug = look.debug and get_args(Debug).index(look.debug)
             self._land.draw("land/land", defines, self._per_pixel, debug=debug)
         if self._baked and self._atlas is not None:

@@ -14,6 +14,7 @@ from .drawn_land import DirtyRegion, DrawnLand
 from .frame import Frame
 from .land_pass import LandPass
 from .layer_textures import LayerTextures
+from .lights import ChosenLights
 from .look import Look
 from .paint import PaintStyles
 from .palette import PaletteTextures
@@ -96,7 +97,11 @@ class Renderer:
         land, look, light = frame.land, frame.look, frame.light
         palette = self._palette.prepare(frame)
         frame.defines |= self._now.layers.defines
+        lights = None if props.lights is None else ChosenLights(frame, props.lights)
+        frame.defines["LIGHTS"] = lights is not None
+        unbaked = [lights] if lights else []
         self._block.use(
+            *(each.values for each in unbaked),
             frame.camera_values(),
             water.time_values(frame),
             frame.land_values(),
@@ -129,5 +134,5 @@ class Renderer:
             light.skylight,
             self.props.land_tint,
         )
-        self._now.land.prepare(frame, defines, dirty, lighting)
+        self._now.land.prepare(frame, defines, dirty, lighting, unbaked)
         return defines

@@ -14,6 +14,7 @@ from . import (
     land_pass,
     layer_textures,
     level_of_detail,
+    lights,
     palette,
     sky,
     water,
@@ -62,6 +63,7 @@ CONSTANTS: Constants = {
     "LEAST_RISE": atmosphere.LEAST_RISE,
     "RIPPLE_REPEATS": water.RIPPLE_REPEATS,
     # Props and plants
+    "MAX_LIGHTS": lights.MAX_LIGHTS,
     "RECORD_ROW_BITS": _bits(data_texture.PAGE),
     "MAX_KINDS": kinds.MAX_KINDS,
     "CASCADES": shadow_map.CASCADES,

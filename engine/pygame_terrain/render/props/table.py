@@ -54,6 +54,7 @@ class PropTable:
         self.poses: dict[Hashable, Pose] = {}  # of the owners whose shape is a Puppet
         self.posings = 0  # counts the changes to `poses`
         self.stale = np.zeros(1, bool)  # for each page, whether the GPU's copy is out of date
+        self.lights: Doubles | None = None  # rows for render/lights.py, if there is any Light
         self.version = 0  # counts all changes
         self.layout = 0  # counts those that may move a row to another draw call
 
