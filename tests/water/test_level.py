@@ -31,7 +31,8 @@ def test_a_level_adds_its_sea_and_the_shore_is_where_the_land_cuts_the_surface()
     np.testing.assert_array_equal(both, np.fmax(own, np.where(heights < 0, 0, np.nan)))
     assert 0 < np.nanmin(own - heights) < 0.002
     i = np.flatnonzero(land.get_flow(x, z)[:, 0])[0]
-    assert land.get_water_level(x[i], z[i]) == own[i]
+    one_by_one = [level.get_water_level(*point) for point in zip(x[:600], z[:600], strict=True)]
+    np.testing.assert_array_equal(one_by_one, both[:600])
     assert np.array_equal(land.get_flow(x[i], z[i]), land.get_flow(x, z)[i])
     assert not land.get_flow(x, z)[np.isnan(own)].any()
 

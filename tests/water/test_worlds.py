@@ -68,6 +68,12 @@ def test_later_steps_leave_the_rivers_whole_and_blurs_still_merge():
     assert tallest_wall(after, 4) <= 1e-5
 
 
+def test_a_long_run_of_steps_carries_the_water():
+    x, z = places(WORLD.region((0, 0), 60))
+    raised = WORLD.apply(*[pt.Raise(1 / 64)] * 640).get_water_level(x, z)
+    assert np.nanmax(np.abs(raised - WORLD.get_water_level(x, z) - 10)) < 1e-3
+
+
 def test_edited_water_is_kept_by_files_and_pickles():
     level, region = pt.Level(WORLD), WORLD.region((0, 0), 150)
     x, z = (each[region.get_flow(*places(region)).any(axis=-1)][40] for each in places(region))

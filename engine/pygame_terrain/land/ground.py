@@ -121,8 +121,9 @@ class Ground:
 
         That is rivers and lakes, and on a Level or a Terrain the sea of its Look too.
         """
-        levels = wetness.levels_at(self._land, self._sea_level, *triangles.points(x, z))
-        return levels if levels.ndim else float(levels)
+        if isinstance(x, _SCALARS) and isinstance(z, _SCALARS):
+            return wetness.level_at(self._land, self._sea_level, float(x), float(z))
+        return wetness.levels_at(self._land, self._sea_level, *triangles.points(x, z))[()]
 
     def get_flow(self, x: ArrayLike, z: ArrayLike) -> Doubles:
         """The current, as (x, z) in units a second: shape (2,), or (..., 2) for arrays."""

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
-from functools import cache
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -78,11 +77,12 @@ class Water:
         for key, square in tiles.squares(rect, TILE):
             part = square.overlap(rect)
             new = water[:, *part.within(rect)]
-            stays_dry = self.source is None and self.store.tile(*key) is None
-            if stays_dry and np.isnan(new[SURFACE]).all():
-                continue
-            tile = self.read(square)
-            if not same(tile[:, *part.within(square)], new):
+            if (old := self.store.tile(*key)) is None:
+                if self.source is None and np.isnan(new[SURFACE]).all():
+                    continue
+                old = self.read(square)
+            if not same(old[:, *part.within(square)], new):
+                tile = old.copy()
                 tile[:, *part.within(square)] = new
                 needed = self.source is not None or not np.isnan(tile[SURFACE]).all()
                 made[key] = tile if needed else None
@@ -90,21 +90,16 @@ class Water:
 
     def carried(self, remap: Remap) -> "Water":
         """After `remap`, which keeps heights in their order, has moved all of the land."""
-
-        def moved(water: Heights, progress: Progress = _unheard) -> Heights:
-            for channel in SURFACE, RIVER:
-                water[channel] = remap(water[channel], progress)
-            return water
-
-        @cache
-        def sea() -> float:
-            old = np.full((1, 1), self.sea_level, np.float32)
-            return float((remap(old, _unheard) if np.isfinite(old).all() else old).item())
-
+        if (
+            isinstance(self.source, _Carried) and not self.store
+        ):  # so that a long run nests no calls
+            carried = _Carried(self.source.water, (*self.source.remaps, remap))
+        else:
+            carried = _Carried(self, (remap,))
         if self.source is not None:
-            return Water(source=lambda rect, told: moved(self.read(rect, told), told), sea=sea)
-        made = {key: moved(tile.copy()) for key, tile in self.store.items()}
-        return Water(tiles.EMPTY.updated(made), sea=sea())
+            return Water(source=carried, sea=carried.sea_level)
+        made = {key: carried(tiles.square(key, TILE), _unheard) for key in self.store}
+        return Water(tiles.EMPTY.updated(made), sea=carried.sea_level())
 
     def bytes_lost(self, newer: "Water | None", oldest: "Water | None") -> int:
         """As `TileStore.bytes_lost`."""
@@ -115,15 +110,41 @@ class Water:
         return lost
 
 
+@dataclass(frozen=True, eq=False)
+class _Carried:
+    """A Source: some water, with its heights moved by each of `remaps` in turn."""
+
+    water: Water
+    remaps: tuple[Remap, ...]
+
+    def __call__(self, rect: Rect, progress: Progress) -> Heights:
+        water = self.water.read(rect, progress)
+        for channel in SURFACE, RIVER:
+            water[channel] = self._moved(water[channel], progress)
+        return water
+
+    def sea_level(self) -> float:
+        old = np.full((1, 1), self.water.sea_level, np.float32)
+        return float((self._moved(old, _unheard) if np.isfinite(old).all() else old).item())
+
+    def _moved(self, heights: Heights, progress: Progress) -> Heights:
+        for remap in self.remaps:
+            heights = remap(heights, progress)
+        return heights
+
+
 NO_WATER = Water()
 
 
 def dry(shape: tuple[int, ...]) -> Heights:
-    return np.broadcast_to(DRY, (CHANNELS, *shape)).copy()
+    water = np.zeros((CHANNELS, *shape), np.float32)
+    water[SURFACE] = water[RIVER] = np.nan
+    return water
 
 
 def same(first: Heights, second: Heights) -> bool:
-    return bool(((first == second) | ((first != first) & (second != second))).all())
+    """Whether two arrays are equal, counting NaN as equal to NaN."""
+    return not ((first != second) & ((first == first) | (second == second))).any()
 
 
 def of_map(water: Heights, sea_level: float) -> Water | None:

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from .. import hashing, parallel, tiles
 from ..checks import Doubles, Heights, Progress
+from ..progress import share
 from ..rect import Rect
 from . import carving, filling, layer, network, shores
 from .layer import CURRENT, RIVER, SURFACE, Water
@@ -98,11 +99,16 @@ def shelter(water: Water, shape: tuple[int, ...]) -> NDArray[np.uint8]:
 
 def cut_out(water: Water, rect: Rect, progress: Progress) -> Water | None:
     """A rectangle of a World's water, as that of a map."""
-    part = water.read(rect, progress)
-    # A lake that the border cuts is fed from beyond it, as a river is, so it does not run out.
-    for edge in np.s_[:, [0, -1]], np.s_[[0, -1], :]:
-        part[RIVER][edge] = part[SURFACE][edge]
-    return layer.of_map(part, water.sea_level)
+    cut, samples = Water(sea=water.sea_level), rect.moved(-rect.left, -rect.top)
+    blocks = [block.overlap(samples) for block in samples.blocks(PIECE // 2)]
+    for number, block in enumerate(blocks):
+        part = water.read(block.moved(rect.left, rect.top), share(progress, number, len(blocks)))
+        # A lake that the border cuts is fed from beyond it, as a river is, so it does not run out.
+        x, z = block.coordinates()
+        on_border = (x % (rect.width - 1) == 0) | (z % (rect.depth - 1) == 0)
+        np.copyto(part[RIVER], part[SURFACE], where=on_border)
+        cut = cut.written(block, part)
+    return cut if cut.store else None
 
 
 def resized(water: Water, before: Heights, heights: Heights) -> Water | None:

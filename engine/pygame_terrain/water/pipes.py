@@ -19,6 +19,7 @@ from .routing import AROUND
 STEP = 1 / 30  # seconds. Every step is this long, so that the frame rate cannot matter.
 MOMENTUM = 0.98  # the share of a pipe's flux that lasts to the next step
 GAIN = 0.2  # of a drop that a step adds to the flux. At 0.45 the water would be unstable.
+ROUNDING = 2.0**-22  # the share of a height that a float32 may be wrong by
 # In cells:
 TRICKLE = 0.02  # is added to the depth that drives a pipe, so that thin water still moves
 FILM = 0.01  # water no deeper than this runs, but does not count as wet
@@ -92,7 +93,7 @@ def flowed(
     depth = np.fmax(wet[SURFACE] - floor, 0)
     flux = np.zeros((2, samples.depth + 1, samples.width + 1), np.float32)
     if motion:  # its depths are finer than the layer's, and hold wherever no edit has come between
-        slack = np.where(np.isnan(wet[SURFACE]), film, 2 * np.spacing(np.abs(floor) + depth))
+        slack = np.where(np.isnan(wet[SURFACE]), film, ROUNDING * (np.abs(floor) + depth))
         depth, flux = (
             np.where(np.abs(motion.depth - depth) <= slack, motion.depth, depth),
             motion.flux,
@@ -116,14 +117,15 @@ def flowed(
 
 def _springs(water: Heights, heights: Heights, cell_size: Pair) -> Heights:
     """Depth a second. Where a river runs into a dam, all that it carries wells up."""
-    rows, columns = np.nonzero(water[RIVER] == water[RIVER])
-    level, (east, south) = water[RIVER, rows, columns], water[CURRENT, rows, columns]
-    dammed = np.ones(len(rows), bool)
+    is_river, width = water[RIVER] == water[RIVER], heights.shape[1]
+    at = np.flatnonzero(is_river)
+    _, east, south, level = water.reshape(len(water), -1).take(at, axis=1)
+    barriers = np.pad(np.where(is_river, -np.inf, heights), 1, "edge").reshape(-1)
+    padded, dammed = at + 2 * (at // width) + width + 3, np.ones(len(at), bool)
     for x, z in AROUND:
-        ahead = (rows + z).clip(0, len(heights) - 1), (columns + x).clip(0, heights.shape[1] - 1)
-        is_open = (heights[ahead] < level) | (water[RIVER][ahead] == water[RIVER][ahead])
-        dammed &= ~(is_open & (east * x + south * z > 0))
-    springs = np.zeros_like(heights)
-    carried = (level - heights[rows, columns]) * np.sqrt(east * east + south * south)
-    springs[rows, columns] = dammed * carried / min(cell_size)
+        is_ahead = east * x + south * z > 0
+        dammed &= ~is_ahead | (barriers.take(padded + x + z * (width + 2)) >= level)
+    springs = np.zeros(heights.shape, np.float32)
+    carried = (level - heights.take(at)) * np.sqrt(east * east + south * south)
+    springs.put(at, dammed * carried / min(cell_size))
     return springs

@@ -45,6 +45,25 @@ def sheet(land: Land, rect: Rect) -> Heights:
     return water[:, *rect.within(around)]
 
 
+def surface_at(land: Land, x: float, z: float) -> float:
+    """`surfaces_at` for one point, which is many times quicker unless that is at the shore."""
+    column, row, u, v = _cell(land, x, z)
+    corners = read(land, Rect.sized(column, row, 2, 2))[SURFACE].ravel().tolist()
+    if (dry := sum(map(math.isnan, corners))) == len(corners):
+        return math.nan
+    if dry:
+        return float(surfaces_at(land, np.array(x), np.array(z)))
+    first, middle, last = corners[0], corners[1 if u >= v else 2], corners[3]
+    return float((middle - first) * max(u, v) + (last - middle) * min(u, v) + first)
+
+
+def is_near(land: Land, x: float, z: float) -> bool:
+    """Whether one point is near enough to water to be on its beach."""
+    column, row, _, _ = _cell(land, x, z)
+    around = Rect.sized(column, row, 2, 2).padded(UNDER_BANKS)
+    return not np.isnan(read(land, around)[SURFACE]).all()
+
+
 def surfaces_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
     """The height of the surface at world points, even under a bank. NaN away from the water."""
     return np.asarray(_at(land, x, z, _surface, 1, math.nan)[0])
@@ -101,7 +120,11 @@ def first_crossing(land: Land, start: Doubles, direction: Doubles, far: float) -
         distance = float((surfaces_at(land, start[:1], start[2:])[0] - start[1]) / direction[1])
         return distance if 0 < distance <= far and is_wet(distance) else math.inf
     if isinstance(land, EndlessGrid):
-        last = min(last, 4 * land.span / float(np.hypot(*pace)))  # as far as a ray at the land goes
+        # As far as a ray at the land goes, but not on into the sky, where it would only make land.
+        last = min(last, 4 * land.span / float(np.hypot(*pace)))
+        if direction[1] > 0 and not (land.water or NO_WATER).store:
+            low, high = land.height_range
+            last = min(last, (high + (high - low) - start[1]) / direction[1])
     lines = [
         (at, rate)
         for at, rate in zip((*place, place[0] - place[1]), (*pace, pace[0] - pace[1]), strict=True)
@@ -128,8 +151,19 @@ def first_crossing(land: Land, start: Doubles, direction: Doubles, far: float) -
 
 def read(land: Land, rect: Rect) -> Heights:
     """The layer's own channels."""
+    water = land.water or NO_WATER
+    if not land.endless:
+        return water.read(rect)
     with making_land(None) as report:
-        return (land.water or NO_WATER).read(rect, report)
+        return water.read(rect, report)
+
+
+def _cell(land: Land, x: float, z: float) -> tuple[int, int, float, float]:
+    """The column and row of the cell at a point or nearest to it, and how far into it that is."""
+    left, top, right, bottom = land.samples.sides
+    u = min(max((x - land.origin[0]) / land.cell_size[0], left), right - 1)
+    v = min(max((z - land.origin[1]) / land.cell_size[1], top), bottom - 1)
+    return math.floor(u), math.floor(v), u - math.floor(u), v - math.floor(v)
 
 
 def _heights(land: Land, rect: Rect) -> Heights:

@@ -1,5 +1,7 @@
 """Questions about water, for any land. Dry land answers without loading the code for rivers."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -7,6 +9,18 @@ from ...checks import Doubles, Heights
 from ...rect import Rect
 from .. import triangles
 from ..worlds.endless_grid import Land
+
+
+def level_at(land: Land, sea_level: float | None, x: float, z: float) -> float:
+    """`levels_at` for one point, in floats, which are many times faster."""
+    height, level = triangles.plane_at(land, x, z)[0], math.nan
+    if land.water is not None:
+        from . import water
+
+        level = water.surface_at(land, x, z)
+    if sea_level is not None and not level > sea_level:
+        level = sea_level
+    return level if level > height else math.nan
 
 
 def levels_at(land: Land, sea_level: float | None, x: Doubles, z: Doubles) -> Doubles:
@@ -22,7 +36,8 @@ def levels_at(land: Land, sea_level: float | None, x: Doubles, z: Doubles) -> Do
 
 def currents_at(land: Land, x: Doubles, z: Doubles) -> Doubles:
     """The current at world points, with shape `(*x.shape, 2)`."""
-    is_dry = np.isnan(levels_at(land, None, x, z))[..., None]
+    levels = levels_at(land, None, x, z) if x.ndim else level_at(land, None, float(x), float(z))
+    is_dry = np.isnan(levels)[..., None]
     if is_dry.all():
         return np.zeros((*x.shape, 2))
     from . import water
@@ -36,6 +51,8 @@ def on_beach(land: Land, x: Doubles, z: Doubles) -> NDArray[np.bool_]:
         return np.zeros(x.shape, bool)
     from . import water
 
+    if not x.ndim and not water.is_near(land, float(x), float(z)):
+        return np.zeros((), bool)
     return water.beach_at(land, x, z) > 0.5
 
 
