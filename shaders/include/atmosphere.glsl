@@ -20,6 +20,11 @@ float transmittance(float depth) {
 
 // The colour that the air adds on the way from the eye, and the share that it lets through.
 vec4 haze(vec3 from_eye) {
+#if SEA  // the air ends at the surface
+    vec3 along = perspective ? from_eye : camera_forward;
+    float sunk = submerged ? 0.0 : max(water_level - eye.y - from_eye.y, 0.0);
+    from_eye += along * (along.y < -1e-6 ? sunk / along.y : 0.0);
+#endif
     float far = perspective ? max(length(from_eye), 1e-20) : dot(from_eye, camera_forward);
     vec3 direction = perspective ? from_eye / far : camera_forward;
     float clear = transmittance(max(far - haze_start, 0.0) * haze_density);

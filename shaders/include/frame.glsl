@@ -59,6 +59,7 @@ layout(std140) uniform Frame {
     float starlight;
     vec3 glow_color;  // of the sky round it
     float sun_risen;  // 1, but fading to 0 as the sun and the moon change places
+    bool submerged;   // whether the eye is under water
 
     // LightsValues
     int light_count;
@@ -70,6 +71,7 @@ layout(std140) uniform Frame {
     vec2 to_column;  // and that to the palette's table
     vec3 backdrop_color;
     float relief;
+    float palette_zero;  // the height that materials call 0
     vec4 texture_tints[MAX_TEXTURES];    // colour, and repeats to a world unit
     vec4 texture_origins[MAX_TEXTURES];  // the anchor's place in each
 

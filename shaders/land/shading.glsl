@@ -5,6 +5,7 @@
 #include "land/surface.glsl"
 #include "lighting/light.glsl"
 #include "props/canopy.glsl"
+#include "water/body.glsl"
 
 uniform sampler2D u_picture;
 
@@ -22,6 +23,10 @@ vec4 lit_ground(vec3 position, float height, inout vec3 normal, float sun) {
     for (int i = 0; i < DETAIL; ++i) {
         fine += NOISE_WEIGHTS[i] * detail_noise(u_detail_noise, noise_place(position, i), normal);
     }
+#endif
+#if INLAND
+    Inland inland = inland_at(position.xz);
+    height = shore_height(height, inland.beach);
 #endif
 
     Ground ground = Ground(position, across, down, normal, height, surface.z, surface.w, fine.w);
@@ -44,5 +49,11 @@ vec4 lit_ground(vec3 position, float height, inout vec3 normal, float sun) {
 #if LIGHTS
     color += albedo.rgb * lights_on(position, bumped);
 #endif
+#if INLAND
+    return bed_color(vec4(color, albedo.a), max(sea_depth(position.xz, position.y), inland.depth));
+#elif SEA
+    return bed_color(vec4(color, albedo.a), sea_depth(position.xz, position.y));
+#else
     return vec4(color, albedo.a);
+#endif
 }

@@ -4,6 +4,7 @@
 #include "include/atmosphere.glsl"
 #include "include/detail_noise.glsl"
 #include "lighting/light.glsl"
+#include "water/body.glsl"
 
 const vec3 TOPSOIL = vec3(0.06, 0.04, 0.025);
 const vec3 DARK_ROCK = vec3(0.12, 0.085, 0.06), PALE_ROCK = vec3(0.34, 0.27, 0.2);
@@ -23,5 +24,9 @@ void main() {
 #if LIGHTS
     light += lights_on(eye + v_from_eye, v_normal);
 #endif
-    result = vec4(through(haze(v_from_eye), color * light), 1.0);
+    color *= light;
+#if SEA && !BOUNDED
+    color = under_water(color, max(water_level - v_place.y, 0.0) * (1.0 + OFFSHORE_DEEPENING));
+#endif
+    result = vec4(through(haze(v_from_eye), color), 1.0);
 }

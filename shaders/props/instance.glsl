@@ -3,6 +3,7 @@
 
 #include "include/frame.glsl"
 #include "land/ground.glsl"
+#include "water/levels.glsl"
 #include "props/block.glsl"
 
 struct Instance {

@@ -40,6 +40,9 @@ Instance instance(int member) {
     bool stands = on_land(place) && height >= max(KIND.ranges.x, water_level)
         && height <= KIND.ranges.y && normal.y >= KIND.ranges.z && normal.y <= KIND.ranges.w
         && paint_coverage(place) < CLEARING && !in_hole(place);
+#if INLAND
+    stands = stands && !on_beach(place);
+#endif
 
     float away = from_focus(vec3(place.x, height, place.y));
     float reach = KIND.draw_distance * DENSE * inversesqrt(mix(DENSE * DENSE, 1.0, rank));

@@ -7,12 +7,13 @@
 #include "props/leaf.glsl"
 #include "props/shadow.glsl"
 #include "props/srgb.glsl"
+#include "water/body.glsl"
 
 uniform float u_side;  // draw only what is above the water (1), below it (-1), or all (0)
 uniform vec2 u_alphas; // and only the pixels whose opacity is from x up to y
 
 bool in_this_pass(vec3 position, float opacity) {
-    bool on_this_side = u_side == 0.0 || (position.y < water_level) == (u_side < 0.0);
+    bool on_this_side = u_side == 0.0 || (depth_under_water(position) > 0.0) == (u_side < 0.0);
     return on_this_side && opacity >= u_alphas.x && opacity < u_alphas.y;
 }
 
@@ -23,6 +24,10 @@ vec4 blendable(vec3 albedo, vec3 light, bool is_lit, vec3 position, float opacit
     if (!is_lit) {  // its very own colour, with no tone curve
         color = mix(encode(air.rgb / max(1.0 - air.a, 1e-6)), to_srgb(albedo), air.a);
     }
+#if SEA || INLAND
+    float depth = depth_under_water(position);
+    color = mix(color, through(air, body_color(depth)), murk(depth));
+#endif
     return vec4(color, 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);
 }
 

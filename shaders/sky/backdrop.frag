@@ -12,7 +12,10 @@ void main() {
     vec3 direction = normalize(v_heading);
 #if FLOODED
     vec3 from_eye = on_plane(water_level, direction);
-    vec3 color = mix(water_color, sky(reflect(direction, UP)), fresnel(direction, UP));
+    // The sea's surface is drawn over this, but only as far as the far plane.
+    vec4 clip = view_projection * vec4(from_eye, 1.0);
+    float mirror = clip.z > clip.w ? fresnel(direction, UP) : 0.0;
+    vec3 color = mix(water_color, sky(reflect(direction, UP)), mirror);
 #else
     vec3 from_eye = on_plane(floor_level, direction);
     vec4 fields = texture(u_detail_noise, (from_eye.xz + eye.xz) / land_width * 0.45) - 0.5;

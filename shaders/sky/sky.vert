@@ -3,7 +3,7 @@
 
 #include "include/atmosphere.glsl"
 
-uniform bool u_backdrop;  // which covers what is below the horizon
+uniform float u_lowest;   // the rise of the lowest ray that is drawn
 uniform float u_fog;      // its optical depth straight overhead
 
 layout(location = 0) in ivec4 in_vertex;
@@ -38,6 +38,6 @@ void main() {
     v_off_sun = sun_glow > 0.0 ? (direction - sun_direction) / SUN_RADIUS : vec3(9.0);
 #endif
     // The heading is linear on the screen, as the direction is not, so no gap opens in a wide view.
-    gl_ClipDistance[0] = u_backdrop ? heading.y + 0.01 : 1.0;
+    gl_ClipDistance[0] = u_lowest > -1.0 ? heading.y - u_lowest : 1.0;
     gl_Position = vec4(screen, 1.0, 1.0);
 }

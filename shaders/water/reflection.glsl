@@ -14,7 +14,7 @@ const vec3 WALL_COLOR = vec3(0.23, 0.18, 0.13);
 
 // How far a point of the ray is above the land.
 float clearance(vec3 position) {
-    return position.y - (on_land(position.xz) ? surface_height(position.xz) : water_level);
+    return position.y - (on_land(position.xz) ? surface_height(position.xz) : max(water_level, floor_level));
 }
 
 // The colour of the land along a ray that leaves the water, and how much of the sky it hides.

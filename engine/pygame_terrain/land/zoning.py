@@ -18,6 +18,7 @@ from .style import Style
 
 HIGHEST_MIDDLE = 0.45  # for the median height: a pit in a field should not make it a summit
 LEAST_RELIEF = 0.03  # of the map's width: a plain's few metres should not reach the snow
+SAND_FADE = 0.2, 0.35  # what a beach loses for each cell away from the water, and each above it
 
 
 def scale(grid: Grid, water_level: float | None) -> Pair:

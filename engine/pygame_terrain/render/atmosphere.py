@@ -41,6 +41,7 @@ class LightValues(NamedTuple):
     starlight: float
     glow_color: Vector
     sun_risen: float
+    submerged: bool = False
 
 
 def shadow_sun(look: Look) -> Sun | None:
@@ -48,13 +49,14 @@ def shadow_sun(look: Look) -> Sun | None:
 
 
 def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
+    """In the air."""
     day = daylight(look.sun_azimuth, look.sun_elevation, look.ambient)
     sunward, rise = shadows.sunward(shadow_sun(look), land.cell_size), max(day.sun_direction[1], 0)
     red, green, blue = (
         sky + sun * rise for sky, sun in zip(day.skylight, day.sunlight, strict=True)
     )
     water = tinted(_linear(tuple(look.water_color)), (red, green, blue))
-    values = LightValues(
+    return LightValues(
         sun_direction=day.sun_direction,
         sun_glow=seen_through_fog(look, rise) * day.risen,
         sunlight=day.sunlight,
@@ -72,18 +74,20 @@ def light_values(land: DrawnLand, view: View, look: Look) -> LightValues:
         glow_color=scaled(day.glow, seen_through_fog(look, day.glow_direction[1])),
         sun_risen=day.risen,
     )
-    if not is_below(view, values.water_level):
-        return values
-    return values._replace(
+
+
+def under_water(air: LightValues, land: DrawnLand) -> LightValues:
+    return air._replace(
+        submerged=True,
         sun_glow=0,
         starlight=0,
         glow_color=(0, 0, 0),
-        sunlight=tinted(day.sunlight, UNDER_WATER_LIGHT),
+        sunlight=tinted(air.sunlight, UNDER_WATER_LIGHT),
         haze_density=UNDER_WATER_HAZE / land.width,
-        skylight=tinted(day.skylight, UNDER_WATER_LIGHT),
+        skylight=tinted(air.skylight, UNDER_WATER_LIGHT),
         cloud_cover=0,
-        zenith_color=water,
-        horizon_color=water,
+        zenith_color=air.water_color,
+        horizon_color=air.water_color,
     )
 
 

@@ -61,13 +61,17 @@ class Frame:
         self.anchor = self.tree.anchor  # the world's (x, z) at the origin of scene space
         self.eye = view.from_anchor(self.anchor)
         self.seconds = time.monotonic() if look.time is None else look.time
-        self.light = atmosphere.light_values(land, view, look)
+        self.air = self.light = atmosphere.light_values(land, view, look)
+        if atmosphere.is_below(view, self.air.water_level):
+            self.light = atmosphere.under_water(self.air, land)
         self.rays = view.rays()
         self.coarseness: Coarseness = level_of_detail.coarseness(
             self.tree.cell_size, view, quality.quad_pixels, land.least_slope
         )
         # What every shader of the scene is compiled with.
         self.defines = {"ENDLESS": int(land.endless), "DETAIL": quality.detail}
+        self.has_water = has_sea = look.water_level is not None
+        self.defines |= {"SEA": has_sea, "BOUNDED": has_sea and not look.sky, "INLAND": 0}
 
     def camera_values(self) -> CameraValues:
         view, (x, y, z), (cell_x, cell_z) = self.view, self.eye, self.tree.cell_size

@@ -50,6 +50,11 @@ class LandPass:
         self._all = self._border = self._per_pixel = self._near = self._far = _NONE
         self._baked = False
 
+    @property
+    def patches(self) -> PatchArray:
+        """This frame's."""
+        return self._all
+
     def prepare(
         self,
         frame: Frame,

@@ -25,6 +25,7 @@ class PaletteValues(NamedTuple):
     to_column: Pair
     backdrop_color: Vector
     relief: float
+    palette_zero: float
     texture_tints: tuple[float, ...]
     texture_origins: tuple[float, ...]
 
@@ -81,6 +82,7 @@ class PaletteTextures:
             to_column=((high - low) * stretch, (low - zero) * stretch + self._to_column[1]),
             backdrop_color=self._backdrop,
             relief=high - low,
+            palette_zero=zero,
             texture_tints=self._tints,
             texture_origins=self._origins,
         )

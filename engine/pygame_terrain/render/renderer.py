@@ -74,12 +74,20 @@ class Renderer:
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
         self._now.land.draw(frame, land_defines)
+        if frame.has_water:
+            water.draw_caustics(self._device, frame, land_defines, self._now.land.patches)
         self.props.draw_opaque(frame)
         if look.sky:
             self._sky.draw(frame)
+            if frame.light.submerged:  # the sky that shows through the surface
+                self._block.use(frame.air)
+                self._sky.draw_overhead(frame)
+                self._block.use(frame.light)
+        elif look.water_level is not None and not frame.light.submerged:
+            water.draw_deep(self._device, frame)
         self.props.draw_translucent(frame, beyond_water=True)
-        if look.water_level is not None:
-            water.draw(self._device, frame)
+        if frame.has_water:
+            water.draw_surfaces(self._device, frame, land_defines)
         self.props.draw_translucent(frame, beyond_water=False)
 
     def wait(self, land: DrawnLand, landscape: Landscape, look: Look, view: View) -> None:
@@ -132,6 +140,7 @@ class Renderer:
             light.sun_direction,
             light.sunlight,
             light.skylight,
+            frame.has_water and (light.water_level, light.water_color, look.sky),
             self.props.land_tint,
         )
         self._now.land.prepare(frame, defines, dirty, lighting, unbaked)

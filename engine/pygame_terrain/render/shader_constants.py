@@ -3,6 +3,7 @@
 import math
 
 from ..gpu.programs import Constants
+from ..land import zoning
 from ..land.layers import paint, texels
 from ..land.zoning import PaletteTable
 from ..things import anatomy, species
@@ -60,8 +61,14 @@ CONSTANTS: Constants = {
     "HOLES_BITS": _bits(layer_textures.HOLES.columns),
     # Sky and water
     "SKY_QUADS": float(sky.QUADS),
+    "LOWEST_SKY": sky.LOWEST_SKY,
     "LEAST_RISE": atmosphere.LEAST_RISE,
     "RIPPLE_REPEATS": water.RIPPLE_REPEATS,
+    "NEARNESS_STEP": water.NEARNESS_STEP,
+    "SAND_FADE": zoning.SAND_FADE,
+    "FASTEST": water.FASTEST,
+    "STEEPEST": water.STEEPEST,
+    "CAUSTIC_CELLS": float(water.CAUSTIC_CELLS),
     # Props and plants
     "MAX_LIGHTS": lights.MAX_LIGHTS,
     "RECORD_ROW_BITS": _bits(data_texture.PAGE),

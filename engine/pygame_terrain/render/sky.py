@@ -9,6 +9,7 @@ from .target import Destination
 from .view import Vector
 
 QUADS = 32  # along each side of the screen
+LOWEST_SKY = 0.1  # the rise of the lowest ray that sees the sky from under water
 
 
 class SkyPass:
@@ -29,20 +30,28 @@ class SkyPass:
         backdrop = not is_below(
             frame.view, frame.tree.floor if water_level is None else water_level
         )
-        self._grid.draw(
-            "sky/sky",
-            # An orthographic view sees a single point of the sky, so it has no stars.
-            frame.defines | {"NIGHT": frame.light.starlight > 0 and frame.view.perspective},
-            backdrop=backdrop,
-            fog=fog(frame.look),
-            sharp_noise=self._sharp_noise,
-        )
+        self._draw_sky(frame, lowest=-0.01 if backdrop else -1.0)
         if backdrop:
             defines = frame.defines | {"FLOODED": water_level is not None}
             program = self._device.program("include/rays.vert", "sky/backdrop.frag", defines)
             program.set({"depth": (0, 0, 1), "kept": downward(frame)})
             program.geometry.render(vertices=3)
         f.Disable(gl.CLIP_DISTANCE0)
+
+    def draw_overhead(self, frame: Frame) -> None:
+        """Straight after `draw`, over what that drew."""
+        with self._device.gl.enabled(gl.CLIP_DISTANCE0):
+            self._draw_sky(frame, lowest=LOWEST_SKY)
+
+    def _draw_sky(self, frame: Frame, *, lowest: float) -> None:
+        self._grid.draw(
+            "sky/sky",
+            # An orthographic view sees a single point of the sky, so it has no stars.
+            frame.defines | {"NIGHT": frame.air.starlight > 0 and frame.view.perspective},
+            lowest=lowest,
+            fog=fog(frame.look),
+            sharp_noise=self._sharp_noise,
+        )
 
 
 def downward(frame: Frame) -> Vector:

@@ -1,19 +1,33 @@
-"""The water's surface."""
+"""The water's surface, and what is seen from under it.
+
+What lies under water fades by its own depth in its own shader: see shaders/water/body.glsl.
+"""
 
 import math
-from typing import NamedTuple
+from collections.abc import Mapping
+from typing import Any, NamedTuple
 
 from pyglm import glm
 
 from ..gpu import gl
 from ..gpu.device import Device
+from ..rect import Rect
+from . import level_of_detail
 from .atmosphere import seen_through_fog
 from .frame import Frame
+from .level_of_detail import PatchArray
+from .patches import Patches
+from .sky import downward
 
 HOUR = 3600
 LEAST_HEIGHT = 1e-5  # of the eye above or below the surface, which from within would not show
 RIPPLE_REPEATS = 1 / 0.11, 2.7 / 0.11  # in the land's width
 RIPPLE_DRIFT = (0.011, 0.007), (-0.009, 0.013)  # repeats a second
+CAUSTIC_CELLS = 48  # from an eye under water, to where the light on the bed has faded out
+# Rivers and lakes, as shaders/water/inland.glsl reads them
+NEARNESS_STEP = 0.25
+FASTEST = 6.0  # current, in units a second, over the root of a cell's width
+STEEPEST = 2.0  # slope of a surface
 
 
 class TimeValues(NamedTuple):
@@ -31,7 +45,61 @@ def time_values(frame: Frame) -> TimeValues:
     return TimeValues(seconds % HOUR, tuple(drift))
 
 
-def draw(device: Device, frame: Frame) -> None:
+def draw_caustics(
+    device: Device, frame: Frame, defines: Mapping[str, int], patches: PatchArray
+) -> None:
+    """Straight after the land, whose `patches` these are. Only an eye under water sees them."""
+    f, quads, grid = device.gl, frame.tree.quads, device.shared(Patches.grid, frame.tree.quads)
+    if not frame.light.submerged:
+        grid.draw("water/caustics", defines, patches[:0])  # so that a dive compiles nothing
+        return
+    (x, _, z), (cell_x, cell_z) = frame.eye, frame.tree.cell_size
+    reach = CAUSTIC_CELLS * max(cell_x, cell_z)
+    near = Rect(
+        (x - reach) / cell_x, (z - reach) / cell_z, (x + reach) / cell_x, (z + reach) / cell_z
+    )
+    f.DepthFunc(gl.LEQUAL)
+    f.DepthMask(False)
+    f.switch(gl.BLEND, True)
+    f.BlendFuncSeparate(gl.DST_COLOR, gl.ONE, gl.ONE, gl.ONE)
+    under = patches[level_of_detail.overlapping(patches, quads, near)]
+    grid.draw("water/caustics", defines, under)
+    f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
+    f.switch(gl.BLEND, False)
+    f.DepthMask(True)
+
+
+def draw_deep(device: Device, frame: Frame) -> None:
+    """In the place of the sky's backdrop, where a Look has a sea and no sky."""
+    f = device.gl
+    f.Disable(gl.CULL_FACE)
+    f.DepthFunc(gl.LEQUAL)
+    f.DepthMask(False)
+    f.switch(gl.BLEND, True)
+    with f.enabled(gl.DEPTH_CLAMP, gl.CLIP_DISTANCE0):
+        program = device.program("include/rays.vert", "water/deep.frag", frame.defines)
+        program.set({"depth": (0, 0, 1), "kept": downward(frame)})
+        program.geometry.render(vertices=3)
+
+
+def draw_surfaces(device: Device, frame: Frame, land_defines: Mapping[str, int]) -> None:
+    f = device.gl
+    f.Disable(gl.CULL_FACE)
+    f.DepthFunc(gl.LEQUAL)
+    f.DepthMask(True)
+    f.switch(gl.BLEND, True)
+    defines = {**land_defines, "TEXTURED": 0, "FLAT": 0}
+    uniforms: dict[str, Any] = {
+        "clarity": seen_through_fog(frame.look, rise=0),
+        "air_sunlight": tuple(each * frame.air.sun_glow for each in frame.air.sunlight),
+    }
+    if frame.look.water_level is not None:
+        _draw_sea(device, frame, defines, uniforms)
+
+
+def _draw_sea(
+    device: Device, frame: Frame, defines: Mapping[str, int], uniforms: Mapping[str, Any]
+) -> None:
     """A plane's depth is linear on screen, so one triangle reaches the horizon."""
     f, view = device.gl, frame.view
     above = view.eye[1] - frame.light.water_level
@@ -40,16 +108,10 @@ def draw(device: Device, frame: Frame) -> None:
     if abs(c) <= 1e-9 * max(abs(a), abs(b)):  # it is seen edge on
         return
     depth = -a / c, -b / c, -d / c
-    f.Disable(gl.CULL_FACE)
-    f.DepthFunc(gl.LEQUAL)
-    f.DepthMask(True)
-    f.switch(gl.BLEND, True)
-    # Water nearer than the near plane must still hide its bed, so only the far plane clips it.
+    # Water nearer than the near plane must still be seen, so only the far plane clips it.
     f.Enable(gl.DEPTH_CLAMP)
     f.Enable(gl.CLIP_DISTANCE0)
-    defines = frame.defines | {"BOUNDED": not frame.look.sky, "TEXTURED": 0, "FLAT": 0}
-    program = device.program("include/rays.vert", "water/water.frag", defines)
-    program.set({"depth": depth, "kept": (-depth[0], -depth[1], 1 - depth[2])})
-    program.set({"clarity": seen_through_fog(frame.look, rise=0)})
+    program = device.program("include/rays.vert", "water/sea.frag", defines)
+    program.set({"depth": depth, "kept": (-depth[0], -depth[1], 1 - depth[2]), **uniforms})
     program.geometry.render(vertices=3)
     f.Disable(gl.CLIP_DISTANCE0)

@@ -18,10 +18,10 @@ from ...water.layer import CURRENT, NO_WATER, SURFACE, TILE
 from .. import triangles
 from ..grid import Grid
 from ..worlds.endless_grid import EndlessGrid, Land, making_land
+from ..zoning import SAND_FADE
 
 BEACH = 3  # the last channel of `sheet`. Those before it are the layer's own.
 UNDER_BANKS = 3  # samples that `sheet` carries the surface on for
-SAND_FADE = 0.2, 0.35  # what the beach loses for each cell away from the water, and each above it
 RAY_CELLS = 64  # of a ray that are looked at together
 
 

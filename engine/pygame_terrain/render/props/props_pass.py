@@ -118,15 +118,10 @@ class PropsPass:
 
     def draw_translucent(self, frame: Frame, *, beyond_water: bool) -> None:
         """What is beyond the water's surface is drawn before it, and the rest after."""
-        level = frame.look.water_level
-        if self._props is None or not self._props.translucent or (beyond_water and level is None):
+        is_dry = not frame.has_water
+        if self._props is None or not self._props.translucent or (beyond_water and is_dry):
             return
-        side = 0
-        if level is not None:
-            from_above = (
-                frame.eye[1] >= level if frame.view.perspective else frame.view.forward[1] <= 0
-            )
-            side = 1 if from_above != beyond_water else -1
+        side = 0 if is_dry else 1 if frame.light.submerged == beyond_water else -1
         self._begin(frame, DrawMode(shadowed=self._shadowed, side=side))
         self._blend(True)
         self._props.draw_translucent()
