@@ -26,11 +26,13 @@ def on_a_map(scale: Scale) -> Iterator[Row]:
     require_same(filling.filled(heights, sea), theirs(), 0)
 
     def route() -> None:
-        routing.receivers(heights, filling.filled(heights, sea), sea, chance, heights.size, 1.0)
+        routing.receivers(heights, filling.filled(heights, sea), sea, chance, heights.size, 5)
 
     filled, routed, other = race(scale.rounds, partial(filling.filled, heights, sea), route, theirs)
     yield faster(f"fill hollows, {side}", filled, "scikit-image's `reconstruction`", other)
-    yield faster(f"fill hollows and route, {side}", routed, "the same, which only fills", other)
+    yield faster(
+        f"fill, and route all {side} x {side} samples", routed, "the same, which only fills", other
+    )
     times = race(
         scale.rounds, partial(land.apply, pt.Rivers()), partial(pt.generate, side, LAND[0])
     )

@@ -148,13 +148,15 @@ def test_left_alone_nothing_changes_and_a_flood_runs_off():
     assert 0.5 < (volume(level) - before) / (0.1 * (valley().heights > 0).sum()) <= 1
 
 
-def test_a_dammed_river_pools_behind_the_dam():
+def test_a_dammed_river_pools_and_runs_over_the_dam():
     level = pt.Level(pt.Heightmap(20 - 0.1 * X + 0.5 * np.abs(Z - 30)))
     level.river([(2, 30), (80, 30)], 5)
-    level.apply(pt.Raise(6), brush=pt.Brush.along([(50, 10), (50, 50)], 4))
+    level.apply(pt.Raise(3), brush=pt.Brush.along([(50, 10), (50, 50)], 4))
+    assert np.isnan(level.get_water_level(50, 30))
     before = level.get_water_level(44, 30)
     level.flow(20)
-    assert level.get_water_level(44, 30) > before + 0.5
+    assert level.get_water_level(44, 30) > before + 1
+    assert level.get_flow(51, 30)[0] > 0
 
 
 def test_a_path_keeps_out_of_deep_water():

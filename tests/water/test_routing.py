@@ -42,6 +42,16 @@ def test_all_water_reaches_the_border_without_climbing():
         assert not np.isin(to, np.arange(land.size).reshape(land.shape)[1:-1, 1:-1]).any()
 
 
+def test_water_with_no_way_out_in_reach_runs_to_a_lake_and_not_to_a_puddle():
+    land = np.full((9, 60), 9, np.float32)
+    land[1:-1, 1:-1], land[4, 50], land[4, 44], land[4, 0] = 4.9, 0, 4.5, 5
+    _, to = routed(land, 12)
+    for _ in range(6):
+        to = to[to]
+    assert to[4 * 60 + 44] == 4 * 60 + 50
+    assert to[4 * 60 + 6] == 4 * 60
+
+
 def test_sums_upstream_equal_those_of_walking_down_from_every_node():
     land = np.random.default_rng(2).normal(size=(20, 25)).cumsum(0).astype(np.float32)
     _, to = routed(land, land.size)

@@ -62,7 +62,7 @@ def drained(
     sea, cut = np.float32(options.sea_level), np.float32(options.cut)
     x, z = nodes.coordinates()
     chance, at_sea = hashing.bits(options.stream, z, x), land < sea
-    to = routing.receivers(land, filled, at_sea, chance, reach, options.cut / 8)
+    to = routing.receivers(land, filled, at_sea, chance, reach, options.cut)
     area, length, lowest = routing.upstream(to, land, reach)
     ground, surface, own = land.reshape(-1), filled.reshape(-1), np.arange(land.size)
 
@@ -82,15 +82,15 @@ def drained(
     eighth_root = np.sqrt(np.sqrt(np.sqrt(size.clip(1, most))))
     radius = options.spring * eighth_root * eighth_root * eighth_root
     radius = np.where(is_river, np.maximum(radius, NARROWEST), 0)
-    # A river with nowhere to go ends in a pond.
-    stuck = is_river & (to == own) & ~at_sea.reshape(-1) & ~in_lake
+    # A river with nowhere to go ends in a pond, which shows unless a larger lake covers it.
+    stuck = is_river & (to == own) & ~at_sea.reshape(-1)
     stuck.reshape(land.shape)[[0, -1]] = stuck.reshape(land.shape)[:, [0, -1]] = False
-    radius[stuck] += options.spacing / 2
+    feeders = np.bincount(to[is_river & (to != own)], minlength=land.size)
+    radius[stuck] = (radius[stuck] + options.spacing / 2) * (feeders[stuck] > 0)
 
     # Rivers are level with each other before they meet, and with a lake or the sea at its shore.
-    meeting = np.bincount(to[is_river & (to != own)], minlength=land.size) > 1
     halfway = np.maximum((level + np.minimum(level, ground)[to]) / 2, level[to])
-    leaving = np.where(meeting[to], level[to], halfway)
+    leaving = np.where(feeders[to] > 1, level[to], halfway)
     to_z, to_x = np.subtract(np.divmod(to, nodes.width), np.divmod(own, nodes.width))
     parts = to_x, to_z, *places.reshape(2, -1), level, leaving, radius, lake
     return np.array(parts, np.float32).reshape(-1, *land.shape)

@@ -11,6 +11,8 @@ from ..hashing import Bits
 AROUND = (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)  # as (x, z)
 LENGTHS = np.sqrt(np.square(AROUND).sum(axis=1)).astype(np.float32)
 LEAST_WEIGHT = 96  # added to a random byte, so one way may be preferred nearly four times over
+SHALLOWS = 8  # ground that lies this many times less deep than a lake costs half as much to cross
+DEAD_END = 1e9  # the cost of ending in a lake, which is more than that of any way out
 
 
 class Upstream(NamedTuple):
@@ -27,14 +29,14 @@ def receivers(
     outlets: NDArray[np.bool_],
     chance: Bits,
     reach: int,
-    shallow: float,
+    cut: float,
 ) -> Indices:
     """The flat index of the neighbour that each node drains to, or its own if there is none.
 
     On a slope that is the steepest way down, by random weights, without which half of all rivers
     would follow the grid. Across a filled hollow it is the cheapest way out, if that is within
-    `reach` steps: ground that lies `shallow` under the surface costs half as much to cross. No
-    choice depends on anything further off.
+    `reach` steps, or else to a lake: ground that lies more than `cut` under the surface. No choice
+    depends on anything further off.
     """
     width, ground, surface = land.shape[1], land.reshape(-1), filled.reshape(-1)
     steps = np.array([x + z * width for x, z in AROUND])
@@ -45,7 +47,7 @@ def receivers(
     found = np.arange(land.size) + downhill
     level = (downhill == 0) & ~ends
     # Deep ground is cheap to cross, so that a river keeps to the floor of a valley that was filled.
-    depths = (surface - ground) / np.float32(shallow)
+    depths = (surface - ground) / np.float32(cut / SHALLOWS)
     stranded = _cross_flats(found, level, surface, depths, steps, weights, reach)
     if stranded.any():  # in a hollow with no way out, water runs down to the pits
         found[stranded] += _steepest(ground, steps, weights)[stranded]
@@ -95,14 +97,16 @@ def _cross_flats(
 ) -> NDArray[np.bool_]:
     """Point the `level` nodes in `found` to a way out, by Bellman and Ford's algorithm.
 
-    Returns those that have none within `reach`.
+    Failing that they point to a lake. Returns those that are left with nowhere to go.
     """
     edge, count = int(steps.max()), len(level)
     beside = np.zeros(count + 2 * edge, bool)
     for step in steps:
         beside[edge + step : edge + step + count] |= level
-    front = np.flatnonzero(beside[edge:-edge] & ~level)
     costs, last = np.where(level, np.inf, 0.0), np.empty(count, np.intp)
+    if reach < count:  # or else every hollow has its way out
+        costs[level & (depths > SHALLOWS)] = DEAD_END
+    front = np.flatnonzero((beside[edge:-edge] & ~level) | (costs == DEAD_END))
     for _ in range(reach):
         if not len(front):
             break
@@ -118,7 +122,7 @@ def _cross_flats(
             costs[nodes], found[nodes] = cost[cheaper], nodes - step
             reached.append(nodes)
         front = _distinct(np.concatenate(reached), last)
-    return np.asarray(np.isinf(costs))
+    return np.asarray(np.isinf(costs) | (costs == DEAD_END))
 
 
 def _distinct(nodes: Indices, scratch: Indices) -> Indices:
