@@ -50,7 +50,8 @@ vec4 lit_ground(vec3 position, float height, inout vec3 normal, float sun) {
     color += albedo.rgb * lights_on(position, bumped);
 #endif
 #if INLAND
-    return bed_color(vec4(color, albedo.a), max(sea_depth(position.xz, position.y), inland.depth));
+    float depth = inland.depth * silt(position.y + inland.depth);
+    return bed_color(vec4(color, albedo.a), max(sea_depth(position.xz, position.y), depth));
 #elif SEA
     return bed_color(vec4(color, albedo.a), sea_depth(position.xz, position.y));
 #else

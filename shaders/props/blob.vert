@@ -44,7 +44,7 @@ void main() {
         emit(shown, position, pulled(position, 0.25 * size.x));
         strength *= ON_WATER;
     } else {
-        strength *= 1.0 - murk(top - position.y);
+        strength *= 1.0 - murk((top - position.y) * silt(top));
     }
 #endif
     strength *= mix(OVERCAST, 1.0, sun_visibility(position) * sun_risen);

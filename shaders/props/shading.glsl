@@ -26,6 +26,7 @@ vec4 blendable(vec3 albedo, vec3 light, bool is_lit, vec3 position, float opacit
     }
 #if SEA || INLAND
     float depth = depth_under_water(position);
+    depth *= silt(position.y + depth);
     color = mix(color, through(air, body_color(depth)), murk(depth));
 #endif
     return vec4(color, 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);

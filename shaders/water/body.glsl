@@ -6,6 +6,7 @@
 // Depths are in shares of the relief.
 const float MURK_DEPTH = 1.0 / 42.0;  // where a thing is half hidden
 const float SHOAL_DEPTH = 1.0 / 4.8;
+const float INLAND_MURK_DEPTH = 0.42;  // in cells: the most for rivers and lakes
 const vec3 SHOAL_TINT = vec3(2.4, 4.2, 2.4);
 const float OFFSHORE = 0.07, OFFSHORE_DEEPENING = 6.0;  // within this share of a map's border
 
@@ -19,6 +20,17 @@ float sea_depth(vec2 xz, float ground) {
     depth = offshore > 1.001 ? relief : depth + depth * OFFSHORE_DEEPENING * offshore * offshore;
 #endif
     return depth;
+}
+
+// How many times its depth the water seems to be, under a surface at this height. A river is shallow
+// beside the land's relief, and would hardly show. It clears as it comes down to the sea.
+float silt(float surface) {
+#if INLAND
+    float size = min(cell.x, cell.y), most = max(MURK_DEPTH * relief / (INLAND_MURK_DEPTH * size), 1.0);
+    return mix(1.0, most, clamp((surface - water_level) / size, 0.0, 1.0));
+#else
+    return 1.0;
+#endif
 }
 
 // The share of a thing that water of this depth hides from above.

@@ -20,7 +20,7 @@ void main() {
     // Thin bright lines run where two drifting fields are equal.
     vec2 at = noise_place(v_position, 1).xz;
     float first = textureLod(u_detail_noise, at + time * DRIFT, 3.0).a;
-    float second = textureLod(u_detail_noise, at.yx - time * DRIFT * vec2(1.0, 0.5), 3.0).a;
+    float second = textureLod(u_detail_noise, vec2(-at.y, at.x) - time * DRIFT * vec2(1.0, 0.5), 3.0).a;
     float line = max(1.0 - abs(first - second) * THINNESS, 0.0);
 
     float size = max(cell.x, cell.y), depth = depth_under_water(v_position) / size;

@@ -1,6 +1,8 @@
 #version 330 core
 // The surface of rivers and lakes. Where it is level with the sea, it is the sea.
 
+#undef INLAND
+#define INLAND 1
 #include "water/surface.glsl"
 
 const float MOUTH = 0.5;  // in cells: a river this far above the sea has no surf, and this far under it no current
@@ -15,7 +17,7 @@ void main() {
     vec2 xz = v_position.xz;
     float own = inland_at(xz).depth, ground = ENDLESS != 0 ? ground_height(xz) : surface_height(xz);
     float over_sea = (ground + own - water_level) / (MOUTH * min(cell.x, cell.y));
-    float depth = max(min(own, max(v_clearance, 0.0)), sea_depth(xz, ground));
+    float depth = max(min(own, max(v_clearance, 0.0)) * silt(ground + own), sea_depth(xz, ground));
     vec4 current = current_at(xz) * clamp(1.0 + over_sea, 0.0, 1.0);
     vec3 position = vec3(xz.x, max(ground + own, water_level), xz.y);
     vec3 direction = perspective ? normalize(v_from_eye) : camera_forward;

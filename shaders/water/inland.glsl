@@ -1,4 +1,4 @@
-// Rivers and lakes, from the textures that render/water_textures.py fills. Their texels lie as
+// Rivers and lakes, from the textures that render/inland/ fills. Their texels lie as
 // those of the heights do.
 
 #include "land/ground.glsl"

@@ -17,7 +17,7 @@ const float SURFACE_SHADE = 0.3;  // the share of the water's brightness that a 
 const float WAVELETS = 0.5, WAVELET_DRIFT = 0.05;  // their height, and repeats a second
 const float CHURN = 2.5;  // how much higher they are in the fastest current
 const float RESTARTS_A_SECOND = 0.5;  // of each of the two layers that a current carries
-const vec2 RAPIDS = vec2(0.05, 0.55);  // the slopes at which foam starts, and is thickest
+const vec2 RAPIDS = vec2(0.08, 0.8);  // the slopes at which foam starts, and is thickest
 const float WINDOW_EDGE = 0.25, WINDOW_MIDDLE = 0.7;  // from below: cosines between which the sky opens
 
 uniform float u_clarity;  // 1 with no fog. In fog, the land's image would be a pale patch.
@@ -38,7 +38,8 @@ struct Surface {
 
 #if INLAND
 vec4 clip_current(int clip, vec2 cells) {
-    return textureLod(u_currents, (clip_texel(clip, cells) + 0.5) * heights_texel, 0.0);
+    vec2 uv = (clip_texel(clip, cells) + 0.5) * heights_texel;
+    return (textureLod(u_currents, uv, 0.0) * 255.0 - 128.0) / 127.0;
 }
 
 // The current, and then the slope of the surface.

@@ -32,8 +32,9 @@ SHARED_UNITS = {
     "material_textures": 14,
     "paint_colors": 16,
     "holes": 17,
+    "inland": 18,
 }
-TEXTURE_UNITS = 18
+TEXTURE_UNITS = 19
 ARRAY_UNITS = 0, 14, 15
 BLOCK_BINDINGS = {"Frame": 0, "Props": 1, "Kinds": 2}
 

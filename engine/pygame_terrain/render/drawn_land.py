@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import moderngl
 import numpy as np
@@ -10,6 +10,8 @@ import numpy as np
 from .. import rect
 from ..checks import Doubles, Pair
 from ..gpu.heights import HeightTexture
+from ..land.grid import LEAF
+from ..land.queries import wetness
 from ..land.worlds.endless_grid import Land
 from ..rect import Rect
 from .clip_levels import Sun
@@ -17,6 +19,9 @@ from .level_of_detail import PatchArray, Quadtree
 from .lightmaps import Lightmaps
 from .shadows import Shadows
 from .view import View
+
+if TYPE_CHECKING:
+    from .inland.textures import WaterTextures
 
 FLOOR = 0.01  # how far below the lowest land a map's walls end, in its widths
 MAX_CLIP_LEVELS = 12
@@ -46,6 +51,7 @@ class DrawnLand(ABC):
     anchor_sample: tuple[int, int] = (0, 0)  # the origin of scene space
     stream_values = StreamValues()
     _cut: Sequence[Rect] = ()  # samples whose holes have changed since they were lit
+    water: "WaterTextures | None" = None  # if it has rivers or lakes
     lightmaps: Lightmaps
     shadows: Shadows
 
@@ -84,6 +90,18 @@ class DrawnLand(ABC):
     def focus_height(self, view: View) -> float:
         """For `View.focus`: about the height of the land in the middle of the picture."""
         return sum(self.height_range) / 2
+
+    def is_under_inland_water(self, view: View) -> bool:
+        """The query is made only where the eye is low enough, over land that has been made."""
+        across, down, level = self.stream_values.clip_offsets[:3]
+        if self.water is None or not view.perspective or level:
+            return False
+        (x, y, z), (cell_x, cell_z) = view.from_anchor(self.anchor), self.cell_size
+        column, row = int((x / cell_x + across) // LEAF), int((z / cell_z + down) // LEAF)
+        tops, (x, _, z) = self.water.tops, view.eye
+        if not (0 <= row < len(tops) and 0 <= column < tops.shape[1] and y < tops[row, column]):
+            return False
+        return y < wetness.level_at(self.ground, None, x, z)
 
     @abstractmethod
     def follow(self, land: Land) -> bool:
@@ -126,3 +144,5 @@ class DrawnLand(ABC):
         self.stop()
         self.lightmaps.release()
         self.shadows.release()
+        if self.water is not None:
+            self.water.release()

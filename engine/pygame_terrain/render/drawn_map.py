@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import moderngl
 
@@ -21,6 +22,9 @@ from .quality import Quality
 from .shadows import Shadows
 from .view import View
 
+if TYPE_CHECKING:
+    from ..water.layer import Water
+
 MIPMAPS = 6
 UPLOAD_SECONDS = 0.0005  # between two pauses, while a regenerated map is sent
 
@@ -34,6 +38,7 @@ class DrawnMap(DrawnLand):
     ) -> None:
         self._device, self.source, self._noise = device, source, noise
         self._dirty: list[DirtyRegion] = []
+        self._water_sent: Water | None = None
         width, depth = size = source.grid.size
         stride = 1 << max(0, math.ceil(math.log2((max(size) - 1) / quality.shadow_cells)))
         with device.all_or_none():
@@ -77,11 +82,15 @@ class DrawnMap(DrawnLand):
     def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
         while not self.source.upload(UPLOAD_SECONDS):
             yield False
+        for _ in self._send_water():
+            yield False
         for _ in jobs.in_pieces(self._device, self._lighting(sun)):
             yield False
 
     def update(self, view: View, sun: Sun | None) -> bool:
         self.source.catch_up()
+        for _ in self._send_water():
+            pass
         jobs.run(self._device, self._lighting(sun))
         return True
 
@@ -91,6 +100,22 @@ class DrawnMap(DrawnLand):
         self._clip = ClipLevel(0, grid.samples, (0, 0), grid.cell_size)
         self._lit: int | None = None  # the version of the grid that the lighting suits
         self._grid = grid
+
+    def _send_water(self) -> Iterator[None]:
+        """All that has changed, a piece at a time."""
+        grid, water = self.ground, self.ground.water
+        if water is self._water_sent:
+            return
+        from .inland.textures import WaterTextures
+
+        self.water = self.water or WaterTextures(self._device, grid.size)
+        for area in self.water.follow(self._clip, self._water_sent, grid):
+            self._dirty.append(DirtyRegion(area, 0))
+            yield
+        self._water_sent = water
+        if water is None:
+            self.water.release()
+            self.water = None
 
     def _lighting(self, sun: Sun | None) -> Work:
         """All that is out of date."""

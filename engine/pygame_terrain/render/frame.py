@@ -62,7 +62,7 @@ class Frame:
         self.eye = view.from_anchor(self.anchor)
         self.seconds = time.monotonic() if look.time is None else look.time
         self.air = self.light = atmosphere.light_values(land, view, look)
-        if atmosphere.is_below(view, self.air.water_level):
+        if atmosphere.is_below(view, self.air.water_level) or land.is_under_inland_water(view):
             self.light = atmosphere.under_water(self.air, land)
         self.rays = view.rays()
         self.coarseness: Coarseness = level_of_detail.coarseness(
@@ -70,8 +70,9 @@ class Frame:
         )
         # What every shader of the scene is compiled with.
         self.defines = {"ENDLESS": int(land.endless), "DETAIL": quality.detail}
-        self.has_water = has_sea = look.water_level is not None
-        self.defines |= {"SEA": has_sea, "BOUNDED": has_sea and not look.sky, "INLAND": 0}
+        has_sea, has_inland = look.water_level is not None, land.water is not None
+        self.has_water = has_sea or has_inland
+        self.defines |= {"SEA": has_sea, "BOUNDED": has_sea and not look.sky, "INLAND": has_inland}
 
     def camera_values(self) -> CameraValues:
         view, (x, y, z), (cell_x, cell_z) = self.view, self.eye, self.tree.cell_size

@@ -33,6 +33,7 @@ class _LandPasses:
     def __init__(self, device: Device, sharp_noise: moderngl.Texture) -> None:
         self.layers = LayerTextures(device)
         self.land = LandPass(device, sharp_noise, self.layers)
+        self.water = water.Surfaces(device)
         self.repainted: list[DirtyRegion] = []  # since the last frame
 
 
@@ -87,7 +88,7 @@ class Renderer:
             water.draw_deep(self._device, frame)
         self.props.draw_translucent(frame, beyond_water=True)
         if frame.has_water:
-            water.draw_surfaces(self._device, frame, land_defines)
+            self._now.water.draw(frame, land_defines)
         self.props.draw_translucent(frame, beyond_water=False)
 
     def wait(self, land: DrawnLand, landscape: Landscape, look: Look, view: View) -> None:
@@ -124,6 +125,7 @@ class Renderer:
                 "heights": land.heights,
                 "surface": land.lightmaps.surface,
                 "shadows": land.shadows.texture,
+                "inland": land.water.levels if land.water else None,
                 "detail_noise": self.noise,
                 **self._palette.textures,
             }

@@ -5,7 +5,7 @@ What lies under water fades by its own depth in its own shader: see shaders/wate
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from pyglm import glm
 
@@ -19,15 +19,14 @@ from .level_of_detail import PatchArray
 from .patches import Patches
 from .sky import downward
 
+if TYPE_CHECKING:
+    from .inland.patches import WetPatches
+
 HOUR = 3600
 LEAST_HEIGHT = 1e-5  # of the eye above or below the surface, which from within would not show
 RIPPLE_REPEATS = 1 / 0.11, 2.7 / 0.11  # in the land's width
 RIPPLE_DRIFT = (0.011, 0.007), (-0.009, 0.013)  # repeats a second
 CAUSTIC_CELLS = 48  # from an eye under water, to where the light on the bed has faded out
-# Rivers and lakes, as shaders/water/inland.glsl reads them
-NEARNESS_STEP = 0.25
-FASTEST = 6.0  # current, in units a second, over the root of a cell's width
-STEEPEST = 2.0  # slope of a surface
 
 
 class TimeValues(NamedTuple):
@@ -82,19 +81,36 @@ def draw_deep(device: Device, frame: Frame) -> None:
         program.geometry.render(vertices=3)
 
 
-def draw_surfaces(device: Device, frame: Frame, land_defines: Mapping[str, int]) -> None:
-    f = device.gl
-    f.Disable(gl.CULL_FACE)
-    f.DepthFunc(gl.LEQUAL)
-    f.DepthMask(True)
-    f.switch(gl.BLEND, True)
-    defines = {**land_defines, "TEXTURED": 0, "FLAT": 0}
-    uniforms: dict[str, Any] = {
-        "clarity": seen_through_fog(frame.look, rise=0),
-        "air_sunlight": tuple(each * frame.air.sun_glow for each in frame.air.sunlight),
-    }
-    if frame.look.water_level is not None:
-        _draw_sea(device, frame, defines, uniforms)
+class Surfaces:
+    """Those of rivers, lakes and the sea, for one view."""
+
+    def __init__(self, device: Device) -> None:
+        self._device = device
+        self._wet_patches: WetPatches | None = None
+
+    def draw(self, frame: Frame, land_defines: Mapping[str, int]) -> None:
+        f, air = self._device.gl, frame.air
+        f.DepthFunc(gl.LEQUAL)
+        f.DepthMask(True)
+        f.switch(gl.BLEND, True)
+        defines = {**land_defines, "TEXTURED": 0, "FLAT": 0}
+        uniforms: dict[str, Any] = {
+            "clarity": seen_through_fog(frame.look, rise=0),
+            "air_sunlight": tuple(each * air.sun_glow for each in air.sunlight),
+        }
+        if (inland := frame.land.water) is not None:  # first, so that it hides any sea behind it
+            from .inland import patches
+
+            self._wet_patches = self._wet_patches or patches.WetPatches(self._device.profile)
+            wet = self._wet_patches.choose(frame, inland)
+            uniforms["currents"] = inland.currents
+            f.switch(gl.DEPTH_CLAMP, not frame.view.clips_far)
+            f.switch(gl.CULL_FACE, not frame.light.submerged)
+            grid = self._device.shared(Patches.grid, frame.tree.quads)
+            grid.draw("water/inland", defines, wet, **uniforms)
+        f.Disable(gl.CULL_FACE)
+        if frame.look.water_level is not None:
+            _draw_sea(self._device, frame, defines, uniforms)
 
 
 def _draw_sea(

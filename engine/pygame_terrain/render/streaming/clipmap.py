@@ -4,6 +4,7 @@ import copy
 import math
 from collections.abc import Generator, Iterator
 from functools import partial
+from typing import TYPE_CHECKING
 
 import moderngl
 import numpy as np
@@ -23,6 +24,9 @@ from ..shadows import Shadows
 from ..view import View
 from .fetching import Fetched
 from .windows import Held, Levels
+
+if TYPE_CHECKING:
+    from ..inland.textures import WaterTextures
 
 COLUMNS = 4
 MARCH_STEPS = 32
@@ -85,6 +89,7 @@ class Clipmap:
             self.shadows = Shadows(device, self.lightmaps, (side - 1, side - 1))
         self.by_level: list[Slot | None] = [None] * (levels.top + 1)
         self.dirty: list[DirtyRegion] = []
+        self.water: WaterTextures | None = None  # made for the first World that has any
         self._cuts = 0  # counts the changes of holes
 
     def __iter__(self) -> Iterator[Slot]:
@@ -98,6 +103,8 @@ class Clipmap:
         surface = self.lightmaps.surface
         self._device.update_mipmaps(surface, MIPMAPS, whole(surface))
         self.lightmaps.holes = other.lightmaps.holes
+        if other.water is not None:
+            self._water_textures().copy_from(other.water)
         self.by_level = [slot and slot.copy() for slot in other.by_level]
 
     @property
@@ -115,6 +122,8 @@ class Clipmap:
         for left, top, _, bottom, _ in window.bands(UPLOAD):
             self._write(fetched.samples[top - window[1] : bottom - window[1]], left, top)
             yield
+        if self.water is not None or fetched.world.water is not None:
+            yield from self._water_textures().fill(window, fetched.water)
         lighting = partial(
             self.lightmaps.update, self.heights, self._noise, clip, window, fetched.height_range[0]
         )
@@ -122,7 +131,7 @@ class Clipmap:
         yield from jobs.in_pieces(self._device, lighting()[0])
         if holes != (self.lightmaps.holes, self._cuts):  # they changed during one of the pauses
             jobs.run(self._device, lighting()[0])
-        return Slot(index, clip, fetched)
+        return Slot(index, clip, fetched._replace(water=None))
 
     def sweep(self, slot: Slot, sun: Sun | None, height_range: Pair, changed: Rect | None) -> Rect:
         """All at once, since the slots share the sweep's textures. Returns the texels redone."""
@@ -161,6 +170,9 @@ class Clipmap:
             changed = slot.clip.window
         slot.held = slot.held._replace(stale=changed is None)
         if changed is not None:
+            if world.water is not slot.shows.water:
+                for area in self._water_textures().follow(slot.clip, slot.shows.water, world):
+                    self.note_dirty(slot, area)
             slot.shows = world
         return None if changed is None or changed.is_empty else changed
 
@@ -201,6 +213,12 @@ class Clipmap:
         slot.height_range = low + 2 * min(now[0] - was[0], 0), high + 2 * max(now[1] - was[1], 0)
         slot.held = slot.held._replace(spoiled=spoiled + reach)
         return True
+
+    def _water_textures(self) -> "WaterTextures":
+        from ..inland.textures import WaterTextures
+
+        self.water = self.water or WaterTextures(self._device, self.heights.size)
+        return self.water
 
     def _write(self, samples: Heights, left: int, top: int) -> None:
         depth, width = samples.shape

@@ -169,6 +169,7 @@ class DrawnWorld(DrawnLand):
         self._streamer.stop()
 
     def release(self) -> None:
+        self.water = self._clipmap.water
         super().release()
         self._device.free(self._clipmap.heights)
 
@@ -208,6 +209,8 @@ class DrawnWorld(DrawnLand):
         if max(abs(at - old) for at, old in zip(focus, self.anchor_sample, strict=True)) > step:
             self.anchor_sample = round(focus[0] / step) * step, round(focus[1] / step) * step
         self._height_range = self._streamer.height_range
+        is_wet = any(slot.shows.water is not None for slot in self._clipmap)
+        self.water = self._clipmap.water if is_wet else None
         (x, z), limit, place = self.anchor_sample, math.inf, (0, 0, 0, 0)
         offsets, starts = [0] * 4 * MAX_CLIP_LEVELS, [NEVER] * MAX_CLIP_LEVELS
         for level in range(levels.top, -1, -1):

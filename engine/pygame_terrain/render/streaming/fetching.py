@@ -4,12 +4,15 @@ import time
 import weakref
 from concurrent.futures import Future
 from functools import partial
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from ... import parallel
 from ...checks import Heights, Pair, Progress
 from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import Rect
+
+if TYPE_CHECKING:
+    from ..inland.texels import Texels
 
 
 class Fetched(NamedTuple):
@@ -17,12 +20,18 @@ class Fetched(NamedTuple):
     window: Rect
     samples: Heights
     height_range: Pair
+    water: "Texels | None"
 
 
 def fetch(world: EndlessGrid, window: Rect, progress: Progress | None = None) -> Fetched:
     world.survey(progress)  # every frame needs the World's range of heights
     samples = world.read(window, progress)
-    return Fetched(world, window, samples, (float(samples.min()), float(samples.max())))
+    water = None
+    if world.water is not None:
+        from ..inland import texels
+
+        water = texels.of(world, window, progress)
+    return Fetched(world, window, samples, (float(samples.min()), float(samples.max())), water)
 
 
 def fetch_within(seconds: float, world: EndlessGrid, window: Rect) -> Fetched | None:

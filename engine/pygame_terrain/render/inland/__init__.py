@@ -1,0 +1,8 @@
+"""Rivers and lakes on the GPU. The modules here are imported only once some land has them.
+
+These numbers are shared with shaders/water/, which reads the textures.
+"""
+
+NEARNESS_STEP = 0.25  # what the nearness of water loses with each sample away from it
+FASTEST = 6.0  # current, in units a second, over the root of a cell's width
+STEEPEST = 2.0  # slope of a surface
