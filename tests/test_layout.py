@@ -24,6 +24,8 @@ LENT_TO_APP = (
     "pygame_terrain.checks.path",
     "pygame_terrain.formats.writing.atomically",
 )
+# A Recipe gives a Look. It stays in land/ because pickles name it there, and no row imports it.
+BELONGS_WITH = {"land/recipe.py": "level"}
 FILES = [path.relative_to(PACKAGE) for path in PACKAGE.rglob("*.py")]
 # Of named tuples, and of other libraries that have no public way to do the same.
 NOT_OURS = {"_asdict", "_fields", "_make", "_replace", "_store", "_condition", "_exit"}
@@ -61,7 +63,7 @@ def test_a_row_imports_only_rows_above_it(path):
         if top == "pygame_terrain" and row == "app":
             assert inner in (None, "app") or name in LENT_TO_APP or "freezing" in path.parts, name
         elif top == "pygame_terrain":
-            assert ROW[inner] <= ROW[row], name
+            assert ROW[inner] <= ROW[BELONGS_WITH.get(path.as_posix(), row)], name
             assert inner == row or "._" not in name, name
 
 

@@ -29,6 +29,8 @@ from .steps.rivers import Rivers
 from .steps.shaping import Flatten, Island, Normalize, Raise, Relief, Resize, Terrace
 from .steps.thermal import ThermalErosion
 from .steps.where import Where
+from .steps.zone import Zone
+from .things.biome import Biome
 from .things.foliage import Foliage
 from .things.model import Model
 from .things.picking import Pick
@@ -38,6 +40,7 @@ __version__ = "1.1.0"
 __all__ = [
     "PALETTES",
     "Band",
+    "Biome",
     "Box",
     "Brush",
     "Camera",
@@ -85,6 +88,7 @@ __all__ = [
     "Tiles",
     "Where",
     "World",
+    "Zone",
     "describe",
     "generate",
     "open_window",

@@ -75,6 +75,13 @@ layout(std140) uniform Frame {
     vec4 texture_tints[MAX_TEXTURES];    // colour, and repeats to a world unit
     vec4 texture_origins[MAX_TEXTURES];  // the anchor's place in each
 
+    // BiomeValues and MaskValues, which are set only while there are biomes
+    vec4 biome_columns[MAX_BIOMES];  // in x and y, `to_column` for each one's table
+    vec4 to_masks;         // the factors and offsets from (x, z) to a texel of the masks
+    vec4 mask_limits;      // their first and last texels
+    vec4 border_turns[2];  // for two reads of the borders' noise, the matrix from (x, z) to its table
+    vec4 border_shifts;    // and what is added to each
+
     // PageValues
     ivec2 page_offset;  // from the pages of scene space to the page table's texels
 

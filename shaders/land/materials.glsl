@@ -1,9 +1,9 @@
 // Ground cover, looked up by height and steepness in the table that land/zoning.py makes.
 
 #include "include/frame.glsl"
+#include "land/biomes.glsl"
 
 // Four blocks: colour and mottle; strata and the colour under textures; and eight weights.
-uniform sampler2D u_palette;
 uniform sampler2DArray u_material_textures;
 
 const float BORDER_NOISE = 0.13;  // how far noise moves a material's limits, in shares of the relief
@@ -61,18 +61,21 @@ float steepness(Ground ground) {
     return sqrt(max(1.0 - ground.normal.y, 0.0));
 }
 
-Cover palette_cover(Ground ground) {
+// By the table of one region: the Look's own, or a biome's.
+Cover region_cover(int region, Ground ground) {
     // Noise breaks the borders up, less near the shore, where bands are narrow. Hollows count as
     // higher and flatter, so snow and grass run into the gullies.
     float share = relief_share(ground), noise = ground.broad + ground.hollow * 0.6 + ground.fine;
     float band = share + BORDER_NOISE * noise * clamp(share * 4.0, 0.1, 1.0);
     float row = steepness(ground) * (1.0 - 0.3 * noise) * float(TABLE.y);
-    vec2 at = vec2(band * to_column.x + to_column.y, row);
+    vec2 columns = region == 0 ? to_column : biome_columns[max(region - 1, 0)].xy;
+    vec2 at = vec2(band * columns.x + columns.y, row);
     ivec2 texel = ivec2(clamp(at, vec2(0.0), vec2(TABLE - 1)));
+    texel.y += region * TABLE_BLOCKS * TABLE.y;
 
     vec4 entry = block(0, texel), more = block(1, texel);
     vec3 color = entry.rgb * entry.rgb;
-#if TEXTURED  // a bit for each material that has a texture
+#if TEXTURED  // a bit for each texture of the palettes
     for (int i = 0, layer = 0; i < 8; ++i) {
         if ((TEXTURED >> i & 1) != 0) {
             vec4 over = triplanar(layer++, ground);
@@ -81,6 +84,23 @@ Cover palette_cover(Ground ground) {
     }
 #endif
     return Cover(color, entry.a, more.x);
+}
+
+Cover palette_cover(Ground ground) {
+#if BIOMES
+    float shares[BIOMES + 1] = region_shares(ground.position.xz);
+    float so_far = 0.0;
+    Cover cover = Cover(vec3(0.0), 0.0, 0.0);
+    for (int region = 0; region <= BIOMES; ++region) {
+        if (shares[region] > 0.0) {  // away from a border, that is one of them
+            so_far += shares[region];
+            cover = mix_covers(cover, region_cover(region, ground), shares[region] / so_far);
+        }
+    }
+    return cover;
+#else
+    return region_cover(0, ground);
+#endif
 }
 
 #if !FLAT

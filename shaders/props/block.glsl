@@ -10,12 +10,12 @@ layout(std140) uniform Props {
     float shadow_reach;      // from the focus, where shadows have faded out
     vec3 ground_focus;       // in the middle of an orthographic picture
     vec2 canopy_strengths;   // of the tint: among the trees themselves, and beyond them
-    vec4 canopy_colors[4];   // of each kind of tree: linear, and the share of the ground that a full wood hides
-    vec4 canopy_ranges[4];   // the lowest and highest ground, then the least and greatest normal.y
-    vec4 canopy_ramps[4];    // the chance in a clearing, where a wood's edge starts and ends, and a tree's height
-    vec4 canopy_turns[8];    // for each, two matrices from (x, z) to the texture of clump noise
-    vec4 canopy_shifts[4];   // and what is added to each
-    vec4 canopy_reaches;     // for each, where its last tree has gone
+    vec4 canopy_colors[MAX_CANOPIES];   // of each kind of tree: linear, and the share of the ground that a full wood hides
+    vec4 canopy_ranges[MAX_CANOPIES];   // the lowest and highest ground, then the least and greatest normal.y
+    vec4 canopy_ramps[MAX_CANOPIES];    // the chance in a clearing, where a wood's edge starts and ends, and a tree's height
+    vec4 canopy_turns[MAX_CANOPY_TURNS];    // for each, two matrices from (x, z) to the texture of clump noise
+    vec4 canopy_shifts[MAX_CANOPIES];   // and what is added to each
+    vec4 canopy_reaches[2];  // for each, four to a vector, where its last tree has gone
 };
 
 const float CASCADE_DEPTH = 8.0;  // in half widths, on each side of the middle

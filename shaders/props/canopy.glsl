@@ -1,6 +1,7 @@
 // Where trees are too far off to draw, the land takes their colour.
 
 #include "include/frame.glsl"
+#include "land/biomes.glsl"
 #include "props/block.glsl"
 
 uniform sampler2D u_clump_noise;
@@ -20,18 +21,24 @@ float clump_at(int kind, vec2 place) {
 // As constants they unroll the loop and drop lookups, which a branch in software would not.
 vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
     float away = from_focus(position), wood = 0.0;
+#if BIOMES
+    float shares[BIOMES + 1] = region_shares(position.xz);
+#endif
     for (int i = 0; i < CANOPY; i++) {
         vec4 ramp = canopy_ramps[i], ranges = canopy_ranges[i], color = canopy_colors[i];
         if ((SAME_CLUMPS >> i & 1) == 0) {
             wood = clump_at(i, position.xz);
         }
         float chance = mix(ramp.x, 1.0, smoothstep(ramp.y, ramp.z, wood));
+#if BIOMES  // CANOPY_REGIONS has the number of each kind's region
+        chance *= shares[CANOPY_REGIONS >> REGION_BITS * i & (1 << REGION_BITS) - 1];
+#endif
 
         float within = min(position.y - max(ranges.x, water_level), ranges.y - position.y);
         chance *= clamp(within / (0.4 * ramp.w), 0.0, 1.0);
         chance *= clamp(min(normal.y - ranges.z, ranges.w - normal.y) / SLOPE_EDGE + 0.5, 0.0, 1.0);
 
-        float far = smoothstep(0.25, 0.8, away / canopy_reaches[i]);
+        float far = smoothstep(0.25, 0.8, away / canopy_reaches[i >> 2][i & 3]);
         float strength = mix(canopy_strengths.x, canopy_strengths.y, far);
         float hidden = 1.0 - exp(-SIDE_COVER * color.a * chance);
         albedo = mix(albedo, color.rgb * CANOPY_SHADE, hidden * strength);

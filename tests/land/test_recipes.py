@@ -75,7 +75,7 @@ def test_every_built_in_step_is_saved_and_comes_back(tmp_path):
         ("= 20", "= 99999999", "iterations.*1,000,000"),
         ("= 20", '= "20"', "whole number"),
         ("[40, 30]", "99999", "16,385"),
-        ("version = 1", "version = 2", "version is 2.*upgrade"),
+        ("version = 1", "version = 3", "version is 3.*upgrade"),
         ('"sine"', "sine", "TOML.*line 10"),
         ('"Fault"', '"os.system"', "choose from"),
         ('type = "Fault"', "", "step 1 has no type"),

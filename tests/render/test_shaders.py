@@ -20,6 +20,8 @@ DEFINES = {
     "DETAIL": (1, 3),
     "TEXTURED": (0, 0b10000101),
     "PAINTED": (0, 2),
+    "BIOMES": (0, 4),
+    "CANOPY_REGIONS": (0, 1),
     "TAPS": (6, 6),
     **dict.fromkeys(FLAGS.split(), (0, 1)),
 }

@@ -103,7 +103,7 @@ def test_it_is_a_value_that_a_recipe_can_hold(tmp_path):
         ("", r"\[\[steps.steps\]\]"),
         ('steps = [{ type = "Noize" }]', "step 1.1.*'Noise'"),
         ("steps = [3]", "step 1.1 has no type"),
-        ('steps = []\nmask = "mask.png"', "names no files"),
+        ('steps = []\nmask = "mask.png"', "names no pictures"),
         ("steps = []\nheight = [2, 1]", "swap"),
         ("steps = [" + '{ type = "Where", steps = [' * 20 + "]}" * 20 + "]", "deep"),
     ],

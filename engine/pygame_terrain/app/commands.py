@@ -144,7 +144,7 @@ def _terrain_of(options: Namespace) -> tuple[pt.Terrain, float]:
     if sources.is_endless(name):
         return pt.Terrain(sources.world(name, options), **settings), 1
     if recipe := sources.recipe(name, options):
-        look = pt.Look(palette=recipe.palette, water_level=recipe.water_level)
+        look = recipe.look()
         return pt.Terrain(sources.generated(recipe), look=look, **settings), 1
     land, stretch = sources.for_viewing(name, options)
     return pt.Terrain(land, **settings), stretch

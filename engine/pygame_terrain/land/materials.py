@@ -29,7 +29,8 @@ class Material:
     `height` is a (low, high) range, where 0 is the water level, or the lowest point on dry maps,
     and 1 is the highest point. `slope` is a range in degrees. `mottle` is how patchy the colour
     is, and `strata` how banded by height, each 0 to 1. A `texture`, a picture file or a Surface,
-    is tinted by `color` and repeats every `texture_size` world units.
+    is tinted by `color` and repeats every `texture_size` world units. `name` is for the game's
+    own use, such as footsteps, and plays no part in equality.
     """
 
     color: Color = "white"
@@ -40,6 +41,7 @@ class Material:
     strata: float = 0.0
     texture: "Picture | None" = field(default=None, compare=False)
     texture_size: float = 8.0
+    name: str | None = field(default=None, compare=False)
     _pixels: NDArray[np.uint8] | None = field(default=None, init=False, repr=False, compare=False)
     _digest: bytes = field(default=b"", init=False, repr=False)  # textures compare by their pixels
 
@@ -53,6 +55,8 @@ class Material:
             strata=checks.number("strata", self.strata, 0, 1),
             texture_size=checks.positive("texture_size", self.texture_size),
         )
+        if self.name is not None:
+            checks.instance("name", self.name, str)
         if (pixels := textures.read(self, "texture", self.texture)) is not None:
             self._keep(pixels)
 
@@ -79,6 +83,11 @@ def pixels(material: Material) -> Pixels | None:
     return material._pixels
 
 
+def textured(palettes: Sequence[Sequence[Material]]) -> list[Material]:
+    """The different materials in some palettes that have a texture."""
+    return list(dict.fromkeys(m for each in palettes for m in each if m._pixels is not None))
+
+
 def average(material: Material) -> Doubles:
     """Its colour from afar, as sRGB from 0 to 255."""
     return material._average
@@ -98,46 +107,46 @@ Palette: TypeAlias = str | Sequence[Material]
 _LOW, _HIGH = -math.inf, math.inf
 _PALETTES = {
     "temperate": (
-        Material("#6f8c45", mottle=0.45),
-        Material("#4c6d3a", height=(0.14, 0.5), slope=(11, 90), mottle=0.55),
-        Material("#8b8b5c", height=(0.56, _HIGH), mottle=0.45),
-        Material("#cdbb8e", height=(_LOW, 0.018), mottle=0.15),
-        Material("#79746c", slope=(40, 90), mottle=0.55, strata=0.35),
-        Material("#eef1f5", height=(0.8, _HIGH), slope=(0, 48), mottle=0.14),
+        Material("#6f8c45", mottle=0.45, name="grass"),
+        Material("#4c6d3a", height=(0.14, 0.5), slope=(11, 90), mottle=0.55, name="forest"),
+        Material("#8b8b5c", height=(0.56, _HIGH), mottle=0.45, name="grass"),
+        Material("#cdbb8e", height=(_LOW, 0.018), mottle=0.15, name="sand"),
+        Material("#79746c", slope=(40, 90), mottle=0.55, strata=0.35, name="rock"),
+        Material("#eef1f5", height=(0.8, _HIGH), slope=(0, 48), mottle=0.14, name="snow"),
     ),
     "alpine": (
-        Material("#6a8848", mottle=0.45),
-        Material("#41603b", height=(0.06, 0.3), slope=(14, 90), mottle=0.6),
-        Material("#86856b", height=(0.37, _HIGH), mottle=0.45),
-        Material("#a39c88", height=(_LOW, 0.008), mottle=0.3),
-        Material("#696a6c", slope=(44, 90), mottle=0.6, strata=0.3),
-        Material("#eef2f8", height=(0.52, _HIGH), slope=(0, 51), mottle=0.14),
+        Material("#6a8848", mottle=0.45, name="grass"),
+        Material("#41603b", height=(0.06, 0.3), slope=(14, 90), mottle=0.6, name="forest"),
+        Material("#86856b", height=(0.37, _HIGH), mottle=0.45, name="grass"),
+        Material("#a39c88", height=(_LOW, 0.008), mottle=0.3, name="gravel"),
+        Material("#696a6c", slope=(44, 90), mottle=0.6, strata=0.3, name="rock"),
+        Material("#eef2f8", height=(0.52, _HIGH), slope=(0, 51), mottle=0.14, name="snow"),
     ),
     "tropical": (
-        Material("#6c9542", mottle=0.45),
-        Material("#406e36", height=(0.1, _HIGH), slope=(7, 90), mottle=0.6),
-        Material("#728649", height=(0.66, _HIGH), mottle=0.5),
-        Material("#e6d5a4", height=(_LOW, 0.03), mottle=0.12),
-        Material("#746c60", slope=(47, 90), mottle=0.6, strata=0.3),
+        Material("#6c9542", mottle=0.45, name="grass"),
+        Material("#406e36", height=(0.1, _HIGH), slope=(7, 90), mottle=0.6, name="forest"),
+        Material("#728649", height=(0.66, _HIGH), mottle=0.5, name="grass"),
+        Material("#e6d5a4", height=(_LOW, 0.03), mottle=0.12, name="sand"),
+        Material("#746c60", slope=(47, 90), mottle=0.6, strata=0.3, name="rock"),
     ),
     "meadow": (
-        Material("#7d9a4b", mottle=0.45),
-        Material("#55773c", height=(_LOW, 0.7), slope=(13, 90), mottle=0.55),
-        Material("#a0a35c", height=(0.62, _HIGH), slope=(0, 14), mottle=0.4),
-        Material("#bfb088", height=(_LOW, 0.015), mottle=0.2),
-        Material("#857c6d", slope=(38, 90), mottle=0.5, strata=0.3),
+        Material("#7d9a4b", mottle=0.45, name="grass"),
+        Material("#55773c", height=(_LOW, 0.7), slope=(13, 90), mottle=0.55, name="forest"),
+        Material("#a0a35c", height=(0.62, _HIGH), slope=(0, 14), mottle=0.4, name="grass"),
+        Material("#bfb088", height=(_LOW, 0.015), mottle=0.2, name="sand"),
+        Material("#857c6d", slope=(38, 90), mottle=0.5, strata=0.3, name="rock"),
     ),
     "desert": (
-        Material("#c7a87e", mottle=0.3),
-        Material("#868a56", height=(_LOW, 0.05), slope=(0, 14), mottle=0.6),
-        Material("#ad8560", slope=(17, 90), mottle=0.4, strata=0.3),
-        Material("#9c684b", slope=(36, 90), mottle=0.35, strata=0.9),
+        Material("#c7a87e", mottle=0.3, name="sand"),
+        Material("#868a56", height=(_LOW, 0.05), slope=(0, 14), mottle=0.6, name="grass"),
+        Material("#ad8560", slope=(17, 90), mottle=0.4, strata=0.3, name="dirt"),
+        Material("#9c684b", slope=(36, 90), mottle=0.35, strata=0.9, name="rock"),
     ),
     "arctic": (
-        Material("#e8eef5", mottle=0.14),
-        Material("#7e7f78", height=(_LOW, 0.02), mottle=0.4),
-        Material("#b4cbdb", slope=(30, 90), mottle=0.2),
-        Material("#53565c", slope=(39, 90), mottle=0.6, strata=0.4),
+        Material("#e8eef5", mottle=0.14, name="snow"),
+        Material("#7e7f78", height=(_LOW, 0.02), mottle=0.4, name="gravel"),
+        Material("#b4cbdb", slope=(30, 90), mottle=0.2, name="ice"),
+        Material("#53565c", slope=(39, 90), mottle=0.6, strata=0.4, name="rock"),
     ),
 }
 PALETTES: Mapping[str, tuple[Material, ...]] = MappingProxyType(_PALETTES)

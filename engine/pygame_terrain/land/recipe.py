@@ -2,24 +2,33 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, fields
+from dataclasses import KW_ONLY, dataclass, fields, replace
+from typing import Any
 
 from .. import checks, resources
 from ..checks import Pair, Progress, Size
 from ..errors import FormatError
 from ..formats import homes, reading, writing
+from ..render.look import Look
 from ..steps import recipes, running
 from ..steps.protocol import Step
+from ..steps.where import Where
+from ..steps.zone import Zone
+from ..things import biome
+from ..things.biome import Biome
 from .heightmap import Heightmap, generate
 from .materials import PALETTES
 from .world import World
+
+ZONE_STRIDE = 1_000_003  # what each of a recipe's seeds adds to a Zone's, so that no two Zones meet
 
 
 @dataclass(frozen=True)
 class Recipe:
     """The arguments of `generate`, as a value that a TOML file can hold.
 
-    `palette` and `water_level` are the `Look` that the land is meant to have.
+    `palette`, `water_level`, `foliage` and `biomes` are the `look` that the land is meant to have.
+    The seed moves every Zone, in the steps and in the biomes alike.
     """
 
     size: Size = 513
@@ -29,6 +38,8 @@ class Recipe:
     cell_size: float | Pair = 1
     palette: str = "temperate"
     water_level: float | None = None
+    foliage: str | None = None
+    biomes: Sequence[Biome] = ()
 
     def __post_init__(self) -> None:
         width, depth = checks.size(self.size)
@@ -39,8 +50,11 @@ class Recipe:
             seed=checks.whole("seed", self.seed),
             cell_size=checks.one_or_pair("cell_size", self.cell_size, checks.positive),
             palette=checks.choice("palette", self.palette, PALETTES),
+            biomes=biome.checked("biomes", self.biomes),
         )
         running.check(self.steps, self.seed)
+        if self.foliage is not None:
+            checks.choice("foliage", self.foliage, PALETTES)
         if self.water_level is not None:
             checks.settle(self, water_level=checks.number("water_level", self.water_level))
 
@@ -54,7 +68,8 @@ class Recipe:
         with homes.Home.of(path, tiles).entered(), path.open("rb") as file, reading.named(path):
             given = recipes.parse(file.read(recipes.MAX_BYTES + 1), [f.name for f in fields(cls)])
             try:
-                return cls(**given)
+                biomes = [Biome(**options) for options in given.pop("biomes", ())]
+                return cls(**given, biomes=biomes)
             except (TypeError, ValueError) as error:
                 raise FormatError(error) from None
 
@@ -80,19 +95,42 @@ class Recipe:
         self, *, size: Size | None = None, seed: int | None = None, progress: Progress | None = None
     ) -> Heightmap:
         """Make the land, at another `size` or with another `seed` if those are given."""
+        seed = self._seed(seed)
         return generate(
             self.size if size is None else size,
-            *self.steps,
-            seed=self.seed if seed is None else seed,
+            *(_reseeded(step, seed) for step in self.steps),
+            seed=seed,
             cell_size=self.cell_size,
             progress=progress,
         )
 
     def world(self, *, seed: int | None = None) -> World:
         """The recipe as endless land that looks like its map, with another `seed` if given."""
+        seed = self._seed(seed)
         return World(
-            *self.steps,
-            seed=self.seed if seed is None else seed,
+            *(_reseeded(step, seed) for step in self.steps),
+            seed=seed,
             cell_size=self.cell_size,
             span=max(checks.size(self.size)) - 1,
         )
+
+    def look(self, *, seed: int | None = None) -> Look:
+        """A new Look for the land. Give it the `seed` that you gave to `generate` or `world`."""
+        seed = self._seed(seed)
+        biomes = [replace(each, mask=_reseeded(each.mask, seed)) for each in self.biomes]
+        return Look(
+            palette=self.palette, water_level=self.water_level, foliage=self.foliage, biomes=biomes
+        )
+
+    def _seed(self, given: int | None) -> int:
+        return self.seed if given is None else checks.whole("seed", given)
+
+
+def _reseeded(thing: Any, seed: int) -> Any:
+    """A step or a mask, with each Zone in it moved by a recipe's seed. Seed 0 moves none."""
+    if isinstance(thing, Zone):
+        return replace(thing, seed=thing.seed + ZONE_STRIDE * seed)
+    if type(thing) is not Where:
+        return thing
+    mask, *steps = (_reseeded(each, seed) for each in (thing.mask, *thing.steps))
+    return Where(*steps, height=thing.height, slope=thing.slope, mask=mask, fade=thing.fade)

@@ -14,7 +14,7 @@ from ..arrays import smoothstep
 from ..checks import Heights, Pair
 from .grid import Grid
 from .materials import Material
-from .style import Style
+from .style import MAX_BIOMES, Style
 
 HIGHEST_MIDDLE = 0.45  # for the median height: a pit in a field should not make it a summit
 LEAST_RELIEF = 0.03  # of the map's width: a plain's few metres should not reach the snow
@@ -71,7 +71,7 @@ class PaletteTable:
         marks = [0, 1, *(end for m in palette for end in m.height if abs(end) <= checks.MAX_LENGTH)]
         reach = max(marks) - min(marks)
         first, step = min(marks) - 0.05 * reach, 1.1 * reach / self.COLUMNS
-        self.palette = palette
+        self._palette = palette
         self.to_column = 1 / step, -first / step
         share = first + step * (np.arange(self.COLUMNS) + 0.5)
         slope = np.degrees(np.arccos(1 - ((np.arange(self.ROWS)[:, None] + 0.5) / self.ROWS) ** 2))
@@ -89,7 +89,7 @@ class PaletteTable:
     @cached_property
     def tints(self) -> Heights:
         """The colour from afar for each entry."""
-        return self.blend([material._average for material in self.palette])
+        return self.blend([material._average for material in self._palette])
 
     def find(
         self, heights: NDArray[Any], upward: NDArray[Any], span: Pair
@@ -105,6 +105,6 @@ class PaletteTable:
         return np.tensordot(self.weights, np.asarray(values, np.float32), (0, 0))
 
 
-@lru_cache(maxsize=2)
+@lru_cache(maxsize=MAX_BIOMES + 2)
 def table(palette: tuple[Material, ...]) -> PaletteTable:
     return PaletteTable(palette)

@@ -32,6 +32,7 @@ from ..render.look import Look
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
+from ..things.biome import Biome
 from ..things.plant import Plant
 from . import edits, storage
 from .editor import Editor
@@ -195,6 +196,20 @@ class Level(Layered):
     def get_material(self, x: ArrayLike, z: ArrayLike) -> Material | NDArray[Any]:
         """The Material that shows most at (x, z), of paint or palette. Arrays give an array."""
         return cover.material_at(*self._surface(), x, z)
+
+    @overload
+    def get_biome(self, x: float, z: float) -> Biome | None: ...
+    @overload
+    def get_biome(self, x: ArrayLike, z: ArrayLike) -> NDArray[Any]: ...
+    def get_biome(self, x: ArrayLike, z: ArrayLike) -> Biome | NDArray[Any] | None:
+        """The Biome that shows most at (x, z), or None for the Look's own palette.
+
+        Arrays give an array.
+        """
+        look, land = self._editor.look, self._editor.now.land
+        biomes = np.array([None, *look.biomes], object)
+        found: Biome | NDArray[Any] | None = biomes[cover.region_at(land, looks.style(look), x, z)]
+        return found
 
     def cut_hole(self, brush: Brush, *, merge: bool = False) -> None:
         """Cut out each cell at whose centre the brush weighs a half or more.

@@ -12,12 +12,16 @@ from ..formats import bundles
 from ..formats.bundles import Bundle
 from ..land import materials
 from ..land.materials import MAX_MATERIALS, Material
+from ..land.style import MAX_BIOMES
 from ..land.textures import StoredPicture
 from ..render import look as looks
 from ..render.look import Look
 from ..steps import brush as brushes
+from ..steps import recipes
 from ..steps.brush import Brush, LineBrush
+from ..steps.zone import Zone
 from ..things import storage
+from ..things.biome import Biome
 from ..things.foliage import Foliage
 from ..things.storage import Arrays
 
@@ -28,8 +32,10 @@ _PICTURES = "picture", "texture"  # stored as arrays
 def pack(look: Look, arrays: Arrays) -> dict[str, Any]:
     """Describe a Look, and add what is too large for that to `arrays`."""
     entry = _settings(look, Look)
-    if not isinstance(look.palette, str):
-        entry["palette"] = pack_materials(look.palette, "level_palette", arrays)
+    entry |= _pack_cover(look, "", arrays)
+    del entry["biomes"]  # release 1.1 would not know the name
+    if look.biomes:
+        entry["biomes"] = [_pack_biome(each, n, arrays) for n, each in enumerate(look.biomes)]
     entry["picture"] = _pack_picture(
         looks.picture_pixels(look), "level_picture", "look.picture", arrays
     )
@@ -38,30 +44,68 @@ def pack(look: Look, arrays: Arrays) -> dict[str, Any]:
         parts = brushes.to_arrays(look.ring)
         arrays.update({f"level_ring_{name}": array for name, array in parts.items()})
         entry["ring"] = list(parts)
-    for kind in look.foliage if isinstance(look.foliage, tuple) else ():
-        _check_ours(kind, Foliage)
-    entry["foliage"], shapes = storage.pack(look.foliage)
-    for name, array in shapes.items():
-        arrays[name] = _within_limit(array, "a shape in look.foliage")
     return entry
 
 
 def unpack(description: Any, bundle: Bundle) -> Look:
     entry = dict(description)
-    if not isinstance(entry["palette"], str):
-        entry["palette"] = unpack_materials(
-            entry["palette"], "level_palette", bundle, MAX_MATERIALS
-        )
+    entry |= _unpack_cover(entry, "", bundle)
+    biomes = entry.get("biomes", ())
+    checks.whole("the number of biomes", len(biomes), 0, MAX_BIOMES)
+    entry["biomes"] = [_unpack_biome(each, n, bundle) for n, each in enumerate(biomes)]
     entry["picture"] = _unpack_picture(entry["picture"], "level_picture", bundle)
     if entry["ring"] is not None:
         parts = {name: bundle[f"level_ring_{name}"] for name in set(entry["ring"])}
         entry["ring"] = brushes.from_arrays(**parts)
-    entry["foliage"] = storage.unpack(entry["foliage"], bundle)
     return Look(**entry)
+
+
+def _pack_cover(holder: Look | Biome, prefix: str, arrays: Arrays) -> dict[str, Any]:
+    """Its palette and its foliage. The names of their arrays start with `prefix`."""
+    palette = holder.palette
+    for kind in holder.foliage if isinstance(holder.foliage, tuple) else ():
+        _check_ours(kind, Foliage)
+    foliage, shapes = storage.pack(holder.foliage, prefix)
+    for name, array in shapes.items():
+        arrays[name] = _within_limit(array, "a shape in look.foliage")
+    if isinstance(palette, str):
+        return {"palette": palette, "foliage": foliage}
+    return {
+        "palette": pack_materials(palette, f"{prefix}level_palette", arrays),
+        "foliage": foliage,
+    }
+
+
+def _unpack_cover(entry: Any, prefix: str, bundle: Bundle) -> dict[str, Any]:
+    palette = entry["palette"]
+    if not isinstance(palette, str):
+        palette = unpack_materials(palette, f"{prefix}level_palette", bundle, MAX_MATERIALS)
+    return {"palette": palette, "foliage": storage.unpack(entry["foliage"], bundle, prefix)}
+
+
+def _pack_biome(biome: Biome, number: int, arrays: Arrays) -> dict[str, Any]:
+    _check_ours(biome, Biome)
+    entry = _pack_cover(biome, f"biome{number}_", arrays)
+    if isinstance(biome.mask, Zone):
+        return entry | {"mask": recipes.mask_table(biome.mask, "a level")}
+    arrays[f"biome{number}_mask"] = _within_limit(biome.mask, "a Biome's mask")
+    return entry | {"mask": None}
+
+
+def _unpack_biome(entry: Any, number: int, bundle: Bundle) -> Biome:
+    if entry["mask"] is None:
+        mask = bundle.read(f"biome{number}_mask", "f4", (None, None))
+    else:
+        mask = recipes.mask_from(entry["mask"], f"biome {number + 1}")
+    return Biome(**_unpack_cover(entry, f"biome{number}_", bundle), mask=mask)
 
 
 def pack_materials(listed: Sequence[Material], prefix: str, arrays: Arrays) -> list[Any]:
     entries = [_settings(material, Material) for material in listed]
+    # The names have an array of their own, which release 1.1 passes over.
+    names = [entry.pop("name") for entry in entries]
+    if any(name is not None for name in names):
+        arrays[f"{prefix}_names"] = bundles.as_text(names)
     for number, (material, entry) in enumerate(zip(listed, entries, strict=True)):
         name = f"{prefix}{number}"
         entry["texture"] = _pack_picture(
@@ -72,11 +116,12 @@ def pack_materials(listed: Sequence[Material], prefix: str, arrays: Arrays) -> l
 
 def unpack_materials(description: Any, prefix: str, bundle: Bundle, most: int) -> list[Material]:
     checks.whole("the number of materials", len(description), 0, most)
-    found = []
-    for number, entry in enumerate(description):
+    found, key = [], f"{prefix}_names"
+    names = bundle.text(key) if key in bundle else [None] * len(description)
+    for number, (entry, given) in enumerate(zip(description, names, strict=True)):
         ranges = {name: [float(end) for end in entry[name]] for name in _RANGES}
         texture = _unpack_picture(entry["texture"], f"{prefix}{number}", bundle)
-        found.append(Material(**{**entry, **ranges, "texture": texture}))
+        found.append(Material(**{**entry, **ranges, "texture": texture, "name": given}))
     return found
 
 

@@ -31,7 +31,7 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
     removed = {name: store for name, store in landscape.removed.items() if store}
     water = export.water_arrays(land) if isinstance(land, Grid) else {}
     is_layered = landscape.holes or removed or water or (land.endless and land.water)
-    version = 1 if paint_storage.fits_version_1(paint) and not is_layered else 2
+    version = 1 if paint_storage.fits_version_1(paint) and not (is_layered or look.biomes) else 2
     if version > 1:
         arrays |= runs.to_arrays("holes", landscape.holes.store, bool)
         for name, store in removed.items():

@@ -73,6 +73,7 @@ class Frame:
         has_sea, has_inland = look.water_level is not None, land.water is not None
         self.has_water = has_sea or has_inland
         self.defines |= {"SEA": has_sea, "BOUNDED": has_sea and not look.sky, "INLAND": has_inland}
+        self.defines["BIOMES"] = len(look.biomes)
 
     def camera_values(self) -> CameraValues:
         view, (x, y, z), (cell_x, cell_z) = self.view, self.eye, self.tree.cell_size

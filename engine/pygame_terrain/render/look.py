@@ -1,6 +1,6 @@
 """Every setting of how the land looks."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
 from typing import Any, Literal, TypeAlias, get_args
@@ -18,10 +18,13 @@ from ..land.srgb import Color
 from ..land.style import Style
 from ..land.textures import Picture, Pixels, SurfaceOnDemand
 from ..steps.brush import Brush
+from ..things import biome
 from ..things import foliage as foliages
+from ..things.biome import Biome
 from ..things.vegetation import Vegetation
 
 Debug: TypeAlias = Literal["wireframe", "normals", "slope", "contours", "levels"]
+_COVER = "palette", "foliage", "biomes"  # the settings that share some limits
 
 
 @dataclass(kw_only=True)
@@ -46,6 +49,7 @@ class Look:
     ring: Brush | None = None  # an outline on the ground
     debug: Debug | None = None
     foliage: foliages.Planting = None  # a palette's name, or a list of Foliage
+    biomes: Sequence[Biome] = ()  # each has its own palette and foliage, over those before it
     _pixels: NDArray[np.uint8] | None = field(init=False, repr=False, compare=False)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -54,6 +58,8 @@ class Look:
         optional = next(each.default for each in fields(self) if each.name == name) is None
         if value is not None or not optional:
             value = _CHECKS[name](name, value)
+        if name in _COVER and (value if name == "biomes" else self.biomes):
+            biome.check_together(*(value if n == name else getattr(self, n) for n in _COVER))
         if name == "picture":
             checks.settle(self, _pixels=textures.read(self, name, value))
         else:
@@ -67,16 +73,24 @@ def picture_pixels(look: Look) -> Pixels | None:
     return look._pixels
 
 
+def has_foliage(look: Look) -> bool:
+    return bool(look.foliage or (look.biomes and any(each.foliage for each in look.biomes)))
+
+
 def vegetation(look: Look, landscape: Landscape) -> Vegetation:
     """The plants that a Look puts on some land."""
-    kinds = foliages.growing(look.foliage, landscape, look.water_level, look.height_range)
+    if look.biomes:
+        kinds = foliages.in_regions(style(look), landscape)
+    else:
+        kinds = foliages.growing(look.foliage, landscape, look.water_level, look.height_range)
     return Vegetation(landscape, kinds, look.water_level)
 
 
 def style(look: Look) -> Style:
     """The part of a Look that decides what lies on the ground."""
     palette = materials.resolve(look.palette)
-    return Style(palette, look.water_level, look.water_color, look.height_range, look._pixels)
+    water, regions = (look.water_level, look.water_color), tuple(map(biome.region, look.biomes))
+    return Style(palette, *water, look.height_range, look._pixels, look.foliage, regions)
 
 
 def _palette(name: str, value: Any) -> Palette:
@@ -105,4 +119,5 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "ring": partial(checks.instance, kind=Brush),
     "debug": partial(checks.choice, options=get_args(Debug)),
     "foliage": foliages.checked,
+    "biomes": biome.checked,
 }

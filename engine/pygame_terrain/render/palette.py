@@ -9,15 +9,19 @@ from PIL import Image
 
 from ..checks import Pair
 from ..gpu.device import Device
-from ..land import materials, srgb, zoning
+from ..land import borders, materials, srgb, zoning
 from ..land.materials import Material
+from ..land.style import MAX_BIOMES
 from ..land.zoning import PaletteTable
+from .biomes import DrawnMasks, texture_size
 from .frame import Frame
-from .look import picture_pixels
+from .look import picture_pixels, style
 from .view import Vector
 
 MAX_TEXTURE_SIDE = 2048
 MAX_TEXTURES = 16  # eight in the palette, and eight in paint
+BLOCKS = 4  # of the table, as materials.glsl lists them
+TABLE_SIZE = PaletteTable.COLUMNS, BLOCKS * PaletteTable.ROWS  # biomes' tables lie below the first
 
 
 class PaletteValues(NamedTuple):
@@ -30,13 +34,20 @@ class PaletteValues(NamedTuple):
     texture_origins: tuple[float, ...]
 
 
+class BiomeValues(NamedTuple):
+    biome_columns: tuple[float, ...]
+
+
 class PaletteTextures:
     """Tables and pictures are uploaded when they change."""
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._table = device.texture((PaletteTable.COLUMNS, 4 * PaletteTable.ROWS), 4, "f1")
-        self._palette: tuple[Material, ...] = ()
+        self._table = device.texture(TABLE_SIZE, 4, "f1")
+        self._palettes: list[tuple[Material, ...]] = []  # the Look's own, and each biome's
+        self._layers: list[Material] = []  # those of their materials that have a texture
+        self._masks: DrawnMasks | None = None
+        self.biome_values: tuple[NamedTuple, ...] = ()  # for the frame's block
         self.textured: list[Material] = []  # in the order of the texture array's layers
         self._array: moderngl.TextureArray | None = None
         self._pixels: NDArray[np.uint8] | None = None
@@ -46,7 +57,7 @@ class PaletteTextures:
 
     @property
     def defines(self) -> dict[str, int]:
-        return {"TEXTURED": self._texture_bits, "PICTURE": self._picture is not None}
+        return {"TEXTURED": (1 << len(self._layers)) - 1, "PICTURE": self._picture is not None}
 
     @property
     def textures(self) -> dict[str, moderngl.Texture | moderngl.TextureArray | None]:
@@ -59,10 +70,17 @@ class PaletteTextures:
                 "look.picture covers a whole map, and a World has no end: set it to None, and use "
                 "Terrain.paint, or a Material with a texture"
             )
-        if palette is not self._palette:
-            self._upload_table(palette)
+        palettes = [palette]
+        if look.biomes:
+            found = style(look)
+            palettes = found.palettes
+            self._make_room(borders.of(found.regions, frame.landscape.land))
+        elif self._masks is not None:
+            self._make_room(None)
+        if palettes != self._palettes:
+            self._upload_tables(palettes)
         paints = frame.landscape.paint.materials.values()
-        textured = [each for each in (*palette, *paints) if materials.pixels(each) is not None]
+        textured = self._layers + [each for each in paints if materials.pixels(each) is not None]
         if textured != self.textured:
             self._upload_textures(textured)
         if picture_pixels(look) is not self._pixels:
@@ -76,10 +94,16 @@ class PaletteTextures:
         # The shader works in shares of the land's own relief, which is what its noise suits.
         low, high = zoning.scale(frame.landscape.land.reference, look.water_level)
         zero, one = look.height_range or (low, high)
-        stretch = self._to_column[0] / (one - zero or high - low)
+        to_columns = []
+        for stretch, shift in self._to_columns:
+            stretch /= one - zero or high - low
+            to_columns.append(((high - low) * stretch, (low - zero) * stretch + shift))
+        if self._masks is not None:
+            columns = _padded([(*each, 0, 0) for each in to_columns[1:]], MAX_BIOMES)
+            self.biome_values = BiomeValues(columns), self._masks.prepare(frame)
         return PaletteValues(
             to_share=(1 / (high - low), -low / (high - low)),
-            to_column=((high - low) * stretch, (low - zero) * stretch + self._to_column[1]),
+            to_column=to_columns[0],
             backdrop_color=self._backdrop,
             relief=high - low,
             palette_zero=zero,
@@ -87,7 +111,31 @@ class PaletteTextures:
             texture_origins=self._origins,
         )
 
-    def _upload_table(self, palette: tuple[Material, ...]) -> None:
+    def _make_room(self, found: borders.Borders | None) -> None:
+        """Have a texture of the right size for the tables and for these masks, and send them."""
+        if self._masks is not None and self._masks.borders is found:
+            return
+        size = TABLE_SIZE
+        if found is not None:
+            width, height = texture_size(found)
+            size = width, max(height, (found.count + 1) * TABLE_SIZE[1])
+        self._masks, self.biome_values = None, ()
+        if size != self._table.size:
+            self._device.check_size(size, "the palettes and masks of the look's biomes")
+            old, self._table, self._palettes = self._table, self._device.texture(size, 4, "f1"), []
+            self._device.free(old)
+        self._masks = None if found is None else DrawnMasks(found, self._table)
+
+    def _upload_tables(self, palettes: list[tuple[Material, ...]]) -> None:
+        self._palettes, self._layers = [], materials.textured(palettes)
+        for region, palette in enumerate(palettes):
+            self._upload_table(palette, region * TABLE_SIZE[1])
+        red, green, blue = srgb.linear(materials.average(palettes[0][0])).tolist()
+        self._backdrop = red, green, blue
+        self._to_columns = [zoning.table(palette).to_column for palette in palettes]
+        self._palettes = palettes
+
+    def _upload_table(self, palette: tuple[Material, ...], top: int) -> None:
         """The blocks of materials.glsl. The first colour is that of the untextured materials."""
         table, colors = zoning.table(palette), srgb.linear([m.color for m in palette])
         bare = np.array([materials.pixels(m) is None for m in palette])
@@ -100,13 +148,10 @@ class PaletteTextures:
             texels[1, ..., 1:] = np.sqrt(
                 PaletteTable([palette[i] for i in under]).blend(colors[under])
             )
-        for i, weights in enumerate(table.weights):
-            texels[2 + i // 4, ..., i % 4] = weights
-        self._table.write(np.rint(255 * texels).astype(np.uint8))
-        red, green, blue = srgb.linear(materials.average(palette[0])).tolist()
-        self._backdrop, self._to_column = (red, green, blue), table.to_column
-        self._texture_bits = sum(1 << i for i in np.flatnonzero(~bare).tolist())
-        self._palette = palette
+        for i in np.flatnonzero(~bare).tolist():
+            layer = self._layers.index(palette[i])
+            texels[2 + layer // 4, ..., layer % 4] += table.weights[i]
+        self._table.write(np.rint(255 * texels).astype(np.uint8), (0, top, *TABLE_SIZE))
 
     def _upload_textures(self, textured: list[Material]) -> None:
         device, array = self._device, None
@@ -137,5 +182,5 @@ def _premultiplied(pixels: NDArray[np.uint8]) -> Image.Image:
     return Image.fromarray(pixels).convert("RGBA").convert("RGBa")
 
 
-def _padded(vectors: list[tuple[float, ...]]) -> tuple[float, ...]:
-    return sum(vectors, ()) + (0.0,) * 4 * (MAX_TEXTURES - len(vectors))
+def _padded(vectors: list[tuple[float, ...]], count: int = MAX_TEXTURES) -> tuple[float, ...]:
+    return sum(vectors, ()) + (0.0,) * 4 * (count - len(vectors))

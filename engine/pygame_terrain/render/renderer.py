@@ -117,6 +117,7 @@ class Renderer:
             land.stream_values,
             light,
             palette,
+            *self._palette.biome_values,
             self._now.layers.values(land),
             self._paint_styles.values(frame.landscape.paint, self._palette.textured),
         )
@@ -138,6 +139,7 @@ class Renderer:
         lighting = (
             land.edition,
             look.palette,
+            look.biomes,
             palette,
             light.sun_direction,
             light.sunlight,

@@ -3,8 +3,9 @@
 import math
 
 from ..gpu.programs import Constants
-from ..land import zoning
+from ..land import borders, value_noise, zoning
 from ..land.layers import paint, texels
+from ..land.style import MAX_BIOMES
 from ..land.zoning import PaletteTable
 from ..things import anatomy, species
 from . import (
@@ -22,6 +23,7 @@ from . import (
     water,
 )
 from .props import (
+    canopy,
     data_texture,
     distances,
     drawn_foliage,
@@ -51,6 +53,12 @@ CONSTANTS: Constants = {
     "CLOSE_UP_PIXELS": float(land_pass.CLOSE_UP_PIXELS),
     "TABLE": (PaletteTable.COLUMNS, PaletteTable.ROWS),
     "MAX_TEXTURES": palette.MAX_TEXTURES,
+    # Biomes
+    "TABLE_BLOCKS": palette.BLOCKS,
+    "MAX_BIOMES": MAX_BIOMES,
+    "RAGGEDNESS": borders.RAGGEDNESS,
+    "BORDER_NOISE_GAIN": borders.NOISE_GAIN,
+    "BORDER_NOISE_SIDE": float(value_noise.SIDE),
     # Layers
     "MAX_PAINTS": paint.MAX_INDEX,
     "PAGE_CELLS": texels.PAGE_CELLS,
@@ -74,6 +82,9 @@ CONSTANTS: Constants = {
     "MAX_LIGHTS": lights.MAX_LIGHTS,
     "RECORD_ROW_BITS": _bits(data_texture.PAGE),
     "MAX_KINDS": kinds.MAX_KINDS,
+    "MAX_CANOPIES": canopy.KINDS,
+    "MAX_CANOPY_TURNS": 2 * canopy.KINDS,
+    "REGION_BITS": canopy.REGION_BITS,
     "CASCADES": shadow_map.CASCADES,
     "SMALLEST_LEVEL": float(image.SMALLEST_LEVEL),
     "AZIMUTHS": impostor.AZIMUTHS,

@@ -16,10 +16,13 @@ from .catalog import STEPS
 from .protocol import Step, stored_options
 from .running import is_built_in
 from .where import MAX_DEPTH, Where
+from .zone import Zone
 
-VERSION = 1
+VERSION = 2  # a recipe with neither biomes nor foliage is written as version 1
 MAX_BYTES = 1 << 22
 TILES = "Tiles"  # a step that is not in the catalog, so that it is imported only when it is used
+ZONE = "Zone"
+BIOME_KEYS = ["palette", "foliage", "mask"]
 RECIPE = "a recipe file"
 MAX_STEPS = 1000  # at the top level; only the length of the text limits those in a Where
 
@@ -33,7 +36,10 @@ class _Written(dict[str, Any]):
 
 
 def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
-    """Parse a recipe's text into its fields, with its steps built. `keys` lists the fields."""
+    """Parse a recipe's text into its fields, with its steps built. `keys` lists the fields.
+
+    Each of its biomes is a dict of a Biome's arguments.
+    """
     if len(data) > MAX_BYTES:
         raise FormatError(f"it is over {MAX_BYTES:,} bytes, too long for a recipe")
     source = re.sub("[\u201c\u201d]", '"', text.decode(data))  # as word processors curl them
@@ -47,6 +53,8 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
         raise FormatError('it has no steps: start each with [[steps]], then type = "Fault"')
     if len(entries) > MAX_STEPS:
         raise FormatError(f"it has {len(entries):,} steps, and the limit is {MAX_STEPS:,}")
+    if "biomes" in table:
+        table["biomes"] = _biomes_from(table["biomes"])
     return table | {
         "steps": [step_from(entry, f"step {number}") for number, entry in enumerate(entries, 1)]
     }
@@ -55,10 +63,13 @@ def parse(data: bytes, keys: Collection[str]) -> dict[str, Any]:
 def to_toml(fields: Mapping[str, Any]) -> bytes:
     """Write a recipe as TOML. Defaults are written out too, so that there is something to edit."""
     given = {key: value for key, value in fields.items() if value is not None}
-    steps = given.pop("steps")
-    parts = [tomli_w.dumps({"version": VERSION, **given, **({} if steps else {"steps": []})})]
+    steps, biomes = given.pop("steps"), given.pop("biomes", ())
+    version = VERSION if biomes or "foliage" in given else 1
+    parts = [tomli_w.dumps({"version": version, **given, **({} if steps else {"steps": []})})]
     for step in steps:
         parts += _sections("[[{}]]", "steps", step_table(step, RECIPE))
+    for biome in biomes:
+        parts += _sections("[[{}]]", "biomes", _biome_table(biome))
     # tomli_w gives each item of a list a line, and one line is easier to edit.
     closed_up = re.sub(r",\n *(?=\])|(?<=\[)\n *", "", "\n".join(parts))
     data = re.sub(r",\n +", ", ", closed_up).encode()
@@ -97,11 +108,63 @@ def _table(step: Step, holder: str) -> dict[str, Any]:
     table |= {key: value for key, value in stored_options(step).items() if value is not None}
     if isinstance(step, Where):
         table["steps"] = [_table(inner, holder) for inner in step.steps]
-        if isinstance(step.mask, np.ndarray):
-            table["mask"] = step.mask.astype(str).astype(float).tolist()  # in the fewest digits
-        elif step.mask is not None:
-            table["mask"] = _table(step.mask, holder)
+        if step.mask is not None:
+            table["mask"] = mask_table(step.mask, holder)
     return table
+
+
+def mask_table(mask: Any, holder: str) -> Any:
+    """A mask as plain data: rows of numbers, or the table of a Zone or of a generator."""
+    if isinstance(mask, np.ndarray):
+        return mask.astype(str).astype(float).tolist()  # in the fewest digits
+    if isinstance(mask, Zone):
+        generator = step_table(mask.generator, holder)
+        return {"type": ZONE, "share": mask.share, "seed": mask.seed, "generator": generator}
+    return _table(mask, holder)
+
+
+def mask_from(entry: Any, owner: str, depth: int = 0) -> Any:
+    """The mask that `mask_table` described. Rows of numbers are left for its `owner` to check."""
+    if isinstance(entry, str):  # a recipe from a stranger must not read the user's files
+        raise FormatError(
+            f"{owner}: a recipe names no pictures, so its mask is rows of numbers, a Zone or a "
+            'generator, such as mask = { type = "Zone", generator = { type = "Noise" } }'
+        )
+    if not isinstance(entry, dict):
+        return entry
+    label, kind = f"the mask of {owner}", next((key for key in entry if _folded(key) == "type"), "")
+    if _folded(str(entry.get(kind))) != _folded(ZONE):
+        return step_from(entry, label, depth + 1)
+    options = _with_known_keys(entry, ["type", "generator", "share", "seed"], f"{label} ({ZONE})")
+    del options["type"]
+    generator = step_from(options.pop("generator", None), f"the generator of {label}", depth + 1)
+    try:
+        return Zone(generator, **options)
+    except (TypeError, ValueError) as error:
+        raise FormatError(f"{label} ({ZONE}): {error}") from None
+
+
+def _biome_table(biome: Any) -> dict[str, Any]:
+    if not isinstance(biome.palette, str) or isinstance(biome.foliage, tuple):
+        raise TypeError(
+            f"{RECIPE} holds only the names of palettes and of sets of plants: to keep a Biome "
+            "with your own Materials or Foliage, save a Level"
+        )
+    table = {"palette": biome.palette, "foliage": biome.foliage}
+    table["mask"] = mask_table(biome.mask, RECIPE)
+    return {key: value for key, value in table.items() if value is not None}
+
+
+def _biomes_from(entries: Any) -> list[dict[str, Any]]:
+    if not isinstance(entries, list) or not all(isinstance(entry, dict) for entry in entries):
+        raise FormatError('start each biome with [[biomes]], then palette = "desert"')
+    found = []
+    for number, entry in enumerate(entries, 1):
+        options = _with_known_keys(entry, BIOME_KEYS, label := f"biome {number}")
+        if not {"palette", "mask"} <= set(options):
+            raise FormatError(f"{label} needs a palette and a mask")
+        found.append(options | {"mask": mask_from(options["mask"], label)})
+    return found
 
 
 def step_from(entry: Any, label: str, depth: int = 0) -> Step:
@@ -147,23 +210,19 @@ def _inner_steps(options: dict[str, Any], label: str, depth: int) -> list[Step]:
             f"{label} (Where) needs steps of its own: start each with "
             f"[[{'.'.join(['steps'] * (depth + 2))}]]"
         )
-    if isinstance(mask, str):  # a recipe from a stranger must not read the user's files
-        raise FormatError(
-            f"{label} (Where): a recipe names no pictures, so its mask is rows of numbers or a "
-            'generator, such as mask = { type = "Noise" }'
-        )
-    if isinstance(mask, dict):
-        options["mask"] = step_from(mask, f"the mask of {label}", depth + 1)
+    options["mask"] = mask_from(mask, label, depth)
     return [step_from(entry, f"{label}.{n}", depth + 1) for n, entry in enumerate(entries, 1)]
 
 
 def _sections(brackets: str, path: str, table: dict[str, Any]) -> list[str]:
     """A step's table under its heading, and then those of the steps inside it."""
-    mask = table.pop("mask") if isinstance(table.get("mask"), dict) else None
+    held = {
+        key: table.pop(key) for key in ("mask", "generator") if isinstance(table.get(key), dict)
+    }
     inner = table.pop("steps") if table.get("steps") else []
     sections = [f"{brackets.format(path)}\n{tomli_w.dumps(table)}"]
-    if mask:
-        sections += _sections("[{}]", f"{path}.mask", mask)
+    for key, each in held.items():
+        sections += _sections("[{}]", f"{path}.{key}", each)
     return sections + [
         part for each in inner for part in _sections("[[{}]]", f"{path}.steps", each)
     ]

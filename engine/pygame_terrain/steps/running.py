@@ -19,6 +19,7 @@ NOT_STEPS = {
     "Recipe": "write *recipe.steps, or call its generate or world",
     "Terrain": "call its own apply",
     "World": "call its own apply, write *world.steps, or assign it to terrain.world",
+    "Zone": "give it as the mask of a Where or a Biome",
 }
 
 

@@ -18,6 +18,7 @@ from .rivers import NEEDS_ALL, Rivers
 from .running import is_built_in
 from .shaping import Flatten, Normalize, Raise, Relief, Terrace
 from .where import Where
+from .zone import Zone
 
 # How many heights of level land a game's step is tried on, to estimate its effect in the far view.
 FAR_HEIGHTS = 33
@@ -58,13 +59,15 @@ def is_seeded(step: Step) -> bool:
     return not (is_built_in(step) and isinstance(step, UNSEEDED))
 
 
-def identity(step: Step) -> object:
+def identity(step: Step | Zone) -> object:
     """Plain data that is the same for equal steps, in any process."""
     if not is_built_in(step):
         return _pickled(step) or (
             type(step).__qualname__,
             [(name, _pickled(value)) for name, value in getattr(step, "__dict__", {}).items()],
         )
+    if isinstance(step, Zone):
+        return identity(step.generator), step.share, step.seed
     if isinstance(step, Where):
         inner = [each and identity(each) for each in (step.mask, *step.steps)]
         return step.height, step.slope, step.fade, inner

@@ -55,3 +55,15 @@ def sample(weights: Heights, x: Doubles, z: Doubles) -> Doubles:
         for at in (row, row + 1)
     )
     return np.asarray((north + (south - north) * (z - row)).clip(0, 1) * inside)
+
+
+def stretched(mask: Heights, rows: slice, depth: int, width: int) -> Doubles:
+    """Some rows of a mask that is stretched bilinearly over a map, corner to corner."""
+
+    def along(values: Any, at: Doubles) -> Doubles:
+        first = np.minimum(at.astype(np.intp), len(values) - 2)
+        part = (at - first)[:, None]
+        return np.asarray(values[first] * (1 - part) + values[first + 1] * part)
+
+    down = along(mask, np.linspace(0, len(mask) - 1, depth)[rows])
+    return along(down.T, np.linspace(0, mask.shape[1] - 1, width)).T

@@ -1,9 +1,9 @@
 """Steps that act only in some places."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 
@@ -13,16 +13,15 @@ from ..checks import Doubles, Heights, Pair, Progress
 from ..endless.stages import Branch, Flat, Stage
 from ..progress import share
 from ..rect import Rect
-from . import running, stamps
+from . import running, stamps, zone
 from .protocol import Step, StepContext, Streams
+from .zone import Stacker, Zone
 
 ANY_HEIGHT, ANY_SLOPE = (-math.inf, math.inf), (0.0, 90.0)
 HEIGHT_FADE = 0.05  # by default, as a share of the land's range of heights
 SLOPE_FADE = 5.0  # in degrees
 MASK_FADE = 0.3  # as a share of the range of a generator's heights
 MAX_DEPTH = 8  # of one Where inside another
-
-Stacker: TypeAlias = Callable[[Stage, Sequence[Step], Streams], Stage]
 
 
 @dataclass(frozen=True, init=False, eq=False)
@@ -34,7 +33,8 @@ class Where:
 
     `mask` may be a generator, which picks the upper half of its own range of heights, and fades in
     over the share `fade` of that range. On a map it may be an array from 0 to 1, a picture file or
-    a Surface, which is stretched over the map. Left out, `fade` suits each condition.
+    a Surface, which is stretched over the map. Left out, `fade` suits each condition. A Zone as
+    the mask has an edge of its own, which `fade` does not change.
     """
 
     steps: tuple[Step, ...]
@@ -56,7 +56,7 @@ class Where:
             if hasattr(mask, "get_height"):
                 raise TypeError("mask cannot be land: give its heights, rescaled to 0 to 1")
             running.check([mask], 0)
-        elif mask is not None:
+        elif mask is not None and not isinstance(mask, Zone):
             mask = stamps.checked("mask", mask)
         checks.settle(
             self,
@@ -99,6 +99,8 @@ class Where:
         if self._generated:
             mask = run(np.zeros_like(heights), [mask], Streams(context._stream), 0)
             mask_range = float(mask.min()), float(mask.max())
+        elif isinstance(mask, Zone):
+            mask = zone.map_ramp(mask, zone.map_lattice((width, depth)))
         after = run(heights, self.steps, context._streams, 1)
         relief = float(heights.max()) - float(heights.min())
         # Extend the border's slope outwards, so that central differences there become one-sided.
@@ -108,8 +110,10 @@ class Where:
             weights = self._by_ranges(framed[rows.start : rows.stop + 2], cell, relief)
             if self._generated:
                 weights *= self._by_generator(mask[rows], mask_range)
+            elif isinstance(self.mask, Zone):
+                weights *= smoothstep(stamps.stretched(mask, rows, depth, width))
             elif mask is not None:
-                weights *= _stretched(mask, rows, depth, width)
+                weights *= stamps.stretched(mask, rows, depth, width)
             after[rows] = _blended(heights[rows], after[rows], weights)
 
         parallel.each(blend, strips(depth, width), share(context.progress, 2, 3))
@@ -124,11 +128,13 @@ class Where:
             )
         level_land = Flat(below.span, below.cell_size)
         mask = stack(level_land, [self.mask], Streams(stream)) if self._generated else None
+        if isinstance(self.mask, Zone):
+            mask = zone.EndlessRamp(self.mask, below.span, stack)
         return _Masked(self, below, Branch(below, lambda on: stack(on, self.steps, streams)), mask)
 
     @property
     def _generated(self) -> bool:
-        return self.mask is not None and not isinstance(self.mask, np.ndarray)
+        return self.mask is not None and not isinstance(self.mask, np.ndarray | Zone)
 
     @property
     def _by_slope(self) -> bool:
@@ -164,7 +170,8 @@ class Where:
         return _inside(mask.astype(float), ((low + high - fade) / 2, math.inf), fade)
 
     def _depth(self) -> int:
-        inner = (step for step in (*self.steps, self.mask) if isinstance(step, Where))
+        mask = self.mask.generator if isinstance(self.mask, Zone) else self.mask
+        inner = (step for step in (*self.steps, mask) if isinstance(step, Where))
         return 1 + max((step._depth() for step in inner), default=0)
 
     def _value(self) -> tuple[object, ...]:
@@ -198,7 +205,10 @@ class _Masked(Stage):
         weights = step._by_ranges(framed, (across, down), high - low)
         if self._mask and weights.any():
             mask = self._mask.read(region, early)
-            weights *= step._by_generator(mask, self._mask.height_range(early))
+            if isinstance(step.mask, Zone):
+                weights *= smoothstep(mask)
+            else:
+                weights *= step._by_generator(mask, self._mask.height_range(early))
         rows, columns = (np.flatnonzero(weights.any(axis=axis)) for axis in (1, 0))
         if len(rows):
             left, top, width, depth = map(int, (columns[0], rows[0], np.ptp(columns), np.ptp(rows)))
@@ -219,18 +229,6 @@ def _inside(values: Doubles, ends: Pair, fade: float) -> Doubles:
     depth = np.minimum(values - low, high - values)
     fade = min(fade, (high - low) / 2)
     return smoothstep(depth / fade) if fade > 0 else (depth >= 0).astype(float)
-
-
-def _stretched(mask: Heights, rows: slice, depth: int, width: int) -> Doubles:
-    """Some rows of a mask that is stretched bilinearly over a map, corner to corner."""
-
-    def along(values: Any, at: Doubles) -> Doubles:
-        first = np.minimum(at.astype(np.intp), len(values) - 2)
-        part = (at - first)[:, None]
-        return np.asarray(values[first] * (1 - part) + values[first + 1] * part)
-
-    down = along(mask, np.linspace(0, len(mask) - 1, depth)[rows])
-    return along(down.T, np.linspace(0, mask.shape[1] - 1, width)).T
 
 
 def _blended(before: Heights, after: Heights, weights: Doubles) -> Heights:

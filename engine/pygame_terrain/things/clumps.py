@@ -3,35 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from .. import hashing
 from ..arrays import smoothstep
 from ..checks import Doubles
+from ..land.value_noise import READS, TABLE, bilinear
 
-SIDE = 256
+CLUMP_NOISE = TABLE
 CLUMPS_ACROSS = 8  # the table is this many woods wide
-OCTAVES = ((8, 0.62), (16, 0.36), (32, 0.22), (64, 0.12))  # (bumps along a side, their height)
-# The table is read twice, turned and scaled so that the two never come back into step.
-READS = np.array([[[0.96, 0.28], [-0.28, 0.96]], [[0.3819, -0.4859], [0.4859, 0.3819]]])
-
-
-def _table() -> NDArray[np.uint8]:
-    """Value noise that tiles, about the middle of a byte's range."""
-    total = np.full((SIDE, SIDE), 0.5)
-    for bumps, height in OCTAVES:
-        index = np.arange(bumps)
-        values = height * (hashing.quarter(hashing.lattice(bumps, index, index[:, None]), 0) - 0.5)
-        cell, within = np.divmod(np.arange(SIDE), SIDE // bumps)
-        blend = smoothstep(within[:, None] * bumps / SIDE)
-        for _ in "xz":
-            values = (values[cell] * (1 - blend) + values[(cell + 1) % bumps] * blend).T
-        total += values - round(float(values.mean()), 3)
-    return np.asarray(np.rint(255 * total.clip(0, 1)), np.uint8)
-
-
-CLUMP_NOISE = _table()
-_WRAPPED = np.pad(CLUMP_NOISE, (0, 1), "wrap").ravel() / 255
 
 
 @dataclass(frozen=True)
@@ -66,20 +45,9 @@ class Clumping:
     def sample(self, x: Doubles, z: Doubles) -> tuple[Doubles, Doubles]:
         """`chance`, and an unrelated number round 0 that drifts as slowly, to vary colours by."""
         first, second = (
-            _bilinear(u[0] * x + u[1] * z + u[2], v[0] * x + v[1] * z + v[2])
+            bilinear(u[0] * x + u[1] * z + u[2], v[0] * x + v[1] * z + v[2])
             for u, v in self.lookups(0, 0)
         )
         floor, low, high = self.ramp
         wooded = smoothstep(((first + second) / 2 - low) / (high - low))
         return floor + (1 - floor) * wooded, first - second
-
-
-def _bilinear(u: Doubles, v: Doubles) -> Doubles:
-    """CLUMP_NOISE as OpenGL samples a repeating texture."""
-    u, v = u * SIDE - 0.5, v * SIDE - 0.5
-    column, row = np.floor(u), np.floor(v)
-    at = (row.astype(np.int64) & SIDE - 1) * (SIDE + 1) + (column.astype(np.int64) & SIDE - 1)
-    a, b, c, d = (_WRAPPED.take(at + step) for step in (0, 1, SIDE + 1, SIDE + 2))
-    u, v = u - column, v - row
-    upper = a + (b - a) * u
-    return np.asarray(upper + (c + (d - c) * u - upper) * v)

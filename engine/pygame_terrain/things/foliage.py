@@ -3,7 +3,7 @@
 import math
 import os
 from collections.abc import Sequence
-from dataclasses import KW_ONLY, dataclass, field, fields
+from dataclasses import KW_ONLY, dataclass, field, fields, replace
 from functools import cached_property, lru_cache
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -13,13 +13,15 @@ from numpy.typing import ArrayLike
 from .. import checks
 from ..checks import Doubles, Pair
 from ..formats import reading, surfaces
-from ..land import srgb
+from ..land import borders, srgb
 from ..land.ground import Ground
 from ..land.landscape import Landscape, surface_of
 from ..land.source import HeightSource
 from ..land.srgb import Color
+from ..land.style import Style
 from ..rect import Rect
 from . import appearance, flora, placement
+from .habitat import Habitat
 from .model import Model
 from .part import Pixels
 from .species import Soil, Species
@@ -124,12 +126,16 @@ class Foliage:
         """(n, 3): where they stand in `area`, which is (west, north, width, depth) or a Rect.
 
         As in a Rect, the east and south edges are left out. With no area, it is the whole map. On
-        a Level, so are those that were removed, or that water, paint or a hole has cleared.
+        a Level, so are those that were removed, or that water, paint or a hole has cleared. One
+        that the Look or one of its biomes has keeps to the regions that have it.
         """
         landscape, style = surface_of("land", land)
         species, found = self._species, [np.empty((0, 3))]
+        homes = [each._species for each in in_regions(style, landscape) if as_given(each) == self]
         removed = species.removed(landscape)
-        for part in species.sowing.in_parts(checked_area(self.spacing, landscape.land, area)):
+        box = checked_area(self.spacing, landscape.land, area)
+        sowings = dict.fromkeys(each.sowing for each in homes or [species])
+        for part in (part for sowing in sowings for part in sowing.in_parts(box)):
             x, z, *_ = species.spared(part, removed)
             heights, slopes, is_open = Soil.at(landscape, style.water_level, x, z)
             found.append(
@@ -175,7 +181,54 @@ def growing(
     return fitted(planting, zero, one, min(landscape.land.cell_size))
 
 
-@lru_cache(maxsize=8)
+def in_regions(style: Style, landscape: Landscape) -> tuple[Foliage, ...]:
+    """The rules of a Look and its biomes, each kept to its own region. Empty with no biomes."""
+    if not style.regions:
+        return ()
+    plantings = style.foliage, *(region.foliage for region in style.regions)
+    sets = [growing(each, landscape, style.water_level, style.height_range) for each in plantings]
+    return _confined(borders.of(style.regions, landscape.land), *map(_Same, sets))
+
+
+def as_given(foliage: Foliage) -> Foliage:
+    """The game's own Foliage, for one that `in_regions` made of it."""
+    return foliage.given if isinstance(foliage, _Confined) else foliage
+
+
+class _Confined(Foliage):
+    """A Foliage that keeps to one region. A game never meets one."""
+
+    given: Foliage
+
+    def __init__(self, given: Foliage, habitat: Habitat) -> None:
+        species = replace(given._species, habitat=habitat)
+        vars(self).update(vars(given), given=given, _species=species)
+        vars(self)["_value"] = *given._value, habitat
+
+
+class _Same:
+    """A key that goes by a tuple's identity, as hashing its rules in every frame would be slow."""
+
+    def __init__(self, kinds: tuple[Foliage, ...]) -> None:
+        self.kinds = kinds
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, _Same) and self.kinds is other.kinds
+
+    def __hash__(self) -> int:
+        return id(self.kinds)
+
+
+@lru_cache(maxsize=4)
+def _confined(found: borders.Borders, *sets: _Same) -> tuple[Foliage, ...]:
+    return tuple(
+        _Confined(kind, Habitat(found, region))
+        for region, each in enumerate(sets)
+        for kind in each.kinds
+    )
+
+
+@lru_cache(maxsize=16)
 def fitted(name: str, zero: float, one: float, cell: float) -> tuple[Foliage, ...]:
     """A named set, for land with this cell size whose palette runs from `zero` to `one`."""
     return tuple(Foliage(**rule) for rule in flora.rules(name, zero, one, cell))

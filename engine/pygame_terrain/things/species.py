@@ -22,6 +22,7 @@ from ..rect import Rect
 from ..tiles import EMPTY
 from . import anatomy, appearance, placement, presets
 from .clumps import Clumping
+from .habitat import Habitat
 from .model import Model
 from .part import Floats, Pixels
 
@@ -47,6 +48,9 @@ class Candidates(NamedTuple):
         return Candidates._make([column[indices] for column in self])
 
 
+_NO_CANDIDATES = Candidates._make([*np.empty((2, 0)), *np.empty((4, 0), np.float32)])
+
+
 class Sowing(NamedTuple):
     """All that the candidates depend on."""
 
@@ -54,12 +58,18 @@ class Sowing(NamedTuple):
     spacing: float
     size: Pair
     clumping: Clumping
+    habitat: Habitat | None = None
 
     def candidates(self, area: Rect) -> Candidates:
         """Those in an area of the world, less its east and south edges."""
+        if self.habitat is not None and not self.habitat.touches(area):
+            return _NO_CANDIDATES
         x, z, bits = placement.points(self.key, self.spacing, *area.sides)
         chance, drift = self.clumping.sample(x, z)
         grows = np.flatnonzero(hashing.quarter(bits, 1) < chance)
+        if self.habitat is not None:
+            dice = hashing.quarter(hashing.branch(bits[grows], 0), 1)
+            grows = grows[self.habitat.holds(x[grows], z[grows], dice)]
         bits, (low, high) = bits[grows], self.size
         vigor = hashing.quarter(bits, 2) * (0.6 + 0.4 * chance[grows])  # smaller at a wood's edge
         shade = 0.2 + 0.6 * hashing.quarter(hashing.branch(bits, 0), 0) + 0.6 * drift[grows]
@@ -101,14 +111,14 @@ class Species:
     clump_size: float
     tint: Color
     seed: int
+    habitat: Habitat | None = None  # with none, it grows all over the land
 
     @cached_property
     def sowing(self) -> Sowing:
         # The name counts, so that two kinds of tree with one seed do not grow on the same spots.
         key = hashing.key(f"{self.seed}/foliage/{self.preset}")
-        return Sowing(
-            key, self.spacing, self.size, Clumping(self.clump, self.clump_size, self.seed)
-        )
+        clumping = Clumping(self.clump, self.clump_size, self.seed)
+        return Sowing(key, self.spacing, self.size, clumping, self.habitat)
 
     @cached_property
     def fingerprint(self) -> str | bytes:
@@ -153,6 +163,10 @@ class Species:
         width, height = appearance.proportions(self.shape)
         crown = sum(self.size) / 2 * width / height / self.spacing
         return 1 - math.exp(-placement.DENSITY * math.pi / 4 * crown**2)
+
+    def may_be_within(self, x: float, z: float, radius: float) -> bool:
+        """False if all of its region lies further from a place than that."""
+        return self.habitat is None or self.habitat.is_within(x, z, radius)
 
     def removed(self, landscape: Landscape) -> Flags:
         """A flag for each plot: see `plots`."""

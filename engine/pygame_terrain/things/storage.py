@@ -16,7 +16,7 @@ Arrays: TypeAlias = dict[str, NDArray[Any]]
 _RANGES = ("height", "slope")
 
 
-def pack(foliage: Planting) -> tuple[Any, Arrays]:
+def pack(foliage: Planting, prefix: str = "") -> tuple[Any, Arrays]:
     """The value of `Look.foliage` as a description that JSON can hold, and named arrays."""
     if foliage is None or isinstance(foliage, str):
         return foliage, {}
@@ -27,14 +27,14 @@ def pack(foliage: Planting) -> tuple[Any, Arrays]:
         if each._species.preset:
             entry["preset"] = each._species.preset
         elif isinstance(each._shape, Model):
-            entry["parts"] = pack_model(each._shape, f"foliage{number}", arrays)
+            entry["parts"] = pack_model(each._shape, f"{prefix}foliage{number}", arrays)
         else:
-            arrays[f"foliage{number}_sprite"] = each._shape
+            arrays[f"{prefix}foliage{number}_sprite"] = each._shape
         entries.append(entry)
     return entries, arrays
 
 
-def unpack(description: Any, arrays: Mapping[str, NDArray[Any]]) -> Planting:
+def unpack(description: Any, arrays: Mapping[str, NDArray[Any]], prefix: str = "") -> Planting:
     if description is None or isinstance(description, str):
         return checked("foliage", description)
     checks.whole("the number of Foliage", len(description), 0, MAX_KINDS)
@@ -46,9 +46,9 @@ def unpack(description: Any, arrays: Mapping[str, NDArray[Any]]) -> Planting:
         if "preset" in entry:
             shape = entry["preset"]
         elif "parts" in entry:
-            shape = unpack_model(entry["parts"], f"foliage{number}", arrays)
+            shape = unpack_model(entry["parts"], f"{prefix}foliage{number}", arrays)
         else:
-            shape = arrays[f"foliage{number}_sprite"]
+            shape = arrays[f"{prefix}foliage{number}_sprite"]
         kinds.append(Foliage(shape, **rules))
     return tuple(kinds)
 

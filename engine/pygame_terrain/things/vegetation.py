@@ -14,7 +14,7 @@ from ..land.landscape import Landscape
 from ..land.layers import flags
 from ..rect import Rect
 from . import appearance, placement
-from .foliage import Foliage, checked_area, species_of
+from .foliage import Foliage, as_given, checked_area, species_of
 from .part import Floats
 from .plant import Plant
 from .species import BLOCK_SPACINGS, Candidates, Soil
@@ -35,7 +35,8 @@ class Stand(NamedTuple):
     def plants(self, which: slice = slice(None)) -> Iterator[Plant]:
         species, sizes = species_of(self.foliage), self.sizes[which].astype(float)
         radii, names = (sizes * species.girth).tolist(), repeat(species.preset or None)
-        return map(Plant, self.points[which], sizes.tolist(), radii, names, repeat(self.foliage))
+        kinds = repeat(as_given(self.foliage))
+        return map(Plant, self.points[which], sizes.tolist(), radii, names, kinds)
 
 
 class Vegetation(NamedTuple):

@@ -3,6 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import borders
 from ..landscape import Landscape
 from ..style import Style
 from . import raster, shading
@@ -13,7 +14,8 @@ def colors(landscape: Landscape, style: Style, area: object, size: object) -> ND
     land = landscape.land
     view = raster.sample(land, area, size)
     style = style._replace(picture=None) if land.endless else style
-    picture = shading.shaded(land.reference, style, view, landscape.paint)
+    regions = borders.of(style.regions, land) if style.regions else None
+    picture = shading.shaded(land.reference, style, view, landscape.paint, borders=regions)
     (west, north, east, south), (across, down) = land.bounds.sides, view.pixel
     picture[:, (view.x < west - across / 4) | (view.x > east + across / 4)] = 0
     picture[(view.z < north - down / 4) | (view.z > south + down / 4)] = 0

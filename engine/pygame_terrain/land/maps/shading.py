@@ -6,6 +6,7 @@ from numpy.typing import NDArray
 from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
 from .. import triangles, zoning
+from ..borders import Borders
 from ..grid import Grid
 from ..layers.paint import Paint
 from ..layers.texels import FULL
@@ -28,7 +29,11 @@ def normal_map(grid: Grid) -> NDArray[np.uint8]:
 
 
 def shaded(
-    grid: Grid, style: Style, view: Raster | None = None, paint: Paint | None = None
+    grid: Grid,
+    style: Style,
+    view: Raster | None = None,
+    paint: Paint | None = None,
+    borders: Borders | None = None,
 ) -> NDArray[np.uint8]:
     """Colours, [z, x, 3]: of a view, or one for each sample. A World gives its reference grid."""
     view = view or raster.sample(grid, None, None)
@@ -43,6 +48,9 @@ def shaded(
         heights, normals = view.heights[rows], view.normals[rows]
         zoned = heights if view.beach is None else zoning.on_shore(heights, view.beach[rows], span)
         color = tints[table.find(zoned, normals[..., 1], span)]
+        if borders is not None:
+            shares = borders.shares(*(at.ravel() for at in np.meshgrid(view.x, view.z[rows])))
+            color = _in_regions(shares, style, zoned, normals[..., 1], span)
         if style.picture is not None:
             _lay_picture(color, style.picture, grid, view.x, view.z[rows])
         if paint:
@@ -59,6 +67,17 @@ def shaded(
             color[wet] = shallows + (deeps - shallows) * depth[wet, None].clip(0, 1)
         picture[rows] = color.clip(0, 255)
     return picture
+
+
+def _in_regions(
+    shares: Doubles, style: Style, heights: Heights, upward: Heights, span: Pair
+) -> Heights:
+    """The colours of the palettes, each by its region's share of each pixel."""
+    color = np.zeros((*heights.shape, 3), np.float32)
+    for share, palette in zip(shares.reshape(-1, *heights.shape), style.palettes, strict=True):
+        table, own = zoning.table(palette), share > 0
+        color[own] += share[own, None] * table.tints[table.find(heights[own], upward[own], span)]
+    return color
 
 
 def _steepening(grid: Grid) -> float:

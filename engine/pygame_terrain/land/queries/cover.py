@@ -1,4 +1,4 @@
-"""Which material shows most at a place."""
+"""Which material, and which biome, shows most at a place."""
 
 import math
 from typing import Any
@@ -7,13 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...checks import Pair
-from .. import triangles, zoning
+from .. import borders, triangles, zoning
 from ..landscape import Landscape
 from ..layers.paint import Paint
 from ..materials import Material
 from ..style import Style
 from ..worlds.endless_grid import Land
-from ..zoning import PaletteTable
 from . import wetness
 
 
@@ -22,33 +21,53 @@ def material_at(
 ) -> Material | NDArray[Any]:
     """A Material, or for arrays an array of them."""
     land, paint, palette = landscape.land, landscape.paint, style.palette
-    table, span = zoning.table(palette), zoning.span(land.reference, style)
+    span = zoning.span(land.reference, style)
     if isinstance(x, float | int) and isinstance(z, float | int):
-        return _at_one_place(land, table, span, paint, float(x), float(z))
+        if style.regions:
+            palette = style.palettes[int(region_at(land, style, x, z))]
+        return _at_one_place(land, palette, span, paint, float(x), float(z))
     xs, zs = triangles.points(x, z)
     shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
     heights = zoning.on_shore(
         triangles.heights_at(land, xs, zs), wetness.on_beach(land, xs, zs), span
     )
-    rows, columns = table.find(heights, triangles.normals_at(land, xs, zs)[:, 1], span)
-    weights = table.weights[:, rows, columns]
-    found = np.array(palette, object)[weights.argmax(axis=0)]
+    upward = triangles.normals_at(land, xs, zs)[:, 1]
+    regions = region_at(land, style, xs, zs) if style.regions else None
+    found, most = np.empty(len(xs), object), np.empty(len(xs), np.float32)
+    for number, palette in enumerate(style.palettes):
+        table, own = zoning.table(palette), np.s_[:] if regions is None else regions == number
+        rows, columns = table.find(heights[own], upward[own], span)
+        weights = table.weights[:, rows, columns]
+        found[own], most[own] = np.array(palette, object)[weights.argmax(0)], weights.max(0)
     if paint:
         indices, shares = paint.shares(xs, zs)
         at = np.flatnonzero(shares.any(axis=1))
         indices, shares = indices[at], shares[at]
         totals = np.einsum("nij,nj->ni", indices[:, :, None] == indices[:, None], shares)
         strongest = indices[np.arange(len(at)), totals.argmax(axis=1)]
-        wins = totals.max(axis=1) >= weights[:, at].max(axis=0) * (1 - shares.sum(axis=1))
+        wins = totals.max(axis=1) >= most[at] * (1 - shares.sum(axis=1))
         found[at[wins]] = [paint.materials[index] for index in strongest[wins].tolist()]
     result: Material | NDArray[Any] = found.reshape(shape)[()]
     return result
 
 
+def region_at(land: Land, style: Style, x: ArrayLike, z: ArrayLike) -> NDArray[np.intp]:
+    """The number of the region that shows most: 0 for the Look's own, and then its biomes."""
+    xs, zs = triangles.points(x, z)
+    shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
+    land.check_all(xs, zs)
+    if np.isnan(xs).any() or np.isnan(zs).any():
+        raise ValueError(triangles.NOT_NAN)
+    if not style.regions:
+        return np.zeros(shape, np.intp)
+    return borders.of(style.regions, land).strongest(xs, zs).reshape(shape)
+
+
 def _at_one_place(
-    land: Land, table: PaletteTable, span: Pair, paint: Paint, x: float, z: float
+    land: Land, palette: tuple[Material, ...], span: Pair, paint: Paint, x: float, z: float
 ) -> Material:
     """The same without arrays, whose overhead is too much for every footstep."""
+    table = zoning.table(palette)
     height, along_x, along_z = triangles.plane_at(land, x, z)
     (zero, one), (stretch, shift) = span, table.to_column
     if land.water is not None and wetness.on_beach(land, np.array(x), np.array(z)):
@@ -60,4 +79,4 @@ def _at_one_place(
         index = max(shares, key=shares.__getitem__)
         if shares[index] >= max(weights) * (1 - sum(shares.values())):
             return paint.materials[index]
-    return table.palette[weights.index(max(weights))]
+    return palette[weights.index(max(weights))]

@@ -1,5 +1,6 @@
 """The tint that woods give the land: see shaders/props/canopy.glsl."""
 
+from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
@@ -10,7 +11,8 @@ from ...checks import Pair
 from ...things.species import Species
 from .drawn_foliage import ranges
 
-KINDS = 4
+KINDS, KINDS_TO_A_REGION = 8, 4
+REGION_BITS = 3  # for each kind, in CANOPY_REGIONS
 LEAST_CELLS = 2.5  # anything lower is too small to see from where it is no longer drawn
 LEAST_COVER = 0.03
 
@@ -30,7 +32,14 @@ def trees(foliage: Iterable[Species], cell: float) -> list[Species]:
     tall = (
         f for f in foliage if f.size[1] > LEAST_CELLS * min(cell, 1) and f.coverage > LEAST_COVER
     )
-    return sorted(tall, key=lambda each: each.coverage * each.size[1])[-KINDS:]
+    ranked = sorted(tall, key=lambda each: each.coverage * each.size[1])
+    ranks, taken = {}, Counter[object]()
+    for kind in reversed(ranked):
+        ranks[kind] = taken[kind.habitat]
+        taken[kind.habitat] += 1
+    # Every region has its greatest kind before any has its second.
+    chosen = sorted(ranks, key=ranks.__getitem__)[:KINDS]
+    return [kind for kind in ranked if kind in chosen and ranks[kind] < KINDS_TO_A_REGION]
 
 
 def defines(kinds: list[Species]) -> dict[str, int]:
@@ -40,6 +49,9 @@ def defines(kinds: list[Species]) -> dict[str, int]:
     )
     return {
         "CANOPY": len(kinds),
+        "CANOPY_REGIONS": sum(
+            kind.habitat.region << REGION_BITS * i for i, kind in enumerate(kinds) if kind.habitat
+        ),
         "SAME_CLUMPS": sum(2 << i for i, each in enumerate(same) if each.all()),
     }
 

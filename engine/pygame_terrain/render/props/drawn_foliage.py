@@ -83,6 +83,8 @@ class DrawnFoliage:
         self.draw_distance = draw_distance = limits.draw_distance(viewpoint)
         if draw_distance.plants <= viewpoint.nearest or not draw_distance.growth:
             return False
+        if not self.species.may_be_within(*viewpoint.focus[::2], draw_distance.plants):
+            return False
         if not self._loaded:
             self._load(self._draw.device)
         casts = cascades.cascade_count and self.species.size[1] > SHADOW_TEXELS * cascades.finest

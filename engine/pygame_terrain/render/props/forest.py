@@ -75,6 +75,7 @@ class Forest:
         """Keep each kind whose candidates are the same, as they are when only the water moves."""
         bounds = viewpoint.bounds
         kinds = tuple(sorted(kinds, key=lambda kind: kind.size[1]))
+        neighbors = Counter(kind.habitat for kind in kinds)  # each region has the whole budget
         old, self._drawn, seen = self._drawn, {}, Counter[Hashable]()
         for kind in kinds:
             sown = kind.fingerprint, kind.sowing, bounds
@@ -87,7 +88,9 @@ class Forest:
         for each in old.values():
             each.release()
         area = bounds.area
-        self._limits = [Limits(kind, frame.quality.foliage, len(kinds), area) for kind in kinds]
+        self._limits = [
+            Limits(kind, frame.quality.foliage, neighbors[kind.habitat], area) for kind in kinds
+        ]
         trees = canopy.trees(kinds, viewpoint.cell)
         self._trees = [list(self._drawn.values())[kinds.index(kind)] for kind in trees]
         self.canopies = canopy.canopies(trees, viewpoint.anchor)

@@ -11,6 +11,7 @@ from ...gpu.blocks import UniformBlock
 from ...gpu.device import Device
 from ...things.clumps import CLUMP_NOISE
 from ..frame import Frame
+from ..look import has_foliage
 from ..view import Vector, View
 from . import shadow_map
 from .drawn_foliage import DrawnFoliage
@@ -62,11 +63,11 @@ class PropsPass:
         """Uploads and the shadow map. The frame's block and the land's textures must be bound."""
         look = frame.look
         self.recent_views.appendleft(frame.view)
-        if self._forest and not look.foliage:
+        if self._forest and not has_foliage(look):
             self._forest.clear()
         if self._props is None and len(props):
             self._props = DrawnProps(self._draw, props)
-        if self._props is None and not look.foliage:
+        if self._props is None and not has_foliage(look):
             self._viewpoint, self._shadows, self._shadowed = None, None, False
             self._block.use()  # the land declares it, and a draw with no buffer there is undefined
             return
@@ -76,13 +77,13 @@ class PropsPass:
         sun = frame.light.sun_direction
         side = frame.quality.prop_shadows if look.shadows else 0
         self._shadowed, self._blobs = side > 0, look.shadows and not side
-        casting = side and sun[1] > 0 and (look.foliage or len(props))
+        casting = side and sun[1] > 0 and (has_foliage(look) or len(props))
         cascades = shadow_map.fit(viewpoint, sun, side) if casting else Cascades()
         if self._props is not None:
             self._props.prepare(viewpoint)
         if land_changed:
             self._forest.land_changed()
-        if look.foliage:
+        if has_foliage(look):
             self._forest.prepare(frame, viewpoint, cascades)
         self._share(frame, viewpoint, cascades)
         forest, holes = self._forest, frame.landscape.holes
