@@ -1,4 +1,4 @@
-"""Settlers in a plain 2D window: lead them to the gold, and shape the land to get there."""
+"""Settlers in a plain 2D window: find the gold in the fog, and shape the land to get there."""
 
 import math
 
@@ -8,7 +8,7 @@ from pygame import Vector2
 import pygame_terrain as pt
 
 TOOLS = {
-    "Command": "Click or drag to pick settlers, then send them to the gold. WASD, Q and E look",
+    "Command": "Click or drag to pick settlers, then send them to find gold. WASD, Q and E look",
     "Road": "Click both ends of a road. Settlers run on roads",
     "Raise": "Hold the button to raise a hill",
     "Lower": "Hold the button to dig",
@@ -17,6 +17,8 @@ TOOLS = {
 HOME = Vector2(120, 185)
 DRY = (0.2, math.inf)  # the heights above the water
 WALK, RUN, MAX_SLOPE, BRUSH_RADIUS, DRAG_PIXELS = 9, 20, 38, 10, 6
+SIGHT, FOG_MARGIN = 48, 96  # the fog reaches this far out to sea
+UNEXPLORED, OUT_OF_SIGHT = (10, 14, 22, 255), (10, 14, 22, 110)
 PAVING = pt.Material("#b9a583", mottle=0.4)
 
 
@@ -122,6 +124,27 @@ def build_road(ends: list[Vector2]) -> str:
     return ""
 
 
+def sight_picture() -> pygame.Surface:
+    """What a settler leaves of the fog: nothing close by, and more towards the edge of sight."""
+    picture = pygame.Surface((2 * SIGHT, 2 * SIGHT), pygame.SRCALPHA)
+    picture.fill(UNEXPLORED)
+    for step in range(1, 9):
+        color = (*UNEXPLORED[:3], 256 - 32 * step)
+        pygame.draw.circle(picture, color, (SIGHT, SIGHT), SIGHT - step)
+    return picture
+
+
+def lift_fog() -> None:
+    """A pixel of the fog is a world unit. Land that has been seen stays dimly in view."""
+    corners = [settler.position - Vector2(SIGHT) + Vector2(FOG_MARGIN) for settler in settlers]
+    for corner in corners:
+        explored.blit(DIM_SIGHT, corner, special_flags=pygame.BLEND_RGBA_MIN)
+    picture = explored.copy()
+    for corner in corners:
+        picture.blit(CLEAR_SIGHT, corner, special_flags=pygame.BLEND_RGBA_MIN)
+    fog.picture = picture
+
+
 def draw_panel() -> None:
     screen.fill("#1d2530", (0, 0, screen.get_width(), 60))
     for index, name in enumerate(TOOLS):
@@ -152,6 +175,12 @@ woods = [
 look = pt.Look(water_level=0, foliage=woods, height_range=(0, 26), sun_azimuth=170, haze=0)
 terrain = pt.Terrain(land, offscreen=True, look=look)
 HOUSE, NUGGET = house_model(), pt.Model.sphere(2.4, sides=6, color="gold")
+CLEAR_SIGHT, DIM_SIGHT = sight_picture(), sight_picture()
+DIM_SIGHT.fill(OUT_OF_SIGHT, special_flags=pygame.BLEND_RGBA_MAX)
+fogged = pygame.Rect((0, 0), land.extent).inflate(2 * FOG_MARGIN, 2 * FOG_MARGIN)
+explored = pygame.Surface(fogged.size, pygame.SRCALPHA)
+explored.fill(UNEXPLORED)
+look.decals = [fog := pt.Decal(explored, fogged, lit=False)]
 
 houses: list[tuple[float, ...]] = []
 settlers, chosen, treasure = (pygame.sprite.Group() for _ in range(3))
@@ -189,6 +218,7 @@ while running:
     played += seconds if treasure else 0
     terrain.props.update(seconds)
     camera.update(seconds)
+    lift_fog()
     screen.blit(terrain.render(camera, screen.get_size()), (0, 0))
     if pressed and tool == "Command":
         pygame.draw.rect(screen, "white", box_between(pressed, mouse), width=1)

@@ -8,6 +8,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from .errors import FormatError, GraphicsError
+from .land.decal import Decal
 from .land.editing import Change
 from .land.heightmap import FileInfo, Heightmap, describe, generate
 from .land.materials import PALETTES, Material
@@ -46,6 +47,7 @@ __all__ = [
     "Camera",
     "Change",
     "Circles",
+    "Decal",
     "Fault",
     "FileInfo",
     "Flatten",

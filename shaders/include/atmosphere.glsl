@@ -1,5 +1,6 @@
 // The sky's colour, haze (distance fog) and the way to the screen. Colours are linear until `encode`.
 
+#include "include/decals.glsl"
 #include "include/frame.glsl"
 
 const float HORIZON_FADE = 0.6;  // the share of the way to a World's horizon where it starts to go
@@ -19,7 +20,7 @@ float transmittance(float depth) {
 }
 
 // The colour that the air adds on the way from the eye, and the share that it lets through.
-vec4 haze(vec3 from_eye) {
+vec4 plain_haze(vec3 from_eye) {
 #if SEA  // the air ends at the surface
     vec3 along = perspective ? from_eye : camera_forward;
     float sunk = submerged ? 0.0 : max(water_level - eye.y - from_eye.y, 0.0);
@@ -41,6 +42,21 @@ vec4 haze(vec3 from_eye) {
 vec3 encode(vec3 color) {
     vec3 root = min(sqrt(abs(color)), 2.0);
     return root * (1.2 - 0.3 * root);
+}
+
+// The haze, with the unlit decals folded into it, so that they cover whatever is seen through it.
+// That is exact where a decal is opaque or black, and close to a blit elsewhere.
+vec4 haze(vec3 from_eye) {
+    vec4 air = plain_haze(from_eye);
+#if UNLIT_DECALS
+    vec4 coat = unlit_decals(eye + from_eye);
+    // Encoded colours are nearly roots, and (a + b)^2 has a term 2ab, for which b is guessed.
+    vec3 own = coat.rgb / max(coat.a, 1e-6), root = coat.a * (2.0 - sqrt(max(4.0 - own / 0.3, 0.0)));
+    vec3 under = sqrt(0.15 * (skylight + 0.5 * sunlight));
+    float kept = 1.0 - coat.a;
+    air = air * (kept * kept) + vec4(root * (root + 2.0 * kept * under), 0.0);
+#endif
+    return air;
 }
 
 vec3 through(vec4 air, vec3 color) {

@@ -66,6 +66,12 @@ layout(std140) uniform Frame {
     vec4 light_places[MAX_LIGHTS];  // and one over the radius
     vec4 light_colors[MAX_LIGHTS];
 
+    // DecalValues
+    ivec2 decal_counts;  // the lit ones, and all
+    vec2 decal_texel;
+    vec4 decal_areas[MAX_DECALS];     // west, north, east and south
+    vec4 decal_mappings[MAX_DECALS];  // a place times xy, plus zw, is a texel
+
     // PaletteValues
     vec2 to_share;   // takes a height to a share of the relief, from the shore up
     vec2 to_column;  // and that to the palette's table

@@ -2,6 +2,7 @@
 // Draws the land from the atlas. Close by, where its texels would show, noise is laid over them.
 
 #include "include/detail_noise.glsl"
+#include "include/decals.glsl"
 #include "land/in_hole.glsl"
 
 uniform sampler2D u_atlas;
@@ -10,7 +11,7 @@ uniform sampler2D u_sharp_noise;
 in vec2 v_uv;
 flat in vec4 v_square;
 in vec4 v_haze;
-#if HAS_HOLES
+#if HAS_HOLES || UNLIT_DECALS
 in vec2 v_place;
 #endif
 #if NEAR
@@ -30,6 +31,9 @@ void main() {
     texel.rgb *= 1.0 + detail_noise(u_sharp_noise, v_noise.xyz, v_normal).w * v_noise.w * texel.a;
 #endif
     result = vec4(texel.rgb * v_haze.a + v_haze.rgb, 1.0);
+#if UNLIT_DECALS
+    result.rgb = covered_by(unlit_decals(v_place, dFdx(v_place), dFdy(v_place)), result.rgb);
+#endif
 #if HAS_HOLES
     if (in_hole(v_place)) discard;
 #endif

@@ -11,7 +11,7 @@ layout(location = 3) in int in_slot;
 out vec2 v_uv;
 flat out vec4 v_square;
 out vec4 v_haze;
-#if HAS_HOLES
+#if HAS_HOLES || UNLIT_DECALS
 out vec2 v_place;
 #endif
 #if NEAR
@@ -33,8 +33,8 @@ void main() {
     vec2 corner = square_corner(in_slot) + 0.5;
     v_uv = (corner + texel) / float(SQUARE * SQUARES);
     v_square = vec4(corner, corner + float(SQUARE - 1)) / float(SQUARE * SQUARES);
-    v_haze = encoded_haze(haze(vertex.from_eye));
-#if HAS_HOLES
+    v_haze = encoded_haze(plain_haze(vertex.from_eye));
+#if HAS_HOLES || UNLIT_DECALS
     v_place = vertex.position.xz;
 #endif
 #if NEAR

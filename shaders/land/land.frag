@@ -31,6 +31,10 @@ void main() {
     ground.rgb *= gain * gain;
 #endif
     result = vec4(through(v_haze, ground.rgb), 1.0);
+#if UNLIT_DECALS
+    vec2 xz = v_position.xz;
+    result.rgb = covered_by(unlit_decals(xz, dFdx(xz), dFdy(xz)), result.rgb);
+#endif
 #if DEBUG
     result.rgb = debug_view(result.rgb, normal, v_position.y, v_lattice);
 #endif

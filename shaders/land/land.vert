@@ -14,7 +14,7 @@ void main() {
     v_from_eye = vertex.from_eye;
     v_position = vertex.position;
     v_height = vertex.position.y;
-    v_haze = haze(vertex.from_eye);
+    v_haze = plain_haze(vertex.from_eye);
     v_lattice = vec3(in_vertex.xy, vertex.level);
     gl_Position = view_projection * vec4(vertex.from_eye, 1.0);
 }

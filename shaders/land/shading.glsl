@@ -1,5 +1,6 @@
 // The lit colour of the land. Normals, shadows and occlusion come ready-made from lighting/.
 
+#include "include/decals.glsl"
 #include "include/detail_noise.glsl"
 #include "land/painted_cover.glsl"
 #include "land/surface.glsl"
@@ -42,6 +43,9 @@ vec4 lit_ground(vec3 position, float height, inout vec3 normal, float sun) {
     cover = painted(cover, ground);
 #endif
     vec4 albedo = weathered(cover, ground);
+#if LIT_DECALS
+    albedo = under_lit_decals(albedo, ground.position.xz, across.xz, down.xz);
+#endif
 
     vec2 seen = visibility(vec3(position.x, ON_THE_GROUND, position.z));
     seen *= 1.0 - HOLLOW_SHADE * max(surface.z, 0.0);

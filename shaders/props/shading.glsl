@@ -19,7 +19,7 @@ bool in_this_pass(vec3 position, float opacity) {
 
 // For the screen, with premultiplied alpha. A pass that takes opaque pixels makes all so.
 vec4 blendable(vec3 albedo, vec3 light, bool is_lit, vec3 position, float opacity) {
-    vec4 air = haze(position - eye);
+    vec4 air = plain_haze(position - eye);
     vec3 color = through(air, albedo * light);
     if (!is_lit) {  // its very own colour, with no tone curve
         color = mix(encode(air.rgb / max(1.0 - air.a, 1e-6)), to_srgb(albedo), air.a);
@@ -28,6 +28,9 @@ vec4 blendable(vec3 albedo, vec3 light, bool is_lit, vec3 position, float opacit
     float depth = depth_under_water(position);
     depth *= silt(position.y + depth);
     color = mix(color, through(air, body_color(depth)), murk(depth));
+#endif
+#if UNLIT_DECALS
+    color = covered_by(unlit_decals(position), color);
 #endif
     return vec4(color, 1.0) * (u_alphas.y > 1.0 ? 1.0 : opacity);
 }

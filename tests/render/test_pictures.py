@@ -147,8 +147,23 @@ def lights(put):
     return terrain, standing(land, (32, 43), (32, 31), eye_height=3)
 
 
+def decals(put):
+    """Territories on the ground, and fog of war over land, water, trees and a post."""
+    land = pt.generate(129, pt.Noise(), pt.Relief(0.1, submerged=0.3), seed=1)
+    fog = pygame.Surface((32, 32), pygame.SRCALPHA)
+    for alpha, radius in (255, 32), (130, 11), (0, 7):
+        pygame.draw.circle(fog, (20, 20, 40, alpha), (16, 20), radius)
+    decals = [
+        pt.Decal(fog, (0, 0, 128, 128), lit=False),
+        pt.Decal(chequers((255, 0, 0, 150), (0, 0, 255, 150)), (45, 65, 40, 30)),
+    ]
+    terrain = put(land, water_level=0, foliage="temperate", decals=decals)
+    terrain.props.add(pt.Prop(pt.Model.box((3, 9, 3)), [(64, 80), (100, 80), (112, 50)]))
+    return terrain, pt.Camera((64, 60, 140), (64, 0, 76))
+
+
 @pytest.mark.parametrize("path", PATHS)
-@pytest.mark.parametrize("scene", [world, foliage, props, paint, water, night, lights])
+@pytest.mark.parametrize("scene", [world, foliage, props, paint, water, night, lights, decals])
 def test_a_feature_looks_as_stored(request, scene, path, tmp_path):
     fixture, quality = PATHS[path]
     put = request.getfixturevalue(fixture)

@@ -33,8 +33,9 @@ SHARED_UNITS = {
     "paint_colors": 16,
     "holes": 17,
     "inland": 18,
+    "decals": 19,
 }
-TEXTURE_UNITS = 19
+TEXTURE_UNITS = 20
 ARRAY_UNITS = 0, 14, 15
 BLOCK_BINDINGS = {"Frame": 0, "Props": 1, "Kinds": 2}
 

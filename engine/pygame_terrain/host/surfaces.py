@@ -32,9 +32,9 @@ def shaded_map(
 ) -> pygame.Surface:
     """A Heightmap, a World, a Level or a Terrain from above, north up. It needs no OpenGL.
 
-    A Level shows its paint, and follows its Look in all that is not given here. `area` is
-    (west, north, width, depth), which a World needs. A hole is black, as is whatever is off a map.
-    `size` is in pixels, and by default there is one to a sample.
+    A Level shows its paint and decals, and follows its Look in all that is not given here. `area`
+    is (west, north, width, depth), which a World needs. A hole is black, as is whatever is off a
+    map. `size` is in pixels, and by default there is one to a sample.
     """
     landscape, style = surface_of("heightmap", heightmap)
     if palette is not _TEMPERATE:

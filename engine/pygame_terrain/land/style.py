@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from ..checks import Heights, Pair
 from ..steps.zone import Zone
+from .decal import Decal
 from .materials import PALETTES, Material
 from .textures import Pixels
 
@@ -41,6 +42,7 @@ class Style(NamedTuple):
     picture: Pixels | None = None  # over the whole of a map
     foliage: Any = None
     regions: tuple[Region, ...] = ()  # for the biomes
+    decals: tuple[Decal, ...] = ()
 
     @property
     def palettes(self) -> list[tuple[Material, ...]]:

@@ -11,6 +11,7 @@ from .. import checks
 from ..formats import bundles
 from ..formats.bundles import Bundle
 from ..land import materials
+from ..land.decal import MAX_DECALS, Decal, laid
 from ..land.materials import MAX_MATERIALS, Material
 from ..land.style import MAX_BIOMES
 from ..land.textures import StoredPicture
@@ -39,6 +40,9 @@ def pack(look: Look, arrays: Arrays) -> dict[str, Any]:
     entry["picture"] = _pack_picture(
         looks.picture_pixels(look), "level_picture", "look.picture", arrays
     )
+    del entry["decals"]  # release 1.1 would not know the name
+    if look.decals:
+        entry["decals"] = [_pack_decal(each, n, arrays) for n, each in enumerate(look.decals)]
     if look.ring is not None:
         _check_ours(look.ring, Brush, LineBrush)
         parts = brushes.to_arrays(look.ring)
@@ -57,6 +61,9 @@ def unpack(description: Any, bundle: Bundle) -> Look:
     if entry["ring"] is not None:
         parts = {name: bundle[f"level_ring_{name}"] for name in set(entry["ring"])}
         entry["ring"] = brushes.from_arrays(**parts)
+    decals = entry.get("decals", ())
+    checks.whole("the number of decals", len(decals), 0, MAX_DECALS)
+    entry["decals"] = [_unpack_decal(each, n, bundle) for n, each in enumerate(decals)]
     return Look(**entry)
 
 
@@ -123,6 +130,17 @@ def unpack_materials(description: Any, prefix: str, bundle: Bundle, most: int) -
         texture = _unpack_picture(entry["texture"], f"{prefix}{number}", bundle)
         found.append(Material(**{**entry, **ranges, "texture": texture, "name": given}))
     return found
+
+
+def _pack_decal(decal: Decal, number: int, arrays: Arrays) -> dict[str, Any]:
+    _check_ours(decal, Decal)
+    _pack_picture(laid(decal).pixels, f"level_decal{number}", "a Decal's picture", arrays)
+    return {"area": decal.area, "lit": decal.lit}
+
+
+def _unpack_decal(entry: Any, number: int, bundle: Bundle) -> Decal:
+    picture: Any = _unpack_picture(True, f"level_decal{number}", bundle)
+    return Decal(picture, entry["area"], lit=entry["lit"])
 
 
 def _settings(thing: Any, kind: type) -> dict[str, Any]:

@@ -31,7 +31,8 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
     removed = {name: store for name, store in landscape.removed.items() if store}
     water = export.water_arrays(land) if isinstance(land, Grid) else {}
     is_layered = landscape.holes or removed or water or (land.endless and land.water)
-    version = 1 if paint_storage.fits_version_1(paint) and not (is_layered or look.biomes) else 2
+    needs_version_2 = is_layered or look.biomes or look.decals
+    version = 1 if paint_storage.fits_version_1(paint) and not needs_version_2 else 2
     if version > 1:
         arrays |= runs.to_arrays("holes", landscape.holes.store, bool)
         for name, store in removed.items():

@@ -28,6 +28,7 @@ from .view import View
 CLOSE_UP_CELLS, CLOSE_UP_PIXELS = 32, 20
 FIRST_SHARE = 0.25  # of the patches: the nearest, which have most of the pixels
 _NONE: PatchArray = np.empty((0, 4), np.int32)
+_BAKED_ONLY = {"LIGHTS": 0, "LIT_DECALS": 0, "UNLIT_DECALS": 0}
 
 
 class Unbaked(Protocol):
@@ -85,7 +86,7 @@ class LandPass:
         if fine or not baked or len(patches) > atlas.CAPACITY:
             return
         self._atlas, self._baked = self._atlas or atlas.LightingAtlas(self._device), True
-        placed = self._atlas.place(frame, patches, lighting, {**defines, "LIGHTS": 0})
+        placed = self._atlas.place(frame, patches, lighting, {**defines, **_BAKED_ONLY})
         far = found.distances / CLOSE_UP_CELLS if view.perspective else view.pixel * CLOSE_UP_PIXELS
         near = np.broadcast_to(far < max(tree.cell_size), len(patches))
         per_pixel = (
@@ -101,7 +102,7 @@ class LandPass:
         f, view, look = self._device.gl, frame.view, frame.look
         f.Enable(gl.CULL_FACE)
         f.switch(gl.DEPTH_CLAMP, not (view.clips_near or view.clips_far))
-        if len(self._per_pixel) or not self._baked or defines["LIGHTS"]:
+        if len(self._per_pixel) or not self._baked or defines["LIGHTS"] or defines["LIT_DECALS"]:
             debug = look.debug and get_args(Debug).index(look.debug)
             self._land.draw("land/land", defines, self._per_pixel, debug=debug)
         if self._baked and self._atlas is not None:

@@ -11,7 +11,8 @@ from numpy.typing import NDArray
 from .. import checks
 from ..checks import Pair
 from ..formats import samples
-from ..land import materials, srgb, textures
+from ..land import decal, materials, srgb, textures
+from ..land.decal import Decal
 from ..land.landscape import Landscape
 from ..land.materials import Palette
 from ..land.srgb import Color
@@ -50,6 +51,7 @@ class Look:
     debug: Debug | None = None
     foliage: foliages.Planting = None  # a palette's name, or a list of Foliage
     biomes: Sequence[Biome] = ()  # each has its own palette and foliage, over those before it
+    decals: Sequence[Decal] = ()  # pictures over parts of the land, each over those before it
     _pixels: NDArray[np.uint8] | None = field(init=False, repr=False, compare=False)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -90,7 +92,8 @@ def style(look: Look) -> Style:
     """The part of a Look that decides what lies on the ground."""
     palette = materials.resolve(look.palette)
     water, regions = (look.water_level, look.water_color), tuple(map(biome.region, look.biomes))
-    return Style(palette, *water, look.height_range, look._pixels, look.foliage, regions)
+    decals = tuple(look.decals)
+    return Style(palette, *water, look.height_range, look._pixels, look.foliage, regions, decals)
 
 
 def _palette(name: str, value: Any) -> Palette:
@@ -120,4 +123,5 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "debug": partial(checks.choice, options=get_args(Debug)),
     "foliage": foliages.checked,
     "biomes": biome.checked,
+    "decals": decal.checked,
 }

@@ -10,6 +10,7 @@ from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
 from ..land.landscape import Landscape
 from . import atmosphere, detail_noise, sky, water
+from .decals import DrawnDecals
 from .drawn_land import DirtyRegion, DrawnLand
 from .frame import Frame
 from .land_pass import LandPass
@@ -46,6 +47,7 @@ class Renderer:
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint_styles = PaletteTextures(device), PaintStyles()
         self.props = PropsPass(device)
+        self._decals = DrawnDecals(device)
         self._by_track: defaultdict[int, _LandPasses] = defaultdict(
             partial(_LandPasses, device, sharp_noise)
         )
@@ -108,7 +110,10 @@ class Renderer:
         frame.defines |= self._now.layers.defines
         lights = None if props.lights is None else ChosenLights(frame, props.lights)
         frame.defines["LIGHTS"] = lights is not None
-        unbaked = [lights] if lights else []
+        self._decals.prepare(frame)
+        frame.defines |= self._decals.defines
+        unbaked: list[ChosenLights | DrawnDecals] = [lights] if lights else []
+        unbaked += [self._decals] if look.decals else []
         self._block.use(
             *(each.values for each in unbaked),
             frame.camera_values(),

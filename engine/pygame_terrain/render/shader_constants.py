@@ -4,6 +4,7 @@ import math
 
 from ..gpu.programs import Constants
 from ..land import borders, value_noise, zoning
+from ..land.decal import MAX_DECALS
 from ..land.layers import paint, texels
 from ..land.style import MAX_BIOMES
 from ..land.zoning import PaletteTable
@@ -11,6 +12,7 @@ from ..things import anatomy, species
 from . import (
     atlas,
     atmosphere,
+    decals,
     detail_noise,
     drawn_land,
     inland,
@@ -59,6 +61,9 @@ CONSTANTS: Constants = {
     "RAGGEDNESS": borders.RAGGEDNESS,
     "BORDER_NOISE_GAIN": borders.NOISE_GAIN,
     "BORDER_NOISE_SIDE": float(value_noise.SIDE),
+    # Decals
+    "MAX_DECALS": MAX_DECALS,
+    "DECAL_MARGIN": float(decals.MARGIN),
     # Layers
     "MAX_PAINTS": paint.MAX_INDEX,
     "PAGE_CELLS": texels.PAGE_CELLS,

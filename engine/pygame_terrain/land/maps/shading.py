@@ -12,6 +12,7 @@ from ..layers.paint import Paint
 from ..layers.texels import FULL
 from ..style import WATER_COLOR, Style
 from . import raster
+from .decals import MapDecal
 from .raster import Raster
 
 # From the north-west, as on printed maps: lit from below, relief looks inside out.
@@ -44,6 +45,7 @@ def shaded(
         style.water_color, WATER_COLOR, dtype="f4"
     )
     picture = np.empty((*view.heights.shape, 3), np.uint8)
+    decals = [MapDecal(each, view.pixel) for each in style.decals]
     for rows in strips(*view.heights.shape):
         heights, normals = view.heights[rows], view.normals[rows]
         zoned = heights if view.beach is None else zoning.on_shore(heights, view.beach[rows], span)
@@ -55,6 +57,9 @@ def shaded(
             _lay_picture(color, style.picture, grid, view.x, view.z[rows])
         if paint:
             _lay_paint(color, paint, view.x, view.z[rows], view.pixel)
+        for decal in decals:
+            if decal.lit:
+                decal.lay(color, view.x, view.z[rows])
         normals = normals * np.array([steepen, 1, steepen], "f4")
         facing = (normals @ LIGHT / np.sqrt(np.einsum("zxn,zxn->zx", normals, normals))).clip(0, 1)
         color *= 0.55 + 0.75 * facing[..., None]
@@ -65,6 +70,9 @@ def shaded(
             depth = depth / (0.15 * (high - low))
             wet = depth > 0
             color[wet] = shallows + (deeps - shallows) * depth[wet, None].clip(0, 1)
+        for decal in decals:
+            if not decal.lit:
+                decal.lay(color, view.x, view.z[rows])
         picture[rows] = color.clip(0, 255)
     return picture
 
