@@ -250,7 +250,8 @@ class Terrain(Level):
         A regeneration that is done swaps in first. Call this before taking a picture of a World.
         """
         landscape = self._advance(camera)
-        self._context.call(partial(self._scene.wait, landscape, self._editor.look, camera))
+        look, props = self._editor.look, prop_group.table_of(self._props)
+        self._context.call(partial(self._scene.wait, landscape, look, camera, props))
 
     def release(self) -> None:
         """Free all that it holds. Safe to repeat, and `with` does it too. Its Level lives on."""

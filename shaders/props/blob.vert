@@ -31,9 +31,7 @@ void main() {
     v_corner *= OCTAGON / max(length(v_corner), 1.0);
     v_place = middle + mat2(away, -away.y, away.x) * (v_corner * half_size);
     float strength = DARKNESS * it.tint.a / (1.0 + 0.05 * altitude / it.radius);
-#if FOLIAGE
     strength *= it.mesh_share;
-#endif
     bool shown = it.shown && it.lit && strength > 0.0 && size.x * pixels_per_unit(it.position) > 1.5;
     vec3 position = emit_on_ground(shown, v_place, 0.5 * size.x);
 #if (SEA || INLAND) && !FOLIAGE

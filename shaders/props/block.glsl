@@ -4,7 +4,7 @@
 
 layout(std140) uniform Props {
     mat3 sun_axes;           // right, up, and towards the sun
-    vec4 cascades[3];        // the middle of each along those axes, and 1 / its half width
+    vec4 cascades[MAX_CASCADES];  // the middle of each along those axes, and 1 / its half width
     int cascade_count;       // 0 when there is no shadow map
     float shadow_texel;      // as a share of a cascade's half width
     float shadow_reach;      // from the focus, where shadows have faded out
@@ -17,8 +17,6 @@ layout(std140) uniform Props {
     vec4 canopy_shifts[MAX_CANOPIES];   // and what is added to each
     vec4 canopy_reaches[2];  // for each, four to a vector, where its last tree has gone
 };
-
-const float CASCADE_DEPTH = 8.0;  // in half widths, on each side of the middle
 
 // The distance by which foliage thins out and shadows end.
 float from_focus(vec3 position) {

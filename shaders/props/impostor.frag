@@ -1,5 +1,5 @@
 #version 330 core
-// A far plant, lit by the normals on its sheet. With multisampling, its alpha is its coverage.
+// A far model, lit by the normals on its sheet. With multisampling, its alpha is its coverage.
 
 #include "props/plant_shading.glsl"
 

@@ -1,8 +1,7 @@
 #version 330 core
-// A corner of a far plant, or of any plant's shadow: the view of it that is nearest to the true one.
+// A corner of an impostor, for a far model or for a shadow: the view that is nearest to the true one.
 
-#undef FOLIAGE
-#define FOLIAGE 1
+#define ALIGNED
 #include "props/plant_light.glsl"
 #include "props/sheet.glsl"
 
@@ -13,7 +12,7 @@ flat out vec3 v_sun;  // in the model's own space, as the sheet's normals are
 void main() {
     Instance it = instance(gl_VertexID >> 2);
     vec2 corner = 2.0 * vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1) - 1.0;
-    vec3 middle = plant_middle(it);
+    vec3 middle = middle_of(it);
     mat3 turn = rotation(it);
 #if SHADOW
     vec3 toward = sun_axes[2], right = sun_axes[0];
@@ -26,7 +25,7 @@ void main() {
     float elevation = asin(clamp(dot(toward, it.up), 0.0, 1.0)) / ELEVATION_STEP;
     int row = min(int(elevation + 0.5), ELEVATIONS - 1);
 
-    vec2 offset = corner * vec2(KIND.frame_width, KIND.frame_heights[row]) * it.scale;
+    vec2 offset = corner * half_frame(row) * it.scale;
     vec3 position = middle + right * offset.x + cross(toward, right) * offset.y;
     position.y += picture_rooting(it, right, offset.x, corner.y < 0.0);
     v_uv = on_sheet(vec2(azimuth, row), corner);
@@ -35,8 +34,8 @@ void main() {
 #else
     // From above, all that shows is the top.
     float height = mix(0.5 + 0.5 * corner.y, 0.8, toward.y * toward.y);
-    position.xz += it.wind * (KIND.sway * 0.7 * height);
-    vec3 surface = pulled(position, 0.5 * KIND.frame_width * it.scale);
+    position.xz += it.wind * (0.7 * height);
+    vec3 surface = pulled(position, 0.5 * half_frame(0).x * it.scale);
     v_tint = it.tint.rgb;
     v_sun = sun_direction * turn;
     light_plant(it, surface, height);

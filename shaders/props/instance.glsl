@@ -5,44 +5,48 @@
 #include "land/ground.glsl"
 #include "water/levels.glsl"
 #include "props/block.glsl"
+#include "props/copy.glsl"
 
-struct Instance {
-    bool shown;
-    bool lit;         // or else it glows, and casts no shadow
-    vec3 position;    // of the shape's origin
-    vec3 angles;      // heading, pitch and roll, in radians
-    vec3 up;          // what it is aligned to
-    float scale;      // world units for each of the shape's own
-    float radius;     // of a ball round the position that holds it
-    vec4 tint;
-    vec4 rect;        // zw is its width and height; xy a sprite's corner in the atlas, or y a model's foot
-    float mesh_share; // of a plant's pixels, while its mesh gives way to its impostor
-    vec2 wind;        // how far its top is blown, for a sway of 1
-    vec3 ground;      // under a plant: its rise for each unit of x and of z, and its height
-};
-
-uniform sampler2D u_records;
 uniform sampler2D u_list;     // which records to draw, in order
 uniform ivec3 u_span;         // the list's first entry, its end, and the entries in a GL instance
 
 #if SHADOW
-#define CASCADE (gl_InstanceID % CASCADES)
-#define INSTANCE (gl_InstanceID / CASCADES)
+uniform ivec2 u_cascades_drawn;  // the first, and how many: each entry is drawn into all of them
+#define CASCADE (u_cascades_drawn.x + gl_InstanceID % u_cascades_drawn.y)
+#define INSTANCE (gl_InstanceID / u_cascades_drawn.y)
 out float gl_ClipDistance[2];
 #else
 #define INSTANCE gl_InstanceID
 #endif
-
-vec4 paged(sampler2D pages, int index, int texels, int texel) {
-    int column = index & ((1 << RECORD_ROW_BITS) - 1);
-    return texelFetch(pages, ivec2(column * texels + texel, index >> RECORD_ROW_BITS), 0);
-}
 
 #if FOLIAGE
 #include "props/plant.glsl"
 #else
 #include "props/prop.glsl"
 #endif
+
+// The entry of one member of this GL instance.
+int entry_of(int member) {
+    return u_span.x + INSTANCE * u_span.z + member;
+}
+
+Instance instance(int member) {
+    int entry = entry_of(member);
+    Instance it = listed_instance(min(entry, u_span.y - 1));
+    it.shown = it.shown && entry < u_span.y;
+    return it;
+}
+
+// An impostor's shadow is cast by a flat picture through its middle, which would cut its own
+// surface with a line. So a point is tested this much nearer to the sun, in front of that picture.
+float past_own_shadow(Instance it, vec3 position) {
+    return max(dot(middle_of(it) - position, sun_direction), 0.0) + 0.12 * it.scale * it.rect.z;
+}
+
+// Its far side darkens smoothly instead, by this: about -0.5 there, and 0.5 on the sunny side.
+float sunny_side(Instance it, vec3 position) {
+    return dot(position - middle_of(it), sun_direction) / (it.scale * max(it.rect.z, 0.6 * it.rect.w));
+}
 
 // From the shape's axes to the world's. At a heading of 0 its front, +z, faces north.
 mat3 rotation(Instance it) {
@@ -60,7 +64,7 @@ mat3 rotation(Instance it) {
 void emit(bool shown, vec3 position, vec3 depth_from) {
 #if SHADOW
     vec3 inside = in_cascade(position, CASCADE);
-    gl_Position = vec4((inside.x + 1.0 + 2.0 * float(CASCADE)) / float(CASCADES) - 1.0, inside.yz, 1.0);
+    gl_Position = vec4((inside.x + 1.0 + 2.0 * float(CASCADE)) / float(cascade_count) - 1.0, inside.yz, 1.0);
     gl_ClipDistance[0] = 1.0 + inside.x;
     gl_ClipDistance[1] = 1.0 - inside.x;
 #else

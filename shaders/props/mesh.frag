@@ -13,6 +13,10 @@ in vec4 v_color;
 in vec2 v_uv;
 flat in float v_opacity;
 flat in int v_lit;
+#if CROWD
+flat in vec2 v_crowd;
+in vec2 v_own_shadow;
+#endif
 
 out vec4 result;
 
@@ -51,7 +55,15 @@ void main() {
     if (coverage <= 0.0 || !in_this_pass(v_position, opacity)) discard;
 #endif
     vec3 normal = normalize(gl_FrontFacing || u_leafy ? v_normal : -v_normal);
+#if CROWD
+    if (dither(gl_FragCoord.xy) >= v_crowd.x) discard;  // its impostor draws this pixel
+    // Far off, its impostor casts its shadow, so it is lit as its impostor is.
+    float flat_shadow = SHADOW_MAP != 0 ? share_coarser(v_position, v_crowd.y / MESH_TEXELS) : 1.0;
+    float sun = unshadowed(v_position + sun_direction * (flat_shadow * v_own_shadow.x), normal);
+    sun *= sun_visibility(v_position) * mix(1.0, sun_through(v_own_shadow.y), u_leafy ? flat_shadow : 0.0);
+#else
     float sun = sun_visibility(v_position) * unshadowed(v_position, normal);
+#endif
     float facing = dot(normal, sun_direction);
     sun *= sun_taken(facing, u_leafy);
     vec3 light = lit(vec3(1.0), sun_direction, sun, 1.0);

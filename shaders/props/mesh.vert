@@ -16,6 +16,10 @@ out vec4 v_color;
 out vec2 v_uv;
 flat out float v_opacity;
 flat out int v_lit;
+#if CROWD
+flat out vec2 v_crowd;  // the share of its pixels that its mesh draws, and its radius
+out vec2 v_own_shadow;  // `past_own_shadow` and `sunny_side`
+#endif
 
 void main() {
     Instance it = instance(0);
@@ -30,5 +34,10 @@ void main() {
     v_uv = a_uv;
     v_opacity = it.tint.a;
     v_lit = int(it.lit);
+#if CROWD
+    v_crowd = vec2(it.mesh_share, it.radius);
+    v_own_shadow = vec2(past_own_shadow(it, v_position), sunny_side(it, v_position));
+    it.shown = it.shown && (SHADOW != 0 || it.mesh_share > 0.0);
+#endif
     emit(it.shown, v_position, v_position);
 }

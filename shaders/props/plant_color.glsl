@@ -5,7 +5,6 @@
 
 uniform bool u_leafy;  // its normals are the whole plant's, and hold for both sides of a leaf
 
-const float FAR_SIDE = 0.45;     // the share of the sun that gets through a plant
 const float GROUND_COLOR = 0.5;  // how far green blades go towards the ground's colour
 
 // `facing` is the cosine of the angle between the normal and the sun.
@@ -18,7 +17,7 @@ vec3 shade_plant(vec3 albedo, float facing) {
     float green = clamp(6.0 * (albedo.g - max(albedo.r, albedo.b)) / max(albedo.g, 1e-4), 0.0, 1.0);
     albedo = mix(albedo, v_ground_color, GROUND_COLOR * green);
 #else
-    sun *= mix(FAR_SIDE, 1.0, clamp(1.0 + 2.5 * v_light.z, 0.0, 1.0));
+    sun *= FOLIAGE != 0 || u_leafy ? sun_through(v_light.z) : 1.0;
     sun *= sun_taken(facing, u_leafy);
 #endif
     vec3 light = sunlight * sun + skylight * v_light.y;

@@ -2,7 +2,9 @@
 // A vertex of a near plant.
 
 #undef FOLIAGE
+#undef PLACED
 #define FOLIAGE 1
+#define PLACED 1
 #include "props/attributes.glsl"
 #include "props/plant_light.glsl"
 #include "props/plant_color.glsl"
@@ -48,7 +50,7 @@ void main() {
     vec3 position = it.position + turn * a_position * it.scale;
     float height = (a_position.y - KIND.foot) / it.rect.w;
     position.y += rooting(it, turn, height);
-    position.xz += it.wind * (KIND.sway * height * height);
+    position.xz += it.wind * (height * height);
     v_normal = turn * a_normal;
     v_color = a_color * it.tint;
     v_uv = a_uv;

@@ -5,16 +5,30 @@
 uniform sampler2DShadow u_prop_shadows;
 
 const float SHADE = 0.84;          // light bounces into a small shadow from all round it
-const float FADE = 0.3;            // the share of their reach over which shadows fade
 const float CASCADE_EDGE = 0.97;   // beyond it, a filter would reach into the next cascade
 const float CASCADE_BLEND = 0.17;  // the border over which one gives way to the next
+
+// 1 well inside a cascade, and 0 outside it.
+float cascade_weight(vec3 position, int cascade) {
+    vec3 inside = abs(in_cascade(position, cascade));
+    return clamp((CASCADE_EDGE - max(max(inside.x, inside.y), inside.z)) / CASCADE_BLEND, 0.0, 1.0);
+}
+
+// 1 where the shadow comes from texels that are wider than `texel`, and 0 where it is from finer.
+float share_coarser(vec3 position, float texel) {
+    float finer = 0.0;
+    for (int cascade = 0; cascade < cascade_count && shadow_texel < texel * cascades[cascade].w; cascade++) {
+        finer = cascade_weight(position, cascade);
+    }
+    return min(2.0 - 2.0 * finer, 1.0);
+}
 
 float cascade_shadow(vec3 position, vec3 normal, int cascade) {
     float texel = shadow_texel / cascades[cascade].w;
     vec3 inside = in_cascade(position + (2.0 * normal + sun_axes[2]) * texel, cascade);
     vec3 at = inside * 0.5 + 0.5;
-    at.x = (at.x + float(cascade)) / float(CASCADES);
-    vec2 spread = vec2(0.5 / float(CASCADES), 0.5) * shadow_texel;
+    at.x = (at.x + float(cascade)) / float(cascade_count);
+    vec2 spread = vec2(0.5 / float(cascade_count), 0.5) * shadow_texel;
     // Four bilinear comparisons on a turned square.
     return 0.25 * (textureLod(u_prop_shadows, at + vec3(spread * vec2(0.9, 0.4), 0.0), 0.0)
                  + textureLod(u_prop_shadows, at + vec3(spread * vec2(-0.4, 0.9), 0.0), 0.0)
@@ -24,11 +38,9 @@ float cascade_shadow(vec3 position, vec3 normal, int cascade) {
 
 // The share of the sun that reaches a surface which is itself in the shadow map.
 float prop_shadow(vec3 position, vec3 normal) {
-    float shade = 0.0, left = clamp((1.0 - from_focus(position) / shadow_reach) / FADE, 0.0, 1.0);
+    float shade = 0.0, left = clamp((1.0 - from_focus(position) / shadow_reach) / SHADOW_FADE, 0.0, 1.0);
     for (int cascade = 0; cascade < cascade_count && left > 0.0; cascade++) {
-        vec3 inside = abs(in_cascade(position, cascade));
-        float edge = max(max(inside.x, inside.y), inside.z);
-        float weight = left * clamp((CASCADE_EDGE - edge) / CASCADE_BLEND, 0.0, 1.0);
+        float weight = left * cascade_weight(position, cascade);
         if (weight > 0.0) {
             shade += weight * (1.0 - cascade_shadow(position, normal, cascade));
             left -= weight;

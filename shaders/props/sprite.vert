@@ -16,14 +16,6 @@ vec2 skyward_on_screen() {
     return length(skyward) > OVERHEAD ? normalize(skyward) : vec2(0.0, 1.0);
 }
 
-float rooting(Instance it, vec3 right, float across, vec2 corner) {
-#if FOLIAGE
-    return picture_rooting(it, right, across, corner.y < 0.5);
-#else
-    return 0.0;
-#endif
-}
-
 void main() {
     Instance it = instance(gl_VertexID >> 2);
     vec2 corner = vec2(gl_VertexID & 1, (gl_VertexID >> 1) & 1);
@@ -39,7 +31,7 @@ void main() {
     // For its shadow it turns to the sun, and leans back so that even a high sun sees it.
     vec3 right = sun_axes[0], up = normalize(sun_axes[1] + vec3(0.0, 1.0, 0.0));
     v_position = it.position + right * offset.x + up * offset.y;
-    v_position.y += rooting(it, right, offset.x, corner);
+    v_position.y += picture_rooting(it, right, offset.x, corner.y < 0.5);
     emit(it.shown, v_position, v_position);
 #else
     // Seen from above it leans back. With the depth of something upright, no slope behind cuts it.
@@ -47,7 +39,7 @@ void main() {
     vec3 right = camera_right * skyward.y - camera_up * skyward.x;
     vec3 up = camera_right * skyward.x + camera_up * skyward.y;
     vec3 position = it.position + right * offset.x + up * offset.y;
-    position.y += rooting(it, right, offset.x, corner);
+    position.y += picture_rooting(it, right, offset.x, corner.y < 0.5);
     float lean = clamp(-camera_forward.y / max(length(camera_forward.xz), 1e-6), 0.0, MAX_LEAN);
     v_position = pulled(position, lean * offset.y);
     emit(it.shown, position, v_position);

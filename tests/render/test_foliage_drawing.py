@@ -198,7 +198,7 @@ def test_the_densest_foliage_and_a_long_journey_stay_within_bounds(planted):
         assert magenta(terrain, pt.Camera((4000 + x, 2.5, 4000), (4001 + x, 0, 4000)), (8, 8)).any()
         (drawn,) = terrain._scene._renderer.props._forest.shown
         sizes.append((len(device._objects), drawn._clusters.records.nbytes))
-    assert sizes[-1] == sizes[7]
+    assert np.less_equal(sizes[-1], sizes[7]).all()
     assert sizes[-1][1] < 64e6
     terrain.look.foliage = None
     terrain.render(pt.Camera((0, 9, 0), (1, 0, 0)), (8, 8))

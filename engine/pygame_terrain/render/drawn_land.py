@@ -10,7 +10,7 @@ import numpy as np
 from .. import rect
 from ..checks import Doubles, Pair
 from ..gpu.heights import HeightTexture
-from ..land.grid import LEAF
+from ..land.grid import LEAF, Grid
 from ..land.queries import wetness
 from ..land.worlds.endless_grid import Land
 from ..rect import Rect
@@ -113,6 +113,10 @@ class DrawnLand(ABC):
         `table` is the cells that the page table covers, or None if there are no holes.
         """
         self.lightmaps.holes, self._cut = table, rect.few([*self._cut, *changed])
+
+    @abstractmethod
+    def known_heights(self) -> list[Grid]:
+        """The heights that are drawn, finest first, where the CPU has them without any waiting."""
 
     @abstractmethod
     def take_dirty(self) -> list[DirtyRegion]:

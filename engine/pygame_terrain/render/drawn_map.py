@@ -72,6 +72,9 @@ class DrawnMap(DrawnLand):
             self._begin()
         return True
 
+    def known_heights(self) -> list[Grid]:
+        return [] if self.ground.pending else [self.ground]
+
     def take_dirty(self) -> list[DirtyRegion]:
         dirty, self._dirty = self._dirty, []
         return dirty

@@ -16,9 +16,9 @@ from .frame import Frame
 from .land_pass import LandPass
 from .layer_textures import LayerTextures
 from .lights import ChosenLights
-from .look import Look
+from .look import Look, has_foliage
 from .paint import PaintStyles
-from .palette import PaletteTextures
+from .palette import PaletteTextures, PaletteValues
 from .props.props_pass import PropsPass
 from .props.table import PropTable
 from .quality import Quality
@@ -93,19 +93,26 @@ class Renderer:
             self._now.water.draw(frame, land_defines)
         self.props.draw_translucent(frame, beyond_water=False)
 
-    def wait(self, land: DrawnLand, landscape: Landscape, look: Look, view: View) -> None:
-        """Block until full detail round the camera is there."""
+    def wait(
+        self, land: DrawnLand, landscape: Landscape, props: PropTable, look: Look, view: View
+    ) -> None:
+        """Block until full detail round the camera is there, and all that props and plants need."""
         self._follow(land, landscape, view)
         land.wait(view, atmosphere.shadow_sun(look))
+        if has_foliage(look) or len(props):
+            frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads)
+            self._share(frame, props)
+            self.props.prepare(frame, props, land_changed=False)
+            self.props.rehearse()
 
     def _follow(self, land: DrawnLand, landscape: Landscape, view: View) -> None:
         """Bring the layers' textures up to date. All the views of a map can share them."""
         self._now = self._by_track[view.track if land.endless else 0]
         self._now.repainted += self._now.layers.update(landscape, land, view)
 
-    def _prepare(self, frame: Frame, props: PropTable) -> dict[str, int]:
-        """All that comes before the destination is bound. Returns the land shader's defines."""
-        land, look, light = frame.land, frame.look, frame.light
+    def _share(self, frame: Frame, props: PropTable) -> tuple[PaletteValues, list[ChosenLights]]:
+        """Fill the frame's block, and bind the textures that every pass may read."""
+        land, light = frame.land, frame.light
         palette = self._palette.prepare(frame)
         frame.defines |= self._now.layers.defines
         lights = None if props.lights is None else ChosenLights(frame, props.lights)
@@ -136,6 +143,12 @@ class Renderer:
                 **self._palette.textures,
             }
         )
+        return palette, unbaked
+
+    def _prepare(self, frame: Frame, props: PropTable) -> dict[str, int]:
+        """All that comes before the destination is bound. Returns the land shader's defines."""
+        land, look, light = frame.land, frame.look, frame.light
+        palette, unbaked = self._share(frame, props)
         dirty, self._now.repainted = land.take_dirty() + self._now.repainted, []
         self.props.prepare(frame, props, land_changed=bool(dirty))
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}

@@ -111,11 +111,11 @@ class Scene:
             (drawn, _), self._next = self._next, None
             self._release(drawn)
 
-    def wait(self, landscape: Landscape, look: Look, camera: Camera) -> None:
+    def wait(self, landscape: Landscape, look: Look, camera: Camera, props: PropTable) -> None:
         """Block until full detail round the camera is there."""
         size = self._last_view.size if self._last_view else USUAL_SIZE
         view = self._look_through(camera, View(camera, size), landscape.land)
-        self._renderer.wait(self._shown, landscape, look, view)
+        self._renderer.wait(self._shown, landscape, props, look, view)
 
     def draw(
         self,

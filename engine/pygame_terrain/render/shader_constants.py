@@ -26,6 +26,7 @@ from . import (
 )
 from .props import (
     canopy,
+    crowd,
     data_texture,
     distances,
     drawn_foliage,
@@ -33,7 +34,9 @@ from .props import (
     impostor,
     kinds,
     picking,
+    placing,
     shadow_map,
+    shadow_pass,
 )
 from .streaming import windows
 
@@ -90,7 +93,12 @@ CONSTANTS: Constants = {
     "MAX_CANOPIES": canopy.KINDS,
     "MAX_CANOPY_TURNS": 2 * canopy.KINDS,
     "REGION_BITS": canopy.REGION_BITS,
-    "CASCADES": shadow_map.CASCADES,
+    "PLACED_TEXELS": placing.TEXELS,
+    "MAX_CASCADES": shadow_map.MAX_CASCADES,
+    "CASCADE_DEPTH": shadow_map.DEPTH,
+    "SHADOW_FADE": shadow_pass.FADE,
+    "CROSS_FADE": crowd.CROSS_FADE,
+    "MESH_TEXELS": crowd.MESH_TEXELS,
     "SMALLEST_LEVEL": float(image.SMALLEST_LEVEL),
     "AZIMUTHS": impostor.AZIMUTHS,
     "ELEVATIONS": impostor.ELEVATIONS,

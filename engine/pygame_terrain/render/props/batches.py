@@ -23,16 +23,15 @@ class Batch(NamedTuple):
 
 
 class Batches:
-    """`order` lists the rows of a table, group by group."""
+    """`order` lists the `used` rows of a table, group by group."""
 
-    def __init__(self, props: PropTable) -> None:
+    def __init__(self, props: PropTable, used: Indices) -> None:
         self.models = [shape for shape in props.shapes.values() if isinstance(shape, Model)]
         number: dict[Shape, int] = {
             model: FIRST_MODEL + 2 * i for i, model in enumerate(self.models)
         }
         solid = [number.get(shape) or _sprite_group(shape) for shape in props.shapes.values()]
 
-        (used,) = (props.rows[:, table.SHAPE] != table.EMPTY).nonzero()
         groups = np.array(solid, np.intp)[props.shape_indices(props.rows[used, table.SHAPE])]
         faded = props.rows[used, table.ALPHA] < table.OPAQUE
         groups = np.where(

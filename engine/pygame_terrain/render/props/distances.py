@@ -9,7 +9,7 @@ from ...things import appearance, placement
 from ...things.model import Model, parts_of
 from ...things.species import Species
 from ..quality import Budget
-from .viewpoint import Viewpoint
+from .viewpoint import ZOOM, Viewpoint
 
 DENSE = 0.4  # within this share of the draw distance, no plant is left out
 # Thinned out, a disc holds this share of its plants.
@@ -26,6 +26,13 @@ class DrawDistance(NamedTuple):
     plants: float
     meshes: float
     growth: float = 1.0  # multiplies every size
+
+    def is_about(self, other: "DrawDistance") -> bool:
+        """Whether a choice of plants that was made for the other will do for this."""
+        return self is other or (
+            abs(self.plants - other.plants) <= ZOOM * other.plants
+            and abs(self.meshes - other.meshes) <= ZOOM * other.meshes
+        )
 
 
 def share_within(rank: np.ndarray) -> np.ndarray:
@@ -55,15 +62,16 @@ class Limits:
         everywhere = density * area <= plants
         self._plants = math.inf if everywhere else math.sqrt(plants / (math.pi * density * THINNED))
         # A picture of grass is mostly holes, which cost more to fill than its few blades do.
-        self._meshes, self._only_meshes = 0.0, False
+        self._meshes, self.only_meshes = 0.0, False
         if isinstance(species.shape, Model):
-            self._only_meshes = budget.lean and species.is_cover
+            self.only_meshes = budget.lean and species.is_cover
             faces = sum(len(part.faces) for part in parts_of(species.shape))
             self._largest /= min(math.sqrt(faces / LIGHT_MESH), 1)
             meshes = budget.triangles / kinds / faces
             self._meshes = math.sqrt(meshes / (math.pi * density))
 
     def draw_distance(self, viewpoint: Viewpoint) -> DrawDistance:
+        """Only the viewpoint's `scale` counts."""
         # How many times their limits on screen they are: in perspective, at a distance of 1.
         visible = self._size / viewpoint.pixel / self._budget.least_pixels
         detailed = self._largest / viewpoint.pixel / self._budget.mesh_pixels
@@ -75,7 +83,7 @@ class Limits:
         beyond = viewpoint.beyond
         plants = min(visible, self._plants + 1.5 * beyond, math.hypot(beyond, 3 * self._plants))
         meshes = min(detailed, math.hypot(beyond, self._meshes), plants)
-        if self._only_meshes:
+        if self.only_meshes:
             plants = min(plants, LEAN_COVER * meshes)
             return DrawDistance(plants, NO_IMPOSTORS * plants)
         return DrawDistance(plants, meshes)

@@ -9,17 +9,22 @@ from numpy.typing import NDArray
 from ...checks import Doubles, Pair
 from ...things.model import Model
 from ..frame import Frame
-from . import batches, table
+from . import batches, crowd, table
 from .atlas import SpriteAtlas
 from .batches import Batch, Batches
+from .crowd import Crowd
 from .data_texture import PAGE, DataTexture, stretches
 from .drapes import Drapes
 from .drawn_poses import DrawnPoses
 from .geometry import Mesh
 from .image import Image
+from .impostor import Impostor
 from .instancing import CUT_OUT, SEE_THROUGH, SOLID, Instancer, Instances
+from .motion import Motion
 from .peeling import NearestDepths
 from .picking import Screen, lean
+from .prop_set import Crowding, PropSet
+from .shadow_map import Cascades
 from .table import PropTable
 from .viewpoint import Viewpoint
 
@@ -37,22 +42,16 @@ class DrawnProps:
         self._nearest = NearestDepths(self._device)
         self._drapes = Drapes(instancer)
         self._meshes: dict[ref[Model], Mesh] = {}
+        self._impostors: dict[ref[Model], Impostor] = {}  # of the models that have been crowds
+        self._motion = Motion(props)
+        self._still, self._moving = PropSet(instancer, props), PropSet(instancer, props)
         self._poses: DrawnPoses | None = None
         self._layout = self._version = self._sorted_version = -1
         self._anchor: Pair | None = None
         self._sorted: list[Batch] = []
         self._sorted_along = np.zeros(3)
 
-    def release(self) -> None:
-        for owned in self._records, self._list, self._sorted_list, self._visible_list, self._atlas:
-            owned.release()
-        self._nearest.release()
-        for mesh in self._meshes.values():
-            mesh.release()
-        if self._poses:
-            self._poses.release()
-
-    def prepare(self, viewpoint: Viewpoint) -> None:
+    def prepare(self, viewpoint: Viewpoint, mesh_pixels: float) -> None:
         props = self.table
         if props.layout != self._layout:
             self._regroup()
@@ -63,32 +62,72 @@ class DrawnProps:
             self._upload(viewpoint.anchor)
             drapes = self._batches.order[: self._batches.entries(batches.DRAPES).stop]
             self._drapes.arrange(props.rows[drapes], viewpoint.cell)
+            self._motion.update(self._triangles_by_shape)
+            self._still.hold(self._motion.still, self._crowding, viewpoint.anchor, changed=False)
+            self._moving.hold(self._motion.moving, self._crowding, viewpoint.anchor, changed=True)
         self._layout, self._version = props.layout, props.version
         self._sort(viewpoint)
         records = self._records.texture
         self._source = Instances({"records": records, "list": self._list.texture})
         self._sorted_source = Instances({"records": records, "list": self._sorted_list.texture})
         self._cull_models(viewpoint)
+        for each in self._crowds:
+            each.prepare(viewpoint, self._records, mesh_pixels)
 
-    def draw_shadows(self) -> None:
-        groups, image = self._batches, self._atlas.texture
-        sprites = groups.entries(batches.CUT_OUTS, batches.FADED_SPRITES)
-        self._draw.grids("sprite", self._source, sprites, {"image": image})
-        for group, mesh in self._model_groups:
-            for part in mesh.parts:
-                self._draw.meshes(part, self._source, groups.entries(group, group + 1))
+    def forget_track(self, track: int) -> None:
+        for each in self._crowds:
+            each.forget_track(track)
+
+    @property
+    def moving(self) -> bool:
+        """Whether any prop counts as moving."""
+        return len(self._moving.rows) > 0
+
+    @property
+    def still_edition(self) -> int:
+        """Counts the changes to the props that do not."""
+        return self._motion.edition
+
+    @property
+    def largest(self) -> float:
+        """The greatest radius of a prop that casts a shadow."""
+        return max(self._still.largest, self._moving.largest)
+
+    def moving_span(self, x: float, z: float, anchor: Pair) -> Pair:
+        """From where to where the moving props lie along a level direction, in scene space."""
+        rows = self.table.rows[self._moving.rows]
+        along = (rows[:, table.X] - anchor[0]) * x + (rows[:, table.Z] - anchor[1]) * z
+        return (along - rows[:, table.REACH]).min(), (along + rows[:, table.REACH]).max()
+
+    def draw_shadows(self, viewpoint: Viewpoint, cascades: Cascades, *, moving: bool) -> None:
+        props = self._moving if moving else self._still
+        props.draw_singles(self._records, self._atlas.texture, self._meshes)
+        for each in props.crowds.values():
+            each.draw_shadows(viewpoint, cascades)
 
     def draw_blobs(self) -> None:
         self._draw.blobs(self._source, self._batches.standing)
+        for each in self._crowds:
+            each.draw_blobs()
+
+    def rehearse(self, *, blobs: bool) -> None:
+        """Ask for the draw calls that culling or a low sun may have left out of the last frame."""
+        if self._draw.now.shadow:
+            for props in self._still, self._moving:
+                props.draw_singles(self._records, self._atlas.texture, self._meshes)
+        else:
+            self._draw_models(self._source, self._opaque_models)
+        for each in self._crowds:
+            each.rehearse(blobs=blobs)
 
     def draw_drapes(self, frame: Frame) -> None:
         self._drapes.draw(frame, self._source, self._atlas.texture)
 
     def draw_opaque(self) -> None:
         groups, image = self._batches, self._atlas.texture
-        for (_, mesh), entries in zip(self._model_groups, self._visible, strict=True):
-            for part in mesh.parts if entries else ():
-                self._draw.meshes(part, self._visible_source, entries)
+        self._draw_models(self._visible_source, self._visible)
+        for each in self._crowds:
+            each.draw()
         for group, alphas in (batches.CUT_OUTS, CUT_OUT), (batches.SOFT_SPRITES, SOLID):
             own = {"image": image, "alphas": alphas, "dithered_size": self._dithered_size}
             self._draw.grids("sprite", self._source, groups.entries(group), own)
@@ -125,6 +164,15 @@ class DrawnProps:
             else:
                 self._draw_translucent_model(batch, source)
 
+    @property
+    def _crowds(self) -> list[Crowd]:
+        return [*self._still.crowds.values(), *self._moving.crowds.values()]
+
+    def _draw_models(self, source: Instances, copies: list[range]) -> None:
+        for (_, mesh), entries in zip(self._model_groups, copies, strict=True):
+            for part in mesh.parts if entries else ():
+                self._draw.meshes(part, source, entries)
+
     def _needs_peeling(self, batch: Batch) -> bool:
         model, faded, _ = batch
         return model is not None and self._meshes[ref(model)].needs_peeling(model, faded=faded)
@@ -136,25 +184,53 @@ class DrawnProps:
 
     def _regroup(self) -> None:
         shapes = self.table.shapes.values()
-        self._batches, self._sorted = Batches(self.table), []
-        self._list.replace(self._batches.order)
         images = [shape for shape in shapes if isinstance(shape, Image)]
         if self._atlas.hold(images):
             self.table.stale[:] = True
         # All cut-outs are one draw call, so the one that needs it soonest decides for them all.
         self._dithered_size = max((i.dithered_size for i in images if not i.soft), default=0)
         self._rects = np.array([self._rect(shape) for shape in shapes] or [(0, 0, 0, 0, 0)])
+        for model in shapes:
+            if isinstance(model, Model) and ref(model) not in self._meshes:
+                self._meshes[ref(model)] = Mesh(self._device, model)
+        self._triangles_by_shape = np.array(
+            [self._meshes[ref(each)].triangles if isinstance(each, Model) else 2 for each in shapes]
+        )
+        self._crowding = self._find_crowds()
+        used = self.table.rows[:, table.SHAPE] != table.EMPTY
+        self._batches = Batches(self.table, (used & ~self._crowding.rows).nonzero()[0])
+        self._list.replace(self._batches.order)
+        self._sorted = []
+        self._model_groups = [
+            (batches.FIRST_MODEL + 2 * i, self._meshes[ref(model)])
+            for i, model in enumerate(self._batches.models)
+        ]
         # A mesh stays for as long as its Model lives, since a game may swap between a few.
         for gone in [model for model in self._meshes if model() is None]:
             self._meshes.pop(gone).release()
-        self._model_groups = []
-        for i, model in enumerate(self._batches.models):
-            if ref(model) not in self._meshes:
-                self._meshes[ref(model)] = Mesh(self._device, model)
-            self._model_groups.append((batches.FIRST_MODEL + 2 * i, self._meshes[ref(model)]))
+            if gone in self._impostors:
+                self._impostors.pop(gone).release()
         self._opaque_models = [self._batches.entries(group) for group, _ in self._model_groups]
         counted = zip(self._model_groups, self._opaque_models, strict=True)
         self._triangles = sum(mesh.triangles * len(entries) for (_, mesh), entries in counted)
+
+    def _find_crowds(self) -> Crowding:
+        props = self.table
+        crowding = Crowding(np.zeros(len(props.rows), bool), {})
+        if len(props) < crowd.LEAST_COPIES:
+            return crowding
+        opaque = props.rows[:, table.ALPHA] >= table.OPAQUE
+        numbers = np.where(opaque, props.rows[:, table.SHAPE], table.EMPTY)
+        counted = props.shape_indices(numbers[numbers != table.EMPTY])
+        copies = np.bincount(counted, minlength=len(props.shapes)).tolist()
+        for (number, model), count in zip(props.shapes.items(), copies, strict=True):
+            if isinstance(model, Model) and crowd.is_crowd(model, count):
+                mesh = self._meshes[ref(model)]
+                if ref(model) not in self._impostors:
+                    self._impostors[ref(model)] = Impostor(self._device, model, mesh)
+                crowding.shapes[number] = mesh, self._impostors[ref(model)]
+                crowding.rows[numbers == number] = True
+        return crowding
 
     def _rect(self, shape: table.Shape) -> tuple[float, ...]:
         """An Instance's `rect`, and then the shape's own units for each of the rectangle's."""

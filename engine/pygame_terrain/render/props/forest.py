@@ -1,7 +1,10 @@
-"""All the foliage of a Look."""
+"""All the foliage of a Look, round one view."""
 
 from collections import Counter
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from itertools import accumulate, pairwise, starmap
+
+import numpy as np
 
 from ...things.foliage import species_of
 from ...things.species import Species
@@ -9,30 +12,38 @@ from ..frame import Frame
 from ..look import vegetation
 from . import canopy
 from .distances import Limits
-from .drawn_foliage import DrawnFoliage
-from .instancing import Instancer
+from .drawn_foliage import NO_RECORDS, DrawnFoliage
+from .instancing import Call, Instancer
 from .kinds import KindBlock
-from .shadow_map import Cascades
+from .placing import PlacedPlants
+from .plant_shape import PlantShapes
+from .survey import Survey
 from .viewpoint import Viewpoint
 
 
 class Forest:
-    """`shown` are the kinds with something in range, the lowest plants first."""
+    """`shown` are the kinds with something in range, the tallest plants first."""
 
-    def __init__(self, instancer: Instancer) -> None:
-        self._instancer = instancer
+    def __init__(self, instancer: Instancer, shapes: PlantShapes) -> None:
+        self._draw, self._shapes, self._survey = instancer, shapes, Survey()
+        self._block, self._placed = KindBlock(instancer.device), PlacedPlants(instancer)
         self._drawn: dict[Hashable, DrawnFoliage] = {}
-        self._block: KindBlock | None = None
-        self._limits: list[Limits] = []
         self._trees: list[DrawnFoliage] = []
-        self.planted_for: object = None
+        self._near: list[range] = []  # for each kind that is shown, its entries among the placed
+        self._calls: dict[object, list[Call]] = {}  # which are repeated until a choice changes
+        self._planted_for: object = None
         self._removed: object = None  # the landscape's removed plants, as they are drawn
-        self.removals = 0  # counts the changes to those
+        self.edition = 0  # counts the changes of rules and the removals
         self.shown: list[DrawnFoliage] = []
+        self.fingerprints: set[str | bytes] = set()
+        self.tallest = 0.0
         self.canopies, self.defines = canopy.canopies([], (0, 0)), canopy.defines([])
 
-    def __bool__(self) -> bool:
-        return bool(self._drawn)
+    def release(self) -> None:
+        for each in self._drawn.values():
+            each.release()
+        self._block.release()
+        self._placed.release()
 
     @property
     def canopy_reaches(self) -> tuple[float, ...]:
@@ -41,57 +52,92 @@ class Forest:
         ]
         return (*ends, *[1.0] * (canopy.KINDS - len(ends)))
 
-    def clear(self) -> None:
-        for each in self._drawn.values():
-            each.release()
-        self._drawn, self._trees, self.shown, self.planted_for = {}, [], [], None
-        self.canopies, self.defines = canopy.canopies([], (0, 0)), canopy.defines([])
-
-    def land_changed(self) -> None:
-        for each in self._drawn.values():
-            each.land_changed()
-
-    def prepare(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
-        landscape = frame.landscape
+    def prepare(self, frame: Frame, viewpoint: Viewpoint) -> None:
+        """Choose the plants, and bind the block of their kinds."""
+        landscape, survey = frame.landscape, self._survey
         kinds = vegetation(frame.look, landscape).kinds
         wanted = kinds, landscape.land.cell_size, viewpoint.bounds, viewpoint.anchor, frame.quality
-        if wanted != self.planted_for:
+        survey.update(frame.land)
+        if changed := wanted != self._planted_for:
             self._plant(tuple(map(species_of, kinds)), frame, viewpoint)
-            self.planted_for, self._removed = wanted, None
+            self._planted_for, self._removed = wanted, None
+        drawn = self._drawn.values()
         if landscape.removed is not self._removed:
-            for each in self._drawn.values():
-                self.removals += each.remove(each.species.removed(landscape))
+            self.edition += sum(each.remove(each.species.removed(landscape)) for each in drawn)
             self._removed = landscape.removed
-        foliage = zip(self._drawn.values(), self._limits, strict=True)
-        self.shown = [
-            each
-            for number, (each, limits) in enumerate(foliage)
-            if each.prepare(viewpoint, limits, cascades, number)
-        ]
-        self._block = self._block or KindBlock(self._instancer.device)
-        self._block.use([each.kind for each in self._drawn.values()])
+        if survey.regridded or survey.edited or survey.has_settled:
+            for each in drawn:
+                each.follow_survey()
+        for each in drawn:
+            changed |= each.prepare(viewpoint)
+        if changed:
+            self.shown, self._calls = [each for each in drawn if each.in_range], {}
+            ends = accumulate((len(each.near) for each in self.shown), initial=0)
+            self._near = list(starmap(range, pairwise(ends)))
+            self._placed.hold(np.concatenate([NO_RECORDS, *(each.near for each in drawn)]))
+        self._block.use([each.kind for each in drawn])
+
+    def place(self) -> None:
+        """Call in each frame before drawing, with the block of props bound."""
+        self._placed.update()
+
+    def draw(self, *, cover: bool = True, others: bool = True) -> None:
+        """The tall come first, and hide the low before they are shaded."""
+
+        def ask() -> None:
+            pairs = zip(self.shown, self._near, strict=True)
+            wanted = [pair for pair in pairs if (cover if pair[0].is_cover else others)]
+            for each, entries in wanted:
+                each.draw_meshes(self._placed.source, entries)
+            for each, _ in wanted:
+                each.draw_far()
+
+        self._repeat((cover, others), ask)
+
+    def draw_blobs(self) -> None:
+        def ask() -> None:
+            for each, entries in zip(self.shown, self._near, strict=True):
+                each.draw_blobs(self._placed.source, entries)
+
+        self._repeat("blobs", ask)
+
+    def rehearse(self, *, blobs: bool) -> None:
+        """As `DrawnFoliage.rehearse`, for every kind, in range or not."""
+        self._placed.program()
+        for each in self._drawn.values():
+            each.rehearse(self._placed.source)
+            if blobs:
+                each.draw_blobs(self._placed.source, range(1))
+
+    def _repeat(self, name: Hashable, ask: Callable[[], None]) -> None:
+        """Make the draw calls that `ask` asks for, which takes longer than making them does."""
+        key = name, self._draw.now, self._draw.edition
+        if key not in self._calls:
+            with self._draw.recording() as self._calls[key]:
+                ask()
+        self._draw.make(self._calls[key])
 
     def _plant(self, kinds: tuple[Species, ...], frame: Frame, viewpoint: Viewpoint) -> None:
         """Keep each kind whose candidates are the same, as they are when only the water moves."""
         bounds = viewpoint.bounds
-        kinds = tuple(sorted(kinds, key=lambda kind: kind.size[1]))
+        kinds = tuple(sorted(kinds, key=lambda kind: kind.size[1])[::-1])
         neighbors = Counter(kind.habitat for kind in kinds)  # each region has the whole budget
         old, self._drawn, seen = self._drawn, {}, Counter[Hashable]()
-        for kind in kinds:
+        for number, kind in enumerate(kinds):
             sown = kind.fingerprint, kind.sowing, bounds
             seen[sown] += 1
             key = sown, seen[sown]
-            self._drawn[key] = (
-                old.pop(key) if key in old else DrawnFoliage(self._instancer, kind, bounds)
+            self._drawn[key] = each = old.pop(key, None) or DrawnFoliage(
+                self._draw, self._shapes, self._survey, kind, bounds
             )
-            self._drawn[key].set_rules(kind)
+            limits = Limits(kind, frame.quality.foliage, neighbors[kind.habitat], bounds.area)
+            each.set_rules(kind, limits, number, viewpoint.anchor)
         for each in old.values():
             each.release()
-        area = bounds.area
-        self._limits = [
-            Limits(kind, frame.quality.foliage, neighbors[kind.habitat], area) for kind in kinds
-        ]
-        trees = canopy.trees(kinds, viewpoint.cell)
+        trees = canopy.trees(kinds[::-1], viewpoint.cell)
         self._trees = [list(self._drawn.values())[kinds.index(kind)] for kind in trees]
         self.canopies = canopy.canopies(trees, viewpoint.anchor)
         self.defines = canopy.defines(trees)
+        self.fingerprints = {kind.fingerprint for kind in kinds}
+        self.tallest = max((kind.size[1] for kind in kinds), default=0)
+        self.edition += 1

@@ -10,6 +10,7 @@ from ...gpu.device import Device
 from ...things.model import Model
 from .cover import dithered_size
 from .geometry import Mesh
+from .instancing import CUT_OUT
 
 AZIMUTHS, ELEVATIONS, ELEVATION_STEP = 16, 4, 25  # views round it and above it; degrees
 FRAME = 64  # texels along the side of one view
@@ -28,16 +29,24 @@ class Impostor:
         middle, out = float(model.bounds[:, 1].mean()), np.hypot(x, z)
         angles = np.radians(ELEVATION_STEP * np.arange(ELEVATIONS))[:, None]
         heights = (np.abs(y - middle) * np.cos(angles) + out * np.sin(angles)).max(axis=1)
-        self.half_width, self.half_heights = MARGIN * float(out.max()), MARGIN * heights
+        self.half_width = MARGIN * float(out.max())
+        self.half_heights = tuple((MARGIN * heights).tolist())
         self.texture = device.texture((2 * AZIMUTHS * FRAME, ELEVATIONS * FRAME), 4, "f1")
         self._bake(mesh, middle)
         sheet = np.frombuffer(self.texture.read(), np.uint8).reshape(self.texture.height, -1, 4)
-        self.dithered_size = dithered_size(
+        leafy = any(part.leafy for part in mesh.parts)
+        dithered = dithered_size(
             sheet[..., 3],
             cutoff=OUTLINE,
             smallest=self.texture.width >> LEVELS,
-            may_thicken=any(part.leafy for part in mesh.parts),
+            may_thicken=leafy,
         )
+        self.uniforms = {  # for shaders/props/impostor.frag
+            "image": self.texture,
+            "alphas": CUT_OUT,
+            "leafy": leafy,
+            "dithered_size": dithered,
+        }
         self.texture.build_mipmaps(0, LEVELS)
         device.sample_levels(self.texture)
         self.texture.anisotropy = 1

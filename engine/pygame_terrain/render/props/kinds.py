@@ -2,11 +2,13 @@
 
 from collections.abc import Sequence
 from functools import cache
+from itertools import repeat
 from struct import Struct
 from typing import NamedTuple
 
 from ...gpu import blocks, programs
 from ...gpu.device import Device
+from .distances import DrawDistance
 
 MAX_KINDS = 128  # about as many as fit in the 16 KB that OpenGL guarantees for a block
 
@@ -30,6 +32,10 @@ class Kind(NamedTuple):
     mesh_distance: float = 0
     growth: float = 1
 
+    def at(self, distance: DrawDistance) -> "Kind":
+        """With its last three fields, which are all that a camera changes, from a DrawDistance."""
+        return Kind._make(self[:-3] + distance)
+
 
 @cache
 def _layout() -> tuple[dict[str, tuple[int, Struct]], int]:
@@ -52,10 +58,11 @@ class KindBlock:
         for index, kind in enumerate(kinds):
             if (old := self._written.get(index)) is not kind and old != kind:
                 self._written[index], changed = kind, True
-                for name, value in zip(kind._fields, kind, strict=True):
-                    offset, packing = members[name]
-                    values = value if isinstance(value, tuple) else (value,)
-                    packing.pack_into(self._data, index * size + offset, *values)
+                for name, value, was in zip(kind._fields, kind, old or repeat(None), strict=False):
+                    if value != was:
+                        offset, packing = members[name]
+                        values = value if isinstance(value, tuple) else (value,)
+                        packing.pack_into(self._data, index * size + offset, *values)
         if changed:
             self._buffer.orphan()  # or the driver would wait for the last frame to finish with it
             self._buffer.write(memoryview(self._data)[: len(self._written) * size])

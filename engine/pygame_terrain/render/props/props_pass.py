@@ -1,6 +1,7 @@
 """The passes of props and foliage, as the renderer calls them."""
 
 from collections import deque
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import moderngl
@@ -12,19 +13,22 @@ from ...gpu.device import Device
 from ...things.clumps import CLUMP_NOISE
 from ..frame import Frame
 from ..look import has_foliage
+from ..tracks import MAX_TRACKS
 from ..view import Vector, View
-from . import shadow_map
-from .drawn_foliage import DrawnFoliage
+from . import canopy
 from .drawn_props import DrawnProps
 from .forest import Forest
 from .instancing import DrawMode, Instancer
-from .shadow_map import Cascades, ShadowMap
+from .plant_shape import PlantShapes
+from .shadow_map import Cascades
+from .shadow_pass import ShadowPass
 from .table import PropTable
 from .viewpoint import Viewpoint
 
-RECENT_VIEWS = 4  # a frame may have several: a split screen, a minimap
+IDLE_DRAWS = 600  # what is kept for a view is freed when so many others have been drawn since
 # Among the trees, the canopy's tint is the forest floor. Lit into an atlas, it cannot vary.
 FLOOR_TINT, BAKED_TINT = 0.35, 0.7
+NO_CANOPY = canopy.defines([])
 
 
 class Focus(NamedTuple):
@@ -35,65 +39,79 @@ class Focus(NamedTuple):
     canopy_reaches: tuple[float, ...]
 
 
+class _Track:
+    """What is kept round one view from frame to frame."""
+
+    def __init__(self, instancer: Instancer) -> None:
+        self.viewpoint: Viewpoint | None = None
+        self.forest: Forest | None = None
+        self.shadows = ShadowPass(instancer)
+        self.last_draw = 0
+
+    def drop_forest(self) -> None:
+        if self.forest:
+            self.forest.release()
+        self.forest = None
+
+
 class PropsPass:
     """With no props and no foliage it only binds its block, and each call returns at once."""
 
     def __init__(self, device: Device) -> None:
-        self._device, self._draw = device, Instancer(device)
-        self._forest = Forest(self._draw)
+        self._device, self._draw, self._shapes = device, Instancer(device), PlantShapes(device)
+        self._tracks: dict[int, _Track] = {}
+        self._draws = 0
         self._props: DrawnProps | None = None
-        self._viewpoint: Viewpoint | None = None
-        self._shadow_map: ShadowMap | None = None
+        self._forest: Forest | None = None  # that of the view being drawn
         self._block = UniformBlock(device, "props/block.glsl")
         self._clump_noise: moderngl.Texture | None = None
-        self._shadows: object = None  # what the shadow map was drawn of
-        self._shadowed = self._blobs = False
-        self.recent_views: deque[View] = deque(maxlen=RECENT_VIEWS)  # newest first, for picking
+        self._is_empty, self._shadowed, self._blobs = True, False, False
+        self._multisampled: bool | None = None  # as the last frame was
+        self.recent_views: deque[View] = deque(maxlen=MAX_TRACKS)  # newest first, for picking
 
     @property
     def land_defines(self) -> dict[str, int]:
-        return {"PROP_SHADOWS": self._shadowed, **self._forest.defines}
+        canopy = self._forest.defines if self._forest else NO_CANOPY
+        return {"PROP_SHADOWS": self._shadowed, **canopy}
 
     @property
     def land_tint(self) -> object:
         """Compares equal for as long as the land's colours need not be worked out again."""
-        return self._forest.canopies
+        return self._forest and self._forest.canopies
 
     def prepare(self, frame: Frame, props: PropTable, *, land_changed: bool) -> None:
-        """Uploads and the shadow map. The frame's block and the land's textures must be bound."""
-        look = frame.look
-        self.recent_views.appendleft(frame.view)
-        if self._forest and not has_foliage(look):
-            self._forest.clear()
+        """All that is drawn into textures. The frame's block and the land's must be bound."""
+        look, planted = frame.look, has_foliage(frame.look)
         if self._props is None and len(props):
             self._props = DrawnProps(self._draw, props)
-        if self._props is None and not has_foliage(look):
-            self._viewpoint, self._shadows, self._shadowed = None, None, False
+        if self._forest and not planted:
+            self._drop_forests()
+        self._is_empty = self._props is None and not planted
+        if self._is_empty:
+            self._drop_tracks(list(self._tracks))
+            self._shadowed = False
             self._block.use()  # the land declares it, and a draw with no buffer there is undefined
             return
 
-        self._viewpoint = viewpoint = Viewpoint(frame, self._viewpoint)
+        track = self._track(frame, land_changed)
+        tight = self._device.profile.culls_tightly
+        track.viewpoint = viewpoint = Viewpoint(frame, track.viewpoint, tight=tight)
         self._draw.compile_with({**frame.defines, "LEAN": frame.quality.foliage.lean})
-        sun = frame.light.sun_direction
-        side = frame.quality.prop_shadows if look.shadows else 0
-        self._shadowed, self._blobs = side > 0, look.shadows and not side
-        casting = side and sun[1] > 0 and (has_foliage(look) or len(props))
-        cascades = shadow_map.fit(viewpoint, sun, side) if casting else Cascades()
+        self._shadowed = look.shadows and frame.quality.prop_shadows > 0
+        self._blobs = look.shadows and not self._shadowed
         if self._props is not None:
-            self._props.prepare(viewpoint)
-        if land_changed:
-            self._forest.land_changed()
-        if has_foliage(look):
-            self._forest.prepare(frame, viewpoint, cascades)
+            self._props.prepare(viewpoint, frame.quality.foliage.mesh_pixels)
+        self._forest = forest = self._grow(track, frame, viewpoint) if planted else None
+        cascades = Cascades()
+        if self._shadowed:
+            cascades = track.shadows.fit(frame, viewpoint, forest, self._props)
         self._share(frame, viewpoint, cascades)
-        forest, holes = self._forest, frame.landscape.holes
-        plants = forest.planted_for, forest.shown, forest.removals, holes, look.water_level
-        casters = props.version, plants
-        shadows = cascades, casters, frame.anchor, frame.land.edition
-        self._use_shadow_map(
-            side, stale=bool(casting) and (land_changed or shadows != self._shadows)
-        )
-        self._shadows = shadows
+        if self._shadowed:
+            track.shadows.update(frame, viewpoint, cascades, forest, self._props)
+        else:
+            track.shadows.release()
+        if forest:
+            forest.place()
         if self._props is not None and self._props.needs_peeling:
             self._begin(frame, DrawMode(depth_only=True))
             self._device.gl.FrontFace(gl.CW if frame.view.mirrored else gl.CCW)
@@ -101,21 +119,34 @@ class PropsPass:
             self._device.gl.Disable(gl.DEPTH_CLAMP)
             self._device.gl.DepthFunc(gl.LESS)
 
+    def rehearse(self) -> None:
+        """After `prepare`: make the meshes, impostors and programs that any other view may need."""
+        if self._is_empty:
+            return
+        samplings = (False, True) if self._multisampled is None else (self._multisampled,)
+        modes = [DrawMode(shadowed=self._shadowed, multisampled=each) for each in samplings]
+        with self._draw.recording():
+            for mode in modes + [DrawMode(cascades=range(1))] * self._shadowed:
+                self._draw.now = mode
+                for things in self._things:
+                    things.rehearse(blobs=self._blobs)
+
     def draw_opaque(self, frame: Frame) -> None:
         """Straight after the land."""
-        if self._viewpoint is None:
+        self.recent_views.appendleft(frame.view)
+        if self._is_empty:
             return
-        multisampled = bool(self._device.gl.integers(gl.SAMPLE_BUFFERS)[0])
-        self._begin(frame, DrawMode(shadowed=self._shadowed, multisampled=multisampled))
-        foliage = self._forest.shown
-        if self._blobs or (self._props and self._props.has_drapes):
-            # Grass counts as ground: blobs darken it, and it hides no marker.
-            self._draw_plants([each for each in foliage if each.is_cover])
+        forest, props = self._forest, self._props
+        self._multisampled = bool(self._device.gl.integers(gl.SAMPLE_BUFFERS)[0])
+        self._begin(frame, DrawMode(shadowed=self._shadowed, multisampled=self._multisampled))
+        if on_ground := self._blobs or bool(props and props.has_drapes):
+            if forest:  # grass counts as ground: blobs darken it, and it hides no marker
+                forest.draw(others=False)
             self._draw_on_the_ground(frame)
-            foliage = [each for each in foliage if not each.is_cover]
-        if self._props:
-            self._props.draw_opaque()
-        self._draw_plants(foliage)
+        if props:
+            props.draw_opaque()
+        if forest:
+            forest.draw(cover=not on_ground)
 
     def draw_translucent(self, frame: Frame, *, beyond_water: bool) -> None:
         """What is beyond the water's surface is drawn before it, and the rest after."""
@@ -129,8 +160,45 @@ class PropsPass:
         self._blend(False)
 
     @property
-    def _casters(self) -> list[DrawnProps | DrawnFoliage]:
-        return [*self._forest.shown, self._props] if self._props else [*self._forest.shown]
+    def _things(self) -> list[Forest | DrawnProps]:
+        return [each for each in (self._forest, self._props) if each]
+
+    def _track(self, frame: Frame, land_changed: bool) -> _Track:
+        if (number := frame.view.track) not in self._tracks:
+            self._tracks[number] = _Track(self._draw)
+        track = self._tracks[number]
+        self._draws = track.last_draw = self._draws + 1
+        if len(self._tracks) > 1:
+            long_ago = self._draws - IDLE_DRAWS
+            self._drop_tracks([n for n, each in self._tracks.items() if each.last_draw < long_ago])
+        if land_changed:
+            # Each view has its own copy of a World, but only the first is told of a map's change.
+            for each in (track,) if frame.land.endless else self._tracks.values():
+                each.shadows.land_changed = True
+        return track
+
+    def _drop_tracks(self, numbers: Iterable[int]) -> None:
+        for number in numbers:
+            track = self._tracks.pop(number)
+            track.drop_forest()
+            track.shadows.release()
+            if self._props:
+                self._props.forget_track(number)
+
+    def _drop_forests(self) -> None:
+        for track in self._tracks.values():
+            track.drop_forest()
+        self._forest = None
+        self._shapes.keep_only(set())
+
+    def _grow(self, track: _Track, frame: Frame, viewpoint: Viewpoint) -> Forest:
+        forest = track.forest = track.forest or Forest(self._draw, self._shapes)
+        before = forest.fingerprints
+        forest.prepare(frame, viewpoint)
+        if forest.fingerprints is not before:
+            forests = filter(None, (each.forest for each in self._tracks.values()))
+            self._shapes.keep_only({shape for each in forests for shape in each.fingerprints})
+        return forest
 
     def _begin(self, frame: Frame, now: DrawMode) -> None:
         f, self._draw.now = self._device.gl, now
@@ -138,20 +206,13 @@ class PropsPass:
         f.switch(gl.DEPTH_CLAMP, not (frame.view.clips_near or frame.view.clips_far))
         f.DepthFunc(gl.LEQUAL)
 
-    def _draw_plants(self, foliage: list[DrawnFoliage]) -> None:
-        foliage = foliage[::-1]  # the tall hide the low before they are shaded
-        for each in foliage:
-            each.draw_meshes()
-        for each in foliage:
-            each.draw_far()
-
     def _draw_on_the_ground(self, frame: Frame) -> None:
         self._blend(True)
         if self._props:
             self._props.draw_drapes(frame)
         if self._blobs:
-            for each in self._casters:
-                each.draw_blobs()
+            for things in self._things:
+                things.draw_blobs()
         self._blend(False)
 
     def _blend(self, on: bool) -> None:
@@ -160,29 +221,17 @@ class PropsPass:
 
     def _share(self, frame: Frame, viewpoint: Viewpoint, cascades: Cascades) -> None:
         """Fill the block, and bind the noise that plants clump by."""
+        baked = frame.quality.baked and self._device.profile.lights_into_atlas
+        focus = Focus(
+            (0, 0, 0) if viewpoint.perspective else viewpoint.local_focus,
+            (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0),
+            self._forest.canopy_reaches if self._forest else (1.0,) * canopy.KINDS,
+        )
+        if self._forest is None:
+            self._block.use(cascades, focus)
+            return
+        self._block.use(cascades, focus, self._forest.canopies)
         if self._clump_noise is None:
             self._clump_noise = self._device.texture(CLUMP_NOISE.shape, 1, "f1", CLUMP_NOISE.copy())
             self._clump_noise.repeat_x = self._clump_noise.repeat_y = True
-        baked = frame.quality.baked and self._device.profile.lights_into_atlas
-        tint = (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0)
-        focus = Focus(
-            (0, 0, 0) if viewpoint.perspective else viewpoint.local_focus,
-            tint,
-            self._forest.canopy_reaches,
-        )
-        self._block.use(cascades, focus, self._forest.canopies)
         programs.bind_shared({"clump_noise": self._clump_noise})
-
-    def _use_shadow_map(self, side: int, *, stale: bool) -> None:
-        if self._shadow_map is not None and self._shadow_map.side != side:
-            self._shadow_map.release()
-            self._shadow_map = None
-        if not side:
-            return
-        self._shadow_map = self._shadow_map or ShadowMap(self._device, side)
-        if stale:
-            self._draw.now = DrawMode(shadow=True)
-            with self._shadow_map.drawing():
-                for each in self._casters:
-                    each.draw_shadows()
-        programs.bind_shared({"prop_shadows": self._shadow_map.texture})

@@ -6,6 +6,7 @@ from itertools import chain, count
 from typing import Any, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...checks import Doubles, Indices
 from ...things.model import Model
@@ -45,6 +46,7 @@ class PropTable:
 
     def __init__(self) -> None:
         self._rows = np.zeros((PAGE, COLUMNS))
+        self._changed_at = np.zeros(PAGE, np.int64)
         self._length = self._gaps = 0
         self._starts: dict[Hashable, int] = {}  # in the order of the rows
         self._counts: dict[Hashable, int] = {}
@@ -65,6 +67,11 @@ class PropTable:
     def rows(self) -> Doubles:
         """Gaps included."""
         return self._rows[: self._length]
+
+    @property
+    def changed_at(self) -> NDArray[np.int64]:
+        """For each row, the `version` that its last change made."""
+        return self._changed_at[: self._length]
 
     def number(self, shape: Shape) -> int:
         """What stands for `shape` in the SHAPE column."""
@@ -95,6 +102,8 @@ class PropTable:
         self.poses.update(poses)
         self.posings += 1
         self.version += 1
+        for rows in self.rows_of(poses):
+            self._changed_at[rows] = self.version
 
     def put(self, owner: Hashable, rows: Doubles) -> None:
         """Set all the rows of one owner."""
@@ -126,7 +135,7 @@ class PropTable:
     def tidy(self) -> None:
         """Close the gaps if they are many, and forget the shapes that no row uses."""
         if self._gaps > len(self):
-            kept = self.rows[self.rows[:, SHAPE] != EMPTY]
+            (kept,) = (self.rows[:, SHAPE] != EMPTY).nonzero()
             self._starts = dict(zip(self._starts, self._packed_starts(), strict=True))
             self._counts = dict(self._counts)  # a dict never shrinks by itself
             self._gaps = 0
@@ -146,16 +155,18 @@ class PropTable:
         if self._counts.get(owner) != length:
             self.remove(owner)
             if self._length + length > len(self._rows):
-                self._reallocate(self.rows, self._length + length)
+                self._reallocate(np.arange(self._length), self._length + length)
             self._starts[owner], self._counts[owner] = self._length, length
             self._rows[self._length : self._length + length, SHAPE] = EMPTY
             self._length += length
         return self._starts[owner]
 
-    def _reallocate(self, kept: Doubles, needed: int) -> None:
+    def _reallocate(self, kept: Indices, needed: int) -> None:
+        """Move the rows that are `kept` to the start of an array with room for all `needed`."""
         pages = needed * 3 // 2 // PAGE + 1
-        self._rows, self._length = np.zeros((pages * PAGE, COLUMNS)), len(kept)
-        self._rows[: len(kept)] = kept
+        rows, changed_at = np.zeros((pages * PAGE, COLUMNS)), np.zeros(pages * PAGE, np.int64)
+        rows[: len(kept)], changed_at[: len(kept)] = self._rows[kept], self._changed_at[kept]
+        self._rows, self._changed_at, self._length = rows, changed_at, len(kept)
         self.stale = np.ones(pages, bool)
         self.layout += 1
 
@@ -165,8 +176,9 @@ class PropTable:
         if regrouped or ((old[:, ALPHA] < OPAQUE) != (rows[:, ALPHA] < OPAQUE)).any():
             self.layout += 1
         self._rows[at] = rows
-        self._changed(at)
+        self._changed(at[(old != rows).any(axis=1)])
 
     def _changed(self, at: Indices) -> None:
         self.stale[at // PAGE] = True
         self.version += 1
+        self._changed_at[at] = self.version

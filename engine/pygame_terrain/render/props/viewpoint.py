@@ -1,17 +1,26 @@
 """What the camera sees, in the terms by which props and foliage choose their detail."""
 
 import math
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...checks import Doubles, Pair
 from ...land import triangles
 from ...land.grid import Grid
+from ...things.part import Floats
 from ..frame import Frame
 from ..view import Vector, View
 
-TURN = math.radians(7)  # what is chosen for one frame holds until the camera turns this far
-ZOOM = 0.04  # or an orthographic one zooms by this share
+# What is in view is chosen with a margin, so that the choice holds for some frames. The faster
+# the camera goes the wider that is, which spares the game's thread at a small cost to the GPU.
+FRAMES, TIGHT_FRAMES = 24, 3  # that a choice should last
+LEAST_TURN, MOST_TURN = math.radians(4), math.radians(24)
+LEAST_SLACK, MOST_SLACK = 0.05, 0.5  # shares of the distance at which detail changes
+WASTEFUL = 3  # a margin that is this many times wider than need be is given up
+CALMING = 0.96  # for each frame: how quickly the camera's speed is forgotten once it slows
+ZOOM = 0.04  # a choice also holds while the camera zooms by this share
 KNOWN_CELLS = 256  # on a World, no height is asked for from further off than this
 LEVEL = 0.01  # an orthographic view with less descent than this is taken never to meet the ground
 LEAST_PITCH = 0.15  # the sine of it: a flatter orthographic view is treated as this steep
@@ -29,13 +38,41 @@ _PROBES = np.array(
 )
 
 
+class Margin(NamedTuple):
+    """How far the camera may go before a choice of what is in view must be made again."""
+
+    chosen_from: "Viewpoint"
+    slack: float  # the distance that the focus may move
+    least: float  # the slack that a still camera would have
+
+    def holds(self, now: "Viewpoint") -> bool:
+        was = self.chosen_from
+        return (
+            was.planes is now.planes
+            and was.anchor == now.anchor
+            and math.dist(was.focus, now.focus) <= self.slack
+            and self.slack <= WASTEFUL * max(self.least, now.stride)
+        )
+
+
+class _Pace(NamedTuple):
+    """How much the camera moves, or turns, in a frame."""
+
+    last: float = 0.0
+    steady: float = 0.0  # of two frames in a row, so that one jump does not count
+
+    def after(self, step: float) -> "_Pace":
+        return _Pace(step, max(min(step, self.last), CALMING * self.steady))
+
+
 class Viewpoint:
     """`focus` is the eye in perspective, and else the ground in the middle of the picture."""
 
-    def __init__(self, frame: Frame, last: "Viewpoint | None") -> None:
+    def __init__(self, frame: Frame, last: "Viewpoint | None", *, tight: bool) -> None:
         view, land = frame.view, frame.land.ground
         self.view, self.land, self.anchor, self.cell = view, land, frame.anchor, min(land.cell_size)
-        self.perspective, self.pixel = view.perspective, view.pixel
+        # In single precision, so that the rounding of a turn does not look like a zoom.
+        self.perspective, self.pixel = view.perspective, float(np.float32(view.pixel))
         self.low, self.high = frame.tree.height_range
         self.bounds = land.bounds
         self._version = frame.land.edition, getattr(land, "version", 0), view.perspective
@@ -48,14 +85,29 @@ class Viewpoint:
         self.local_focus = x - self.anchor[0], y, z - self.anchor[1]
         gaps = max(west - x, x - east, 0), max(y - self.high, 0), max(north - z, z - south, 0)
         self.beyond = math.hypot(*gaps)  # from the focus to the box that holds the land
+        self.scale = self.perspective, self.pixel, self.spread, self.beyond
 
-        # The frustum's sides, from the focus. While they are near enough, they stay one object.
-        self.planes: Doubles
+        self._moving = self._turning = _Pace()
+        if last is not None:
+            self._moving = last._moving.after(math.dist(self.focus, last.focus))
+            self._turning = last._turning.after(view.turned_from(last.view))
+        frames = TIGHT_FRAMES if tight else FRAMES
+        self.stride = frames * self._moving.steady  # how far it should go while a choice lasts
+        turn = min(max(frames * self._turning.steady, LEAST_TURN), MOST_TURN)
+
+        # The frustum's sides, from the focus. They stay one object until the view turns too far.
+        self.planes: Floats
         self._culling_view: View = view
-        if last is not None and _alike(view, last._culling_view):
-            self.planes, self._culling_view = last.planes, last._culling_view
+        self._turn: float = turn
+        if (
+            last is not None
+            and last._turn <= WASTEFUL * turn
+            and _alike(view, last._culling_view, last._turn)
+        ):
+            self.planes, self._turn = last.planes, last._turn
+            self._culling_view = last._culling_view
         else:
-            self.planes = np.array(view.planes)
+            self.planes = np.array(view.planes, np.float32)
             self.planes[:, 3] = _half_size(view) * 2
 
         # About how far it is to the nearest ground, and the focus when that was measured.
@@ -65,6 +117,29 @@ class Viewpoint:
             self._measured_at = last._measured_at
         elif self.perspective:
             self.nearest = self._nearest_ground(last)
+
+    def margin(self, detail: float) -> Margin:
+        """For a choice whose first change of detail is about that far from the focus."""
+        least = LEAST_SLACK * detail
+        return Margin(self, min(max(self.stride, least), MOST_SLACK * detail), least)
+
+    def may_see(self, offsets: Floats, doubts: Any, radii: Any) -> tuple[NDArray[np.bool_], Floats]:
+        """Which balls may come into view while `planes` lasts, and the least distance to each.
+
+        `offsets` is [xyz, ball], from the focus. Each height may be wrong by up to its doubt.
+        """
+        planes, (x, y, z) = self.planes, offsets
+        inside, rises = planes[:, :3] @ offsets, np.abs(y)
+        if not self.perspective:
+            inside += (1 + ZOOM) * planes[:, 3:]
+        level = x * x + z * z
+        if isinstance(doubts, np.ndarray):
+            inside += np.abs(planes[:, 1:2]) * doubts
+            nearest = np.sqrt(level + np.square(np.maximum(rises - doubts, 0)))
+            farthest = np.sqrt(level + np.square(rises + doubts))
+        else:
+            nearest = farthest = np.sqrt(level + rises * rises)
+        return inside.min(axis=0) + self._turn * farthest > -radii, nearest
 
     def heights(self, x: Doubles, z: Doubles, near: Doubles | Vector) -> Doubles:
         """Of the ground. A World would have to make far ones, so there they are only a guess."""
@@ -114,8 +189,8 @@ def _half_size(view: View) -> Pair:
     return (left + right) / 2, (bottom + top) / 2
 
 
-def _alike(view: View, other: View) -> bool:
-    if view.perspective != other.perspective or view.turned_from(other) > TURN:
+def _alike(view: View, other: View, turn: float) -> bool:
+    if view.perspective != other.perspective or view.turned_from(other) > turn:
         return False
     if view.perspective:
         return view.lens == other.lens

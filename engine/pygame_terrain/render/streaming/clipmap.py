@@ -43,11 +43,17 @@ class Slot:
         self.held = Held(fetched.window, spoiled=0, stale=False)
         # The last World that it was brought up to, or found too different to be brought up to.
         self.tried: EndlessGrid | None = None
+        self.grid = self._placed()  # the fetched samples themselves, where they lie in the World
+
+    def _placed(self) -> Grid:
+        (across, down), (left, top) = self.clip.spacing, self.clip.first
+        return Grid(self.fetched.samples, (across, down), (left * across, top * down))
 
     def copy(self) -> "Slot":
         twin = copy.copy(self)
         twin.clip = copy.copy(self.clip)
         twin.fetched = self.fetched._replace(samples=self.fetched.samples.copy())
+        twin.grid = twin._placed()
         return twin
 
     def height_near(self, focus: Pair) -> float:
@@ -185,6 +191,7 @@ class Clipmap:
             slot.height_range = min(low, float(samples.min())), max(high, float(samples.max()))
             if slot.shows is fetched.world:
                 fetched.samples[area.within(slot.clip.window)] = samples
+                slot.grid.note_written(area.moved(-slot.clip.window.left, -slot.clip.window.top))
         if slot.shows is fetched.world:
             slot.fetched = fetched._replace(world=world, height_range=slot.height_range)
         return area

@@ -10,6 +10,7 @@ import numpy as np
 
 from ...checks import Doubles, Pair
 from ...gpu.device import Device
+from ...land.grid import Grid
 from ...land.worlds.endless_grid import EndlessGrid, Land
 from ...rect import Rect
 from ..clip_levels import Sun
@@ -94,6 +95,10 @@ class DrawnWorld(DrawnLand):
             twin._clipmap.copy_from(self._clipmap)
         twin._cut = self._cut
         return twin
+
+    def known_heights(self) -> list[Grid]:
+        current = (slot for slot in self._clipmap if not slot.held.stale)
+        return [slot.grid for slot in current if slot.shows is slot.fetched.world]
 
     def take_dirty(self) -> list[DirtyRegion]:
         dirty, self._clipmap.dirty = self._clipmap.dirty, []
