@@ -96,7 +96,10 @@ def fitted(pixels: Pixels) -> Pixels:
     height, width = pixels.shape[:2]
     if max(height, width) > MAX_TEXTURE:
         size = min(width, MAX_TEXTURE), min(height, MAX_TEXTURE)
-        bands = [band.resize(size) for band in Image.fromarray(pixels).split()]
-        pixels = np.stack([np.asarray(band) for band in bands], axis=-1)
+        image = Image.fromarray(pixels)
+        plain = np.stack([np.asarray(band.resize(size)) for band in image.split()], axis=-1)
+        # Pillow weighs colours by their alpha, so that those of clear texels do not bleed. Where
+        # alpha is low that loses them, and an opaque material, which ignores alpha, needs them.
+        pixels = np.where(plain[..., 3:] >= 64, np.asarray(image.resize(size)), plain)
     pixels.flags.writeable = False
     return pixels
