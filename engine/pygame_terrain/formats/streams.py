@@ -45,8 +45,8 @@ def opened(file: File, otherwise: str, tiles: homes.Folders = None) -> Iterator[
     `tiles` are the folders, besides its own, in which the file may name others.
     """
     source: IO[bytes]
-    home = homes.Home.of(file, tiles)
-    if _is_stream(file, "read"):
+    is_stream, home = _is_stream(file, "read"), homes.Home.of(file, tiles)
+    if is_stream:
         name, source = _STREAM, _rest_of(file)
     else:
         source = (name := checks.path(file)).open("rb")
