@@ -120,7 +120,7 @@ class Renderer:
         self._decals.prepare(frame)
         frame.defines |= self._decals.defines
         unbaked: list[ChosenLights | DrawnDecals] = [lights] if lights else []
-        unbaked += [self._decals] if look.decals else []
+        unbaked += [self._decals] if frame.look.decals else []
         self._block.use(
             *(each.values for each in unbaked),
             frame.camera_values(),
