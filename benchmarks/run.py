@@ -13,6 +13,7 @@ try:
     import frames
     import games_thread
     import generators
+    import lights_and_decals
     import marking
     import props
     import pygame_terrain as pt
@@ -44,6 +45,8 @@ GROUPS = {
     "large-frames": frames.large_maps,
     "props": props.on_the_games_thread,
     "animation": animation.on_the_games_thread,
+    "lights-and-decals": lights_and_decals.on_the_games_thread,
+    "lights-in-software": lights_and_decals.in_software,
     "foliage": props.in_software,
     "stalls": frames.stalls,
     "large-maps": generators.large_maps,
