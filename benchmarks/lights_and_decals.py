@@ -11,6 +11,7 @@ import pygame_terrain as pt
 from games_thread import null_driver
 from measuring import Row, Scale, growth
 
+LAPS = 6
 PALETTES = "desert", "alpine", "tropical", "arctic"
 WHOLE_MAP = 0, 0, flight.WIDTH, flight.WIDTH
 WORKS = {
@@ -35,7 +36,7 @@ def in_software(scale: Scale) -> Iterator[Row]:
     options = {"offscreen": True, "quality": "low"}
     for work in "16 Lights", "an unlit Decal", "a lit Decal":
         games = (_game(scale, show, options, **extras) for extras in (WORKS[work], {}))
-        ours, plain = _best_laps(list(games), scale.side(24), time.perf_counter)
+        ours, plain = _best_laps(list(games), scale.side(16), time.perf_counter)
         yield growth(f'render at "low" with {work}', ours, "without", plain)
 
 
@@ -86,12 +87,13 @@ def _game(
 def _best_laps(
     games: list[Callable[[int], None]], frames: int, clock: Callable[[], float]
 ) -> list[float]:
-    """Each game's time for a frame. They take turns, so that a busy spell slows them all alike."""
+    """Each game's mean time for a frame, with each frame at its best over several laps."""
 
-    def lap(frame: Callable[[int], None]) -> float:
-        start = clock()
+    def lap(frame: Callable[[int], None]) -> list[float]:
+        times = [clock()]
         for number in range(frames):
             frame(number)
-        return (clock() - start) / frames
+            times.append(clock())
+        return list(np.diff(times))
 
-    return list(np.min([[lap(frame) for frame in games] for _ in range(4)], axis=0))
+    return list(np.min([[lap(frame) for frame in games] for _ in range(LAPS)], axis=0).mean(axis=1))

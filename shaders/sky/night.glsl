@@ -28,7 +28,7 @@ vec3 stars(vec3 direction) {
     float radius = max(STAR_RADIUS, 1.2 * pixel_size);
     float brightness = 1.6 * pow(random.z, 14.0) + 0.22 * random.z * random.z * random.z;
     float spot = 1.0 - smoothstep(0.0, radius, distance(turned, star));
-    return mix(COOL_STAR, WARM_STAR, random.w) * (brightness * spot * sqrt(STAR_RADIUS / radius));
+    return mix(COOL_STAR, WARM_STAR, random.w) * (brightness * spot * pow(STAR_RADIUS / radius, 0.8));
 }
 
 // Its colour, and the share of the pixel that it covers.

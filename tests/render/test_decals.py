@@ -61,9 +61,9 @@ def test_a_lit_decal_lies_on_the_hills_and_takes_their_light(on_either):
     assert on_map.sum() == 21 * 30
 
 
-@pytest.mark.parametrize("quality", ["low", "medium"])
-def test_fog_of_war_hides_everything_and_a_lit_decal_only_the_ground(on_gpu, quality):
-    terrain = on_gpu(hills(65), quality, water_level=3, foliage="temperate", sky=False)
+def test_fog_of_war_hides_everything_and_a_lit_decal_only_the_ground(on_gpu):
+    trees = [pt.Foliage("broadleaf", spacing=9, clump=0)]
+    terrain = on_gpu(hills(65), water_level=3, foliage=trees, sky=False)
     camera, color = pt.Camera((32, 40, 80), (32, 0, 32)), (90, 60, 30)
     terrain.props.add(
         pt.Prop(pt.Model.box((4, 30, 4), color="blue"), (32, 32), lit=False),

@@ -79,12 +79,36 @@ def test_plants_props_and_water_take_the_light(on_gpu, quality):
     assert gain(terrain, pt.Light((16, 2, 16)), looking_down((16, 16), 2)).mean() > 20
 
 
+def test_a_lake_takes_the_light_and_fog_of_war_hides_it(on_gpu):
+    heights = np.full((33, 33), 2.0)
+    heights[8:25, 8:25] = -50
+    terrain, camera = on_gpu(pt.Heightmap(heights), **NIGHT), looking_down((16, 16), 2)
+    terrain.lake(16, 16, 0)
+    assert gain(terrain, pt.Light((16, 2, 16)), camera).mean() > 20
+    terrain.props.add(pt.Light((16, 2, 16)))
+    terrain.look.decals = [pt.Decal(pygame.Surface((1, 1)), (0, 0, 32, 32), lit=False)]
+    assert seen(terrain, camera)[..., :3].max() <= 1
+
+
 def test_each_view_uses_its_own_nearest_of_many_lights(on_gpu):
     terrain = on_gpu(flat(65, 65, cell_size=8), **NIGHT)
     places = np.mgrid[4:512:8, 4:512:8].reshape(2, -1).T
     terrain.props.add(pt.Light(places, radius=3))
     for middle in (16, 16), (400, 240):
         assert seen(terrain, looking_down(middle, 16), (32, 32))[4::8, 4::8, 0].min() > 120
+
+
+def test_a_scene_without_lights_decals_or_night_compiles_none_of_them():
+    def switched_on():
+        terrain.render(pt.Camera((4, 3, 9), (4, 2, 0)), (8, 8))
+        programs = terrain._context.device._programs
+        return {name for key in programs for name, value in key[2:] if value}
+
+    extras = {"LIGHTS", "NIGHT", "LIT_DECALS", "UNLIT_DECALS"}
+    with pt.Terrain(flat(9, 9), offscreen=True, quality="low") as terrain:
+        assert not switched_on() & extras
+        terrain.props.add(pt.Light((4, 4), radius=0))
+        assert switched_on() & extras == {"LIGHTS"}
 
 
 def test_no_light_pops_as_the_camera_passes_a_hundred():

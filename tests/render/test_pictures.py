@@ -157,7 +157,7 @@ def decals(put):
         pt.Decal(fog, (0, 0, 128, 128), lit=False),
         pt.Decal(chequers((255, 0, 0, 150), (0, 0, 255, 150)), (45, 65, 40, 30)),
     ]
-    terrain = put(land, water_level=0, foliage="temperate", decals=decals)
+    terrain = put(land, water_level=0, foliage=[pt.Foliage("conifer", spacing=9)], decals=decals)
     terrain.props.add(pt.Prop(pt.Model.box((3, 9, 3)), [(64, 80), (100, 80), (112, 50)]))
     return terrain, pt.Camera((64, 60, 140), (64, 0, 76))
 

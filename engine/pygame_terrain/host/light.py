@@ -26,6 +26,8 @@ class Light(pygame.sprite.Sprite):
 
     def __init__(self, position: ArrayLike, color: Color = "white", radius: float = 10) -> None:
         super().__init__()
+        self._place: prop_checks.Place | Doubles
+        self._lent: Any = None  # the position that the game was given, and may change in place
         self.position, self.color, self.radius = position, color, radius
 
     def __repr__(self) -> str:
@@ -36,7 +38,7 @@ class Light(pygame.sprite.Sprite):
     def __copy__(self) -> Self:
         """Another light like this one, in no group."""
         twin = object.__new__(type(self))
-        vars(twin).update(vars(self), _position=self._position.copy())
+        vars(twin).update(vars(self), _lent=self.position.copy())
         pygame.sprite.Sprite.__init__(twin)
         return twin
 
@@ -51,16 +53,17 @@ class Light(pygame.sprite.Sprite):
     @property
     def position(self) -> Any:
         """A Vector2 of (x, z), a Vector3, or an array. Assign another, or change it in place."""
-        return self._position
+        if self._lent is None and isinstance(self._place, tuple):
+            x, y, z, grounded = self._place
+            self._lent = pygame.Vector2(x, z) if grounded else pygame.Vector3(x, y, z)
+        elif self._lent is None:
+            self._lent = np.array(self._place)
+        return self._lent
 
     @position.setter
     def position(self, position: Any) -> None:
-        self._place = place = prop_checks.plain_place(position) or prop_checks.places(position)
-        if isinstance(place, tuple):
-            x, y, z, grounded = place
-            self._position: Any = pygame.Vector2(x, z) if grounded else pygame.Vector3(x, y, z)
-        else:
-            self._position = place.copy()
+        self._place = prop_checks.plain_place(position) or prop_checks.places(position)
+        self._lent = None
 
     @property
     def color(self) -> Color:
@@ -82,31 +85,30 @@ class Light(pygame.sprite.Sprite):
     def radius(self, radius: float) -> None:
         self._radius = checks.number("radius", radius, 0)
 
-    def _checked_place(self) -> prop_checks.Place | Doubles:
-        """With any change made in place. A bad one is dropped, and raises this once."""
-        lent, place = self._position, self._place
-        try:
-            self._place = prop_checks.plain_place(lent) or prop_checks.places(lent)
-        except ValueError:
-            self.position = place[: 3 : 2 if place[3] else 1] if isinstance(place, tuple) else place
-            raise
-        return self._place
+    def _adopt_lent(self) -> None:
+        """Take over a position that was changed in place. A bad one is dropped, and raises once."""
+        lent, self._lent = self._lent, None
+        self.position = lent
+        self._lent = lent
 
 
 def rows_of(lights: Iterable[Light]) -> Doubles:
     """For render/lights.py: a row for each copy of each light that is not out."""
-    singles, arrays = [], []
+    singles: list[float] = []
+    arrays = []
     for light in lights:
-        place, style = light._checked_place(), (*light._linear, light._radius)
+        if light._lent is not None:
+            light._adopt_lent()
         if not light._radius:
             continue
-        if isinstance(place, tuple):
-            singles.append(place + style)
+        if isinstance(place := light._place, tuple):
+            singles += *place, *light._linear, light._radius
             continue
         arrays.append(rows := np.empty((len(place), COLUMNS)))
         rows[:, :3] = place[:, [0, 1, -1]]  # y counts for nothing on the ground
-        rows[:, 3:] = place.shape[1] == 2, *style
-    return np.concatenate([np.array(singles, float).reshape(-1, COLUMNS), *arrays])
+        rows[:, 3:] = place.shape[1] == 2, *light._linear, light._radius
+    rows = np.array(singles, float).reshape(-1, COLUMNS)
+    return np.concatenate([rows, *arrays]) if arrays else rows
 
 
 @lru_cache(1024)

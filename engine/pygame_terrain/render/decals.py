@@ -41,6 +41,7 @@ class DrawnDecals:
         self._slots: list[Rect] = []
         self._sent: list[Pixels | None] = []
         self._lit_cells: list[Rect] = []
+        self._placed: object = None  # all that `values` was worked out from
         self.defines = {"LIT_DECALS": False, "UNLIT_DECALS": False}
         self.values: DecalValues
 
@@ -53,7 +54,16 @@ class DrawnDecals:
         self._send([each.pixels for each in decals])
         if self._texture is not None:
             programs.bind_shared({"decals": self._texture})
-            self._place(frame, decals, lit, self._texture.size)
+            placed = (
+                [each.area for each in decals],
+                lit,
+                self._slots,
+                frame.anchor,
+                frame.tree.cell_size,
+            )
+            if placed != self._placed:
+                self._place(frame, decals, lit, self._texture.size)
+                self._placed = placed
 
     def reach(self, patches: PatchArray, quads: int) -> NDArray[np.bool_]:
         """Which patches of `quads` x `quads` a lit decal lies on."""

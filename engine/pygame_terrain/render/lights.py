@@ -1,12 +1,13 @@
 """Which of a game's Lights a view uses. lighting/lights.glsl is the other half."""
 
+import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Doubles
-from ..land.triangles import heights_at
+from ..land.triangles import plane_at
 from .frame import Frame
 from .level_of_detail import PatchArray
 
@@ -15,6 +16,7 @@ from .level_of_detail import PatchArray
 SURE_LIGHTS, MAX_LIGHTS = 16, 32
 STRENGTH = 3.0  # of a white light at its centre, where the midday sun is about 1
 LIFT = 0.12  # of its radius: a light on the very ground would only graze it
+LEAST_PIXELS = 0.5  # of its radius, for it to be used
 
 # A row of lights is x, y, z, whether it is on the ground, linear red, green and blue, and radius.
 GROUNDED, COLOR, RADIUS, COLUMNS = 3, slice(4, 7), 7, 8
@@ -27,35 +29,40 @@ class LightsValues(NamedTuple):
 
 
 class ChosenLights:
-    """Those of one frame."""
+    """Those of one frame. So few are quicker to work on in floats than in arrays."""
 
     def __init__(self, frame: Frame, rows: Doubles) -> None:
-        self._cell = np.array(frame.tree.cell_size)
-        chosen, shares = choose(_importance(frame, rows))
-        rows = rows[chosen]
-        self._places, self._radii = rows[:, :3], rows[:, RADIUS]
-        self._colors = rows[:, COLOR] * (STRENGTH * shares[:, None])
-        if (grounded := rows[:, GROUNDED] > 0).any():
-            x, _, z = self._places[grounded].T
-            heights = heights_at(frame.landscape.land, x, z)
-            self._places[grounded, 1] = heights + LIFT * self._radii[grounded]
-        self._places[:, ::2] -= frame.anchor
-
-    @property
-    def values(self) -> LightsValues:
-        count = len(self._radii)
-        places, colors = np.zeros((2, MAX_LIGHTS, 4))
-        places[:count, :3], places[:count, 3] = self._places, 1 / self._radii
-        colors[:count, :3] = self._colors
-        return LightsValues(count, tuple(places.ravel().tolist()), tuple(colors.ravel().tolist()))
+        if len(rows) > MAX_LIGHTS:
+            chosen, shares = choose(_importance(frame, rows))
+            rows = rows[chosen]
+            rows[:, COLOR] *= shares[:, None]
+        view, land, (west, north) = frame.view, frame.landscape.land, frame.anchor
+        eye_x, eye_y, eye_z = view.eye
+        places: list[float] = []
+        colors: list[float] = []
+        for x, y, z, grounded, red, green, blue, radius in rows.tolist():
+            east, south = x - eye_x, z - eye_z
+            pixel = view.pixel * math.hypot(east, south) if view.perspective else view.pixel
+            if radius < LEAST_PIXELS * pixel:
+                continue
+            y = plane_at(land, x, z)[0] + LIFT * radius if grounded else y
+            for a, b, c, d in view.planes:
+                if a * east + b * (y - eye_y) + c * south + d < -radius:
+                    break
+            else:
+                places += x - west, y, z - north, 1 / radius
+                colors += STRENGTH * red, STRENGTH * green, STRENGTH * blue, 0
+        self._places, self._cell = places, frame.tree.cell_size
+        unused = (0.0,) * (4 * MAX_LIGHTS - len(places))
+        self.values = LightsValues(len(places) // 4, (*places, *unused), (*colors, *unused))
 
     def reach(self, patches: PatchArray, quads: int) -> NDArray[np.bool_]:
         """Which patches of `quads` x `quads` some light may fall on."""
-        first = patches[:, None, :2] * self._cell
-        last = first + (quads << patches[:, None, 2:3]) * self._cell
-        centres = self._places[:, ::2]
-        gaps = centres.clip(first, last) - centres
-        return np.asarray(((gaps**2).sum(axis=2) < self._radii**2).any(axis=1))
+        places, cell = np.reshape(self._places, (-1, 4)), np.array(self._cell)
+        first = patches[:, None, :2] * cell
+        last = first + (quads << patches[:, None, 2:3]) * cell
+        gaps = (places[:, ::2].clip(first, last) - places[:, ::2]) * places[:, 3:]
+        return np.asarray(((gaps**2).sum(axis=2) < 1).any(axis=1))
 
 
 def choose(importance: Doubles) -> tuple[NDArray[np.intp], Doubles]:
@@ -87,6 +94,6 @@ def _importance(frame: Frame, rows: Doubles) -> Doubles:
     inside = middles @ planes[:, :3].T + (high - low) / 2 @ np.abs(planes[:, :3].T) + planes[:, 3]
     in_view = (1 + inside.min(axis=1) / radii).clip(0, 1)
     pixels = radii / view.pixel / (distances + radii if view.perspective else 1)
-    large_enough = (2 * pixels - 1).clip(0, 1)
+    large_enough = (pixels / LEAST_PIXELS - 1).clip(0, 1)
     size = radii / (distances + radii)
     return np.asarray(rows[:, COLOR].max(axis=1) * size * in_view * large_enough)
