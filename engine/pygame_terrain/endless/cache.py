@@ -79,7 +79,8 @@ class Cache:
         return found
 
     def _store(self, key: Hashable, array: NDArray[Any]) -> NDArray[Any]:
-        array = array if array.base is None else array.copy()  # a view would keep more than it says
+        # A view would keep its whole base array alive, and `nbytes` would not count that.
+        array = array if array.base is None else array.copy()
         array.flags.writeable = False
         with self._lock:
             if self._entries.setdefault(key, array) is array:
@@ -91,4 +92,5 @@ class Cache:
 
 CACHE = Cache(BUDGET)
 if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=CACHE.restart)  # the threads that held its locks are gone
+    # A forked child has none of the threads that held the cache's locks.
+    os.register_at_fork(after_in_child=CACHE.restart)

@@ -16,7 +16,8 @@ from ..rect import Rect
 from .stages import Stage, check_reach
 
 UNNOTICED = 1e-8  # the weight of a kernel's tails that a float32 could not notice
-UNSEEN = 2e-3  # and that the far view does without
+# The weight of a kernel's tails that is dropped for the far view.
+UNSEEN = 2e-3
 PASSES_AT_ONCE = 8
 LEAST_PASS = 1 / 32  # the share of a stencil's pass that the far view does without
 

@@ -129,7 +129,7 @@ class Stage:
 
 
 class Flat(Stage):
-    """Level land at height 0: the bottom of every stack."""
+    """Level land at height 0: the first stage of every pipeline."""
 
     def __init__(self, span: int, cell_size: Pair) -> None:
         self.below, self.key = None, digest(span, cell_size)
@@ -194,7 +194,8 @@ def run(
         part = share(progress, index, len(stages))
         part(0.0)
         margin -= reach
-        with np.errstate(over="ignore", invalid="ignore"):  # the World checks the result instead
+        # Overflow is no error here: the World checks that the result is finite.
+        with np.errstate(over="ignore", invalid="ignore"):
             heights = stage.shape(heights, region.padded(margin), part)
     return heights
 

@@ -45,8 +45,9 @@ def opened(file: File, otherwise: str, tiles: homes.Folders = None) -> Iterator[
     `tiles` are the folders, besides its own, in which the file may name others.
     """
     source: IO[bytes]
-    is_stream, home = _is_stream(file, "read"), homes.Home.of(file, tiles)
-    if is_stream:
+    _is_stream(file, "read")  # first, as it has the better error for a file's own bytes
+    home = homes.Home.of(file, tiles)
+    if _is_stream(file, "read"):
         name, source = _STREAM, _rest_of(file)
     else:
         source = (name := checks.path(file)).open("rb")

@@ -6,7 +6,7 @@ from importlib import import_module, metadata
 
 
 def _import_pygame() -> None:
-    """Without its greeting, since a library must not print."""
+    """Import pygame without its greeting, since a library must not print."""
     quiet = "PYGAME_HIDE_SUPPORT_PROMPT"
     was_set = quiet in os.environ
     os.environ.setdefault(quiet, "1")

@@ -12,7 +12,8 @@ import pygame
 from ..gpu import gl
 from ..gpu.contexts import WindowContext
 
-WATCHED_DRAWS = 5  # how many may pass with no flip of ours before we stop looking for the reason
+# For this many draws we look out for a game that flips without going through our wrapper.
+WATCHED_DRAWS = 5
 
 
 class Frames:

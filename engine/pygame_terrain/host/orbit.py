@@ -27,7 +27,8 @@ _KEYS = (
     ("turn right", pygame.KSCAN_E, pygame.K_e),
 )
 PROP_DISTANCE, POINT_DISTANCE = 6, 80  # the defaults: in a Prop's sizes, and in cells
-CHASE_PITCH, SURVEY_PITCH = 20, 30  # one shows the horizon; the other makes 2:1 isometric tiles
+# The first pitch shows the horizon behind a Prop. The second makes isometric tiles 2:1.
+CHASE_PITCH, SURVEY_PITCH = 20, 30
 ZOOM_RANGE = 10  # how many times nearer or farther than at first the wheel goes
 ZOOM_STEP = 1.2  # for each notch
 TURN_RATE = 90  # degrees a second
@@ -37,7 +38,8 @@ ZOOM_TIME, CHASE_TIME, BUMP_TIME, RISE_TIME, SINK_TIME = 0.08, 0.3, 0.12, 0.1, 0
 # Degrees between the boom and the land: it eases towards the first, and never has under the second.
 EASY_MARGIN, LEAST_MARGIN = 8.0, 1.0
 MAX_PITCH = 89.99  # straight down, a heading means nothing
-MIN_PITCH = 5.0  # for a drag, and for an orthographic view of ground
+# The least pitch that a drag reaches, and that an orthographic view of the ground may have.
+MIN_PITCH = 5.0
 CLEARANCE, MAX_LAG, NEAR = 0.02, 0.05, 0.005  # in distances
 
 
@@ -70,7 +72,8 @@ class OrbitCamera(Camera):
         self.fov, self.near, self.far, self._given = fov, None, math.inf, None
         self.sensitivity, self.chasing = 0.3, heading is None
         self._held: keys.Held = frozenset()
-        self._zoom = 0.0  # the logarithm of what the wheel has asked for and not yet got
+        # The zoom that the wheel has asked for and that is still to be eased in, as a logarithm.
+        self._zoom = 0.0
         self._floor = -90.0  # the pitch that the land asks for, eased
         self._dragging = self._looking = False  # the chase waits while the player looks about
         self._updated = self._steered = False

@@ -62,7 +62,7 @@ def filled(
 
 
 def _plain(source: pygame.Surface) -> pygame.Surface:
-    """In the usual 32-bit layout, which blits fastest. `convert` would need a window."""
+    """A Surface in the usual 32-bit layout, which blits fastest. `convert` needs a window."""
     surface = pygame.Surface(source.get_size(), 0, 32)
     surface.blit(source, (0, 0))
     return surface

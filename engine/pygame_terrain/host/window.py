@@ -133,7 +133,7 @@ def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> p
             return _set_mode(size, flags, False, samples)
         if not samples and not vsync:
             raise
-    # Neither is worth going without a window for.
+    # A window with no vsync or anti-aliasing is better than no window.
     return _set_mode(size, flags, vsync and samples > 0, 0)
 
 

@@ -33,7 +33,7 @@ NOTHING, EVERYTHING = Difference(NOWHERE), Difference(ALL_SAMPLES, heights=True)
 
 
 def on_the_ground(land: HeightSource, box: Rect) -> Difference:
-    """That of a change in a box of the world, which moves no height."""
+    """The Difference for a change, such as paint, that moves no height in a box."""
     (x, z), (cell_x, cell_z) = land.origin, land.cell_size
     left, top = math.floor((box.left - x) / cell_x), math.floor((box.top - z) / cell_z)
     right, bottom = math.ceil((box.right - x) / cell_x), math.ceil((box.bottom - z) / cell_z)

@@ -14,7 +14,8 @@ class Stroke(NamedTuple):
 
     landscape: Landscape  # that it leads to
     difference: Difference
-    nbytes: int  # that keeping that landscape costs
+    # The memory that it costs to keep that landscape.
+    nbytes: int
 
 
 class History(NamedTuple):
@@ -35,7 +36,8 @@ class History(NamedTuple):
         if difference.samples.is_empty:
             return self._replace(now=landscape)
         past = self.past if self.merging else (*self.past, Stroke(self.now, difference, OVERHEAD))
-        if past:  # or else the stroke has outgrown the budget, and the rest of it is of no use
+        # With no past, the stroke has outgrown the budget, and cannot be undone.
+        if past:
             oldest, earlier, nbytes = past[-1]
             nbytes += self.now.bytes_lost(landscape, oldest)
             past = *past[:-1], Stroke(oldest, earlier.union(difference), nbytes)

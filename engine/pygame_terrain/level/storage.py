@@ -25,7 +25,7 @@ _NO_LEVEL = "it is not a level: for a heightmap, use Terrain(Heightmap.load(path
 
 
 def save(file: File, look: Look, landscape: Landscape) -> None:
-    """In the oldest version that can hold it all. An older release refuses any newer version."""
+    """Write the oldest version that holds it all, so that older releases can open it."""
     streams.check_target(file, "a level", "for heights in another format, save its heightmap")
     land, paint, held, arrays = landscape.land, landscape.paint, landscape.held_scale, Arrays()
     removed = {name: store for name, store in landscape.removed.items() if store}

@@ -16,7 +16,9 @@ GOOD_ENOUGH = 1.04  # times the least that any path could be
 NO_BETTER = 0.99  # of a known path's length: a longer chain of moves is not worth finding
 COARSE = 4  # samples between those of a first, rough search
 COARSE_FROM = 64  # cells between the ends, from which it pays to make it
-COARSE_OPEN = 0.75  # of the triangles: among fewer it seldom gets through
+# A rough search is tried only if this share of the triangles is open, or it would seldom get
+# through.
+COARSE_OPEN = 0.75
 COARSE_LONGEST = 1.2  # times the straight line
 # The samples round an end that the search sets out from, counted from its cell.
 LINKS = np.array(list(product(range(-1, 3), repeat=2)), float)

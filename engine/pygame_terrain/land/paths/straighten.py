@@ -6,7 +6,8 @@ from itertools import pairwise
 from ...checks import Pair
 from .walkable import ASKEW, Walkable
 
-PASSES = 3  # to and fro: each cuts off corners that the one before overshot
+# Passes go forwards and backwards in turn, and each cuts off corners that the one before overshot.
+PASSES = 3
 PIECE = 0.7  # cells between the places at which a leg may be left
 MAX_PIECES = 32
 

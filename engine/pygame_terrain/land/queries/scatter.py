@@ -50,14 +50,14 @@ def scatter(
     while len(kept) < count and idle < (1 if vast else PATIENCE):
         darts, before, fitting = corner + stream.random(BATCH, 2) * extent, len(kept), 0
         while len(darts) and len(kept) < count:
-            # Each dart may have a World make land, so few more are looked at than are needed.
+            # Testing a dart may make new land, so a World tests few more than it needs.
             taking = max(count - len(kept), (BATCH - len(darts)) // 2) + BATCH * bool(idle)
             points, darts = _suitable(land, holes, darts[:taking], height, slope), darts[taking:]
             fitting += len(points)
             for point in points:
                 if len(kept) < count and (not spacing or claim(point[0], point[2])):
                     kept.append(point)
-        # The last gaps of a crowded map take for ever to hit, so rare luck counts as none.
+        # The last gaps of a crowded map take very long to hit, so a rare hit counts as a miss.
         idle = 0 if (len(kept) - before) * 200 > fitting else idle + 1
     return np.array(kept).reshape(-1, 3)
 

@@ -38,7 +38,8 @@ LARGEST_EDIT = 256**2  # samples of a coarse level; a larger one is fetched in t
 class Slot:
     def __init__(self, index: int, clip: ClipLevel, fetched: Fetched) -> None:
         self.index, self.clip, self.fetched = index, clip, fetched
-        self.shows = fetched.world  # filters and edits change it, where it lies
+        # Filters and edits bring the slot up to later Worlds, without fetching it again.
+        self.shows = fetched.world
         self.height_range = fetched.height_range
         self.held = Held(fetched.window, spoiled=0, stale=False)
         # The last World that it was brought up to, or found too different to be brought up to.
@@ -83,7 +84,7 @@ class Clipmap:
         device.check_size(size, "a World's clip levels at this quality")
         with device.all_or_none():
             self.heights = device.texture(size, 1, "f4")
-            # Less one, as a window is: every second texel then includes the last.
+            # An odd size, as a window has, so that taking every second texel includes the last.
             self.lightmaps = Lightmaps(
                 device,
                 (size[0] - 1, size[1] - 1),
@@ -99,7 +100,7 @@ class Clipmap:
         self._cuts = 0  # counts the changes of holes
 
     def __iter__(self) -> Iterator[Slot]:
-        """The finest first."""
+        """The slots that are in use, the finest first."""
         return filter(None, self.by_level)
 
     def copy_from(self, other: "Clipmap") -> None:
@@ -140,7 +141,7 @@ class Clipmap:
         return Slot(index, clip, fetched._replace(water=None))
 
     def sweep(self, slot: Slot, sun: Sun | None, height_range: Pair, changed: Rect | None) -> Rect:
-        """All at once, since the slots share the sweep's textures. Returns the texels redone."""
+        """Redo shadows with no pause, as slots share scratch textures. Returns the texels done."""
         parent = next(
             (other.clip for other in self if other.clip.level == slot.clip.level + 1), None
         )

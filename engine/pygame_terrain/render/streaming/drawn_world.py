@@ -23,12 +23,15 @@ from .streamer import Streamer
 from .windows import FADE_SAMPLES, Levels
 
 ANCHOR_STEP = 1024  # cells; at least
-GROWTH_SECONDS = 0.7  # for a clip level that has just come to spread over its whole radius
+# How long a new clip level takes to spread over its whole radius.
+GROWTH_SECONDS = 0.7
 SMOOTHING_SECONDS = 0.3  # of the focus's velocity
 FRAME_SHARE, LEAST_SECONDS, MOST_SECONDS = 0.2, 0.0005, 0.05  # spent on streaming in each frame
 GROUNDED_CELLS = 64
-LANDING_SECONDS = 0.4  # that the frame after a jump waits for the ground that a game stands on
-READY_LEVELS = 4  # of a regenerated World, before it is swapped in
+# How long the frame after a jump may wait for the finest land, when the camera is near the ground.
+LANDING_SECONDS = 0.4
+# A regenerated World is swapped in once this many of its coarsest levels are there.
+READY_LEVELS = 4
 NEVER = 1e30
 
 

@@ -13,11 +13,11 @@ from .clipmap import Clipmap, Slot, edited_area
 from .fetching import Fetch, Fetched, fetch_within
 from .windows import FADE_SAMPLES, FIRST_SIDE, Levels, room
 
-NEAR_HORIZON = 0.6  # with less of the way to it covered, the coarsest level is made on the spot
+# If the coarsest level covers less than this share of the way to the horizon, a frame remakes it.
+NEAR_HORIZON = 0.6
 RETRY_SECONDS = 2.0
-HORIZON_SECONDS = (
-    5.0  # that a frame waits for the coarsest level, before it leaves that to a thread
-)
+# How long a frame waits for the coarsest level, before it leaves that to a thread.
+HORIZON_SECONDS = 5.0
 
 
 class Streamer:
@@ -63,7 +63,7 @@ class Streamer:
         self._fetch = self._filling = self._late = None
 
     def reach_horizon(self, focus: Pair, *, patient: bool = False) -> bool:
-        """See that there is land to draw, and say whether the focus has jumped away from all."""
+        """Make sure of some land to draw. Returns whether the focus had left all that was there."""
         level = self._levels.top
         top = self._clipmap.by_level[level]
         if top is not None and (
@@ -106,7 +106,7 @@ class Streamer:
                 futures.wait([self._fetch.future], left)
 
     def sweep_what_is_due(self, focus: Pair) -> None:
-        """The coarsest first, as each starts from the one before."""
+        """Redo the shadows that are out of date. Each level starts from the next coarser one's."""
         height_range = self.height_range
         for slot in reversed(list(self._clipmap)):
             suits = self._clipmap.shadows.suit(slot.clip, self.sun, height_range)

@@ -17,9 +17,11 @@ HORIZON_SAMPLES = 128  # at most, of the coarsest level
 FADE_SAMPLES = 48  # over which a clip level fades into the next
 RADIUS = 0.39  # of a window's side; the rest is room to move in
 MARGIN = 16  # samples along a window's border, whose lighting lacks what lies beyond
-ALIGNMENT = 16  # of a window's first sample, so that its mipmaps and shadows fall as before
+# Windows start at multiples of this, so that mipmaps and shadows keep their grid as a window moves.
+ALIGNMENT = 16
 FIRST_SIDE, FIRST_TOP_SIDE = 192, 320  # of a level's first window, which should come quickly
-SCANT = 0.3  # of a level's radius: with less, the coarsest such level comes first
+# A level that covers less than this share of its radius is urgent. The coarsest such is made first.
+SCANT = 0.3
 LEAD_SECONDS, WARNING_SECONDS = 1.0, 0.4  # windows lie ahead of a moving focus, and come early
 OUTRUN_SECONDS = 0.4  # a level whose radius is crossed faster than this is not worth making
 
@@ -32,7 +34,7 @@ def room(window: Rect, focus: Pair) -> float:
 
 
 class Held(NamedTuple):
-    """What a level has now."""
+    """The window that a level holds now, and how much of it is right."""
 
     window: Rect
     spoiled: int  # samples along the border that a filter could not get right
