@@ -105,17 +105,11 @@ def rows_of(lights: Iterable[Light]) -> Doubles:
             singles += *place, *light._linear, light._radius
             continue
         arrays.append(rows := np.empty((len(place), COLUMNS)))
-<<<<<<< Updated upstream
-        rows[:, :3] = place[:, [0, 1, -1]]  # y counts for nothing on the ground
+        # A light that stands on the ground ignores its y.
+        rows[:, :3] = place[:, [0, 1, -1]]
         rows[:, 3:] = place.shape[1] == 2, *light._linear, light._radius
     rows = np.array(singles, float).reshape(-1, COLUMNS)
     return np.concatenate([rows, *arrays]) if arrays else rows
-=======
-        # A light that stands on the ground ignores its y.
-        rows[:, :3] = place[:, [0, 1, -1]]
-        rows[:, 3:] = place.shape[1] == 2, *style
-    return np.concatenate([np.array(singles, float).reshape(-1, COLUMNS), *arrays])
->>>>>>> Stashed changes
 
 
 @lru_cache(1024)
