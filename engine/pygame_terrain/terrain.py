@@ -48,6 +48,7 @@ from .steps.protocol import Step
 from .things.picking import Pick
 
 if TYPE_CHECKING:
+    from .water.pipes import Basin
     import pygame
 
 MAX_PIXELS = 1 << 16  # along the side of a picture
@@ -295,13 +296,24 @@ class Terrain(Level):
 
 
 class _Gpu(Processor):
-    """Runs a Terrain's filters in fragment shaders."""
+    """Runs a Terrain's filters and live water in fragment shaders."""
 
     def __init__(self, context: GLContext, scene: Scene) -> None:
         self._context, self._scene = context, scene
 
     def execute(self, heights: Heights, passes: Sequence[Pass], progress: Progress) -> Heights:
         return filters.execute(self._context, heights, passes, progress)
+
+    def flow(
+        self, basin: "Basin", depth: Heights, flux: Heights, steps: int
+    ) -> tuple[Heights, Heights]:
+        """In software, the shaders would be slower than NumPy."""
+        device = self._context.device
+        if not (steps and device.profile.is_hardware and max(flux.shape) <= device.max_size):
+            return super().flow(basin, depth, flux, steps)
+        from .gpu import pipes
+
+        return pipes.run(self._context, basin, depth, flux, steps)
 
     def execute_small(
         self, heights: Heights, passes: Sequence[Pass], progress: Progress
