@@ -14,7 +14,7 @@ from pygame_terrain.app.demo import keyboard
 from support import ROOT, assert_same_land, hills, python, until
 
 DEMO = ROOT / "demo.py"
-SMALL, SCORCH = ("--resolution", "640x480"), pt.Material("#241c16").color
+SMALL, SCORCH = ("--resolution", "640x480", "--no-rivers"), pt.Material("#241c16").color
 # Runs a program until its third flip, and saves what each of them showed.
 THREE_FRAMES = """
 import runpy, sys, pygame
@@ -44,7 +44,7 @@ def close(found, expected):
 
 
 def test_the_demo_smooths_sculpts_regenerates_and_flies(x_display, tmp_path):
-    with playing(x_display, tmp_path, DEMO, "--size", 129, "--resolution", "640x480") as player:
+    with playing(x_display, tmp_path, DEMO, "--size", 129, *SMALL) as player:
         player.do("key o")  # no water, so that nothing moves by itself
         first = player.land()
         player.changes("key 0")
@@ -128,7 +128,7 @@ def test_the_demo_paints_lays_roads_and_keeps_a_level(x_display, tmp_path, flags
         player.do("key equal 0")
         before, unpaved = player.land(), colors(level_of(player))
         assert SCORCH in unpaved
-        player.do("mousemove 280 101 click 1")  # the road's button
+        player.do("mousemove 246 101 click 1")  # the road's button
         player.do("mousemove 80 440 mousedown 1 mousemove 300 400 mousemove 560 420 mouseup 1")
         until(lambda: not close(player.land(), before), "a road")
         road, paved = player.land(), colors(level_of(player))
@@ -138,6 +138,25 @@ def test_the_demo_paints_lays_roads_and_keeps_a_level(x_display, tmp_path, flags
         player.do("key F9")
         assert close(player.land(), road)
         assert colors(level_of(player)) == paved
+
+
+def test_the_demo_opens_with_rivers_and_pours_water_that_runs(x_display, tmp_path):
+    def water():
+        with level_of(player) as level:
+            return np.nan_to_num(level.heightmap.get_water_level(*np.mgrid[:65, :65]))
+
+    with playing(x_display, tmp_path, DEMO, "--size", 65, *SMALL[:2], "--no-foliage") as player:
+        assert water().any()
+        player.do("key y")
+        until(lambda: not water().any(), "dry land")
+        player.do("mousemove 284 101 click 1 mousemove 100 400 mousedown 1 sleep 0.5")
+        player.do("mouseup 1 sleep 0.3")
+        poured = water()
+        assert np.count_nonzero(poured) > 12  # which is more than the brush covers
+        player.do("key ctrl+z")
+        assert not water().any()
+        player.do("key ctrl+y")
+        np.testing.assert_allclose(water(), poured, atol=1e-3)
 
 
 def test_a_key_makes_the_demos_land_endless_and_a_map_again(x_display, tmp_path):

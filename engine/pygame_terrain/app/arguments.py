@@ -111,6 +111,7 @@ def parser() -> ArgumentParser:
         )
     demo.add_argument("--endless", action="store_true", help="make a World instead of a map")
     demo.add_argument("--no-foliage", dest="foliage", action="store_false", help="start bare")
+    demo.add_argument("--no-rivers", dest="rivers", action="store_false", help="generate dry land")
     demo.add_argument("--frames", type=_count, metavar="N", help="quit after this many")
     demo.add_argument("--screenshot", type=_path, metavar="FILE", help="save the last frame")
     info.add_argument("--json", action="store_true", help="print one JSON object")

@@ -25,6 +25,9 @@ class Controls:
     ) -> None:
         self._bench, self._camera, self._say = bench, camera, say
         self.tools, self.melt, self.profile = Tools(bench, camera), Melt(bench), "step"
+        # Whether generators get rivers. Until the user says, only maps do, since a World that has
+        # rivers cannot melt on the GPU.
+        self.rivers: bool | None = None
         self._last_place = 0  # the scancode of the last key that did something
         more, less = partial(self.melt.hold, 1), partial(self.melt.hold, -1)
         self.plain: Actions = {
@@ -34,6 +37,7 @@ class Controls:
             pygame.K_p: self._next_preset,
             pygame.K_n: self._new_seed,
             pygame.K_i: self._switch_endless,
+            pygame.K_y: self._switch_rivers,
             **dict.fromkeys((pygame.K_EQUALS, pygame.K_PLUS, pygame.K_KP_PLUS), more),
             **dict.fromkeys((pygame.K_MINUS, pygame.K_KP_MINUS), less),
             **dict.fromkeys(
@@ -105,7 +109,24 @@ class Controls:
         wanted = self._bench.wanted
         now = wanted.recipe or recipe
         recipe = replace(recipe, size=now.size, seed=now.seed, cell_size=now.cell_size)
-        self._bench.regenerate(name, recipe, passes, endless=wanted.endless)
+        self._regenerate(name, recipe, passes, endless=wanted.endless)
+
+    def _regenerate(self, name: str, recipe: pt.Recipe, passes: int, *, endless: bool) -> None:
+        if name in menu.GENERATORS:
+            recipe = menu.with_rivers(recipe, not endless if self.rivers is None else self.rivers)
+        self._bench.regenerate(name, recipe, passes, endless=endless)
+
+    def _switch_rivers(self) -> None:
+        bench, state = self._bench, self._bench.wanted
+        if state.recipe is None:
+            rivers = pt.Rivers(sea_level=bench.terrain.look.water_level)
+            bench.edit(partial(bench.terrain.apply, rivers), [])
+            self._say("Rivers are carved into this land. Ctrl Z takes them out")
+            return
+        self.rivers = not menu.has_rivers(state.recipe)
+        recipe = menu.with_rivers(state.recipe, self.rivers)
+        bench.regenerate(state.name, recipe, state.passes, endless=state.endless)
+        self._say(f"Rivers: {'on' if self.rivers else 'off'}")
 
     def _next_of(self, current: str, recipes: dict[str, pt.Recipe], passes: int) -> None:
         endless = self._bench.wanted.endless
@@ -139,9 +160,9 @@ class Controls:
         if state.recipe is None:
             self._say("A file's land stays as it is: press G or P to generate land first")
         elif state.endless or menu.can_be_endless(state.recipe):
-            self._bench.regenerate(
-                state.name, state.recipe, state.passes, endless=not state.endless
-            )
+            self._regenerate(state.name, state.recipe, state.passes, endless=not state.endless)
+            if not (state.endless or menu.has_rivers(self._bench.wanted.recipe or state.recipe)):
+                self._say("Y gives this world rivers")
         else:
             self._say("This land needs a border: press G or P for land that can be endless")
 

@@ -1,6 +1,7 @@
 """The small panel that is always up: two sliders, the tools, and the keys that matter most."""
 
 from functools import lru_cache
+from itertools import pairwise
 from typing import NamedTuple
 
 import pygame
@@ -11,7 +12,11 @@ from .tools import TOOLS
 
 BOX = pygame.Rect(12, 12, 300, 164)  # in the window; the other rectangles are within it
 TRACKS = {"Smooth": pygame.Rect(70, 34, 146, 20), "Time": pygame.Rect(70, 54, 146, 20)}
-BUTTONS = {tool: pygame.Rect(MARGIN + 47 * n, 79, 45, 20) for n, tool in enumerate(TOOLS)}
+EDGES = 0, 36, 76, 126, 171, 208, 242, 282  # of the buttons, each as wide as its word needs
+BUTTONS = {
+    tool: pygame.Rect(MARGIN + left, 79, right - left - 2, 20)
+    for tool, (left, right) in zip(TOOLS, pairwise(EDGES), strict=True)
+}
 KEYS_TOP, COLUMNS = 108, ((MARGIN, 66), (178, 196))
 GRIP = 8  # pixels past each end of a track that still take hold of it
 

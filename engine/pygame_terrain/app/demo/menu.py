@@ -1,6 +1,7 @@
 """The generators that the demo's keys go through."""
 
 from collections.abc import Callable, Iterable
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, TypeVar
 
@@ -27,6 +28,15 @@ FAULTED = "fault + circles", "fault"  # the generators that have a profile
 def recipe(generator: str, profile: str) -> pt.Recipe:
     steps = [*GENERATORS[generator](profile), pt.Relief(0.18, submerged=0.25)]
     return pt.Recipe(steps=steps, water_level=0)
+
+
+def has_rivers(recipe: pt.Recipe) -> bool:
+    return any(isinstance(step, pt.Rivers) for step in recipe.steps)
+
+
+def with_rivers(recipe: pt.Recipe, wanted: bool) -> pt.Recipe:
+    steps = [step for step in recipe.steps if not isinstance(step, pt.Rivers)]
+    return replace(recipe, steps=steps + [pt.Rivers(sea_level=recipe.water_level)] * wanted)
 
 
 def can_be_endless(recipe: pt.Recipe) -> bool:
