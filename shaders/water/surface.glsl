@@ -14,7 +14,7 @@ const float FOAM_DEPTH = 1.0 / 130.0, EDGE_DEPTH = 1.0 / 900.0;  // in shares of
 const float FOAM_ALBEDO = 0.8, MOST_FOAM = 0.7, SWELLS_A_SECOND = 0.22;
 const float LEAST_COVER = 0.12;
 const float SURFACE_SHADE = 0.3;  // the share of the water's brightness that a shadow takes
-const float WAVELETS = 0.5, WAVELET_DRIFT = 0.05;  // their height, and repeats a second
+const float WAVELETS = 0.5, WAVELET_DRIFT = 0.025;  // their height, and repeats a second
 const float CHURN = 2.5;  // how much higher they are in the fastest current
 const float RESTARTS_A_SECOND = 0.5;  // of each of the two layers that a current carries
 const vec2 RAPIDS = vec2(0.08, 0.8);  // the slopes at which foam starts, and is thickest
