@@ -48,8 +48,9 @@ from .steps.protocol import Step
 from .things.picking import Pick
 
 if TYPE_CHECKING:
-    from .water.pipes import Basin
     import pygame
+
+    from .water.pipes import Basin
 
 MAX_PIXELS = 1 << 16  # along the side of a picture
 

@@ -9,6 +9,7 @@ import pytest
 import pygame_terrain as pt
 from pygame_terrain.app.demo import filters
 from pygame_terrain.app.demo.melt import Melt
+from pygame_terrain.app.demo.running_water import RunningWater
 from pygame_terrain.app.demo.state import State
 from pygame_terrain.app.demo.workbench import Workbench
 from support import until
@@ -161,3 +162,20 @@ def test_plants_follow_the_palette_and_a_level_keeps_its_own(bench_of):
     assert level.look.foliage is None
     bench.plant(True)
     assert level.look.foliage == own
+
+
+def test_poured_water_runs_on_as_part_of_its_stroke(bench_of):
+    bench, stroke = bench_of(), []
+    terrain, water = bench.terrain, RunningWater(bench)
+    bench.edit(partial(terrain.pour, 3, pt.Brush(16, 16, 3)), stroke)
+    poured = terrain.get_water_level(X, Z)
+    water.disturb(16, 16, 3)
+    for _ in range(40):
+        water.update(0.025, stroke)
+    spread = terrain.get_water_level(X, Z)
+    assert np.isnan(spread).sum() < np.isnan(poured).sum()
+    bench.undo()
+    water.update(0.1, stroke)
+    assert np.isnan(terrain.get_water_level(X, Z)).all()
+    bench.redo()
+    np.testing.assert_allclose(terrain.get_water_level(X, Z), spread, atol=TOLERANCE)

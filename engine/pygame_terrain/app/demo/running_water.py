@@ -11,6 +11,7 @@ from .state import Dab
 from .workbench import Workbench
 
 SECONDS = 15  # that it runs for, after the last dab
+STEP = 1 / 30  # of live water. Less may change nothing, and so be missing from a redo.
 _ROUND = np.exp(2j * math.pi * np.arange(12) / 12) * np.array([[0.3], [0.7], [1.1]])
 
 
@@ -27,7 +28,7 @@ class RunningWater:
     """The flow is part of the stroke, so one undo takes back both."""
 
     def __init__(self, bench: Workbench) -> None:
-        self._bench, self._left = bench, 0.0
+        self._bench, self._left, self._owed = bench, 0.0, 0.0
 
     def disturb(self, x: float, z: float, radius: float) -> None:
         """Start to run, if a river or a lake is under a brush or beside it."""
@@ -45,7 +46,10 @@ class RunningWater:
         if self._left <= 0 or stroke is not self._bench.state.stroke:
             return
         self._left -= seconds
-        self._bench.edit(_Flow(self._bench.terrain, seconds), stroke)
+        steps, self._owed = divmod(self._owed + seconds, STEP)
+        if not steps:
+            return
+        self._bench.edit(_Flow(self._bench.terrain, steps * STEP), stroke)
         match stroke[-2:]:  # a redo is much quicker in one call
             case [_Flow() as earlier, _Flow() as later]:
                 earlier.seconds += later.seconds
