@@ -50,9 +50,9 @@ def stream(on_gpu, fall=0.02, **look):
     return terrain
 
 
-@pytest.mark.parametrize("quality", ["low", "medium"])
-def test_a_map_shows_its_water_through_smoothing_edits_and_undo(on_either, quality):
-    terrain = on_either(valley(), quality, **RED)
+@pytest.mark.parametrize(("path", "quality"), [("on_gpu", "low"), ("on_hardware", "medium")])
+def test_a_map_shows_its_water_through_smoothing_edits_and_undo(request, path, quality):
+    terrain = request.getfixturevalue(path)(valley(), quality, **RED)
     assert assert_as_queried(terrain) > 100
     before = from_above(terrain)
     terrain.apply(pt.Gaussian(4))
@@ -61,8 +61,8 @@ def test_a_map_shows_its_water_through_smoothing_edits_and_undo(on_either, quali
     terrain.pour(3, pt.Brush(40, 90, 12))
     terrain.flow(0.2)
     assert_as_queried(terrain)
-    while terrain.undo():
-        pass
+    for _ in range(4):
+        terrain.undo()
     assert np.abs(from_above(terrain) - before).max() <= 1
 
 
@@ -162,7 +162,8 @@ def test_shores_have_their_sand_and_no_plant_stands_there(on_gpu):
 def test_a_sea_alone_loads_no_code_for_rivers(shared_terrain):
     code = """if True:
         import sys, pygame_terrain as pt
-        with pt.Terrain(pt.generate(17, pt.Noise()), offscreen=True, look=pt.Look(water_level=0)) as it:
+        land, look = pt.generate(17, pt.Noise()), pt.Look(water_level=0)
+        with pt.Terrain(land, offscreen=True, look=look) as it:
             it.render(pt.Camera((8, 9, 20), (8, 0, 8)), (8, 8))
         print([name for name in sys.modules if ".inland." in name or "terrain.water" in name])"""
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True, check=True)

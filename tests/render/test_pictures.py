@@ -125,6 +125,19 @@ def water(put):
     return terrain, pt.Camera((64, 6, 124), (64, 0, 80))
 
 
+def rivers(put):
+    """Rapids and a slow river, with their sand, down to the sea."""
+    land = pt.generate(129, pt.Noise(frequency=2.5), pt.Relief(0.12, submerged=0.12), seed=4)
+    return put(land.apply(pt.Rivers()), water_level=0), pt.Camera((64, 42, 110), (56, 0, 50))
+
+
+def dive(put):
+    """The bed with its net of light, and the sky through the surface."""
+    land = pt.generate(129, pt.Noise(), pt.Relief(0.2, submerged=0.45), seed=1)
+    terrain = put(land, water_level=0, sun_azimuth=10, sun_elevation=35)
+    return terrain, pt.Camera((64, -0.7, 120), (62, 0.4, 110), fov=75)
+
+
 def night(put):
     """Land and water under the moon and the stars, where a prop that is not lit still glows."""
     land = pt.generate(129, pt.Noise(), pt.Relief(0.2, submerged=0.45), seed=1)
@@ -163,7 +176,9 @@ def decals(put):
 
 
 @pytest.mark.parametrize("path", PATHS)
-@pytest.mark.parametrize("scene", [world, foliage, props, paint, water, night, lights, decals])
+@pytest.mark.parametrize(
+    "scene", [world, foliage, props, paint, water, rivers, dive, night, lights, decals]
+)
 def test_a_feature_looks_as_stored(request, scene, path, tmp_path):
     fixture, quality = PATHS[path]
     put = request.getfixturevalue(fixture)
