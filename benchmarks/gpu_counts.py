@@ -33,7 +33,7 @@ from pygame_terrain.gpu.device import Device
 from real_compilers import Compiled, Sources
 
 FOV = 55
-FRAMES = 4  # that are counted, one after another
+LEAD_IN, FRAMES = 10, 4  # frames in which the camera gets up to speed, and then those that count
 WALK, FLIGHT = 0.1, 1.0  # in world units for each frame
 # PRIMITIVES_GENERATED, VERTEX_SHADER_INVOCATIONS and SAMPLES_PASSED. The last stands for the runs
 # of a fragment shader, since a GPU tests depth first. It leaves out pixels that are discarded.
@@ -71,6 +71,7 @@ class Meter:
         self.draws: dict[Sources, Counter[str]] = defaultdict(Counter)
         self.names: dict[Sources, str] = {}
         self.calls: Counter[str] = Counter()
+        self.skipped: set[str] = set()  # programs that draw nothing until the counting starts
         self._gl = ctypes.CDLL("libGL.so.1")
         self._queries = (ctypes.c_uint * len(QUERIES))()
         self._gl.glGenQueries(len(QUERIES), self._queries)
@@ -86,6 +87,7 @@ class Meter:
     def counting(self) -> Iterator[None]:
         self.draws.clear()
         self.calls.clear()
+        self.skipped.clear()
         sys.setprofile(self._count_moderngl)
         yield
         sys.setprofile(None)
@@ -107,6 +109,8 @@ class Meter:
         return program
 
     def _draw(self, plain, geometry, *given, **named):
+        if self.names[geometry.program.extra] in self.skipped:
+            return
         for target, query in zip(QUERIES.values(), self._queries, strict=True):
             self._gl.glBeginQuery(target, query)
         plain(geometry, *given, **named)
@@ -138,15 +142,22 @@ def count(meter: Meter, scene: Scene, quality: str, by_shader: bool) -> dict[str
     land, eye, target, speed = scene
     heading = np.subtract(target, eye)
     step = heading * (1, 0, 1) * speed / np.hypot(*heading[::2])
-    cameras = [pt.Camera(eye + i * step, target + i * step, fov=FOV) for i in range(FRAMES + 1)]
+    cameras = [
+        pt.Camera(eye + i * step, target + i * step, fov=FOV) for i in range(-LEAD_IN, FRAMES)
+    ]
     look = pt.Look(water_level=0, foliage="temperate", sun_azimuth=257, sun_elevation=22.6, time=0)
     with pt.Terrain(land, quality=quality, look=look) as terrain:
         for _ in range(2):  # the first frame tells `wait` the window's size
             terrain.wait(cameras[0])
             terrain.draw(cameras[0])
             pygame.display.flip()
+        meter.skipped = {"land/land", "water/water"}
+        for camera in cameras[:LEAD_IN]:
+            terrain.draw(camera)
+        terrain.wait(cameras[LEAD_IN])
+        pygame.display.flip()
         with meter.counting():
-            for camera in cameras[1:]:
+            for camera in cameras[LEAD_IN:]:
                 terrain.draw(camera)
                 pygame.display.flip()
     total = sum(meter.draws.values(), Counter())

@@ -1,28 +1,41 @@
-// Tiling noise: two slopes of a bumpy surface, its height, and clouds.
+// Tiling noise. Its channels are two slopes of a bumpy surface, that surface's height, and clouds.
 
 #include "include/frame.glsl"
 
 uniform sampler2D u_detail_noise;
 
-// Where a position is in one of the three layers of noise.
+// A texture is projected on to the ground along the axis that the ground faces most, so that cliffs
+// do not stretch it. This says which. The odd factors keep common slopes, such as 45 degrees, off a tie.
+struct Facing {
+    bool up;
+    bool east;
+};
+
+vec2 facing_margins(vec3 normal) {
+    vec3 size = abs(normal) * vec3(1.03, 1.15, 1.0);
+    return vec2(size.y - max(size.x, size.z), size.x - size.z);
+}
+
+Facing facing_of(vec3 normal) {
+    vec2 margins = facing_margins(normal);
+    return Facing(margins.x > 0.0, margins.y > 0.0);
+}
+
+// From space to the texture's plane. On a cliff, the texture's y is the height.
+vec2 to_plane(Facing facing, vec3 place) {
+    return vec2(!facing.up && facing.east ? place.z : place.x, facing.up ? place.z : place.y);
+}
+
+vec3 from_plane(Facing facing, vec2 slopes) {
+    return facing.up ? vec3(slopes.x, 0.0, slopes.y) : facing.east ? vec3(0.0, slopes.yx) : vec3(slopes, 0.0);
+}
+
+// Where a position is in one of the three layers of noise, in repeats of that layer.
 vec3 noise_place(vec3 position, int layer) {
-    return position / (NOISE_PERIODS[layer] * max(cell.x, cell.y)) + noise_origins[layer].xyz;
+    return position * noise_layers[layer].w + noise_layers[layer].xyz;
 }
 
-// A bump for the normal, and noise about 0, repeating once in each unit of `place`. It is laid on
-// from whichever axis the ground faces most, so cliffs do not stretch it.
-vec4 detail_noise(sampler2D noise, vec3 place, vec3 normal) {
-    vec3 facing = abs(normal);
-    bool top = facing.y * 1.15 > max(facing.x, facing.z), east = facing.x > facing.z;
-    vec3 found = texture(noise, top ? place.xz : east ? place.zy : place.xy).xyz - 0.5;
-    vec2 tilt = found.xy;
-    vec3 bump = top ? vec3(tilt.x, 0.0, tilt.y) : east ? vec3(0.0, tilt.yx) : vec3(tilt, 0.0);
-    return vec4(bump, found.z);
-}
-
-// At low quality, noise is laid over the finished colour of the ground nearby. This is how much.
-float close_up(vec3 position) {
-    float size = max(cell.x, cell.y);
-    float far = perspective ? distance(position, eye) / CLOSE_UP_CELLS : pixel_size * CLOSE_UP_PIXELS;
-    return clamp(2.0 - 2.0 * far / size, 0.0, 1.0);
+// Two slopes and a height, each about 0.
+vec3 detail_noise(sampler2D noise, vec3 place, Facing facing) {
+    return texture(noise, to_plane(facing, place)).xyz - 0.5;
 }

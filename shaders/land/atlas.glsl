@@ -1,5 +1,5 @@
-// The atlas of render/atlas.py: a square of encoded colour for each patch. Its outermost texels
-// lie on the patch's edges, so neighbours meet.
+// The atlas of render/atlas.py: a square for each patch, of encoded colour, with the kind of grain
+// in its alpha. A square's outermost texels lie on the patch's edges, so neighbours meet.
 
 vec2 square_corner(int slot) {
     return vec2(slot % SQUARES, slot / SQUARES) * float(SQUARE);

@@ -1,8 +1,8 @@
 #version 330 core
-// Draws the land from the atlas. Close by, where its texels would show, noise is laid over them.
+// Draws the land from the atlas. Close by, where its texels would show, grain is laid over them.
 
-#include "include/detail_noise.glsl"
 #include "include/decals.glsl"
+#include "land/grain.glsl"
 #include "land/in_hole.glsl"
 
 uniform sampler2D u_atlas;
@@ -10,12 +10,12 @@ uniform sampler2D u_sharp_noise;
 
 in vec2 v_uv;
 flat in vec4 v_square;
-in vec4 v_haze;
+centroid in vec4 v_haze;
 #if HAS_HOLES || UNLIT_DECALS
 in vec2 v_place;
 #endif
 #if NEAR
-in vec4 v_noise;
+in vec4 v_grain;
 in vec3 v_normal;
 #endif
 
@@ -28,7 +28,8 @@ void main() {
     vec4 texel = texture(u_atlas, v_uv);
 #endif
 #if NEAR
-    texel.rgb *= 1.0 + detail_noise(u_sharp_noise, v_noise.xyz, v_normal).w * v_noise.w * texel.a;
+    Overlay overlay = WIDE_CELLS != 0 ? overlay_at(v_grain.xyz) : Overlay(v_grain, vec4(0.0));
+    texel.rgb *= overlay_gain(overlay, u_sharp_noise, v_normal, texel.a * GRAIN_OF_ROCK);
 #endif
     result = vec4(texel.rgb * v_haze.a + v_haze.rgb, 1.0);
 #if UNLIT_DECALS

@@ -1,8 +1,8 @@
 #version 330 core
 
 #include "include/atmosphere.glsl"
-#include "include/detail_noise.glsl"
 #include "land/atlas.glsl"
+#include "land/grain.glsl"
 #include "land/level_of_detail.glsl"
 #include "land/surface.glsl"
 
@@ -10,12 +10,12 @@ layout(location = 3) in int in_slot;
 
 out vec2 v_uv;
 flat out vec4 v_square;
-out vec4 v_haze;
+centroid out vec4 v_haze;
 #if HAS_HOLES || UNLIT_DECALS
 out vec2 v_place;
 #endif
 #if NEAR
-out vec4 v_noise;  // where in it, and how strong it is
+out vec4 v_grain;  // that of `overlay_at`; or where vertices are too far apart for that, its argument
 out vec3 v_normal;
 #endif
 
@@ -38,7 +38,7 @@ void main() {
     v_place = vertex.position.xz;
 #endif
 #if NEAR
-    v_noise = vec4(noise_place(vertex.position, 1), close_up(vertex.position));
+    v_grain = WIDE_CELLS != 0 ? vec4(vertex.local, 0.0) : overlay_at(vertex.local).grain;
     v_normal = surface_normal(surface_at(vertex.position.xz, vec2(0.0), vec2(0.0)));
 #endif
     gl_Position = view_projection * vec4(vertex.from_eye, 1.0);

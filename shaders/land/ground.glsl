@@ -32,6 +32,12 @@ float clip_at(vec2 cells) {
 #endif
 }
 
+// The share that level `i` has in a fade that has got as far as `level`. Loops over the one or two
+// levels that have a share are half the size of the same code written twice, and need fewer registers.
+float fade_weight(float level, int i) {
+    return 1.0 - abs(level - float(i));
+}
+
 // The cells between a clip level's samples. One that is still being made stands for a coarser one.
 float clip_spacing(int clip) {
     return ENDLESS != 0 ? float(1 << clip_offsets[clip].z) : 1.0;
@@ -72,9 +78,9 @@ vec3 triangle_at(int level, vec2 cells) {
 
 // The same, `level` of the way from one grid to the next.
 vec3 faded_triangle(float level, vec2 cells) {
-    vec3 found = triangle_at(int(level), cells);
-    if (fract(level) > 0.0) {
-        found = mix(found, triangle_at(int(level) + 1, cells), fract(level));
+    vec3 found = vec3(0.0);
+    for (int i = int(level); float(i) < level + 1.0; ++i) {
+        found += fade_weight(level, i) * triangle_at(i, cells);
     }
     return found;
 }

@@ -1,5 +1,6 @@
 #version 330 core
-// Lights the land at each pixel.
+// Lights the land at each pixel. Only patches that need them get the code for paint (PAINTED) and
+// for grain (NEAR).
 
 #include "include/atmosphere.glsl"
 #include "land/debug.glsl"
@@ -7,38 +8,42 @@
 #include "land/shading.glsl"
 #include "props/shadow.glsl"
 
-in vec3 v_from_eye;
-in vec3 v_position;
-in vec4 v_haze;
+in vec3 v_local;
+centroid in vec4 v_inside;
+centroid in vec4 v_haze;
 in vec3 v_lattice;
 flat in float v_height;
 
 out vec4 result;
 
 void main() {
-    // Positions from the eye are small where they are seen large, so their differences are precise.
-    vec3 normal = normalize(cross(normalize(dFdx(v_from_eye)), normalize(dFdy(v_from_eye))));
-    normal *= normal.y < 0.0 ? -1.0 : 1.0;
+    vec3 position = v_inside.xyz + local_origin, centre = v_local + local_origin;
+    vec3 facet = cross(dFdx(v_local) / cell.x, dFdy(v_local) / cell.x);
+#if FLAT
+    facet = normalize(facet) * (facet.y < 0.0 ? -1.0 : 1.0);
+#endif
 #if PROP_SHADOWS
-    float sun = prop_shadow(v_position);
+    float sun = prop_shadow(position);
 #else
     float sun = 1.0;
 #endif
-    vec4 ground = lit_ground(v_position, FLAT != 0 ? v_height : v_position.y, normal, sun);
-#if DETAIL == 1 && !FLAT  // as from_atlas.frag does, where colours are already roots
-    float noise = detail_noise(u_detail_noise, noise_place(v_position, 1), normal).w;
-    float gain = 1.0 + noise * close_up(v_position) * min(ground.a, 1.0);
-    ground.rgb *= gain * gain;
+    float height = FLAT != 0 ? v_height : position.y;
+    // Rounded, or an error in its last digit would blend in a second clip level for nothing.
+    float clip = ENDLESS != 0 ? floor(v_inside.w * 64.0 + 0.5) / 64.0 : 0.0;
+    LitGround ground = lit_ground(Fragment(position, centre, v_local, facet, height, clip, sun));
+#if NEAR && DETAIL == 1 && !FLAT  // squared, since encoded colours are roots of these
+    float gain = overlay_gain(overlay_at(v_local), u_detail_noise, ground.normal, ground.grain);
+    ground.color *= gain * gain;
 #endif
-    result = vec4(through(v_haze, ground.rgb), 1.0);
+    result = vec4(through(v_haze, ground.color), 1.0);
 #if UNLIT_DECALS
-    vec2 xz = v_position.xz;
+    vec2 xz = centre.xz;
     result.rgb = covered_by(unlit_decals(xz, dFdx(xz), dFdy(xz)), result.rgb);
 #endif
 #if DEBUG
-    result.rgb = debug_view(result.rgb, normal, v_position.y, v_lattice);
+    result.rgb = debug_view(result.rgb, ground.normal, centre.y, v_lattice);
 #endif
 #if HAS_HOLES  // last, since derivatives are undefined beside a pixel that has been discarded
-    if (in_hole(v_position.xz)) discard;
+    if (in_hole(position.xz)) discard;
 #endif
 }

@@ -3,16 +3,16 @@
 #include "include/atmosphere.glsl"
 #include "land/level_of_detail.glsl"
 
-out vec3 v_from_eye;
-out vec3 v_position;
-out vec4 v_haze;
+out vec3 v_local;
+centroid out vec4 v_inside;  // the same, but kept within the triangle; and the clip level
+centroid out vec4 v_haze;
 out vec3 v_lattice;  // whole numbers on the triangles' edges, then the level of detail
 flat out float v_height;
 
 void main() {
     Vertex vertex = land_vertex();
-    v_from_eye = vertex.from_eye;
-    v_position = vertex.position;
+    v_local = vertex.local;
+    v_inside = vec4(vertex.local, vertex.clip);
     v_height = vertex.position.y;
     v_haze = plain_haze(vertex.from_eye);
     v_lattice = vec3(in_vertex.xy, vertex.level);

@@ -7,13 +7,19 @@ layout(location = 0) in ivec4 in_vertex;  // x and z within the patch
 layout(location = 1) in ivec2 in_corner;  // the patch's first sample
 layout(location = 2) in int in_level;
 
+// Neighbouring patches may be drawn by different programs, which must agree to the last bit.
+invariant gl_Position;
+
 const float MORPH_END = 0.995;
+const float SINK_START = 0.93;  // of the way to a World's horizon
 
 struct Vertex {
     vec3 from_eye;
     vec3 position;
+    vec3 local;  // from `local_origin`
     vec2 cells;
     float level;
+    float clip;
 };
 
 // From whole numbers, so that nothing jitters.
@@ -51,10 +57,16 @@ Vertex land_vertex() {
     }
     vec2 cells = vec2(at) + vec2(parent - at) * morph;
     vec3 from_eye = here + (there - here) * morph;
+    float clip = 0.0;
 #if ENDLESS
     vec2 within = clamp(cells, focus - horizon, focus + horizon);
-    from_eye.y = faded_triangle(clip_at(within), within).z - eye.y;
+    clip = clip_at(within);
+    // Just before the horizon, where haze has all but hidden it, the land sinks out of sight. So the
+    // patches beyond can be left out, and no faint skyline comes and goes with them.
+    float sunk = clamp((distance(cells, focus) / horizon - SINK_START) / (1.0 - SINK_START), 0.0, 1.0);
+    from_eye.y = mix(faded_triangle(clip, within).z, floor_level, sunk) - eye.y;
 #endif
     vec3 position = vec3(cells * cell, from_eye.y + eye.y).xzy;
-    return Vertex(from_eye, position, cells, float(level) + morph);
+    vec3 local = vec3((cells - vec2(eye_sample)) * cell, position.y - local_origin.y).xzy;
+    return Vertex(from_eye, position, local, cells, float(level) + morph, clip);
 }

@@ -14,12 +14,12 @@ Cover with_material(Cover under, float number, float amount, Ground ground) {
     }
     vec4 tint = paint_tints[int(number) - 1], style = paint_styles[int(number) - 1];
     vec4 color = vec4(tint.rgb, 1.0);
-#if PAINTED > 1  // some paint has a texture
+#if TEXTURED_PAINT
     if (style.y >= 0.0) {
         color = triplanar(int(style.y), ground);
     }
 #endif
-    return mix_covers(under, Cover(color.rgb, tint.a, style.x), min(amount, 1.0) * color.a);
+    return mix_covers(under, Cover(color.rgb, tint.a, style.x, style.z), min(amount, 1.0) * color.a);
 }
 
 // How much a texel has of each of two materials, and of neither.
@@ -96,7 +96,7 @@ Cover painted(Cover under, Ground ground) {
     if (far > 0.0) {
         vec4 found = far_paint(xz, max(log2(size) - 0.5, 0.0));
         vec3 root = found.rgb / max(found.a, 1e-4);
-        cover = mix_covers(cover, mix_covers(under, Cover(root * root, FAR_MOTTLE, 0.0), found.a), far);
+        cover = mix_covers(cover, mix_covers(under, Cover(root * root, FAR_MOTTLE, 0.0, 0.0), found.a), far);
     }
     return cover;
 }

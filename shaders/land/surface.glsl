@@ -11,14 +11,21 @@ vec4 clip_surface(int clip, vec2 cells, vec2 across, vec2 down) {
 }
 
 // Filtered over a pixel whose sides are `across` and `down`.
-vec4 surface_at(vec2 xz, vec2 across, vec2 down) {
-    vec2 cells = cells_at(xz);
-    float clip = clip_at(cells);
-    vec4 found = clip_surface(int(clip), cells, across, down);
-    if (fract(clip) > 0.0) {
-        found = mix(found, clip_surface(int(clip) + 1, cells, across, down), fract(clip));
+vec4 surface_at(vec2 cells, float clip, vec2 across, vec2 down) {
+#if ENDLESS
+    vec4 found = vec4(0.0);
+    for (int i = int(clip); float(i) < clip + 1.0; ++i) {
+        found += fade_weight(clip, i) * clip_surface(i, cells, across, down);
     }
     return found;
+#else
+    return clip_surface(0, cells, across, down);
+#endif
+}
+
+vec4 surface_at(vec2 xz, vec2 across, vec2 down) {
+    vec2 cells = cells_at(xz);
+    return surface_at(cells, clip_at(cells), across, down);
 }
 
 vec3 surface_normal(vec4 surface) {

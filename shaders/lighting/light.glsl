@@ -29,14 +29,21 @@ vec2 clip_visibility(int clip, vec2 cells, float height) {
 }
 
 // The share of the sun that a position sees, and of the sky that the ground there sees.
-vec2 visibility(vec3 position) {
-    vec2 cells = cells_at(position.xz);
-    float clip = clip_at(cells);
-    vec2 found = clip_visibility(int(clip), cells, position.y);
-    if (fract(clip) > 0.0) {
-        found = mix(found, clip_visibility(int(clip) + 1, cells, position.y), fract(clip));
+vec2 visibility(vec2 cells, float clip, float height) {
+#if ENDLESS
+    vec2 found = vec2(0.0);
+    for (int i = int(clip); float(i) < clip + 1.0; ++i) {
+        found += fade_weight(clip, i) * clip_visibility(i, cells, height);
     }
     return found;
+#else
+    return clip_visibility(0, cells, height);
+#endif
+}
+
+vec2 visibility(vec3 position) {
+    vec2 cells = cells_at(position.xz);
+    return visibility(cells, clip_at(cells), position.y);
 }
 
 float sun_visibility(vec3 position) {

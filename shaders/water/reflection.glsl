@@ -38,11 +38,12 @@ vec4 mirrored_land(vec3 start, vec3 direction) {
     }
 
     vec3 position = start + direction * hit;
-    vec2 blur = vec2(0.01 * hit, 0.0);
-    vec4 surface = surface_at(position.xz, blur, blur.yx);
+    vec2 blur = vec2(0.01 * hit, 0.0), cells = cells_at(position.xz);
+    float clip = round(clip_at(cells));  // ripples hide the step from one clip level to the next
+    vec4 surface = clip_surface(int(clip), cells, blur, blur.yx);
     vec3 normal = surface_normal(surface), pixel = vec3(land_width, 0.0, land_width);
     Ground ground = Ground(position, pixel, pixel.yxz, normal, position.y, 0.0, surface.w, 0.0);
-    vec2 seen = visibility(vec3(position.x, ON_THE_GROUND, position.z));
+    vec2 seen = clip_visibility(int(clip), cells, ON_THE_GROUND);
     vec3 color = lit(palette_cover(ground).color, normal, seen.x, seen.y);
     color = wall ? lit(WALL_COLOR, vec3(-direction.x, 0.0, -direction.z), 0.8, 1.2) : color;
     vec4 air = haze(position - eye);

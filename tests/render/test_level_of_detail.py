@@ -39,7 +39,7 @@ def levels_of_visible_cells(land, camera, patches, quads):
     return np.where(visible, levels, -1), np.linalg.norm(points[..., :3] - camera.position, axis=2)
 
 
-@given(_points, _points, st.sampled_from([8, 32]))
+@given(_points, _points, st.sampled_from([8, 16]))
 def test_every_visible_cell_is_in_one_patch_and_near_ones_are_at_full_detail(eye, target, quads):
     camera = pt.Camera(eye, np.add(target, 0.5))
     patches = select(LAND, camera, quads=quads)
@@ -58,8 +58,8 @@ def test_a_kept_selection_stays_whole_and_fine_enough_as_camera_and_land_move(fo
         camera = pt.Camera(eye, eye + np.array([np.cos(turn), -0.3, np.sin(turn)]), fov=fov)
         view = View(camera, SIZE)
         rule = level_of_detail.coarseness(land.cell_size, view, 8)
-        patches, _ = selector.choose(Quadtree.of_map(land._land, 32, -10), view, rule)
-        levels, distances = levels_of_visible_cells(land, camera, patches, 32)
+        patches = selector.choose(Quadtree.of_map(land._land, 16, -10), view, rule).patches
+        levels, distances = levels_of_visible_cells(land, camera, patches, 16)
         assert (2.0**levels <= np.maximum(distances * rule.slope, 1)).all()
     assert len(made) < 20
 

@@ -34,9 +34,10 @@ SHARED_UNITS = {
     "holes": 17,
     "inland": 18,
     "decals": 19,
+    "grain": 20,
 }
-TEXTURE_UNITS = 20
-ARRAY_UNITS = 0, 14, 15
+TEXTURE_UNITS = 21
+ARRAY_UNITS = 0, 14, 15, 20
 BLOCK_BINDINGS = {"Frame": 0, "Props": 1, "Kinds": 2}
 
 Constants = Mapping[str, float | tuple[float, ...]]

@@ -1,4 +1,4 @@
-"""The one picture that we ship: tiling noise, made on first use."""
+"""Tiling noise, for patches on the ground, ripples and clouds. It is made on first use."""
 
 from functools import cache, lru_cache
 
@@ -11,7 +11,10 @@ from ..gpu.device import Device
 from ..steps.protocol import StepContext
 
 SIDE = 256
-PERIODS = 47.0, 6.1, 0.9  # in cells
+PERIODS = 47.0, 6.1, 0.9  # of the ground's layers, in cells
+# Where cells are wider than a world unit, the finer layers grow only by this power of their width,
+# so that no sizes are missing between them and the grain.
+FINE_GROWTH = 0.75
 
 
 def texture(device: Device, *, mipmaps: bool) -> moderngl.Texture:
@@ -24,10 +27,17 @@ def texture(device: Device, *, mipmaps: bool) -> moderngl.Texture:
 
 
 @lru_cache(maxsize=4)
-def origins(place: Pair, cell_size: Pair) -> tuple[float, ...]:
-    """Where a place on the ground is in each layer of noise, as three of (x, y, z, w)."""
-    lengths = (period * max(cell_size) for period in PERIODS)
-    return sum(((place[0] / length % 1, 0, place[1] / length % 1, 0) for length in lengths), ())
+def periods(cell_size: Pair) -> tuple[float, ...]:
+    """Of the layers, in world units."""
+    cell = max(cell_size)
+    return PERIODS[0] * cell, *(period * min(cell, cell**FINE_GROWTH) for period in PERIODS[1:])
+
+
+@lru_cache(maxsize=4)
+def layers(place: Pair, cell_size: Pair) -> tuple[float, ...]:
+    """For each layer: the (x, y, z) in it of a place at height 0, and its repeats to a unit."""
+    x, z = place
+    return sum(((x / p % 1, 0, z / p % 1, 1 / p) for p in periods(cell_size)), ())
 
 
 @cache

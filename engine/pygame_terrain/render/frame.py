@@ -27,6 +27,7 @@ class CameraValues(NamedTuple):
     camera_forward: Vector
     eye_sample: tuple[int, int]
     to_eye_sample: Vector
+    local_origin: Vector
     coarseness: Pair
     haze_start: float
 
@@ -42,7 +43,7 @@ class LandValues(NamedTuple):
     surface_texel: Pair
     shadows_texel: Pair
     shadow_stride: float
-    noise_origins: tuple[float, ...]
+    noise_layers: tuple[float, ...]
 
 
 class Frame:
@@ -74,12 +75,16 @@ class Frame:
         self.has_water = has_sea or has_inland
         self.defines |= {"SEA": has_sea, "BOUNDED": has_sea and not look.sky, "INLAND": has_inland}
         self.defines["BIOMES"] = len(look.biomes)
+        (x, y, z), (cell_x, cell_z) = self.eye, self.tree.cell_size
+        left, top, right, bottom = self.tree.limits.sides
+        self._eye_sample = column, row = (
+            round(min(max(x / cell_x, left), right)),
+            round(min(max(z / cell_z, top), bottom)),
+        )
+        self.local_origin = column * cell_x, min(y, self.tree.height_range[1]), row * cell_z
 
     def camera_values(self) -> CameraValues:
-        view, (x, y, z), (cell_x, cell_z) = self.view, self.eye, self.tree.cell_size
-        left, top, right, bottom = self.tree.limits.sides
-        column = round(min(max(x / cell_x, left), right))
-        row = round(min(max(z / cell_z, top), bottom))
+        view, (x, y, z), local = self.view, self.eye, self.local_origin
         return CameraValues(
             view_projection=flat(view.matrix),
             ray_starts=flat(self.rays[0]),
@@ -90,8 +95,9 @@ class Frame:
             perspective=view.perspective,
             camera_up=view.up,
             camera_forward=view.forward,
-            eye_sample=(column, row),
-            to_eye_sample=(column * cell_x - x, -y, row * cell_z - z),
+            eye_sample=self._eye_sample,
+            to_eye_sample=(local[0] - x, -y, local[2] - z),
+            local_origin=local,
             coarseness=(self.coarseness.slope, self.coarseness.base),
             haze_start=atmosphere.haze_start(self.land, view, self.look),
         )
@@ -113,7 +119,7 @@ class Frame:
             surface_texel=surface,
             shadows_texel=shadows,
             shadow_stride=land.lightmaps.stride,
-            noise_origins=detail_noise.origins(self.travelled, tree.cell_size),
+            noise_layers=detail_noise.layers(self.travelled, tree.cell_size),
         )
 
     @property

@@ -1,20 +1,21 @@
 """The land itself, the walls round a map, and a brush's ring."""
 
+import math
 from collections.abc import Mapping, Sequence
-from typing import Protocol, get_args
+from typing import NamedTuple, Protocol, get_args
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
-from ..gpu import gl
+from ..gpu import gl, programs
 from ..gpu.device import Device
 from ..land.grid import Grid
 from ..land.ground import within
 from ..land.triangles import heights_at
 from ..land.worlds.endless_grid import Land
 from ..rect import Rect
-from . import atlas, level_of_detail, selector
+from . import atlas, grain, level_of_detail, selector
 from .drawn_land import DirtyRegion
 from .frame import Frame
 from .layer_textures import LayerTextures
@@ -23,12 +24,16 @@ from .look import Debug
 from .patches import Patches
 from .view import View
 
-# At low quality, noise is laid over the ground out to this many cells from the eye; or, in an
-# orthographic view, while a cell is at least this many pixels wide.
-CLOSE_UP_CELLS, CLOSE_UP_PIXELS = 32, 20
 FIRST_SHARE = 0.25  # of the patches: the nearest, which have most of the pixels
 _NONE: PatchArray = np.empty((0, 4), np.int32)
-_BAKED_ONLY = {"LIGHTS": 0, "LIT_DECALS": 0, "UNLIT_DECALS": 0}
+_BAKED_ONLY = {"NEAR": 0, "LIGHTS": 0, "LIT_DECALS": 0, "UNLIT_DECALS": 0}
+_UNPAINTED = {"PAINTED": 0, "TEXTURED_PAINT": 0}
+
+
+class _Draw(NamedTuple):
+    shader: str
+    defines: dict[str, int]
+    patches: PatchArray
 
 
 class Unbaked(Protocol):
@@ -47,14 +52,14 @@ class LandPass:
         self._land = device.shared(Patches.grid, self.quads)
         self._walls = device.shared(Patches.walls, self.quads)
         self._atlas: atlas.LightingAtlas | None = None
-        # This frame's patches: all, those with walls, and by how they are shaded.
-        self._all = self._border = self._per_pixel = self._near = self._far = _NONE
-        self._baked = False
+        self._grain: moderngl.TextureArray | None = None  # in software, loaded when first seen
+        self._chosen = selector.Chosen(_NONE, _NONE, np.empty(0))
+        self._draws: list[_Draw] = []  # this frame's
 
     @property
     def patches(self) -> PatchArray:
         """This frame's."""
-        return self._all
+        return self._chosen.patches
 
     def prepare(
         self,
@@ -64,58 +69,82 @@ class LandPass:
         lighting: object,
         unbaked: Sequence[Unbaked],
     ) -> None:
-        """Choose the patches, and light those that the atlas lacks."""
-        tree, view, rule, self._baked = frame.tree, frame.view, frame.coarseness, False
-        if self._selector is not None:
-            self._all, self._border = self._selector.choose(tree, view, rule)
-            self._per_pixel = self._all
-            return
-        ground = frame.land.ground
-        solid = isinstance(ground, Grid) and not frame.landscape.holes
-        cull = solid and view.perspective and _is_above(ground, view)
-        found = selector.choose_tightly(tree, view, rule, cull=cull)
-        self._all = self._per_pixel = patches = found.patches
-        self._border = patches[found.on_border]
-
+        """Choose the patches and a program for each, and light those that the atlas lacks."""
+        patches, _, distances = self._chosen = self._choose(frame)
+        defines = {**defines, "WIDE_CELLS": grain.has_wide_cells(frame)}
+        near = int(distances.searchsorted(grain.reach(frame)))
+        if near or self._device.profile.is_hardware:
+            self._grain = self._device.shared(grain.texture)
         if self._atlas is not None:
             for each in dirty:
                 self._atlas.invalidate(each)
+
         # Facets, lines and a game's own pictures need more texels than the atlas has.
         fine = any(defines[name] for name in ("FLAT", "DEBUG", "PICTURE", "TEXTURED"))
         baked = frame.quality.baked and self._device.profile.lights_into_atlas
+        # Some patches are drawn apart, with the whole shader. It is compiled before any needs it.
+        apart = self._layers.painted(frame.land, patches, self.quads)
         if fine or not baked or len(patches) > atlas.CAPACITY:
-            return
-        self._atlas, self._baked = self._atlas or atlas.LightingAtlas(self._device), True
-        placed = self._atlas.place(frame, patches, lighting, {**defines, **_BAKED_ONLY})
-        far = found.distances / CLOSE_UP_CELLS if view.perspective else view.pixel * CLOSE_UP_PIXELS
-        near = np.broadcast_to(far < max(tree.cell_size), len(patches))
-        per_pixel = (
-            near & self._layers.painted(frame.land, patches) if defines["PAINTED"] else near & False
-        )
-        for thing in unbaked:
-            per_pixel |= thing.reach(patches, self.quads)
-        self._per_pixel = patches[per_pixel]
-        self._near = placed[near & ~per_pixel]
-        self._far = placed[~near & ~per_pixel]
+            shader, plain, placed = "land/land", defines | _UNPAINTED, patches
+            has_apart = defines["PAINTED"]
+        else:
+            self._atlas = self._atlas or atlas.LightingAtlas(self._device)
+            placed = self._atlas.place(frame, patches, lighting, defines | _BAKED_ONLY)
+            shader, plain = "land/from_atlas", defines
+            has_apart = defines["PAINTED"] or defines["LIGHTS"] or defines["LIT_DECALS"]
+            apart[near:] = False  # the atlas has the paint, though not its crisp edges
+            for thing in unbaked:
+                apart |= thing.reach(patches, self.quads)
+        self._draws = [_Draw("land/land", defines | {"NEAR": 1}, patches[:0])] if has_apart else []
+        if apart.any():
+            self._draws = [_Draw("land/land", defines | {"NEAR": 1}, patches[apart])]
+            placed, near = placed[~apart], near - int(apart[:near].sum())
+        self._draws += [
+            _Draw(shader, plain | {"NEAR": 1}, placed[:near]),
+            _Draw(shader, plain | {"NEAR": 0}, placed[near:]),
+        ]
 
-    def draw(self, frame: Frame, defines: Mapping[str, int]) -> None:
+    def draw(self, frame: Frame) -> None:
         f, view, look = self._device.gl, frame.view, frame.look
         f.Enable(gl.CULL_FACE)
         f.switch(gl.DEPTH_CLAMP, not (view.clips_near or view.clips_far))
-        if len(self._per_pixel) or not self._baked or defines["LIGHTS"] or defines["LIT_DECALS"]:
-            debug = look.debug and get_args(Debug).index(look.debug)
-            self._land.draw("land/land", defines, self._per_pixel, debug=debug)
-        if self._baked and self._atlas is not None:
-            common = frame.defines | {"MULTISAMPLED": f.integers(gl.SAMPLE_BUFFERS)[0]}
-            inputs = {"atlas": self._atlas.texture, "sharp_noise": self._sharp_noise}
-            self._land.draw("land/from_atlas", common | {"NEAR": 1}, self._near, **inputs)
-            nearer, farther = np.split(self._far, [int(FIRST_SHARE * len(self._far))])
-            self._land.draw("land/from_atlas", common | {"NEAR": 0}, nearer, **inputs)
-            f.Flush()  # other threads fill these in, while this one works out the rest's vertices
-            self._land.draw("land/from_atlas", common | {"NEAR": 0}, farther, **inputs)
+        programs.bind_shared({"grain": self._grain})
+        for shader, defines, patches in self._draws:
+            if shader == "land/land":
+                debug = look.debug and get_args(Debug).index(look.debug)
+                self._land.draw(shader, defines, patches, debug=debug)
+            else:
+                self._draw_from_atlas(defines, patches)
         if look.walls and not frame.land.endless:
-            self._walls.draw("land/wall", frame.defines, self._border)
+            self._walls.draw("land/wall", frame.defines, self._chosen.border)
         self._draw_ring(frame)
+
+    def _choose(self, frame: Frame) -> selector.Chosen:
+        tree, view, rule, ground = frame.tree, frame.view, frame.coarseness, frame.land.ground
+        if self._selector is not None:
+            chosen = self._selector.choose(tree, view, rule)
+        else:
+            solid = isinstance(ground, Grid) and not frame.landscape.holes
+            cull = solid and view.perspective and _is_above(ground, view)
+            chosen = selector.choose_tightly(tree, view, rule, cull=cull)
+        if frame.land.endless and view.perspective and frame.look.sky:
+            # The backdrop shows the same haze beyond the horizon as land would.
+            horizon = frame.land.stream_values.horizon * max(tree.cell_size)
+            above = max(view.eye[1] - tree.height_range[1], 0)
+            count = chosen.distances.searchsorted(math.hypot(horizon, above))
+            return selector.Chosen(chosen.patches[:count], chosen.border, chosen.distances[:count])
+        return chosen
+
+    def _draw_from_atlas(self, defines: dict[str, int], patches: PatchArray) -> None:
+        assert self._atlas is not None
+        f = self._device.gl
+        inputs = {"atlas": self._atlas.texture, "sharp_noise": self._sharp_noise}
+        defines = defines | {"MULTISAMPLED": f.integers(gl.SAMPLE_BUFFERS)[0]}
+        if not defines["NEAR"]:
+            nearer, patches = np.split(patches, [int(FIRST_SHARE * len(patches))])
+            self._land.draw("land/from_atlas", defines, nearer, **inputs)
+            f.Flush()  # other threads fill these in, while this one works out the rest's vertices
+        self._land.draw("land/from_atlas", defines, patches, **inputs)
 
     def _draw_ring(self, frame: Frame) -> None:
         f, ring = self._device.gl, frame.look.ring
@@ -130,7 +159,8 @@ class LandPass:
             (x + radius) / cell_x,
             (z + radius) / cell_z,
         )
-        under = self._all[level_of_detail.overlapping(self._all, self.quads, square)]
+        patches = self._chosen.patches
+        under = patches[level_of_detail.overlapping(patches, self.quads, square)]
         f.DepthFunc(gl.LEQUAL)
         f.DepthMask(False)
         f.switch(gl.BLEND, True)

@@ -17,7 +17,7 @@ from ..land.layers.texels import PAGE, PAGE_CELLS
 from ..tiles import Key
 from .drawn_land import DirtyRegion, DrawnLand
 from .level_of_detail import PatchArray
-from .paging import TABLE_SIDE, Format, PageAtlas, PageTable
+from .paging import Format, PageAtlas, PageTable
 from .paint import FarColors
 from .view import View
 
@@ -32,15 +32,37 @@ class PageValues(NamedTuple):
     page_offset: tuple[int, int]
 
 
+class _PageCounts:
+    """A summed-area table, over just the part of the page table that has a page in it."""
+
+    def __init__(self, used: NDArray[np.bool_]) -> None:
+        lines = [np.asarray(used.any(axis)) for axis in (0, 1)]
+        first = [int(line.argmax()) for line in lines]
+        stop = [len(line) - int(line[::-1].argmax()) for line in lines]
+        part = used[first[1] : stop[1], first[0] : stop[0]]
+        self._first, self._size = np.array(first), np.array(part.shape[::-1])
+        self._sums = np.pad(part, ((1, 0), (1, 0))).cumsum(0).cumsum(1)
+
+    def any_within(self, corners: NDArray[np.intp]) -> NDArray[np.bool_]:
+        """For rectangles of the table, given as [(start, stop), rectangle, (x, z)]."""
+        (left, right), (top, bottom) = (
+            (corners - self._first).clip(0, self._size).transpose(2, 0, 1)
+        )
+        sums = self._sums
+        return np.asarray(
+            sums[bottom, right] + sums[top, left] > sums[top, right] + sums[bottom, left]
+        )
+
+
 class LayerTextures:
     def __init__(self, device: Device) -> None:
         self._table = table = PageTable(device)
         self._near, self._far = (PageAtlas(device, table, each) for each in (NEAR_PAINT, FAR_PAINT))
         self._holes = PageAtlas(device, table, HOLES)
         self._far_colors = FarColors()
-        # PAINTED is 1 for paint, and 2 if some has a texture.
-        self._least_painted = int(device.profile.always_painted)
-        self.defines = {"PAINTED": self._least_painted, "HAS_HOLES": 0}
+        self._always_painted = device.profile.always_painted
+        self._painted: _PageCounts | None = None  # made when it is asked for, after a change
+        self._define(textured=False)
 
     def values(self, land: DrawnLand) -> PageValues:
         (x, z), window = land.anchor_sample, self._table.window
@@ -59,11 +81,23 @@ class LayerTextures:
         )
         return [DirtyRegion(tiles.square(key, PAGE_CELLS), None) for key in repainted]
 
-    def painted(self, land: DrawnLand, patches: PatchArray) -> NDArray[np.bool_]:
-        """Which patches start on a painted page."""
-        at = patches[:, :2] // PAGE_CELLS + self.values(land).page_offset
-        x, z = at.clip(0, TABLE_SIDE - 1).T
-        return np.asarray(self._table.slots[z, x, FAR_PAINT.channel] > 0)
+    def painted(self, land: DrawnLand, patches: PatchArray, quads: int) -> NDArray[np.bool_]:
+        """Which patches overlap a painted page, or come within two of their quads of one."""
+        if not self._far.slots:
+            return np.zeros(len(patches), bool)
+        self._painted = self._painted or _PageCounts(self._table.slots[..., FAR_PAINT.channel] > 0)
+        corners, quad = patches[:, :2], 1 << patches[:, 2:3]
+        ends = np.array([corners - 2 * quad, corners + (quads + 2) * quad + PAGE_CELLS], np.intp)
+        ends //= PAGE_CELLS
+        ends += self.values(land).page_offset
+        return self._painted.any_within(ends)
+
+    def _define(self, *, textured: bool) -> None:
+        self.defines = {
+            "PAINTED": self._always_painted or bool(self._far.slots),
+            "TEXTURED_PAINT": self._always_painted or textured,
+            "HAS_HOLES": bool(self._holes.slots),
+        }
 
     def _send(self, landscape: Landscape, land: DrawnLand, view: View) -> set[Key]:
         x, _, z = view.focus(land.focus_height(view))
@@ -76,13 +110,11 @@ class LayerTextures:
         self._near.update(layer.pages, paint.expanded)
         repainted = self._far.update(layer.pages, self._far_colors.of)
         cut = self._holes.update(landscape.holes.store, _hole_texels)
-        self._table.send()
+        if self._table.send():
+            self._painted = None
 
         textured = any(materials.pixels(each) is not None for each in layer.materials.values())
-        self.defines = {
-            "PAINTED": 1 + textured if self._far.slots else self._least_painted,
-            "HAS_HOLES": bool(self._holes.slots),
-        }
+        self._define(textured=textured)
         table = self._table.window.scaled(PAGE_CELLS) if self._holes.slots else None
         land.follow_holes(table, [tiles.square(key, PAGE_CELLS).padded(1) for key in cut])
         return repainted

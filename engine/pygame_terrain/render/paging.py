@@ -51,7 +51,8 @@ class PageTable:
             self._unsent = self._unsent.union(Rect.sized(x, z, 1, 1))
             self.slots[z, x, channel] = entry
 
-    def send(self) -> None:
+    def send(self) -> bool:
+        """Upload the entries that have changed. Returns whether there were any."""
         if not (part := self._unsent).is_empty:
             if self.texture.width < TABLE_SIDE:
                 old, self.texture = self.texture, self._device.texture((TABLE_SIDE,) * 2, 4, "nu2")
@@ -59,6 +60,7 @@ class PageTable:
             entries = np.ascontiguousarray(self.slots[part.slices])
             self.texture.write(entries, (part.left, part.top, part.width, part.depth))
             self._unsent = NOWHERE
+        return not part.is_empty
 
 
 class Format(NamedTuple):
@@ -81,9 +83,8 @@ class PageAtlas:
         self.slots: dict[Key, int] = {}
         self._keys = np.zeros((0, 2), np.int64)  # of the page in each slot that is in use
         self._free: list[int] = []
-        self._store: TileStore[Runs] | None = (
-            tiles.EMPTY
-        )  # what is shown; None while that is unsure
+        # What is shown. It is None during an update, so one that fails is started afresh.
+        self._store: TileStore[Runs] | None = tiles.EMPTY
         self._window, self._middle = NOWHERE, (0, 0)  # the table's, when the pages were chosen
         self._crowded = False  # whether some were left out for want of room
 

@@ -12,6 +12,7 @@ from ..land.layers.paint import MAX_INDEX, Paint
 from ..land.layers.runs import Runs
 from ..land.layers.texels import PAGE_CELLS, TEXELS_PER_CELL
 from ..land.materials import Material
+from . import grain
 
 
 class PaintValues(NamedTuple):
@@ -31,7 +32,7 @@ class PaintStyles:
             for index, material in paint.materials.items():
                 place = -1 if materials.pixels(material) is None else textured.index(material)
                 tints[index] = *srgb.linear(material.color), material.mottle
-                styles[index, :2] = material.strata, place
+                styles[index, :3] = material.strata, place, grain.kind(material)
             self._values = PaintValues(*(tuple(a[1:].ravel().tolist()) for a in (tints, styles)))
             self._made_for = paint.materials, textured
         return self._values

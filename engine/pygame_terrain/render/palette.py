@@ -13,6 +13,7 @@ from ..land import borders, materials, srgb, zoning
 from ..land.materials import Material
 from ..land.style import MAX_BIOMES
 from ..land.zoning import PaletteTable
+from . import grain
 from .biomes import DrawnMasks, texture_size
 from .frame import Frame
 from .look import picture_pixels, style
@@ -20,7 +21,7 @@ from .view import Vector
 
 MAX_TEXTURE_SIDE = 2048
 MAX_TEXTURES = 16  # eight in the palette, and eight in paint
-BLOCKS = 4  # of the table, as materials.glsl lists them
+BLOCKS = 5  # of the table, as materials.glsl lists them
 TABLE_SIZE = PaletteTable.COLUMNS, BLOCKS * PaletteTable.ROWS  # biomes' tables lie below the first
 
 
@@ -139,19 +140,23 @@ class PaletteTextures:
         """The blocks of materials.glsl. The first colour is that of the untextured materials."""
         table, colors = zoning.table(palette), srgb.linear([m.color for m in palette])
         bare = np.array([materials.pixels(m) is None for m in palette])
-        texels = np.zeros((4, PaletteTable.ROWS, PaletteTable.COLUMNS, 4), np.float32)
+        # The last three blocks are read only if some palette has a texture.
+        shape = BLOCKS if self._layers else 2, PaletteTable.ROWS, PaletteTable.COLUMNS, 4
+        texels = np.zeros(shape, np.float32)
         texels[0, ..., :3] = np.sqrt(table.blend(colors * bare[:, None]))
         texels[0, ..., 3:] = table.blend([[m.mottle] for m in palette])
         texels[1, ..., :1] = table.blend([[m.strata] for m in palette])
-        if not bare.all():  # what shows where a texture is transparent
-            under = [0, *np.flatnonzero(bare[1:]) + 1]
-            texels[1, ..., 1:] = np.sqrt(
+        texels[1, ..., 1] = np.take([grain.kind(m) / 255 for m in palette], table.weights.argmax(0))
+        if not bare.all():
+            under = [0, *np.flatnonzero(bare[1:]) + 1]  # what shows where a texture is transparent
+            texels[2, ..., :3] = np.sqrt(
                 PaletteTable([palette[i] for i in under]).blend(colors[under])
             )
-        for i in np.flatnonzero(~bare).tolist():
-            layer = self._layers.index(palette[i])
-            texels[2 + layer // 4, ..., layer % 4] += table.weights[i]
-        self._table.write(np.rint(255 * texels).astype(np.uint8), (0, top, *TABLE_SIZE))
+            for i in np.flatnonzero(~bare).tolist():
+                layer = self._layers.index(palette[i])
+                texels[3 + layer // 4, ..., layer % 4] += table.weights[i]
+        area = 0, top, PaletteTable.COLUMNS, len(texels) * PaletteTable.ROWS
+        self._table.write(np.rint(255 * texels).astype(np.uint8), area)
 
     def _upload_textures(self, textured: list[Material]) -> None:
         device, array = self._device, None

@@ -9,7 +9,7 @@ from ..gpu import gl, programs
 from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
 from ..land.landscape import Landscape
-from . import atmosphere, detail_noise, sky, water
+from . import atmosphere, detail_noise, grain, sky, water
 from .decals import DrawnDecals
 from .drawn_land import DirtyRegion, DrawnLand
 from .frame import Frame
@@ -76,7 +76,7 @@ class Renderer:
         f.Enable(gl.DEPTH_TEST)
         f.FrontFace(gl.CW if view.mirrored else gl.CCW)
         f.BlendFuncSeparate(gl.ONE, gl.ONE_MINUS_SRC_ALPHA, gl.ONE, gl.ONE_MINUS_SRC_ALPHA)
-        self._now.land.draw(frame, land_defines)
+        self._now.land.draw(frame)
         if frame.has_water:
             water.draw_caustics(self._device, frame, land_defines, self._now.land.patches)
         self.props.draw_opaque(frame)
@@ -124,6 +124,7 @@ class Renderer:
         self._block.use(
             *(each.values for each in unbaked),
             frame.camera_values(),
+            grain.values(frame),
             water.time_values(frame),
             frame.land_values(),
             land.stream_values,

@@ -1,16 +1,26 @@
 """The patches for each frame, at the least cost to the game's thread."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
-from ..checks import Heights
+from ..checks import Doubles, Heights
 from . import level_of_detail, occlusion_culling
-from .level_of_detail import Coarseness, PatchArray, Quadtree, Selection, Slack
+from .level_of_detail import Coarseness, PatchArray, Quadtree, Slack
 from .view import View
 
-SLACK_DISTANCE = 0.15  # of the way out to where the finest patches end, or across the picture
+# How far the eye may move before a new selection, as a share of the way out to where the finest
+# patches end, or across an orthographic picture. Slack costs triangles: a slow camera gets little.
+LEAST_SLACK, MOST_SLACK = 0.02, 0.15
+FRAMES_KEPT = 16  # that the slack should last, at the camera's latest speed
 SLACK_TURN = 0.7
+
+
+class Chosen(NamedTuple):
+    patches: PatchArray  # nearest first
+    border: PatchArray  # those of them that may carry a wall
+    distances: Doubles  # no part of a patch is nearer to the eye than this
 
 
 class Selector:
@@ -19,13 +29,15 @@ class Selector:
     A selection is made with slack and kept. Each frame only cuts it to the frustum.
     """
 
-    quads = 32
+    quads = 16
+    _view: View  # that the selection was made for
 
     def __init__(self) -> None:
         self._made_for: object = None
+        self._frames = 0  # since the selection was made
 
-    def choose(self, tree: Quadtree, view: View, rule: Coarseness) -> tuple[PatchArray, PatchArray]:
-        """The patches to draw, nearest first, and those of them that may carry a wall."""
+    def choose(self, tree: Quadtree, view: View, rule: Coarseness) -> Chosen:
+        self._frames += 1
         drift = self._drift(tree, view, rule)
         if drift is None:
             self._select(tree, view, rule)
@@ -36,7 +48,11 @@ class Selector:
             for a, b, c, d in view.planes
         ]
         seen = (np.array(planes) @ self._boxes).min(axis=0) >= 0
-        return self._patches.compress(seen, axis=0), self._border
+        return Chosen(
+            self._patches.compress(seen, axis=0),
+            self._patches.compress(seen & self._on_border, axis=0),
+            self._distances.compress(seen) - (math.hypot(x, y, z) + drift),
+        )
 
     def _drift(self, tree: Quadtree, view: View, rule: Coarseness) -> float | None:
         """How far the land has moved since the selection, or None if that no longer holds."""
@@ -51,13 +67,13 @@ class Selector:
         return drift
 
     def _select(self, tree: Quadtree, view: View, rule: Coarseness) -> None:
-        if view.perspective:
-            self._slack = Slack(SLACK_DISTANCE * 2 / rule.slope, SLACK_TURN)
-        else:
-            self._slack = Slack(SLACK_DISTANCE * view.pixel * view.size[1], 1e-9)
-        patches, on_border, _, low, high = level_of_detail.select(tree, view, rule, self._slack)
-        self._patches, self._border = patches, patches[on_border]
-        self._boxes = np.vstack([(high + low) / 2, (high - low) / 2, np.ones(len(patches))])
+        reach = 2 / rule.slope if view.perspective else view.pixel * view.size[1]
+        speed = math.dist(view.eye, self._view.eye) / self._frames if self._made_for else 0
+        distance = min(max(speed * FRAMES_KEPT, LEAST_SLACK * reach), MOST_SLACK * reach)
+        self._slack, self._frames = Slack(distance, SLACK_TURN if view.perspective else 1e-9), 0
+        found = level_of_detail.select(tree, view, rule, self._slack)
+        self._patches, self._on_border, self._distances, low, high = found
+        self._boxes = np.vstack([(high + low) / 2, (high - low) / 2, np.ones(low.shape[1])])
         self._bounds: Heights = np.array(tree.bounds(0))
         self._view, self._range = view, tree.height_range
         self._made_for = self._terms(tree, view, rule)
@@ -69,13 +85,8 @@ class Selector:
         return tree.anchor, tree.cell_size, tree.limits, tree.top_level, view.lens, steady
 
 
-def choose_tightly(tree: Quadtree, view: View, rule: Coarseness, *, cull: bool) -> Selection:
+def choose_tightly(tree: Quadtree, view: View, rule: Coarseness, *, cull: bool) -> Chosen:
     """For a software renderer, where each vertex counts: no slack, and none behind hills."""
-    found = level_of_detail.select(tree, view, rule, Slack())
-    if not cull:
-        return found
-    exposed = occlusion_culling.exposed(found.low, found.high)
-    patches, on_border, distances, low, high = found
-    return Selection(
-        patches[exposed], on_border[exposed], distances[exposed], low[:, exposed], high[:, exposed]
-    )
+    patches, on_border, distances, low, high = level_of_detail.select(tree, view, rule, Slack())
+    kept = occlusion_culling.exposed(low, high) if cull else np.ones(len(patches), bool)
+    return Chosen(patches[kept], patches[kept & on_border], distances[kept])
