@@ -61,6 +61,14 @@ def test_every_program_compiles_and_links(fragment, tmp_path):
         assert done.returncode == 0, (defines, done.stdout)
 
 
+def test_no_scalar_follows_a_vec3_in_a_uniform_block():
+    """The standard packs it into the vec3's last four bytes, but some drivers do not."""
+    blocks = re.findall(r"uniform \w+ \{(.*?)\};", "".join(SOURCES.values()), re.DOTALL)
+    kinds = " ".join(re.findall(r"^\s*(\w+) \w+.*;", "".join(blocks), re.MULTILINE))
+    assert "vec3" in kinds
+    assert not re.search("vec3 (float|int|uint|bool)", kinds)
+
+
 @pytest.mark.parametrize("name", sorted(SOURCES))
 def test_nothing_from_before_the_core_profile(name):
     assert name.endswith(".glsl") or SOURCES[name].startswith("#version 330 core\n")

@@ -38,6 +38,10 @@ def require_version(f: gl.Functions) -> None:
         )
 
 
+def game_uses_moderngl() -> bool:
+    return moderngl._store.default_context is not None  # type: ignore[attr-defined]
+
+
 def private_context(**settings: Any) -> moderngl.Context:
     """`moderngl.create_context`, without changing what a game's `moderngl.get_context` gives."""
     store = moderngl._store  # type: ignore[attr-defined]
@@ -179,11 +183,25 @@ class Device:
                 log = " ".join(str(error).split())
                 raise GraphicsError(f"{self.renderer} rejects {fragment}: {log}") from error
             self.own(linked)
-            geometry = self.own(
-                self.mgl.vertex_array(linked, programs.used(attributes, linked), indices, 2)
-            )
+            inputs = programs.used(attributes, linked)
+            geometry = self.own(self.vertex_array(linked, inputs, indices, 2))
             self._programs[key] = Program(linked, geometry)
         return self._programs[key]
+
+    def vertex_array(
+        self,
+        program: moderngl.Program,
+        attributes: Attributes,
+        indices: moderngl.Buffer | None,
+        index_bytes: int,
+    ) -> moderngl.VertexArray:
+        """The caller owns it."""
+        made = self.mgl.vertex_array(program, attributes, indices, index_bytes)
+        if not attributes:
+            # In a compatibility context, AMD's driver may draw nothing unless attribute 0 is
+            # enabled. With this divisor, every vertex of every instance reads the same zero.
+            made.bind(0, "f", self.shared(_one_zero), "1f", divisor=1 << 30)
+        return made
 
     def fill(
         self,
@@ -233,6 +251,10 @@ class Device:
                 self.gl.ReadBuffer(gl.NONE)
             levels[level] = made.value
         return levels[level]
+
+
+def _one_zero(device: Device) -> moderngl.Buffer:
+    return device.own(device.mgl.buffer(bytes(16)))
 
 
 def whole(texture: moderngl.Texture) -> Rect:

@@ -41,7 +41,7 @@ class Geometry:
         used = [name for name in ATTRIBUTES if linked.get(name, None) is not None]
         layout = (f"{n}f" if name in used else f"{n}x4" for name, n in ATTRIBUTES.items())
         content = [(self._vertices, " ".join(layout), *used)] if used else []
-        return self._device.mgl.vertex_array(linked, content, self._faces, 4)
+        return self._device.vertex_array(linked, content, self._faces, 4)
 
 
 def grids(device: Device, side: int, count: int) -> Geometry:
