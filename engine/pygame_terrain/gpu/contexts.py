@@ -64,7 +64,7 @@ class GLContext(ABC):
     def abandon(self) -> None:
         """Free what can be freed from this thread. The garbage collector may call this."""
         was_open, self.closed = not self.closed, True
-        if was_open and not forks.opengl_is_inherited():  # or else all is the parent's to free
+        if was_open and not forks.opengl_is_inherited():  # a forked child frees nothing
             self._free()
 
     @abstractmethod
@@ -73,14 +73,14 @@ class GLContext(ABC):
 
 
 class WindowContext(GLContext):
-    """Borrows the current context."""
+    """Borrows the current context. `seems_private` tells whether nothing else is drawing in it."""
 
-    def __init__(self) -> None:
+    def __init__(self, seems_private: Callable[[], bool] = lambda: False) -> None:
         super().__init__()
         f = gl.Functions()
         require_version(f)
-        self._guard = Guard(f)
-        with self._guard.neutral():
+        self._guard = Guard(f, seems_private)
+        with Guard(f).neutral():
             f.BindFramebuffer(gl.FRAMEBUFFER, 0)  # moderngl goes back to what it first saw bound
             self.device = Device(private_context(context=f), f)
         f.errors()
@@ -122,7 +122,7 @@ class OffscreenContext(GLContext):
         except BaseException:
             self._jobs.put(None)
             raise
-        self._guard = self._submit(lambda: Guard(self.device.gl)).result()
+        self._guard = self._submit(lambda: Guard(self.device.gl, lambda: True)).result()
 
     def reachable(self) -> bool:
         return threading.current_thread() is self._thread or super().reachable()

@@ -1,6 +1,9 @@
 """Borrowing a game's GL context: save its state, set it to neutral, and put it back.
 
 moderngl cannot do this, as most of its getters are missing or answer from a cache.
+
+Reading the state takes over a hundred calls. Where nothing else seems to use the context, the last
+reading is used again for as long as a few telltale values are unchanged.
 """
 
 from collections.abc import Callable, Iterator
@@ -53,6 +56,31 @@ _ALIGNMENTS = gl.UNPACK_ALIGNMENT, gl.PACK_ALIGNMENT
 _LEGACY_CLAMPS = gl.CLAMP_FRAGMENT_COLOR, gl.CLAMP_VERTEX_COLOR
 # Legacy GL's too. The number after each is its bias.
 _PIXEL_SCALES = gl.RED_SCALE, gl.GREEN_SCALE, gl.BLUE_SCALE, gl.ALPHA_SCALE
+# Whoever draws or uploads in a context changes some of these.
+_TELLTALES = (
+    gl.CURRENT_PROGRAM,
+    gl.VERTEX_ARRAY_BINDING,
+    gl.DRAW_FRAMEBUFFER_BINDING,
+    gl.ACTIVE_TEXTURE,
+    gl.TEXTURE_BINDING_2D,
+    gl.BLEND,
+    gl.CULL_FACE,
+    gl.DEPTH_TEST,
+    gl.SCISSOR_TEST,
+)
+MOST_REUSES = 60  # of one reading
+
+
+class _State(NamedTuple):
+    """The game's, but for its viewport, which pygame may change at any time."""
+
+    switched_on: list[int]
+    ours: list[int]
+    others: list[int]
+    textures: list[tuple[int, int, int]]  # a unit, a target, and what is bound there
+    samplers: list[tuple[int, int]]  # for the units that have a sampler object
+    blocks: list[tuple[int, int, int, int]]  # a binding point, and its buffer, start and size
+    depth_range: list[float]
 
 
 class _Setting(NamedTuple):
@@ -93,10 +121,13 @@ class _Settings:
 
 
 class Guard:
-    """It runs round every frame, so what is neutral already and stays so is only read."""
+    """It wraps every frame. A setting that is neutral, and that we leave alone, is only read."""
 
-    def __init__(self, f: gl.Functions) -> None:
-        self._f = f
+    def __init__(self, f: gl.Functions, seems_private: Callable[[], bool] = lambda: False) -> None:
+        self._f, self._seems_private = f, seems_private
+        self._telltales = _Settings(f, [_Setting(lambda: None, _TELLTALES)])
+        self._last: tuple[list[int], _State] | None = None  # the telltales, and the whole state
+        self._reuses, self._depth, self._shared = 0, 0, False
         core = f.integers(gl.CONTEXT_PROFILE_MASK)[0] & gl.CONTEXT_CORE_PROFILE_BIT
         forward = f.integers(gl.CONTEXT_FLAGS)[0] & gl.CONTEXT_FLAG_FORWARD_COMPATIBLE_BIT
         self._legacy = legacy = not (core or forward)
@@ -121,7 +152,7 @@ class Guard:
         ) -> Iterator[_Setting]:
             return (_Setting(partial(put, name), (name,), 1, [neutral]) for name in names)
 
-        self._ours = _Settings(  # which our own work changes
+        self._ours = _Settings(  # the settings that our own work changes
             f,
             [
                 _Setting(use_program, (gl.CURRENT_PROGRAM,)),
@@ -133,7 +164,6 @@ class Guard:
                 bound(f.BindFramebuffer, gl.DRAW_FRAMEBUFFER, gl.DRAW_FRAMEBUFFER_BINDING),
                 bound(f.BindFramebuffer, gl.READ_FRAMEBUFFER, gl.READ_FRAMEBUFFER_BINDING),
                 bound(f.BindRenderbuffer, gl.RENDERBUFFER, gl.RENDERBUFFER_BINDING),
-                _Setting(f.Viewport, (gl.VIEWPORT,), 4),
                 _Setting(f.Scissor, (gl.SCISSOR_BOX,), 4),
                 _Setting(f.DepthFunc, (gl.DEPTH_FUNC,), 1, [gl.LESS]),
                 _Setting(f.DepthMask, (gl.DEPTH_WRITEMASK,), 1, [1]),
@@ -160,35 +190,38 @@ class Guard:
     @contextmanager
     def neutral(self) -> Iterator[None]:
         """Inside, the framebuffer and viewport are still the game's, and all else is plain."""
-        f = self._f
-        switched_on = list(compress(self._switches, map(f.IsEnabled, self._switches)))
+        f, viewport = self._f, self._f.integers(gl.VIEWPORT, 4)
+        switched_on, ours, others, textures, samplers, blocks, depth_range = self._state()
         for switch in switched_on:
             f.switch(switch, False)
-        ours, others = self._ours.read(), self._others.read()
         self._ours.neutralise(ours)
         if unusual := others != self._others.neutral:
             self._others.neutralise(others)
-        textures, samplers = self._take_units()
-        blocks = [self._block(binding) for binding in BLOCK_BINDINGS.values()]
-        depth_range = (c_double * 2)()
-        f.GetDoublev(gl.DEPTH_RANGE, depth_range)
+        for unit, _ in samplers:
+            f.BindSampler(unit, 0)
         f.DepthRange(0, 1)
         if self._legacy:
             f.PushAttrib(gl.PIXEL_MODE_BIT)
             for scale in _PIXEL_SCALES:
                 f.PixelTransferi(scale, 1)
                 f.PixelTransferi(scale + 1, 0)
+        self._depth += 1
         try:
             yield
         finally:
+            self._depth -= 1
+            f.Viewport(*viewport)
             f.DepthRange(*depth_range)
             for unit, target, texture in textures:
                 f.ActiveTexture(unit)
                 f.BindTexture(target, texture)
             for unit, sampler in samplers:
                 f.BindSampler(unit, sampler)
-            for restore in blocks:
-                restore()
+            for binding, buffer, start, size in blocks:
+                if size:
+                    f.BindBufferRange(gl.UNIFORM_BUFFER, binding, buffer, start, size)
+                else:
+                    f.BindBufferBase(gl.UNIFORM_BUFFER, binding, buffer)
             self._ours.restore(ours)
             if unusual:
                 self._others.restore(others)
@@ -199,8 +232,32 @@ class Guard:
             for switch in switched_on:
                 f.switch(switch, True)
 
-    def _take_units(self) -> tuple[list[tuple[int, int, int]], list[tuple[int, int]]]:
-        """The textures on the units that we use, and the sampler objects, which are taken off."""
+    def _state(self) -> _State:
+        if self._depth or self._shared or not self._seems_private():
+            return self._read()
+        telltales, last = self._telltales.read(), self._last
+        self._reuses = (self._reuses + 1) % MOST_REUSES
+        if last is not None and last[0] == telltales and self._reuses:
+            return last[1]
+        self._last = telltales, self._read()
+        # Any change shows that something else does use the context, so all is read from then on.
+        self._shared = last not in (None, self._last)
+        return self._last[1]
+
+    def _read(self) -> _State:
+        f, depth_range = self._f, (c_double * 2)()
+        f.GetDoublev(gl.DEPTH_RANGE, depth_range)
+        return _State(
+            list(compress(self._switches, map(f.IsEnabled, self._switches))),
+            self._ours.read(),  # before the units, since reading those changes the active one
+            self._others.read(),
+            *self._read_units(),
+            [self._read_block(binding) for binding in BLOCK_BINDINGS.values()],
+            depth_range[:],
+        )
+
+    def _read_units(self) -> tuple[list[tuple[int, int, int]], list[tuple[int, int]]]:
+        """The textures and the sampler objects on the units that we use."""
         f, found, textures, samplers = self._f, c_int(), [], []
         get, answer = f.GetIntegerv, byref(found)
         for number in range(TEXTURE_UNITS):
@@ -214,11 +271,9 @@ class Guard:
             get(gl.SAMPLER_BINDING, answer)
             if found.value:
                 samplers.append((number, found.value))
-                f.BindSampler(number, 0)
         return textures, samplers
 
-    def _block(self, binding: int) -> Callable[[], object]:
-        """A call that puts back what a uniform block's binding point has now."""
+    def _read_block(self, binding: int) -> tuple[int, int, int, int]:
         f, found = self._f, c_int64()
 
         def ask(name: int) -> int:
@@ -226,7 +281,5 @@ class Guard:
             return found.value
 
         buffer = ask(gl.UNIFORM_BUFFER_BINDING)
-        if size := buffer and ask(gl.UNIFORM_BUFFER_SIZE):
-            start = ask(gl.UNIFORM_BUFFER_START)
-            return partial(f.BindBufferRange, gl.UNIFORM_BUFFER, binding, buffer, start, size)
-        return partial(f.BindBufferBase, gl.UNIFORM_BUFFER, binding, buffer)
+        size = buffer and ask(gl.UNIFORM_BUFFER_SIZE)
+        return binding, buffer, size and ask(gl.UNIFORM_BUFFER_START), size

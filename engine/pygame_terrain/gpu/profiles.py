@@ -8,6 +8,7 @@ import re
 from typing import NamedTuple
 
 _SOFTWARE = re.compile("llvmpipe|softpipe|swrast|swiftshader|software|basic render", re.IGNORECASE)
+_CARDS = re.compile("geforce|quadro|rtx|radeon rx|radeon pro|apple m", re.IGNORECASE)
 
 
 class Profile(NamedTuple):
@@ -44,6 +45,11 @@ SOFTWARE = Profile(
     always_painted=False,
     reads_bgra=True,
 )
+
+
+def is_graphics_card(renderer: str) -> bool:
+    """Whether a GPU's name is that of a separate card, or of a built-in one that is as fast."""
+    return _CARDS.search(renderer) is not None
 
 
 def is_software(renderer: str) -> bool:

@@ -37,7 +37,7 @@ class Frames:
         if isinstance(flip, _Flip):
             pygame.display.flip = flip if clear_depth else flip.plain
         elif clear_depth:
-            del flip  # or it would count as a name
+            del flip  # or this reference would be taken for the game's
             self._watching = WATCHED_DRAWS * _flip_has_another_name()
             pygame.display.flip = _Flip(pygame.display.flip)
         self._clear_depth()
@@ -76,9 +76,13 @@ class Frames:
         """None if pygame has no window, as when another library made the context."""
         return pygame.display.get_window_size()[1] if pygame.display.get_surface() else None
 
+    def is_ours(self) -> bool:
+        """Whether the current window is one that `open_window` made, and whose depth we clear."""
+        return self._ours is not None and self._ours[1].is_current()
+
     def _clear_depth(self) -> bool:
-        """Returns whether the current window is one whose depth we clear."""
-        if self._ours is None or not self._ours[1].is_current():
+        """Returns whether it did so."""
+        if self._ours is None or not self.is_ours():
             return False
         f, self._cleared = self._ours[0], pygame.display.get_window_size()
         (bound,) = f.integers(gl.DRAW_FRAMEBUFFER_BINDING)
@@ -121,9 +125,10 @@ class _Flip:
 
 
 def _flip_has_another_name() -> bool:
-    """Whether more refers to pygame's own `flip` than to a neighbour that no game keeps.
+    """Whether the game holds a reference to pygame's own `flip`, and so may bypass our wrapper.
 
-    Without this, a program that draws twice and has no need to flip would be warned too.
+    Its reference count is compared with that of a function beside it that no game keeps. Without
+    this check, a program that draws twice and has no need to flip would be warned too.
     """
     display = pygame.display
     return isinstance(display.flip, BuiltinFunctionType) and (

@@ -12,11 +12,14 @@ from .. import checks
 from ..errors import GraphicsError
 from ..gpu import forks, gl
 from ..gpu.contexts import OffscreenContext, WindowContext
-from ..gpu.device import require_version
+from ..gpu.device import game_uses_moderngl, require_version
+from ..gpu.profiles import is_graphics_card
 from . import sdl
 from .frames import frames
 
-_without_vsync: set[str] = set()  # video drivers: pygame-ce closes the window that asks one for it
+_GL_LIBRARIES = "OpenGL", "pyglet", "zengl", "vispy", "imgui", "imgui_bundle", "slimgui"
+# Video drivers that have refused vsync. They are not asked again, as pygame-ce closes the window.
+_without_vsync: set[str] = set()
 
 
 def open_window(
@@ -31,12 +34,13 @@ def open_window(
     """Start pygame's display and open an OpenGL 3.3 core window with a depth buffer.
 
     `flags` are added to those of `pygame.display.set_mode`. `samples` is the anti-aliasing: by
-    default 4 on a GPU and none in software. With `clear_depth`, `pygame.display.flip` also resets
+    default 4 on a graphics card, 2 on a GPU that is built in, and none in software.
+    With `clear_depth`, `pygame.display.flip` also resets
     this window's depth buffer, so a loop that draws only terrain has nothing to clear.
     """
     width, height = checks.several("size", size, 2, partial(checks.pixels, high=1 << 14))
     forks.claim_opengl()
-    wanted = 4 * _has_gpu() if samples is None else checks.whole("samples", samples, 0, 64)
+    wanted = _usual_samples() if samples is None else checks.whole("samples", samples, 0, 64)
     try:
         pygame.display.init()
         reused = pygame.display.get_surface() is not None
@@ -68,9 +72,14 @@ def context() -> WindowContext:
             f"{found}: call open_window first, or pass offscreen=True to Terrain and blit what "
             "its render method returns"
         )
-    attached = WindowContext()
+    attached = WindowContext(_no_other_library if frames.is_ours() else lambda: False)
     frames.fit_viewport()
     return attached
+
+
+def _no_other_library() -> bool:
+    """Whether the game has yet to load anything that it could make GL calls with."""
+    return not game_uses_moderngl() and sys.modules.keys().isdisjoint(_GL_LIBRARIES)
 
 
 def _is_2d() -> bool:
@@ -138,13 +147,14 @@ def _set_mode(size: tuple[int, int], flags: int, vsync: bool, samples: int) -> p
 
 
 @cache
-def _has_gpu() -> bool:
+def _usual_samples() -> int:
     """A window's anti-aliasing is fixed when it opens, so a context of our own is asked first."""
-    if sys.platform != "linux":
-        return True  # elsewhere, a software renderer with OpenGL 3.3 is a rarity
     try:
         probe = OffscreenContext()
     except GraphicsError:
-        return True
+        return 2
     probe.close()
-    return probe.device.profile.is_hardware
+    if not probe.device.profile.is_hardware:
+        return 0
+    # A built-in GPU shares the processor's memory, whose bandwidth each sample takes from.
+    return 4 if is_graphics_card(probe.device.renderer) else 2

@@ -2,6 +2,8 @@
 
 from typing import Literal, NamedTuple, TypeAlias
 
+from ..gpu.profiles import is_graphics_card
+
 QualityName: TypeAlias = Literal["auto", "low", "medium", "high"]
 
 
@@ -35,9 +37,8 @@ QUALITIES = {
 
 def first_guess(name: QualityName, renderer: str, hardware: bool) -> QualityName:
     """Where "auto" starts: low in software, high on a graphics card, medium on a built-in GPU."""
-    cards = "geforce", "quadro", "rtx", "radeon rx", "radeon pro", "apple m"
     if name != "auto":
         return name
     if not hardware:
         return "low"
-    return "high" if any(card in renderer.lower() for card in cards) else "medium"
+    return "high" if is_graphics_card(renderer) else "medium"
