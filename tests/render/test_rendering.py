@@ -43,7 +43,6 @@ def test_depth_is_within_two_pixels_of_the_full_mesh_and_exact_nearby(on_either,
 
 def test_leaving_out_hidden_patches_changes_no_pixel(on_gpu, monkeypatch):
     terrain, kept = on_gpu(land := hills((600, 500), cell_size=(1, 2)), debug="normals"), []
-    monkeypatch.setattr(terrain._context.device, "hardware", False)
     exposed = pt.render.occlusion_culling.exposed
     for camera in flight(land, 24):
         monkeypatch.setattr(
