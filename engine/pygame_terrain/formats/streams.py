@@ -45,7 +45,7 @@ def opened(file: File, otherwise: str, tiles: homes.Folders = None) -> Iterator[
     `tiles` are the folders, besides its own, in which the file may name others.
     """
     source: IO[bytes]
-    _is_stream(file, "read")  # first, as it has the better error for a file's own bytes
+    _refuse_lookalikes(file)
     home = homes.Home.of(file, tiles)
     if _is_stream(file, "read"):
         name, source = _STREAM, _rest_of(file)
@@ -61,11 +61,16 @@ def opened(file: File, otherwise: str, tiles: homes.Folders = None) -> Iterator[
 
 
 def _is_stream(file: object, method: str) -> TypeGuard[IO[bytes]]:
+    _refuse_lookalikes(file)
+    return hasattr(file, method) and not isinstance(file, os.PathLike)
+
+
+def _refuse_lookalikes(file: object) -> None:
+    """What is neither a path nor a binary file object, but could be taken for one."""
     if isinstance(file, io.TextIOBase):
         raise TypeError("a file object must be binary: open it with 'rb' or 'wb'")
     if isinstance(file, bytes | bytearray | memoryview) and bytes(file[:4]) == b"PK\3\4":
         raise TypeError("these bytes are a file, and not its path: give io.BytesIO(data)")
-    return hasattr(file, method) and not isinstance(file, os.PathLike)
 
 
 def _rest_of(stream: IO[bytes]) -> io.BytesIO:
