@@ -9,6 +9,8 @@ import weakref
 import numpy as np
 import pygame
 import pytest
+from pyglm import glm
+from scipy.spatial.transform import Rotation
 
 import pygame_terrain as pt
 from pygame_terrain.host.prop_group import PropGroup
@@ -260,3 +262,40 @@ def test_a_subclass_that_skips_init_is_told_so_and_stays_out():
     with pytest.raises(TypeError, match=r"Orc must first call super\(\).__init__"):
         group.add(Orc())
     assert not group
+
+
+@pytest.mark.parametrize(
+    "turn",
+    [
+        *Rotation.random(6, 1),
+        Rotation.identity(),
+        *Rotation.from_euler("YXZ", [(30, 90, 50), (200, -90, 10), (0, 0, 180)], degrees=True),
+    ],
+)
+def test_turn_to_turns_a_model_as_the_quaternion_turns_its_vertices(on_gpu, turn):
+    lump = pt.Model.box((1, 2, 3)) + pt.Model.box().moved(1, 0.5, 1)
+    turned, place = pt.Model(turn.apply(lump.vertices), lump.faces), np.array([8, 30, 8])
+    ours = pt.Prop(lump, (8, 30 + lump.bounds[0, 1], 8))
+    ours.turn_to(-3 * turn.as_quat())  # any multiple of a quaternion is the same turn
+    theirs = pt.Prop(turned, (8, 30 + turned.bounds[0, 1], 8), heading=180)
+    terrain, distances = on_gpu(flat(3, 3)), []
+    for prop in ours, theirs:
+        terrain.props.add(prop)
+        rays = Rotation.random(12, 2).apply((0, 0, 1))
+        distances.append([terrain.pick(place - 9 * ray, ray).distance for ray in rays])
+        prop.kill()
+    np.testing.assert_allclose(*distances, atol=1e-4)
+
+
+def test_turn_to_reads_pyglms_quaternion_by_name():
+    prop = pt.Prop(BOX, (0, 0))
+    prop.turn_to(glm.angleAxis(math.radians(90), glm.vec3(0, 1, 0)))  # its front, +z, to the east
+    assert (prop.heading, prop.pitch, prop.roll) == pytest.approx((90, 0, 0), abs=1e-4)
+
+
+@pytest.mark.parametrize("bad", [(0, 0, 0, 0), (1, 0, 0), (0, math.nan, 0, 1), "xyzw", None])
+def test_a_bad_quaternion_turns_nothing(bad):
+    prop = pt.Prop(BOX, (0, 0), heading=10, pitch=20, roll=30)
+    with pytest.raises((TypeError, ValueError), match="quaternion"):
+        prop.turn_to(bad)
+    assert (prop.heading, prop.pitch, prop.roll) == (10, 20, 30)

@@ -212,6 +212,14 @@ class Prop(pygame.sprite.Sprite):
         self._set("tint", kept)
         self._linear_tint: tuple[float, ...] | Doubles = linear
 
+    def turn_to(self, quaternion: ArrayLike) -> None:
+        """Set `heading`, `pitch` and `roll` from a physics engine's quaternion, (x, y, z, w).
+
+        It turns the Model's own axes into the world's. So (0, 0, 0, 1) leaves the front facing +Z,
+        which is south: a heading of 180.
+        """
+        self.heading, self.pitch, self.roll = prop_checks.angles(quaternion)
+
     def _get(self, name: str) -> Any:
         if type(self._values[name]) is not np.ndarray:
             return self._values[name]

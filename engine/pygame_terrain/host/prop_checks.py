@@ -1,5 +1,6 @@
 """Checks of a Prop's attributes, with quick ways for the values that games set in every frame."""
 
+import math
 from functools import lru_cache
 from typing import Any, TypeAlias
 
@@ -95,6 +96,25 @@ def tint(value: Any, *, may_be_faint: bool) -> tuple[Any, tuple[float, ...] | Do
 @lru_cache(1024)
 def _linear(color: str | tuple[int, ...]) -> tuple[float, ...]:
     return tuple(meshes.linear_rgba(color, "tint").tolist())
+
+
+def angles(quaternion: Any) -> tuple[float, float, float]:
+    """The heading, pitch and roll, in degrees, that turn a Model as a quaternion does."""
+    if all(hasattr(quaternion, name) for name in "xyzw"):  # PyGLM's would list w first
+        quaternion = [getattr(quaternion, name) for name in "xyzw"]
+    parts = checks.several("quaternion", quaternion, 4, checks.number)
+    if not (length := math.hypot(*parts)):
+        raise ValueError("quaternion must not be all zeros: (0, 0, 0, 1) is the one for no turn")
+    x, y, z, w = (part / length for part in parts)
+    # Where it takes the Model's x and y axes, and how high it takes the front.
+    side = 1 - 2 * (y * y + z * z), 2 * (x * y + z * w), 2 * (x * z - y * w)
+    top = 2 * (x * y - z * w), 1 - 2 * (x * x + z * z), 2 * (y * z + x * w)
+    pitch = math.atan2(2 * (y * z - x * w), math.hypot(side[1], top[1]))
+    roll = math.atan2(side[1], top[1])
+    # With the roll undone, the x axis is level. That gives a heading even with the front upright.
+    east, south = (side[i] * math.cos(roll) - top[i] * math.sin(roll) for i in (0, 2))
+    heading = math.degrees(math.atan2(-south, -east)) % 360
+    return heading, math.degrees(pitch), math.degrees(roll)
 
 
 def same_length(name: str, length: int, places: Place | Doubles) -> None:
