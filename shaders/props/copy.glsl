@@ -12,6 +12,7 @@ struct Instance {
     // zw is the shape's width and height. For a sprite, xy is its corner in the atlas. For a prop's
     // model, x is the first row of its pose, and y the height of its lowest point.
     vec4 rect;
+    vec4 plan;        // of a prop's bounds, seen from above: their middle (x, z), and their size
     float mesh_share; // of its pixels, while its mesh gives way to its impostor
     vec2 wind;        // how far its top is blown
     vec3 ground;      // under a plant: its rise for each unit of x and of z, and its height

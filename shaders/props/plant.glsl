@@ -29,6 +29,7 @@ Instance listed_instance(int entry) {
     it.wind = weather.xy;
     it.ground = vec3(0.0, 0.0, weather.z);
     it.rect = KIND.rect;
+    it.plan = vec4(0.0);
     it.radius = it.scale * length(it.rect.zw);
     return it;
 }

@@ -57,6 +57,7 @@ Instance plant(int record, Kind kind) {
     vec3 variety = mix(DULLEST, BRIGHTEST, shade);
     it.tint = vec4(kind.tint.rgb * (kind.sway > 0.0 ? variety : variety.ggg), 1.0);
     it.rect = kind.rect;
+    it.plan = vec4(0.0);
     it.ground = vec3(triangle.xy / cell, height);
     it.mesh_share = clamp((1.0 - away / max(mesh_reach, 1e-20)) / CROSS_FADE, 0.0, 1.0);
     it.wind = kind.sway * size * grown * wind_at(place, kind.tallest, 7.0 * heading);

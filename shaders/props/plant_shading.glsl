@@ -1,5 +1,6 @@
 // The light on a plant: the fragment shader's half.
 
+#define ON_LEAVES
 #include "props/shading.glsl"
 
 in vec4 v_haze;

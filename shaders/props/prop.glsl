@@ -7,9 +7,9 @@ uniform float u_mesh_detail;  // a copy is an impostor where this many of its un
 
 Instance listed_instance(int entry) {
     int record = int(paged(u_list, entry, 1, 0).x);
-    vec4 place = paged(u_records, record, 5, 0);
-    vec4 turn = paged(u_records, record, 5, 1);
-    vec4 size = paged(u_records, record, 5, 3);
+    vec4 place = paged(u_records, record, 6, 0);
+    vec4 turn = paged(u_records, record, 6, 1);
+    vec4 size = paged(u_records, record, 6, 3);
 
     Instance it;
     it.lit = size.z > 0.0;
@@ -18,8 +18,9 @@ Instance listed_instance(int entry) {
     it.angles = radians(turn.xyz);
     it.scale = size.x;
     it.radius = size.y;
-    it.tint = paged(u_records, record, 5, 2);
-    it.rect = paged(u_records, record, 5, 4);
+    it.tint = paged(u_records, record, 6, 2);
+    it.rect = paged(u_records, record, 6, 4);
+    it.plan = paged(u_records, record, 6, 5);
     it.mesh_share = 1.0;
 #if CROWD
     if (it.lit && turn.yz == vec2(0.0)) {

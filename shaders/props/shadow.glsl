@@ -4,6 +4,11 @@
 
 uniform sampler2DShadow u_prop_shadows;
 
+#ifdef ON_LEAVES  // where so many shadows cross that no edge can be followed
+const bool SOFT_SHADOWS = false;
+#else
+const bool SOFT_SHADOWS = true;  // in the finest cascade, whose texels may be seen from very close
+#endif
 const float SHADE = 0.84;          // light bounces into a small shadow from all round it
 const float CASCADE_EDGE = 0.97;   // beyond it, a filter would reach into the next cascade
 const float CASCADE_BLEND = 0.17;  // the border over which one gives way to the next
@@ -23,11 +28,32 @@ float share_coarser(vec3 position, float texel) {
     return min(2.0 - 2.0 * finer, 1.0);
 }
 
+// A tent over five texels by five, from nine bilinear comparisons. Its edges show no steps.
+float soft_shadow(vec3 at) {
+    vec2 size = vec2(textureSize(u_prop_shadows, 0)), corner = floor(at.xy * size + 0.5);
+    vec2 within = at.xy * size + 0.5 - corner;
+    // Along each axis, three taps each blend two texels in the ratio of their weights.
+    vec3 across = vec3(4.0 - 3.0 * within.x, 7.0, 1.0 + 3.0 * within.x);
+    vec3 down = vec3(4.0 - 3.0 * within.y, 7.0, 1.0 + 3.0 * within.y);
+    const vec3 FIRST = vec3(-2.5, -0.5, 1.5);
+    vec3 x = (corner.x + FIRST + vec3(3.0 - 2.0 * within.x, 3.0 + within.x, within.x) / across) / size.x;
+    vec3 y = (corner.y + FIRST + vec3(3.0 - 2.0 * within.y, 3.0 + within.y, within.y) / down) / size.y;
+    float sum = 0.0;
+    for (int i = 0; i < 3; ++i) {
+        sum += down[i] * dot(across, vec3(textureLod(u_prop_shadows, vec3(x.x, y[i], at.z), 0.0),
+                                          textureLod(u_prop_shadows, vec3(x.y, y[i], at.z), 0.0),
+                                          textureLod(u_prop_shadows, vec3(x.z, y[i], at.z), 0.0)));
+    }
+    return sum / 144.0;
+}
+
 float cascade_shadow(vec3 position, vec3 normal, int cascade) {
     float texel = shadow_texel / cascades[cascade].w;
-    vec3 inside = in_cascade(position + (2.0 * normal + sun_axes[2]) * texel, cascade);
+    bool soft = SOFT_SHADOWS && cascade == 0;
+    vec3 inside = in_cascade(position + ((soft ? 3.0 : 2.0) * normal + sun_axes[2]) * texel, cascade);
     vec3 at = inside * 0.5 + 0.5;
     at.x = (at.x + float(cascade)) / float(cascade_count);
+    if (soft) return soft_shadow(at);
     vec2 spread = vec2(0.5 / float(cascade_count), 0.5) * shadow_texel;
     // Four bilinear comparisons on a turned square.
     return 0.25 * (textureLod(u_prop_shadows, at + vec3(spread * vec2(0.9, 0.4), 0.0), 0.0)

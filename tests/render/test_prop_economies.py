@@ -16,7 +16,7 @@ OVER = pt.Camera((32, 9, 50), (32, 0, 32))
 
 @pytest.fixture
 def put(on_hardware, as_on_hardware):
-    yield lambda land, **look: on_hardware(land, "medium", haze=0, **look)
+    yield lambda land, quality="medium", **look: on_hardware(land, quality, haze=0, **look)
     as_on_hardware.props.empty()
 
 
@@ -59,7 +59,7 @@ def test_culling_leaves_out_no_plant_that_shows(put, triangles, monkeypatch, end
     land = pt.World(*steps, span=128, seed=1) if endless else pt.generate(129, *steps, seed=1)
     ground = land.get_height(64, 64)
     posts = pt.Foliage(POST, spacing=2, size=2, height=(ground - 1, ground + 2), clump=0)
-    terrain = put(land, foliage=[posts], sun_elevation=20)
+    terrain = put(land, "low" if endless else "medium", foliage=[posts], sun_elevation=20)
     camera = pt.Camera((64, ground + 6, 84), (64, ground, 64))
     terrain.wait(camera)
     terrain.render(camera, SIZE)

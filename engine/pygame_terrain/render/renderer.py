@@ -110,7 +110,9 @@ class Renderer:
         self._now = self._by_track[view.track if land.endless else 0]
         self._now.repainted += self._now.layers.update(landscape, land, view)
 
-    def _share(self, frame: Frame, props: PropTable) -> tuple[PaletteValues, list[ChosenLights]]:
+    def _share(
+        self, frame: Frame, props: PropTable
+    ) -> tuple[PaletteValues, list[ChosenLights | DrawnDecals]]:
         """Fill the frame's block, and bind the textures that every pass may read."""
         land, light = frame.land, frame.light
         palette = self._palette.prepare(frame)

@@ -28,7 +28,7 @@ from .shadow_map import Cascades
 from .table import PropTable
 from .viewpoint import Viewpoint
 
-RECORD = table.SHAPE + 4  # a row, with its shape's rectangle for its shape's number
+RECORD = table.SHAPE + 8  # a row, with two texels about its shape in place of the shape's number
 RESORT = 0.01  # radians that the camera turns before a still scene is sorted again
 
 
@@ -189,7 +189,7 @@ class DrawnProps:
             self.table.stale[:] = True
         # All cut-outs are one draw call, so the one that needs it soonest decides for them all.
         self._dithered_size = max((i.dithered_size for i in images if not i.soft), default=0)
-        self._rects = np.array([self._rect(shape) for shape in shapes] or [(0, 0, 0, 0, 0)])
+        self._rects = np.array([self._rect(shape) for shape in shapes] or [(0,) * 9])
         for model in shapes:
             if isinstance(model, Model) and ref(model) not in self._meshes:
                 self._meshes[ref(model)] = Mesh(self._device, model)
@@ -233,12 +233,14 @@ class DrawnProps:
         return crowding
 
     def _rect(self, shape: table.Shape) -> tuple[float, ...]:
-        """An Instance's `rect`, and then the shape's own units for each of the rectangle's."""
+        """An Instance's `rect` and `plan`, then the shape's own units for each of theirs."""
         if isinstance(shape, Model):
             across, height, along = (shape.bounds[1] - shape.bounds[0]).tolist()
-            return 0, shape.bounds[0, 1], (across + along) / 2, height, 1
+            x, _, z = shape.bounds.mean(axis=0).tolist()
+            return 0, shape.bounds[0, 1], (across + along) / 2, height, x, z, across, along, 1
         slot = self._atlas.slots[shape]
-        return *slot, max(shape.width, shape.height) / max(slot.width, slot.height)
+        units = max(shape.width, shape.height) / max(slot.width, slot.height)
+        return *slot, 0, 0, slot.width, slot.width, units
 
     def _upload(self, anchor: Pair) -> None:
         props = self.table
@@ -249,12 +251,12 @@ class DrawnProps:
             records = np.zeros((len(rows) + -len(rows) % PAGE, RECORD), np.float32)
             used = records[: len(rows)]
             rects = self._rects[props.shape_indices(rows[:, table.SHAPE])]
-            used[:, : table.SHAPE], used[:, table.SHAPE :] = rows[:, : table.SHAPE], rects[:, :4]
+            used[:, : table.SHAPE], used[:, table.SHAPE :] = rows[:, : table.SHAPE], rects[:, :8]
             used[:, table.X] = rows[:, table.X] - anchor[0]
             used[:, table.Z] = rows[:, table.Z] - anchor[1]
             if self._poses:  # a model has no place in the atlas, so `rect.x` is free for its pose
                 used[:, table.SHAPE] += self._poses.rows[start * PAGE : stop * PAGE]
-            used[:, table.SCALE] *= rects[:, 4]
+            used[:, table.SCALE] *= rects[:, 8]
             if len(rows):
                 self._records.write(start, records)
         props.stale[:], self._anchor = False, anchor
