@@ -14,14 +14,18 @@ in float v_clearance;
 out vec4 result;
 
 void main() {
+    vec3 direction = perspective ? normalize(v_from_eye) : camera_forward;
+#if MIRROR  // of the banks too, since a texel there is blended into the water beside it
+    result = mirror_texel(v_position, direction);
+#else
     vec2 xz = v_position.xz;
     float own = inland_at(xz).depth, ground = ENDLESS != 0 ? ground_height(xz) : surface_height(xz);
     float over_sea = (ground + own - water_level) / (MOUTH * min(cell.x, cell.y));
     float depth = max(min(own, max(v_clearance, 0.0)) * silt(ground + own), sea_depth(xz, ground));
     vec4 current = current_at(xz) * clamp(1.0 + over_sea, 0.0, 1.0);
     vec3 position = vec3(xz.x, max(ground + own, water_level), xz.y);
-    vec3 direction = perspective ? normalize(v_from_eye) : camera_forward;
     float surf = clamp(1.0 - over_sea, 0.0, 1.0);
     result = surface_color(Surface(position, v_from_eye, direction, depth, surf, current.xy, current.zw));
     if (own <= 0.0) discard;  // last, since derivatives are undefined beside a discarded pixel
+#endif
 }

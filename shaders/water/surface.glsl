@@ -3,12 +3,10 @@
 #include "include/detail_noise.glsl"
 #include "props/shadow.glsl"
 #include "water/body.glsl"
-#include "water/fresnel.glsl"
-#include "water/reflection.glsl"
+#include "water/mirror.glsl"
 
 const float RIPPLE_FLATNESS = 3.2;
-const float MIRROR_CALM = 0.22;  // the share of the ripples that bends the mirrored land
-const float LAND_MIRROR = 0.3;   // the least that it shows, where the water is too deep to see through
+const float LAND_MIRROR = 0.3;  // the least that mirrored land shows, where the water is too deep to see through
 const float GLINT = 1e-4, GLINT_WIDTH = 2e-5;
 const float FOAM_DEPTH = 1.0 / 130.0, EDGE_DEPTH = 1.0 / 900.0;  // in shares of the relief
 const float FOAM_ALBEDO = 0.8, MOST_FOAM = 0.7, SWELLS_A_SECOND = 0.22;
@@ -125,11 +123,9 @@ vec4 from_above(Surface water, vec3 normal, float white) {
     float glint = sun * sun * sun_glow * GLINT / (off_sun * off_sun * 4.0 + GLINT_WIDTH);
     vec3 mirrored = sky(bounce) + sunlight * glint;
 #if DETAIL > 1
-    if (water.direction.y < 0.0) {
-        vec4 land = mirrored_land(water.position, mix(reflect(water.direction, UP), bounce, MIRROR_CALM));
-        mirrored = mix(mirrored, land.rgb, land.a);
-        mirror = mix(mirror, 1.0, LAND_MIRROR * u_clarity * murk(water.depth) * land.a);
-    }
+    vec4 land = mirror_at(water.from_eye, water.direction, bounce);
+    mirrored = mirrored * (1.0 - land.a) + land.rgb;
+    mirror = mix(mirror, 1.0, LAND_MIRROR * u_clarity * murk(water.depth) * land.a);
 #endif
     float shade = SURFACE_SHADE * (1.0 - sun) * sun_risen * clamp(sun_direction.y * 8.0, 0.0, 1.0);
     vec3 body = body_color(water.depth);

@@ -70,6 +70,8 @@ class Renderer:
             return
         frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads)
         land_defines = self._prepare(frame, props)
+        if frame.has_water:
+            self._now.water.prepare(frame, land_defines)
 
         f = self._device.gl
         into.bind(f)
@@ -90,7 +92,7 @@ class Renderer:
             water.draw_deep(self._device, frame)
         self.props.draw_translucent(frame, beyond_water=True)
         if frame.has_water:
-            self._now.water.draw(frame, land_defines)
+            self._now.water.draw(frame)
         self.props.draw_translucent(frame, beyond_water=False)
 
     def wait(

@@ -5,10 +5,13 @@ What lies under water fades by its own depth in its own shader: see shaders/wate
 
 import math
 from collections.abc import Mapping
+from ctypes import c_float
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import moderngl
 from pyglm import glm
 
+from ..checks import Pair
 from ..gpu import gl
 from ..gpu.device import Device
 from ..rect import Rect
@@ -26,6 +29,7 @@ HOUR = 3600
 LEAST_HEIGHT = 1e-5  # of the eye above or below the surface, which from within would not show
 RIPPLE_REPEATS = 1 / 0.11, 2.7 / 0.11  # in the land's width
 RIPPLE_DRIFT = (0.011, 0.007), (-0.009, 0.013)  # repeats a second
+MIRROR_ROWS = 135  # at most, of the picture of mirrored land, for each step of detail
 CAUSTIC_CELLS = 48  # from an eye under water, to where the light on the bed has faded out
 
 
@@ -82,35 +86,67 @@ def draw_deep(device: Device, frame: Frame) -> None:
 
 
 class Surfaces:
-    """Those of rivers, lakes and the sea, for one view."""
+    """Those of rivers, lakes and the sea."""
 
     def __init__(self, device: Device) -> None:
         self._device = device
         self._wet_patches: WetPatches | None = None
+        self._mirror: moderngl.Texture | None = None
+        # This frame's:
+        self._wet: PatchArray | None = None
+        self._defines: dict[str, int] = {}
+        self._mirror_share: Pair | None = None
 
-    def draw(self, frame: Frame, land_defines: Mapping[str, int]) -> None:
-        f, air = self._device.gl, frame.air
-        f.DepthFunc(gl.LEQUAL)
-        f.DepthMask(True)
-        f.switch(gl.BLEND, True)
-        defines = {**land_defines, "TEXTURED": 0, "FLAT": 0}
-        uniforms: dict[str, Any] = {
-            "clarity": seen_through_fog(frame.look, rise=0),
-            "air_sunlight": tuple(each * air.sun_glow for each in air.sunlight),
-        }
-        if (inland := frame.land.water) is not None:  # first, so that it hides any sea behind it
+    def prepare(self, frame: Frame, land_defines: Mapping[str, int]) -> None:
+        """Before the destination is bound."""
+        self._defines, self._wet = {**land_defines, "TEXTURED": 0, "FLAT": 0}, None
+        if (inland := frame.land.water) is not None:
             from .inland import patches
 
             self._wet_patches = self._wet_patches or patches.WetPatches(self._device.profile)
-            wet = self._wet_patches.choose(frame, inland)
-            uniforms["currents"] = inland.currents
+            self._wet = self._wet_patches.choose(frame, inland)
+        if frame.quality.detail > 1:
+            self._draw_mirror(frame)
+
+    def draw(self, frame: Frame) -> None:
+        f, air, defines = self._device.gl, frame.air, self._defines | {"MIRROR": 0}
+        f.DepthFunc(gl.LEQUAL)
+        f.DepthMask(True)
+        f.switch(gl.BLEND, True)
+        uniforms = {
+            "clarity": seen_through_fog(frame.look, rise=0),
+            "air_sunlight": tuple(each * air.sun_glow for each in air.sunlight),
+            "mirror": self._mirror,
+            "mirror_share": self._mirror_share,
+            "currents": frame.land.water.currents if frame.land.water else None,
+        }
+        if self._wet is not None:  # first, so that it hides any sea behind it
             f.switch(gl.DEPTH_CLAMP, not frame.view.clips_far)
             f.switch(gl.CULL_FACE, not frame.light.submerged)
             grid = self._device.shared(Patches.grid, frame.tree.quads)
-            grid.draw("water/inland", defines, wet, **uniforms)
+            grid.draw("water/inland", defines, self._wet, **uniforms)
         f.Disable(gl.CULL_FACE)
         if frame.look.water_level is not None:
             _draw_sea(self._device, frame, defines, uniforms)
+
+    def _draw_mirror(self, frame: Frame) -> None:
+        """See shaders/water/mirror.glsl. It has no depths, so what is nearest is drawn last."""
+        device, f, defines = self._device, self._device.gl, self._defines | {"MIRROR": 1}
+        shrink = math.ceil(min(frame.view.size) / (MIRROR_ROWS * frame.quality.detail))
+        width, height = (math.ceil(side / shrink) for side in frame.view.size)
+        mirror, old = self._mirror, self._mirror.size if self._mirror else (0, 0)
+        if mirror is None or width > old[0] or height > old[1]:
+            mirror = device.texture((max(width, old[0]), max(height, old[1])), 4, "f2")
+            device.free(self._mirror)
+        self._mirror, self._mirror_share = mirror, (width / mirror.width, height / mirror.height)
+        with device.drawing_into(mirror), f.enabled(gl.DEPTH_CLAMP):
+            f.ClearBufferfv(gl.COLOR, 0, (c_float * 4)())
+            f.Viewport(0, 0, width, height)
+            if frame.look.water_level is not None:
+                _draw_sea(device, frame, defines, {})
+            if self._wet is not None:
+                grid = device.shared(Patches.grid, frame.tree.quads)
+                grid.draw("water/inland", defines, self._wet[::-1].copy())
 
 
 def _draw_sea(
