@@ -20,6 +20,7 @@ try:
     import queries
     import real_land
     import rivers
+    import water_frames
     from measuring import Row, Scale
 except ModuleNotFoundError as error:
     sys.exit(f'{error.name} is not installed: run `python -m pip install ".[bench]"`')
@@ -38,6 +39,7 @@ GROUPS = {
     "paths": queries.paths,
     "panda": frames.beside_panda,
     "games-thread": games_thread.beside_panda,
+    "water-frames": water_frames.on_the_games_thread,
     "views": games_thread.two_views,
     "layers": games_thread.layers,
     "surfaces": frames.to_a_surface,
