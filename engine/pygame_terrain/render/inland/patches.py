@@ -26,7 +26,7 @@ class WetPatches:
         if self._selector is None:
             patches = selector.choose_tightly(tree, view, rule, cull=False).patches
         else:
-            patches, _ = self._selector.choose(tree, view, rule)
+            patches = self._selector.choose(tree, view, rule).patches
         corners, quad = patches[:, :2].astype(np.int64), 1 << patches[:, 2:3]
         first, last = corners - SLIDE * quad, corners + tree.quads * quad
         if frame.land.endless:
