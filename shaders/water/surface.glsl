@@ -58,8 +58,8 @@ vec3 wavelets(Surface water) {
 #if INLAND
     // A current would stretch the pattern without end. So two copies are carried along in turn,
     // and each goes back to its start while the other one shows.
-    float fastest = FASTEST * inversesqrt(min(cell.x, cell.y));  // in cells a second
-    vec2 carried = water.current * (fastest / (NOISE_PERIODS[1] * RESTARTS_A_SECOND));
+    float fastest = FASTEST * sqrt(min(cell.x, cell.y));
+    vec2 carried = water.current * (fastest * noise_layers[1].w / RESTARTS_A_SECOND);
     vec2 age = fract(time * RESTARTS_A_SECOND + vec2(0.0, 0.5)) - 0.5;
     vec2 shares = 1.0 - 2.0 * abs(age);
     // Still water keeps to one copy, or the whole of a lake would throb.
