@@ -5,6 +5,7 @@ with its edges repeated all round it, so that no mipmap mixes in a neighbour.
 """
 
 from collections.abc import Sequence
+from operator import is_
 from typing import NamedTuple
 
 import moderngl
@@ -91,10 +92,12 @@ class DrawnDecals:
         )
 
     def _send(self, pictures: Sequence[Pixels]) -> None:
+        if len(pictures) == len(self._sent) and all(map(is_, pictures, self._sent)):
+            return
         device, slots = self._device, _packed(pictures, self._device.max_size)
         if slots != self._slots:
             device.free(self._texture)
-            self._texture, self._slots = None, []
+            self._texture, self._slots, self._sent = None, [], []
             if slots:
                 size = max(slot.right for slot in slots), max(slot.bottom for slot in slots)
                 device.check_size(size, "the texture of look.decals")
