@@ -21,6 +21,8 @@ class Job:
         world = recipe.world() if state.endless else None
         self._has_own_thread = (world and world.span) != (terrain.world and terrain.world.span)
         self._future: Future[Any]
+        # The recipe's seed moves its Zones, which `regenerate` would leave where they are written.
+        self._has_own_thread |= any(map(_has_zone, recipe.steps))
         if self._has_own_thread:
             thread = ThreadPoolExecutor(1)
             self._future = thread.submit(self._make, recipe, world)
@@ -64,3 +66,8 @@ class Job:
         if self._cancelled and self._has_own_thread:
             raise CancelledError
         self.progress = fraction
+
+
+def _has_zone(step: object) -> bool:
+    inner = (step.mask, *step.steps) if isinstance(step, pt.Where) else ()
+    return isinstance(step, pt.Zone) or any(map(_has_zone, inner))

@@ -8,7 +8,7 @@ import pygame_terrain as pt
 
 from .. import sources
 from . import files, menu, sun
-from .state import Land, State
+from .state import Land, State, has_plants
 from .workbench import Workbench
 
 GENERATOR, SEED, PASSES = "fault + circles", 2, 2
@@ -42,7 +42,7 @@ def workbench(first: tuple[Land, State] | None, options: Namespace, offscreen: b
     settings = {"offscreen": offscreen, "quality": options.quality}
     if first is None:
         level = pt.Terrain.load(options.source, **settings, tiles=sources.allowed(options))
-        planted = options.foliage and level.look.foliage is not None
+        planted = options.foliage and has_plants(level.look)
         return Workbench(level, State.of_level(Path(options.source).name, level), planted=planted)
     land, state = first
     bench = Workbench(pt.Terrain(land, **settings), state, planted=options.foliage)

@@ -9,7 +9,7 @@ import pygame_terrain as pt
 Land = pt.Heightmap | pt.World
 Dab = Callable[..., object]  # one change to the Terrain, given `merge`
 USUAL_PALETTE = "temperate"
-STYLED = "palette", "water_level", "foliage", "height_range", "picture"  # of a Look
+STYLED = "palette", "water_level", "foliage", "biomes", "height_range", "picture"  # of a Look
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,8 @@ class State:
 
     @classmethod
     def of_recipe(cls, name: str, recipe: pt.Recipe, *, endless: bool) -> Self:
-        return cls(name, _style(recipe.palette, recipe.water_level), recipe, endless)
+        style = _style(recipe.palette, recipe.water_level) | {"biomes": recipe.look().biomes}
+        return cls(name, style | {"foliage": recipe.foliage or recipe.palette}, recipe, endless)
 
     @classmethod
     def of_file(cls, name: str, land: Land, stretch: float = 1) -> Self:
@@ -42,6 +43,10 @@ class State:
     def of_level(cls, name: str, level: pt.Terrain) -> Self:
         style = {setting: getattr(level.look, setting) for setting in STYLED}
         return cls(name, style, endless=level.world is not None)
+
+
+def has_plants(look: pt.Look) -> bool:
+    return look.foliage is not None or any(biome.foliage for biome in look.biomes)
 
 
 def land_of(terrain: pt.Terrain) -> Land:
@@ -57,5 +62,5 @@ def assign(terrain: pt.Terrain, land: Land, *, merge: bool = False) -> None:
 
 
 def _style(palette: str, water_level: float | None) -> dict[str, Any]:
-    chosen = {"palette": palette, "foliage": palette, "water_level": water_level}
+    chosen = {"palette": palette, "foliage": palette, "water_level": water_level, "biomes": ()}
     return dict.fromkeys(STYLED) | chosen

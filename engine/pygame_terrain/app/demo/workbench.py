@@ -11,7 +11,7 @@ import pygame_terrain as pt
 from . import filters
 from .job import Job
 from .smoother import Smoother
-from .state import USUAL_PALETTE, Dab, Land, State, assign, land_of
+from .state import USUAL_PALETTE, Dab, Land, State, assign, has_plants, land_of
 
 MAX_UNDO_STEPS = 100
 
@@ -76,7 +76,7 @@ class Workbench:
     def open_level(self, level: pt.Terrain, name: str) -> None:
         """Work on another Terrain, with no history."""
         self.release()
-        self._take(level, State.of_level(name, level), level.look.foliage is not None)
+        self._take(level, State.of_level(name, level), has_plants(level.look))
 
     def release(self) -> None:
         self.cancel()
@@ -139,6 +139,7 @@ class Workbench:
         own = style["foliage"] if look.palette == style["palette"] else None
         suited = look.palette if isinstance(look.palette, str) else USUAL_PALETTE
         self.planted, look.foliage = planted, (own or suited) if planted else None
+        look.biomes = [each if planted else replace(each, foliage=None) for each in style["biomes"]]
 
     def _take(self, terrain: pt.Terrain, state: State, planted: bool) -> None:
         self.terrain, self.state, self.planted = terrain, state, planted
