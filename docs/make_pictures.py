@@ -67,8 +67,17 @@ def maps(base: pt.Heightmap, sources: Sequence[str]) -> dict[str, Image.Image]:
 def show(terrain: pt.Terrain, preset: str, seed: int, size: int = 513) -> pt.Camera:
     recipe = pt.Recipe.preset(preset)
     terrain.heightmap = recipe.generate(seed=seed, size=size)
-    terrain.look = pt.Look(palette=recipe.palette, water_level=recipe.water_level, time=0)
+    terrain.look = recipe.look(seed=seed)
+    terrain.look.time = 0
     return pt.FlyCamera.over(terrain)
+
+
+def frontier(terrain: pt.Terrain) -> None:
+    recipe = pt.Recipe.preset("frontier")
+    terrain.world, terrain.look = recipe.world(), recipe.look()
+    terrain.look.time = 0
+    terrain.wait(camera := pt.FlyCamera.over(terrain))
+    image(terrain.render(camera, (1280, 640))).save(DOCS / "pictures/frontier.jpg", quality=85)
 
 
 def gallery(terrain: pt.Terrain) -> None:
@@ -178,5 +187,6 @@ if __name__ == "__main__":
         foliage(shown)
         looks(shown)
         world(shown)
+        frontier(shown)
         plants(shown)
         animation(shown)

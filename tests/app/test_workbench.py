@@ -179,3 +179,17 @@ def test_poured_water_runs_on_as_part_of_its_stroke(bench_of):
     assert np.isnan(terrain.get_water_level(X, Z)).all()
     bench.redo()
     np.testing.assert_allclose(terrain.get_water_level(X, Z), spread, atol=TOLERANCE)
+
+
+def test_a_recipe_s_biomes_come_with_its_land_and_follow_its_seed(bench_of):
+    bench, zone = bench_of(), pt.Zone(pt.Noise(frequency=1))
+    desert = pt.Biome("desert", foliage="desert", mask=zone)
+    recipe = pt.Recipe(33, [pt.Where(pt.Raise(1), mask=zone)], seed=3, biomes=[desert])
+    bench.regenerate("zoned", recipe, 0, endless=False)
+    ARRIVE
+    assert bench.terrain.heightmap == recipe.generate()
+    assert [biome.foliage for biome in bench.terrain.look.biomes] == [None]
+    bench.plant(True)
+    assert bench.terrain.look.biomes == recipe.look().biomes
+    bench.undo()
+    assert bench.terrain.look.biomes == ()

@@ -204,10 +204,13 @@ def test_the_range_of_heights_is_that_of_the_reference_area():
 def test_a_preset_has_water_and_heights_like_its_maps(name):
     recipe = pt.Recipe.preset(name)
     world = recipe.world(seed=4)
-    assert (world.span, world.seed, world.steps) == (512, 4, recipe.steps)
+    assert (world.span, world.seed) == (recipe.size - 1, 4)
+    assert recipe.world(seed=0).steps == recipe.steps  # any other seed moves its Zones
     # On so small a map, a river's valley takes up much of the land.
     dry = pt.generate(33, *(step for step in recipe.steps if not isinstance(step, pt.Rivers)))
-    assert world.height_range == pytest.approx(dry.height_range * np.array(16), rel=0.05)
+    assert world.height_range == pytest.approx(
+        dry.height_range * np.array(world.span / 32), rel=0.05
+    )
     assert 0 < np.mean(samples(world, 5, 0, 0, 100, 100) < 0) < 0.6
 
 

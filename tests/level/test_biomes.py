@@ -33,7 +33,7 @@ def shows(level, biome, x, z):
 
 
 @pytest.mark.parametrize("share", [0, 0.1, 0.5, 0.8, 1])
-@pytest.mark.parametrize(("land", "side"), [(flat(129, 129), 128), (PLAIN, 6000)])
+@pytest.mark.parametrize(("land", "side"), [(flat(129, 129), 128), (PLAIN, 4000)])
 def test_a_zone_takes_its_share(land, side, share):
     biome = pt.Biome("desert", mask=pt.Zone(pt.Noise(frequency=0.5), share=share))
     found = shows(level_of(land, biome), biome, *grid(side)).mean()
@@ -222,3 +222,28 @@ def test_a_mistake_in_a_recipe_s_biome_is_named(biome, message, tmp_path):
 def test_bad_input_is_named(call, message):
     with pytest.raises((TypeError, ValueError), match=message):
         call()
+
+
+def test_the_frontier_opens_on_water_mountains_and_several_biomes():
+    recipe = pt.Recipe.preset("frontier")
+    # Its rivers take seconds to carve, and play no part in choosing the view.
+    level = pt.Level(replace(recipe, steps=recipe.steps[:-1]).world(), look=recipe.look())
+    camera = pt.FlyCamera.over(level)
+    assert tuple(camera.position)[::2] == pytest.approx((-2129.6, -1355.2))
+    hit = level.raycast(
+        *camera.ray([(x, y) for x in range(5, 160, 25) for y in (28, 45, 65)], (160, 90)), 1200
+    )
+    x, y, z = hit.point[np.isfinite(hit.distance)].T
+    assert y.min() < 0 and y.max() > level.height_range[1] / 3
+    assert len(set(level.get_biome(x, z))) >= 3
+
+
+def test_a_first_view_leaves_the_origin_only_if_that_is_all_sea_and_beach():
+    world = pt.World(pt.Noise(frequency=0.3), span=64)
+    ahead = world.get_height(*grid(50, 9, (-25, -50)))
+    dry, drowned = (
+        pt.FlyCamera.over(pt.Level(world, look=pt.Look(water_level=sea))).position
+        for sea in (ahead.min() - 5, ahead.max())
+    )
+    assert (dry.x, dry.z) == (0, 0) != (drowned.x, drowned.z)
+    assert world.get_height(drowned.x, drowned.z) > ahead.max() - 1

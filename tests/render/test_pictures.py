@@ -175,9 +175,21 @@ def decals(put):
     return terrain, pt.Camera((64, 60, 140), (64, 0, 76))
 
 
+def biomes(put):
+    """Desert and snow in a meadow, each with its plants."""
+    dry, cold = (pt.Zone(pt.Noise(frequency=1.5), share=0.3, seed=seed) for seed in (1, 2))
+    regions = [
+        pt.Biome("desert", foliage=[pt.Foliage("cactus", spacing=5, clump=0)], mask=dry),
+        pt.Biome("arctic", foliage=[pt.Foliage("snowy", spacing=7, clump=0)], mask=cold),
+    ]
+    land = pt.generate(129, pt.Noise(), pt.Relief(0.05), seed=2)
+    terrain = put(land, palette="meadow", biomes=regions)
+    return terrain, standing(land, (64, 135), (64, 75), eye_height=30)
+
+
 @pytest.mark.parametrize("path", PATHS)
 @pytest.mark.parametrize(
-    "scene", [world, foliage, props, paint, water, rivers, dive, night, lights, decals]
+    "scene", [world, foliage, props, paint, water, rivers, dive, night, lights, decals, biomes]
 )
 def test_a_feature_looks_as_stored(request, scene, path, tmp_path):
     fixture, quality = PATHS[path]

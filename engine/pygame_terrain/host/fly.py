@@ -11,6 +11,9 @@ from pyglm import glm
 from .. import checks
 from ..land.grid import Grid
 from ..land.ground import Ground, checked_ground, land_of
+from ..land.landscape import surface_of
+from ..land.queries import vista
+from ..land.worlds.endless_grid import EndlessGrid
 from ..render.camera import Camera, Point
 from . import keys
 
@@ -70,7 +73,7 @@ class FlyCamera(Camera):
     def over(cls, terrain: Ground, *, fov: float = 60) -> Self:
         """A good first view of a Terrain, a Heightmap or a World, at a speed that suits it."""
         if not isinstance(land := land_of(checked_ground("terrain", terrain)), Grid):
-            return cls._over_endless(terrain, land.span, fov)
+            return cls._over_endless(terrain, land, fov)
         (west, north), (across, down) = terrain.origin, terrain.extent
         x, z = np.meshgrid(west + np.linspace(0, across, 33), north + np.linspace(0, down, 33))
         heights, width = terrain.get_height(x, z), max(across, down)
@@ -84,19 +87,21 @@ class FlyCamera(Camera):
         return cls(eye, target, fov=fov, ground=terrain, speed=width / 8, eye_height=eye_height)
 
     @classmethod
-    def _over_endless(cls, ground: Ground, span: int, fov: float) -> Self:
-        """Above the origin and the hills just ahead, looking north with the horizon in view."""
-        cell = max(ground.cell_size)
-        width = span * cell
-        nearby = np.linspace(0, min(span // 8, SURVEY) * cell, 17)
-        x, z = np.meshgrid(nearby - nearby[-1] / 2, -nearby)
-        sea = ground.look.water_level if hasattr(ground, "look") else None
-        height = (
-            max(float(np.max(ground.get_height(x, z))), -math.inf if sea is None else sea)
-            + 0.05 * width
+    def _over_endless(cls, ground: Ground, land: EndlessGrid, fov: float) -> Self:
+        """Above the hills just ahead, with the horizon in view."""
+        style, cell = surface_of("terrain", ground)[1], max(land.cell_size)
+        (x, z), (east, south) = vista.choose(land, style)
+        width, nearby = land.span * cell, np.linspace(0, min(land.span // 8, SURVEY) * cell, 17)
+        aside, ahead = np.meshgrid(nearby - nearby[-1] / 2, nearby)
+        heights = ground.get_height(
+            x + ahead * east - aside * south, z + ahead * south + aside * east
         )
-        eye, target = (0, height, 0), (0, height - 0.05 * width, -0.25 * width)
-        return cls(eye, target, fov=fov, ground=ground, speed=width / 12, eye_height=1.8 * cell)
+        sea = -math.inf if style.water_level is None else style.water_level
+        height = max(float(np.max(heights)), sea) + 0.05 * width
+        target = x + 0.25 * width * east, height - 0.05 * width, z + 0.25 * width * south
+        return cls(
+            (x, height, z), target, fov=fov, ground=ground, speed=width / 12, eye_height=1.8 * cell
+        )
 
     @property
     def captured(self) -> bool:
