@@ -68,7 +68,7 @@ def _views(scale: Scale) -> tuple[float, float]:
     def timed(count: int) -> float:
         for camera in cameras[:count]:
             terrain.wait(camera)
-        return _mean(partial(frame, count), list(np.linspace(0, 2 * np.pi, scale.side(POSES))))
+        return mean_frame(partial(frame, count), list(np.linspace(0, 2 * np.pi, scale.side(POSES))))
 
     one, two = np.min([(timed(1), timed(2)) for _ in range(scale.rounds)], axis=0)
     return one, two
@@ -90,21 +90,23 @@ def _layers(scale: Scale) -> list[Row]:
         camera.position = eye + np.array([0, 0, turn / 10])
         terrain.draw(camera)
 
-    few = _mean(dab, turns)
+    few = mean_frame(dab, turns)
     for z in range(16, side, 32):
         terrain.paint("black", pt.Brush.along([(0, z), (side, z)], 1))
-    many = _mean(dab, turns)
+    many = mean_frame(dab, turns)
     rows = [growth(f"a dab and draw, {(side // 32) ** 2:,} squares painted", many, "4", few)]
 
     terrain.heightmap, terrain.look.foliage = terrain.heightmap, [pt.Foliage("conifer", spacing=3)]
-    whole, reach = _mean(walk, turns), scale.side(2400)
+    whole, reach = mean_frame(walk, turns), scale.side(2400)
     felled = terrain.plants((side / 2 - reach / 2, side / 2 - reach / 2, reach, reach))[::2]
     for plant in (felled := felled[:100_000]):
         terrain.remove_plant(plant, merge=True)
-    rows.append(growth(f"draw, {len(felled):,} trees removed", _mean(walk, turns), "none", whole))
+    rows.append(
+        growth(f"draw, {len(felled):,} trees removed", mean_frame(walk, turns), "none", whole)
+    )
 
     terrain.look.foliage = "temperate"
-    asking = _mean(lambda turn: terrain.plants((side / 2 + turn / 10, side / 2, 8, 8)), turns)
+    asking = mean_frame(lambda turn: terrain.plants((side / 2 + turn / 10, side / 2, 8, 8)), turns)
     return [*rows, growth("plants, 8 x 8 round a player", asking, "a frame at 60 a second", 1 / 60)]
 
 
@@ -132,18 +134,18 @@ def _ours(scale: Scale, screen: tuple[int, int]) -> list[float]:
         eye = middle + (np.array(camera.position) - middle) / 40
         circling.append(pt.Camera(eye, eye + np.array(camera.target - camera.position)))
     return [
-        *(_mean(work, cameras) for work in (terrain.draw, dab, sun)),
-        _mean(endless.draw, circling),
+        *(mean_frame(work, cameras) for work in (terrain.draw, dab, sun)),
+        mean_frame(endless.draw, circling),
     ]
 
 
 def _panda(scale: Scale, screen: tuple[int, int]) -> float:
     land = flight.land(scale.side(1024))
     peer = panda.Panda(land, screen)
-    return _mean(partial(peer.frame, "lit"), flight.poses(land, scale.side(POSES)))
+    return mean_frame(partial(peer.frame, "lit"), flight.poses(land, scale.side(POSES)))
 
 
-def _mean(frame: Callable[[Any], object], poses: list[Any]) -> float:
+def mean_frame(frame: Callable[[Any], object], poses: list[Any]) -> float:
     """The thread's own time for a frame, in the best lap."""
     laps = []
     for _ in range(LAPS + 1):

@@ -19,6 +19,7 @@ try:
     import pygame_terrain as pt
     import queries
     import real_land
+    import regions
     import rivers
     import water_frames
     from measuring import Row, Scale
@@ -41,6 +42,8 @@ GROUPS = {
     "games-thread": games_thread.beside_panda,
     "water-frames": water_frames.on_the_games_thread,
     "views": games_thread.two_views,
+    "regions": regions.on_the_games_thread,
+    "region-queries": regions.in_queries,
     "layers": games_thread.layers,
     "surfaces": frames.to_a_surface,
     "world-flight": frames.over_a_world,
