@@ -186,7 +186,7 @@ def test_a_recipe_s_biomes_come_with_its_land_and_follow_its_seed(bench_of):
     desert = pt.Biome("desert", foliage="desert", mask=zone)
     recipe = pt.Recipe(33, [pt.Where(pt.Raise(1), mask=zone)], seed=3, biomes=[desert])
     bench.regenerate("zoned", recipe, 0, endless=False)
-    ARRIVE
+    receive(bench)
     assert bench.terrain.heightmap == recipe.generate()
     assert [biome.foliage for biome in bench.terrain.look.biomes] == [None]
     bench.plant(True)
