@@ -2,7 +2,7 @@
 
 import colorsys
 import math
-from functools import cache
+from functools import cache, lru_cache
 from typing import NamedTuple
 
 import moderngl
@@ -55,19 +55,23 @@ class GrainValues(NamedTuple):
 
 def values(frame: Frame) -> GrainValues:
     """The place in the pattern is found here, in double precision, so it is exact anywhere."""
-    cell_size, (x, y, z), (east, south) = frame.tree.cell_size, frame.local_origin, frame.travelled
+    (x, y, z), (east, south) = frame.local_origin, frame.travelled
+    rate, reaches, fade = _sizes(frame.tree.cell_size)
+    origin = (x + east) * rate % 1, y * rate % 1, (z + south) * rate % 1, rate
+    return GrainValues(origin, reaches, fade)
+
+
+@lru_cache(maxsize=4)
+def _sizes(cell_size: Pair) -> tuple[float, Pair, float]:
+    """Periods to a world unit, and then `overlay_reaches` and `grain_fade` of frame.glsl."""
     scale = min(max(cell_size) / LEAST_CELL, 1.0)
-    rate = 1 / (PERIOD * scale)
-    return GrainValues(
-        ((x + east) * rate % 1, y * rate % 1, (z + south) * rate % 1, rate),
-        (OVERLAY_REACH * scale, NOISE_REACH * detail_noise.periods(cell_size)[1]),
-        1 / (LAST_PIXEL * scale),
-    )
+    reaches = OVERLAY_REACH * scale, NOISE_REACH * detail_noise.periods(cell_size)[1]
+    return 1 / (PERIOD * scale), reaches, 1 / (LAST_PIXEL * scale)
 
 
 def reach(frame: Frame) -> float:
     """How far from the eye grain shows. In an orthographic view it is everywhere or nowhere."""
-    view, (_, reaches, fade) = frame.view, values(frame)
+    view, (_, reaches, fade) = frame.view, _sizes(frame.tree.cell_size)
     if frame.quality.detail > 1:
         far, across = 1 / (fade * view.pixel), 1.0
     else:

@@ -22,6 +22,7 @@ from .layer_textures import LayerTextures
 from .level_of_detail import PatchArray
 from .look import Debug
 from .patches import Patches
+from .quality import Quality
 from .view import View
 
 FIRST_SHARE = 0.25  # of the patches: the nearest, which have most of the pixels
@@ -48,13 +49,14 @@ class LandPass:
     ) -> None:
         self._device, self._sharp_noise, self._layers = device, sharp_noise, layers
         self._selector = None if device.profile.culls_tightly else selector.Selector()
-        self.quads = atlas.QUADS if self._selector is None else self._selector.quads
-        self._land = device.shared(Patches.grid, self.quads)
-        self._walls = device.shared(Patches.walls, self.quads)
         self._atlas: atlas.LightingAtlas | None = None
         self._grain: moderngl.TextureArray | None = None  # in software, loaded when first seen
         self._chosen = selector.Chosen(_NONE, _NONE, np.empty(0))
         self._draws: list[_Draw] = []  # this frame's
+
+    def quads(self, quality: Quality) -> int:
+        """Along the side of a patch."""
+        return atlas.QUADS if self._selector is None else quality.patch_quads
 
     @property
     def patches(self) -> PatchArray:
@@ -70,6 +72,7 @@ class LandPass:
         unbaked: Sequence[Unbaked],
     ) -> None:
         """Choose the patches and a program for each, and light those that the atlas lacks."""
+        self._land = self._device.shared(Patches.grid, quads := frame.tree.quads)
         patches, _, distances = self._chosen = self._choose(frame)
         defines = {**defines, "WIDE_CELLS": grain.has_wide_cells(frame)}
         near = int(distances.searchsorted(grain.reach(frame)))
@@ -83,7 +86,7 @@ class LandPass:
         fine = any(defines[name] for name in ("FLAT", "DEBUG", "PICTURE", "TEXTURED"))
         baked = frame.quality.baked and self._device.profile.lights_into_atlas
         # Some patches are drawn apart, with the whole shader. It is compiled before any needs it.
-        apart = self._layers.painted(frame.land, patches, self.quads)
+        apart = self._layers.painted(frame.land, patches, quads)
         if fine or not baked or len(patches) > atlas.CAPACITY:
             shader, plain, placed = "land/land", defines | _UNPAINTED, patches
             has_apart = defines["PAINTED"]
@@ -94,7 +97,7 @@ class LandPass:
             has_apart = defines["PAINTED"] or defines["LIGHTS"] or defines["LIT_DECALS"]
             apart[near:] = False  # the atlas has the paint, though not its crisp edges
             for thing in unbaked:
-                apart |= thing.reach(patches, self.quads)
+                apart |= thing.reach(patches, quads)
         self._draws = [_Draw("land/land", defines | {"NEAR": 1}, patches[:0])] if has_apart else []
         if apart.any():
             self._draws = [_Draw("land/land", defines | {"NEAR": 1}, patches[apart])]
@@ -116,7 +119,8 @@ class LandPass:
             else:
                 self._draw_from_atlas(defines, patches)
         if look.walls and not frame.land.endless:
-            self._walls.draw("land/wall", frame.defines, self._chosen.border)
+            walls = self._device.shared(Patches.walls, frame.tree.quads)
+            walls.draw("land/wall", frame.defines, self._chosen.border)
         self._draw_ring(frame)
 
     def _choose(self, frame: Frame) -> selector.Chosen:
@@ -160,7 +164,7 @@ class LandPass:
             (z + radius) / cell_z,
         )
         patches = self._chosen.patches
-        under = patches[level_of_detail.overlapping(patches, self.quads, square)]
+        under = patches[level_of_detail.overlapping(patches, frame.tree.quads, square)]
         f.DepthFunc(gl.LEQUAL)
         f.DepthMask(False)
         f.switch(gl.BLEND, True)

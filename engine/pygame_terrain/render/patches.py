@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ..formats.meshes import triangulate
 from ..gpu.device import Device
+from ..gpu.programs import Program
 from .level_of_detail import PatchArray
 
 _ANY_PATCH = np.zeros((1, 4), np.int32)
@@ -23,7 +24,7 @@ class Patches:
         self, device: Device, vertices: NDArray[np.integer], indices: NDArray[np.integer]
     ) -> None:
         self._device = device
-        self._used: set[object] = set()
+        self._programs: dict[object, Program] = {}
         self._sent: PatchArray | None = None
         buffer = device.mgl.buffer
         self._blank = indices.size  # after the mesh comes a triangle with no area
@@ -60,20 +61,21 @@ class Patches:
         patches: PatchArray = _ANY_PATCH,
         **uniforms: Any,
     ) -> None:
+        """With no patches, it only has the program compiled."""
         key, empty = (shader, *defines.items()), len(patches) == 0
-        if empty and key in self._used:
+        if (program := self._programs.get(key)) is None:
+            program = self._programs[key] = self._device.program(
+                f"{shader}.vert", f"{shader}.frag", defines, self._attributes, self._indices
+            )
+        elif empty:
             return
-        self._used.add(key)
-        program = self._device.program(
-            f"{shader}.vert", f"{shader}.frag", defines, self._attributes, self._indices
-        )
         program.set(uniforms)
         patches = _ANY_PATCH if empty else patches
         if patches is not self._sent:
             self._instances.orphan(patches.nbytes)
             self._instances.write(patches)
             self._sent = patches
-        if empty:  # a driver compiles on the first draw, which must not be mid-flight
+        if empty:  # drivers finish compiling at the first draw, so that is made now
             program.geometry.render(vertices=3, first=self._blank)
         else:
             program.geometry.render(vertices=self._blank, instances=len(patches))

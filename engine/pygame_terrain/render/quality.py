@@ -26,12 +26,14 @@ class Quality(NamedTuple):
     samples: int  # for each pixel of `Terrain.render`
     prop_shadows: int  # texels across each cascade of the props' shadow map; 0 for blobs
     foliage: Budget
+    # Along a patch's side, on a GPU. Larger patches waste triangles, but are quicker to choose.
+    patch_quads: int = 16
 
 
 QUALITIES = {
     "low": Quality(8.6, 512, 1, True, 512, 0, 0, Budget(60_000, 250_000, 2.5, 100, lean=True)),
     "medium": Quality(6, 1024, 2, False, 768, 4, 1024, Budget(250_000, 2_500_000, 1.5, 80)),
-    "high": Quality(3.5, 1024, 3, False, 1024, 4, 2048, Budget(600_000, 8_000_000, 1.2, 64)),
+    "high": Quality(3.5, 1024, 3, False, 1024, 4, 2048, Budget(600_000, 8_000_000, 1.2, 64), 32),
 }
 
 

@@ -68,7 +68,7 @@ class Renderer:
             if look.sky:
                 sky.draw_blank(self._device, into)
             return
-        frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads)
+        frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads(self.quality))
         land_defines = self._prepare(frame, props)
         if frame.has_water:
             self._now.water.prepare(frame, land_defines)
@@ -102,7 +102,9 @@ class Renderer:
         self._follow(land, landscape, view)
         land.wait(view, atmosphere.shadow_sun(look))
         if has_foliage(look) or len(props):
-            frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads)
+            frame = Frame(
+                land, landscape, view, look, self.quality, self._now.land.quads(self.quality)
+            )
             self._share(frame, props)
             self.props.prepare(frame, props, land_changed=False)
             self.props.rehearse()

@@ -12,7 +12,7 @@ from .view import View
 
 # How far the eye may move before a new selection, as a share of the way out to where the finest
 # patches end, or across an orthographic picture. Slack costs triangles: a slow camera gets little.
-LEAST_SLACK, MOST_SLACK = 0.02, 0.15
+LEAST_SLACK, MOST_SLACK = 0.02, 0.25
 FRAMES_KEPT = 16  # that the slack should last, at the camera's latest speed
 SLACK_TURN = 0.7
 
@@ -29,7 +29,6 @@ class Selector:
     A selection is made with slack and kept. Each frame only cuts it to the frustum.
     """
 
-    quads = 16
     _view: View  # that the selection was made for
 
     def __init__(self) -> None:
@@ -82,7 +81,15 @@ class Selector:
     def _terms(tree: Quadtree, view: View, rule: Coarseness) -> object:
         # The rule is rounded, as it wavers in its last digits when the camera turns.
         steady = tuple(f"{value:.5e}" for value in rule)
-        return tree.anchor, tree.cell_size, tree.limits, tree.top_level, view.lens, steady
+        return (
+            tree.anchor,
+            tree.cell_size,
+            tree.limits,
+            tree.top_level,
+            tree.quads,
+            view.lens,
+            steady,
+        )
 
 
 def choose_tightly(tree: Quadtree, view: View, rule: Coarseness, *, cull: bool) -> Chosen:
