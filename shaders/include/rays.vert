@@ -3,8 +3,9 @@
 
 #include "include/frame.glsl"
 
-uniform vec3 u_depth;  // times (x, y, 1)
-uniform vec3 u_kept;   // likewise: the pixels where it is positive are drawn
+// The dot product of each with a screen point (x, y, 1) gives:
+uniform vec3 u_depth;  // its depth
+uniform vec3 u_kept;   // a number that is positive where it is to be drawn
 
 out vec3 v_start;
 out vec3 v_heading;

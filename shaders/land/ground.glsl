@@ -76,7 +76,7 @@ vec3 triangle_at(int level, vec2 cells) {
     return vec3(slopes, a + dot(slopes, within));
 }
 
-// The same, `level` of the way from one grid to the next.
+// The same for a level that need not be whole: a blend of the two on either side of it.
 vec3 faded_triangle(float level, vec2 cells) {
     vec3 found = vec3(0.0);
     for (int i = int(level); float(i) < level + 1.0; ++i) {
@@ -85,7 +85,7 @@ vec3 faded_triangle(float level, vec2 cells) {
     return found;
 }
 
-// On the finest triangles that are there, which near the focus are the ones that queries use.
+// The height on the finest triangles that have arrived. Near the focus, queries use the same ones.
 float ground_height(vec2 xz) {
     vec2 cells = cells_at(xz);
     return faded_triangle(clip_at(cells), cells).z;

@@ -22,7 +22,7 @@ struct Vertex {
     float clip;
 };
 
-// From whole numbers, so that nothing jitters.
+// From the eye to a sample. Their places are subtracted as whole numbers, so that nothing jitters.
 vec3 eye_to_sample(ivec2 at) {
     vec2 across = vec2(at - eye_sample) * cell;
 #if ENDLESS  // heights change as clip levels arrive, so detail goes by the distance to all of them

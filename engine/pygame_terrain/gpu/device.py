@@ -239,14 +239,16 @@ class Device:
             self.gl.ReadPixels(*at, *size, layout, gl.FLOAT, into.ctypes.data)
 
     def framebuffer(self, texture: moderngl.Texture, level: int = 0) -> int:
-        """One that draws into a level of a texture of ours. It is freed with the texture."""
+        """The GL name of a framebuffer for a texture's level. It is freed with the texture."""
         levels = self._framebuffers.setdefault(id(texture), {})
         if level not in levels:
             self.gl.GenFramebuffers(1, byref(made := c_uint()))
             self.gl.BindFramebuffer(gl.FRAMEBUFFER, made.value)
             point = gl.DEPTH_ATTACHMENT if texture.depth else gl.COLOR_ATTACHMENT0
             self.gl.FramebufferTexture2D(gl.FRAMEBUFFER, point, gl.TEXTURE_2D, texture.glo, level)
-            if texture.depth:  # before OpenGL 4.1, naming a colour that it lacks leaves it unusable
+            if (
+                texture.depth
+            ):  # before OpenGL 4.1, it is incomplete unless told that it has no colour
                 self.gl.DrawBuffer(gl.NONE)
                 self.gl.ReadBuffer(gl.NONE)
             levels[level] = made.value

@@ -25,14 +25,16 @@ Squares = NDArray[np.bool_]  # a flag for each
 
 
 class Derivation(NamedTuple):
-    """How to make the heights again. `base` has all of its own on the CPU."""
+    """How to make the heights again: run `plan` on `base`, which is wholly on the CPU."""
 
     base: MapHeights
     plan: Plan
 
 
 class FilteredGrid(Grid):
-    """Where GL is out of reach (another thread, a closed window), the CPU runs the filters again.
+    """A grid whose heights are in a texture, and are read back square by square.
+
+    Where GL is out of reach (another thread, a closed window), the CPU runs the filters again.
 
     That gives the same heights but for rounding, and counts as a write, so the texture follows.
     """
@@ -125,7 +127,7 @@ def no_squares(size: tuple[int, int]) -> Squares:
 
 
 def _unwritten(size: tuple[int, int]) -> Heights:
-    """`np.empty`, but on Linux that takes huge pages, which are slow to clear for one square."""
+    """Like `np.empty`, but without Linux's huge pages, which are slow to touch for one square."""
     heights = np.empty(size[::-1], np.float32)
     if sys.platform == "linux":
         memory = mmap.mmap(-1, heights.nbytes, mmap.MAP_PRIVATE)

@@ -54,7 +54,7 @@ def claim_opengl() -> None:
 
 
 def failing_in_child(future: F) -> F:
-    """Have a Future that one of our threads will finish fail in a child, where none will."""
+    """Make a Future fail in a forked child, which lacks the thread that would finish it."""
     _futures.add(future)
     return future
 

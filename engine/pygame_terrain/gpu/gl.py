@@ -256,7 +256,7 @@ class Functions:
 
     @contextmanager
     def enabled(self, *names: int) -> Iterator[None]:
-        """Capabilities that are off before and after."""
+        """Turn capabilities on for a block. They must be off before, and are left off."""
         for name in names:
             self.Enable(name)
         try:
@@ -272,7 +272,8 @@ class Functions:
         """Take the pending errors. (A lost context reports one for ever, hence the bound.)"""
         return set(islice(iter(self.GetError, 0), 16))
 
-    # What moderngl asks of a loader. The context itself is someone else's to keep and to free.
+    # These are what moderngl asks of a loader.
+    # The context itself is someone else's to keep and to free.
     def load_opengl_function(self, name: str) -> int:
         return self._address(name)
 

@@ -29,7 +29,7 @@ _SWITCHES = (
     gl.SAMPLE_MASK,
     gl.STENCIL_TEST,
 )
-# These are too, and our own work may leave them on.
+# These are off too at first, but our own work may turn them on.
 _OUR_SWITCHES = (
     gl.BLEND,
     gl.CULL_FACE,
@@ -54,7 +54,7 @@ _BLEND_EQUATIONS = gl.BLEND_EQUATION_RGB, gl.BLEND_EQUATION_ALPHA
 _BLEND_FACTORS = gl.BLEND_SRC_RGB, gl.BLEND_DST_RGB, gl.BLEND_SRC_ALPHA, gl.BLEND_DST_ALPHA
 _ALIGNMENTS = gl.UNPACK_ALIGNMENT, gl.PACK_ALIGNMENT
 _LEGACY_CLAMPS = gl.CLAMP_FRAGMENT_COLOR, gl.CLAMP_VERTEX_COLOR
-# Legacy GL's too. The number after each is its bias.
+# Only legacy GL has these. The constant after each is that of its bias.
 _PIXEL_SCALES = gl.RED_SCALE, gl.GREEN_SCALE, gl.BLUE_SCALE, gl.ALPHA_SCALE
 # Whoever draws or uploads in a context changes some of these.
 _TELLTALES = (

@@ -20,7 +20,9 @@ from .filtered import Derivation, FilteredGrid, no_squares
 from .scratch import Scratch
 
 UPLOAD = 1 << 18  # samples sent at a time
-MAX_REPLAY_TAPS = 1024  # for each sample; a longer derivation is cut short by reading back
+# Once the filters that made a grid take this many taps a sample, it is read back instead of being
+# kept as a recipe, since running them all again would be slow.
+MAX_REPLAY_TAPS = 1024
 MAX_PREFETCH = 8  # squares read back along with a filter's bounds
 QUIET_FRAMES = 8  # with no filter for this long, its result is worth reading back
 
@@ -37,7 +39,7 @@ class _Copy:
     def hold(self, grid: Grid | None, *, stale: bool = False) -> None:
         if isinstance(old := self.grid, FilteredGrid) and old.texture is self.texture:
             if old.version:
-                old.complete()  # a brush has been at it, so its derivation no longer gives it
+                old.complete()  # it was edited, so running its filters again would not give it
             old.texture = None
         self.grid = None
         self.version, self.stale = grid.version if grid else 0, [whole(self.texture)] * stale
@@ -59,11 +61,11 @@ class HeightTexture:
         self._front = _Copy(self._device, grid.size)
         self._back: _Copy | None = None
         self._quiet = 0  # frames since the last filter or undo
-        self._asked = no_squares(grid.size)  # by queries, since the last filter
+        self._asked = no_squares(grid.size)  # the squares queried since the last filter
 
     @property
     def version(self) -> int:
-        """The grid's, at the last `upload`."""
+        """The grid's version at the last `upload`."""
         return self._front.version
 
     @property
@@ -108,8 +110,8 @@ class HeightTexture:
             asked, self._asked = self._asked, no_squares(grid.size)
             result = FilteredGrid(context, derivation, pyramid, self._asked)
             back.hold(result)
-            # A game that asked there last time will again. Now the GPU is idle; after `draw`,
-            # the same query would wait for the whole frame.
+            # A game that queried these squares after the last filter is likely to again. Read them
+            # now, while the GPU is idle: after `draw`, that would wait for the whole frame.
             if 0 < np.count_nonzero(asked) <= MAX_PREFETCH:
                 result.fill(asked)
             return result
@@ -147,7 +149,7 @@ class HeightTexture:
         return not stale
 
     def _derive(self, grid: FilteredGrid, derivation: Derivation) -> None:
-        """The same shaders on the same heights give the same result, bit for bit."""
+        """Make `grid` again by running its filters, which gives the same heights to the bit."""
         self._bring(derivation.base.as_grid())
         for _ in self._run(derivation.plan):
             pass

@@ -31,13 +31,13 @@ class LightingAtlas:
         self.clear()
 
     def clear(self) -> None:
-        self._patches = np.full((CAPACITY, 3), -1, np.int64)  # from the land's own origin
-        self._clips = np.full(CAPACITY, np.nan)  # that each was lit from; NaN if out of date
+        self._patches = np.full((CAPACITY, 3), -1, np.int64)  # x and z from the origin, and level
+        self._clips = np.full(CAPACITY, np.nan)  # each one's clip level when lit; NaN if stale
         self._last_drawn = np.zeros(CAPACITY, np.int64)
 
     def invalidate(self, dirty: DirtyRegion) -> None:
         corners, side = self._patches[:, :2], QUADS << self._patches[:, 2:].clip(0)
-        margin = side // 4  # what filtering brings in
+        margin = side // 4  # mipmaps blur this much of the land around into a patch
         touched = (corners - margin <= dirty.cells[2:4]) & (
             corners + side + margin >= dirty.cells[:2]
         )
@@ -47,10 +47,14 @@ class LightingAtlas:
     def place(
         self, frame: Frame, patches: PatchArray, lighting: object, defines: Mapping[str, int]
     ) -> PatchArray:
-        """Up to CAPACITY patches with their slots, lit. `lighting` is all else that they show."""
+        """Give each of up to CAPACITY patches a slot, and light those that need it.
+
+        `lighting` stands for all that their colours depend on. When it changes, all are lit again.
+        """
         if lighting != self._lighting or len(self._clips) != CAPACITY:
             self.clear()
-        self._lighting, self._frames = None, self._frames + 1  # until the squares are right
+        # `_lighting` is set last, so that a failure on the way has the next frame start afresh.
+        self._lighting, self._frames = None, self._frames + 1
         wanted = patches[:, :3] + np.array([*frame.land.anchor_sample, 0])
         keys = self._patches @ _KEY_WEIGHTS
         order = keys.argsort()

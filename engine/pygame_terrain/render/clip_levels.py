@@ -12,7 +12,7 @@ Sun = tuple[float, float]  # azimuth and elevation, in degrees
 class ClipLevel:
     level: int  # its samples are `2 ** level` cells apart
     window: Rect  # the texels that hold it
-    first: tuple[int, int]  # the sample of its level in the first of those
+    first: tuple[int, int]  # the (x, z) of the sample in its first texel, counted at its level
     cell_size: Pair  # of the land, at level 0
     swept_for: tuple[Sun | None, Pair] | None = None  # the sun and heights that its shadows suit
 
@@ -23,7 +23,7 @@ class ClipLevel:
 
     @property
     def offset(self) -> tuple[int, int]:
-        """From a sample of its level to its texel."""
+        """What to add to a sample's (x, z), counted at this level, to get its texel."""
         return self.window[0] - self.first[0], self.window[1] - self.first[1]
 
     def cells(self, area: Rect) -> Rect:

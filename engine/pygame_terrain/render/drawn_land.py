@@ -42,12 +42,12 @@ class DirtyRegion(NamedTuple):
 
 
 class DrawnLand(ABC):
-    """Its heights and their lighting, in textures."""
+    """A land's heights and their lighting, in textures."""
 
     endless: bool
     source: HeightTexture | None = None  # a map's heights, which outlast a change of quality
-    least_slope = 0.0  # of the level of detail, beyond which there are no samples to show
-    edition: object = None  # another whenever the whole land is replaced or filtered
+    least_slope = 0.0  # of `Coarseness`: with less, quads would be finer than the samples held
+    edition: object = None  # a new object each time the whole land is replaced or filtered
     anchor_sample: tuple[int, int] = (0, 0)  # the origin of scene space
     stream_values = StreamValues()
     _cut: Sequence[Rect] = ()  # samples whose holes have changed since they were lit
@@ -127,7 +127,7 @@ class DrawnLand(ABC):
 
     @abstractmethod
     def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
-        """Get ready to be shown, a piece at a time. True means that it waits for another thread."""
+        """Get ready to be shown, a piece at a time. Yields True while it waits for a thread."""
 
     @abstractmethod
     def update(self, view: View, sun: Sun | None) -> bool:
@@ -138,7 +138,7 @@ class DrawnLand(ABC):
         self.update(view, sun)
 
     def clips_under(self, patches: PatchArray, quads: int) -> Doubles:
-        """For each patch, the mean of what `clip_at` of ground.glsl gives at its two ends."""
+        """For each patch, the mean of the clip levels at its nearest and its farthest point."""
         return np.zeros(len(patches))
 
     def stop(self) -> None:  # noqa: B027 (a map has none)

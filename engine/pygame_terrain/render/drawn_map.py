@@ -26,7 +26,7 @@ if TYPE_CHECKING:
     from ..water.layer import Water
 
 MIPMAPS = 6
-UPLOAD_SECONDS = 0.0005  # between two pauses, while a regenerated map is sent
+UPLOAD_SECONDS = 0.0005  # spent at a stretch on sending a regenerated map
 
 
 class DrawnMap(DrawnLand):
@@ -98,7 +98,7 @@ class DrawnMap(DrawnLand):
         return True
 
     def _begin(self) -> None:
-        """Take it that all the heights are new, and perhaps the cells' size too."""
+        """Start on a new grid, all of whose lighting has yet to be worked out."""
         grid, self.edition = self.source.grid, object()
         self._clip = ClipLevel(0, grid.samples, (0, 0), grid.cell_size)
         self._lit: int | None = None  # the version of the grid that the lighting suits

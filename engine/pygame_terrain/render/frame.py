@@ -12,7 +12,7 @@ from .look import Look
 from .quality import Quality
 from .view import Vector, View, flat
 
-FAR = 1 << 30  # samples: beyond any map, and within a whole number of the GPU's
+FAR = 1 << 30  # a World's `last_sample`: beyond any that is drawn, yet it fits a GLSL int
 
 
 class CameraValues(NamedTuple):

@@ -75,7 +75,7 @@ class LayerTextures:
         in_use = landscape.paint or landscape.holes or self._far.slots or self._holes.slots
         repainted = self._send(landscape, land, view) if in_use else set()
         atlases = {"paint_texels": self._near, "paint_colors": self._far, "holes": self._holes}
-        table = self._table.texture  # which stands in for an atlas that has no texture yet
+        table = self._table.texture  # it also stands in for an atlas that has no texture yet
         programs.bind_shared(
             {"page_table": table} | {name: each.texture or table for name, each in atlases.items()}
         )

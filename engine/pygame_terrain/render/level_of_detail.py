@@ -17,9 +17,9 @@ from ..land.grid import LEAF, Grid
 from ..rect import Rect
 from .view import View
 
-FULL_DETAIL = 64  # cells from the eye within which every triangle is the land's own
+FULL_DETAIL = 64  # vertices start to leave the finest grid no nearer than this many cells
 MORPH_START = 0.85  # the share of the way to the next level at which vertices start to slide
-FEW_NODES = 1024  # up to this many cost NumPy about as much as one
+FEW_NODES = 1024  # NumPy tests this many nodes in about the time that it takes for one
 _CHILDREN = np.array([[0, 1, 0, 1], [0, 0, 1, 1]])[:, None]
 
 # Rows of a patch's first sample (x, z), its level, and its slot in the atlas if there is one.
@@ -27,6 +27,8 @@ PatchArray = NDArray[np.int32]
 
 
 class Coarseness(NamedTuple):
+    """A quad may be up to `slope * distance + base` cells wide."""
+
     slope: float
     base: float
 
@@ -67,7 +69,7 @@ class Quadtree(NamedTuple):
         )
 
     def bounds(self, level: int) -> Heights | None:
-        """[(low, high), z, x] of a map's patches."""
+        """The lowest and highest point of each of a map's patches, as [(low, high), z, x]."""
         if self.pyramid is None:
             return None
         return self.pyramid[min(level + (self.quads // LEAF).bit_length(), len(self.pyramid)) - 1]
@@ -107,7 +109,7 @@ def select(tree: Quadtree, view: View, rule: Coarseness, slack: Slack) -> Select
         box += corner
         gaps = np.maximum(low, -high).clip(0)
         border = ((start == 0) | (stop == last)).any(axis=0) & (bounds is not None)
-        if bounds is None:  # as in `eye_to_sample`
+        if bounds is None:  # a World's detail goes by its top, as in level_of_detail.glsl
             gaps[1] = max(view.eye[1] - tree.height_range[1], 0)
         distance = np.sqrt(np.square(gaps).sum(axis=0))
         low[1, border] = tree.floor - view.eye[1]

@@ -22,7 +22,7 @@ LEAST_NOISE_WIDTH = 128  # cells
 
 
 class Lightmaps:
-    """Textures laid out as the one of heights is, whose size is `size`.
+    """Textures that are laid out like the texture of heights, which is `size` texels.
 
     `surface` has a texel for each sample, and `occluders` one for every `stride`th. `width` is the
     land's size in cells, which noise and the occlusion's reach follow.
@@ -95,20 +95,20 @@ class Lightmaps:
         return work, around
 
     def _with_padding(self, area: Rect, window: Rect) -> Rect:
-        """The mipmaps take in texels past the last sample, which repeat it."""
+        """Stretch an area that ends at the window's edge over the padding that mipmaps read."""
         unit = 1 << self._mipmaps
         right, bottom = (area[i] + (-area[i] % unit) * (area[i] == window[i]) for i in (2, 3))
         return Rect(area[0], area[1], right, bottom).overlap(whole(self.surface))
 
     def _occlusion_reach(self, clip: ClipLevel) -> int:
-        """In the clip level's samples."""
+        """How far the ambient occlusion looks, in the clip level's samples."""
         reach = round(OCCLUSION_REACH * max(self._width) / 2**clip.level)
         if self._endless:
             reach = min(reach, MOST_WORLD_OCCLUSION_REACH)
         return max(reach, LEAST_OCCLUSION_REACH * self.stride)
 
     def _noise(self, clip: ClipLevel) -> Doubles:
-        """Worked out here in double precision, so that it is as fine anywhere in a World."""
+        """`u_noise` of normals.frag. Double precision keeps it exact far out in a World."""
         cell_x, cell_z = clip.cell_size
         across, down = (max(side, LEAST_NOISE_WIDTH) for side in self._width)
         extent = max(across * cell_x, down * cell_z)

@@ -128,7 +128,7 @@ class PageAtlas:
         return {*changed, *added, *evicted}
 
     def _nearest(self, new: list[Key]) -> tuple[list[Key], list[Key]]:
-        """Those of some new pages that there is room for, and the old ones that must make way."""
+        """Which of the new pages there is room for, and which old ones must make way for them."""
         room = self._format.capacity
         if len(new) + len(self.slots) <= room:
             return new, []
@@ -152,7 +152,7 @@ class PageAtlas:
                 texture = self._device.texture((columns * side, rows * side), components, "f1")
                 if mipmaps:
                     self._device.add_mipmaps(texture, mipmaps)
-                    texture.anisotropy = 1  # which would reach into the next page
+                    texture.anisotropy = 1  # more would blend in the next page of the atlas
             self._device.free(self.texture)
             self.texture, self.slots, self._free = texture, {}, list(range(rows * columns))
             self._keys = np.zeros((rows * columns, 2), np.int64)

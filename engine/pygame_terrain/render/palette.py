@@ -183,7 +183,7 @@ class PaletteTextures:
 
 
 def _premultiplied(pixels: NDArray[np.uint8]) -> Image.Image:
-    """So that filtering never brings in the colour of what is transparent."""
+    """With colour multiplied by alpha, so that filtering brings in none from clear texels."""
     return Image.fromarray(pixels).convert("RGBA").convert("RGBa")
 
 

@@ -16,7 +16,7 @@ from .jobs import Fill, Work
 from .lightmaps import Lightmaps
 
 SUN_RADIUS = 2.5  # degrees; larger than life, for soft edges
-TAPS = 6
+TAPS = 6  # points that each pass looks at, and so how many times as far it reaches as the last
 HEADROOM = 0.2  # of the relief, above and below: edits within it redo only their own shadows
 NO_SHADOW = 1e9  # a rise so steep that nothing reaches it
 
@@ -43,7 +43,10 @@ def sunward(sun: Sun | None, cell_size: Pair) -> Sunward:
 
 
 class Shadows:
-    """`texture` is laid out as the occluders are. No clip level has more samples than `largest`."""
+    """The shadows of all clip levels, in a texture that is laid out like that of the occluders.
+
+    `largest` is the size of the largest clip level, in samples.
+    """
 
     def __init__(self, device: Device, lightmaps: Lightmaps, largest: tuple[int, int]) -> None:
         self._device, self._occluders, self._stride = device, lightmaps.occluders, lightmaps.stride
@@ -71,7 +74,10 @@ class Shadows:
         changed: Rect | None = None,
         parent: ClipLevel | None = None,
     ) -> tuple[Work, Rect]:
-        """The work to redo the shadows of `changed` occluders, or all; and the samples redone."""
+        """The work that redoes the shadows of `changed` occluders, and the samples that it covers.
+
+        With no `changed`, or another sun, it redoes them all.
+        """
         grid = clip.window.coarser(self._stride)
         if changed is None or clip.swept_for is None or not self.suit(clip, sun, height_range):
             (low, high), changed = height_range, grid

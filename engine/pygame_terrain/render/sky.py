@@ -55,7 +55,7 @@ class SkyPass:
 
 
 def downward(frame: Frame) -> Vector:
-    """Times a screen point (x, y, 1), how fast its ray falls."""
+    """The vector whose dot product with a screen point (x, y, 1) is how steeply its ray falls."""
     across, up, middle = frame.rays[1]
     return -across.y, -up.y, -middle.y
 
