@@ -65,7 +65,9 @@ float cascade_shadow(vec3 position, vec3 normal, int cascade) {
 // The share of the sun that reaches a surface which is itself in the shadow map.
 float prop_shadow(vec3 position, vec3 normal) {
     float shade = 0.0, left = clamp((1.0 - from_focus(position) / shadow_reach) / SHADOW_FADE, 0.0, 1.0);
-    for (int cascade = 0; cascade < cascade_count && left > 0.0; cascade++) {
+    for (int i = 0; i < cascade_count && left > 0.0; i++) {
+        // Given `i` itself as an index, Mesa unrolls the loop, and the land's shader grows by half.
+        int cascade = min(i, cascade_count);
         float weight = left * cascade_weight(position, cascade);
         if (weight > 0.0) {
             shade += weight * (1.0 - cascade_shadow(position, normal, cascade));
