@@ -16,6 +16,7 @@ from measuring import Row, Scale, growth
 TREES, PROPS = 100_000, 1000
 POSES = 48
 LAP = 1200  # frames: twenty seconds, at about 120 units a second
+RUN = 20  # a run along the ground is this many times slower
 
 
 def on_the_games_thread(scale: Scale) -> Iterator[Row]:
@@ -51,12 +52,16 @@ def _null_driver_rows(scale: Scale) -> list[Row]:
     land = flight.land(scale.side(1024) + 1)
     pt.open_window((scale.side(1920), scale.side(1080)), flags=pygame.HIDDEN, vsync=False)
     cameras = [flight.camera(pose) for pose in flight.poses(land, scale.side(LAP))]
-    bare, wooded, planted, peopled = (
-        pt.Terrain(land, quality="high", look=pt.Look(water_level=10)) for _ in range(4)
+    on_foot = flight.poses(land, RUN * len(cameras))[: len(cameras)]
+    running = [flight.camera(_lowered(land, pose)) for pose in on_foot]
+    bare, wooded, planted, peopled, crowded = (
+        pt.Terrain(land, quality="high", look=pt.Look(water_level=10)) for _ in range(5)
     )
     spacing = flight.WIDTH * math.sqrt(0.57 / scale.side(TREES))
     wooded.look.foliage = [forest := pt.Foliage("conifer", spacing=spacing, clump=0)]
     planted.look.foliage = "temperate"
+    spots = np.random.default_rng(0).uniform(0, flight.WIDTH, (scale.side(TREES), 2))
+    crowded.props.add(pt.Prop(pt.Model.preset("conifer"), spots))
 
     picture = pygame.Surface((32, 32), pygame.SRCALPHA)
     for radius in range(16, 0, -1):
@@ -74,19 +79,23 @@ def _null_driver_rows(scale: Scale) -> list[Row]:
         for prop, (x, z) in zip(props, places, strict=True):
             prop.position = x + drift, z
 
-    none, trees, palette, still, moving, moved, blitted = _mean_times(
+    none, trees, palette, copies, still, moving, moved, blitted = _mean_times(
         cameras,
         [bare.draw],
         [wooded.draw],
         [planted.draw],
+        [crowded.draw],
         [peopled.draw],
         [move, peopled.draw],
         [lambda camera: flat.draw(canvas)],
     )
+    bare_run, planted_run = _mean_times(running, [bare.draw], [planted.draw])
     count, sprites = len(forest.points(wooded)), f"Group.draw of {PROPS:,} sprites"
     return [
         growth(f"draw with {count:,} trees", trees, "with none", none),
         growth("draw with a palette's foliage", palette, "with none", none),
+        growth("... at a run, near the ground", planted_run, "with none", bare_run),
+        growth(f"draw with a Prop of {len(spots):,} trees", copies, "with none", none),
         growth(f"what {PROPS:,} moved Props add to draw", moved - none, sprites, blitted),
         growth("... with the game's loop that moves them", moved + moving - none, sprites, blitted),
         growth("... when they stand still", still - none, sprites, blitted),

@@ -11,11 +11,11 @@ out vec2 v_place;
 out vec4 v_color;
 flat out float v_straight;  // the share of its length that has straight sides
 
-const float LONGEST = FOLIAGE != 0 ? 0.8 : 1.6;  // in heights, however low the sun is
+const float LONGEST = FOLIAGE != 0 ? 0.8 : 1.6;  // the most that it stretches, in the thing's heights
 const float DARKNESS = FOLIAGE != 0 ? 0.3 : 0.5;  // in a wood, many overlap
-const float OCTAGON = 1.06;  // the radius of one that holds the oval, in fewer pixels than a square
+const float OCTAGON = 1.06;  // the radius of an octagon round the oval, which has fewer pixels than a square
 const float ON_WATER = 0.6;  // of the darkness on land
-const float OVERCAST = 0.3;  // the share of that which is left where the sun does not reach
+const float OVERCAST = 0.3;  // the share of the darkness that is left where the sun does not reach
 
 // A matrix from a blob's own square, of -1 to 1, to the ground. `fall` is where the shadow of a
 // point falls, for each unit of its height.

@@ -1,5 +1,5 @@
 // One copy of a shape, and the way from it to the screen or to the shadow map.
-// With FOLIAGE it is a plant, and else a prop: nothing after this file tells them apart.
+// With FOLIAGE it is a plant, and else a prop.
 
 #include "include/frame.glsl"
 #include "land/ground.glsl"

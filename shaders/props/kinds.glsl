@@ -13,8 +13,8 @@ struct Kind {
     float tilts;         // 1 if it lies at the slope of the ground, and 0 if it stands upright
     bool creeps;         // all of it follows a slope, and not just its foot
     bool is_cover;       // it is grass or flowers
-    float draw_distance; // where the last plant has gone
-    float mesh_distance; // where the last mesh has become an impostor
+    float draw_distance; // at which the last plant vanishes
+    float mesh_distance; // at which the last mesh becomes an impostor
     float growth;        // multiplies every size: it falls below 1 as an orthographic camera zooms out
 };
 

@@ -30,7 +30,7 @@ flat out vec3 v_ground_color;
 
 const float ROOT_SHADE = FOLIAGE != 0 ? 0.6 : 1.0;  // the share of the sky that reaches its foot
 
-// `height` is a share of the plant's.
+// `height` is the vertex's, as a share of the plant's.
 void light_plant(Instance it, vec3 position, float height) {
     v_haze = haze(position - eye);
     v_mesh_share = it.mesh_share;

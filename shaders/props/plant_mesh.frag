@@ -11,7 +11,7 @@ in vec2 v_uv;
 out vec4 result;
 
 #if LEAN_LEAVES
-// A cutout is pale grey, so it can darken a colour that is already lit and encoded.
+// The vertex shader has lit the leaf. Its texture is only pale grey, so that can simply darken it.
 void main() {
     vec4 texel = surface_texel_at(v_uv);
     float coverage = surface_coverage(texel.a, 1.0, v_uv);

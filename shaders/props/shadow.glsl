@@ -77,7 +77,7 @@ float prop_shadow(vec3 position, vec3 normal) {
     return 1.0 - SHADE * shade;
 }
 
-// The same for the land, which is not.
+// The same for a surface that casts no shadow into the map, such as the land.
 float prop_shadow(vec3 position) {
     return prop_shadow(position, vec3(0.0));
 }

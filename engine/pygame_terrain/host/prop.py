@@ -23,8 +23,8 @@ _PER_COPY = ("size", "heading", "tint")
 class Pending:
     """What has happened to a group's props since it last looked. Each dict is an ordered set."""
 
-    moved: dict["Prop", None] = field(default_factory=dict)  # single props, and nothing else
-    altered: dict["Prop", None] = field(default_factory=dict)  # in any way
+    moved: dict["Prop", None] = field(default_factory=dict)  # single props that have only moved
+    altered: dict["Prop", None] = field(default_factory=dict)  # props changed in any other way
     reshaped: dict["Prop", None] = field(default_factory=dict)
     reposed: dict["Prop", None] = field(default_factory=dict)  # given another pose of one Model
     lending: dict["Prop", None] = field(default_factory=dict)  # see `Prop._lend`
@@ -206,7 +206,7 @@ class Prop(pygame.sprite.Sprite):
 
     @tint.setter
     def tint(self, tint: "Color | ArrayLike") -> None:
-        # From one set of numbers to another may be a fade, which passes through any value.
+        # A tint that was numbers already may be fading to black, so values under 1 are no mistake.
         fading = not isinstance(self._values.get("tint", "white"), str)
         kept, linear = prop_checks.tint(tint, may_be_faint=fading)
         self._set("tint", kept)
@@ -248,14 +248,14 @@ class Prop(pygame.sprite.Sprite):
         return pygame.Vector2(x, z) if grounded else pygame.Vector3(x, y, z)
 
     def _lend(self, name: str) -> Any:
-        """A copy that the game may change in place. From now on, each frame looks at it."""
+        """Hand the game a copy of a value, which each frame checks for changes made in place."""
         self._lent[name] = (self._as_given() if name == "position" else self._values[name]).copy()
         for changes in self._listeners:
             changes.lending[self] = None
         return self._lent[name]
 
     def _adopt_lent(self) -> None:
-        """Take over what was changed in place. A bad value is dropped, and raises this once."""
+        """Take over what was changed in place. A bad value raises an error, and is then dropped."""
         for name, lent in list(self._lent.items()):
             ours = self._as_given() if name == "position" else self._values[name]
             if not (np.array_equal(lent, ours) if type(lent) is np.ndarray else lent == ours):

@@ -41,7 +41,7 @@ def foot(shape: Model | Pixels) -> Foot:
 
 
 def solid_radius(shape: Model | Pixels) -> float:
-    """Of what would stop a walker: a tree's trunk, or all of a squat thing such as a rock."""
+    """The radius that would stop a walker: a tree's trunk, or all of a squat thing like a rock."""
     width, height = appearance.proportions(shape)
     if not isinstance(shape, Model):
         return foot(shape).radius

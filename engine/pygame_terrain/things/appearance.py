@@ -1,4 +1,4 @@
-"""What a model or a sprite amounts to as a whole."""
+"""Facts about a model or a sprite as a whole, such as its proportions and its mean colour."""
 
 import hashlib
 from weakref import WeakKeyDictionary
@@ -26,7 +26,7 @@ def proportions(shape: Model | Pixels) -> Pair:
 
 
 def fingerprint(shape: Model | Pixels) -> bytes:
-    """Equal for shapes that draw the same."""
+    """A hash that is equal for shapes that draw the same."""
     if not isinstance(shape, Model):
         return hashlib.sha256(repr(shape.shape).encode() + shape.tobytes()).digest()
     digest = hashlib.sha256()

@@ -20,7 +20,7 @@ DROOP = 1.9  # radians that a frond bends through
 
 
 class Dice:
-    """Seeded numbers: `dice(low, high, *shape)`."""
+    """Seeded random numbers: `dice(low, high, *shape)` gives an array, evenly between the two."""
 
     def __init__(self, stream: str) -> None:
         self._random = StepContext(stream, (1, 1), lambda fraction: None).random
@@ -43,7 +43,7 @@ def ramp(colors: str, along: ArrayLike) -> Doubles:
 
 
 def outward(angles: ArrayLike) -> Doubles:
-    """Level unit vectors."""
+    """Horizontal unit vectors at these angles from +z."""
     angles = np.asarray(angles)
     return np.stack([np.sin(angles), np.zeros_like(angles), np.cos(angles)], axis=-1)
 
@@ -55,7 +55,7 @@ def surface(
     normals: Doubles,
     uvs: ArrayLike = BARE,
 ) -> Part:
-    """A Part from arrays of any shape that end in a vertex's values."""
+    """A Part from arrays of any shape, whose last axis holds one vertex's values."""
 
     def rows(values: ArrayLike, width: int) -> Doubles:
         return np.broadcast_to(values, (*vertices.shape[:-1], width)).reshape(-1, width)

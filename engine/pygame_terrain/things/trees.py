@@ -17,7 +17,7 @@ AUTUMN_LEAVES = "#54331f #8e5428 #bc8238 #d8b255"
 BIRCH_LEAVES = "#3c5430 #5f803c #89a24c #b6c068"
 JUNGLE_LEAVES = "#1e3c28 #2f5e36 #4c8442 #80ab54"
 PALM_LEAVES = "#2c4826 #447236 #6a9845 #a3b85e"
-CARDS = 18  # to a lump of foliage
+CARDS = 18  # flat sprays of leaves, in each lump of a crown
 CARD_UVS = ((0, 0), (1, 0), (1, 1), (0, 1))
 
 
@@ -162,7 +162,7 @@ def _forked(
 def crown(
     dice: Dice, centers: ArrayLike, radii: ArrayLike, leaves: str, *, squash: float = 0.85
 ) -> list[Part]:
-    """Lumps of foliage: cards for `cutouts.leaves`, round cores that keep the sky from showing."""
+    """Lumps of foliage. Each is cards of `cutouts.leaves`, round a core that hides the sky."""
     centers, radii = np.asarray(centers), np.asarray(radii)
     middle = centers.mean(axis=0)
     bottom, top = (centers[:, 1] - squash * radii).min(), (centers[:, 1] + squash * radii).max()

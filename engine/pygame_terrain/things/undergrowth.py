@@ -17,7 +17,7 @@ FERN = "#243c22 #385c30 #55803e #7b9c50"
 SAGE = "#54543f #737859 #939a74 #b4b594"
 STONE = "#666868 #8a8b88 #a8a7a0"
 SANDSTONE = "#8c664e #b38767 #d0ab85"
-GRAIN_SIZE = 1.6  # how far the texture of stone goes before it repeats
+GRAIN_SIZE = 1.6  # in metres: the texture of stone repeats at this distance
 
 
 def bush(dice: Dice, *, leaves: str = trees.LEAVES) -> list[Part]:

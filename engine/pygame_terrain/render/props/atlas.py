@@ -54,7 +54,10 @@ class SpriteAtlas:
         return moved
 
     def _repack(self, images: Collection[Image]) -> int:
-        """Into the least side that leaves room for more. If none does, pictures are reduced."""
+        """Pack them into the smallest atlas with room to spare, and return its side.
+
+        If even the largest is too small, the pictures are reduced.
+        """
         side, limit, last = FIRST_SIDE, MAX_SIDE, min(LAST_SIDE, self._device.max_size)
         while limit:
             self._clear(limit)

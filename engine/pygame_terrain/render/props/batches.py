@@ -13,12 +13,12 @@ from .table import PropTable, Shape
 # The first groups. After them each model has two: its opaque copies, then its faded ones.
 DRAPES, CUT_OUTS, SOFT_SPRITES, FADED_SPRITES, FIRST_MODEL = range(5)
 MAX_SORTED_DRAWS = 256  # with more changes of shape than this, the order is only nearly right
-SLABS = 16
+SLABS = 16  # props are then sorted into this many slabs of depth, and by shape within each
 
 
 class Batch(NamedTuple):
     model: Model | None  # None for sprites
-    faded: bool  # by its tint
+    faded: bool  # whether their tints make these copies see-through
     entries: range
 
 
@@ -51,12 +51,12 @@ class Batches:
         self._translucent_groups = np.maximum(groups[translucent], FADED_SPRITES)
 
     def entries(self, first: int, last: int | None = None) -> range:
-        """Of one group, or of all from `first` to `last`."""
+        """Where in `order` one group lies, or all those from `first` to `last`."""
         return range(self._starts[first], self._starts[(first if last is None else last) + 1])
 
     @property
     def standing(self) -> range:
-        """All but the drapes."""
+        """The entries of all but the drapes."""
         return range(self._starts[CUT_OUTS], len(self.order))
 
     def far_to_near(self, depths: Doubles) -> tuple[Indices, list[Batch]]:

@@ -13,7 +13,7 @@ from .drawn_foliage import ranges
 
 KINDS, KINDS_TO_A_REGION = 8, 4
 REGION_BITS = 3  # for each kind, in CANOPY_REGIONS
-LEAST_CELLS = 2.5  # anything lower is too small to see from where it is no longer drawn
+LEAST_CELLS = 2.5  # a lower plant is too small to tint the land from as far off as it vanishes
 LEAST_COVER = 0.03
 
 
@@ -28,7 +28,7 @@ class Canopies(NamedTuple):
 
 
 def trees(foliage: Iterable[Species], cell: float) -> list[Species]:
-    """The kinds that show most from afar, the greatest last."""
+    """The kinds that show most from afar, in order, with the one that shows most last."""
     tall = (
         f for f in foliage if f.size[1] > LEAST_CELLS * min(cell, 1) and f.coverage > LEAST_COVER
     )

@@ -22,8 +22,8 @@ from .viewpoint import Viewpoint
 
 CLUSTER = 64  # candidates in each
 BLOCK_SPACINGS = 64  # candidates are made a square block of this side at a time
-RANK_BANDS = (0, 0.11, 0.4, 1.1)  # a cluster holds one, so that far off whole clusters drop out
-SPARE = 3  # blocks out of reach are kept until there are this many for each one within it
+RANK_BANDS = (0, 0.11, 0.4, 1.1)  # clusters keep to one band each, so whole ones thin out
+SPARE = 3  # old blocks are dropped when there are this many times as many as are in range
 # The columns of a record, as shaders/props/plant_rules.glsl reads it. X and Z are in scene space.
 X, Z, SIZE, HEADING, RANK, SHADE, KIND = range(7)
 RECORD = 8
@@ -79,8 +79,10 @@ class Clusters:
             self.records[..., :2] = self._places + (self._origins - anchor)[:, None]
 
     def cover(self, focus: Vector, distance: float, radius: float) -> None:
-        """Have each candidate that may stand within `distance` of the focus, and within `radius`
-        of it as seen from above."""
+        """Make the blocks in which a plant may stand within `distance` of the focus.
+
+        Only those within `radius` of it, as seen from above, are looked at.
+        """
         (x, y, z), side, (west, north, east, south) = focus, self._side, self._bounds.sides
         (lowest, highest), blocks, needed = self.species.height, self._blocks, 0
         passed_over, self._passed_over = self._passed_over, {}
@@ -103,7 +105,7 @@ class Clusters:
             self._drop(next(iter(blocks)))
 
     def remove(self, removed: Flags) -> bool:
-        """Leave out the plants that a game has removed. Returns whether they are other ones now."""
+        """Leave out the plants that a game has removed. Returns whether those have changed."""
         keys, self._removed = removed.differences(self._removed), removed
         blocks_to_a_tile = flags.SIDE * PLOT / BLOCK_SPACINGS
         for key in keys:
@@ -129,7 +131,7 @@ class Clusters:
         unsure = list(self._passed_over)
         if not survey.regridded:
             unsure = [block for block in unsure if survey.was_edited(self._area(block))]
-        for block in unsure:  # one that is being edited is made, or each dab would come back here
+        for block in unsure:  # an edited one is made, so that the next dab changes nothing
             self._passed_over[block] = None if survey.regridded else (-math.inf, math.inf)
         if not (unsure or again.any() or edited.any()):
             return False
@@ -247,7 +249,7 @@ def _span(start: float, end: float, side: float) -> range:
 
 
 def _into_clusters(x: Doubles, z: Doubles, rank: np.ndarray) -> tuple[Indices, Indices]:
-    """(clusters, CLUSTER) indices, in which a short one repeats its last, and the length of each.
+    """The indices in each cluster, and how many they are. A short one repeats its last index.
 
     `x` and `z` are from 0 to 1. Each band snakes through the block, so clusters are about square.
     """

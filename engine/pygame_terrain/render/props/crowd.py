@@ -33,7 +33,7 @@ def is_crowd(model: Model, copies: int) -> bool:
 
 
 class _Clusters(NamedTuple):
-    """Balls round each CLUSTER neighbours, which are culled together."""
+    """A ball round each cluster of neighbouring copies, which are culled together."""
 
     middles: Floats  # [xyz, cluster]
     doubts: Floats  # of their heights
@@ -186,7 +186,7 @@ class Crowd:
 
 
 def _neighbors_together(x: Doubles, z: Doubles) -> Indices:
-    """An order that snakes over the ground, so that each CLUSTER in a row are about a square."""
+    """An order that snakes over the ground, so that each cluster covers about a square."""
     side = min(math.isqrt(len(x) // CLUSTER) + 1, 64)
     column, row = (
         ((at - at.min()) * (0.999 * steps / (np.ptp(at) or 1))).astype(np.uint16)

@@ -11,8 +11,9 @@ from .distances import DrawDistance, mesh_share_within
 from .shadow_map import Beam
 from .viewpoint import ZOOM, Margin, Viewpoint
 
-TESTED_CLUSTERS = 24  # so few cost NumPy little more than one, so their plants are tested singly
-# Plants thin out round the camera, so their shadows hold until it moves this share of the way.
+TESTED_CLUSTERS = 24  # the plants of at least this many near clusters are tested one by one
+# Plants thin out round the camera, so their shadows are drawn again once it has moved this share
+# of their draw distance.
 DRIFT = 0.1
 
 

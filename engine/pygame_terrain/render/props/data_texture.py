@@ -21,7 +21,7 @@ class DataTexture:
         self._device.free(self.texture)
 
     def resize(self, pages: int) -> bool:
-        """Make room. Returns whether what was there is lost."""
+        """Make room for so many pages. Returns whether the old contents are lost."""
         if pages <= self.texture.height <= 8 * pages + 8:
             return False
         self._device.check_size((PAGE, pages), "the table of props or plants")
@@ -35,7 +35,7 @@ class DataTexture:
         self.texture.write(items, (0, page, self.texture.width, len(items) // PAGE))
 
     def replace(self, items: NDArray[np.generic]) -> None:
-        """Hold these and no others."""
+        """Replace all the items with these."""
         pages = len(items) // PAGE + 1
         padded = np.zeros((pages * PAGE, *items.shape[1:]), np.float32)
         padded[: len(items)] = items

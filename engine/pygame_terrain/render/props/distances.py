@@ -12,12 +12,12 @@ from ..quality import Budget
 from .viewpoint import ZOOM, Viewpoint
 
 DENSE = 0.4  # within this share of the draw distance, no plant is left out
-# Thinned out, a disc holds this share of its plants.
+# The share of all the plants within the draw distance that are left, once the far ones thin out.
 THINNED = DENSE**2 * math.log(DENSE**-2) / (1 - DENSE**2)
 LIGHT_MESH = 150  # triangles: with fewer, a mesh is cheap enough to keep for longer
-COVER_PIXELS = 5  # grass looks like the ground, so it can go at this many times a tree's height
+COVER_PIXELS = 5  # grass looks like the ground, so it may vanish at this many times the pixels
 LEAN_COVER = 1.3  # lean grass ends at this many times the distance at which its meshes would
-NO_IMPOSTORS = 4  # meshes that go this many times as far as the plants never give way to impostors
+NO_IMPOSTORS = 4  # with a mesh distance this many times the draw distance, all plants are meshes
 
 
 class DrawDistance(NamedTuple):
@@ -41,12 +41,16 @@ def share_within(rank: np.ndarray) -> np.ndarray:
 
 
 def mesh_share_within(size: np.ndarray, rank: np.ndarray) -> np.ndarray:
-    """The same for the meshes' draw distance. `size` is a share of the tallest plant's."""
+    """The share of the mesh distance within which a plant is a mesh.
+
+    It varies from plant to plant, so that no line shows where they become impostors. `size` is a
+    share of the tallest plant's.
+    """
     return np.asarray((0.4 + 0.6 * size) * (1 - 0.15 * rank))
 
 
 class Limits:
-    """The part of the answer that the camera does not change."""
+    """Works out one Foliage's DrawDistance. What does not depend on the camera is done once."""
 
     def __init__(self, species: Species, budget: Budget, kinds: int, area: float) -> None:
         self._budget, self._size = budget, sum(species.size) / 2
@@ -56,7 +60,7 @@ class Limits:
         self._largest = species.size[1] * max(width / height, 1)
         full = placement.DENSITY / species.spacing**2
         x, z = np.mgrid[:32, :32].reshape(2, -1) * species.clump_size / 2
-        # Between the mean and the thick of a wood, since a camera may stand in either.
+        # Take a density between the land's mean and a wood's, since a camera may stand in either.
         density = full * math.sqrt(max(float(species.sowing.clumping.chance(x, z).mean()), 0.01))
         plants = budget.plants / kinds
         everywhere = density * area <= plants
@@ -71,8 +75,9 @@ class Limits:
             self._meshes = math.sqrt(meshes / (math.pi * density))
 
     def draw_distance(self, viewpoint: Viewpoint) -> DrawDistance:
-        """Only the viewpoint's `scale` counts."""
-        # How many times their limits on screen they are: in perspective, at a distance of 1.
+        """It is the same for all viewpoints that have the same `scale`."""
+        # A plant's size on screen, over the size at which it vanishes and that at which it becomes
+        # an impostor. In perspective, these ratios are the distances at which each happens.
         visible = self._size / viewpoint.pixel / self._budget.least_pixels
         detailed = self._largest / viewpoint.pixel / self._budget.mesh_pixels
         if not viewpoint.perspective:

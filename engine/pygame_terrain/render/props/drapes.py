@@ -17,7 +17,7 @@ from .instancing import SEE_THROUGH, Instancer, Instances
 GRIDS = (3, 5, 9, 17, 33, 65)  # vertices along a side
 GRID_VERTICES = 500_000  # for all drapes together
 LARGE_CELLS = 32  # the radius of a large drape
-MAX_LARGE = 16  # each is a draw call, so only the largest few count
+MAX_LARGE = 16  # each is a draw call, so only the largest few are treated as large
 
 
 class Drapes:
@@ -43,7 +43,7 @@ class Drapes:
         edges = [0, *(np.diff(large).nonzero()[0] + 1).tolist(), len(rows)] if len(rows) else []
         self._runs = [(range(start, stop), bool(large[start])) for start, stop in pairwise(edges)]
         self._rows = rows
-        # Fine enough for the largest of the rest to follow each cell, unless they are too many.
+        # The small drapes get a grid that follows each cell under them, unless they are too many.
         affordable = math.sqrt(GRID_VERTICES / max(len(rows), 1)) / 2
         wanted = min(4 * radii[~large].max(initial=0), affordable)
         self._grid = next((side for side in GRIDS if side >= wanted), GRIDS[-1])
@@ -70,7 +70,7 @@ class Drapes:
         return found.patches
 
     def _square(self, frame: Frame, entry: int) -> Rect:
-        """Round a drape, in cells from the anchor."""
+        """The square that holds a drape, in cells from the anchor."""
         x, z, radius = self._rows[entry, [table.X, table.Z, table.RADIUS]].tolist()
         x, z, (cell_x, cell_z) = x - frame.anchor[0], z - frame.anchor[1], frame.tree.cell_size
         west, east = (x - radius) / cell_x, (x + radius) / cell_x

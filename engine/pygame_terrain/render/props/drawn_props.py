@@ -85,7 +85,7 @@ class DrawnProps:
 
     @property
     def still_edition(self) -> int:
-        """Counts the changes to the props that do not."""
+        """Counts the changes to the props that stand still."""
         return self._motion.edition
 
     @property
@@ -145,7 +145,7 @@ class DrawnProps:
         return any(map(self._needs_peeling, self._sorted))
 
     def draw_nearest_depths(self, size: tuple[int, int]) -> None:
-        """Of the see-through models that need peeling, for a view of `size`."""
+        """Draw the depths of the see-through models that need peeling, for a view of `size`."""
         with self._nearest.drawing(size):
             for batch in filter(self._needs_peeling, self._sorted):
                 self._draw_translucent_model(batch, self._sorted_source)
@@ -187,7 +187,7 @@ class DrawnProps:
         images = [shape for shape in shapes if isinstance(shape, Image)]
         if self._atlas.hold(images):
             self.table.stale[:] = True
-        # All cut-outs are one draw call, so the one that needs it soonest decides for them all.
+        # All cut-outs are one draw call, so they all dither as soon as any one needs to.
         self._dithered_size = max((i.dithered_size for i in images if not i.soft), default=0)
         self._rects = np.array([self._rect(shape) for shape in shapes] or [(0,) * 9])
         for model in shapes:
@@ -275,7 +275,7 @@ class DrawnProps:
         )
 
     def _sort(self, viewpoint: Viewpoint) -> None:
-        """By the depth of the planes that sprites are given, which are all parallel."""
+        """Sort see-through props from far to near, by the leaning planes that sprites lie in."""
         if not len(self._batches.translucent):
             return
         screen = Screen.of(viewpoint.view)
@@ -292,7 +292,7 @@ class DrawnProps:
 
 
 def _in_view(rows: Doubles, viewpoint: Viewpoint) -> NDArray[np.bool_]:
-    """Which props may be. One on the ground may be at any height of the land."""
+    """Which props may be in view. One on the ground may be at any height of the land."""
     grounded, y = rows[:, table.GROUNDED] > 0, rows[:, table.Y]
     low, high = (
         np.array([rows[:, table.X], np.where(grounded, end, y), rows[:, table.Z]])

@@ -30,7 +30,7 @@ class Forest:
         self._drawn: dict[Hashable, DrawnFoliage] = {}
         self._trees: list[DrawnFoliage] = []
         self._near: list[range] = []  # for each kind that is shown, its entries among the placed
-        self._calls: dict[object, list[Call]] = {}  # which are repeated until a choice changes
+        self._calls: dict[object, list[Call]] = {}  # repeated until a choice of plants changes
         self._planted_for: object = None
         self._removed: object = None  # the landscape's removed plants, as they are drawn
         self.edition = 0  # counts the changes of rules and the removals
@@ -82,7 +82,7 @@ class Forest:
         self._placed.update()
 
     def draw(self, *, cover: bool = True, others: bool = True) -> None:
-        """The tall come first, and hide the low before they are shaded."""
+        """Draw the cover, the other plants or both. The tall come first, to hide the low."""
 
         def ask() -> None:
             pairs = zip(self.shown, self._near, strict=True)
@@ -110,7 +110,7 @@ class Forest:
                 each.draw_blobs(self._placed.source, range(1))
 
     def _repeat(self, name: Hashable, ask: Callable[[], None]) -> None:
-        """Make the draw calls that `ask` asks for, which takes longer than making them does."""
+        """Make the draw calls that `ask` asks for. They are kept, as asking is the slower part."""
         key = name, self._draw.now, self._draw.edition
         if key not in self._calls:
             with self._draw.recording() as self._calls[key]:

@@ -85,11 +85,11 @@ class Mesh:
                 part.uniforms["first_vertex"] = start
 
     def translucent_parts(self, *, faded: bool) -> list[MeshPart]:
-        """All of a copy that its tint has `faded`, and else those with an alpha of their own."""
+        """The parts that are blended: all, if a tint has `faded` the copy."""
         return [part for part in self.parts if faded or part.alpha == "blend"]
 
     def needs_peeling(self, model: Model, *, faded: bool) -> bool:
-        """Whether one of those parts may be seen through another, or through itself."""
+        """Whether one blended part may be seen through another, or through itself."""
         if faded not in self._overlaps:
             parts = [part for part in parts_of(model) if faded or part.alpha == "blend"]
             self._overlaps[faded] = len(parts) > 1 or any(map(appearance.may_overlap_itself, parts))

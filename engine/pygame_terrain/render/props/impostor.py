@@ -12,16 +12,19 @@ from .cover import dithered_size
 from .geometry import Mesh
 from .instancing import CUT_OUT
 
-AZIMUTHS, ELEVATIONS, ELEVATION_STEP = 16, 4, 25  # views round it and above it; degrees
+AZIMUTHS, ELEVATIONS, ELEVATION_STEP = 16, 4, 25  # the step is in degrees
 FRAME = 64  # texels along the side of one view
-LEVELS = 4
+LEVELS = 4  # of mipmaps
 MARGIN = 1.06  # so that mipmaps do not mix two views
 OVERSAMPLE = 2
 OUTLINE = 0.42  # the alpha at which a plant ends: less than a half, to keep thin trunks
 
 
 class Impostor:
-    """`half_width`, and `half_heights` from each elevation, are a view's, in the model's units."""
+    """`half_width` and `half_heights` are half the size of one view, in the model's units.
+
+    The height differs from one elevation to the next.
+    """
 
     def __init__(self, device: Device, model: Model, mesh: Mesh) -> None:
         self._device = device

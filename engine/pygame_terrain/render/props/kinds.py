@@ -53,7 +53,7 @@ class KindBlock:
         self._device.free(self._buffer)
 
     def use(self, kinds: Sequence[Kind]) -> None:
-        """Hold these, and bind the block."""
+        """Write the kinds that have changed, and bind the block."""
         (members, size), changed = _layout(), False
         for index, kind in enumerate(kinds):
             if (old := self._written.get(index)) is not kind and old != kind:

@@ -158,7 +158,7 @@ def _candidates(
     ground: Ground, rows: Doubles, shown: NDArray[np.bool_], start: Doubles, direction: Doubles
 ) -> list[tuple[float, int, Doubles]]:
     """(distance, row, position) for the bounding spheres that the ray enters, nearest first."""
-    # First as seen from above, since on a World each height may have to be made.
+    # Test from above first, since on a World each height may have to be made.
     (dx, dz), level = direction[::2], math.hypot(*direction[::2])
     x, z = rows[:, table.X] - start[0], rows[:, table.Z] - start[2]
     aside = np.abs(x * dz - z * dx) / level if level > 1e-9 else np.hypot(x, z)
@@ -229,7 +229,7 @@ def _turned(right: ArrayLike, up: ArrayLike, degrees: float) -> Doubles:
 
 
 def _screen(views: Iterable[View], start: Doubles, direction: Doubles) -> Screen:
-    """That of the view that the ray comes from, or else one that looks along the ray."""
+    """The Screen of the view that the ray comes from, or else one that looks along the ray."""
     for view in views:
         ahead = direction @ view.forward
         if (

@@ -26,7 +26,7 @@ REACH = 1.4  # how far from the camera shadows go, if it is the last
 AHEAD, NARROW_AHEAD = 0.6, 1.0  # how far in front of the camera its middle is
 
 NARROW_LENS = 0.9  # the diagonal of its picture is at most this long, at a distance of 1
-LEAST_CELLS, LEAST_UNITS = 16, 32  # the first half width is the lesser of these, or a multiple
+LEAST_CELLS, LEAST_UNITS = 16, 32  # the lesser is the least half width of the first cascade
 
 
 class Cascades(NamedTuple):
@@ -52,7 +52,7 @@ class Cascades(NamedTuple):
         return Beam((x, y, z), a, 1 / inverse)
 
     def columns(self, cascade: int, span: Pair) -> tuple[int, int]:
-        """Those of the whole map, within one cascade, that hold a span of the sun's first axis."""
+        """The map's columns in which one cascade shows a span of the sun's first axis."""
         side, middle = round(2 / self.shadow_texel), self.cascades[4 * cascade]
         low, high = ((end - middle) / self.texel(cascade) + side / 2 for end in span)
         left, right = (int(min(max(end, 0), side)) for end in (low - 2, high + 3))
@@ -89,7 +89,7 @@ class Beam(NamedTuple):
 
 
 def fit(viewpoint: Viewpoint, sun: Vector, side: int, wanted: float, most: int) -> Cascades:
-    """At `most` so many cascades, `side` texels across, that reach the `wanted` distance.
+    """Cascades `side` texels across, up to `most` of them, that reach the `wanted` distance.
 
     They move by whole texels, so that no edge crawls.
     """

@@ -29,10 +29,14 @@ class ShadowPass:
         self._draw, self._device = instancer, instancer.device
         self._still: ShadowMap | None = None
         self._all: ShadowMap | None = None  # made when a prop first moves
-        self._drawn: list[tuple[object, Viewpoint, float]] = []  # of what, from where, how far
+        # For each cascade of the still map: its box, the viewpoint that it was drawn from, and how
+        # far the focus may drift from there.
+        self._drawn: list[tuple[object, Viewpoint, float]] = []
         self._common: object = None  # what all the cascades of the still map were drawn of
         self._moving: object = None  # what was last drawn over the copy
-        self._spoiled: list[tuple[int, int]] = []  # the strips in which the copy may differ
+        # The strips of columns in which the copy may differ from the still map: first the cascades
+        # that were drawn again, and then where the moving props were.
+        self._spoiled: list[tuple[int, int]] = []
         self.land_changed = False  # set it when the ground, its paint or its lighting has
 
     def release(self) -> None:

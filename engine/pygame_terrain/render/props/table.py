@@ -58,14 +58,14 @@ class PropTable:
         self.stale = np.zeros(1, bool)  # for each page, whether the GPU's copy is out of date
         self.lights: Doubles | None = None  # rows for render/lights.py, if there is any Light
         self.version = 0  # counts all changes
-        self.layout = 0  # counts those that may move a row to another draw call
+        self.layout = 0  # counts the changes that may move a row to another draw call
 
     def __len__(self) -> int:
         return self._length - self._gaps
 
     @property
     def rows(self) -> Doubles:
-        """Gaps included."""
+        """All the rows, with the gaps that removed props have left."""
         return self._rows[: self._length]
 
     @property
@@ -93,7 +93,7 @@ class PropTable:
         )
 
     def rows_of(self, owners: Iterable[Hashable]) -> Iterator[slice]:
-        """Of those that are in the table."""
+        """The rows of each owner that is in the table."""
         starts, counts = self._starts, self._counts
         return (slice(starts[o], starts[o] + counts[o]) for o in owners if o in starts)
 

@@ -23,9 +23,9 @@ CALMING = 0.96  # for each frame: how quickly the camera's speed is forgotten on
 ZOOM = 0.04  # a choice also holds while the camera zooms by this share
 KNOWN_CELLS = 256  # on a World, no height is asked for from further off than this
 LEVEL = 0.01  # an orthographic view with less descent than this is taken never to meet the ground
-LEAST_PITCH = 0.15  # the sine of it: a flatter orthographic view is treated as this steep
+LEAST_PITCH = 0.15  # a sine: a flatter orthographic view is treated as if it were this steep
 CLEARANCE = 0.75  # the nearest ground is taken to be this share of the nearest that was sampled
-DRIFT = 0.2  # and that holds while the focus moves this share of it
+DRIFT = 0.2  # that distance is measured again once the focus has moved this share of it
 _PROBES = np.array(
     [
         (0, 0),
@@ -85,6 +85,7 @@ class Viewpoint:
         self.local_focus = x - self.anchor[0], y, z - self.anchor[1]
         gaps = max(west - x, x - east, 0), max(y - self.high, 0), max(north - z, z - south, 0)
         self.beyond = math.hypot(*gaps)  # from the focus to the box that holds the land
+        # All that draw distances depend on.
         self.scale = self.perspective, self.pixel, self.spread, self.beyond
 
         self._moving = self._turning = _Pace()
@@ -142,7 +143,7 @@ class Viewpoint:
         return inside.min(axis=0) + self._turn * farthest > -radii, nearest
 
     def heights(self, x: Doubles, z: Doubles, near: Doubles | Vector) -> Doubles:
-        """Of the ground. A World would have to make far ones, so there they are only a guess."""
+        """The ground's heights. On a World, those far from `near` are guessed, to make no land."""
         if not isinstance(self.land, Grid):
             (at_x, _, at_z), reach = near, KNOWN_CELLS * self.cell
             x, z = x.clip(at_x - reach, at_x + reach), z.clip(at_z - reach, at_z + reach)
@@ -155,7 +156,7 @@ class Viewpoint:
         (x, y, z), (west, north, east, south) = self.focus, self.bounds.sides
         if self.beyond > self.high - self.low + self.cell:
             return self.beyond
-        # Probes spread in step with the altitude, for which the last one's will do if it was near.
+        # The probes spread wider with altitude. The last altitude will do if it was taken nearby.
         if (
             last is None
             or math.dist(self.focus, last._measured_at) > last._altitude + 4 * self.cell
@@ -184,7 +185,7 @@ class Viewpoint:
 
 
 def _half_size(view: View) -> Pair:
-    """Of an orthographic picture, in world units. In perspective it is 0."""
+    """Half an orthographic picture's width and height, in world units. In perspective, 0."""
     left, bottom, right, top = (plane[3] for plane in view.planes)
     return (left + right) / 2, (bottom + top) / 2
 
