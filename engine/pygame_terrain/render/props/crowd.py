@@ -103,7 +103,7 @@ class Crowd:
         if zoomed or not (listed.margin and listed.margin.holds(viewpoint)):
             usual = self._usual_frame * detail if viewpoint.perspective else viewpoint.spread / 2
             margin = viewpoint.margin(usual)
-            listed.hold(*self._choose(viewpoint, margin.slack, detail))
+            listed.hold(*self._choose(margin.chosen_from, margin.slack, detail))
             listed.margin, listed.detail = margin, detail
 
     def draw(self) -> None:

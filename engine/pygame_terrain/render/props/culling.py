@@ -26,7 +26,6 @@ class Choice(NamedTuple):
 
 def choose(
     clusters: Clusters,
-    viewpoint: Viewpoint,
     margin: Margin,
     distance: DrawDistance,
     size: float,
@@ -39,6 +38,7 @@ def choose(
     and there `test_all` tests each one.
     """
     plants, meshes, slack = (1 + ZOOM) * distance.plants, (1 + ZOOM) * distance.meshes, margin.slack
+    viewpoint = margin.chosen_from
     y = viewpoint.focus[1]
     radius = math.sqrt(max((plants + slack) ** 2 - max(y - viewpoint.high, 0) ** 2, 0))
     if not viewpoint.perspective:

@@ -16,6 +16,7 @@ DENSE = 0.4  # within this share of the draw distance, no plant is left out
 THINNED = DENSE**2 * math.log(DENSE**-2) / (1 - DENSE**2)
 LIGHT_MESH = 150  # triangles: with fewer, a mesh is cheap enough to keep for longer
 COVER_PIXELS = 5  # grass looks like the ground, so it may vanish at this many times the pixels
+COVER_MESHES = 0.7  # of the usual distance: beyond it, blades are much thinner than a pixel
 LEAN_COVER = 1.3  # lean grass ends at this many times the distance at which its meshes would
 NO_IMPOSTORS = 4  # with a mesh distance this many times the draw distance, all plants are meshes
 
@@ -71,6 +72,8 @@ class Limits:
             self.only_meshes = budget.lean and species.is_cover
             faces = sum(len(part.faces) for part in parts_of(species.shape))
             self._largest /= min(math.sqrt(faces / LIGHT_MESH), 1)
+            if species.is_cover and not budget.lean:
+                self._largest *= COVER_MESHES
             meshes = budget.triangles / kinds / faces
             self._meshes = math.sqrt(meshes / (math.pi * density))
 

@@ -201,7 +201,7 @@ class DrawnFoliage:
         self._margin, self._chosen_for = viewpoint.margin(detail), distance
         test_all = self._draw.device.profile.culls_tightly
         near, pictures = culling.choose(
-            known, viewpoint, self._margin, distance, self._radius, test_all=test_all
+            known, self._margin, distance, self._radius, test_all=test_all
         )
         self.near = known.record_rows.take(near, 0)
         self.near[:, clusters.KIND] = self._number

@@ -1,5 +1,6 @@
 """What the camera sees, in the terms by which props and foliage choose their detail."""
 
+import copy
 import math
 from typing import Any, NamedTuple
 
@@ -17,7 +18,8 @@ from ..view import Vector, View
 # the camera goes the wider that is, which spares the game's thread at a small cost to the GPU.
 FRAMES, TIGHT_FRAMES = 24, 3  # that a choice should last
 LEAST_TURN, MOST_TURN = math.radians(4), math.radians(24)
-LEAST_SLACK, MOST_SLACK = 0.05, 0.5  # shares of the distance at which detail changes
+LEAST_SLACK, MOST_SLACK = 0.05, 0.2  # shares of the distance at which detail changes
+LEAD = 0.9  # the share of its slack by which a choice is centred ahead of a moving camera
 WASTEFUL = 3  # a margin that is this many times wider than need be is given up
 CALMING = 0.96  # for each frame: how quickly the camera's speed is forgotten once it slows
 ZOOM = 0.04  # a choice also holds while the camera zooms by this share
@@ -51,7 +53,7 @@ class Margin(NamedTuple):
             was.planes is now.planes
             and was.anchor == now.anchor
             and math.dist(was.focus, now.focus) <= self.slack
-            and self.slack <= WASTEFUL * max(self.least, now.stride)
+            and self.slack <= WASTEFUL * max(self.least, now.stride / 2)
         )
 
 
@@ -89,8 +91,9 @@ class Viewpoint:
         self.scale = self.perspective, self.pixel, self.spread, self.beyond
 
         self._moving = self._turning = _Pace()
+        self._step = [a - b for a, b in zip(self.focus, (last or self).focus, strict=True)]
         if last is not None:
-            self._moving = last._moving.after(math.dist(self.focus, last.focus))
+            self._moving = last._moving.after(math.hypot(*self._step))
             self._turning = last._turning.after(view.turned_from(last.view))
         frames = TIGHT_FRAMES if tight else FRAMES
         self.stride = frames * self._moving.steady  # how far it should go while a choice lasts
@@ -120,9 +123,20 @@ class Viewpoint:
             self.nearest = self._nearest_ground(last)
 
     def margin(self, detail: float) -> Margin:
-        """For a choice whose first change of detail is about that far from the focus."""
+        """For a choice whose first change of detail is about that far from the focus.
+
+        It is centred some way ahead of a moving camera, so it lasts about twice as long.
+        """
         least = LEAST_SLACK * detail
-        return Margin(self, min(max(self.stride, least), MOST_SLACK * detail), least)
+        slack = min(max(self.stride / 2, least), MOST_SLACK * detail)
+        if not (step := self._moving.last) or not (lead := LEAD * min(slack, self.stride / 2)):
+            return Margin(self, slack, least)
+        ahead, shift = copy.copy(self), [lead * each / step for each in self._step]
+        x, y, z = (at + by for at, by in zip(self.focus, shift, strict=True))
+        ahead.focus = x, y, z
+        ahead.local_focus = x - self.anchor[0], y, z - self.anchor[1]
+        ahead.nearest = max(self.nearest - lead, 0)
+        return Margin(ahead, slack, least)
 
     def may_see(self, offsets: Floats, doubts: Any, radii: Any) -> tuple[NDArray[np.bool_], Floats]:
         """Which balls may come into view while `planes` lasts, and the least distance to each.
