@@ -1,10 +1,11 @@
 #version 330 core
 // A vertex of a picture that lies on the ground: of its own grid, or of the land's patches.
 
-#include "props/grid.glsl"
-#if ON_PATCHES
+#include "land/ground.glsl"
+#if ON_PATCHES  // early, since it declares gl_Position invariant, which must come before any use
 #include "land/level_of_detail.glsl"
 #endif
+#include "props/grid.glsl"
 
 out vec3 v_position;
 out vec3 v_normal;
