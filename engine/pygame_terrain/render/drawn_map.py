@@ -80,7 +80,8 @@ class DrawnMap(DrawnLand):
         return dirty
 
     def quadtree(self, quads: int) -> Quadtree:
-        return Quadtree.of_map(self.ground, quads, self.floor)
+        tree = Quadtree.of_map(self.ground, quads, self.floor)
+        return tree._replace(pyramid=self.water.flooded(self.ground)) if self.water else tree
 
     def prepare(self, view: View | None, sun: Sun | None) -> Iterator[bool]:
         while not self.source.upload(UPLOAD_SECONDS):

@@ -34,7 +34,6 @@ class _LandPasses:
     def __init__(self, device: Device, sharp_noise: moderngl.Texture) -> None:
         self.layers = LayerTextures(device)
         self.land = LandPass(device, sharp_noise, self.layers)
-        self.water = water.Surfaces(device)
         self.repainted: list[DirtyRegion] = []  # since the last frame
 
 
@@ -52,6 +51,7 @@ class Renderer:
             partial(_LandPasses, device, sharp_noise)
         )
         self._now = self._by_track[0]
+        self._water = water.Surfaces(device)
         self._sky = SkyPass(device, sharp_noise)
 
     def draw(
@@ -71,7 +71,7 @@ class Renderer:
         frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads(self.quality))
         land_defines = self._prepare(frame, props)
         if frame.has_water:
-            self._now.water.prepare(frame, land_defines)
+            self._water.prepare(frame, land_defines, self._now.land.patches)
 
         f = self._device.gl
         into.bind(f)
@@ -92,7 +92,7 @@ class Renderer:
             water.draw_deep(self._device, frame)
         self.props.draw_translucent(frame, beyond_water=True)
         if frame.has_water:
-            self._now.water.draw(frame)
+            self._water.draw(frame)
         self.props.draw_translucent(frame, beyond_water=False)
 
     def wait(

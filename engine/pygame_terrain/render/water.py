@@ -6,7 +6,7 @@ What lies under water fades by its own depth in its own shader: see shaders/wate
 import math
 from collections.abc import Mapping
 from ctypes import c_float
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
 import moderngl
 from pyglm import glm
@@ -21,9 +21,6 @@ from .frame import Frame
 from .level_of_detail import PatchArray
 from .patches import Patches
 from .sky import downward
-
-if TYPE_CHECKING:
-    from .inland.patches import WetPatches
 
 HOUR = 3600
 LEAST_HEIGHT = 1e-5  # of the eye above or below the surface, which from within would not show
@@ -90,21 +87,19 @@ class Surfaces:
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._wet_patches: WetPatches | None = None
         self._mirror: moderngl.Texture | None = None
         # This frame's:
         self._wet: PatchArray | None = None
         self._defines: dict[str, int] = {}
         self._mirror_share: Pair | None = None
 
-    def prepare(self, frame: Frame, land_defines: Mapping[str, int]) -> None:
-        """Before the destination is bound."""
+    def prepare(self, frame: Frame, land_defines: Mapping[str, int], land: PatchArray) -> None:
+        """Before the destination is bound. `land` is the patches that are drawn."""
         self._defines, self._wet = {**land_defines, "TEXTURED": 0, "FLAT": 0}, None
         if (inland := frame.land.water) is not None:
             from .inland import patches
 
-            self._wet_patches = self._wet_patches or patches.WetPatches(self._device.profile)
-            self._wet = self._wet_patches.choose(frame, inland)
+            self._wet = patches.wet(frame, inland, land)
         if frame.quality.detail > 1:
             self._draw_mirror(frame)
 

@@ -6,9 +6,10 @@ from ctypes import c_float
 import numpy as np
 from numpy.typing import NDArray
 
+from ...checks import Heights
 from ...gpu import gl
 from ...gpu.device import Device
-from ...land.grid import LEAF
+from ...land.grid import LEAF, Grid, build_pyramid
 from ...land.queries.water import UNDER_BANKS
 from ...land.worlds.endless_grid import Land
 from ...rect import Rect
@@ -31,7 +32,7 @@ class WaterTextures:
             device.gl.ClearBufferfv(gl.COLOR, 0, (c_float * 4)())
         # The highest surface in each square of LEAF x LEAF texels, or -inf where that is dry.
         self.tops = np.full([-(-side // LEAF) for side in size[::-1]], -np.inf, np.float32)
-        self.version = 0  # counts the writes
+        self._flooded: tuple[list[Heights], int, list[Heights]] | None = None
         self._wet_sums: NDArray[np.int32] | None = None
 
     def release(self) -> None:
@@ -65,6 +66,15 @@ class WaterTextures:
             self._write(band, made and made.rows(slice(top, top + rows)))
             yield
 
+    def flooded(self, grid: Grid) -> list[Heights]:
+        """A map's pyramid, reaching up to the water: a lake may be in view when its bed is not."""
+        known = self._flooded
+        if known is None or known[0] is not grid.pyramid or known[1] != grid.version:
+            low, high = grid.pyramid[0]
+            high = np.maximum(high, self.tops[: len(high), : high.shape[1]])
+            known = self._flooded = grid.pyramid, grid.version, build_pyramid(np.array([low, high]))
+        return known[2]
+
     def any_wet(self, first: NDArray[np.int64], last: NDArray[np.int64]) -> NDArray[np.bool_]:
         """Whether there may be water in each rectangle, given its corners' texels as [..., xz]."""
         if self._wet_sums is None:
@@ -83,7 +93,7 @@ class WaterTextures:
             self.tops[area.tiles(LEAF).slices],
             (area.left, area.top, area.width, area.depth),
         )
-        self.version, self._wet_sums = self.version + 1, None
+        self._flooded = self._wet_sums = None
         if made is None:
             self.levels.write(np.zeros((*area.shape, 2), np.float32), box)
             tops[:] = -np.inf
