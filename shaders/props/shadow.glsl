@@ -4,7 +4,7 @@
 
 uniform sampler2DShadow u_prop_shadows;
 
-#ifdef ON_LEAVES  // where so many shadows cross that no edge can be followed
+#if defined(ON_LEAVES) || defined(ON_RIPPLES)  // where no shadow's edge can be followed
 const bool SOFT_SHADOWS = false;
 #else
 const bool SOFT_SHADOWS = true;  // in the finest cascade, whose texels may be seen from very close
@@ -54,6 +54,9 @@ float cascade_shadow(vec3 position, vec3 normal, int cascade) {
     vec3 at = inside * 0.5 + 0.5;
     at.x = (at.x + float(cascade)) / float(cascade_count);
     if (soft) return soft_shadow(at);
+#ifdef ON_RIPPLES
+    return textureLod(u_prop_shadows, at, 0.0);
+#endif
     vec2 spread = vec2(0.5 / float(cascade_count), 0.5) * shadow_texel;
     // Four bilinear comparisons on a turned square.
     return 0.25 * (textureLod(u_prop_shadows, at + vec3(spread * vec2(0.9, 0.4), 0.0), 0.0)

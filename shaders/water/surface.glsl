@@ -1,5 +1,8 @@
 // The surface of all water: the sea, lakes and rivers. Colours are for the screen, and premultiplied.
 
+// Ripples break up the edges of shadows, so the cheapest will do.
+#define COARSE_SHADOWS
+#define ON_RIPPLES
 #include "include/detail_noise.glsl"
 #include "props/shadow.glsl"
 #include "water/body.glsl"
@@ -116,7 +119,7 @@ vec4 from_above(Surface water, vec3 normal, float white) {
     sun = sun_visibility(water.position);
 #endif
 #if PROP_SHADOWS
-    sun *= prop_shadow(water.position);
+    sun *= prop_shadow(water.position + vec3(normal.x, 0.0, normal.z) * min(cell.x, cell.y));
 #endif
     vec3 bounce = reflect(water.direction, normal);
     float off_sun = 1.0 - dot(bounce, sun_direction), mirror = fresnel(water.direction, normal);
