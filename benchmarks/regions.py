@@ -61,5 +61,7 @@ def _frames(scale: Scale) -> list[Row]:
     terrain.look.decals = [pt.Decal(pygame.Surface((64, 64)), (x, z, 100, 100))]
     return [
         growth("draw, with four biomes and their plants", biomes, "one set of plants", plain),
-        growth("draw, with rivers, four biomes, 16 Lights and a Decal", timed(), "without", plain),
+        growth(
+            "the same, with rivers, 16 Lights and a Decal too", timed(), "one set of plants", plain
+        ),
     ]
