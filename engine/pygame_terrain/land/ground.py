@@ -196,6 +196,7 @@ class Ground:
         They lie within the (low, high) ranges of `height` and `slope` (degrees), and at least
         `spacing` apart on the map. Fewer come back when there is no more room. `area` is
         (west, north, width, depth): by default the whole map, and a World needs one.
+        None lies in a hole, a river or a lake. To keep out of the sea, give `height`.
         """
         return scatter.scatter(
             self._land,

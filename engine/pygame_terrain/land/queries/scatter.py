@@ -10,6 +10,7 @@ from ...steps.protocol import StepContext
 from ..layers.holes import Holes
 from ..triangles import heights_at, normals_at
 from ..worlds.endless_grid import CHUNK, EndlessGrid, Land
+from .wetness import levels_at
 
 BATCH = 8192
 MAX_AREA = 16_500**2  # cells of a World: as many as the largest map has
@@ -70,6 +71,8 @@ def _suitable(
     fits = (y >= height[0]) & (y <= height[1]) & (tilt >= slope[0]) & (tilt <= slope[1])
     if holes:
         fits &= ~holes.at(x, z)
+    if land.water is not None:
+        fits &= np.isnan(levels_at(land, None, x, z))
     return list(np.stack([x, y, z], axis=1)[fits].tolist())
 
 
