@@ -1,4 +1,4 @@
-"""The two games, played for a moment with real keys and a real mouse."""
+"""The three games, played for a moment with real keys and a real mouse."""
 
 import ast
 import json
@@ -26,7 +26,7 @@ def flip(plain=pygame.display.flip):
         question.replace(answer)
 pygame.display.flip = flip
 random.seed(1)
-runpy.run_path(sys.argv[1], run_name="__main__")
+runpy.run_path(sys.argv.pop(), run_name="__main__")
 """
 
 
@@ -119,3 +119,30 @@ def test_the_games_need_only_public_names_and_no_opengl(name):
     assert imported <= {"json", "math", "pathlib", "random", "pygame", "pygame_terrain"}
     used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
     assert {each for each in used if each.startswith("_")} == {"__init__"}
+
+
+@pytest.mark.slow
+def test_an_explorer_fells_a_tree_lights_a_fire_drifts_and_loads(x_display, tmp_path):
+    with game("explorer.py", x_display, tmp_path) as (player, ask):
+        player.do("getwindowfocus windowsize 320 200 mousemove 100 100")
+        start = ask("game.place")
+        trees = f"[p for p in game.terrain.plants(({start[0]} - 60, {start[1]} - 60, 120, 120))"
+        trees += " if p.height > 3 and p.radius]"
+        count, (x, _, z), radius = ask(f"(len(t := {trees}), t[0].point, t[0].radius)")
+        ask(f"game.place.update({x} + 0.01, {z})")
+        assert math.dist(ask("game.place"), (x, z)) > radius  # pushed out of the trunk
+
+        player.do("key e key f key F5")
+        until(lambda: "Saved" in ask("game.message"), "the save")
+        assert ask(f"len({trees}), len(game.fires)") == [count - 1, 1]
+
+        around = np.random.default_rng(0).uniform(-40, 40, (4000, 2)) + start
+        level = pt.Level.load(tmp_path / "explorer-save.npz")
+        depths = np.nan_to_num(level.get_water_level(*around.T) - level.get_height(*around.T))
+        deep = around[(depths * np.any(level.get_flow(*around.T), axis=1)).argmax()].tolist()
+        ask(f"game.place.update({deep})")
+        until(lambda: math.dist(ask("game.place"), deep) > 0.1, "the current to carry the walker")
+
+        player.do("key F9")
+        until(lambda: math.dist(ask("game.place"), (x, z)) < 2, "the load")
+        assert ask(f"len({trees}), len(game.fires)") == [count - 1, 1]

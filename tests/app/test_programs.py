@@ -16,6 +16,7 @@ from support import ROOT, assert_same_land, hills, python, until
 DEMO = ROOT / "demo.py"
 SMALL, SCORCH = ("--resolution", "640x480", "--no-rivers"), pt.Material("#241c16").color
 # Runs a program until its third flip, and saves what each of them showed.
+NOT_RUN_HERE = {"server.py", "physics.py", "explorer.py"}  # no window, or played in test_games.py
 THREE_FRAMES = """
 import runpy, sys, pygame
 from PIL import ImageGrab
@@ -258,7 +259,7 @@ def test_with_no_display_the_demo_saves_a_picture(shared_terrain, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "name", sorted({path.name for path in (ROOT / "examples").glob("*.py")} - {"server.py"})
+    "name", sorted({path.name for path in (ROOT / "examples").glob("*.py")} - NOT_RUN_HERE)
 )
 def test_examples_draw_and_quit(x_display, tmp_path, name):
     assert (
