@@ -1,7 +1,10 @@
 """Draw the pictures in docs/pictures, but for the games' screenshots, and write gallery.md."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
+from unittest import mock
 
 import pygame
 from PIL import Image, ImageDraw, ImageFont
@@ -180,6 +183,18 @@ def animation(terrain: pt.Terrain) -> None:
     )
 
 
+def tutorial() -> None:
+    """Runs the page's own code, in which each stage's window is closed at once."""
+    blocks = re.findall(r"```python\n(.*?)```", (DOCS / "tutorial.md").read_text("utf-8"), re.S)
+    names: dict[str, Any] = {}
+    for number, block in enumerate(blocks, 1):
+        with mock.patch("pygame.event.get", lambda: [pygame.event.Event(pygame.QUIT)]):
+            exec(block, names)
+        names["terrain"].quality = "high"
+        picture = image(names["terrain"].render(names["camera"], (800, 360)))
+        picture.save(DOCS / f"pictures/tutorial-{number}.jpg", quality=85)
+
+
 if __name__ == "__main__":
     with pt.Terrain(pt.generate(2), offscreen=True, quality="high") as shown:
         gallery(shown)
@@ -190,3 +205,4 @@ if __name__ == "__main__":
         frontier(shown)
         plants(shown)
         animation(shown)
+    tutorial()
