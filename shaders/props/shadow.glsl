@@ -35,9 +35,9 @@ float soft_shadow(vec3 at) {
     // Along each axis, three taps each blend two texels in the ratio of their weights.
     vec3 across = vec3(4.0 - 3.0 * within.x, 7.0, 1.0 + 3.0 * within.x);
     vec3 down = vec3(4.0 - 3.0 * within.y, 7.0, 1.0 + 3.0 * within.y);
-    const vec3 FIRST = vec3(-2.5, -0.5, 1.5);
-    vec3 x = (corner.x + FIRST + vec3(3.0 - 2.0 * within.x, 3.0 + within.x, within.x) / across) / size.x;
-    vec3 y = (corner.y + FIRST + vec3(3.0 - 2.0 * within.y, 3.0 + within.y, within.y) / down) / size.y;
+    const vec3 PAIRS = vec3(-2.5, -0.5, 1.5);
+    vec3 x = (corner.x + PAIRS + vec3(3.0 - 2.0 * within.x, 3.0 + within.x, within.x) / across) / size.x;
+    vec3 y = (corner.y + PAIRS + vec3(3.0 - 2.0 * within.y, 3.0 + within.y, within.y) / down) / size.y;
     float sum = 0.0;
     for (int i = 0; i < 3; ++i) {
         sum += down[i] * dot(across, vec3(textureLod(u_prop_shadows, vec3(x.x, y[i], at.z), 0.0),
