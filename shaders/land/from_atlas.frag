@@ -10,7 +10,7 @@ uniform sampler2D u_sharp_noise;
 
 in vec2 v_uv;
 flat in vec4 v_square;
-centroid in vec4 v_haze;
+in vec4 v_haze;
 #if HAS_HOLES || UNLIT_DECALS
 in vec2 v_place;
 #endif

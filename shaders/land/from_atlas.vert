@@ -10,7 +10,7 @@ layout(location = 3) in int in_slot;
 
 out vec2 v_uv;
 flat out vec4 v_square;
-centroid out vec4 v_haze;
+out vec4 v_haze;
 #if HAS_HOLES || UNLIT_DECALS
 out vec2 v_place;
 #endif

@@ -10,7 +10,7 @@
 
 in vec3 v_local;
 centroid in vec4 v_inside;
-centroid in vec4 v_haze;
+in vec4 v_haze;
 in vec3 v_lattice;
 flat in float v_height;
 
@@ -35,7 +35,7 @@ void main() {
     float gain = overlay_gain(overlay_at(v_local), u_detail_noise, ground.normal, ground.grain);
     ground.color *= gain * gain;
 #endif
-    result = vec4(through(v_haze, ground.color), 1.0);
+    result = vec4(through(max(v_haze, 0.0), ground.color), 1.0);
 #if UNLIT_DECALS
     vec2 xz = centre.xz;
     result.rgb = covered_by(unlit_decals(xz, dFdx(xz), dFdy(xz)), result.rgb);

@@ -5,7 +5,7 @@
 
 out vec3 v_local;
 centroid out vec4 v_inside;  // the same, but kept within the triangle; and the clip level
-centroid out vec4 v_haze;
+out vec4 v_haze;  // not `centroid`: llvmpipe would draw the edges of triangles in thick fog
 out vec3 v_lattice;  // whole numbers on the triangles' edges, then the level of detail
 flat out float v_height;
 
