@@ -49,6 +49,12 @@ def every_variant(fragment):
         yield defines, [programs.source(name, defines, CONSTANTS) for name in (vertex, fragment)]
 
 
+def samplers_in_fragment_shader(reflection):
+    """Of the uniforms that the reference compiler lists. Stage 16 is the fragment shader."""
+    found = re.findall(r"type (8b5e|8b62|8dc1|8dc4|8dca|8dd2), .*stages (\d+)", reflection)
+    return sum(int(stages) & 16 > 0 for _, stages in found)
+
+
 @pytest.mark.parametrize("fragment", FRAGMENTS)
 def test_every_program_compiles_and_links(fragment, tmp_path):
     if not shutil.which("glslangValidator"):
@@ -56,9 +62,10 @@ def test_every_program_compiles_and_links(fragment, tmp_path):
     for defines, (vertex_source, fragment_source) in every_variant(fragment):
         (tmp_path / "a.vert").write_text(vertex_source)
         (tmp_path / "a.frag").write_text(fragment_source)
-        command = ["glslangValidator", "-l", "a.vert", "a.frag"]
+        command = ["glslangValidator", "-l", "-q", "a.vert", "a.frag"]
         done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True)
         assert done.returncode == 0, (defines, done.stdout)
+        assert samplers_in_fragment_shader(done.stdout) <= 16, defines  # all that 3.3 promises
 
 
 def test_no_scalar_follows_a_vec3_in_a_uniform_block():
