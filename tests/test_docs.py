@@ -80,7 +80,9 @@ def test_shell_and_toml_examples_work(tmp_path, monkeypatch, shared_terrain):
 
 def test_links_lead_somewhere():
     links = [
-        path.parent / to for path, text in PAGES.items() for to in re.findall(r"]\((.+?)\)", text)
+        path.parent / to.partition("#")[0]
+        for path, text in PAGES.items()
+        for to in re.findall(r"]\((.+?)\)", text)
     ]
     assert [link for link in links if not link.exists()] == []
     assert set(PAGES) - set(links) == {ROOT / "README.md"}
