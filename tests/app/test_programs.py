@@ -205,7 +205,7 @@ def test_the_demos_keys_work_in_other_layouts(x_display, tmp_path, layout, minus
         assert close(first, raw.apply(pt.Box(passes=2)))
         player.do(f"key {plus} {plus} {minus} 56")  # the last is B
         assert close(player.land(), raw.apply(pt.Gaussian()))
-        for keys, button in ("27", 225), ("50+15", 270):  # R; Shift and 6, as a French 6 needs
+        for keys, button in ("27", 210), ("50+15", 246):  # R; Shift and 6, as a French 6 needs
             player.do(f"key {keys}")
             until(lambda x=button: player.sees()[94, x, 0] > 250, "a tool's button to light")
 
