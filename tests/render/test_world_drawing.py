@@ -58,7 +58,9 @@ def test_detail_comes_by_itself_and_gives_the_picture_that_waiting_does(on_gpu, 
     terrain, camera = on_gpu(WORLD), over(WORLD, 7e4, 300)
     terrain.wait(camera)
     expected = seen(terrain, camera)
+    del camera  # or the next would be a second view, and this one would keep its detail
     terrain.wait(over(WORLD, -9e5, 0))
+    camera = over(WORLD, 7e4, 300)
     assert np.abs(seen(terrain, camera) - expected).mean() > 0.3
     until(lambda: np.abs(seen(terrain, camera) - expected).mean() < 0.3, "full detail")
 
@@ -200,6 +202,7 @@ def test_what_a_world_cannot_show_is_refused(on_gpu):
 
 
 def test_a_long_flight_makes_no_more_gl_objects(on_gpu):
+    seen(on_gpu(WORLD.region((0, 0), 9)), over(WORLD, 0, 0))  # which ends other tests' views
     terrain, counts = on_gpu(WORLD), set()
     for x in np.geomspace(1, 1e6, 6):
         terrain.wait(camera := over(WORLD, x, 0))

@@ -181,12 +181,13 @@ class Scene:
 
     def _look_through(self, camera: Camera, view: View, land: Land) -> View:
         """Give a view its track, and show the land as that track has it."""
+        self.show(land)
         x, _, z = view.focus(self._shown.focus_height(view))
         track, parent = self._tracks.follow(camera, (x / land.cell_size[0], z / land.cell_size[1]))
         if isinstance(self._shown, DrawnWorld):
             self._switch_world(self._shown, track, parent)
+            self._shown.follow(land)
         view.track = self._track = track
-        self.show(land)
         return view
 
     def _switch_world(self, last: DrawnWorld, track: int, parent: int | None) -> None:
@@ -212,6 +213,7 @@ class Scene:
 
     def _swap_in(self, drawn: DrawnLand) -> None:
         old, self._shown, self._parked = [self._shown, *self._parked.values()], drawn, {}
+        self._tracks, self._track = Tracks(), 0
         for each in old:
             self._release(each)
 
