@@ -17,7 +17,7 @@ class Scene:
     def __init__(self, context, quality, land):
         pass
 
-    def wait(self, landscape, look, camera):
+    def wait(self, landscape, look, camera, props):
         self.heights = landscape.heights
 
     def filtered(self, heights, plan, progress, source):
