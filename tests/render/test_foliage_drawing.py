@@ -6,7 +6,7 @@ import pytest
 
 import pygame_terrain as pt
 from pygame_terrain.things.foliage import fitted
-from seeing import rolled_by
+from seeing import rolled_by, seen
 from support import flat, hills, pixels
 
 SIZE = 360, 360
@@ -203,3 +203,17 @@ def test_the_densest_foliage_and_a_long_journey_stay_within_bounds(planted):
     terrain.look.foliage = None
     terrain.render(pt.Camera((0, 9, 0), (1, 0, 0)), (8, 8))
     assert len(device._objects) < sizes[-1][0]
+
+
+def test_a_preset_is_drawn_with_the_shape_of_its_own_seed(on_gpu):
+    camera = pt.Camera((16, 9, 40), (16, 3, 16))
+
+    def shown(seed):
+        terrain.look.foliage = seed and [pt.Foliage("conifer", spacing=6, clump=0, seed=seed)]
+        return seen(terrain, camera)
+
+    terrain = on_gpu(flat(33, 33))
+    shown(1)
+    after_another = shown(2)
+    shown(None)
+    np.testing.assert_array_equal(after_another, shown(2))

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -124,6 +124,11 @@ class Species:
     def fingerprint(self) -> str | bytes:
         """Equal for shapes that draw the same."""
         return self.preset or appearance.fingerprint(self.shape)
+
+    @property
+    def shape_key(self) -> Hashable:
+        """Equal for two species that look the same. A preset has another shape for each seed."""
+        return self.fingerprint, self.seed if self.preset else None
 
     @cached_property
     def name(self) -> str:

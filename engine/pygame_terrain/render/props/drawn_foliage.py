@@ -159,7 +159,7 @@ class DrawnFoliage:
 
     @property
     def _shape(self) -> PlantShape:
-        return self._shapes.get(self.species.fingerprint, self.species.shape)
+        return self._shapes.get(self.species.shape_key, self.species.shape)
 
     def _with_kind(self, placed: Instances) -> Instances:
         uniforms = {**placed.uniforms, "kind": self._number}

@@ -35,7 +35,7 @@ class Forest:
         self._removed: object = None  # the landscape's removed plants, as they are drawn
         self.edition = 0  # counts the changes of rules and the removals
         self.shown: list[DrawnFoliage] = []
-        self.fingerprints: set[str | bytes] = set()
+        self.shape_keys: set[Hashable] = set()
         self.tallest = 0.0
         self.canopies, self.defines = canopy.canopies([], (0, 0)), canopy.defines([])
 
@@ -124,7 +124,7 @@ class Forest:
         neighbors = Counter(kind.habitat for kind in kinds)  # each region has the whole budget
         old, self._drawn, seen = self._drawn, {}, Counter[Hashable]()
         for number, kind in enumerate(kinds):
-            sown = kind.fingerprint, kind.sowing, bounds
+            sown = kind.shape_key, kind.sowing, bounds
             seen[sown] += 1
             key = sown, seen[sown]
             self._drawn[key] = each = old.pop(key, None) or DrawnFoliage(
@@ -138,6 +138,6 @@ class Forest:
         self._trees = [list(self._drawn.values())[kinds.index(kind)] for kind in trees]
         self.canopies = canopy.canopies(trees, viewpoint.anchor)
         self.defines = canopy.defines(trees)
-        self.fingerprints = {kind.fingerprint for kind in kinds}
+        self.shape_keys = {kind.shape_key for kind in kinds}
         self.tallest = max((kind.size[1] for kind in kinds), default=0)
         self.edition += 1

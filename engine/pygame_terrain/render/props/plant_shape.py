@@ -1,6 +1,7 @@
 """The shape of a kind of plant on the GPU: a mesh and its impostor, or a sprite."""
 
 import math
+from collections.abc import Hashable
 
 from ...gpu.device import Device
 from ...things import anatomy, appearance
@@ -61,13 +62,13 @@ class PlantShapes:
 
     def __init__(self, device: Device) -> None:
         self._device = device
-        self._made: dict[str | bytes, PlantShape] = {}
+        self._made: dict[Hashable, PlantShape] = {}
 
-    def get(self, fingerprint: str | bytes, shape: Model | Pixels) -> PlantShape:
-        if fingerprint not in self._made:
-            self._made[fingerprint] = PlantShape(self._device, shape)
-        return self._made[fingerprint]
+    def get(self, shape_key: Hashable, shape: Model | Pixels) -> PlantShape:
+        if shape_key not in self._made:
+            self._made[shape_key] = PlantShape(self._device, shape)
+        return self._made[shape_key]
 
-    def keep_only(self, fingerprints: set[str | bytes]) -> None:
-        for gone in self._made.keys() - fingerprints:
+    def keep_only(self, shape_keys: set[Hashable]) -> None:
+        for gone in self._made.keys() - shape_keys:
             self._made.pop(gone).release()

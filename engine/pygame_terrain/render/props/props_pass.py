@@ -193,11 +193,11 @@ class PropsPass:
 
     def _grow(self, track: _Track, frame: Frame, viewpoint: Viewpoint) -> Forest:
         forest = track.forest = track.forest or Forest(self._draw, self._shapes)
-        before = forest.fingerprints
+        before = forest.shape_keys
         forest.prepare(frame, viewpoint)
-        if forest.fingerprints is not before:
+        if forest.shape_keys is not before:
             forests = filter(None, (each.forest for each in self._tracks.values()))
-            self._shapes.keep_only({shape for each in forests for shape in each.fingerprints})
+            self._shapes.keep_only({shape for each in forests for shape in each.shape_keys})
         return forest
 
     def _begin(self, frame: Frame, now: DrawMode) -> None:
