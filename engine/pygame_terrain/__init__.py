@@ -37,7 +37,7 @@ from .things.model import Model
 from .things.picking import Pick
 from .things.plant import Plant
 
-__version__ = "1.1.0"
+__version__ = "1.2.0.dev0"
 __all__ = [
     "PALETTES",
     "Band",
