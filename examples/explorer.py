@@ -136,14 +136,16 @@ class Game:
         return hud
 
 
-def riverbank(world: pt.World) -> Vector2:
-    """The first level ground beside running water, searching outwards from the origin."""
+def riverbank(level: pt.Level) -> Vector2:
+    """The first flat clearing beside running water, searching outwards from the origin."""
     for step in range(100_000):
         place = NORTH.rotate(137.5 * step) * 8 * math.sqrt(step)
-        if current := Vector2(*world.get_flow(*place)):
+        if current := Vector2(*level.get_flow(*place)):
             bank = place + current.normalize().rotate(90) * 10
-            if math.isnan(world.get_water_level(*bank)) and world.get_slope(*bank) < 12:
-                return bank
+            if math.isnan(level.get_water_level(*bank)) and level.get_slope(*bank) < 12:
+                plants = level.plants((bank.x - 6, bank.y - 3, 12, 14))  # the camera is south of it
+                if all(plant.height < 3 for plant in plants):
+                    return bank
     return Vector2()
 
 
@@ -151,8 +153,8 @@ pt.open_window((960, 540), title="Explorer")
 pygame.font.init()
 font, overlay, clock = pygame.font.Font(None, 24), pt.Overlay(), pygame.time.Clock()
 recipe = pt.Recipe.preset("frontier")
-world = recipe.world()
-game = Game(pt.Terrain(world, look=recipe.look()), riverbank(world), hour=15, wood=0, fires=[])
+level = pt.Level(recipe.world(), look=recipe.look())
+game = Game(pt.Terrain(level), riverbank(level), hour=15, wood=0, fires=[])
 held: set[int] = set()
 
 running = True
