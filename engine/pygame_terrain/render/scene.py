@@ -132,7 +132,7 @@ class Scene:
             return
         into.require_depth(f)
         if area is not None:
-            into.clear_depth(f)
+            into.clear_depth(self._device)
 
         def draw(picture: Destination) -> None:
             view = View(camera, picture.size)

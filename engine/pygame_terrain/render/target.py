@@ -46,11 +46,18 @@ class Destination(NamedTuple):
         corner = left + area.left, top - area.top - area.height
         return Destination(self.framebuffer, (*corner, area.width, area.height))
 
-    def clear_depth(self, f: gl.Functions) -> None:
-        """Call while it is bound. The rest of the framebuffer keeps its depth."""
-        f.Scissor(*self.viewport)
-        with f.enabled(gl.SCISSOR_TEST):
-            f.ClearBufferfv(gl.DEPTH, 0, byref(c_float(1)))
+    def clear_depth(self, device: Device) -> None:
+        """Of the viewport alone. It draws, as zink loses a scissored clear if nothing follows."""
+        f = device.gl
+        self.bind(f)
+        f.ColorMaski(0, False, False, False, False)
+        f.DepthFunc(gl.ALWAYS)
+        f.DepthRange(1, 1)
+        with f.enabled(gl.DEPTH_TEST):
+            device.program("include/fullscreen.vert", "sky/blank.frag").geometry.render(vertices=3)
+        f.DepthRange(0, 1)
+        f.DepthFunc(gl.LESS)
+        f.ColorMaski(0, True, True, True, True)
 
     def bind(self, f: gl.Functions) -> None:
         f.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer)
