@@ -44,9 +44,7 @@ def _flowing(scale: Scale) -> tuple[float, float]:
             terrain.flow(1 / 60, merge=True)
             terrain.draw(camera)
 
-        times = _best_lap(terrain.draw, land, scale), _best_lap(live, land, scale)
-    pygame.display.quit()
-    return times
+        return _best_lap(terrain.draw, land, scale), _best_lap(live, land, scale)
 
 
 def _best_lap(frame: Callable[[pt.Camera], object], land: pt.Heightmap, scale: Scale) -> float:
