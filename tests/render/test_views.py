@@ -3,6 +3,7 @@
 import copy
 import pickle
 from collections import Counter
+from functools import partial
 
 import numpy as np
 import pygame
@@ -158,11 +159,31 @@ def test_a_camera_that_banks_right_sees_the_horizon_rise_on_the_right():
         pt.Camera((0, 0, 0), (0, 0, -1), roll=float("nan"))
 
 
-def test_a_games_own_use_of_the_name_roll_does_no_harm():
-    class Dodging(pt.Camera):
-        def roll(self):
-            return "dodged"
+CAMERAS = {
+    "Camera": partial(pt.Camera, (0, 0, 0), (0, 0, -1)),
+    "FlyCamera": partial(pt.FlyCamera, (0, 0, 0), (0, 0, -1)),
+    "FlyCamera.over": partial(pt.FlyCamera.over, pt.generate(9)),
+    "OrbitCamera": partial(pt.OrbitCamera, (0, 0, 0)),
+}
 
-    plain, dodging = (kind((0, 0, 0), (0, 0, -1)) for kind in (pt.Camera, Dodging))
-    assert dodging.roll() == "dodged"
-    assert dodging.matrices((4, 3)) == plain.matrices((4, 3))
+
+@pytest.mark.parametrize("make", CAMERAS.values(), ids=CAMERAS)
+def test_assigning_roll_banks_only_a_camera_that_was_made_with_one(make):
+    level, banked = (make(roll=roll).matrices((4, 3)) for roll in (0, 20))
+    asked, unasked = copy.copy(make(roll=0)), make()
+    assert unasked.roll == 0
+    asked.roll = unasked.roll = 20
+    assert asked.matrices((4, 3)) == banked != level
+    with pytest.warns(UserWarning, match="make the camera with roll=0"):
+        assert unasked.matrices((4, 3)) == level
+    unasked.roll = "dodging"
+    assert unasked.matrices((4, 3)) == level
+
+
+@pytest.mark.parametrize("own", [20, 0.5, "left", property(lambda self: 20), lambda self: "dodged"])
+@pytest.mark.parametrize("kind", [pt.Camera, pt.FlyCamera, pt.OrbitCamera])
+def test_a_subclass_keeps_its_own_roll(kind, own):
+    make = CAMERAS[kind.__name__]
+    mine = type("Mine", (kind,), {"roll": own, "_up": (0, 1, 0)})(*make.args)
+    assert "roll" not in vars(mine)
+    assert mine.matrices((4, 3)) == make().matrices((4, 3))

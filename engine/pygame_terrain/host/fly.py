@@ -14,7 +14,7 @@ from ..land.ground import Ground, checked_ground, land_of
 from ..land.landscape import surface_of
 from ..land.queries import vista
 from ..land.worlds.endless_grid import EndlessGrid
-from ..render.camera import Camera, Point
+from ..render.camera import NO_ROLL, Camera, Point, upward
 from . import keys
 
 _KEYS = (
@@ -45,7 +45,7 @@ class FlyCamera(Camera):
     A left click captures the mouse and Esc frees it; dragging with the right button looks without
     capturing. The camera stays `eye_height` above its `ground`, and with `walking` set it falls to
     that height and Space jumps. `speed` is in world units a second, and `sensitivity` in degrees
-    a pixel. All of these are attributes too.
+    a pixel. All of these are attributes too. `roll` is as for a Camera.
     """
 
     def __init__(
@@ -58,6 +58,7 @@ class FlyCamera(Camera):
         speed: float = 50,
         eye_height: float = 1.8,
         sensitivity: float = 0.12,
+        roll: float = NO_ROLL,
     ) -> None:
         self.ground = ground
         self.speed = checks.positive("speed", speed)
@@ -67,13 +68,21 @@ class FlyCamera(Camera):
         self._held: keys.Held = frozenset()
         self._captured = self._settling = False
         self._climb = 0.0
-        super().__init__(position, target, fov=fov)
+        super().__init__(position, target, fov=fov, roll=roll)
 
     @classmethod
-    def over(cls, terrain: Ground, *, fov: float = 60) -> Self:
+    def over(cls, terrain: Ground, *, fov: float = 60, roll: float = NO_ROLL) -> Self:
         """A good first view of a Terrain, a Heightmap or a World, at a speed that suits it."""
-        if not isinstance(land := land_of(checked_ground("terrain", terrain)), Grid):
-            return cls._over_endless(terrain, land, fov)
+        if isinstance(land := land_of(checked_ground("terrain", terrain)), Grid):
+            camera = cls._over_map(terrain, fov)
+        else:
+            camera = cls._over_endless(terrain, land, fov)
+        camera._take_roll(roll)
+        return camera
+
+    @classmethod
+    def _over_map(cls, terrain: Ground, fov: float) -> Self:
+        """From the south, with all of it in view."""
         (west, north), (across, down) = terrain.origin, terrain.extent
         x, z = np.meshgrid(west + np.linspace(0, across, 33), north + np.linspace(0, down, 33))
         heights, width = terrain.get_height(x, z), max(across, down)
@@ -141,7 +150,7 @@ class FlyCamera(Camera):
             self._turn(yaw * TURN_RATE * seconds, pitch * TURN_RATE * seconds)
         self._matrices((1, 1))  # which refuses a camera that looks nowhere
         sight, up = self.target - self.position, glm.dvec3(0, 1, 0)
-        right: Any = glm.normalize(glm.cross(sight, self._up()))  # level, however it is rolled
+        right: Any = glm.normalize(glm.cross(sight, upward(sight)))  # level, however it is rolled
         on_foot = self.walking and self.ground is not None
         ahead = glm.cross(up, right) if on_foot else glm.normalize(sight)
         way = ahead * axis("forward", "back") + right * axis("right", "left")

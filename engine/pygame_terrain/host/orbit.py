@@ -10,7 +10,7 @@ from pyglm import glm
 from .. import checks
 from ..checks import Doubles, Pair
 from ..land.ground import Ground, checked_ground, land_of
-from ..render.camera import Camera, Point
+from ..render.camera import NO_ROLL, Camera, Point
 from . import boom, keys
 from .poses import Pose
 
@@ -49,7 +49,8 @@ class OrbitCamera(Camera):
     It faces `heading`, in degrees clockwise from north, and looks down by `pitch`. With no heading
     it is `chasing`: it swings in behind its Prop. It rises over any hill of `ground` that would
     come between. An `orthographic` one keeps its pitch, and shows things at the size that they
-    would have in perspective at the target. All of these are attributes too.
+    would have in perspective at the target. All of these are attributes too. `roll` is as for a
+    Camera.
 
     Dragging with the right button turns it, by `sensitivity` degrees a pixel, and the wheel zooms,
     within `distance_range`. A point also moves with WASD, the arrows or a middle drag, and Q and E
@@ -66,10 +67,12 @@ class OrbitCamera(Camera):
         ground: Ground | None = None,
         orthographic: bool = False,
         fov: float = 60,
+        roll: float = NO_ROLL,
     ) -> None:
         self.ground = None if ground is None else checked_ground("ground", ground)
         self.orthographic = checks.flag("orthographic", orthographic)
         self.fov, self.near, self.far, self._given = fov, None, math.inf, None
+        self._take_roll(roll)
         self.sensitivity, self.chasing = 0.3, heading is None
         self._held: keys.Held = frozenset()
         # The zoom that the wheel has asked for and that is still to be eased in, as a logarithm.

@@ -1,6 +1,7 @@
 """Where the land is seen from."""
 
 import math
+import warnings
 from numbers import Real
 from typing import Any, TypeAlias, overload
 
@@ -15,14 +16,25 @@ Point: TypeAlias = "ArrayLike | glm.vec3 | glm.dvec3"
 _VECTORS = "_position", "_target"
 
 
+class _NotGiven(int):
+    """Tells the default of `roll` from a 0 that the game has given."""
+
+
+NO_ROLL = _NotGiven(0)
+
+
 class Camera:
     """Looks from `position` at `target`, both (x, y, z), with `fov` vertical degrees.
 
     `near` and `far` are the clipping distances. By default nothing is too far to see, and the
-    near plane keeps in proportion to the scene. `roll` banks the camera to its right, in degrees.
+    near plane keeps in proportion to the scene.
+
+    `roll` banks the camera to its right, in degrees. To assign it later, give it here, if only as
+    0: on any other camera, the name is left for the game's own use.
     """
 
     roll: float = 0
+    _made_with_roll = False
 
     def __init__(
         self,
@@ -32,12 +44,11 @@ class Camera:
         fov: float = 60,
         near: float | None = None,
         far: float = math.inf,
-        roll: float = 0,
+        roll: float = NO_ROLL,
     ) -> None:
         self.position, self.target = position, target
         self.fov, self.near, self.far = fov, near, far
-        if checks.number("roll", roll):  # else it is left alone, as a subclass may use the name
-            self.roll = roll
+        self._take_roll(roll)
         self._given: tuple[Doubles, Doubles] | None = None
         self._matrices((1, 1))
 
@@ -126,11 +137,20 @@ class Camera:
         """The near plane when none is given, for a target `distance` away."""
         return min(max(0.1, distance / 2000), distance / 4)
 
-    def _up(self) -> glm.dvec3:
-        """What the top of the picture points to, before any roll."""
-        ahead = self._target - self._position
-        upright = math.hypot(ahead.x, ahead.z) > 1e-9 * glm.length(ahead)
-        return glm.dvec3(0, 1, 0) if upright else glm.dvec3(0, 0, math.copysign(1, ahead.y))
+    def _take_roll(self, roll: float) -> None:
+        if roll is not NO_ROLL:
+            self.roll, self._made_with_roll = roll, True
+
+    def _roll_in_use(self) -> float:
+        """Games written before cameras could bank may keep something of their own in `roll`."""
+        if self._made_with_roll:
+            return checks.number("roll", self.roll)
+        is_ours = type(self).__module__.startswith("pygame_terrain.")
+        if is_ours and isinstance(self.roll, Real) and self.roll:
+            warnings.warn(
+                "camera.roll is ignored: to bank, make the camera with roll=0", stacklevel=1
+            )
+        return 0
 
     def _matrices(self, size: Pair) -> tuple[Doubles, Doubles]:
         """In double precision, for column vectors."""
@@ -141,9 +161,9 @@ class Camera:
         distance = glm.length(ahead)
         if not 0 < distance < math.inf:
             raise ValueError(f"a camera's position and target must be finite and differ: {self}")
-        view: Any = glm.lookAt(self._position, self._target, self._up())
-        if isinstance(roll := self.roll, Real) and not isinstance(roll, bool) and roll:
-            view = glm.rotate(math.radians(checks.number("roll", roll)), glm.dvec3(0, 0, 1)) * view
+        view: Any = glm.lookAt(self._position, self._target, upward(ahead))
+        if roll := self._roll_in_use():
+            view = glm.rotate(math.radians(roll), glm.dvec3(0, 0, 1)) * view
 
         zoom = 1 / math.tan(math.radians(checks.number("fov", self.fov, 0.01, 179)) / 2)
         far = checks.number("far", self.far, checks.MIN_LENGTH, math.inf)
@@ -154,6 +174,12 @@ class Camera:
         projection = np.diag([zoom * height / width, zoom, 1 - 2 * stretch, 0])
         projection[2, 3], projection[3, 2] = -2 * near * stretch, -1
         return np.array(view), projection
+
+
+def upward(ahead: glm.dvec3) -> glm.dvec3:
+    """What the top of the picture points to, before any roll, for a camera that looks `ahead`."""
+    upright = math.hypot(ahead.x, ahead.z) > 1e-9 * glm.length(ahead)
+    return glm.dvec3(0, 1, 0) if upright else glm.dvec3(0, 0, math.copysign(1, ahead.y))
 
 
 def _coordinates(name: str, value: Any, count: int) -> Doubles:
