@@ -2,9 +2,11 @@
 
 import gc
 import io
+import re
 import sys
 import weakref
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import FrozenInstanceError, dataclass
 from functools import partial
 from itertools import count
 
@@ -13,7 +15,7 @@ import pytest
 
 import pygame_terrain as pt
 from seeing import seen
-from support import assert_same_land, hills, rough
+from support import ROOT, assert_same_land, hills, rough
 
 CAMERA = pt.Camera((20, 60, 90), (20, 0, 20))
 SPOT, SOOT = pt.Brush(30, 30, 9, hardness=0.8), pt.Material("black")
@@ -93,14 +95,25 @@ def test_threads_change_a_level_while_it_is_drawn(shared_terrain):
 
 
 def test_an_older_game_keeps_its_own_attributes(shared_terrain, tmp_path):
+    pinned = "".join((ROOT / "tests/stored" / f).read_text() for f in ("api.txt", "api-1.1.txt"))
+    older = re.findall(r"^Terrain\.(\w+)", pinned, re.MULTILINE)
+
     class Mine(pt.Terrain):
         def __init__(self, heightmap, **options):
             self.level, self.plants, self.side = 3, [], len(heightmap.heights)
             super().__init__(heightmap, **options)
+            for name in set(dir(pt.Level)) - {"level", *older}:
+                if not name.startswith("_"):
+                    setattr(self, name, "mine")
+            self._surface = self._holes = self._sea_level = "mine"
 
     with Mine(hills(65), offscreen=True) as terrain:
         terrain.paint(SOOT, SPOT)
+        terrain.look = pt.Look(water_level=0, foliage="meadow")
         terrain.render(CAMERA, (8, 8))
+        assert terrain.pick((30, 99, 30), (0, -1, 0)) and len(terrain.scatter(3)) == 3
+        assert len(terrain.find_path((1, 1), (9, 9), max_slope=90)) >= 2
+        assert len(pt.Foliage("rock").points(terrain)) and pt.shaded_map(terrain)
         terrain.save(tmp_path / "a.npz")
     with Mine.load(tmp_path / "a.npz", offscreen=True) as again:
         assert (again.level, again.side, again.get_material(30, 30)) == (3, 65, SOOT)
@@ -167,3 +180,38 @@ def test_an_interrupt_leaves_the_old_land_or_the_new(land, edit):
             break
         assert story(level) in right, call
     assert call > 10
+
+
+class NamedFirst(pt.Material):
+    def __init__(self, color):
+        self.name = 7
+        super().__init__(color)
+
+
+class NamedLast(pt.Material):
+    def __init__(self, color):
+        super().__init__(color)
+        self.name = 7
+
+
+@dataclass(frozen=True)
+class NamedByField(pt.Material):
+    name: int = 7
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        NamedFirst,
+        NamedLast,
+        NamedByField,
+        type("NamedByClass", (pt.Material,), {"name": 7}),
+        type("NamedByProperty", (pt.Material,), {"name": property(lambda self: 7)}),
+    ],
+)
+def test_an_older_games_material_keeps_its_own_name(kind):
+    level = pt.Level(hills(65))
+    level.paint(kind("red"), SPOT)
+    assert level.get_material(30, 30).name == 7
+    with pytest.raises(FrozenInstanceError):
+        pt.Material("red").name = "brick"

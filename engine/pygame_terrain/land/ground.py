@@ -32,11 +32,11 @@ class Ground:
         def _land(self) -> Land: ...
 
     @property
-    def _holes(self) -> Holes | None:
+    def _hole_layer(self) -> Holes | None:
         return None
 
     @property
-    def _sea_level(self) -> float | None:
+    def _sea_of_look(self) -> float | None:
         return None
 
     @property
@@ -122,8 +122,8 @@ class Ground:
         That is rivers and lakes, and on a Level or a Terrain the sea of its Look too.
         """
         if isinstance(x, _SCALARS) and isinstance(z, _SCALARS):
-            return wetness.level_at(self._land, self._sea_level, float(x), float(z))
-        return wetness.levels_at(self._land, self._sea_level, *triangles.points(x, z))[()]
+            return wetness.level_at(self._land, self._sea_of_look, float(x), float(z))
+        return wetness.levels_at(self._land, self._sea_of_look, *triangles.points(x, z))[()]
 
     def get_flow(self, x: ArrayLike, z: ArrayLike) -> Doubles:
         """The current, as (x, z) in units a second: shape (2,), or (..., 2) for arrays."""
@@ -146,14 +146,14 @@ class Ground:
         arrays, the answer is one Hit of arrays, in which a miss has the distance inf. On a World, a
         ray with no `max_distance` goes four spans across the land.
         """
-        return rays.raycast(self._land, self._holes, origin, direction, max_distance)
+        return rays.raycast(self._land, self._hole_layer, origin, direction, max_distance)
 
     def can_see(self, a: ArrayLike, b: ArrayLike) -> bool | NDArray[np.bool_]:
         """Whether the land leaves the line between two (x, y, z), or (n, 3) arrays, clear.
 
         The line may touch the ground, so its ends may stand on it. A buried point sees nothing.
         """
-        return rays.can_see(self._land, self._holes, a, b)
+        return rays.can_see(self._land, self._hole_layer, a, b)
 
     def find_path(
         self,
@@ -179,7 +179,9 @@ class Ground:
         deeper than `max_depth`.
         """
         rules = max_slope, height, blocked, leeway, max_length, max_depth
-        return finding.find_path(self._land, self._holes, self._sea_level, start, goal, *rules)
+        return finding.find_path(
+            self._land, self._hole_layer, self._sea_of_look, start, goal, *rules
+        )
 
     def scatter(
         self,
@@ -200,7 +202,7 @@ class Ground:
         """
         return scatter.scatter(
             self._land,
-            self._holes,
+            self._hole_layer,
             checks.whole("count", count, 0, MAX_POINTS),
             checks.span("height", height),
             checks.span("slope", slope),
@@ -224,7 +226,7 @@ def land_of(ground: Ground) -> Land:
 
 
 def holes_of(ground: Ground) -> Holes | None:
-    return ground._holes
+    return ground._hole_layer
 
 
 def checked_ground(name: str, land: object) -> Ground:

@@ -95,7 +95,7 @@ class Landscape:
 class Layered(Ground):
     """Ground that has more than heights: a Level."""
 
-    def _surface(self) -> tuple[Landscape, Style]:
+    def _landscape_and_style(self) -> tuple[Landscape, Style]:
         raise NotImplementedError
 
 
@@ -103,7 +103,7 @@ def surface_of(name: str, ground: object) -> tuple[Landscape, Style]:
     """The layers and the style of any ground, to read. `name` is the argument's, for an error."""
     ground = checked_ground(name, ground)
     if isinstance(ground, Layered):
-        return ground._surface()
+        return ground._landscape_and_style()
     land = ground if isinstance(ground, World) else ground._land
     assert isinstance(land, Grid | World)
     return Landscape.bare(land), Style()

@@ -22,7 +22,7 @@ from .textures import Picture, Pixels, SurfaceOnDemand
 MAX_MATERIALS = 8
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, init=False)
 class Material:
     """Ground cover. In a palette, each is painted over those before it, where it belongs.
 
@@ -45,6 +45,24 @@ class Material:
     _pixels: NDArray[np.uint8] | None = field(default=None, init=False, repr=False, compare=False)
     _digest: bytes = field(default=b"", init=False, repr=False)  # textures compare by their pixels
 
+    def __init__(
+        self,
+        color: Color = "white",
+        *,
+        height: Pair = (-math.inf, math.inf),
+        slope: Pair = (0, 90),
+        mottle: float = 0.3,
+        strata: float = 0.0,
+        texture: "Picture | None" = None,
+        texture_size: float = 8.0,
+        name: str | None = None,
+    ) -> None:
+        checks.settle(self, color=color, height=height, slope=slope, mottle=mottle, strata=strata)
+        checks.settle(self, texture=texture, texture_size=texture_size)
+        if name is not None:  # else it is left alone: an older game's subclass may have its own
+            checks.settle(self, name=checks.instance("name", name, str))
+        self.__post_init__()
+
     def __post_init__(self) -> None:
         checks.settle(
             self,
@@ -55,8 +73,6 @@ class Material:
             strata=checks.number("strata", self.strata, 0, 1),
             texture_size=checks.positive("texture_size", self.texture_size),
         )
-        if self.name is not None:
-            checks.instance("name", self.name, str)
         if (pixels := textures.read(self, "texture", self.texture)) is not None:
             self._keep(pixels)
 
@@ -75,6 +91,16 @@ class Material:
         checks.settle(self, _pixels=pixels, _digest=digest)
 
 
+_refuse_fields = Material.__setattr__
+
+
+def _assign(material: Material, name: str, value: object) -> None:
+    """A subclass may assign a `name` of its own, as it could before Materials had one."""
+    is_own = name == "name" and type(material) is not Material
+    (object.__setattr__ if is_own else _refuse_fields)(material, name, value)
+
+
+Material.__setattr__ = _assign  # type: ignore[assignment,method-assign]
 Material.texture = SurfaceOnDemand("texture")  # type: ignore[assignment]
 
 

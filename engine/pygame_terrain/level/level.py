@@ -160,7 +160,7 @@ class Level(Layered):
         """
         from . import water
 
-        self._for_change().edit(partial(water.with_lake, x, z, level, self._sea_level))
+        self._for_change().edit(partial(water.with_lake, x, z, level, self._sea_of_look))
 
     def river(self, points: ArrayLike, width: float) -> None:
         """Cut a bed along `points`, with water that runs from the first to the last.
@@ -169,7 +169,7 @@ class Level(Layered):
         """
         from . import water
 
-        self._for_change().edit(partial(water.with_river, points, width, self._sea_level))
+        self._for_change().edit(partial(water.with_river, points, width, self._sea_of_look))
 
     def pour(self, depth: float, brush: Brush, *, merge: bool = False) -> None:
         """On a map: add so much water under a brush, or take it away. `flow` lets it run."""
@@ -186,7 +186,7 @@ class Level(Layered):
 
         editor = self._for_change()
         editor.edit(
-            partial(water.flowed, seconds, rain, self._sea_level, self._processor), merge=merge
+            partial(water.flowed, seconds, rain, self._sea_of_look, self._processor), merge=merge
         )
 
     @overload
@@ -195,7 +195,7 @@ class Level(Layered):
     def get_material(self, x: ArrayLike, z: ArrayLike) -> NDArray[Any]: ...
     def get_material(self, x: ArrayLike, z: ArrayLike) -> Material | NDArray[Any]:
         """The Material that shows most at (x, z), of paint or palette. Arrays give an array."""
-        return cover.material_at(*self._surface(), x, z)
+        return cover.material_at(*self._landscape_and_style(), x, z)
 
     @overload
     def get_biome(self, x: float, z: float) -> Biome | None: ...
@@ -230,8 +230,8 @@ class Level(Layered):
     def is_hole(self, x: ArrayLike, z: ArrayLike) -> bool | NDArray[np.bool_]:
         """Whether (x, z), numbers or arrays, is in a hole. No place off the map is."""
         if isinstance(x, float | int) and isinstance(z, float | int):
-            return self._holes.has(x, z)
-        found = self._holes.at(*triangles.points(x, z))
+            return self._hole_layer.has(x, z)
+        found = self._hole_layer.at(*triangles.points(x, z))
         return found if found.ndim else bool(found)
 
     def plants(self, area: ArrayLike | None) -> list[Plant]:
@@ -262,14 +262,14 @@ class Level(Layered):
         return (self._editor.ready or self._editor.now).land
 
     @property
-    def _holes(self) -> Holes:
+    def _hole_layer(self) -> Holes:
         return self._editor.now.holes
 
     @property
-    def _sea_level(self) -> float | None:
+    def _sea_of_look(self) -> float | None:
         return self._editor.look.water_level
 
-    def _surface(self) -> tuple[Landscape, Style]:
+    def _landscape_and_style(self) -> tuple[Landscape, Style]:
         return self._editor.now, looks.style(self._editor.look)
 
     def _join(self, editor: Editor) -> None:
