@@ -202,7 +202,9 @@ def test_what_a_world_cannot_show_is_refused(on_gpu):
 
 
 def test_a_long_flight_makes_no_more_gl_objects(on_gpu):
-    seen(on_gpu(WORLD.region((0, 0), 9)), over(WORLD, 0, 0))  # which ends other tests' views
+    terrain = on_gpu(WORLD.region((0, 0), 9))  # which ends other tests' views
+    for _ in range(12):  # after which the framebuffers of their pictures have been freed too
+        seen(terrain, over(WORLD, 0, 0), (8, 8))
     terrain, counts = on_gpu(WORLD), set()
     for x in np.geomspace(1, 1e6, 6):
         terrain.wait(camera := over(WORLD, x, 0))
