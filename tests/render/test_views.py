@@ -187,3 +187,18 @@ def test_a_subclass_keeps_its_own_roll(kind, own):
     mine = type("Mine", (kind,), {"roll": own, "_up": (0, 1, 0)})(*make.args)
     assert "roll" not in vars(mine)
     assert mine.matrices((4, 3)) == make().matrices((4, 3))
+    plain, dodging = (kind((0, 0, 0), (0, 0, -1)) for kind in (pt.Camera, Dodging))
+    assert dodging.roll() == "dodged"
+    assert dodging.matrices((4, 3)) == plain.matrices((4, 3))
+
+
+def test_a_second_view_copies_the_plants_of_the_first_and_draws_the_same(on_gpu, monkeypatch):
+    land = pt.generate(129, pt.Noise(), pt.Relief(0.05))
+    first, second = (pt.Camera((x, 20, 64), (64, 0, 64)) for x in (10, 110))
+    foliage = [pt.Foliage("conifer", spacing=4, clump=0)]
+    alone = seen(on_gpu(land, foliage=foliage), second)
+    seen(on_gpu(WORLD), first)  # which ends that view, and drops its plants
+    seen(terrain := on_gpu(land, foliage=foliage), first)
+    monkeypatch.delattr("pygame_terrain.render.props.clusters.Clusters._make")
+    assert np.abs(seen(terrain, second) - alone).mean() < 0.1
+    assert terrain._scene._track == 1

@@ -68,6 +68,14 @@ class Clusters:
         """By a record's number, which is CLUSTER times its slot, plus its place in the cluster."""
         return self.records.reshape(-1, RECORD)
 
+    def copy_blocks(self, other: "Clusters") -> None:
+        """Start with the candidates that another view has made, since copying is much quicker."""
+        for name in (*_BY_SLOT, "_blocks", "_free"):
+            setattr(self, name, getattr(other, name).copy())
+        self._anchor, self._removed = other._anchor, other._removed
+        self.stale = np.ones_like(other.stale)
+        self._set_unknown(np.arange(len(self._counts)), math.nan)
+
     def set_rules(self, species: Species, anchor: Pair) -> None:
         """Take on a species with the same candidates, and a new origin for scene space."""
         before, self.species = self.species, species

@@ -77,6 +77,10 @@ class DrawnFoliage:
         for owned in self._records, self._list, *(each.records for each in self._casters.values()):
             owned.release()
 
+    def copy_candidates(self, other: "DrawnFoliage") -> None:
+        """As `Clusters.copy_blocks`."""
+        self._clusters.copy_blocks(other._clusters)
+
     def set_rules(self, species: Species, limits: Limits, number: int, anchor: Pair) -> None:
         """Take on a Foliage that has the same candidates. `number` is its place among the kinds."""
         self.species, self._limits, self._number = species, limits, number

@@ -52,14 +52,17 @@ class Forest:
         ]
         return (*ends, *[1.0] * (canopy.KINDS - len(ends)))
 
-    def prepare(self, frame: Frame, viewpoint: Viewpoint) -> None:
-        """Choose the plants, and bind the block of their kinds."""
+    def prepare(self, frame: Frame, viewpoint: Viewpoint, last: "Forest | None") -> None:
+        """Choose the plants, and bind the block of their kinds.
+
+        `last` is the Forest that was drawn before this one, perhaps for another view.
+        """
         landscape, survey = frame.landscape, self._survey
         kinds = vegetation(frame.look, landscape).kinds
         wanted = kinds, landscape.land.cell_size, viewpoint.bounds, viewpoint.anchor, frame.quality
         survey.update(frame.land)
         if changed := wanted != self._planted_for:
-            self._plant(tuple(map(species_of, kinds)), frame, viewpoint)
+            self._plant(tuple(map(species_of, kinds)), frame, viewpoint, last or self)
             self._planted_for, self._removed = wanted, None
         drawn = self._drawn.values()
         if landscape.removed is not self._removed:
@@ -117,7 +120,9 @@ class Forest:
                 ask()
         self._draw.make(self._calls[key])
 
-    def _plant(self, kinds: tuple[Species, ...], frame: Frame, viewpoint: Viewpoint) -> None:
+    def _plant(
+        self, kinds: tuple[Species, ...], frame: Frame, viewpoint: Viewpoint, last: "Forest"
+    ) -> None:
         """Keep each kind whose candidates are the same, as they are when only the water moves."""
         bounds = viewpoint.bounds
         kinds = tuple(sorted(kinds, key=lambda kind: kind.size[1])[::-1])
@@ -127,9 +132,11 @@ class Forest:
             sown = kind.shape_key, kind.sowing, bounds
             seen[sown] += 1
             key = sown, seen[sown]
-            self._drawn[key] = each = old.pop(key, None) or DrawnFoliage(
-                self._draw, self._shapes, self._survey, kind, bounds
-            )
+            if (each := old.pop(key, None)) is None:
+                each = DrawnFoliage(self._draw, self._shapes, self._survey, kind, bounds)
+                if key in last._drawn:
+                    each.copy_candidates(last._drawn[key])
+            self._drawn[key] = each
             limits = Limits(kind, frame.quality.foliage, neighbors[kind.habitat], bounds.area)
             each.set_rules(kind, limits, number, viewpoint.anchor)
         for each in old.values():

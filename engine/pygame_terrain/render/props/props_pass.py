@@ -194,7 +194,7 @@ class PropsPass:
     def _grow(self, track: _Track, frame: Frame, viewpoint: Viewpoint) -> Forest:
         forest = track.forest = track.forest or Forest(self._draw, self._shapes)
         before = forest.shape_keys
-        forest.prepare(frame, viewpoint)
+        forest.prepare(frame, viewpoint, self._forest)
         if forest.shape_keys is not before:
             forests = filter(None, (each.forest for each in self._tracks.values()))
             self._shapes.keep_only({shape for each in forests for shape in each.shape_keys})
