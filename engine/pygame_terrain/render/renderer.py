@@ -9,7 +9,7 @@ from ..gpu import gl, programs
 from ..gpu.blocks import UniformBlock
 from ..gpu.device import Device
 from ..land.landscape import Landscape
-from . import atmosphere, detail_noise, grain, sky, water
+from . import atmosphere, detail_noise, grain, water
 from .decals import DrawnDecals
 from .drawn_land import DirtyRegion, DrawnLand
 from .frame import Frame
@@ -66,7 +66,7 @@ class Renderer:
         self._follow(land, landscape, view)
         if not land.update(view, atmosphere.shadow_sun(look)):
             if look.sky:
-                sky.draw_blank(self._device, into)
+                into.fill_with_haze(self._device)
             return
         frame = Frame(land, landscape, view, look, self.quality, self._now.land.quads(self.quality))
         land_defines = self._prepare(frame, props)

@@ -5,7 +5,6 @@ from ..gpu.device import Device
 from .atmosphere import fog, is_below
 from .frame import Frame
 from .patches import Patches
-from .target import Destination
 from .view import Vector
 
 QUADS = 32  # along each side of the screen
@@ -58,13 +57,3 @@ def downward(frame: Frame) -> Vector:
     """The vector whose dot product with a screen point (x, y, 1) is how steeply its ray falls."""
     across, up, middle = frame.rays[1]
     return -across.y, -up.y, -middle.y
-
-
-def draw_blank(device: Device, into: Destination) -> None:
-    """Fill with plain haze whatever nothing else has drawn, while there is no land to show."""
-    f = device.gl
-    into.bind(f)
-    f.Enable(gl.DEPTH_TEST)
-    f.DepthFunc(gl.LEQUAL)
-    f.DepthRange(1, 1)
-    device.program("include/fullscreen.vert", "sky/blank.frag").geometry.render(vertices=3)

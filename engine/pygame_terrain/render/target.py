@@ -48,16 +48,23 @@ class Destination(NamedTuple):
 
     def clear_depth(self, device: Device) -> None:
         """Of the viewport alone. It draws, as zink loses a scissored clear if nothing follows."""
+        device.gl.ColorMaski(0, False, False, False, False)
+        self._draw_far_plane(device, gl.ALWAYS)
+        device.gl.ColorMaski(0, True, True, True, True)
+
+    def fill_with_haze(self, device: Device) -> None:
+        """Wherever nothing else has drawn. It stands in while there is no land to show."""
+        self._draw_far_plane(device, gl.LEQUAL)
+
+    def _draw_far_plane(self, device: Device, depth_test: int) -> None:
         f = device.gl
         self.bind(f)
-        f.ColorMaski(0, False, False, False, False)
-        f.DepthFunc(gl.ALWAYS)
+        f.DepthFunc(depth_test)
         f.DepthRange(1, 1)
         with f.enabled(gl.DEPTH_TEST):
             device.program("include/fullscreen.vert", "sky/blank.frag").geometry.render(vertices=3)
         f.DepthRange(0, 1)
         f.DepthFunc(gl.LESS)
-        f.ColorMaski(0, True, True, True, True)
 
     def bind(self, f: gl.Functions) -> None:
         f.BindFramebuffer(gl.FRAMEBUFFER, self.framebuffer)
