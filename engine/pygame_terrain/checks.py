@@ -44,9 +44,10 @@ def pixels(name: str, value: object, high: int) -> int:
 
 
 def number(name: str, value: Any, low: float = -MAX_LENGTH, high: float = MAX_LENGTH) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real):
+    # The first test spares a plain number the second, which is slow.
+    if type(value) not in (float, int) and (isinstance(value, bool) or not isinstance(value, Real)):
         raise TypeError(f"{name} must be a number, not {reprlib.repr(value)}")
-    if not (value >= low and value <= high):  # type: ignore[operator]
+    if not (value >= low and value <= high):
         raise ValueError(f"{name} must be a finite number from {low:g} to {high:g}, not {value}")
     return float(value)
 

@@ -67,6 +67,7 @@ class Device:
         self._objects: dict[int, Releasable] = {}
         self._shared: dict[tuple[Hashable, ...], object] = {}
         self._programs: dict[tuple[object, ...], Program] = {}
+        self._asked: dict[tuple[object, ...], Program] = {}  # the same, by all the defines given
         self._framebuffers: dict[int, dict[int, int]] = {}  # by a texture's id, then by level
 
     def own(self, item: Owned) -> Owned:
@@ -171,6 +172,9 @@ class Device:
         indices: moderngl.Buffer | None = None,
     ) -> Program:
         """Compiled on first use, and kept. Defines that it does not mention make no difference."""
+        asked = vertex, fragment, *defines.items()
+        if (program := self._asked.get(asked)) is not None:
+            return program
         mentioned = programs.words(vertex, fragment)
         key = vertex, fragment, *[item for item in defines.items() if item[0] in mentioned]
         if key not in self._programs:
@@ -186,7 +190,7 @@ class Device:
             inputs = programs.used(attributes, linked)
             geometry = self.own(self.vertex_array(linked, inputs, indices, 2))
             self._programs[key] = Program(linked, geometry)
-        return self._programs[key]
+        return self._asked.setdefault(asked, self._programs[key])
 
     def vertex_array(
         self,

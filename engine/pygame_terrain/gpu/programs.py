@@ -1,8 +1,9 @@
 """Shader programs: their sources, their texture units, and uniforms set by keyword."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
+from struct import Struct
 from typing import Any
 
 import moderngl
@@ -111,7 +112,7 @@ class Program:
 
     def __init__(self, program: moderngl.Program, geometry: moderngl.VertexArray) -> None:
         self.geometry = geometry
-        self._uniforms: dict[str, moderngl.Uniform] = {}
+        self._uniforms: dict[str, tuple[moderngl.Uniform, Callable[..., bytes], int]] = {}
         self._units: dict[str, int] = {}
         self._values: dict[str, object] = {}
         free = {kind: list(units) for kind, units in OWN_UNITS.items()}
@@ -124,22 +125,20 @@ class Program:
                 if name in SHARED_UNITS or kind in free:
                     member.value = self._units[name] = SHARED_UNITS.get(name) or free[kind].pop(0)
                 else:
-                    self._uniforms[name] = member
+                    packing = Struct(member.fmt * member.array_length)  # type: ignore[attr-defined]
+                    self._uniforms[name] = member, packing.pack, packing.size // 4
 
     def set(self, uniforms: Mapping[str, Any]) -> None:
         """Set `u_name` for each name. Drivers drop unused uniforms, so those are passed over."""
+        units, known, values = self._units, self._uniforms, self._values
         for name, value in uniforms.items():
-            if value is None:
-                continue
-            if name in self._units:
-                value.use(self._units[name])
-            elif uniform := self._uniforms.get(name):
-                if isinstance(value, np.ndarray):
-                    value = value.astype(np.float32).tobytes()
-                if self._values.get(name) == value:
-                    continue
-                self._values[name] = value
-                if isinstance(value, bytes):
-                    uniform.write(value[: 4 * uniform.dimension * uniform.array_length])
-                else:
-                    uniform.value = value
+            if name in units:
+                if value is not None:
+                    value.use(units[name])
+            elif name in known and value is not None:
+                uniform, pack, count = known[name]
+                if type(value) is np.ndarray:  # a driver may have shortened the uniform's array
+                    value = value.ravel()[:count].tolist()
+                if values.get(name) != value:
+                    values[name] = value
+                    uniform.write(pack(value) if count == 1 else pack(*value))

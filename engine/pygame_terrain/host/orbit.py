@@ -8,7 +8,7 @@ import pygame
 from pyglm import glm
 
 from .. import checks
-from ..checks import Doubles, Pair
+from ..checks import Pair
 from ..land.ground import Ground, checked_ground, land_of
 from ..render.camera import NO_ROLL, Camera, Point
 from . import boom, keys
@@ -265,15 +265,15 @@ class OrbitCamera(Camera):
     def _near(self, distance: float) -> float:
         return NEAR * distance
 
-    def _matrices(self, size: Pair) -> tuple[Doubles, Doubles]:
-        view, projection = super()._matrices(size)
+    def _transforms(self, aspect: float) -> tuple[Any, Any]:
+        view, projection = super()._transforms(aspect)
         if self.orthographic:
             (before, beyond), away = self._depth(), glm.distance(self._position, self._target)
             near = away - before if self.near is None else self.near
             far = min(self.far, max(away, near) + beyond)
             zoom = 1 / self._half_height()
-            projection = np.diag([zoom * size[1] / size[0], zoom, 2 / (near - far), 1])
-            projection[2, 3] = (near + far) / (near - far)
+            projection = glm.scale(glm.dvec3(zoom / aspect, zoom, 2 / (near - far)))
+            projection[3, 2] = (near + far) / (near - far)
         return view, projection
 
 

@@ -155,8 +155,14 @@ class Camera:
     def _matrices(self, size: Pair) -> tuple[Doubles, Doubles]:
         """In double precision, for column vectors."""
         width, height = checks.several("size", size, 2, checks.positive)
+        view, projection = self._given or map(np.array, self._transforms(width / height))
+        return view, projection
+
+    def _transforms(self, aspect: float) -> tuple[Any, Any]:
+        """`_matrices` as PyGLM's, which are quicker for a frame to work with."""
         if self._given is not None:
-            return self._given
+            first, second = (glm.dmat4(*each.T.ravel().tolist()) for each in self._given)
+            return first, second
         ahead = self._target - self._position
         distance = glm.length(ahead)
         if not 0 < distance < math.inf:
@@ -171,9 +177,10 @@ class Camera:
         if self.near is not None and checks.positive("near", near) >= far:
             raise ValueError(f"near ({near:g}) must be less than far ({far:g})")
         stretch = 1 / (1 - near / far)
-        projection = np.diag([zoom * height / width, zoom, 1 - 2 * stretch, 0])
-        projection[2, 3], projection[3, 2] = -2 * near * stretch, -1
-        return np.array(view), projection
+        projection: Any = glm.scale(glm.dvec3(zoom / aspect, zoom, 1 - 2 * stretch))
+        projection[2, 3] = -1  # PyGLM counts the column first
+        projection[3] = glm.dvec4(0, 0, -2 * near * stretch, 0)
+        return view, projection
 
 
 def upward(ahead: glm.dvec3) -> glm.dvec3:

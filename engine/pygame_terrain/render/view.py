@@ -19,7 +19,7 @@ Plane = tuple[float, float, float, float]
 
 class View:
     def __init__(self, camera: Camera, size: tuple[int, int], *, upside_down: bool = False) -> None:
-        view, projection = (glm.dmat4(*m.T.ravel().tolist()) for m in camera._matrices(size))
+        view, projection = camera._transforms(size[0] / size[1])
         world: Any = glm.inverse(view)
         self.size = size
         self.track = 0  # which of a split screen's views it is, as `Tracks` numbers them
