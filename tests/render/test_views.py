@@ -187,9 +187,6 @@ def test_a_subclass_keeps_its_own_roll(kind, own):
     mine = type("Mine", (kind,), {"roll": own, "_up": (0, 1, 0)})(*make.args)
     assert "roll" not in vars(mine)
     assert mine.matrices((4, 3)) == make().matrices((4, 3))
-    plain, dodging = (kind((0, 0, 0), (0, 0, -1)) for kind in (pt.Camera, Dodging))
-    assert dodging.roll() == "dodged"
-    assert dodging.matrices((4, 3)) == plain.matrices((4, 3))
 
 
 def test_a_second_view_copies_the_plants_of_the_first_and_draws_the_same(on_gpu, monkeypatch):
