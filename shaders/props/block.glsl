@@ -16,6 +16,7 @@ layout(std140) uniform Props {
     vec4 canopy_turns[MAX_CANOPY_TURNS];    // for each, two matrices from (x, z) to the texture of clump noise
     vec4 canopy_shifts[MAX_CANOPIES];   // and what is added to each
     vec4 canopy_reaches[2];  // for each, four to a vector, where its last tree has gone
+    vec4 clearings;          // their map's corner and width, or 0 if there is none; and the share of it that one repeat of the clump noise takes
 };
 
 // The distance by which foliage thins out and shadows end.

@@ -4,23 +4,34 @@
 #include "land/biomes.glsl"
 #include "props/block.glsl"
 
-uniform sampler2D u_clump_noise;
+uniform sampler2D u_clump_noise;  // y is the map of render/props/clearings.py, if there is one
 
 const float CANOPY_SHADE = 0.62;  // crowns shade each other
 const float SIDE_COVER = 3.5;     // seen at a slant, a wood hides more ground than from above
 const float SLOPE_EDGE = 0.05;    // of normal.y: the tint fades over this much at a slope's limit
+// The shares felled between which the tint goes. Where all is felled, the count can fall short of 1.
+const vec2 FELLED = vec2(0.15, 0.75);
 
 float clump_at(int kind, vec2 place) {
     vec4 first = canopy_turns[2 * kind], second = canopy_turns[2 * kind + 1];
     vec4 uv = canopy_shifts[kind];
     uv += vec4(place * mat2(first.xy, first.zw), place * mat2(second.xy, second.zw));
+    uv *= clearings.w;
     return 0.5 * (textureLod(u_clump_noise, uv.xy, 0.0).x + textureLod(u_clump_noise, uv.zw, 0.0).x);
+}
+
+// How much of a wood's cover has been felled at a place.
+float cover_lost(vec2 place) {
+    vec2 uv = (place - clearings.xy) / clearings.z;
+    float root = textureLod(u_clump_noise, uv, 0.0).y;
+    return uv == clamp(uv, 0.0, 1.0) ? MOST_COVER * root * root : 0.0;
 }
 
 // CANOPY counts the kinds of tree, and SAME_CLUMPS has a bit for each that grows with the one before.
 // As constants they unroll the loop and drop lookups, which a branch in software would not.
 vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
-    float away = from_focus(position), wood = 0.0;
+    float away = from_focus(position), wood = 0.0, cover = 0.0;
+    vec3 bare = albedo;
 #if BIOMES
     float shares[BIOMES + 1] = region_shares(position.xz);
 #endif
@@ -42,6 +53,11 @@ vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
         float strength = mix(canopy_strengths.x, canopy_strengths.y, far);
         float hidden = 1.0 - exp(-SIDE_COVER * color.a * chance);
         albedo = mix(albedo, color.rgb * CANOPY_SHADE, hidden * strength);
+        cover += color.a * chance;
+    }
+    if (clearings.z > 0.0) {
+        float felled = cover_lost(position.xz) / (cover + 1e-4);
+        albedo = mix(albedo, bare, smoothstep(FELLED.x, FELLED.y, felled));
     }
     return albedo;
 }

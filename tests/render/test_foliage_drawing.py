@@ -217,3 +217,28 @@ def test_a_preset_is_drawn_with_the_shape_of_its_own_seed(on_gpu):
     after_another = shown(2)
     shown(None)
     np.testing.assert_array_equal(after_another, shown(2))
+
+
+@pytest.mark.parametrize("middle", [None, (-1e6, 3e5)], ids=["a map", "a World"])
+def test_a_felled_wood_loses_its_tint_and_undo_brings_it_back(on_either, middle):
+    land = flat(257, 257) if middle is None else pt.World(span=256)
+    x, z = middle or (128, 128)
+    camera, size = pt.Camera((x, 300, z), (x, 0, z), fov=40), (32, 32)  # too far off for any tree
+    terrain = on_either(land, haze=0, shadows=False, clouds=0)
+
+    def middle_and_edge():
+        terrain.wait(camera)
+        picture = seen(terrain, camera, size)[..., :3].astype(float)
+        return picture[13:19, 13:19], picture[:3]
+
+    bare, _ = middle_and_edge()
+    terrain.look.foliage = [pt.Foliage("conifer", spacing=3, size=(5, 6), clump=0)]
+    wooded, edge = middle_and_edge()
+    for number, plant in enumerate(terrain.plants((x - 45, z - 45, 90, 90))):
+        terrain.remove_plant(plant, merge=number > 0)
+    felled, edge_after = middle_and_edge()
+    assert np.abs(wooded - bare).mean() > 10
+    assert np.abs(felled - bare).mean() < 1.5
+    assert np.abs(edge_after - edge).mean() < 0.5
+    terrain.undo()
+    assert np.abs(middle_and_edge()[0] - wooded).mean() < 0.5

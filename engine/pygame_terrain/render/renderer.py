@@ -107,6 +107,7 @@ class Renderer:
             )
             self._share(frame, props)
             self.props.prepare(frame, props, land_changed=False)
+            self._now.repainted += self.props.retinted(frame)
             self.props.rehearse()
 
     def _follow(self, land: DrawnLand, landscape: Landscape, view: View) -> None:
@@ -158,6 +159,7 @@ class Renderer:
         palette, unbaked = self._share(frame, props)
         dirty, self._now.repainted = land.take_dirty() + self._now.repainted, []
         self.props.prepare(frame, props, land_changed=bool(dirty))
+        dirty += self.props.retinted(frame)
         style = {"FLAT": look.flat_shading, "DEBUG": look.debug is not None}
         defines = frame.defines | self._palette.defines | self.props.land_defines | style
         # All that the atlas's colours depend on, but for what `dirty` tells of.

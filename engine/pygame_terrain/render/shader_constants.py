@@ -25,6 +25,7 @@ from . import (
 )
 from .props import (
     canopy,
+    clearings,
     crowd,
     data_texture,
     distances,
@@ -91,6 +92,7 @@ CONSTANTS: Constants = {
     "MAX_KINDS": kinds.MAX_KINDS,
     "MAX_CANOPIES": canopy.KINDS,
     "MAX_CANOPY_TURNS": 2 * canopy.KINDS,
+    "MOST_COVER": clearings.MOST_COVER,
     "REGION_BITS": canopy.REGION_BITS,
     "PLACED_TEXELS": placing.TEXELS,
     "MAX_CASCADES": shadow_map.MAX_CASCADES,

@@ -6,11 +6,13 @@ from itertools import accumulate, pairwise, starmap
 
 import numpy as np
 
+from ...rect import Rect
 from ...things.foliage import species_of
 from ...things.species import Species
 from ..frame import Frame
 from ..look import vegetation
 from . import canopy
+from .clearings import Clearings
 from .distances import Limits
 from .drawn_foliage import NO_RECORDS, DrawnFoliage
 from .instancing import Call, Instancer
@@ -27,6 +29,8 @@ class Forest:
     def __init__(self, instancer: Instancer, shapes: PlantShapes) -> None:
         self._draw, self._shapes, self._survey = instancer, shapes, Survey()
         self._block, self._placed = KindBlock(instancer.device), PlacedPlants(instancer)
+        self.clearings = Clearings(instancer.device)
+        self.cleared: list[Rect] = []  # the ground whose tint has changed in this frame
         self._drawn: dict[Hashable, DrawnFoliage] = {}
         self._trees: list[DrawnFoliage] = []
         self._near: list[range] = []  # for each kind that is shown, its entries among the placed
@@ -42,6 +46,7 @@ class Forest:
     def release(self) -> None:
         for each in self._drawn.values():
             each.release()
+        self.clearings.release()
         self._block.release()
         self._placed.release()
 
@@ -65,6 +70,11 @@ class Forest:
             self._plant(tuple(map(species_of, kinds)), frame, viewpoint, last or self)
             self._planted_for, self._removed = wanted, None
         drawn = self._drawn.values()
+        self.cleared = []
+        if landscape.removed is not self._removed or (landscape.removed and viewpoint.endless):
+            trees = [each.species for each in self._trees]
+            felled = [tree.removed(landscape) for tree in trees]
+            self.cleared = self.clearings.update(trees, felled, viewpoint)
         if landscape.removed is not self._removed:
             self.edition += sum(each.remove(each.species.removed(landscape)) for each in drawn)
             self._removed = landscape.removed

@@ -10,12 +10,15 @@ from ...checks import Pair
 from ...gpu import gl, programs
 from ...gpu.blocks import UniformBlock
 from ...gpu.device import Device
+from ...rect import Rect
 from ...things.clumps import CLUMP_NOISE
+from ..drawn_land import DirtyRegion
 from ..frame import Frame
 from ..look import has_foliage
 from ..tracks import MAX_TRACKS
 from ..view import Vector, View
 from . import canopy
+from .clearings import NO_CLEARINGS
 from .drawn_props import DrawnProps
 from .forest import Forest
 from .instancing import DrawMode, Instancer
@@ -37,6 +40,7 @@ class Focus(NamedTuple):
     ground_focus: Vector
     canopy_strengths: Pair
     canopy_reaches: tuple[float, ...]
+    clearings: tuple[float, ...]
 
 
 class _Track:
@@ -78,6 +82,15 @@ class PropsPass:
     def land_tint(self) -> object:
         """Compares equal for as long as the land's colours need not be worked out again."""
         return self._forest and self._forest.canopies
+
+    def retinted(self, frame: Frame) -> list[DirtyRegion]:
+        """After `prepare`: where trees that were felled, or put back, change the land's colours."""
+        (west, north), (across, down) = frame.land.ground.origin, frame.land.cell_size
+        areas = (each.moved(-west, -north) for each in self._forest.cleared) if self._forest else ()
+        return [
+            DirtyRegion(Rect(left / across, top / down, right / across, bottom / down), None)
+            for left, top, right, bottom, _ in areas
+        ]
 
     def prepare(self, frame: Frame, props: PropTable, *, land_changed: bool) -> None:
         """All that is drawn into textures. The frame's block and the land's must be bound."""
@@ -226,6 +239,7 @@ class PropsPass:
             (0, 0, 0) if viewpoint.perspective else viewpoint.local_focus,
             (BAKED_TINT, BAKED_TINT) if baked else (FLOOR_TINT, 1.0),
             self._forest.canopy_reaches if self._forest else (1.0,) * canopy.KINDS,
+            self._forest.clearings.placing(frame.anchor) if self._forest else NO_CLEARINGS,
         )
         if self._forest is None:
             self._block.use(cascades, focus)
@@ -234,4 +248,4 @@ class PropsPass:
         if self._clump_noise is None:
             self._clump_noise = self._device.texture(CLUMP_NOISE.shape, 1, "f1", CLUMP_NOISE.copy())
             self._clump_noise.repeat_x = self._clump_noise.repeat_y = True
-        programs.bind_shared({"clump_noise": self._clump_noise})
+        programs.bind_shared({"clump_noise": self._forest.clearings.texture or self._clump_noise})

@@ -76,7 +76,7 @@ class Viewpoint:
         # In single precision, so that the rounding of a turn does not look like a zoom.
         self.perspective, self.pixel = view.perspective, float(np.float32(view.pixel))
         self.low, self.high = frame.tree.height_range
-        self.bounds = land.bounds
+        self.bounds, self.endless = land.bounds, frame.land.endless
         self._version = frame.land.edition, getattr(land, "version", 0), view.perspective
 
         self.focus: Vector = view.eye
