@@ -249,7 +249,8 @@ class Terrain(Level):
     def wait(self, camera: Camera) -> None:
         """Block until the land round `camera` has its full detail, as a map always has.
 
-        A regeneration that is done swaps in first. Call this before taking a picture of a World.
+        It also compiles the shaders that the scene needs, and swaps in a regeneration that is done.
+        Call it behind a loading screen, and before taking a picture of a World.
         """
         landscape = self._advance(camera)
         look, props = self._editor.look, prop_group.table_of(self._props)

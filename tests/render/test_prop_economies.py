@@ -159,3 +159,13 @@ def test_wait_compiles_all_that_coming_closer_needs(monkeypatch):
         for camera in cameras:
             terrain.render(camera, SIZE)
     assert 0 < before == len(compiled)
+
+
+def test_on_a_gpu_the_first_frame_after_wait_compiles_nothing(shared_terrain, monkeypatch):
+    monkeypatch.setattr("pygame_terrain.gpu.device.ANISOTROPY", 1)
+    monkeypatch.setattr("pygame_terrain.gpu.device.is_software", lambda renderer: False)
+    land, camera = pt.generate(33, pt.Noise()), pt.OrbitCamera((16, 0, 16), distance=30)
+    with pt.Terrain(land, offscreen=True, quality="low", look=pt.Look(water_level=0)) as terrain:
+        terrain.wait(camera)
+        monkeypatch.delattr(programs, "source")
+        assert terrain.render(camera, (32, 32)).get_at((16, 16)) != (0, 0, 0, 255)

@@ -24,7 +24,7 @@ from .props.table import PropTable
 from .quality import Quality
 from .shader_constants import CONSTANTS
 from .sky import SkyPass
-from .target import Destination
+from .target import Canvas, Destination
 from .view import View
 
 
@@ -98,7 +98,7 @@ class Renderer:
     def wait(
         self, land: DrawnLand, landscape: Landscape, props: PropTable, look: Look, view: View
     ) -> None:
-        """Block until full detail round the camera is there, and all that props and plants need."""
+        """Block until full detail round the camera is there, and every program that it needs."""
         self._follow(land, landscape, view)
         land.wait(view, atmosphere.shadow_sun(look))
         if has_foliage(look) or len(props):
@@ -109,6 +109,10 @@ class Renderer:
             self.props.prepare(frame, props, land_changed=False)
             self._now.repainted += self.props.retinted(frame)
             self.props.rehearse()
+        if self._device.profile.is_hardware:  # a frame of one pixel compiles the other passes
+            self.draw(
+                land, landscape, props, look, view, self._device.shared(Canvas, (1, 1), 0).clear()
+            )
 
     def _follow(self, land: DrawnLand, landscape: Landscape, view: View) -> None:
         """Bring the layers' textures up to date. All the views of a map can share them."""
