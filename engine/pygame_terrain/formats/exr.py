@@ -10,7 +10,7 @@ import numpy as np
 from .. import extras
 from ..checks import Heights
 from ..errors import FormatError
-from .samples import LABEL, Request, Samples, check_size
+from .samples import LABEL, Request, Samples, check_size, too_short
 
 MAX_CHANNELS = 64
 # The most samples to a byte, which is more than any EXR codec achieves on level land.
@@ -31,7 +31,7 @@ def read(file: IO[bytes], request: Request) -> Samples:
         if count > MAX_CHANNELS or "deep" in str(part.header.get("type")):
             raise FormatError("it is deep, or has very many channels: save the heights alone")
         if (claimed := claimed + width * depth * count) > length * BEST_RATIO:
-            raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+            raise too_short(width, depth)
     if len(headers) == 1 and _is_cut_off(file, length):
         raise FormatError("it is cut off before its last samples")
     file.seek(0)

@@ -21,7 +21,7 @@ from numpy.typing import NDArray
 from .. import extras
 from ..errors import FormatError
 from . import headers, netcdf, prj, text, units
-from .samples import Request, Samples, Survey, Transform, check_size
+from .samples import Request, Samples, Survey, Transform, check_size, too_short
 from .units import Units
 
 _BARE = "EHdr", "ENVI"  # formats of bare samples, with a .hdr beside them
@@ -178,7 +178,7 @@ def _samples(dataset: Any, copy: Path) -> Samples:
     with copy.open("rb") as file:
         uncompressed = dataset.driver in _PADDED or file.read(3) == b"CDF"
     if uncompressed and copy.stat().st_size < depth * width * dataset.count * dtype.itemsize:
-        raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+        raise too_short(width, depth)
     rows = max(1, _PIECE // width)
     windows = [((z, min(z + rows, depth)), (0, width)) for z in range(0, depth, rows)]
     values = np.concatenate([dataset.read(1, window=window) for window in windows])

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from PIL import ExifTags, Image, ImageFile, PngImagePlugin
 
 from ..errors import FormatError
-from .samples import LABEL, Request, Samples, check_size
+from .samples import LABEL, Request, Samples, check_size, too_short
 
 # Where each of an interlaced PNG's seven passes starts, and its stride: (x, y, dx, dy).
 _ADAM7 = "0088", "4088", "0448", "2044", "0224", "1022", "0112"
@@ -99,7 +99,7 @@ def write(kind: str, file: IO[bytes], values: NDArray[Any], label: str = "") -> 
 def check_length(codec: str, width: int, height: int, length: int) -> None:
     """Refuse a picture that is too short for its size, before a decoder allocates all of it."""
     if width * height > max(SMALL, length * _DENSEST[codec]):
-        raise FormatError(f"its header says {width} x {height}, but its data holds less")
+        raise too_short(width, height)
 
 
 def _codec(kind: str, image: Image.Image, file: IO[bytes]) -> str:

@@ -195,6 +195,10 @@ def check_size(width: int, depth: int) -> None:
         )
 
 
+def too_short(width: int, depth: int) -> FormatError:
+    return FormatError(f"its header says {width} x {depth}, but its data holds less")
+
+
 def read_at_most(file: IO[bytes], length: int) -> bytearray:
     """Like `file.read(length)`, but memory grows with the data, in case the length is false."""
     data = bytearray()

@@ -18,7 +18,7 @@ from .. import checks
 from ..errors import FormatError
 from . import gdal, pictures
 from . import tiff_tags as tag
-from .samples import Part
+from .samples import Part, too_short
 from .tiff_tags import Tags
 
 BATCH_BYTES = 1 << 24
@@ -60,7 +60,8 @@ class Blocks:
             )
         self._places = list(zip(offsets, self._lengths, strict=True))
         wanted, (rows, columns) = np.zeros(self._grid, bool), part or np.s_[:, :]
-        wanted[np.ix_(np.arange(depth)[rows] // down, np.arange(width)[columns] // across)] = True
+        touched = np.arange(depth)[rows] // down, np.arange(width)[columns] // across
+        wanted[np.ix_(*map(np.unique, touched))] = True
         self._wanted = wanted.ravel().tolist()
         if wanted.any() and max(map(sum, self._places)) > file.seek(0, io.SEEK_END):
             raise FormatError("it is cut off before its last samples")
@@ -86,7 +87,7 @@ class Blocks:
         if self._compression in JPEG:
             pictures.check_length("JPEG", width, depth, sum(self._lengths))
         elif self._compression in FAX and 8 * sum(self._lengths) < depth:  # a bit to a row
-            raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+            raise too_short(width, depth)
         elif self._compression in BYTEWISE:
             for batch, rows in self._batches(0):
                 self._decoded(batch, rows)
@@ -132,8 +133,7 @@ class Blocks:
             # No codec makes a block longer than this.
             strips.append(self._file.read(min(length, 2 * size + 4096)))
         if self._compression == UNCOMPRESSED and min(map(len, strips)) < size:
-            depth, width = self._tags.shape
-            raise FormatError(f"its header says {width} x {depth}, but its data holds less")
+            raise too_short(*self._tags.shape[::-1])
         plain = self._bits in (1, 2, 4, 8, 16, 32, 64) and _pillow_inflates(self._compression)
         values = (self._decoded_by_pillow if plain else self._decoded_by_gdal)(strips, rows)
         values = values.reshape(len(batch), rows, -1, self._channels)[:, :, : self._across]
