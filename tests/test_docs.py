@@ -36,8 +36,15 @@ assert max(abs(a - b) for a, b in zip(camera.project(hit.point, (800, 450)), (40
 }
 
 
-def run(examples, folder, claims=""):
-    script = f"{PRELUDE}\ntry:\n    exec({examples!r})\nexcept SystemExit:\n    pass\n{claims}"
+# These pages name no place in their large windows, so a small one shows the same, and sooner.
+SMALL_WINDOW = "witness.pt.open_window = lambda _, open=witness.pt.open_window: open((320, 180))"
+SETUPS = {"README.md": SMALL_WINDOW, "tutorial.md": SMALL_WINDOW}
+
+
+def run(examples, folder, claims="", setup=""):
+    script = (
+        f"{PRELUDE}\n{setup}\ntry:\n    exec({examples!r})\nexcept SystemExit:\n    pass\n{claims}"
+    )
     return python("-W", "ignore:pkg_resources", "-c", script, cwd=folder)
 
 
@@ -54,7 +61,9 @@ def blocks(text, language):
 )
 def test_python_examples_show_what_they_claim(path, tmp_path, shared_terrain):
     examples = "".join(blocks(PAGES[path], "python"))
-    assert run(examples, tmp_path, CLAIMS.get(path.name, "")).stderr == ""
+    assert (
+        run(examples, tmp_path, CLAIMS.get(path.name, ""), SETUPS.get(path.name, "")).stderr == ""
+    )
 
 
 @pytest.mark.parametrize(

@@ -54,17 +54,18 @@ def require_a_view(terrain, camera, picture):
 
     look = terrain.look
     time, look.time = look.time, 0
-    for name in "water_level", "foliage":
-        if (value := getattr(look, name, None)) is not None:
-            whole = shot()
-            setattr(look, name, None)
-            assert (shot() != whole).any(), f"look.{name} does not show"
-            setattr(look, name, value)
-    if props := list(getattr(terrain, "props", ())):
-        whole = shot()
+    settings = {name: getattr(look, name) for name in ("water_level", "foliage")}
+    settings = {name: value for name, value in settings.items() if value is not None}
+    props = list(terrain.props)
+    whole = shot() if settings or props else None
+    if props:
         terrain.props.empty()
         assert (shot() != whole).any(), "no prop shows"
         terrain.props.add(props)
+    for name, value in settings.items():
+        setattr(look, name, None)
+        assert (shot() != whole).any(), f"look.{name} does not show"
+        setattr(look, name, value)
     look.time = time
 
 

@@ -1,3 +1,5 @@
+from functools import partialmethod
+
 import pygame
 import pytest
 
@@ -9,6 +11,7 @@ from pygame_terrain.app.cli import main
 @pytest.fixture
 def report(shared_terrain, monkeypatch, capfd):
     monkeypatch.setattr(check, "QUALITIES", ["low"])
+    monkeypatch.setattr(pt.Recipe, "generate", partialmethod(pt.Recipe.generate, size=33))
 
     def run():
         code = main(["check", "--resolution", "64x36", "--seconds", "1"])
@@ -17,6 +20,11 @@ def report(shared_terrain, monkeypatch, capfd):
         return code, [line.split()[0] for line in lines[5:]]
 
     return run
+
+
+@pytest.mark.slow
+def test_a_sound_driver_passes_at_every_quality(shared_terrain):
+    assert main(["check", "--resolution", "64x36", "--seconds", "1"]) == 0
 
 
 def test_a_sound_driver_passes(report):

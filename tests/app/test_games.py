@@ -1,4 +1,7 @@
-"""The three games, played for a moment with real keys and a real mouse."""
+"""The three games, played for a moment with real keys and a real mouse.
+
+That takes a minute, so it is left to CI. test_programs.py draws the first frames of two of them.
+"""
 
 import ast
 import json
@@ -45,6 +48,7 @@ def game(name, environment, folder):
         yield player, ask
 
 
+@pytest.mark.slow
 def test_a_tank_blasts_drives_is_hunted_and_comes_back_from_a_save(x_display, tmp_path):
     with game("tanks.py", x_display, tmp_path) as (player, ask):
         # In software a small window is quicker, and the game must follow it.
@@ -74,6 +78,7 @@ def test_a_tank_blasts_drives_is_hunted_and_comes_back_from_a_save(x_display, tm
         assert player.sees()[:200, :480].std() > 20
 
 
+@pytest.mark.slow
 def test_settlers_are_picked_take_gold_build_roads_and_hide_behind_a_hill(x_display, tmp_path):
     with game("strategy.py", x_display, tmp_path) as (player, ask):
 
@@ -111,12 +116,12 @@ def test_settlers_are_picked_take_gold_build_roads_and_hide_behind_a_hill(x_disp
         until(lambda: ask("[len(treasure), len(settlers)]") == [len(gold) - 1, 4], "a new village")
 
 
-@pytest.mark.parametrize("name", ["tanks.py", "strategy.py"])
+@pytest.mark.parametrize("name", ["tanks.py", "strategy.py", "explorer.py"])
 def test_the_games_need_only_public_names_and_no_opengl(name):
     nodes = list(ast.walk(ast.parse((ROOT / "examples" / name).read_text())))
     imported = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
     imported |= {each.name for node in nodes if isinstance(node, ast.Import) for each in node.names}
-    assert imported <= {"json", "math", "pathlib", "random", "pygame", "pygame_terrain"}
+    assert imported <= {"json", "math", "pathlib", "random", "sys", "pygame", "pygame_terrain"}
     used = {node.attr for node in nodes if isinstance(node, ast.Attribute)}
     assert {each for each in used if each.startswith("_")} == {"__init__"}
 
