@@ -132,9 +132,8 @@ class Terrain(Level):
         return f"<Terrain {land}, quality={self._quality!r}, on {self.renderer}>"
 
     def __getstate__(self) -> dict[str, Any]:
-        return {
-            "_context": self._context
-        }  # which refuses to be pickled, and says what to do instead
+        """The context refuses to be pickled, and says what to do instead."""
+        return {"_context": self._context}
 
     def __enter__(self) -> Self:
         return self

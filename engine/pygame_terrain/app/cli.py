@@ -5,10 +5,8 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-import pygame_terrain as pt
-
 from . import arguments, commands, flags, sources
-from .messages import one_line
+from .messages import EXPECTED, one_line
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -25,14 +23,7 @@ def main(argv: Sequence[str] | None = None) -> int:
         except KeyboardInterrupt:
             _say("error", "interrupted")
             return 130
-        except (
-            ValueError,
-            TypeError,
-            OSError,
-            MemoryError,
-            ImportError,
-            pt.GraphicsError,
-        ) as error:
+        except (*EXPECTED, TypeError) as error:
             _say("error", error)
             return 1
     return 0

@@ -13,7 +13,7 @@ import numpy as np
 
 import pygame_terrain as pt
 
-from . import cluster, flags, sources
+from . import cluster, flags, sources, viewing
 from .arguments import FILTERS
 from .messages import progress_bar, tell
 
@@ -76,8 +76,8 @@ def render(options: Namespace) -> None:
     with terrain, flags.naming(_VIEW_FLAGS):
         terrain.look = replace(terrain.look, time=0, **_look_changes(options))
         usual = (
-            sources.overview(terrain)
-            if sources.tiles_of(terrain.world)
+            viewing.overview(terrain)
+            if viewing.tiles_of(terrain.world)
             else pt.FlyCamera.over(terrain.world or terrain.heightmap)
         )
         camera = pt.Camera(options.position or usual.position, options.target or usual.target)
@@ -146,7 +146,7 @@ def _terrain_of(options: Namespace) -> tuple[pt.Terrain, float]:
     if recipe := sources.recipe(name, options):
         look = recipe.look()
         return pt.Terrain(sources.generated(recipe), look=look, **settings), 1
-    land, stretch = sources.for_viewing(name, options)
+    land, stretch = viewing.for_viewing(name, options)
     return pt.Terrain(land, **settings), stretch
 
 

@@ -6,7 +6,11 @@ from contextlib import contextmanager
 
 from tqdm import tqdm
 
+import pygame_terrain as pt
+
 BAR_DELAY = 0.4  # seconds
+# The errors that a user or a machine can cause. They get one line, and no traceback.
+EXPECTED = ValueError, OSError, MemoryError, ImportError, pt.GraphicsError
 
 
 def one_line(message: object) -> str:

@@ -3,15 +3,9 @@
 import difflib
 import zipfile
 from argparse import Namespace
-from contextlib import suppress
 from dataclasses import replace
-from functools import partial
-from itertools import product
-from math import dist, inf
 from pathlib import Path
-from typing import Any, cast
-
-import numpy as np
+from typing import Any
 
 import pygame_terrain as pt
 
@@ -19,10 +13,6 @@ from . import flags
 from .messages import progress_bar
 
 FILE_OPTIONS = "height_range", "dtype", "encoding", "nodata"
-# The ratios of relief to width that look right, for land with and without a cell size of its own.
-SURVEYED_RELIEF, GUESSED_RELIEF = (0.05, 1.0), (0.08, 0.17)
-SHORE = 0.001  # the share of the tiles' relief below which their land counts as sea
-SEA_DEPTH = 4  # in the tiles' own cells
 SPANS = 1024, 4096  # the least and most for a folder of tiles, whose horizon should stay far away
 
 
@@ -85,31 +75,6 @@ def _of_tiles(folder: str, options: Namespace) -> pt.World:
     return pt.World(tiles, cell_size=cell_size, span=min(max(span, SPANS[0]), SPANS[1]))
 
 
-def tiles_of(land: pt.Heightmap | pt.World | None) -> "pt.Tiles | None":
-    """The Tiles that a World starts from, if it does. Asking does not import them."""
-    first = land.steps[0] if isinstance(land, pt.World) and land.steps else None
-    return cast("pt.Tiles", first) if type(first).__name__ == "Tiles" else None
-
-
-def overview(terrain: "pt.Terrain", fov: float = 60) -> "pt.FlyCamera":
-    """`FlyCamera.over`, but for a World of tiles over the dry land nearest to their middle."""
-    if (world := terrain.world) and (tiles := tiles_of(world)):
-        west, north, width, depth = tiles.area
-        cell = max(world.cell_size)
-        side = min(world.span * cell, max(width, depth))
-        shares = product(np.linspace(0.1, 0.9, 5).tolist(), repeat=2)
-        for across, down in sorted(shares, key=partial(dist, (0.5, 0.5))):
-            x, z = west + across * width, north + down * depth
-            with suppress(pt.FormatError):  # a damaged tile is reported when it is flown over
-                if world.get_height(x, z) > 0:
-                    top = float(world.get_height(x, z + np.linspace(0, 0.1 * side, 33)).max())
-                    eye, target = (x, top + 0.02 * side, z + 0.1 * side), (x, top, z - 0.1 * side)
-                    return pt.FlyCamera(
-                        eye, target, fov=fov, ground=terrain, speed=side / 12, eye_height=1.8 * cell
-                    )
-    return pt.FlyCamera.over(terrain, fov=fov)
-
-
 def take_as_it_is(name: str, options: Namespace) -> None:
     for option in given(options, "seed", "size", "cell_size", *FILE_OPTIONS):
         raise ValueError(f"{name} holds land that is already made: leave {flags.flag(option)} out")
@@ -147,35 +112,3 @@ def require_folder(path: Path) -> None:
 def describe(name: str, options: Namespace) -> pt.FileInfo:
     with flags.naming(flags.READING):
         return pt.describe(name, **given(options, "size", "cell_size", *FILE_OPTIONS))
-
-
-def for_viewing(name: str, options: Namespace) -> tuple[pt.Heightmap, float]:
-    """Load a file's land, and change its cell size if it would look too steep or too flat.
-
-    Return the land, and how many times steeper it has become.
-    """
-    info = describe(name, options)
-    land = info.heightmap
-    low, high = land.height_range
-    relief = (high - low) / max(land.extent)
-    least, most = SURVEYED_RELIEF if info.has_cell_size else GUESSED_RELIEF
-    if given(options, "cell_size", "position", "target") or relief < 1e-9:
-        return land, 1
-    if info.has_cell_size:  # true plains turn to noise when stretched all the way
-        least = min(least, max(3 * relief, least / 5))
-    stretch = min(max(relief, least), most) / relief
-    return rescaled(land, 1 / stretch), stretch
-
-
-def with_a_sea_bed(world: pt.World) -> pt.World:
-    """Tiles have their sea at exactly 0, which water cannot cover. So sink it, for viewing."""
-    low, high = world.height_range
-    shore = SHORE * (high - low)
-    sea = (-inf, shore) if low > -10 * shore else (0, 0)  # land with a sea bed keeps its own
-    depth = SEA_DEPTH * max((tiles_of(world) or world).cell_size)
-    return world.apply(pt.Where(pt.Raise(-depth), height=sea, fade=2 * shore))
-
-
-def rescaled(land: pt.Heightmap, factor: float) -> pt.Heightmap:
-    x, z = land.cell_size
-    return pt.Heightmap(land.heights, cell_size=(x * factor, z * factor), origin=land.origin)

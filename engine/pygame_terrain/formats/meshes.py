@@ -12,6 +12,7 @@ from ..checks import Heights, Pair
 
 Lattice = tuple[NDArray[np.intp], NDArray[np.intp]]
 PRECISION = 1 / 1024  # of a cell
+FLOAT, UNSIGNED_INT, ARRAY_BUFFER, ELEMENT_ARRAY_BUFFER = 5126, 5125, 34962, 34963  # glTF's codes
 MAX_VERTICES = 70_000_000  # at 56 bytes each, what the 32-bit length of a .glb can count
 
 
@@ -59,12 +60,12 @@ def write_glb(file: BinaryIO, mesh: Mesh) -> None:
     arrays = mesh.positions, mesh.normals, mesh.uvs, mesh.triangles
     for i, array in enumerate(arrays):
         indices = array is mesh.triangles
-        target = 34963 if indices else 34962
+        target = ELEMENT_ARRAY_BUFFER if indices else ARRAY_BUFFER
         views.append(
             {"buffer": 0, "byteOffset": length, "byteLength": array.nbytes, "target": target}
         )
         kind, count = ("SCALAR", array.size) if indices else (f"VEC{array.shape[1]}", len(array))
-        component = 5125 if indices else 5126
+        component = UNSIGNED_INT if indices else FLOAT
         accessors.append(
             {"bufferView": i, "componentType": component, "count": count, "type": kind}
         )

@@ -68,13 +68,15 @@ def write_npz(
 
 
 def _array(file: IO[bytes], *, is_map: bool) -> NDArray[Any]:
+    """An .npy file that holds a map, or else one or two numbers."""
     old = npy.read_magic(file) == (1, 0)
     shape, fortran, dtype = (npy.read_array_header_1_0 if old else npy.read_array_header_2_0)(file)
     if dtype.kind not in "biuf":
         raise FormatError(f"it holds an array of {dtype}, not of real numbers")
     if len(shape) == 3 and 1 in shape:
         shape = tuple(side for side in shape if side != 1)
-    if len(shape) != 2 if is_map else shape not in ((), (1,), (2,)):
+    is_expected = len(shape) == 2 if is_map else shape in ((), (1,), (2,))
+    if not is_expected:
         raise FormatError(f"it holds an array of shape {shape}, and a map is 2D: [z, x]")
     if is_map:
         check_size(shape[1], shape[0])

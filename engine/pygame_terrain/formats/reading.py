@@ -106,10 +106,9 @@ def samples_of(request: Request) -> Samples:
 
 def heights_of(samples: Samples, request: Request, part: Part) -> Heights:
     """The heights of a part of the samples, with NaN for each void."""
-    if may_be_fractions(samples, request.height_range):  # which only the whole can tell
-        cut, part = part, np.s_[:, :]
-    else:
-        cut = np.s_[:, :]
+    # Only all the samples together show whether they run from 0 to 1. Then the cut comes last.
+    whole = np.s_[:, :]
+    part, cut = (whole, part) if may_be_fractions(samples, request.height_range) else (part, whole)
     known = None if samples.known is None else samples.known[part]
     samples = replace(samples, values=samples.values[part], known=known)
     with named(request.path):

@@ -63,12 +63,9 @@ def apply(samples: Samples, request: Request) -> None:
 
 def has_header(request: Request) -> bool:
     """Whether it is a .raw file that ENVI's or ESRI's kind of .hdr describes."""
-    path = request.path
-    names = (
-        (path.with_suffix(".hdr"), _with_extra_suffix(path, ".hdr"))
-        if path.suffix.lower() == ".raw"
-        else ()
-    )
+    if (path := request.path).suffix.lower() != ".raw":
+        return False
+    names = path.with_suffix(".hdr"), _with_extra_suffix(path, ".hdr")
     return any(re.search(r"(?im)\AENVI|^ncols\b", _text(request, name)) for name in names)
 
 

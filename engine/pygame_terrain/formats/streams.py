@@ -45,32 +45,25 @@ def opened(file: File, otherwise: str, tiles: homes.Folders = None) -> Iterator[
     `tiles` are the folders, besides its own, in which the file may name others.
     """
     source: IO[bytes]
-    _refuse_lookalikes(file)
-    home = homes.Home.of(file, tiles)
-    if _is_stream(file, "read"):
-        name, source = _STREAM, _rest_of(file)
+    stream, home = file if _is_stream(file, "read") else None, homes.Home.of(file, tiles)
+    if stream is not None:
+        name, source = _STREAM, _rest_of(stream)
     else:
         source = (name := checks.path(file)).open("rb")
     with source, reading.named(name):
         if (magic := source.read(2)) != b"PK":
             raise FormatError(otherwise if magic else "it is empty")
-        with zipfile.ZipFile(source) as archive:
-            bundle = Bundle(archive)
-            with home.entered(bundle):
-                yield bundle
+        with zipfile.ZipFile(source) as archive, home.entered(bundle := Bundle(archive)):
+            yield bundle
 
 
 def _is_stream(file: object, method: str) -> TypeGuard[IO[bytes]]:
-    _refuse_lookalikes(file)
-    return hasattr(file, method) and not isinstance(file, os.PathLike)
-
-
-def _refuse_lookalikes(file: object) -> None:
-    """What is neither a path nor a binary file object, but could be taken for one."""
+    """False for a path. A text file, and a file's own bytes, could pass for one and are refused."""
     if isinstance(file, io.TextIOBase):
         raise TypeError("a file object must be binary: open it with 'rb' or 'wb'")
     if isinstance(file, bytes | bytearray | memoryview) and bytes(file[:4]) == b"PK\3\4":
         raise TypeError("these bytes are a file, and not its path: give io.BytesIO(data)")
+    return hasattr(file, method) and not isinstance(file, os.PathLike)
 
 
 def _rest_of(stream: IO[bytes]) -> io.BytesIO:

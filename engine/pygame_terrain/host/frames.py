@@ -21,10 +21,9 @@ class Frames:
 
     def __init__(self) -> None:
         self._size = (0, 0)  # of the window, when the viewport last suited it
-        # A window whose depth we clear.
-        self._ours: tuple[gl.Functions, gl.Marker] | None = None
-        self._cleared = (0, 0)  # its size when we last did
-        self._watching = 0
+        self._ours: tuple[gl.Functions, gl.Marker] | None = None  # a window whose depth we clear
+        self._cleared = (0, 0)  # its size when its depth was last cleared
+        self._watching = 0  # how many of WATCHED_DRAWS are left
 
     def opened(self, f: gl.Functions, *, clear_depth: bool) -> None:
         """Call after `open_window` has set the mode."""

@@ -23,11 +23,8 @@ class Pose(NamedTuple):
 
     @classmethod
     def of_point(cls, point: Any) -> Self:
-        if (
-            isinstance(point, str)
-            or not np.iterable(point)
-            or len(given := tuple(point)) not in (2, 3)
-        ):
+        given = tuple(point) if np.iterable(point) and not isinstance(point, str) else ()
+        if len(given) not in (2, 3):
             raise TypeError(
                 f"target must be (x, z), (x, y, z) or a Prop, not {reprlib.repr(point)}"
             )

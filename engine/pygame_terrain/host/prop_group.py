@@ -81,9 +81,8 @@ class PropGroup(_Group):
             return
         changes = self._changes
         sprite._listeners = tuple(each for each in sprite._listeners if each is not changes)
-        for pending in changes.moved, changes.altered, changes.reshaped, changes.lending:
+        for pending in vars(changes).values():
             pending.pop(sprite, None)
-        changes.reposed.pop(sprite, None)
         self._table.remove(sprite)
 
     def _current(self) -> PropTable:

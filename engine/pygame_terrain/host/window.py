@@ -34,9 +34,9 @@ def open_window(
     """Start pygame's display and open an OpenGL 3.3 core window with a depth buffer.
 
     `flags` are added to those of `pygame.display.set_mode`. `samples` is the anti-aliasing: by
-    default 4 on a graphics card, 2 on a GPU that is built in, and none in software.
-    With `clear_depth`, `pygame.display.flip` also resets
-    this window's depth buffer, so a loop that draws only terrain has nothing to clear.
+    default 4 on a graphics card, 2 on a GPU that is built in, and none in software. With
+    `clear_depth`, `pygame.display.flip` also resets this window's depth buffer, so a loop that
+    draws only terrain has nothing to clear.
     """
     width, height = checks.several("size", size, 2, partial(checks.pixels, high=1 << 14))
     forks.claim_opengl()

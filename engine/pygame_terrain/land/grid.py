@@ -48,14 +48,8 @@ class Grid(HeightSource):
         self.bounds = Rect.sized(*origin, *self.extent)
         self._journal: deque[tuple[int, Rect]] = deque([(0, NOWHERE)], JOURNAL)
         # For one point at a time: NumPy's scalars are several times slower than floats.
-        self.scalars = (
-            heights.reshape(-1).data,
-            *origin,
-            *cell_size,
-            width - 1.0,
-            depth - 1.0,
-            width,
-        )
+        flat = heights.reshape(-1).data
+        self.scalars = flat, *origin, *cell_size, width - 1.0, depth - 1.0, width
 
     def partial(self, rect: Rect) -> Heights:
         """The whole array, with at least this part of it up to date."""
@@ -198,9 +192,8 @@ def _merge(bounds: Heights) -> Heights:
 
 def _merge_few(fine: Heights, coarse: Heights, rows: range, columns: range) -> bool:
     """`_merge` into some squares of `coarse`, one by one. Returns whether any has changed."""
-    lows, highs = fine[
-        :, 2 * rows.start : 2 * rows.stop, 2 * columns.start : 2 * columns.stop
-    ].tolist()
+    below = fine[:, 2 * rows.start : 2 * rows.stop, 2 * columns.start : 2 * columns.stop]
+    lows, highs = below.tolist()
     merged, changed = coarse.data, False
     for z in rows:
         north = 2 * (z - rows.start)

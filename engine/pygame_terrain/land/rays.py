@@ -23,7 +23,7 @@ MAX_RANGE = 1 << 16  # cells: the land under a longer ray would take too long to
 FARTHEST = 8 * MAX_LENGTH  # no two points are this far apart
 # A line of sight is lifted by what rounding can do to its ends, so that they may be on the ground.
 LIFT, LIFT_FOR_HEIGHT, LIFT_FOR_PLACE = 1e-9, 1e-7, 1e-15
-NOWHERE = "direction must not be (0, 0, 0): a ray needs somewhere to go"
+NO_DIRECTION = "direction must not be (0, 0, 0): a ray needs somewhere to go"
 _PLAIN = frozenset([float, int, np.float64, np.float32, np.int64, np.int32])
 
 
@@ -53,7 +53,7 @@ def raycast(
     (x, y, z), (dx, dy, dz) = start, heading
     length = math.hypot(dx, dy, dz)
     if not length:
-        raise ValueError(NOWHERE)
+        raise ValueError(NO_DIRECTION)
     dx, dy, dz = dx / length, dy / length, dz / length
     ray = _in_cells(land, x, y, z, dx, dy, dz)
     distance = _cast(land, ray, float(max_distance))
@@ -101,7 +101,7 @@ def _raycast_many(
     )
     lengths = np.hypot(np.hypot(headings[0], headings[1]), headings[2])
     if not lengths.all():
-        raise ValueError(f"{NOWHERE}, and ray {lengths.argmin()} has nowhere")
+        raise ValueError(f"{NO_DIRECTION}, and ray {lengths.argmin()} has nowhere")
     headings = headings / lengths
     rays = _many_in_cells(land, starts, headings)
     distances = _cast_many(land, rays, 0 * lengths, limits[0])

@@ -25,6 +25,11 @@ def points(x: ArrayLike, z: ArrayLike) -> tuple[Doubles, Doubles]:
     return xs, zs
 
 
+def refuse_nan(x: Doubles, z: Doubles) -> None:
+    if np.isnan(x).any() or np.isnan(z).any():
+        raise ValueError(NOT_NAN)
+
+
 def plane_at(land: Land, x: float, z: float) -> tuple[float, float, float]:
     """The height at one point, and its triangle's rise for each unit along x and along z.
 

@@ -14,8 +14,7 @@ class Stroke(NamedTuple):
 
     landscape: Landscape  # that it leads to
     difference: Difference
-    # The memory that it costs to keep that landscape.
-    nbytes: int
+    nbytes: int  # the memory that it costs to keep that landscape
 
 
 class History(NamedTuple):

@@ -75,12 +75,9 @@ def _pack_cover(holder: Look | Biome, prefix: str, arrays: Arrays) -> dict[str, 
     foliage, shapes = storage.pack(holder.foliage, prefix)
     for name, array in shapes.items():
         arrays[name] = _within_limit(array, "a shape in look.foliage")
-    if isinstance(palette, str):
-        return {"palette": palette, "foliage": foliage}
-    return {
-        "palette": pack_materials(palette, f"{prefix}level_palette", arrays),
-        "foliage": foliage,
-    }
+    if not isinstance(palette, str):
+        palette = pack_materials(palette, f"{prefix}level_palette", arrays)
+    return {"palette": palette, "foliage": foliage}
 
 
 def _unpack_cover(entry: Any, prefix: str, bundle: Bundle) -> dict[str, Any]:

@@ -48,12 +48,8 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
     }
     ground: dict[str, Any]
     if isinstance(land, Grid):
-        ground = {
-            "heights": land.heights,
-            "cell_size": land.cell_size,
-            "origin": land.origin,
-            **water,
-        }
+        ground = {"heights": land.heights, "cell_size": land.cell_size, "origin": land.origin}
+        ground |= water
     else:
         ground = land.pipeline.to_arrays(version)
     # These come first, so that no damage to the archive's index can pass a level off as bare land.

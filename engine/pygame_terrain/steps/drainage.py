@@ -18,6 +18,7 @@ from ..arrays import resample, strips
 from ..checks import Heights, Pair, Progress
 from ..progress import between, share
 
+# The (z, x) of a sample's neighbours, clockwise from east.
 RING = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
 # Heights are in units of the land's relief.
 LEAST_SLOPE = 0.02  # the least fall across the whole map that still drains

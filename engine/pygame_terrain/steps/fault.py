@@ -150,9 +150,8 @@ class _FaultMaps:
         for lattice in range(2 if pitch > 1 else 0):
             squares = list(block.blocks(pitch, lattice * pitch // 2))  # each between four centres
             if pitch <= FAR_PITCH:
-                heights += self._far(lattice, squares[0], squares[-1], progress)[
-                    block.within(squares[0])
-                ]
+                far = self._far(lattice, squares[0], squares[-1], progress)
+                heights += far[block.within(squares[0])]
                 continue
             for square in squares:
                 part = square.overlap(block)

@@ -181,9 +181,8 @@ class Matrix(_Linear):
         # With no negative weight and some at the centre, no border can make the weights cancel.
         safe = weights.min() >= 0 and weights.flat[weights.size // 2] > 0
         if safe and np.allclose(np.outer(along_z, along_x), weights, rtol=1e-12, atol=0):
-            return WeightedMean(tuple(along_x), self.edges), WeightedMean(
-                tuple(along_z), self.edges
-            )
+            across, down = (WeightedMean(tuple(each), self.edges) for each in (along_x, along_z))
+            return across, down
         return Stencil("linear", weights, self.edges, repeat=self.passes)
 
 

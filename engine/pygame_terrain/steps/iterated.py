@@ -7,10 +7,9 @@ import numpy as np
 from .. import checks
 from ..checks import Doubles, Pair
 
-# The most iterations for each sample of a World's span, since every part that is read pays for
-# them.
+# The most iterations to a sample of a square span. Every read of a World pays for all of them.
 MAX_DENSITY = 16
-LEAST_SIDE = 16  # samples: a smaller span counts as this, so that defaults and presets suit any
+LEAST_SIDE = 16  # samples: a smaller span counts as this, so that no span refuses the defaults
 
 
 @dataclass(frozen=True)

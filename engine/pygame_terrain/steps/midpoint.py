@@ -70,9 +70,7 @@ class MidpointDisplacement:
             if level < coarsest:
                 above = parent(region).padded(MARGIN // 2)
                 fine = _halve(field.read(above, progress), lambda fraction: None)
-                heights += fine[
-                    region.within(Rect.sized(2 * above.left, 2 * above.top, 0, 0, level))
-                ]
+                heights += fine[region.within(above.scaled(2))]
             return heights
 
         field = Field((repr(self), stream, below.span), make)

@@ -21,8 +21,7 @@ PERIOD = 256
 LACUNARITY = 2.03  # not quite 2, so that the lattices of two octaves never line up
 WARP_LAYERS = 4  # two octaves along each axis, which come before the octaves of height
 WARP_ROUGHNESS = 0.4
-# For ridged noise: the steepness of the fold, the gain of a crest on the next octave, and the mean
-# height.
+# Ridged noise: the steepness of its fold, a crest's gain on the next octave, and its mean height.
 FOLD, CREST, RIDGED_MEAN = 1.4, 1.6, 0.8
 # The mean of a ridged octave, which replaces one that is too fine for the far view.
 CREST_MEAN = 0.45

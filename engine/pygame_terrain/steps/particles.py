@@ -11,6 +11,7 @@ from ..arrays import resample
 from ..checks import Heights, Pair, Progress
 from ..progress import between
 from . import running
+from .drainage import RING
 from .filters import Gaussian
 from .protocol import StepContext
 
@@ -19,7 +20,7 @@ MAX_PARTICLES = 50_000_000
 WALK = 4000  # grains that one vent drops
 MOVE_CHANCE = 0.1  # the chance that a vent moves between two grains
 VENTS = 128  # vents that are simulated together
-COARSE = 129
+COARSE = 129  # samples along the side of the grid that a default pile is built on
 SOFTENING = 1.2  # a sigma, in samples of the coarse grid
 DROPPING = 0.9  # the share of the progress that dropping the grains takes
 
@@ -87,8 +88,7 @@ class _Pile:
         wall = np.iinfo(np.int32).max
         self._counts = np.pad(np.zeros((depth, width), np.int32), 1, constant_values=wall).ravel()
         self._heights = np.zeros(len(self._counts), np.float32)
-        ring = (0, 1), (1, 1), (1, 0), (1, -1), (0, -1), (-1, -1), (-1, 0), (-1, 1)
-        self._ring = np.array([z * self._row_length + x for z, x in ring])
+        self._ring = np.array([z * self._row_length + x for z, x in RING])
         self._cells, self._amounts = np.empty(0, np.intp), np.empty(0)
 
     def cell(self, z: NDArray[np.intp], x: NDArray[np.intp]) -> NDArray[np.intp]:

@@ -9,8 +9,7 @@ from numpy.typing import NDArray
 from ..checks import Heights
 from ..rect import Rect
 
-# From this many samples in a row to a cell, repeating a gradient is faster than looking it up for
-# each.
+# Where a cell is this many samples wide, repeating its gradient beats looking it up for each one.
 LONG_RUN = 16
 
 Indices: TypeAlias = NDArray[np.int64]

@@ -13,8 +13,8 @@ from ..arrays import strips
 from ..checks import Doubles, Heights, Progress
 from ..progress import between, throttled
 
-TILE = 32
-# And the phase at which each is clamped.
+TILE = 32  # samples along the side of the squares in which waves are added up
+# Each smooth profile's function, and the phase at which it is clamped.
 WAVES = {"sine": (np.sin, np.pi / 2), "cosine": (np.cos, np.pi)}
 RUN = 16  # the running sum is taken within runs of this many rows, and then across the runs
 

@@ -150,7 +150,7 @@ _DERIVED = "_shape", "_value", "_species"
 RULES = [each.name for each in fields(Foliage) if each.kw_only and each.init]
 
 
-# A palette's set is made anew whenever the land's range changes, as it does with every filter.
+# Cached, since a palette's set is made anew whenever a filter changes the land's range.
 _grown = lru_cache(maxsize=64)(Model.preset)
 
 

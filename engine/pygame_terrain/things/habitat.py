@@ -11,7 +11,8 @@ from ..checks import Doubles
 from ..land.borders import Borders
 from ..rect import Rect
 
-WIDEST = 1024  # samples of the borders' lattice: every region is taken to show in a wider area
+# In samples of the borders' lattice. A wider area is not searched: it may hold any region.
+WIDEST = 1024
 
 
 class Habitat(NamedTuple):

@@ -28,22 +28,22 @@ def points(
 ) -> tuple[Doubles, Doubles, Bits]:
     """x, z and random bits of the points with west <= x < east and north <= z < south."""
     # Each key has its own cells, or all the plants of one spacing would share the tiles' borders.
-    shift_x, shift_z = (
-        (key >> 32) % 65536 * PATTERN_SIDE / 65536,
-        (key >> 48) * PATTERN_SIDE / 65536,
-    )
+    shift_x, shift_z = ((key >> bit) % 65536 * PATTERN_SIDE / 65536 for bit in (32, 48))
     columns, rows = _cells(west, east, spacing, shift_x), _cells(north, south, spacing, shift_z)
     tile_columns, tile_rows = columns // PATTERN_SIDE, rows // PATTERN_SIDE
     choices = hashing.lattice(key ^ 1, np.unique(tile_columns), np.unique(tile_rows)[:, None])
     chosen = (choices % np.uint64(PATTERNS)).astype(np.intp)
     chosen = chosen[tile_rows - tile_rows[0]][:, tile_columns - tile_columns[0]]
-    cell = (
-        chosen * PATTERN_SIDE + rows[:, None] % PATTERN_SIDE
-    ) * PATTERN_SIDE + columns % PATTERN_SIDE
-    u, v = _patterns().reshape(2, -1).take(cell, axis=1)
+    u, v = _patterns().reshape(2, -1).take(_index(chosen, rows[:, None], columns), axis=1)
     x, z = (columns + (u - shift_x)) * spacing, (rows[:, None] + (v - shift_z)) * spacing
     inside = (x >= west) & (x < east) & (z >= north) & (z < south)
     return x[inside], z[inside], hashing.lattice(key, columns, rows[:, None])[inside]
+
+
+def _index(pattern: np.ndarray, row: np.ndarray, column: np.ndarray) -> np.ndarray:
+    """Of cells in the flattened patterns. Rows and columns wrap round."""
+    side = PATTERN_SIDE
+    return np.asarray((pattern * side + row % side) * side + column % side)
 
 
 def _cells(start: float, end: float, spacing: float, shift: float) -> np.ndarray:
@@ -71,12 +71,9 @@ def _throw_darts(patterns: Doubles, start: int) -> None:
     flat = patterns.reshape(2, -1)
     pattern, row, column = np.indices(patterns.shape[1:]).reshape(3, -1)
     phase = np.where((row >= start) & (column >= start), row % 2 * 2 + column % 2, -1)
-    across, down = np.array([step for step in product((-1, 0, 1), repeat=2) if any(step)]).T[
-        ..., None
-    ]
-    neighbors = (pattern * PATTERN_SIDE + (row + down) % PATTERN_SIDE) * PATTERN_SIDE + (
-        column + across
-    ) % PATTERN_SIDE
+    around = np.array([step for step in product((-1, 0, 1), repeat=2) if any(step)])
+    across, down = around.T[..., None]
+    neighbors = _index(pattern, row + down, column + across)
     for dart in range(4 * DARTS):
         cells = np.flatnonzero((phase == dart % 4) & np.isnan(flat[0]))
         bits = hashing.lattice(start, cells, dart)

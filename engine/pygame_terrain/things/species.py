@@ -29,7 +29,7 @@ from .part import Floats, Pixels
 PAINTED = 0.5  # paint that covers this much of the ground clears it
 CELLS_AT_ONCE = 1 << 16  # squares of `spacing` whose candidates are made together
 BLOCK_SPACINGS = 32  # the side of a square whose candidates are kept for the next question
-FEW_BLOCKS = 9  # an area that touches more is made afresh, as it would only push others out
+FEW_BLOCKS = 9  # an area that touches more bypasses that cache, which it would only flush
 PLOT = 0.7  # the side, in spacings, of a square that is too small to hold two plants
 
 

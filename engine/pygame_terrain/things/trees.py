@@ -85,9 +85,8 @@ def jungle(dice: Dice) -> list[Part]:
 
 def palm(dice: Dice) -> list[Part]:
     along = np.linspace(0, 1, 7)
-    path = 7 * along[:, None] * UP + outward(dice(0, 7)) * dice(1, 1.7) * along[
-        :, None
-    ] ** 0.6 * np.minimum(1, 2.2 * along[:, None])
+    up, lean = along[:, None], outward(dice(0, 7)) * dice(1, 1.7)
+    path = 7 * up * UP + lean * up**0.6 * np.minimum(1, 2.2 * up)
     bark = ramp("#5f4c36 #a48c66", (0.2, 0.9, 0.5, 1, 0.5, 0.9, 0))
     rises = np.linspace(1.5, 0.1, 14)
     leaves = growing.fronds(dice, rises, 3.9, width=0.36, steps=4, colors=PALM_LEAVES)
@@ -108,14 +107,8 @@ def dead(dice: Dice) -> list[Part]:
         ends = elbow + length * (
             0.45 * outward(angle + np.array([-0.5, 0.8])) + [[0, 0.7, 0], [0, 0.2, 0]]
         )
-        parts.append(
-            limb(
-                [start, elbow, ends[0]],
-                (0.075 * length, 0.05 * length, 0),
-                ramp(wood, (0.4, 0.7, 1)),
-                3,
-            )
-        )
+        radii = 0.075 * length, 0.05 * length, 0
+        parts.append(limb([start, elbow, ends[0]], radii, ramp(wood, (0.4, 0.7, 1)), 3))
         parts.append(limb([elbow, ends[1]], (0.04 * length, 0), ramp(wood, (0.7, 1)), 3))
     return parts
 
@@ -130,16 +123,8 @@ def cactus(dice: Dice) -> list[Part]:
     parts = [stem(np.outer((0, 2, 3.7, 3.98, 4.08), UP), (0.27, 0.34, 0.3, 0.19, 0))]
     for out, y in zip(outward(dice.turns(2)), (dice(1.2, 1.5), dice(1.8, 2.1)), strict=True):
         top = y + dice(1.1, 1.4)
-        profile = np.array(
-            [
-                (0.1, y),
-                (0.62, y + 0.04),
-                (0.86, y + 0.36),
-                (0.88, top),
-                (0.88, top + 0.18),
-                (0.88, top + 0.25),
-            ]
-        )
+        heights = y, y + 0.04, y + 0.36, top, top + 0.18, top + 0.25
+        profile = np.column_stack([(0.1, 0.62, 0.86, 0.88, 0.88, 0.88), heights])
         parts.append(stem(profile @ (out, UP), (0.17, 0.2, 0.22, 0.21, 0.13, 0)))
     return parts
 

@@ -47,7 +47,7 @@ class Vegetation(NamedTuple):
     def plants(self, area: object) -> list[Plant]:
         land = self.landscape.land
         if not self.kinds:
-            checked_area(math.inf, land, area)
+            checked_area(math.inf, land, area)  # a bad area is an error even where nothing grows
         boxes = [checked_area(kind.spacing, land, area, MAX_CELLS) for kind in self.kinds]
         stands = self._stands(list(zip(self.kinds, boxes, strict=True)))
         return [plant for stand in stands for plant in stand.plants()]
@@ -90,9 +90,8 @@ class Vegetation(NamedTuple):
         points, end = np.stack([x, heights, z], axis=1), 0
         for kind, part in parts:
             own = slice(end, end := end + len(part.x))
-            (standing,) = (
-                is_open[own] & species_of(kind).suits(heights[own], slopes[own])
-            ).nonzero()
+            suited = species_of(kind).suits(heights[own], slopes[own])
+            (standing,) = (is_open[own] & suited).nonzero()
             if len(standing):
                 (found := points[own][standing]).flags.writeable = False
                 yield Stand(kind, found, part.size[standing], part.heading[standing])

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pygame_terrain as pt
 
-from .. import pictures, sources
+from .. import pictures, sources, viewing
 from .state import Land, State
 from .workbench import Workbench
 
@@ -18,9 +18,9 @@ def read(name: str, options: Namespace) -> tuple[Land, State]:
     """The land in a heightmap's or a World's file, or in a folder of tiles."""
     if sources.is_endless(name):
         world = sources.world(name, options)
-        world = sources.with_a_sea_bed(world) if Path(name).is_dir() else world
+        world = viewing.with_a_sea_bed(world) if Path(name).is_dir() else world
         return world, State.of_file(Path(name).name, world)
-    land, stretch = sources.for_viewing(name, options)
+    land, stretch = viewing.for_viewing(name, options)
     return land, State.of_file(Path(name).name, land, stretch)
 
 
@@ -71,7 +71,7 @@ class Files:
             world.region((x - cells / 2 * across, z - cells / 2 * down), cells + 1).save(path)
             self._say(f"Saved the land round you as {path}")
         else:
-            sources.rescaled(terrain.heightmap, self._bench.state.stretch).save(path)
+            viewing.rescaled(terrain.heightmap, self._bench.state.stretch).save(path)
             self._say(f"Saved the land as {path}")
 
     def save_level(self) -> None:

@@ -2,7 +2,7 @@
 
 import pygame_terrain as pt
 
-from .. import sources
+from .. import viewing
 from .opening import GENERATOR, SEED
 from .workbench import Workbench
 
@@ -42,7 +42,7 @@ class Framing:
 def _first_view(bench: Workbench) -> pt.FlyCamera:
     """A chosen view of land that has one, and an overview of any other."""
     terrain, state = bench.terrain, bench.state
-    camera = sources.overview(terrain, FOV)
+    camera = viewing.overview(terrain, FOV)
     if state.recipe and (view := VIEWS.get((state.name, state.recipe.seed, state.endless))):
         width, depth = _extent(terrain)
         camera.position, camera.target = (
@@ -65,5 +65,5 @@ def _extent(terrain: pt.Terrain) -> tuple[float, float]:
 
 
 def _bounds(terrain: pt.Terrain) -> object:
-    tiles = sources.tiles_of(terrain.world)
+    tiles = viewing.tiles_of(terrain.world)
     return (tiles and tiles.area) if terrain.world else terrain.origin, _extent(terrain)

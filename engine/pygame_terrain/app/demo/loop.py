@@ -15,7 +15,7 @@ import pygame
 import pygame_terrain as pt
 
 from .. import pictures
-from ..messages import one_line, tell
+from ..messages import EXPECTED, one_line, tell
 from . import opening
 from .controls import Controls
 from .files import Files
@@ -138,7 +138,7 @@ class Demo:
         try:
             with warnings.catch_warnings(record=True) as caught:
                 yield
-        except (ValueError, OSError, MemoryError, ImportError, pt.GraphicsError) as error:
+        except EXPECTED as error:
             self._notices.say(one_line(error), ERROR_SECONDS)
         for warning in caught:
             self._notices.say(one_line(warning.message))

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ... import tiles
-from ...rect import Rect
+from ...rect import NOWHERE, Rect
 from ...tiles import Key, TileStore
 from . import runs
 from .runs import Runs
@@ -47,4 +47,4 @@ def assigned(store: Flags, masks: Iterable[tuple[Key, Mask]], value: bool) -> tu
             flags[mask] = value
             made[key] = runs.encoded(flags)
             changed.append(flipped.moved(key[0] * SIDE, key[1] * SIDE))
-    return store.updated(made), Rect(0, 0, 0, 0).union(*changed)
+    return store.updated(made), NOWHERE.union(*changed)

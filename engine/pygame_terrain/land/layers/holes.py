@@ -41,16 +41,13 @@ class Holes:
 
     def at(self, x: Doubles, z: Doubles) -> Mask:
         """Whether places are in a hole. One that is off the map is not."""
-        if np.isnan(x).any() or np.isnan(z).any():
-            raise ValueError(triangles.NOT_NAN)
+        triangles.refuse_nan(x, z)
         if not self:
             return np.zeros(x.shape, bool)
         west, north, east, south = self.bounds.sides
         on_land = (x >= west) & (x <= east) & (z >= north) & (z <= south)
-        columns, rows = (
-            self._cells_of(x.clip(west, east), 0),
-            self._cells_of(z.clip(north, south), 1),
-        )
+        columns = self._cells_of(x.clip(west, east), 0)
+        rows = self._cells_of(z.clip(north, south), 1)
         return np.asarray(flags.at(self.store, columns, rows) & on_land)
 
     def on_lattice(self, x: Doubles, z: Doubles) -> Mask:
@@ -60,10 +57,8 @@ class Holes:
         spanned = Rect(int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1)
         for key, tile in self.store.within(spanned.tiles(SIDE)):
             left, top, right, bottom = tiles.square(key, SIDE).sides
-            i, j = (
-                slice(*columns.searchsorted((left, right))),
-                slice(*rows.searchsorted((top, bottom))),
-            )
+            i = slice(*columns.searchsorted((left, right)))
+            j = slice(*rows.searchsorted((top, bottom)))
             found[j, i] = tile.expanded(SIDE)[np.ix_(rows[j] - top, columns[i] - left)]
         return found
 

@@ -107,8 +107,7 @@ class Paint:
 
     def shares(self, x: Doubles, z: Doubles) -> tuple[Texels, Doubles]:
         """The 8 indices in the 4 texels round each place, and their bilinear shares, 0 to 1."""
-        if np.isnan(x).any() or np.isnan(z).any():
-            raise ValueError(triangles.NOT_NAN)
+        triangles.refuse_nan(x, z)
         (i, fx), (j, fz) = (
             np.divmod(self.layout.in_texels(*axis) - 0.5, 1) for axis in ((x, 0), (z, 1))
         )

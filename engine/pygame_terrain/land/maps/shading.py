@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
-from .. import triangles, zoning
+from .. import materials, triangles, zoning
 from ..borders import Borders
 from ..grid import Grid
 from ..layers.paint import Paint
@@ -23,9 +23,8 @@ SHALLOWS, DEEPS = np.array([86, 160, 170], np.float32), np.array([30, 74, 116], 
 
 def normal_map(grid: Grid) -> NDArray[np.uint8]:
     """Tangent-space normals as OpenGL, Blender and Unity take them: east, north, up."""
-    normals = triangles.sample_normals(grid)[..., [0, 2, 1]] * np.array(
-        [127.5, -127.5, 127.5], "f4"
-    )
+    to_bytes = np.array([127.5, -127.5, 127.5], "f4")
+    normals = triangles.sample_normals(grid)[..., [0, 2, 1]] * to_bytes
     return np.ascontiguousarray(normals + 128, np.float32).clip(0, 255).astype(np.uint8)
 
 
@@ -41,9 +40,8 @@ def shaded(
     low, high = zoning.scale(grid, style.water_level)
     table, span = zoning.table(style.palette), zoning.span(grid, style)
     tints, steepen = table.tints, _steepening(grid)
-    shallows, deeps = np.array([SHALLOWS, DEEPS]) + np.subtract(
-        style.water_color, WATER_COLOR, dtype="f4"
-    )
+    recoloring = np.subtract(style.water_color, WATER_COLOR, dtype="f4")
+    shallows, deeps = SHALLOWS + recoloring, DEEPS + recoloring
     picture = np.empty((*view.heights.shape, 3), np.uint8)
     decals = [MapDecal(each, view.pixel) for each in style.decals]
     for rows in strips(*view.heights.shape):
@@ -128,7 +126,7 @@ def _lay_paint(color: Heights, paint: Paint, x: Doubles, z: Doubles, pixel: Pair
     painted = np.nonzero(corners[0] | corners[1] | corners[2] | corners[3])
     tints = np.ones((256, 4), np.float32)
     for index, material in paint.materials.items():
-        tints[index, :3] = material._average
+        tints[index, :3] = materials.average(material)
     layers = np.stack([corner[painted] for corner in corners], axis=1).view(np.uint8)
     amounts = layers[:, 1::2] / np.float32(4 * FULL)
     coat = np.einsum("pl,plc->pc", amounts, tints.take(layers[:, ::2], axis=0))

@@ -17,8 +17,9 @@ from .walkable import Rules
 
 MAX_APART = 4096  # cells between the ends of a path on a World
 MAX_DETOUR = 512  # cells by which a path on a World may leave the rectangle round its ends
-FIRST_MARGIN = 12  # cells round that rectangle that are searched at first, or if it is more:
-FIRST_SHARE = 0.25  # of the distance between the ends
+# The first search takes in so many cells round that rectangle, or this share of the distance
+# between the ends if that is more.
+FIRST_MARGIN, FIRST_SHARE = 12, 0.25
 
 
 def find_path(

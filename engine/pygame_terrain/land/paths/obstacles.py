@@ -46,10 +46,8 @@ def obstacles(land: Land, blocked: Any) -> Obstacles:
         return _Areas(land, items)  # which says what is wrong
     if array.dtype.kind not in "biuf" or not len(array):
         return _Areas(land, items)
-    if isinstance(land, Grid) and array.shape[::-1] in (
-        land.size,
-        tuple(np.subtract(land.size, 1)),
-    ):
+    size = array.shape[::-1]
+    if isinstance(land, Grid) and size in (land.size, tuple(np.subtract(land.size, 1))):
         return _Mask(land, array)
     if array.dtype != bool and array.shape[1:] == (4,):
         return _Areas(land, array.tolist())
@@ -73,11 +71,10 @@ class _Mask:
         return np.asarray(self.mask[nearest[..., 1].astype(int), nearest[..., 0].astype(int)], bool)
 
     def cells(self, window: Rect) -> Flags:
+        flags = self.mask[window.slices].astype(bool, copy=False)
         if self.of_samples:
-            return _at_any_corner(self.mask[window.slices].astype(bool, copy=False))
-        return self.mask[window.slices][: window.depth - 1, : window.width - 1].astype(
-            bool, copy=False
-        )
+            return _at_any_corner(flags)
+        return flags[: window.depth - 1, : window.width - 1]
 
 
 class _Function:

@@ -12,14 +12,13 @@ from .moves import graph_of, moves, thinned
 from .straighten import direct, straighten
 from .walkable import Rules, Walkable
 
-GOOD_ENOUGH = 1.04  # times the least that any path could be
-NO_BETTER = 0.99  # of a known path's length: a longer chain of moves is not worth finding
+GOOD_ENOUGH = 1.04  # a path within this factor of the least possible length ends the search
+NO_BETTER = 0.99  # the fine search drops chains longer than this share of the rough path
 COARSE = 4  # samples between those of a first, rough search
 COARSE_FROM = 64  # cells between the ends, from which it pays to make it
-# A rough search is tried only if this share of the triangles is open, or it would seldom get
-# through.
+# With a smaller share of open triangles than this, a rough search would seldom get through.
 COARSE_OPEN = 0.75
-COARSE_LONGEST = 1.2  # times the straight line
+COARSE_LONGEST = 1.2  # the rough search gives up on paths this many times the straight line
 # The samples round an end that the search sets out from, counted from its cell.
 LINKS = np.array(list(product(range(-1, 3), repeat=2)), float)
 PROBES = 512  # points tested on a step out of a triangle that is only partly walkable

@@ -35,8 +35,8 @@ MARGIN = 1 / 128  # cells that a path keeps from the corners that it turns round
 # Added to every turning point, so that no leg runs exactly through a sample, where it could slip
 # between two triangles that touch.
 ASKEW = (math.sqrt(2) / 2000, math.e / 1500)
-HAIR = math.pi * 1e-8
-ROUNDING = 1e-12
+HAIR = math.pi * 1e-8  # the share of the way to its triangle's middle that an end is moved
+ROUNDING = 1e-12  # a slope may pass max_slope by this share, so that the limit itself is allowed
 
 
 @dataclass(frozen=True)

@@ -56,8 +56,7 @@ def region_at(land: Land, style: Style, x: ArrayLike, z: ArrayLike) -> NDArray[n
     xs, zs = triangles.points(x, z)
     shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
     land.check_all(xs, zs)
-    if np.isnan(xs).any() or np.isnan(zs).any():
-        raise ValueError(triangles.NOT_NAN)
+    triangles.refuse_nan(xs, zs)
     if not style.regions:
         return np.zeros(shape, np.intp)
     return borders.of(style.regions, land).strongest(xs, zs).reshape(shape)

@@ -21,8 +21,7 @@ from .one_ray import SLACK, STILL
 
 FEW = 24  # up to this many rays are faster one by one
 BATCH = 1 << 21  # cells that the rays of one batch cross in all, which bounds the memory
-# Pieces of rays that are tested at their cells' edges at once. So many fit in the processor's
-# cache.
+# Pieces of rays that are tested at their cells' edges at once: as many as fit in the CPU's cache.
 PIECES = 1 << 11
 MAX_LEG = 512  # cells that rays on endless land go between two looks at which are left
 NUDGE = 1e-9  # cells: an edge this close before a point is the edge that the point is on

@@ -1,19 +1,19 @@
 """What a glTF material says of a surface's base colour."""
 
 from functools import cache
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, get_args
 
 import numpy as np
 
 from ...checks import Doubles
 from ...errors import FormatError
-from ..part import Pixels
+from ..part import Alpha, Pixels
 from . import folder
 from .document import Document
 
 NEAREST = 9728
 WRAPS = {10497: "repeat", 33071: "clamp", 33648: "mirror"}
-ALPHA_MODES = ("opaque", "mask", "blend")
+ALPHA_MODES = get_args(Alpha)
 
 
 class Finish(NamedTuple):
