@@ -283,10 +283,8 @@ def test_overlay_shows_every_kind_of_surface():
             assert np.abs(screen() - pixels(expected)[..., :3]).max() <= 3, kind
 
 
-@pytest.mark.parametrize(
-    ("changes", "stretch"), [(0, 10), pytest.param(900, 40, marks=pytest.mark.slow)]
-)
-def test_changes_leak_nothing_and_release_frees_all(monkeypatch, changes, stretch):
+@pytest.mark.parametrize("a_thousand", [False, pytest.param(True, marks=pytest.mark.slow)])
+def test_changes_leak_nothing_and_release_frees_all(monkeypatch, a_thousand):
     at_first, terrain = objects(), pt.Terrain(hills(33), undo_bytes=20_000)
     monkeypatch.setattr(background, "PATIENCE", 0)  # once, as it keeps a note of each call
 
@@ -308,13 +306,14 @@ def test_changes_leak_nothing_and_release_frees_all(monkeypatch, changes, stretc
     GL.glViewport(0, 0, 8, 8)
     churn(20)
     warm = objects()
-    churn(changes)
-    tracemalloc.start()
-    try:
-        # A table may grow once, but a leak shows in every stretch. One map is 4,356 bytes.
-        assert np.diff([churn(stretch) for _ in range(4)]).min() < 4000
-    finally:
-        tracemalloc.stop()
+    churn(900 if a_thousand else 40)
+    if a_thousand:  # only then have Python's caches stopped growing
+        tracemalloc.start()
+        try:
+            # A table may grow once, but a leak shows in every stretch. One map is 4,356 bytes.
+            assert np.diff([churn(40) for _ in range(4)]).min() < 4000
+        finally:
+            tracemalloc.stop()
     assert objects() == warm
     terrain.release()
     assert objects() == at_first
