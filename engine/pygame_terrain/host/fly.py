@@ -14,7 +14,7 @@ from ..land.ground import Ground, checked_ground, land_of
 from ..land.landscape import surface_of
 from ..land.queries import vista
 from ..land.worlds.endless_grid import EndlessGrid
-from ..render.camera import NO_ROLL, Camera, Point, upward
+from ..render.camera import NO_ROLL, Camera, Point, take_roll, upward
 from . import keys
 
 _KEYS = (
@@ -77,7 +77,7 @@ class FlyCamera(Camera):
             camera = cls._over_map(terrain, fov)
         else:
             camera = cls._over_endless(terrain, land, fov)
-        camera._take_roll(roll)
+        take_roll(camera, roll)
         return camera
 
     @classmethod

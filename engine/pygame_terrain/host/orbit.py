@@ -10,7 +10,7 @@ from pyglm import glm
 from .. import checks
 from ..checks import Pair
 from ..land.ground import Ground, checked_ground, land_of
-from ..render.camera import NO_ROLL, Camera, Point
+from ..render.camera import NO_ROLL, Camera, Point, take_roll
 from . import boom, keys
 from .poses import Pose
 
@@ -72,7 +72,7 @@ class OrbitCamera(Camera):
         self.ground = None if ground is None else checked_ground("ground", ground)
         self.orthographic = checks.flag("orthographic", orthographic)
         self.fov, self.near, self.far, self._given = fov, None, math.inf, None
-        self._take_roll(roll)
+        take_roll(self, roll)
         self.sensitivity, self.chasing = 0.3, heading is None
         self._held: keys.Held = frozenset()
         # The zoom that the wheel has asked for and that is still to be eased in, as a logarithm.

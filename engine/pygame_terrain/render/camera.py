@@ -48,7 +48,7 @@ class Camera:
     ) -> None:
         self.position, self.target = position, target
         self.fov, self.near, self.far = fov, near, far
-        self._take_roll(roll)
+        take_roll(self, roll)
         self._given: tuple[Doubles, Doubles] | None = None
         self._matrices((1, 1))
 
@@ -137,10 +137,6 @@ class Camera:
         """The near plane when none is given, for a target `distance` away."""
         return min(max(0.1, distance / 2000), distance / 4)
 
-    def _take_roll(self, roll: float) -> None:
-        if roll is not NO_ROLL:
-            self.roll, self._made_with_roll = roll, True
-
     def _roll_in_use(self) -> float:
         """Games written before cameras could bank may keep something of their own in `roll`."""
         if self._made_with_roll:
@@ -181,6 +177,12 @@ class Camera:
         projection[2, 3] = -1  # PyGLM counts the column first
         projection[3] = glm.dvec4(0, 0, -2 * near * stretch, 0)
         return view, projection
+
+
+def take_roll(camera: Camera, roll: float) -> None:
+    """Give a camera the `roll` argument that it was made with, if there was one."""
+    if roll is not NO_ROLL:
+        camera.roll, camera._made_with_roll = roll, True
 
 
 def upward(ahead: glm.dvec3) -> glm.dvec3:
