@@ -38,7 +38,7 @@ def rgba(surface: Any) -> NDArray[np.uint8]:
         return pixels
     if bytewise and not keyed:
         pixels = _copied(surface)
-        if not has_alpha:  # the fourth byte of such a Surface means nothing
+        if not has_alpha:  # `tobytes` returns a false alpha for such a Surface
             pixels.view(np.uint32)[:] |= _SOLID
     else:
         pixels = _converted(surface)
@@ -53,14 +53,6 @@ def rgba(surface: Any) -> NDArray[np.uint8]:
 
 def _copied(surface: Any) -> NDArray[np.uint8]:
     """Copy the pixels quickly, from a Surface that has one byte for each channel."""
-    if surface.get_shifts()[:3] == (16, 8, 0) and sys.byteorder == "little":
-        # The usual order is BGRA. Swapping whole words is several times as fast as `tobytes`.
-        words = np.array(np.asarray(surface.get_view("2")).T, np.uint32, order="C")
-        swapped = words & np.uint32(0x00FF00FF)
-        words ^= swapped
-        words |= swapped >> np.uint32(16)
-        words |= swapped << np.uint32(16)
-        return words.view(np.uint8).reshape(*words.shape, 4)
     data = sys.modules["pygame"].image.tobytes(surface, "RGBA")
     return np.frombuffer(data, np.uint8).reshape(*surface.get_size()[::-1], 4).copy()
 
