@@ -9,8 +9,7 @@ uniform sampler2D u_clump_noise;  // y is the map of render/props/clearings.py, 
 const float CANOPY_SHADE = 0.62;  // crowns shade each other
 const float SIDE_COVER = 3.5;     // seen at a slant, a wood hides more ground than from above
 const float SLOPE_EDGE = 0.05;    // of normal.y: the tint fades over this much at a slope's limit
-// The shares felled between which the tint goes. Where all is felled, the count can fall short of 1.
-const vec2 FELLED = vec2(0.15, 0.75);
+const float FELLING_GAIN = 1.5;   // where all is felled, the count can fall short by chance
 
 float clump_at(int kind, vec2 place) {
     vec4 first = canopy_turns[2 * kind], second = canopy_turns[2 * kind + 1];
@@ -30,8 +29,10 @@ float cover_lost(vec2 place) {
 // CANOPY counts the kinds of tree, and SAME_CLUMPS has a bit for each that grows with the one before.
 // As constants they unroll the loop and drop lookups, which a branch in software would not.
 vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
-    float away = from_focus(position), wood = 0.0, cover = 0.0;
-    vec3 bare = albedo;
+    float away = from_focus(position), wood = 0.0, felled = 0.0;
+    if (clearings.z > 0.0) {
+        felled = FELLING_GAIN * cover_lost(position.xz);
+    }
 #if BIOMES
     float shares[BIOMES + 1] = region_shares(position.xz);
 #endif
@@ -51,13 +52,10 @@ vec3 canopy(vec3 albedo, vec3 position, vec3 normal) {
 
         float far = smoothstep(0.25, 0.8, away / canopy_reaches[i >> 2][i & 3]);
         float strength = mix(canopy_strengths.x, canopy_strengths.y, far);
-        float hidden = 1.0 - exp(-SIDE_COVER * color.a * chance);
+        float standing = color.a * chance - felled;
+        felled = max(-standing, 0.0);  // what is left over comes off the next kind
+        float hidden = 1.0 - exp(-SIDE_COVER * max(standing, 0.0));
         albedo = mix(albedo, color.rgb * CANOPY_SHADE, hidden * strength);
-        cover += color.a * chance;
-    }
-    if (clearings.z > 0.0) {
-        float felled = cover_lost(position.xz) / (cover + 1e-4);
-        albedo = mix(albedo, bare, smoothstep(FELLED.x, FELLED.y, felled));
     }
     return albedo;
 }
