@@ -234,10 +234,10 @@ class Level(Layered):
         found = self._hole_layer.at(*triangles.points(x, z))
         return found if found.ndim else bool(found)
 
-    def plants(self, area: ArrayLike | None) -> list[Plant]:
+    def plants(self, area: ArrayLike | None = None) -> list[Plant]:
         """Those of the Look's foliage whose feet are in (west, north, width, depth), or in a Rect.
 
-        As in a Rect, the east and south edges are left out. None is the whole of a map.
+        As in a Rect, the east and south edges are left out. With no area, it is the whole map.
         """
         return looks.vegetation(self._editor.look, self._editor.now).plants(area)
 
