@@ -91,7 +91,7 @@ def gallery(terrain: pt.Terrain) -> None:
     faulted = pt.generate(193, pt.Fault(150), pt.Noise(3, frequency=30), seed=3)
     noisy = pt.generate(193, pt.Noise(), pt.Relief(0.2), seed=3)
     sections = (
-        "# Gallery\n\n`python docs/make_pictures.py` makes this page.",
+        "# Gallery\n\nTo choose a preset or a [step](steps.md), see what it makes.",
         section("Presets", "`Recipe.preset(name)` with seed 1.", views, 3),
         section(
             "Generators", "From above, by `shaded_map`.", maps(pt.generate(193), GENERATORS), 4

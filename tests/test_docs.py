@@ -4,6 +4,7 @@ import re
 import tomllib
 from dataclasses import fields
 
+import pygame
 import pytest
 
 import pygame_terrain as pt
@@ -83,7 +84,7 @@ def test_shell_and_toml_examples_work(tmp_path, monkeypatch, shared_terrain):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "shown.toml").write_text(*blocks(page("steps"), "toml"))
     assert pt.Recipe.load("shown.toml").size == (513, 257)
-    for line in "".join(blocks(page("files"), "sh")).splitlines():
+    for line in "".join(blocks(page("command-line"), "sh")).splitlines():
         assert main(line.split()[1:]) == 0
 
 
@@ -94,15 +95,25 @@ def test_links_lead_somewhere():
         for to in re.findall(r"]\((.+?)\)", text)
     ]
     assert [link for link in links if not link.exists()] == []
+    for path, text in PAGES.items():
+        for name, anchor in re.findall(r"]\(([^)]+)#(.+?)\)", text):
+            headings = re.findall(r"^#+ (.*)", PAGES[path.parent / name], re.MULTILINE)
+            assert anchor in [each.lower().replace("'", "").replace(" ", "-") for each in headings]
     assert set(PAGES) - set(links) == {ROOT / "README.md"}
 
 
 def test_every_name_is_in_the_manual():
+    members = [
+        name
+        for kind in (getattr(pt, name) for name in pt.__all__)
+        if isinstance(kind, type) and not issubclass(kind, tuple | Exception)
+        for name in dir(kind)
+        if name[0] != "_"
+        and name not in getattr(kind, "__dataclass_fields__", ())
+        and not hasattr(pygame.sprite.Sprite, name)
+    ]
     expected = {
-        "api": [
-            *pt.__all__,
-            *(name for name in dir(pt.Terrain) + dir(pt.Heightmap) if name[0] != "_"),
-        ],
+        "api": [*pt.__all__, *members],
         "steps": [*STEPS, *pt.Recipe.presets()],
         "looks": [*pt.PALETTES, *(field.name for field in fields(pt.Look) if field.init)],
         "gallery": pt.Recipe.presets(),
