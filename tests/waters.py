@@ -53,13 +53,25 @@ def check_rules(land, sea_level=0.0):
     )
 
     # Every river leads to a lake, the sea or the border, and need never climb on the way.
-    ends = ndimage.binary_dilation(still | (land.heights < sea_level), EIGHT)
+    at_sea = ~wet & (land.heights < sea_level)
+    ends = ndimage.binary_dilation(still | at_sea, EIGHT)
     ends[[0, -1]] = ends[:, [0, -1]] = True
-    # A climb would hold back all that is upstream of it. A dip of a few samples in a bend does not.
-    dips, _ = ndimage.label(running & ~drains(level, ends & wet, slack), EIGHT)
-    assert np.bincount(dips.ravel())[1:].max(initial=0) <= 6
-    bodies, count = ndimage.label(wet, EIGHT)
-    assert set(bodies[running]) <= set(bodies[ends])
+    assert drains(level, ends & wet, slack)[running].all()
+    assert steepest_climb(land) < 0.03
+
+
+def steepest_climb(land):
+    """The most that the surface rises in one cell along the current, in cells.
+
+    A region's border is left out, since the way down from there may lie beyond it.
+    """
+    (x, z), cell = (each[2:-2, 2:-2] for each in places(land)), np.array(land.cell_size)
+    running = land.get_flow(x, z).any(axis=-1)
+    x, z = x[running], z[running]
+    current = land.get_flow(x, z)
+    east, south = (current / np.hypot(*current.T)[:, None] * cell).T
+    climbs = land.get_water_level(x + east, z + south) - land.get_water_level(x, z)
+    return np.nanmax(climbs) / cell.min()
 
 
 def drains(level, outlets, slack):

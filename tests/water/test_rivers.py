@@ -22,7 +22,10 @@ def test_rivers_keep_the_rules_on_every_preset(name):
     recipe = pt.Recipe.preset(name)
     steps = [step for step in recipe.steps if not isinstance(step, pt.Rivers)]
     land = pt.generate(65, *steps, pt.Resize(193), seed=1)
-    check_rules(pt.Heightmap(3 * land.heights).apply(pt.Rivers()))
+    check_rules(land := pt.Heightmap(3 * land.heights).apply(pt.Rivers()))
+    level = pt.Level(land, look=pt.Look(water_level=0))
+    level.flow(0.2)  # a current that ran into its bank would well up, as at a dam
+    np.testing.assert_allclose(surface(level.heightmap), surface(land), atol=0.011)
 
 
 @pytest.mark.skipif(not SAMPLES.is_dir(), reason="needs PYGAME_TERRAIN_SAMPLES")

@@ -38,6 +38,21 @@ def test_rivers_keep_the_rules_however_the_world_is_cut_into_blocks(origin, monk
     CACHE.clear()
 
 
+def test_erosion_leaves_lakes_and_the_sea_where_the_rivers_expect_them(monkeypatch):
+    """Rivers are routed on a level too coarse to be eroded, which the far view shows."""
+    world = pt.World(STEPS[0], pt.HydraulicErosion(4, strength=4), *STEPS[1:], seed=3, span=256)
+    region, far = world.region((0, 0), 257), Rect(0, 0, 33, 33, 3)
+    check_rules(region)
+    near, coarse = region.heights[::8, ::8], land_of(world).read(far)
+    is_wet = (coarse < 0) | (water.read(land_of(world), far)[0] > coarse)
+    assert is_wet.sum() > 100
+    assert np.median(np.abs(near - coarse)[is_wet]) < 0.2
+    CACHE.clear()
+    monkeypatch.setattr(rivers, "BLOCK", 100)
+    assert np.array_equal(world.region((50, 50), 90).heights, region.heights[50:140, 50:140])
+    CACHE.clear()
+
+
 def test_a_world_answers_as_its_region_does():
     region = WORLD.region((-20, -20), 150)
     x, z = np.random.default_rng(0).uniform(-15, 120, (2, 3000))

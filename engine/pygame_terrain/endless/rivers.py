@@ -17,6 +17,7 @@ from ..water import carving, filling, layer, network, shores
 from ..water.layer import CHANNELS, RIVER, SURFACE, Water
 from ..water.network import Network, Options
 from .cache import CACHE
+from .fields import doubled, parent
 from .smoothing import Blurred
 from .stages import Branch, Stage, run, survey_level
 
@@ -30,7 +31,8 @@ TILE = 96  # nodes along the side of a square that is filled, with its border op
 # hollow that one cuts in two lies whole in another.
 PHASES = (0, 0), (1, 0), (1, 1), (0, 1)
 REACH = 32  # nodes that a river is followed upstream, or across a filled hollow
-NETWORK_BLOCK, NETWORK_SHIFT = 96, -32  # in nodes
+# In nodes. With this shift, a block and its margin take three tiles each way, and not four.
+NETWORK_BLOCK, NETWORK_SHIFT = 96, -24
 LAKE_LEVELS = 2  # beyond the nodes' own: these show lakes alone, and further ones no water
 WANDER = 0.35  # of the spacing: the most that a node is moved at random
 
@@ -94,7 +96,7 @@ class Carved(Stage):
 
     def _carve(self, block: Rect, progress: Progress) -> Heights:
         """The heights, and after them the surface and the current, unless the block is dry."""
-        around, options = block.padded(1), self._options(progress)
+        around, options = block.padded(carving.MARGIN), self._options(progress)
         nodes = carving.nodes_for(around, options)
         blocks = nodes.blocks(NETWORK_BLOCK, NETWORK_SHIFT)
         near = Network(
@@ -102,9 +104,27 @@ class Carved(Stage):
         )
         # Not through the cache, where its margin would call for nine of the World's blocks.
         heights = run(list(self._source.downwards()), None, around, progress)
+        if self._source.nesting and block.level < self._level:
+            heights += self._restored(around, near, nodes, progress)
         water = carving.carved(heights, around, near, nodes, options)
-        channels = 0 if np.isnan(water[SURFACE]).all() else CHANNELS - 1
-        return np.concatenate([heights[None, 1:-1, 1:-1], water[:channels, 1:-1, 1:-1]])
+        inner = block.within(around)
+        channels = 0 if np.isnan(water[SURFACE][inner]).all() else CHANNELS - 1
+        return np.concatenate([heights[None, *inner], water[:channels, *inner]])
+
+    def _restored(self, region: Rect, near: Network, nodes: Rect, progress: Progress) -> Heights:
+        """What to add to eroded land, to bring each wet node back to its own height.
+
+        Or else a river would run on a bank across a valley, and a lake would need a dam. The
+        gullies, which are finer than the nodes, stay.
+        """
+        if region.level < self._level:
+            return doubled(self._restored(parent(region), near, nodes, progress), region)
+        some = Rect(*region.sides)
+        land = self._filled(0, some, progress)
+        eroded = self._source.read(some.scaled(2)._replace(level=self._level - 1), progress)
+        is_wet = shores.widest(near.radius > 0) | (near.lake == near.lake)
+        is_wet = is_wet[some.within(nodes)] | (land < self._options(progress).sea_level)
+        return np.asarray((land - eroded[::2, ::2]) * is_wet)
 
     def _network(self, block: Rect, progress: Progress) -> Heights:
         nodes, options = block.padded(2 * REACH + 3), self._options(progress)

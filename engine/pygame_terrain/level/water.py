@@ -85,7 +85,7 @@ def with_river(points: ArrayLike, width: float, sea: float | None, old: Landscap
     for block in sorted(
         {block for rect in near for block in rect.overlap(land.samples).blocks(PIECE)}
     ):
-        around = block.padded(1).overlap(land.samples)
+        around = block.padded(carving.MARGIN).overlap(land.samples)
         before, wet, part = land.read(around), water.read(around), block.overlap(land.samples)
         heights, was, inside = before.copy(), wet.copy(), part.within(around)
         carving.cut_rivers(heights, wet, around, found, cell, cell, sea_level)

@@ -9,10 +9,11 @@ from numpy.typing import NDArray
 from ..arrays import smoothstep, strips
 from ..checks import Doubles, Heights
 from ..rect import Rect
-from . import layer, shores
+from . import currents, layer, shores
 from .layer import CURRENT, RIVER, SURFACE
 from .network import NARROWEST, WIDEST, Network, Options, Reaches, reaches
 
+MARGIN = currents.MARGIN  # samples along the border of what is carved, which lack what lies beyond
 REACH_LENGTH = 6  # samples, about
 VALLEY = 5.0, 2.0  # its side is so many samples wide, and so many times its river's radius more
 DEPTH = 0.6, 0.22  # likewise for the water in the middle, in rises
@@ -20,6 +21,7 @@ BANK_SLOPE, BANK_HEIGHT = 0.45, 0.7  # in rises
 DAM_LINE = 0.2  # where a lake is dammed if the land does not hold it: 1 is at a node of the lake
 VISIBLE = 0.3  # the least radius of a river that a far level shows, in its own samples
 GRAVITY = 9.8
+LEVEL = 1e-4  # in rises: water that is less than this much higher is level, but for rounding
 
 Floats = NDArray[np.floating[Any]]
 
@@ -36,15 +38,15 @@ def nodes_for(rect: Rect, options: Options) -> Rect:
 def carved(
     heights: Heights, rect: Rect, network: Network, nodes: Rect, options: Options
 ) -> Heights:
-    """Carve `heights`, which are those of `rect`, and return their water.
-
-    The banks of the outermost samples lack what lies beyond them.
-    """
+    """Carve `heights`, which are those of `rect`, and return their water. See MARGIN."""
     stride, water = 1 << rect.level, layer.dry(rect.shape)
     _fill_lakes(heights, water, rect, network.lake, nodes, options)
     pieces = 2 * max(1, round(options.spacing / (2 * REACH_LENGTH * stride)))
     found = reaches(network, nodes, options.spacing, pieces, VISIBLE * stride * (stride > 1))
     cut_rivers(heights, water, rect, found, options.cell, options.rise, options.sea_level)
+    # Whatever lies under the sea's level is the sea, into which live water would drain a lake.
+    is_lake = (water[SURFACE] > options.sea_level) & np.isnan(water[RIVER])
+    np.maximum(heights, np.float32(options.sea_level), out=heights, where=is_lake)
     shores.raise_banks(heights, water, options.sea_level)
     return water
 
@@ -115,12 +117,18 @@ def cut_rivers(
     shaped = np.where(beyond < 0, bed, shaped).astype(np.float32)
     heights[row, column] = shaped
 
-    (wet,) = ((beyond < 0) & (shaped < level) & is_land).nonzero()
+    # A river runs on a little way into the sea, or it would get a bank across its mouth.
+    is_mouth = np.isnan(still) & (usual > sea_level + LEVEL * rise)
+    (wet,) = ((beyond < 0) & (shaped < level) & (is_land | is_mouth)).nonzero()
     slopes = (found.level[0] - found.level[1]).clip(0) / (lengths * cell)
     froude = np.minimum(0.25 + 2 * np.sqrt(slopes), 1.5)[nearest[wet]]
-    speed = froude * np.sqrt(GRAVITY * (level[wet] - shaped[wet] + depth[wet]) / 2)
-    water[SURFACE, row[wet], column[wet]] = water[RIVER, row[wet], column[wet]] = level[wet]
-    water[CURRENT, row[wet], column[wet]] = east[wet] * speed, south[wet] * speed
+    speed = froude * np.sqrt(GRAVITY * (np.minimum(level - shaped, depth) + depth)[wet] / 2)
+    row, column = row[wet], column[wet]
+    water[SURFACE, row, column] = water[RIVER, row, column] = level[wet]
+    headings = np.array([east[wet], south[wet]], np.float32)
+    sea = np.where(heights < sea_level, np.float32(sea_level), np.float32(np.nan))
+    currents.turn_downhill(headings, water[SURFACE], sea, (row, column), LEVEL * rise)
+    water[CURRENT, row, column] = headings * speed
 
 
 def extent(radius: Any) -> Any:
@@ -185,7 +193,8 @@ def _nearest(
             weight = np.square(np.square(nearness.take(inside), dtype=float))
             np.add.at(sums[0], at, weight)
             np.add.at(sums[1], at, weight * middles[which])
-            (wet,) = ((beyond < 0) & (share > 0) & (share < 1)).nonzero()
+            # Past its end too, or the outside of a bend would be in no channel, and stand higher.
+            (wet,) = ((beyond < 0) & (share > 0)).nonzero()
             top_end, low_end = levels[:, which[wet]]
             np.minimum.at(lowest, at[wet], top_end + (low_end - top_end) * share[wet])
     (at,) = (best != none).nonzero()

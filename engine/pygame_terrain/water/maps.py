@@ -40,7 +40,7 @@ def with_rivers(
     result, waters = np.empty_like(heights), []
 
     def carve(piece: Rect, report: Progress) -> None:
-        around = piece.padded(1).overlap(samples)
+        around = piece.padded(carving.MARGIN).overlap(samples)
         near, part = (
             carving.nodes_for(around, options).overlap(nodes),
             heights[around.slices].copy(),

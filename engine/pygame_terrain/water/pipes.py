@@ -13,8 +13,8 @@ import numpy as np
 
 from ..checks import Heights, Pair
 from ..rect import Rect
+from .currents import STEPS, is_dammed
 from .layer import CURRENT, DRY, RIVER, SURFACE, Motion, Water
-from .routing import AROUND
 
 STEP = 1 / 30  # seconds. Every step is this long, so that the frame rate cannot matter.
 MOMENTUM = 0.98  # the share of a pipe's flux that lasts to the next step
@@ -121,10 +121,8 @@ def _springs(water: Heights, heights: Heights, cell_size: Pair) -> Heights:
     at = np.flatnonzero(is_river)
     _, east, south, level = water.reshape(len(water), -1).take(at, axis=1)
     barriers = np.pad(np.where(is_river, -np.inf, heights), 1, "edge").reshape(-1)
-    padded, dammed = at + 2 * (at // width) + width + 3, np.ones(len(at), bool)
-    for x, z in AROUND:
-        is_ahead = east * x + south * z > 0
-        dammed &= ~is_ahead | (barriers.take(padded + x + z * (width + 2)) >= level)
+    around = at + 2 * (at // width) + width + 3 + STEPS[0] + STEPS[1] * (width + 2)
+    dammed = is_dammed(barriers.take(around) >= level, east, south)
     springs = np.zeros(heights.shape, np.float32)
     carried = (level - heights.take(at)) * np.sqrt(east * east + south * south)
     springs.put(at, dammed * carried / min(cell_size))
