@@ -2,17 +2,22 @@
 
 import subprocess
 import sys
+from functools import partial
 
 import numpy as np
 import pytest
 from scipy import ndimage
 
 import pygame_terrain as pt
+from pygame_terrain.land.ground import land_of
+from pygame_terrain.rect import Rect
+from pygame_terrain.render.inland import filters
 from seeing import looking_down, seen
 from waters import valley
 
 RED = {"palette": [pt.Material("#c03020", mottle=0)], "shadows": False, "haze": 0}
 SIDE = 128
+WORLD = pt.World(pt.Noise(), pt.Relief(0.12, submerged=0.1), pt.Rivers(width=2), span=64)
 
 
 def is_water(picture):
@@ -67,10 +72,35 @@ def test_a_map_shows_its_water_through_smoothing_edits_and_undo(request, path, q
 
 
 def test_a_world_shows_its_rivers_in_each_of_two_views(on_hardware):
-    world = pt.World(pt.Noise(), pt.Relief(0.12, submerged=0.1), pt.Rivers(width=2), span=64)
-    terrain = on_hardware(world, **RED)
+    terrain = on_hardware(WORLD, **RED)
     for middle in [(0, 0), (10**7, -900)] * 2:
         assert assert_as_queried(terrain, middle) > 20
+
+
+def test_shaders_filter_a_world_round_its_rivers_as_the_cpu_does(on_hardware, monkeypatch):
+    terrain = on_hardware(WORLD.apply(pt.Gaussian(1)), **RED)
+    from_above(terrain, (0, 0))
+    drawn, context = terrain._scene._shown, terrain._context
+    monkeypatch.setattr("pygame_terrain.render.streaming.streamer.Fetch", None)
+    for change in (
+        lambda: terrain.apply(pt.Gaussian(1.5)),
+        lambda: terrain.apply(pt.SmartBlur()),
+        lambda: terrain.apply(pt.Box(passes=2)),
+        lambda: terrain.apply(pt.Box()),
+        terrain.undo,
+        lambda: terrain.apply(pt.Raise(-3), brush=pt.Brush(9, 9, 12)),
+        lambda: terrain.apply(pt.Box()),
+        lambda: terrain.apply(pt.Box()),
+    ):
+        change()
+        from_above(terrain, (0, 0))
+        for slot in drawn._clipmap:
+            middle, (x, z) = Rect(-40, -40, 40, 40, slot.clip.level), slot.clip.offset
+            heights = context.call(
+                partial(filters.read_back, context.device, drawn.heights, middle.moved(x, z))
+            )
+            np.testing.assert_allclose(heights, land_of(terrain).read(middle), atol=1e-4)
+    assert assert_as_queried(terrain, (0, 0)) > 20
 
 
 def test_a_lake_comes_and_goes_on_a_world_that_was_dry(on_gpu):

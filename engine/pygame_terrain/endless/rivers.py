@@ -4,13 +4,15 @@ Water is routed on nodes, which are the samples of one far level. Hollows are fi
 and a river is followed only so far upstream, so each node depends on a bounded part of the land.
 """
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import hashing, parallel
 from ..checks import Heights, Progress
+from ..filtering.passes import Pass
 from ..filtering.plans import blended
 from ..rect import Rect
 from ..water import carving, filling, layer, network, shores
@@ -176,30 +178,32 @@ def _joined(region: Rect, parts: list[tuple[Rect, Heights]]) -> Heights:
 class Sheltered(Branch):
     """The stages that `build` puts on the land below, but not at its water or its banks."""
 
-    def __init__(self, below: Stage, build: Callable[[Stage], Stage]) -> None:
+    def __init__(self, below: Stage, build: Callable[[Stage], Stage], is_filter: bool) -> None:
         super().__init__(below, build)
-        self.key = hashing.digest(self.key, "sheltered")
+        self.key, self.is_filter = hashing.digest(self.key, "sheltered"), is_filter
+        only = self._stages[0] if len(self._stages) == 1 else None
+        self.blur = only.kernels(0) if isinstance(only, Blurred) else None
 
-    @staticmethod
-    def over(below: Stage, build: Callable[[Stage], Stage]) -> "Sheltered":
+    def joined(self) -> "Sheltered":
         """Blurs in a row become one, as on dry land, so that the next costs no more."""
-        made = Sheltered(below, build)
-        if not (isinstance(below, Sheltered) and below.below):
-            return made
-        first, second = below._stages, made._stages
-        if (
-            len(first) == len(second) == 1
-            and isinstance(first[0], Blurred)
-            and isinstance(second[0], Blurred)
-        ):
-            along, then = first[0].kernels(0), second[0].kernels(0)
-            return Sheltered(below.below, lambda start: Blurred(Blurred(start, *along), *then))
-        return made
+        last = self.below
+        if not (isinstance(last, Sheltered) and last.below and last.blur and self.blur):
+            return self
+        first, second = last.blur, self.blur
+        return Sheltered(last.below, lambda start: Blurred(Blurred(start, *first), *second), True)
+
+    def passes(self, level: int, side: int) -> Sequence[Pass]:
+        """Those of the filter alone. `keeps` says how much of their work to take back."""
+        return [each for stage in self._stages[::-1] for each in stage.passes(level, side)]
+
+    def keeps(self, level: int) -> NDArray[np.uint8]:
+        """As `shores.keeps`. The furthest levels keep nothing."""
+        return shores.keeps(level) * (level <= max(survey_level(self.span), LEAST_LEVEL))
 
     def shape(self, heights: Heights, region: Rect, progress: Progress) -> Heights:
         before = heights[region.within(region.padded(self.reach(region.level)))].copy()
         after = super().shape(heights, region, progress)
-        if self.water is None or region.level > max(survey_level(self.span), LEAST_LEVEL):
+        if self.water is None or not self.keeps(region.level).any():
             return after
         around = region.padded(shores.shelter_reach(region.level))
         surface = self.water.read(around, progress)[SURFACE]

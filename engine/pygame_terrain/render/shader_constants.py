@@ -82,6 +82,7 @@ CONSTANTS: Constants = {
     "LEAST_RISE": atmosphere.LEAST_RISE,
     "RIPPLE_REPEATS": water.RIPPLE_REPEATS,
     "NEARNESS_STEP": inland.NEARNESS_STEP,
+    "FARTHEST_WATER": inland.FARTHEST,
     "SAND_FADE": zoning.SAND_FADE,
     "FASTEST": inland.FASTEST,
     "STEEPEST": inland.STEEPEST,

@@ -43,6 +43,11 @@ def _is_ours(thing: object) -> bool:
     return type(thing).__module__.partition(".")[0] == __name__.partition(".")[0]
 
 
+def is_filter(step: Step) -> bool:
+    """Whether it is one of ours that can be described as passes, for shaders to run."""
+    return isinstance(step, Plannable) and is_built_in(step)
+
+
 def is_built_in(step: object) -> bool:
     return type(step).__module__.startswith(f"{__package__}.")
 

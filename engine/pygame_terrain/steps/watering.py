@@ -79,7 +79,8 @@ def stack(below: Stage, step: Step, streams: Streams) -> Stage:
         return Carved(below, options, step, stream)
     assert below.water is not None
     if not isinstance(step, CARRIERS):
-        return Sheltered.over(below, lambda start: stacking.stack(start, [step], streams))
+        is_filter = running.is_filter(step)
+        return Sheltered(below, lambda it: stacking.stack(it, [step], streams), is_filter).joined()
     stage = stacking.stack(below, [step], streams)
     assert isinstance(stage, Mapped)
     stage.water = below.water.carried(stage.function)

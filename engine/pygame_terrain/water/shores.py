@@ -55,10 +55,14 @@ def distances(wet: NDArray[np.bool_], most: int) -> NDArray[np.uint8]:
 
 def shelter(wet: NDArray[np.bool_], level: int = 0) -> NDArray[np.uint8]:
     """How much of its height each sample keeps through a step: from 255, by the water, to 0."""
-    most = shelter_reach(level)
-    keeps = 255.5 * smoothstep((SHELTER - (np.arange(most + 1) << level)) / FADE)
-    keeps[:2], keeps[most] = 255, 0
-    return np.asarray(keeps.astype(np.uint8)[distances(wet, most)])
+    return np.asarray(keeps(level)[distances(wet, shelter_reach(level))])
+
+
+def keeps(level: int) -> NDArray[np.uint8]:
+    """The same, by the samples of a level to the nearest water, from 0 to SHELTER."""
+    shares = 255.5 * smoothstep((SHELTER - (np.arange(SHELTER + 1) << level)) / FADE)
+    shares[:2], shares[shelter_reach(level) :] = 255, 0
+    return np.asarray(shares.astype(np.uint8))
 
 
 def shelter_reach(level: int) -> int:

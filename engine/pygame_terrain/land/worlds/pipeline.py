@@ -13,7 +13,7 @@ from ...checks import Heights, Pair
 from ...endless import edits
 from ...endless.edits import Edited
 from ...endless.stages import Branch, Flat, Stage
-from ...filtering.passes import Pass, Plannable
+from ...filtering.passes import Pass
 from ...formats.water_tiles import Tiles as WaterTiles
 from ...rect import Rect
 from ...steps import running, stacking
@@ -69,7 +69,7 @@ class Pipeline:
         added, stage, unedited, streams = [], self.top, self.unedited, self.streams.copy()
         for step in steps:
             used = seed * stacking.is_seeded(step)
-            apart = unedited is not stage and _is_filter(step)
+            apart = unedited is not stage and running.is_filter(step)
             stage = _stacked(stage, step, Streams(used, streams))
             unedited = _stacked(unedited, step, Streams(0)) if apart else stage
             added.append(Entry(step, used, stage, unedited))
@@ -173,7 +173,7 @@ class Pipeline:
         added = [entry.step for entry in self.entries[count:] if entry.step is not None]
         if kept.key != older.top.key or count + len(added) != len(self.entries):
             return None
-        if not all(map(_is_filter, added)) or (added and older.top.water is not None):
+        if not all(map(running.is_filter, added)) or (added and older.top.water is not None):
             return None
         filters = list(stacking.stack(self.flat, added, Streams(0)).downwards(self.flat))
         reach = sum(stage.reach(level) for stage in filters)
@@ -225,10 +225,6 @@ def _water_digest(tiles: WaterTiles | None) -> bytes:
     return hashlib.sha256(
         places.tobytes() + np.nan_to_num(water + 0, nan=np.inf).tobytes()
     ).digest()
-
-
-def _is_filter(step: Step) -> bool:
-    return isinstance(step, Plannable) and running.is_built_in(step)
 
 
 def _digest(record: EditedTiles) -> bytes:

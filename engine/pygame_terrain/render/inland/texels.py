@@ -12,7 +12,7 @@ from ...land.worlds.endless_grid import Land, making_land
 from ...rect import Rect
 from ...water import shores
 from ...water.layer import CURRENT, SURFACE
-from . import FASTEST, NEARNESS_STEP, STEEPEST
+from . import FARTHEST, FASTEST, NEARNESS_STEP, STEEPEST
 
 
 class Texels(NamedTuple):
@@ -23,9 +23,21 @@ class Texels(NamedTuple):
         return Texels(self.levels[some], self.currents[some])
 
 
+def reach(land: Land) -> int:
+    """The samples round a texel that it depends on. Only a World's filters need them all."""
+    return FARTHEST if land.endless else UNDER_BANKS
+
+
+def dry(shape: tuple[int, ...]) -> Heights:
+    """The `levels` of samples that have no water near them."""
+    levels = np.zeros((*shape, 2), np.float32)
+    levels[..., 1] = 1 - NEARNESS_STEP * FARTHEST
+    return levels
+
+
 def of(land: Land, rect: Rect, progress: Progress | None = None) -> Texels | None:
     """For some samples at any level, or None if no water is near them."""
-    around = rect.padded(UNDER_BANKS)
+    around = rect.padded(margin := reach(land))
     if land.water is None or not land.water.may_be_in(around):
         return None
     with making_land(progress) as report:
@@ -35,12 +47,12 @@ def of(land: Land, rect: Rect, progress: Progress | None = None) -> Texels | Non
     inner, surface = rect.within(around), shores.carried_on(water[SURFACE], UNDER_BANKS)
     levels = np.zeros((*rect.shape, 2), np.float32)
     np.copyto(levels[..., 0], surface[inner], where=surface[inner] == surface[inner])
-    away = shores.distances(wet, UNDER_BANKS + 1)[inner]
+    away = shores.distances(wet, min(margin + 1, FARTHEST))[inner]
     levels[..., 1] = 1 - np.float32(NEARNESS_STEP) * away
 
     # Only the corners of a cell with water in it are ever looked at.
     rows, columns = np.nonzero(away <= 1)
-    z, x = rows + UNDER_BANKS, columns + UNDER_BANKS
+    z, x = rows + margin, columns + margin
     across, down = (2 * STEEPEST * cell * (1 << rect.level) for cell in land.cell_size)
     shares = (
         *water[CURRENT, z, x] / (FASTEST * math.sqrt(min(land.cell_size))),

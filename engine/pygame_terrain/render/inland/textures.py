@@ -10,7 +10,6 @@ from ...checks import Heights
 from ...gpu import gl
 from ...gpu.device import Device
 from ...land.grid import LEAF, Grid, build_pyramid
-from ...land.queries.water import UNDER_BANKS
 from ...land.worlds.endless_grid import Land
 from ...rect import Rect
 from ...water import layer
@@ -29,7 +28,7 @@ class WaterTextures:
             self.levels = device.texture(size, 2, "f4")
             self.currents = device.texture(size, 4, "f1")
         with device.drawing_into(self.levels):
-            device.gl.ClearBufferfv(gl.COLOR, 0, (c_float * 4)())
+            device.gl.ClearBufferfv(gl.COLOR, 0, (c_float * 4)(*texels.dry(())))
         # The highest surface in each square of LEAF x LEAF texels, or -inf where that is dry.
         self.tops = np.full([-(-side // LEAF) for side in size[::-1]], -np.inf, np.float32)
         self._flooded: tuple[list[Heights], int, list[Heights]] | None = None
@@ -50,7 +49,7 @@ class WaterTextures:
         areas = [clip.window]
         if changed is not None:
             areas = [
-                each.coarser(stride).padded(UNDER_BANKS).moved(x, z) for each in _runs(changed)
+                each.coarser(stride).padded(texels.reach(land)).moved(x, z) for each in _runs(changed)
             ]
         for area in areas:
             area = area.tiles(LEAF).scaled(LEAF).overlap(clip.window)
@@ -95,7 +94,7 @@ class WaterTextures:
         )
         self._flooded = self._wet_sums = None
         if made is None:
-            self.levels.write(np.zeros((*area.shape, 2), np.float32), box)
+            self.levels.write(texels.dry(area.shape), box)
             tops[:] = -np.inf
             return
         self.levels.write(made.levels, box)

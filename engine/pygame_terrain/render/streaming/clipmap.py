@@ -22,7 +22,7 @@ from ..drawn_land import DirtyRegion
 from ..lightmaps import Lightmaps
 from ..shadows import Shadows
 from ..view import View
-from .fetching import Fetched
+from .fetching import Fetched, Unblurred
 from .windows import Held, Levels
 
 if TYPE_CHECKING:
@@ -56,6 +56,13 @@ class Slot:
         twin.fetched = self.fetched._replace(samples=self.fetched.samples.copy())
         twin.grid = twin._placed()
         return twin
+
+    def note_filtered(self, world: EndlessGrid, spoiled: int) -> None:
+        # A filter may sharpen. Reading the result back would stall, so the reference area tells.
+        low, high = self.fetched.height_range
+        was, now = self.fetched.world.height_range, world.height_range
+        self.height_range = low + 2 * min(now[0] - was[0], 0), high + 2 * max(now[1] - was[1], 0)
+        self.held = self.held._replace(spoiled=spoiled)
 
     def height_near(self, focus: Pair) -> float:
         """That of the sample nearest to a place, which is in cells."""
@@ -173,7 +180,11 @@ class Clipmap:
         if (area := edited_area(slot, world)) is not None:
             if slot.clip.level == 0 or area.is_empty or area.area <= LARGEST_EDIT:
                 changed = self._edit(slot, world, area)
-        elif self._filter(slot, slot.shows, world) or self._filter(slot, slot.fetched.world, world):
+        elif (
+            self._filter(slot, slot.shows, world)
+            or self._filter(slot, slot.fetched.world, world)
+            or self._filter_round_water(slot, world)
+        ):
             changed = slot.clip.window
         slot.held = slot.held._replace(stale=changed is None)
         if changed is not None:
@@ -215,17 +226,44 @@ class Clipmap:
             filters.filter_area(
                 self._device, self.heights, area, passes, self.heights, inside, reach
             )
-        # A filter may sharpen. Reading the result back would stall, so the reference area tells.
-        low, high = slot.fetched.height_range
-        was, now = slot.fetched.world.height_range, world.height_range
-        slot.height_range = low + 2 * min(now[0] - was[0], 0), high + 2 * max(now[1] - was[1], 0)
-        slot.held = slot.held._replace(spoiled=spoiled + reach)
+        slot.note_filtered(world, spoiled + reach)
+        return True
+
+    def _filter_round_water(self, slot: Slot, world: EndlessGrid) -> bool:
+        """The same for a World with water, from whichever heights the slot has that will serve."""
+        if self.water is None or world.water is not slot.shows.water:
+            return False
+        from ..inland import filters as sheltered
+
+        fetched, window = slot.fetched, slot.clip.window
+        starts: dict[bytes, tuple[Heights | None, int]] = {
+            slot.shows.pipeline.top.key: (None, slot.held.spoiled),
+            fetched.world.pipeline.top.key: (fetched.samples, 0),
+        }
+        if fetched.unblurred is not None:
+            starts[fetched.unblurred.key] = fetched.unblurred[1:]
+        if (found := sheltered.since(world.pipeline.top, starts)) is None:
+            return False
+        (samples, spoiled), stages = starts[found[0]], found[1]
+        reach = sum(stage.reach(slot.clip.level) for stage in stages)
+        if spoiled + reach > window.width // 4:
+            return False
+        if samples is not None:
+            self._write(samples, window.left, window.top)
+        elif any(stage.blur for stage in stages):
+            samples = sheltered.read_back(self._device, self.heights, window)
+            slot.fetched = fetched._replace(unblurred=Unblurred(found[0], samples, spoiled))
+        sheltered.run(self._device, self.heights, self.water.levels, slot.clip, stages)
+        slot.note_filtered(world, spoiled + reach)
         return True
 
     def _water_textures(self) -> "WaterTextures":
+        from ..inland import filters as sheltered
         from ..inland.textures import WaterTextures
 
-        self.water = self.water or WaterTextures(self._device, self.heights.size)
+        if self.water is None:
+            sheltered.program(self._device)  # so that no filter in flight compiles it
+            self.water = WaterTextures(self._device, self.heights.size)
         return self.water
 
     def _write(self, samples: Heights, left: int, top: int) -> None:

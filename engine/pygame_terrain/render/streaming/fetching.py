@@ -8,11 +8,19 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ... import parallel
 from ...checks import Heights, Pair, Progress
-from ...land.worlds.endless_grid import EndlessGrid
+from ...land.worlds.endless_grid import EndlessGrid, making_land
 from ...rect import Rect
 
 if TYPE_CHECKING:
     from ..inland.texels import Texels
+
+
+class Unblurred(NamedTuple):
+    """A window before the blurs that a World with water ends in. The next blur starts from it."""
+
+    key: bytes  # of the stage
+    samples: Heights
+    spoiled: int  # as in `Held`
 
 
 class Fetched(NamedTuple):
@@ -21,17 +29,22 @@ class Fetched(NamedTuple):
     samples: Heights
     height_range: Pair
     water: "Texels | None"
+    unblurred: "Unblurred | None"
 
 
 def fetch(world: EndlessGrid, window: Rect, progress: Progress | None = None) -> Fetched:
     world.survey(progress)  # every frame needs the World's range of heights
     samples = world.read(window, progress)
-    water = None
+    water = unblurred = None
     if world.water is not None:
-        from ..inland import texels
+        from ..inland import filters, texels
 
         water = texels.of(world, window, progress)
-    return Fetched(world, window, samples, (float(samples.min()), float(samples.max())), water)
+        if (stage := filters.under_blur(world.pipeline.top)) is not None:
+            with making_land(progress) as report:
+                unblurred = Unblurred(stage.key, stage.read(window, report), 0)
+    height_range = float(samples.min()), float(samples.max())
+    return Fetched(world, window, samples, height_range, water, unblurred)
 
 
 def fetch_within(seconds: float, world: EndlessGrid, window: Rect) -> Fetched | None:
