@@ -108,6 +108,10 @@ def span(name: str, value: object) -> Pair:
     return low, high
 
 
+def finite_range(value: object) -> Pair:
+    return span("height_range", several("height_range", value, 2, number))
+
+
 def vector(name: str, value: object) -> Doubles:
     return np.array(several(name, value, 3, number))
 
@@ -174,7 +178,7 @@ def suggest(word: object, options: Collection[str]) -> str:
 
 def heights(array: object, *, copy: bool, source: str = "heights") -> Heights:
     """Any real 2D array as C-ordered float32, within the limits."""
-    if np.ma.is_masked(array):
+    if hasattr(array, "mask") and np.ma.is_masked(array):  # the first test spares an import
         raise ValueError(f"{source} have masked samples: give them values with array.filled()")
     given = np.asarray(array)
     if given.dtype.kind not in "biuf":

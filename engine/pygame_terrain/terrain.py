@@ -17,14 +17,11 @@ from .checks import Heights, Pair, Progress, Size
 from .errors import GraphicsError
 from .filtering.passes import Pass, Plannable
 from .formats.homes import Folders
-from .formats.streams import File
 from .gpu import filters
 from .gpu.contexts import GLContext, OffscreenContext
 from .gpu.filtered import FilteredGrid
-from .host import prop_group, surfaces, window
+from .host import surfaces, window
 from .host.frames import frames
-from .host.prop import Prop
-from .host.prop_group import PropGroup
 from .land.grid import Grid
 from .land.heightmap import Heightmap
 from .land.landscape import Landscape
@@ -38,18 +35,21 @@ from .level.level import Level, editor_of
 from .render.camera import Camera
 from .render.governor import Governor
 from .render.look import Look, vegetation
-from .render.props import picking
+from .render.props.table import PropTable
 from .render.quality import QUALITIES, QualityName, first_guess
 from .render.regeneration import Regeneration, maker
 from .render.scene import Scene
 from .render.target import WindowArea
 from .steps import running
 from .steps.protocol import Step
-from .things.picking import Pick
 
 if TYPE_CHECKING:
     import pygame
 
+    from .formats.streams import File
+    from .host.prop import Prop
+    from .host.prop_group import PropGroup
+    from .things.picking import Pick
     from .water.pipes import Basin
 
 MAX_PIXELS = 1 << 16  # along the side of a picture
@@ -99,12 +99,13 @@ class Terrain(Level):
         self._drawn_level, editor.look = level, look or editor.look
         self._processor = _Gpu(self._context, self._scene)
         self._regeneration = Regeneration(self._context, self._scene)
-        self._props = PropGroup()
+        self._props: PropGroup | None = None  # until a game asks for it
+        self._no_props = PropTable()
 
     @classmethod
     def load(
         cls,
-        path: File,
+        path: "File",
         *,
         offscreen: bool = False,
         quality: QualityName = "auto",
@@ -158,8 +159,12 @@ class Terrain(Level):
         return self._context.device.profile.is_hardware
 
     @property
-    def props(self) -> PropGroup:
+    def props(self) -> "PropGroup":
         """A pygame Group of the Props that `draw` and `render` show."""
+        if self._props is None:
+            from .host.prop_group import PropGroup
+
+            self._props = PropGroup()
         return self._props
 
     @property
@@ -207,7 +212,7 @@ class Terrain(Level):
         part = None if area is None else _window_area(area)
         landscape, look = self._advance(camera), self._editor.look
         frames.before_draw()
-        props = prop_group.table_of(self._props)
+        props = self._prop_table()
         self._context.call(partial(self._scene.draw, landscape, look, camera, props, part))
         if self._scene.governor is not None:
             self._quality = self._scene.governor.setting.quality
@@ -217,7 +222,7 @@ class Terrain(Level):
         width, height = checks.several("size", size, 2, partial(checks.pixels, high=MAX_PIXELS))
         landscape, look = self._advance(camera), self._editor.look
         self._context.device.check_size((width, height), "the picture")
-        props = prop_group.table_of(self._props)
+        props = self._prop_table()
 
         def fill(pixels: NDArray[np.uint8]) -> None:
             self._context.call(partial(self._scene.render, landscape, look, camera, props, pixels))
@@ -231,17 +236,20 @@ class Terrain(Level):
         max_distance: float = math.inf,
         *,
         foliage: bool = False,
-        ignore: Prop | Iterable[Prop] = (),
-    ) -> Pick | None:
+        ignore: "Prop | Iterable[Prop]" = (),
+    ) -> "Pick | None":
         """The first thing seen along a ray, or None: a prop, the land, a wall or water.
 
         For the mouse, call `pick(*camera.ray(pixel, size))`. Plants are seen through, unless
         `foliage` is true. So are the Props in `ignore`, such as the one that fires a shot.
         """
+        from .host import prop_group
+        from .render.props import picking
+
         self._context.check()
         look, ignored = self._editor.look, prop_group.listed("ignore", ignore)
         plants = vegetation(look, self._editor.now) if checks.flag("foliage", foliage) else None
-        props, views = prop_group.table_of(self._props), self._scene.recent_views
+        props, views = self._prop_table(), self._scene.recent_views
         ray = origin, direction, max_distance
         return picking.pick(self, look, props, views, *ray, plants, ignored)
 
@@ -252,7 +260,7 @@ class Terrain(Level):
         Call it behind a loading screen, and before taking a picture of a World.
         """
         landscape = self._advance(camera)
-        look, props = self._editor.look, prop_group.table_of(self._props)
+        look, props = self._editor.look, self._prop_table()
         self._context.call(partial(self._scene.wait, landscape, look, camera, props))
 
     def release(self) -> None:
@@ -268,6 +276,13 @@ class Terrain(Level):
         regeneration, self._editor = self._regeneration, cast(Editor, _Released(editor.look))
         del self._scene, self._regeneration, self._processor, self._drawn_level
         regeneration.cancel()
+
+    def _prop_table(self) -> PropTable:
+        if self._props is None:
+            return self._no_props
+        from .host import prop_group
+
+        return prop_group.table_of(self._props)
 
     def _govern(self, asked: QualityName) -> None:
         """Software starts at "low", and gains too little from fewer pixels to give up any."""

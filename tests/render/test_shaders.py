@@ -7,8 +7,10 @@ import subprocess
 import pytest
 
 from pygame_terrain.gpu import programs
-from pygame_terrain.render.shader_constants import CONSTANTS
+from pygame_terrain.render import biomes, shader_constants
+from pygame_terrain.render.props import shader_constants as of_props
 
+CONSTANTS = shader_constants.CONSTANTS | biomes.CONSTANTS | of_props.CONSTANTS
 SOURCES = programs.sources()
 FRAGMENTS = sorted(name for name in SOURCES if name.endswith(".frag"))
 FLAGS = "ENDLESS FLAT DEBUG PICTURE NEAR INNER FLOODED MULTISAMPLED BOUNDED FIRST SEEDED"

@@ -64,7 +64,7 @@ class Request:
             checks.number("nodata", nodata, -math.inf, math.inf)
         return cls(
             path,
-            None if height_range is None else finite_range(height_range),
+            None if height_range is None else checks.finite_range(height_range),
             None if cell_size is None else checks.pair("cell_size", cell_size, checks.positive),
             None if size is None else checks.size(size),
             None if dtype is None else sample_type(dtype),
@@ -163,7 +163,7 @@ class Samples:
         if isinstance(text, str) and text.startswith(f'{{"{LABEL}"'):
             stored = self.label = json.loads(text[:MAX_LABEL_LENGTH])
             check_version(stored[LABEL])
-            self.height_range = finite_range(stored["height_range"])
+            self.height_range = checks.finite_range(stored["height_range"])
             self.place(stored["cell_size"], stored["origin"])
 
     def place(self, cell_size: object, origin: object) -> None:
@@ -217,10 +217,6 @@ def read_whole(file: IO[bytes], limit: int, claim: str) -> bytes:
         raise FormatError(f"its header says {claim}, but its data holds far more")
     file.seek(0)
     return file.read()
-
-
-def finite_range(value: object) -> Pair:
-    return checks.span("height_range", checks.several("height_range", value, 2, checks.number))
 
 
 def sample_type(value: DTypeLike) -> np.dtype[Any]:

@@ -9,6 +9,7 @@ from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
+from .. import checks
 from ..checks import Pair
 from . import locks, reading, samples, writing
 
@@ -101,7 +102,7 @@ class TileFolder:
             stored = json.loads(file.read(MAX_RECORD_BYTES))
             samples.check_version(stored["version"], VERSION)
             if self.height_range and stored["height_range"]:
-                self.height_range = samples.finite_range(stored["height_range"])
+                self.height_range = checks.finite_range(stored["height_range"])
         for key, value in self._plan.items():
             if stored.get(key) != value:
                 other = "World" if key == "world" else f"{key}, {stored.get(key)}"

@@ -117,7 +117,7 @@ def write_heights(
     checks.pair("the cell size of a saved map", cell_size, checks.positive)
     checks.pair("the origin of a saved map", origin, checks.number)
     own = float(heights.min()), float(heights.max())
-    span = own if height_range is None else samples.finite_range(height_range)
+    span = own if height_range is None else checks.finite_range(height_range)
     values: NDArray[Any] = heights
     if stored.kind == "u":
         values = _quantised(heights, own, span, stored)

@@ -1,7 +1,7 @@
 """A GL context as the rest of the code sees it: it makes objects, runs passes and frees all."""
 
 import re
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from ctypes import byref, c_uint
 from types import MappingProxyType
@@ -60,7 +60,7 @@ class Device:
         context.default_texture_unit = 0
         self.renderer = functions.text(gl.RENDERER)
         self.profile = SOFTWARE if is_software(self.renderer) else HARDWARE
-        self.constants: programs.Constants = {}  # that Python hands to every shader
+        self.constants: dict[str, float | tuple[float, ...]] = {}  # for every shader
         self.max_size = min(
             functions.integers(gl.MAX_TEXTURE_SIZE) + functions.integers(gl.MAX_VIEWPORT_DIMS, 2)
         )
@@ -117,13 +117,16 @@ class Device:
         texture.repeat_x = texture.repeat_y = False
         return texture
 
-    def add_mipmaps(self, texture: moderngl.Texture, levels: int) -> None:
-        """Give an RGBA8 texture empty mipmaps. Its sides must halve evenly `levels` times."""
+    def add_mipmaps(
+        self, texture: moderngl.Texture, levels: int, pixels: Sequence[NDArray[Any]] = ()
+    ) -> None:
+        """Give an RGBA8 texture mipmaps, empty or of `pixels`. Its sides must halve that often."""
         texture.use(0)
         for level in range(1, levels + 1):
             width, height = (side >> level for side in texture.size)
+            data = pixels[level - 1].tobytes() if pixels else None
             self.gl.TexImage2D(
-                gl.TEXTURE_2D, level, gl.RGBA8, width, height, 0, gl.RGBA, gl.UNSIGNED_BYTE, None
+                gl.TEXTURE_2D, level, gl.RGBA8, width, height, 0, gl.RGBA, gl.UNSIGNED_BYTE, data
             )
         self.gl.TexParameteri(gl.TEXTURE_2D, gl.TEXTURE_MAX_LEVEL, levels)
         self._check_memory(texture)

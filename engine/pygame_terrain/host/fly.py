@@ -12,7 +12,6 @@ from .. import checks
 from ..land.grid import Grid
 from ..land.ground import Ground, checked_ground, land_of
 from ..land.landscape import surface_of
-from ..land.queries import vista
 from ..land.worlds.endless_grid import EndlessGrid
 from ..render.camera import NO_ROLL, Camera, Point, take_roll, upward
 from . import keys
@@ -98,6 +97,8 @@ class FlyCamera(Camera):
     @classmethod
     def _over_endless(cls, ground: Ground, land: EndlessGrid, fov: float) -> Self:
         """Above the hills just ahead, with the horizon in view."""
+        from ..land.queries import vista
+
         style, cell = surface_of("terrain", ground)[1], max(land.cell_size)
         (x, z), (east, south) = vista.choose(land, style)
         width, nearby = land.span * cell, np.linspace(0, min(land.span // 8, SURVEY) * cell, 17)

@@ -10,8 +10,7 @@ import numpy as np
 import pygame
 
 from ..checks import Doubles
-from ..formats import reading
-from ..render.props import table
+from ..render.props import measures, table
 from ..render.props.image import Image
 from ..render.props.table import PropTable, Shape
 from ..things import puppet
@@ -114,6 +113,8 @@ class PropGroup(_Group):
         return self._table
 
     def _read_surfaces(self, shapes: Iterable[object]) -> None:
+        from ..formats import reading
+
         redrawn = set()
         for surface in shapes:
             if isinstance(surface, pygame.Surface):
@@ -155,8 +156,8 @@ class PropGroup(_Group):
         else:
             self._table.poses.pop(prop, None)
         if shape not in self._measures:
-            height, radius = table.measure(shape)
-            reach = table.reach(shape, radius)
+            height, radius = measures.measure(shape)
+            reach = measures.reach(shape, radius)
             self._measures[shape] = self._table.number(shape), height, radius, reach
         number, height, radius, reach = self._measures[shape]
         if size is None:

@@ -11,7 +11,6 @@ from ..checks import Size
 from ..land import materials
 from ..land.ground import Ground
 from ..land.landscape import surface_of
-from ..land.maps import overhead
 from ..land.materials import Palette
 
 
@@ -36,6 +35,8 @@ def shaded_map(
     is (west, north, width, depth), which a World needs. A hole is black, as is whatever is off a
     map. `size` is in pixels, and by default there is one to a sample.
     """
+    from ..land.maps import overhead
+
     landscape, style = surface_of("heightmap", heightmap)
     if palette is not _TEMPERATE:
         style = style._replace(palette=materials.resolve(palette), picture=None)

@@ -14,8 +14,7 @@ from ..checks import Doubles, Pair
 from ..rect import Rect
 from . import rays, triangles
 from .layers.holes import Holes
-from .paths import finding
-from .queries import scatter, wetness
+from .queries import wetness
 from .rays import Hit
 from .worlds.endless_grid import Land
 
@@ -178,6 +177,8 @@ class Ground:
         as no way, which bounds the time that a search can take. The path keeps out of water that is
         deeper than `max_depth`.
         """
+        from .paths import finding
+
         rules = max_slope, height, blocked, leeway, max_length, max_depth
         return finding.find_path(
             self._land, self._hole_layer, self._sea_of_look, start, goal, *rules
@@ -200,6 +201,8 @@ class Ground:
         (west, north, width, depth): by default the whole map, and a World needs one.
         None lies in a hole, a river or a lake. To keep out of the sea, give `height`.
         """
+        from .queries import scatter
+
         return scatter.scatter(
             self._land,
             self._hole_layer,

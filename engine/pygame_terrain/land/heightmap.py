@@ -10,21 +10,20 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from .. import checks
 from ..checks import Heights, Pair, Progress, Size
-from ..formats import reading
-from ..formats.samples import Encoding
-from ..formats.water_tiles import Tiles
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
-from . import export, triangles
-from .brushing import brushed
+from . import triangles
 from .grid import Grid
 from .ground import Ground
 from .stepping import stepped, water_after
 from .textures import Picture
 
 if TYPE_CHECKING:
+    from ..formats.samples import Encoding
+    from ..formats.water_tiles import Tiles
     from ..water.layer import Water
+    from . import export
 
 
 class Heightmap(Ground):
@@ -53,7 +52,7 @@ class Heightmap(Ground):
         cell_size: float | Pair | None = None,
         size: Size | None = None,
         dtype: DTypeLike | None = None,
-        encoding: Encoding | None = None,
+        encoding: "Encoding | None" = None,
         nodata: float | None = None,
     ) -> "Heightmap":
         """Read a heightmap file or a pygame Surface. A bad file raises FormatError.
@@ -64,6 +63,8 @@ class Heightmap(Ground):
         with no header. `encoding` says what a colour picture means. Samples equal to `nodata` are
         voids, which are filled with a warning.
         """
+        from ..formats import reading
+
         heights, found, _ = reading.load(
             path,
             height_range=height_range,
@@ -81,7 +82,7 @@ class Heightmap(Ground):
         self,
         path: str | os.PathLike[str],
         *,
-        kind: export.Kind = "heights",
+        kind: "export.Kind" = "heights",
         height_range: Pair | None = None,
         dtype: DTypeLike | None = None,
         step: int = 1,
@@ -92,6 +93,8 @@ class Heightmap(Ground):
         `dtype` chooses another sample type. `kind` "normals" or "shaded" writes a picture instead.
         A mesh (.glb, .obj) takes every `step`th sample. Only .npz holds the water too.
         """
+        from . import export
+
         export.save(self._land, checks.path(path), kind, height_range, dtype, step)
 
     def __repr__(self) -> str:
@@ -144,6 +147,8 @@ class Heightmap(Ground):
 
         `progress` is called with the fraction done, 0 to 1. It cancels the work by raising.
         """
+        from .brushing import brushed
+
         running.check(steps, seed, progress)
         old = self._land
         if brush is None:
@@ -170,13 +175,13 @@ def adopt(
 
 
 def _with_water(
-    heights: Heights, cell_size: Pair, origin: Pair, tiles: Tiles, sea: float
+    heights: Heights, cell_size: Pair, origin: Pair, tiles: "Tiles", sea: float
 ) -> Heightmap:
     """Games' pickles name this function, so it must stay where it is."""
     return adopt(heights.copy(), cell_size, origin, water=stored_water((tiles, sea)))
 
 
-def stored_water(found: tuple[Tiles, float] | None) -> "Water | None":
+def stored_water(found: "tuple[Tiles, float] | None") -> "Water | None":
     """A map's water, from the tiles and the sea level in a file."""
     if found is None:
         return None
@@ -199,6 +204,8 @@ class FileInfo:
 
 def describe(path: Picture, **options: Any) -> FileInfo:
     """`Heightmap.load`, with the same options, and an account of how the file was read."""
+    from ..formats import reading
+
     heights, found, voids = reading.load(path, **options)
     return FileInfo(
         heightmap=adopt(

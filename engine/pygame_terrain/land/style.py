@@ -1,13 +1,15 @@
 """What covers the ground, apart from paint. The fields mean what a Look's do."""
 
 import hashlib
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..checks import Heights, Pair
-from ..steps.zone import Zone
 from .decal import Decal
 from .materials import PALETTES, Material
 from .textures import Pixels
+
+if TYPE_CHECKING:
+    from ..steps.zone import Zone
 
 WATER_COLOR = 0x17, 0x50, 0x6B
 MAX_BIOMES = 4  # their masks are the channels of one texel
@@ -31,7 +33,7 @@ class Region(NamedTuple):
 
     palette: tuple[Material, ...]
     foliage: Any
-    mask: Zone | Stencil
+    mask: "Zone | Stencil"
 
 
 class Style(NamedTuple):

@@ -7,8 +7,6 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ..formats import reading
-
 if TYPE_CHECKING:
     import pygame
 
@@ -47,6 +45,10 @@ def read(holder: object, name: str, picture: object) -> Pixels | None:
     if isinstance(picture, StoredPicture):
         vars(holder).pop(name, None)  # which leaves it to SurfaceOnDemand
         return picture.pixels
-    pixels = None if picture is None else reading.rgba(picture)
+    pixels = None
+    if picture is not None:
+        from ..formats import reading
+
+        pixels = reading.rgba(picture)
     vars(holder)[name] = picture
     return pixels

@@ -3,12 +3,11 @@
 import math
 import os
 from concurrent.futures import Executor
-from typing import Any, Self, TypeVar
+from typing import TYPE_CHECKING, Any, Self, TypeVar
 
 from .. import checks
 from ..checks import Pair, Progress, Size
-from ..formats import homes, streams
-from ..formats.streams import File
+from ..formats import homes
 from ..progress import between
 from ..rect import Rect
 from ..steps import running
@@ -19,8 +18,10 @@ from .brushing import brushed
 from .ground import Ground
 from .heightmap import Heightmap
 from .stepping import water_after
-from .worlds import baking, pipeline, storage
 from .worlds.endless_grid import EndlessGrid, making_land
+
+if TYPE_CHECKING:
+    from ..formats.streams import File
 
 NO_WORLD = (
     "it is not a World's .npz: for a heightmap use Heightmap.load, and for a recipe "
@@ -42,6 +43,8 @@ class World(Ground):
     def __init__(
         self, *steps: Step, seed: int = 0, cell_size: float | Pair = 1, span: int = 1024
     ) -> None:
+        from .worlds import pipeline
+
         running.check(steps, seed)
         self._land = EndlessGrid(pipeline.begun(seed, cell_size, span).with_steps(steps, int(seed)))
 
@@ -65,20 +68,25 @@ class World(Ground):
         return _unpickled, self._land.pipeline.packed()
 
     @classmethod
-    def load(cls, path: File, *, tiles: homes.Folders = None) -> Self:
+    def load(cls, path: "File", *, tiles: homes.Folders = None) -> Self:
         """Read what `save` wrote, or the land of a level, from a path or a binary file object.
 
         A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
         `tiles`: a folder, or a list of them.
         """
+        from ..formats import streams
+        from .worlds import pipeline, storage
+
         with streams.opened(path, NO_WORLD, tiles) as bundle:
             return adopt(EndlessGrid(pipeline.replayed(*storage.from_bundle(bundle))), cls)
 
-    def save(self, path: File) -> None:
+    def save(self, path: "File") -> None:
         """Write the steps and the edits as an .npz, to a path or a binary file object.
 
         A failure leaves an existing file whole.
         """
+        from ..formats import streams
+
         remedy = "for heights in another format, save a region(), or bake()"
         streams.check_target(path, "a World", remedy)
         with homes.Home.of(path).entered():
@@ -162,6 +170,8 @@ class World(Ground):
         The tiles share their edge samples and one height range, which `bake.json` records. They are
         made on this machine's cores, or by `executor`. The same call resumes an interrupted bake.
         """
+        from .worlds import baking
+
         baking.bake(self._land, self.region, folder, origin, size, tile, suffix, executor, progress)
 
 
@@ -174,6 +184,8 @@ def adopt(land: EndlessGrid, kind: type[AnyWorld]) -> AnyWorld:
 
 def _unpickled(*packed: Any) -> World:
     """Games' pickles name this function, so it must stay where it is."""
+    from .worlds import pipeline
+
     return adopt(EndlessGrid(pipeline.unpacked(*packed)), World)
 
 

@@ -54,7 +54,10 @@ def _middle(grid: Grid) -> float:
     bounds = next(level for level in grid.pyramid if level[0].size <= 1024)
     state, known = bounds.tobytes(), _middles.get(grid)
     if known is None or known[0] != state:
-        known = _middles[grid] = state, float(np.median(bounds.mean(0)))
+        # np.median would import numpy.ma.
+        heights = np.sort(bounds.mean(0), axis=None)
+        middle = heights[(len(heights) - 1) // 2 : len(heights) // 2 + 1].mean()
+        known = _middles[grid] = state, float(middle)
     return known[1]
 
 

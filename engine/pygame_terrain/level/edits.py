@@ -21,13 +21,11 @@ from ..land.world import World
 from ..rect import Rect
 from ..steps.brush import Brush
 from ..steps.protocol import Step
-from ..things import vegetation
-from ..things.plant import Plant
 from . import changes
 from .changes import EVERYTHING, NOTHING, Difference
-from .roads import grading
 
 if TYPE_CHECKING:
+    from ..things.plant import Plant
     from ..water.pipes import Basin
 
 Edit: TypeAlias = tuple[Landscape, Difference]
@@ -101,7 +99,9 @@ def with_holes(brush: Brush, cut: bool, old: Landscape) -> Edit:
     return replace(old, holes=holes), Difference(corners)
 
 
-def without_plant(plant: Plant, old: Landscape) -> Edit:
+def without_plant(plant: "Plant", old: Landscape) -> Edit:
+    from ..things import vegetation
+
     new, (x, _, z) = vegetation.without(plant, old), plant.point.tolist()
     return new, NOTHING if new is old else changes.on_the_ground(old.land, Rect(x, z, x, z))
 
@@ -109,6 +109,8 @@ def without_plant(plant: Plant, old: Landscape) -> Edit:
 def with_road(
     points: ArrayLike, width: float, material: "Material | Color | None", old: Landscape
 ) -> Edit:
+    from .roads import grading
+
     road = grading.build(old.land, old.paint, points, width, material)
     new, difference = _sculpted(replace(old, paint=road.paint), road.subgrids)
     if road.paint.pages is not old.paint.pages:

@@ -4,7 +4,7 @@ import reprlib
 import weakref
 from collections.abc import Callable
 from functools import partial
-from typing import Any, Self, TypeVar, overload
+from typing import TYPE_CHECKING, Any, Self, TypeVar, overload
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -12,7 +12,6 @@ from numpy.typing import ArrayLike, NDArray
 from .. import checks
 from ..checks import Progress
 from ..formats import homes
-from ..formats.streams import File
 from ..land import triangles
 from ..land.background import editable
 from ..land.editing import Change
@@ -32,10 +31,13 @@ from ..render.look import Look
 from ..steps import running
 from ..steps.brush import Brush
 from ..steps.protocol import Step
-from ..things.biome import Biome
-from ..things.plant import Plant
-from . import edits, storage
+from . import edits
 from .editor import Editor
+
+if TYPE_CHECKING:
+    from ..formats.streams import File
+    from ..things.biome import Biome
+    from ..things.plant import Plant
 
 UNDO_BYTES = 128 * 2**20
 AnyLevel = TypeVar("AnyLevel", bound="Level")
@@ -61,19 +63,23 @@ class Level(Layered):
         self._editor.remember(land, ours)
 
     @classmethod
-    def load(cls, path: File, *, tiles: homes.Folders = None) -> Self:
+    def load(cls, path: "File", *, tiles: homes.Folders = None) -> Self:
         """Open what `save` wrote, from a path or a binary file object.
 
         A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
         `tiles`: a folder, or a list of them.
         """
+        from . import storage
+
         return view_of(Editor(*storage.load(path, tiles), UNDO_BYTES), cls)
 
-    def save(self, path: File) -> None:
+    def save(self, path: "File") -> None:
         """Write the land, its layers and its Look as an .npz, to a path or a binary file object.
 
         A failure leaves an existing file whole.
         """
+        from . import storage
+
         with homes.Home.of(path).entered():
             self._editor.read(partial(storage.save, path, self.look))
 
@@ -87,6 +93,8 @@ class Level(Layered):
         return {name: value for name, value in state.items() if name != "on_change"}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
+        from . import storage
+
         vars(self).update(state)
         saved, undo_bytes = state["_editor"]
         self._join(Editor(*storage.load(homes.Pickled(saved)), undo_bytes))
@@ -198,10 +206,10 @@ class Level(Layered):
         return cover.material_at(*self._landscape_and_style(), x, z)
 
     @overload
-    def get_biome(self, x: float, z: float) -> Biome | None: ...
+    def get_biome(self, x: float, z: float) -> "Biome | None": ...
     @overload
     def get_biome(self, x: ArrayLike, z: ArrayLike) -> NDArray[Any]: ...
-    def get_biome(self, x: ArrayLike, z: ArrayLike) -> Biome | NDArray[Any] | None:
+    def get_biome(self, x: ArrayLike, z: ArrayLike) -> "Biome | NDArray[Any] | None":
         """The Biome that shows most at (x, z), or None for the Look's own palette.
 
         Arrays give an array.
@@ -234,18 +242,20 @@ class Level(Layered):
         found = self._hole_layer.at(*triangles.points(x, z))
         return found if found.ndim else bool(found)
 
-    def plants(self, area: ArrayLike | None = None) -> list[Plant]:
+    def plants(self, area: ArrayLike | None = None) -> "list[Plant]":
         """Those of the Look's foliage whose feet are in (west, north, width, depth), or in a Rect.
 
         As in a Rect, the east and south edges are left out. With no area, it is the whole map.
         """
         return looks.vegetation(self._editor.look, self._editor.now).plants(area)
 
-    def remove_plant(self, plant: Plant, *, merge: bool = False) -> None:
+    def remove_plant(self, plant: "Plant", *, merge: bool = False) -> None:
         """Remove one plant for good. One that is gone already changes nothing.
 
         `merge` is as for `apply`: with it, one `undo` brings back a whole wood.
         """
+        from ..things.plant import Plant
+
         edit = partial(edits.without_plant, checks.instance("plant", plant, Plant))
         self._for_change().edit(edit, merge=merge)
 

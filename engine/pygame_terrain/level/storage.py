@@ -100,7 +100,7 @@ def _version(bundle: Bundle, name: str, newest: int) -> int:
 
 def _held_scale(water_level: object, heights: object) -> HeldScale | None:
     level = None if water_level is None else checks.number("water_level", water_level)
-    return None if heights is None else HeldScale(level, samples.finite_range(heights))
+    return None if heights is None else HeldScale(level, checks.finite_range(heights))
 
 
 def _holes(bare: holes.Holes, bundle: Bundle) -> holes.Holes:

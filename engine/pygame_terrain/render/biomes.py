@@ -24,6 +24,11 @@ LEFT, TOP = PaletteTable.COLUMNS, value_noise.SIDE + 1  # of the masks, in texel
 REACH_TILES = 5
 WINDOW = 2 * REACH_TILES * TILE  # samples along its side
 DRIFT_TILES = 0.9  # how far the focus may be from a window's middle
+CONSTANTS = {  # for the shaders, beside those of shader_constants.py
+    "RAGGEDNESS": borders.RAGGEDNESS,
+    "BORDER_NOISE_GAIN": borders.NOISE_GAIN,
+    "BORDER_NOISE_SIDE": float(value_noise.SIDE),
+}
 
 
 class MaskValues(NamedTuple):

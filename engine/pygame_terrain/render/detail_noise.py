@@ -21,8 +21,7 @@ def texture(device: Device, *, mipmaps: bool) -> moderngl.Texture:
     made = device.texture((SIDE, SIDE), 4, "f1", _pixels())
     made.repeat_x = made.repeat_y = True
     if mipmaps:
-        made.build_mipmaps()
-        device.sample_levels(made)
+        device.add_mipmaps(made, len(_mipmaps()), _mipmaps())
     return made
 
 
@@ -53,3 +52,13 @@ def _pixels() -> NDArray[np.uint8]:
     spectra = 1j * u * bumps, 1j * v * bumps, rough / frequency**1.05, soft / frequency**1.75
     fields = np.stack([np.fft.irfft2(spectrum) for spectrum in spectra], axis=-1)
     return np.asarray(128 + 40 * fields / fields.std(axis=(0, 1))).clip(0, 255).astype(np.uint8)
+
+
+@cache
+def _mipmaps() -> list[NDArray[np.uint8]]:
+    """Made here, as software would take 0.1 s to compile a shader for it."""
+    level, levels = _pixels().astype(np.uint16), []
+    while len(level) > 1:
+        level = (level[::2, ::2] + level[::2, 1::2] + level[1::2, ::2] + level[1::2, 1::2] + 2) // 4
+        levels.append(level.astype(np.uint8, "C"))
+    return levels

@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 
 FLOOR = 0.01  # how far below the lowest land a map's walls end, in its widths
 MAX_CLIP_LEVELS = 12
+FADE_SAMPLES = 48  # over which a clip level fades into the next
 
 
 class StreamValues(NamedTuple):

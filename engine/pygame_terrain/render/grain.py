@@ -6,7 +6,6 @@ from functools import cache, lru_cache
 from typing import NamedTuple
 
 import moderngl
-from PIL import Image
 
 from .. import resources
 from ..checks import Pair
@@ -93,5 +92,7 @@ def texture(device: Device) -> moderngl.TextureArray:
 
 @cache
 def _texels() -> bytes:
+    from PIL import Image
+
     with Image.open(resources.folder("assets") / "grain.jpg") as picture:
         return picture.tobytes()

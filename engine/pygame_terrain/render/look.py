@@ -3,26 +3,26 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, fields
 from functools import partial
-from typing import Any, Literal, TypeAlias, get_args
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from .. import checks
 from ..checks import Pair
-from ..formats import samples
 from ..land import decal, materials, srgb, textures
 from ..land.decal import Decal
 from ..land.landscape import Landscape
 from ..land.materials import Palette
 from ..land.srgb import Color
-from ..land.style import Style
+from ..land.style import Region, Style
 from ..land.textures import Picture, Pixels, SurfaceOnDemand
 from ..steps.brush import Brush
-from ..things import biome
-from ..things import foliage as foliages
-from ..things.biome import Biome
-from ..things.vegetation import Vegetation
+
+if TYPE_CHECKING:
+    from ..things.biome import Biome
+    from ..things.foliage import Planting
+    from ..things.vegetation import Vegetation
 
 Debug: TypeAlias = Literal["wireframe", "normals", "slope", "contours", "levels"]
 _COVER = "palette", "foliage", "biomes"  # the settings that share some limits
@@ -49,8 +49,8 @@ class Look:
     time: float | None = None  # seconds, which move the waves; None follows the clock
     ring: Brush | None = None  # an outline on the ground
     debug: Debug | None = None
-    foliage: foliages.Planting = None  # a palette's name, or a list of Foliage
-    biomes: Sequence[Biome] = ()  # each has its own palette and foliage, over those before it
+    foliage: "Planting" = None  # a palette's name, or a list of Foliage
+    biomes: "Sequence[Biome]" = ()  # each has its own palette and foliage, over those before it
     decals: Sequence[Decal] = ()  # pictures over parts of the land, each over those before it
     _pixels: NDArray[np.uint8] | None = field(init=False, repr=False, compare=False)
 
@@ -61,6 +61,8 @@ class Look:
         if value is not None or not optional:
             value = _CHECKS[name](name, value)
         if name in _COVER and (value if name == "biomes" else self.biomes):
+            from ..things import biome
+
             biome.check_together(*(value if n == name else getattr(self, n) for n in _COVER))
         if name == "picture":
             checks.settle(self, _pixels=textures.read(self, name, value))
@@ -79,8 +81,11 @@ def has_foliage(look: Look) -> bool:
     return bool(look.foliage or (look.biomes and any(each.foliage for each in look.biomes)))
 
 
-def vegetation(look: Look, landscape: Landscape) -> Vegetation:
+def vegetation(look: Look, landscape: Landscape) -> "Vegetation":
     """The plants that a Look puts on some land."""
+    from ..things import foliage as foliages
+    from ..things.vegetation import Vegetation
+
     if look.biomes:
         kinds = foliages.in_regions(style(look), landscape)
     else:
@@ -91,7 +96,12 @@ def vegetation(look: Look, landscape: Landscape) -> Vegetation:
 def style(look: Look) -> Style:
     """The part of a Look that decides what lies on the ground."""
     palette = materials.resolve(look.palette)
-    water, regions = (look.water_level, look.water_color), tuple(map(biome.region, look.biomes))
+    water = look.water_level, look.water_color
+    regions: tuple[Region, ...] = ()
+    if look.biomes:
+        from ..things import biome
+
+        regions = tuple(map(biome.region, look.biomes))
     decals = tuple(look.decals)
     return Style(palette, *water, look.height_range, look._pixels, look.foliage, regions, decals)
 
@@ -101,13 +111,27 @@ def _palette(name: str, value: Any) -> Palette:
     return value if isinstance(value, str) else palette
 
 
+def _foliage(name: str, value: Any) -> "Planting":
+    from ..things import foliage
+
+    return foliage.checked(name, value)
+
+
+def _biomes(name: str, value: Any) -> "Sequence[Biome]":
+    if isinstance(value, tuple) and not value:
+        return ()
+    from ..things import biome
+
+    return biome.checked(name, value)
+
+
 _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "sun_azimuth": checks.number,
     "sun_elevation": partial(checks.number, low=-90, high=90),
     "ambient": partial(checks.number, low=0, high=10),
     "shadows": checks.flag,
     "palette": _palette,
-    "height_range": lambda name, value: samples.finite_range(value),
+    "height_range": lambda name, value: checks.finite_range(value),
     "picture": lambda name, value: value,
     "flat_shading": checks.flag,
     "walls": checks.flag,
@@ -121,7 +145,7 @@ _CHECKS: dict[str, Callable[[str, Any], object]] = {
     "time": checks.number,
     "ring": partial(checks.instance, kind=Brush),
     "debug": partial(checks.choice, options=get_args(Debug)),
-    "foliage": foliages.checked,
-    "biomes": biome.checked,
+    "foliage": _foliage,
+    "biomes": _biomes,
     "decals": decal.checked,
 }

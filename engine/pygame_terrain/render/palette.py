@@ -1,23 +1,27 @@
 """A Look's palette and pictures, as the land's shader takes them."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
-from PIL import Image
 
 from ..checks import Pair
 from ..gpu.device import Device
-from ..land import borders, materials, srgb, zoning
+from ..land import materials, srgb, zoning
 from ..land.materials import Material
 from ..land.style import MAX_BIOMES
 from ..land.zoning import PaletteTable
 from . import grain
-from .biomes import DrawnMasks, texture_size
 from .frame import Frame
 from .look import picture_pixels, style
 from .view import Vector
+
+if TYPE_CHECKING:
+    from PIL import Image
+
+    from ..land import borders
+    from .biomes import DrawnMasks
 
 MAX_TEXTURE_SIDE = 2048
 MAX_TEXTURES = 16  # eight in the palette, and eight in paint
@@ -73,6 +77,8 @@ class PaletteTextures:
             )
         palettes = [palette]
         if look.biomes:
+            from ..land import borders
+
             found = style(look)
             palettes = found.palettes
             self._make_room(borders.of(found.regions, frame.landscape.land))
@@ -112,12 +118,15 @@ class PaletteTextures:
             texture_origins=self._origins,
         )
 
-    def _make_room(self, found: borders.Borders | None) -> None:
+    def _make_room(self, found: "borders.Borders | None") -> None:
         """Have a texture of the right size for the tables and for these masks, and send them."""
+        from .biomes import CONSTANTS, DrawnMasks, texture_size
+
         if self._masks is not None and self._masks.borders is found:
             return
         size = TABLE_SIZE
         if found is not None:
+            self._device.constants |= CONSTANTS
             width, height = texture_size(found)
             size = width, max(height, (found.count + 1) * TABLE_SIZE[1])
         self._masks, self.biome_values = None, ()
@@ -182,8 +191,10 @@ class PaletteTextures:
         self._picture, self._pixels = picture, pixels
 
 
-def _premultiplied(pixels: NDArray[np.uint8]) -> Image.Image:
+def _premultiplied(pixels: NDArray[np.uint8]) -> "Image.Image":
     """With colour multiplied by alpha, so that filtering brings in none from clear texels."""
+    from PIL import Image
+
     return Image.fromarray(pixels).convert("RGBA").convert("RGBa")
 
 

@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from functools import partial
+from typing import TYPE_CHECKING
 
 import moderngl
 
@@ -19,13 +20,16 @@ from .lights import ChosenLights
 from .look import Look, has_foliage
 from .paint import PaintStyles
 from .palette import PaletteTextures, PaletteValues
-from .props.props_pass import PropsPass
+from .props.block import NoProps
 from .props.table import PropTable
 from .quality import Quality
 from .shader_constants import CONSTANTS
 from .sky import SkyPass
 from .target import Canvas, Destination
 from .view import View
+
+if TYPE_CHECKING:
+    from .props.props_pass import PropsPass
 
 
 class _LandPasses:
@@ -39,13 +43,14 @@ class _LandPasses:
 
 class Renderer:
     def __init__(self, device: Device, quality: Quality) -> None:
-        self._device, self.quality, device.constants = device, quality, CONSTANTS
+        self._device, self.quality = device, quality
+        device.constants |= CONSTANTS
         self.noise = detail_noise.texture(device, mipmaps=True)
         # Where noise is never seen much reduced, software fetches it faster without mipmaps.
         sharp_noise = detail_noise.texture(device, mipmaps=False)
         self._block = UniformBlock(device, "include/frame.glsl")
         self._palette, self._paint_styles = PaletteTextures(device), PaintStyles()
-        self.props = PropsPass(device)
+        self.props: NoProps | PropsPass = NoProps(device)
         self._decals = DrawnDecals(device)
         self._by_track: defaultdict[int, _LandPasses] = defaultdict(
             partial(_LandPasses, device, sharp_noise)
@@ -124,6 +129,10 @@ class Renderer:
     ) -> tuple[PaletteValues, list[ChosenLights | DrawnDecals]]:
         """Fill the frame's block, and bind the textures that every pass may read."""
         land, light = frame.land, frame.light
+        if isinstance(self.props, NoProps) and (has_foliage(frame.look) or len(props)):
+            from .props.props_pass import PropsPass
+
+            self.props = PropsPass(self._device, self.props)
         palette = self._palette.prepare(frame)
         frame.defines |= self._now.layers.defines
         lights = None if props.lights is None else ChosenLights(frame, props.lights)

@@ -5,6 +5,7 @@ import time
 import weakref
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -27,11 +28,13 @@ from .look import Look
 from .props.table import PropTable
 from .quality import QUALITIES, Quality
 from .renderer import Renderer
-from .streaming.drawn_world import DrawnWorld
 from .target import Canvases, Destination, WindowArea
 from .tracks import Tracks
 from .upscaling import Upscaler
 from .view import View
+
+if TYPE_CHECKING:
+    from .streaming.drawn_world import DrawnWorld
 
 USUAL_SIZE = 1280, 720  # of a picture, until one has been drawn
 
@@ -184,13 +187,13 @@ class Scene:
         self.show(land)
         x, _, z = view.focus(self._shown.focus_height(view))
         track, parent = self._tracks.follow(camera, (x / land.cell_size[0], z / land.cell_size[1]))
-        if isinstance(self._shown, DrawnWorld):
-            self._switch_world(self._shown, track, parent)
+        if land.endless:
+            self._switch_world(cast("DrawnWorld", self._shown), track, parent)
             self._shown.follow(land)
         view.track = self._track = track
         return view
 
-    def _switch_world(self, last: DrawnWorld, track: int, parent: int | None) -> None:
+    def _switch_world(self, last: "DrawnWorld", track: int, parent: int | None) -> None:
         """A new track starts with a copy of its parent's clip levels, so that no detail pops."""
         worlds = self._parked | {self._track: last}
         if parent is None and track in worlds:
@@ -206,6 +209,8 @@ class Scene:
         self, land: Land, quality: Quality, source: HeightTexture | None = None
     ) -> DrawnLand:
         if not isinstance(land, Grid):
+            from .streaming.drawn_world import DrawnWorld
+
             return DrawnWorld(self._device, quality, self._renderer.noise, land)
         with self._device.all_or_none():
             source = source or HeightTexture(self._context, land)

@@ -1,14 +1,14 @@
-"""The numbers that Python and the shaders must agree on. A shader gets those that it mentions."""
+"""The numbers that Python and the shaders must agree on. A shader gets those that it mentions.
 
-import math
+Those that only props or biomes need come with them, from props/shader_constants.py and biomes.py.
+"""
 
 from ..gpu.programs import Constants
-from ..land import borders, value_noise, zoning
+from ..land import zoning
 from ..land.decal import MAX_DECALS
 from ..land.layers import paint, texels
 from ..land.style import MAX_BIOMES
 from ..land.zoning import PaletteTable
-from ..things import anatomy, species
 from . import (
     atlas,
     atmosphere,
@@ -23,22 +23,7 @@ from . import (
     sky,
     water,
 )
-from .props import (
-    canopy,
-    clearings,
-    crowd,
-    data_texture,
-    distances,
-    drawn_foliage,
-    image,
-    impostor,
-    kinds,
-    picking,
-    placing,
-    shadow_map,
-    shadow_pass,
-)
-from .streaming import windows
+from .props import block
 
 
 def _bits(power_of_two: int) -> int:
@@ -48,7 +33,7 @@ def _bits(power_of_two: int) -> int:
 CONSTANTS: Constants = {
     # The land
     "MAX_CLIP_LEVELS": drawn_land.MAX_CLIP_LEVELS,
-    "FADE_SAMPLES": float(windows.FADE_SAMPLES),
+    "FADE_SAMPLES": float(drawn_land.FADE_SAMPLES),
     "MORPH_START": level_of_detail.MORPH_START,
     "ATLAS_QUADS": atlas.QUADS,
     "SQUARE": atlas.SQUARE,
@@ -61,9 +46,6 @@ CONSTANTS: Constants = {
     # Biomes
     "TABLE_BLOCKS": palette.BLOCKS,
     "MAX_BIOMES": MAX_BIOMES,
-    "RAGGEDNESS": borders.RAGGEDNESS,
-    "BORDER_NOISE_GAIN": borders.NOISE_GAIN,
-    "BORDER_NOISE_SIDE": float(value_noise.SIDE),
     # Decals
     "MAX_DECALS": MAX_DECALS,
     "DECAL_MARGIN": float(decals.MARGIN),
@@ -89,29 +71,11 @@ CONSTANTS: Constants = {
     "CAUSTIC_CELLS": float(water.CAUSTIC_CELLS),
     # Props and plants
     "MAX_LIGHTS": lights.MAX_LIGHTS,
-    "RECORD_ROW_BITS": _bits(data_texture.PAGE),
-    "MAX_KINDS": kinds.MAX_KINDS,
-    "MAX_CANOPIES": canopy.KINDS,
-    "MAX_CANOPY_TURNS": 2 * canopy.KINDS,
-    "MOST_COVER": clearings.MOST_COVER,
-    "REGION_BITS": canopy.REGION_BITS,
-    "PLACED_TEXELS": placing.TEXELS,
-    "MAX_CASCADES": shadow_map.MAX_CASCADES,
-    "CASCADE_DEPTH": shadow_map.DEPTH,
-    "SHADOW_FADE": shadow_pass.FADE,
-    "CROSS_FADE": crowd.CROSS_FADE,
-    "MESH_TEXELS": crowd.MESH_TEXELS,
-    "SMALLEST_LEVEL": float(image.SMALLEST_LEVEL),
-    "AZIMUTHS": impostor.AZIMUTHS,
-    "ELEVATIONS": impostor.ELEVATIONS,
-    "ELEVATION_STEP": math.radians(impostor.ELEVATION_STEP),
-    "OUTLINE": impostor.OUTLINE,
-    "FOOTPRINT": picking.FOOTPRINT,
-    "MAX_LEAN": picking.MAX_LEAN,
-    "OVERHEAD": picking.OVERHEAD,
-    "SINK": picking.SINK,
-    "FOOT_ZONE": anatomy.FOOT_ZONE,
-    "CLEARING": species.PAINTED,
-    "DENSE": distances.DENSE,
-    "FAR_GROWTH": drawn_foliage.FAR_GROWTH,
+    "MAX_CANOPIES": block.MAX_CANOPIES,
+    "MAX_CANOPY_TURNS": 2 * block.MAX_CANOPIES,
+    "MOST_COVER": block.MOST_COVER,
+    "REGION_BITS": block.REGION_BITS,
+    "MAX_CASCADES": block.MAX_CASCADES,
+    "CASCADE_DEPTH": block.CASCADE_DEPTH,
+    "SHADOW_FADE": block.SHADOW_FADE,
 }

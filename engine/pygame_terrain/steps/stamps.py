@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..checks import Doubles, Heights
-from ..formats import reading, surfaces
+from ..formats import surfaces
 
 LUMA = np.array([299, 587, 114])  # in thousandths, so that white is exactly 1
 
@@ -16,6 +16,8 @@ def checked(name: str, source: Any) -> Heights:
 
     A picture gives its opacity if any of it is transparent, and otherwise its brightness.
     """
+    from ..formats import reading
+
     if isinstance(source, str | os.PathLike) or surfaces.is_surface(source):
         pixels = reading.rgba(source)
         clear = pixels[..., 3].min() < 255

@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from .. import checks
 from ..checks import Doubles, Pair
-from ..formats import reading, surfaces
-from ..land import borders, srgb
+from ..formats import surfaces
+from ..land import srgb
 from ..land.ground import Ground
 from ..land.landscape import Landscape, surface_of
 from ..land.source import HeightSource
@@ -28,6 +28,8 @@ from .species import Soil, Species
 
 if TYPE_CHECKING:
     import pygame
+
+    from ..land import borders
 
 MAX_CELLS = 20_000_000  # squares of `spacing` in the area that `points` is asked for
 MAX_CROWDING = 100  # size / spacing
@@ -185,6 +187,8 @@ def in_regions(style: Style, landscape: Landscape) -> tuple[Foliage, ...]:
     """The rules of a Look and its biomes, each kept to its own region. Empty with no biomes."""
     if not style.regions:
         return ()
+    from ..land import borders
+
     plantings = style.foliage, *(region.foliage for region in style.regions)
     sets = [growing(each, landscape, style.water_level, style.height_range) for each in plantings]
     return _confined(borders.of(style.regions, landscape.land), *map(_Same, sets))
@@ -220,7 +224,7 @@ class _Same:
 
 
 @lru_cache(maxsize=4)
-def _confined(found: borders.Borders, *sets: _Same) -> tuple[Foliage, ...]:
+def _confined(found: "borders.Borders", *sets: _Same) -> tuple[Foliage, ...]:
     return tuple(
         _Confined(kind, Habitat(found, region))
         for region, each in enumerate(sets)
@@ -258,6 +262,8 @@ def _drawable(shape: object, seed: int) -> Model | Pixels:
     if isinstance(shape, str):
         return _grown(shape, seed)
     if surfaces.is_surface(shape):
+        from ..formats import reading
+
         return reading.rgba(shape)
     if isinstance(shape, np.ndarray) and shape.dtype == np.uint8 and shape.shape[2:] == (4,):
         checks.whole("the number of a sprite's pixels", shape.size // 4, 1)

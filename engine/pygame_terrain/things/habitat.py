@@ -2,21 +2,23 @@
 
 import math
 from functools import lru_cache
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..checks import Doubles
-from ..land.borders import Borders
 from ..rect import Rect
+
+if TYPE_CHECKING:
+    from ..land.borders import Borders
 
 # In samples of the borders' lattice. A wider area is not searched: it may hold any region.
 WIDEST = 1024
 
 
 class Habitat(NamedTuple):
-    borders: Borders
+    borders: "Borders"
     region: int
 
     def holds(self, x: Doubles, z: Doubles, dice: Doubles) -> NDArray[np.bool_]:
@@ -40,7 +42,7 @@ class Habitat(NamedTuple):
         return _showing_round(self.borders, column, row, reach, step)[self.region]
 
 
-def _showing(borders: Borders, area: Rect) -> list[bool]:
+def _showing(borders: "Borders", area: Rect) -> list[bool]:
     across, down = borders.lattice.spacing
     if max(area.width / across, area.depth / down) > WIDEST:
         return [True] * (borders.count + 1)
@@ -48,5 +50,7 @@ def _showing(borders: Borders, area: Rect) -> list[bool]:
 
 
 @lru_cache(maxsize=256)
-def _showing_round(borders: Borders, column: int, row: int, reach: int, step: float) -> list[bool]:
+def _showing_round(
+    borders: "Borders", column: int, row: int, reach: int, step: float
+) -> list[bool]:
     return _showing(borders, Rect(column, row, column, row).padded(reach).scaled(step))

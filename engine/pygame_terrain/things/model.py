@@ -13,7 +13,6 @@ from ..checks import Doubles
 from ..land.srgb import Color
 from ..land.textures import Picture
 from . import meshes, part, shapes
-from . import presets as plant_presets
 from .nodes import Tree, branches, names_in
 from .part import Floats, Part
 
@@ -88,12 +87,16 @@ class Model:
     @classmethod
     def preset(cls, name: str, seed: int = 0) -> Self:
         """A tree, bush, rock or tuft, in metres, standing on the origin. Each seed varies it."""
+        from . import presets as plant_presets
+
         checks.choice("the preset's name", name, plant_presets.PRESETS)
         return cls._of(plant_presets.grow(name, checks.whole("seed", seed)))
 
     @staticmethod
     def presets() -> list[str]:
         """The names that `preset` takes."""
+        from . import presets as plant_presets
+
         return list(plant_presets.PRESETS)
 
     @classmethod

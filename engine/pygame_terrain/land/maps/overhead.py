@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import borders
 from ..landscape import Landscape
 from ..style import Style
 from . import raster, shading
@@ -14,7 +13,11 @@ def colors(landscape: Landscape, style: Style, area: object, size: object) -> ND
     land = landscape.land
     view = raster.sample(land, area, size)
     style = style._replace(picture=None) if land.endless else style
-    regions = borders.of(style.regions, land) if style.regions else None
+    regions = None
+    if style.regions:
+        from .. import borders
+
+        regions = borders.of(style.regions, land)
     picture = shading.shaded(land.reference, style, view, landscape.paint, borders=regions)
     (west, north, east, south), (across, down) = land.bounds.sides, view.pixel
     picture[:, (view.x < west - across / 4) | (view.x > east + across / 4)] = 0

@@ -1,12 +1,13 @@
 """A map's colours: palette, paint, hill shading and water. Also the normal map."""
 
+from typing import TYPE_CHECKING
+
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import strips
 from ...checks import Doubles, Heights, Pair
 from .. import materials, triangles, zoning
-from ..borders import Borders
 from ..grid import Grid
 from ..layers.paint import Paint
 from ..layers.texels import FULL
@@ -14,6 +15,9 @@ from ..style import WATER_COLOR, Style
 from . import raster
 from .decals import MapDecal
 from .raster import Raster
+
+if TYPE_CHECKING:
+    from ..borders import Borders
 
 # From the north-west, as on printed maps: lit from below, relief looks inside out.
 LIGHT = np.array([-0.52, 0.68, -0.52], np.float32)
@@ -33,7 +37,7 @@ def shaded(
     style: Style,
     view: Raster | None = None,
     paint: Paint | None = None,
-    borders: Borders | None = None,
+    borders: "Borders | None" = None,
 ) -> NDArray[np.uint8]:
     """Colours, [z, x, 3]: of a view, or one for each sample. A World gives its reference grid."""
     view = view or raster.sample(grid, None, None)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ...checks import Pair
-from .. import borders, triangles, zoning
+from .. import triangles, zoning
 from ..landscape import Landscape
 from ..layers.paint import Paint
 from ..materials import Material
@@ -59,6 +59,8 @@ def region_at(land: Land, style: Style, x: ArrayLike, z: ArrayLike) -> NDArray[n
     triangles.refuse_nan(xs, zs)
     if not style.regions:
         return np.zeros(shape, np.intp)
+    from .. import borders
+
     return borders.of(style.regions, land).strongest(xs, zs).reshape(shape)
 
 

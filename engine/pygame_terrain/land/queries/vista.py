@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ...checks import Doubles, Pair
-from .. import borders
 from ..style import Style
 from ..worlds.endless_grid import EndlessGrid
 
@@ -60,6 +59,8 @@ def choose(land: EndlessGrid, style: Style) -> Vista:
     score -= 1.5 * abs((seen < 0).mean(axis=(1, 2)) - BEST_WATER) + (near[:, 0, 0] < BARE / 3)
     score -= (abs(near) < BARE / 3).mean(axis=(1, 2))  # beaches and shallows
     if style.regions:
+        from .. import borders
+
         best = np.argsort(-score, kind="stable")[: len(score) // 20]
         regions = borders.of(style.regions, land).strongest(*(at[best].ravel() for at in sights))
         regions = np.where(seen[best].ravel() > 0, regions, -1).reshape(len(best), -1)

@@ -18,10 +18,10 @@ from ...rect import NOWHERE, Rect
 from ...tiles import Key
 from ..grid import Grid, Subgrid
 from ..source import HeightSource
-from .pipeline import Pipeline
 
 if TYPE_CHECKING:
     from ...water.layer import Water
+    from .pipeline import Pipeline
 
 CHUNK_BITS = 6
 CHUNK = 1 << CHUNK_BITS  # cells along the side of a chunk
@@ -44,7 +44,7 @@ class EndlessGrid(HeightSource):
     # As `Grid.scalars`, for a map of no cells: every point takes the way for those outside it.
     scalars: tuple[Any, ...] = (None, 0.0, 0.0, 1.0, 1.0, 0.0, 0.0, 0)
 
-    def __init__(self, pipeline: Pipeline) -> None:
+    def __init__(self, pipeline: "Pipeline") -> None:
         self.pipeline, self.water = pipeline, pipeline.top.water
         self.cell_size, self.span = pipeline.flat.cell_size, pipeline.flat.span
         east, south = (min(MAX_SAMPLE * cell, MAX_LENGTH) for cell in self.cell_size)

@@ -13,7 +13,6 @@ from ...endless.edits import TILE
 from ...errors import FormatError
 from ...formats import bundles, water_tiles
 from ...formats.samples import LEVEL_VERSION, check_version
-from ...steps import recipes
 from ...steps.protocol import Step
 
 MAX_RECORDS = 10_000
@@ -41,6 +40,8 @@ def to_arrays(
     seed: int, cell_size: Pair, span: int, records: Records, version: int, is_wet: bool
 ) -> dict[str, Any]:
     """What `from_bundle` reads. Every name starts with "world", so that a level can add its own."""
+    from ...steps import recipes
+
     edits = [record for record in records if isinstance(record, EditedTiles)]
     if len(records) > MAX_RECORDS or sum(len(each.places) for each in edits) > MAX_TILES:
         raise ValueError(
@@ -75,6 +76,8 @@ def to_arrays(
 
 def from_bundle(bundle: bundles.Bundle) -> tuple[int, Pair, int, Records]:
     """The seed, the cell size, the span and the records, for a World to check as a whole."""
+    from ...steps import recipes
+
     if "world" not in bundle:
         remedy = "a map: use Heightmap.load" if "heights" in bundle else "no World"
         raise FormatError(f"it holds {remedy}")

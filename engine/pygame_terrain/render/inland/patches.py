@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from ..drawn_land import FADE_SAMPLES
 from ..frame import Frame
 from ..level_of_detail import PatchArray
-from ..streaming.windows import FADE_SAMPLES
 from .textures import WaterTextures
 
 SLIDE = 3  # quads: how far west and north of its patch a vertex may morph

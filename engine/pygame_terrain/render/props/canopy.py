@@ -9,10 +9,10 @@ import numpy as np
 
 from ...checks import Pair
 from ...things.species import Species
+from .block import MAX_CANOPIES, REGION_BITS
 from .drawn_foliage import ranges
 
-KINDS, KINDS_TO_A_REGION = 8, 4
-REGION_BITS = 3  # for each kind, in CANOPY_REGIONS
+KINDS, KINDS_TO_A_REGION = MAX_CANOPIES, 4
 LEAST_CELLS = 2.5  # a lower plant is too small to tint the land from as far off as it vanishes
 LEAST_COVER = 0.03
 

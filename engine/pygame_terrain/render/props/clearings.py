@@ -20,12 +20,12 @@ from ...rect import NOWHERE, Rect
 from ...things import placement
 from ...things.clumps import CLUMP_NOISE
 from ...things.species import PLOT, Species
+from .block import MOST_COVER
 from .viewpoint import Viewpoint
 
 SIDE = 512  # texels
 SPACINGS = 2  # the least width of a texel, in those of the greatest kind of tree
 STEP = 64  # on a World, the map follows the camera in steps of this many texels
-MOST_COVER = 4.0  # that a texel can hold: it keeps the root of its share of this
 NO_CLEARINGS = 0.0, 0.0, 0.0, 1.0
 
 

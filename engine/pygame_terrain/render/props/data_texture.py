@@ -1,11 +1,15 @@
 """Arrays that a vertex shader reads by index."""
 
+from typing import TYPE_CHECKING
+
 import moderngl
 import numpy as np
 from numpy.typing import NDArray
 
 from ...gpu.device import Device
-from ...things.part import Floats
+
+if TYPE_CHECKING:
+    from ...things.part import Floats
 
 PAGE = 256  # items to a row of the texture
 
@@ -30,7 +34,7 @@ class DataTexture:
         self._device.free(old)
         return True
 
-    def write(self, page: int, items: Floats) -> None:
+    def write(self, page: int, items: "Floats") -> None:
         """Replace whole pages, from `page` on."""
         self.texture.write(items, (0, page, self.texture.width, len(items) // PAGE))
 

@@ -23,6 +23,7 @@ from ..look import Look
 from ..view import View
 from . import table
 from .image import Image
+from .measures import measure
 from .table import PropTable
 
 FOOTPRINT = 0.35  # a model is aligned to the ground this share of its radius away
@@ -122,7 +123,7 @@ def _first_plant(
     """Each plant is tried as the prop that would look like it in still air."""
     species = species_of(stand.foliage)
     shape = species.shape if isinstance(species.shape, Model) else Image(species.shape)
-    (height, radius), rows = table.measure(shape), np.zeros((len(stand.points), table.COLUMNS))
+    (height, radius), rows = measure(shape), np.zeros((len(stand.points), table.COLUMNS))
     rows[:, :3], rows[:, table.HEADING] = stand.points, stand.headings
     rows[:, table.Y] -= SINK * stand.sizes
     rows[:, table.SCALE], rows[:, table.RADIUS] = (

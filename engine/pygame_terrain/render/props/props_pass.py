@@ -1,6 +1,5 @@
 """The passes of props and foliage, as the renderer calls them."""
 
-from collections import deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -8,21 +7,21 @@ import moderngl
 
 from ...checks import Pair
 from ...gpu import gl, programs
-from ...gpu.blocks import UniformBlock
 from ...gpu.device import Device
 from ...rect import Rect
 from ...things.clumps import CLUMP_NOISE
 from ..drawn_land import DirtyRegion
 from ..frame import Frame
 from ..look import has_foliage
-from ..tracks import MAX_TRACKS
-from ..view import Vector, View
+from ..view import Vector
 from . import canopy
+from .block import NoProps
 from .clearings import NO_CLEARINGS
 from .drawn_props import DrawnProps
 from .forest import Forest
 from .instancing import DrawMode, Instancer
 from .plant_shape import PlantShapes
+from .shader_constants import CONSTANTS
 from .shadow_map import Cascades
 from .shadow_pass import ShadowPass
 from .table import PropTable
@@ -61,17 +60,17 @@ class _Track:
 class PropsPass:
     """With no props and no foliage it only binds its block, and each call returns at once."""
 
-    def __init__(self, device: Device) -> None:
+    def __init__(self, device: Device, before: NoProps) -> None:
+        device.constants |= CONSTANTS
         self._device, self._draw, self._shapes = device, Instancer(device), PlantShapes(device)
         self._tracks: dict[int, _Track] = {}
         self._draws = 0
         self._props: DrawnProps | None = None
         self._forest: Forest | None = None  # that of the view being drawn
-        self._block = UniformBlock(device, "props/block.glsl")
+        self._block, self.recent_views = before.block, before.recent_views
         self._clump_noise: moderngl.Texture | None = None
         self._is_empty, self._shadowed, self._blobs = True, False, False
         self._multisampled: bool | None = None  # as the last frame was
-        self.recent_views: deque[View] = deque(maxlen=MAX_TRACKS)  # newest first, for picking
 
     @property
     def land_defines(self) -> dict[str, int]:

@@ -14,14 +14,14 @@ from ...checks import Pair
 from ...gpu import gl
 from ...gpu.device import Device
 from ..view import Vector
+from .block import CASCADE_DEPTH, MAX_CASCADES
 from .viewpoint import Viewpoint
 
-USUAL_CASCADES, MAX_CASCADES = 3, 5  # more are used only for what can be seen from farther off
+USUAL_CASCADES = 3  # more are used only for what can be seen from farther off
 GROWTH = 4  # from one cascade to the next
 # These are in half widths of a cascade.
 STEP = 0.25  # it moves in steps this long, so that it is seldom drawn again
 DEPTH_STEP = 2.0  # and this long, along the sunlight
-DEPTH = 8.0  # how far it goes towards the sun, and away from it
 REACH = 1.4  # how far from the camera shadows go, if it is the last
 AHEAD, NARROW_AHEAD = 0.6, 1.0  # how far in front of the camera its middle is
 
@@ -73,7 +73,7 @@ class Beam(NamedTuple):
         return self._replace(slack=min(max(viewpoint.stride, 1.5 * STEP * width), 3 * width))
 
     def contains(self, other: "Beam") -> bool:
-        swing = math.dist(self.axes, other.axes) * DEPTH * self.half_width
+        swing = math.dist(self.axes, other.axes) * CASCADE_DEPTH * self.half_width
         x, y, z = (ours - theirs for ours, theirs in zip(self.middle, other.middle, strict=True))
         across = (abs(a * x + b * y + c * z) for a, b, c in (self.axes[:3], self.axes[3:6]))
         moved = max(across) + swing

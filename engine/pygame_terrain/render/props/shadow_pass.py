@@ -9,6 +9,7 @@ import math
 from ...gpu import programs
 from ..frame import Frame
 from . import shadow_map
+from .block import MAX_CASCADES, SHADOW_FADE
 from .culling import DRIFT
 from .drawn_foliage import DrawnFoliage
 from .drawn_props import DrawnProps
@@ -19,7 +20,6 @@ from .viewpoint import Viewpoint
 
 # Shadows go on until the largest prop, and the tallest plant, are this many pixels high.
 PROP_PIXELS, PLANT_PIXELS = 16, 40
-FADE = 0.3  # the share of their reach over which shadows fade
 # A plant casts a shadow if it is this many texels high: in the finest cascade, and in its own.
 FINEST_TEXELS, OWN_TEXELS = 4, 2
 
@@ -54,8 +54,8 @@ class ShadowPass:
         plants = forest.tallest / PLANT_PIXELS if forest else 0
         wanted = max(plants, props.largest / PROP_PIXELS if props else 0) / viewpoint.pixel
         across = math.hypot(viewpoint.bounds.width, viewpoint.bounds.depth)
-        wanted = min(wanted, (viewpoint.beyond + across) / (1 - FADE))
-        most = min(self._device.max_size // side, shadow_map.MAX_CASCADES)
+        wanted = min(wanted, (viewpoint.beyond + across) / (1 - SHADOW_FADE))
+        most = min(self._device.max_size // side, MAX_CASCADES)
         return shadow_map.fit(viewpoint, sun, side, wanted, most)
 
     def update(

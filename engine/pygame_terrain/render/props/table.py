@@ -1,20 +1,21 @@
 """Every copy of every prop, as a row of an array."""
 
-import math
 from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from itertools import chain, count
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...checks import Doubles, Indices
-from ...things.model import Model
-from ...things.puppet import Pose, Puppet
 from .data_texture import PAGE
-from .image import Image
 
-Shape: TypeAlias = Model | Image
+if TYPE_CHECKING:
+    from ...things.model import Model
+    from ...things.puppet import Pose
+    from .image import Image
+
+Shape: TypeAlias = "Model | Image"
 
 # The columns. shaders/props/prop.glsl reads those before SHAPE, four to a texel.
 X, Y, Z, GROUNDED, HEADING, PITCH, ROLL, ALIGN = range(8)
@@ -24,21 +25,6 @@ SCALE, RADIUS, LIT, DRAPE = range(12, 16)  # SCALE: world units for a model's un
 # REACH is the radius for culling and picking. A Puppet's holds all its poses, and RADIUS its rest.
 SHAPE, REACH, COLUMNS = 16, 17, 18
 EMPTY = -1  # the SHAPE of a row whose prop has gone
-FLAT = 1e-6  # a model this much lower than it is wide has no height, and is sized by its width
-
-
-def measure(shape: Shape) -> tuple[float, float]:
-    """Its height, and how far it reaches from its position, before it is scaled."""
-    if isinstance(shape, Image):
-        return shape.height, math.hypot(shape.width / 2, shape.height)
-    sides, radius = np.ptp(shape.bounds, axis=0), np.linalg.norm(np.abs(shape.bounds).max(axis=0))
-    flat = sides[1] <= FLAT * sides.max()
-    return float(sides.max() if flat else sides[1]) or 1.0, float(radius + abs(shape.bounds[0, 1]))
-
-
-def reach(shape: Shape, radius: float) -> float:
-    """How far it reaches from its position in any pose, given how far it does at rest."""
-    return shape.reach + abs(shape.bounds[0, 1]) if isinstance(shape, Puppet) else radius
 
 
 class PropTable:
@@ -97,7 +83,7 @@ class PropTable:
         starts, counts = self._starts, self._counts
         return (slice(starts[o], starts[o] + counts[o]) for o in owners if o in starts)
 
-    def put_poses(self, poses: Mapping[Hashable, Pose]) -> None:
+    def put_poses(self, poses: Mapping[Hashable, "Pose"]) -> None:
         """Set the poses of owners whose rows are in place."""
         self.poses.update(poses)
         self.posings += 1

@@ -14,13 +14,13 @@ from ...land.grid import Grid
 from ...land.worlds.endless_grid import EndlessGrid, Land
 from ...rect import Rect
 from ..clip_levels import Sun
-from ..drawn_land import MAX_CLIP_LEVELS, DirtyRegion, DrawnLand, StreamValues
+from ..drawn_land import FADE_SAMPLES, MAX_CLIP_LEVELS, DirtyRegion, DrawnLand, StreamValues
 from ..level_of_detail import PatchArray, Quadtree
 from ..quality import Quality
 from ..view import View
 from .clipmap import Clipmap
 from .streamer import Streamer
-from .windows import FADE_SAMPLES, Levels
+from .windows import Levels
 
 ANCHOR_STEP = 1024  # cells; at least
 # How long a new clip level takes to spread over its whole radius.

@@ -9,9 +9,10 @@ from ...checks import Pair
 from ...land.worlds.endless_grid import EndlessGrid
 from ...rect import Rect
 from ..clip_levels import Sun
+from ..drawn_land import FADE_SAMPLES
 from .clipmap import Clipmap, Slot, edited_area
 from .fetching import Fetch, Fetched, fetch_within
-from .windows import FADE_SAMPLES, FIRST_SIDE, Levels, room
+from .windows import FIRST_SIDE, Levels, room
 
 # If the coarsest level covers less than this share of the way to the horizon, a frame remakes it.
 NEAR_HORIZON = 0.6

@@ -10,11 +10,10 @@ from typing import NamedTuple
 
 from ...checks import Pair
 from ...rect import Rect
-from ..drawn_land import MAX_CLIP_LEVELS
+from ..drawn_land import FADE_SAMPLES, MAX_CLIP_LEVELS
 
 HORIZON_SPANS = 8
 HORIZON_SAMPLES = 128  # at most, of the coarsest level
-FADE_SAMPLES = 48  # over which a clip level fades into the next
 RADIUS = 0.39  # of a window's side; the rest is room to move in
 MARGIN = 16  # samples along a window's border, whose lighting lacks what lies beyond
 # Windows start at multiples of this, so that mipmaps and shadows keep their grid as a window moves.

@@ -88,7 +88,7 @@ def _baked(record: File, files: list[File], height_range: Pair | None) -> list[S
         west, north = checks.place("origin", plan["origin"])
         cell_size = checks.pair("cell_size", plan["cell_size"], checks.positive)
         suffix = checks.choice("suffix", plan["suffix"], writing.HEIGHTS)
-        span = plan["height_range"] and (height_range or samples.finite_range(plan["height_range"]))
+        span = plan["height_range"] and (height_range or checks.finite_range(plan["height_range"]))
     dtype = np.dtype(writing.HEIGHTS[suffix][0]) if suffix in raw.TYPES else None
     found = []
     for file in files:

@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 from ... import checks
 from ...checks import Heights, Pair
 from ...errors import FormatError
-from ...formats import bundles, homes, samples, tile_folder
+from ...formats import bundles, homes, tile_folder
 from ...formats.homes import Home
 from . import finding, step
 from .sheets import File
@@ -58,7 +58,7 @@ def table(tiles: Any, holder: str, *, is_recipe: bool) -> dict[str, Any]:
 def restored(options: dict[str, Any]) -> Tiles:
     """The step that `table` describes. The data may be a stranger's."""
     home, given = homes.current(), options.get("height_range")
-    span = None if given is None else samples.finite_range(given)
+    span = None if given is None else checks.finite_range(given)
     if "heights" in options:
         return Tiles(_heightmap(options, home))
     return (_by_checksums if "checksums" in options else _by_source)(options, span, home)

@@ -13,7 +13,7 @@ from numpy.typing import ArrayLike
 from ... import checks
 from ...checks import Doubles, Heights, Pair, Progress
 from ...endless.stages import MAX_BREADTH, Added, Stage
-from ...formats import homes, samples
+from ...formats import homes
 from ...rect import Rect
 from ..protocol import StepContext
 from . import finding
@@ -39,7 +39,7 @@ class Tiles:
     _mosaic: Mosaic = field(init=False, repr=False)
 
     def __post_init__(self) -> None:
-        span = None if self.height_range is None else samples.finite_range(self.height_range)
+        span = None if self.height_range is None else checks.finite_range(self.height_range)
         source = self.source
         if isinstance(getattr(source, "heights", None), np.ndarray):
             if span:
