@@ -107,21 +107,25 @@ def _cross_flats(
     if reach < count:  # or else every hollow has its way out
         costs[level & (depths > SHALLOWS)] = DEAD_END
     front = np.flatnonzero((beside[edge:-edge] & ~level) | (costs == DEAD_END))
-    for _ in range(reach):
+    ease, lengths, weights = 1 + depths, LENGTHS.astype(float), weights.reshape(-1)
+    for number in range(reach):
         if not len(front):
             break
-        so_far, height, reached = costs[front], surface[front], []
-        for way, step in enumerate(steps):
-            nodes = (front + step).clip(0, count - 1)
-            (at,) = (level[nodes] & (costs[nodes] > so_far) & (surface[nodes] == height)).nonzero()
-            nodes = nodes[at]
-            toll = (weights[nodes, way] + float(LEAST_WEIGHT)) * LENGTHS[way] / (1 + depths[nodes])
-            cost = so_far[at] + toll
-            cheaper = cost < costs[nodes]
-            nodes = nodes[cheaper]
-            costs[nodes], found[nodes] = cost[cheaper], nodes - step
-            reached.append(nodes)
-        front = _distinct(np.concatenate(reached), last)
+        so_far, nodes = costs.take(front), front + steps[:, None]
+        is_dearer = costs.take(nodes, mode="clip") > so_far
+        if number == 0:  # from then on both are level, and level neighbours are equally high
+            is_dearer &= surface.take(nodes, mode="clip") == surface.take(front)
+        # Backwards, so that of two ways that cost the same, the first is the last to be written.
+        ways, sources = np.divmod(at := np.flatnonzero(is_dearer)[::-1], len(front))
+        nodes = nodes.take(at)
+        tolls = (weights.take(nodes * len(steps) + ways) + float(LEAST_WEIGHT)) * lengths.take(ways)
+        cost = so_far.take(sources) + tolls / ease.take(nodes)
+        (cheaper,) = (cost < costs.take(nodes)).nonzero()
+        nodes, cost, sources = nodes.take(cheaper), cost.take(cheaper), sources.take(cheaper)
+        np.minimum.at(costs, nodes, cost)
+        (best,) = (cost == costs.take(nodes)).nonzero()
+        found[nodes := nodes.take(best)] = front.take(sources.take(best))
+        front = _distinct(nodes, last)
     return np.asarray(np.isinf(costs) | (costs == DEAD_END))
 
 

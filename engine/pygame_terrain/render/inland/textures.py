@@ -49,7 +49,8 @@ class WaterTextures:
         areas = [clip.window]
         if changed is not None:
             areas = [
-                each.coarser(stride).padded(texels.reach(land)).moved(x, z) for each in _runs(changed)
+                each.coarser(stride).padded(texels.reach(land)).moved(x, z)
+                for each in _runs(changed)
             ]
         for area in areas:
             area = area.tiles(LEAF).scaled(LEAF).overlap(clip.window)
