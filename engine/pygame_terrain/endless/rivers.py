@@ -35,7 +35,6 @@ PHASES = (0, 0), (1, 0), (1, 1), (0, 1)
 REACH = 32  # nodes that a river is followed upstream, or across a filled hollow
 # In nodes. With this shift, a block and its margin take three tiles each way, and not four.
 NETWORK_BLOCK, NETWORK_SHIFT = 96, -24
-LAKE_LEVELS = 2  # beyond the nodes' own: these show lakes alone, and further ones no water
 WANDER = 0.35  # of the spacing: the most that a node is moved at random
 
 Maker = Callable[[Rect, Progress], Heights]
@@ -52,6 +51,9 @@ class Carved(Stage):
         # Erosion is worked out at the survey's level and finer ones, and would take a minute for
         # all the land that a river depends on.
         self._level = max(survey_level(below.span) + (below.nesting > 0), LEAST_LEVEL)
+        # This may be one level more, which shows lakes alone. The first frame waits for the level
+        # beyond it, whose water would take seconds, and which a finer one covers soon after.
+        self._furthest = max(survey_level(below.span) + 1, self._level)
         self.water = Water(source=self._water, sea=options(1, 1).sea_level)
 
     def reference(self, progress: Progress) -> tuple[Rect, Heights]:
@@ -67,7 +69,7 @@ class Carved(Stage):
 
     def _water(self, region: Rect, progress: Progress) -> Heights:
         water, options = layer.dry(region.shape), self._options(progress)
-        if region.level > self._level + LAKE_LEVELS or not options.cut:
+        if region.level > self._furthest or not options.cut:
             return water
         if region.level > self._level:
             step = 1 << region.level - self._level

@@ -44,6 +44,8 @@ def carved(
     pieces = 2 * max(1, round(options.spacing / (2 * REACH_LENGTH * stride)))
     found = reaches(network, nodes, options.spacing, pieces, VISIBLE * stride * (stride > 1))
     cut_rivers(heights, water, rect, found, options.cell, options.rise, options.sea_level)
+    if np.isnan(water[SURFACE]).all():
+        return water
     # Whatever lies under the sea's level is the sea, into which live water would drain a lake.
     is_lake = (water[SURFACE] > options.sea_level) & np.isnan(water[RIVER])
     np.maximum(heights, np.float32(options.sea_level), out=heights, where=is_lake)
@@ -126,8 +128,9 @@ def cut_rivers(
     row, column = row[wet], column[wet]
     water[SURFACE, row, column] = water[RIVER, row, column] = level[wet]
     headings = np.array([east[wet], south[wet]], np.float32)
-    sea = np.where(heights < sea_level, np.float32(sea_level), np.float32(np.nan))
-    currents.turn_downhill(headings, water[SURFACE], sea, (row, column), LEVEL * rise)
+    if len(wet) and not rect.level:  # from afar, nobody can tell
+        slack = LEVEL * rise
+        currents.turn_downhill(headings, (row, column), water[SURFACE], heights, sea_level, slack)
     water[CURRENT, row, column] = headings * speed
 
 
@@ -144,9 +147,14 @@ def _projected(
     x: Floats, z: Floats, east: Floats, south: Floats, length: Floats
 ) -> tuple[Floats, Floats]:
     """The distance to a line from the origin, and how far along it the nearest point is, 0 to 1."""
-    along = np.minimum(np.maximum(x * east + z * south, 0), length)
+    along = x * east + z * south
+    np.maximum(along, 0, out=along)
+    np.minimum(along, length, out=along)
     x, z = x - along * east, z - along * south
-    return np.sqrt(x * x + z * z), along / length
+    x *= x
+    x += np.square(z, out=z)
+    along /= length
+    return np.sqrt(x, out=x), along
 
 
 def _nearest(
@@ -161,6 +169,8 @@ def _nearest(
         for each in (x, z)
     )
     seen = (right > 0) & (left < rect.width) & (bottom > 0) & (top < rect.depth)
+    if not seen.any():
+        return np.zeros(0, np.intp), np.zeros(0, np.intp), np.zeros(0), np.zeros(0)
     sides = (np.maximum(right - left, bottom - top).astype(int) + 3) // 4 * 4
     best, sums = np.full(rect.area, none), np.zeros((2, rect.area))
     middles, lowest = (levels[0] + levels[1]) / 2, np.full(rect.area, np.inf)
@@ -174,28 +184,27 @@ def _nearest(
         across, down = min(side, rect.width), min(side, rect.depth)
         for part in strips(len(alike), across * down, 1 << 15):
             some = alike[part]
-            columns = left[some, None, None].clip(0, rect.width - across).astype(int) + np.arange(
-                across
-            )
-            rows = (
-                top[some, None, None].clip(0, rect.depth - down).astype(int)
-                + np.arange(down)[:, None]
-            )
-            off_x = (columns * stride - x[0, some, None, None]).astype(np.float32)
-            off_z = (rows * stride - z[0, some, None, None]).astype(np.float32)
+            first_x = left[some, None, None].clip(0, rect.width - across).astype(int)
+            first_z = top[some, None, None].clip(0, rect.depth - down).astype(int)
+            columns, rows = np.arange(across), np.arange(down)[:, None]
+            off_x = ((first_x + columns) * stride - x[0, some, None, None]).astype(np.float32)
+            off_z = ((first_z + rows) * stride - z[0, some, None, None]).astype(np.float32)
             beyond, share = _projected(off_x, off_z, east[some], south[some], length[some])
             beyond -= radius[some] + widening[some] * share
-            nearness = 1 - beyond / _valley(radius[some])
-            inside = np.flatnonzero(nearness > 0)
-            at, which = (rows * rect.width + columns).take(inside), some[inside // (across * down)]
-            beyond, share = beyond.take(inside), share.take(inside)
+            valley = _valley(radius[some])
+            inside = np.flatnonzero(beyond < valley)
+            counts = np.diff(inside.searchsorted(np.arange(len(some) + 1) * (across * down)))
+            at = (first_z * rect.width + first_x + (rows * rect.width + columns)).take(inside)
+            which, beyond = some.repeat(counts), beyond.take(inside)
             np.minimum.at(best, at, (beyond * 4096).astype(np.int64) << 32 | which)
-            weight = np.square(np.square(nearness.take(inside), dtype=float))
+            weight = np.square(np.square(1 - beyond / valley.repeat(counts), dtype=float))
             np.add.at(sums[0], at, weight)
-            np.add.at(sums[1], at, weight * middles[which])
+            np.add.at(sums[1], at, weight * middles[some].repeat(counts))
             # Past its end too, or the outside of a bend would be in no channel, and stand higher.
-            (wet,) = ((beyond < 0) & (share > 0)).nonzero()
+            (wet,) = (beyond < 0).nonzero()
+            share = share.take(inside[wet])
             top_end, low_end = levels[:, which[wet]]
-            np.minimum.at(lowest, at[wet], top_end + (low_end - top_end) * share[wet])
+            level = np.where(share > 0, top_end + (low_end - top_end) * share, np.inf)
+            np.minimum.at(lowest, at[wet], level)
     (at,) = (best != none).nonzero()
     return at, best[at] & 0xFFFFFFFF, sums[1, at] / sums[0, at], lowest[at]
