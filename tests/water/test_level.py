@@ -9,6 +9,7 @@ from scipy import ndimage
 
 import pygame_terrain as pt
 from pygame_terrain.land.ground import land_of
+from pygame_terrain.water import pipes
 from waters import places, surface, tallest_wall, valley, volume
 
 X, Z = np.meshgrid(np.arange(81.0), np.arange(61.0))
@@ -146,6 +147,25 @@ def test_left_alone_nothing_changes_and_a_flood_runs_off():
     before = volume(level)
     level.flow(1, rain=0.1)
     assert 0.5 < (volume(level) - before) / (0.1 * (valley().heights > 0).sum()) <= 1
+
+
+def test_working_out_only_what_moves_gives_what_the_whole_map_would(monkeypatch):
+    results = []
+    for spread in pipes.SPREAD, 1000:
+        monkeypatch.setattr(pipes, "SPREAD", spread)
+        level = pt.Level(valley(), look=pt.Look(water_level=0))
+        rows, columns = np.nonzero(surface(valley()) > 1)
+        for i in 10, len(rows) // 2, -10:
+            level.flow(0.1)
+            level.pour(1, pt.Brush(columns[i], rows[i], 3))
+            for _ in range(8):
+                level.flow(1 / 30)
+            level.apply(pt.Raise(-2), brush=pt.Brush(columns[i] + 4, rows[i], 4))
+            level.flow(0.1)
+            level.look.water_level += 0.2 * (i < 0)
+        level.flow(0.1)
+        results.append(level.heightmap)
+    assert results[0] == results[1]
 
 
 def test_a_dammed_river_pools_and_runs_over_the_dam():

@@ -29,6 +29,11 @@ class Motion(NamedTuple):
     depth: Heights  # exact, and with the films that are too thin to count as wet
     flux: Heights  # the depth that last moved along each pipe: see `pipes.run`
     owed: float  # seconds that did not make up a whole step
+    moving: Rect  # outside this, all was at rest
+    # The land, water and sea as they were. Wherever they have changed since, water may move too.
+    heights: Heights
+    store: TileStore[Heights]
+    sea_level: float
 
 
 def _unheard(fraction: float) -> None:
@@ -106,7 +111,7 @@ class Water:
         newer, oldest = newer or NO_WATER, oldest or NO_WATER
         lost = self.store.bytes_lost(newer.store, oldest.store)
         if self.motion is not None and self.motion is oldest.motion is not newer.motion:
-            lost += self.motion.depth.nbytes + self.motion.flux.nbytes
+            lost += sum(each.nbytes for each in self.motion if isinstance(each, np.ndarray))
         return lost
 
 

@@ -10,15 +10,18 @@ from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .. import tiles
 from ..checks import Heights, Pair
 from ..rect import Rect
 from .currents import STEPS, is_dammed
-from .layer import CURRENT, DRY, RIVER, SURFACE, Motion, Water
+from .layer import CURRENT, DRY, RIVER, SURFACE, TILE, Motion, Water
 
 STEP = 1 / 30  # seconds. Every step is this long, so that the frame rate cannot matter.
 MOMENTUM = 0.98  # the share of a pipe's flux that lasts to the next step
 GAIN = 0.2  # of a drop that a step adds to the flux. At 0.45 the water would be unstable.
+SPREAD = 2  # samples: the furthest that a change is felt after one step
 ROUNDING = 2.0**-22  # the share of a height that a float32 may be wrong by
 # In cells:
 TRICKLE = 0.02  # is added to the depth that drives a pipe, so that thin water still moves
@@ -87,32 +90,75 @@ def flowed(
     owed = seconds - steps * STEP
     if motion and not steps:
         return replace(water, motion=motion._replace(owed=owed))
-    samples, film = Rect(0, 0, *heights.shape[::-1]), FILM * min(cell_size)
-    wet, at_sea = water.read(samples), heights < sea_level
-    floor = np.fmax(np.maximum(heights, np.float32(sea_level)), wet[RIVER])
-    depth = np.fmax(wet[SURFACE] - floor, 0)
-    flux = np.zeros((2, samples.depth + 1, samples.width + 1), np.float32)
-    if motion:  # its depths are finer than the layer's, and hold wherever no edit has come between
-        slack = np.where(np.isnan(wet[SURFACE]), film, ROUNDING * (np.abs(floor) + depth))
-        depth, flux = (
-            np.where(np.abs(motion.depth - depth) <= slack, motion.depth, depth),
-            motion.flux,
-        )
-    supply = (_springs(wet, heights, cell_size) + np.float32(rain)) * np.float32(STEP)
-    before = depth
-    depth, flux = runner(
-        Basin(floor, supply, (~at_sea).astype(np.float32), cell_size), depth, flux, steps
-    )
+    samples = Rect(0, 0, *heights.shape[::-1])
+    if motion is None:
+        depth = np.zeros(samples.shape, np.float32)
+        flux = np.zeros((2, samples.depth + 1, samples.width + 1), np.float32)
+        motion = Motion(depth, flux, owed, samples, heights.copy(), water.store, sea_level)
+    edited = Rect.enclosing(heights != motion.heights)
+    squares = (tiles.square(key, TILE) for key in water.store.differences(motion.store))
+    astir = motion.moving.union(edited, *squares)
+    if rain or sea_level != motion.sea_level:
+        astir = samples
+    elif astir.is_empty:
+        return replace(water, motion=motion._replace(owed=owed))
 
-    is_river = wet[RIVER] == wet[RIVER]
-    moved = np.where(at_sea & is_river, wet[RIVER], floor + depth)
-    np.copyto(wet[SURFACE], moved, where=depth != before)
+    # Only the part that can move is worked out. `runner` takes a window for a whole map, which
+    # spoils its rim, so it is given a margin as wide again.
+    part = astir.padded(SPREAD * (steps + 1)).overlap(samples)
+    window = part.padded(SPREAD * (steps + 1)).overlap(samples)
+    wet, (depth, flux) = water.read(window), (motion.depth.copy(), motion.flux.copy())
+    state = depth[window.slices], flux[:, *_pipes(window).slices]
+    new_depth, new_flux, is_moving = _advance(
+        wet, heights[window.slices], *state, cell_size, sea_level, rain, steps, runner
+    )
+    inside = part.within(window)
+    depth[part.slices] = new_depth[inside]
+    flux[:, *_pipes(part).slices] = new_flux[:, *_pipes(part).within(window)]
+    water = water.written(part, wet[:, *inside])
+    moving = Rect.enclosing(is_moving[inside]).moved(part.left, part.top)
+    kept = motion.heights if edited.is_empty else heights.copy()
+    return replace(water, motion=Motion(depth, flux, owed, moving, kept, water.store, sea_level))
+
+
+def _pipes(samples: Rect) -> Rect:
+    """The entries of a flux that are on any side of some samples."""
+    return samples._replace(right=samples.right + 1, bottom=samples.bottom + 1)
+
+
+def _advance(
+    wet: Heights,
+    heights: Heights,
+    exact: Heights,
+    flux: Heights,
+    cell_size: Pair,
+    sea_level: float,
+    rain: float,
+    steps: int,
+    runner: Runner,
+) -> tuple[Heights, Heights, NDArray[np.bool_]]:
+    """Run some steps on `wet`, in place. Returns the depth, the flux, and what is not at rest."""
+    film, at_sea = FILM * min(cell_size), heights < sea_level
+    floor = np.fmax(np.maximum(heights, np.float32(sea_level)), wet[RIVER])
+    before = np.fmax(wet[SURFACE] - floor, 0)
+    # The `exact` depths are finer than the layer's, and hold wherever no edit has come between.
+    slack = np.where(np.isnan(wet[SURFACE]), film, ROUNDING * (np.abs(floor) + before))
+    before = np.where(np.abs(exact - before) <= slack, exact, before)
+    supply = (_springs(wet, heights, cell_size) + np.float32(rain)) * np.float32(STEP)
+    basin = Basin(floor, supply, (~at_sea).astype(np.float32), cell_size)
+    depth, flux = runner(basin, before, flux, steps)
+
+    is_river, has_changed = wet[RIVER] == wet[RIVER], depth != before
+    np.copyto(
+        wet[SURFACE], np.where(at_sea & is_river, wet[RIVER], floor + depth), where=has_changed
+    )
     across = flux[0, :-1, :-1] + flux[0, :-1, 1:], flux[1, :-1, :-1] + flux[1, 1:, :-1]
     for current, total, side in zip(wet[CURRENT], across, cell_size, strict=True):
         np.copyto(current, total * (side / (2 * STEP)) / np.maximum(depth, film), where=~is_river)
-    is_film = (depth <= film) & (depth != before)
+    is_film = (depth <= film) & has_changed
     np.copyto(wet, DRY, where=~is_river & (is_film | ~(wet[SURFACE] > heights)))
-    return replace(water.written(samples, wet), motion=Motion(depth, flux, owed))
+    is_moving = has_changed | (supply > 0) | (flux[0, :-1, 1:] != 0) | (flux[1, 1:, :-1] != 0)
+    return depth, flux, is_moving | flux[:, :-1, :-1].any(axis=0) | (steps == 0)
 
 
 def _springs(water: Heights, heights: Heights, cell_size: Pair) -> Heights:
