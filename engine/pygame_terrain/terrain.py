@@ -109,14 +109,14 @@ class Terrain(Level):
         *,
         offscreen: bool = False,
         quality: QualityName = "auto",
-        tiles: Folders = None,
+        tiles_in: Folders = None,
     ) -> Self:
         """Open what `save` wrote, from a path or a binary file object.
 
         A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
-        `tiles`: a folder, or a list of them.
+        `tiles_in`: a folder, or a list of them.
         """
-        level = Level.load(path, tiles=tiles)
+        level = Level.load(path, tiles_in=tiles_in)
         if cls.__init__ is Terrain.__init__:
             return cls(level, offscreen=offscreen, quality=quality)
         # A game's own __init__ may expect a Heightmap or a World, and a Look.

@@ -87,12 +87,12 @@ def test_tiles_elsewhere_are_read_only_if_the_game_allows_it(game, shared_terrai
     pt.Level(world).save(saves / "level.npz")
     pt.Recipe(9, world.steps).save(saves / "recipe.toml")
     for load in pt.World.load, pt.Level.load, pt.Terrain.load, pt.Recipe.load:
-        with pytest.raises(pt.FormatError, match=r"outside its own folder.*tiles="):
+        with pytest.raises(pt.FormatError, match=r"outside its own folder.*tiles_in="):
             load(saves / ("recipe.toml" if load == pt.Recipe.load else "level.npz"))
-    assert pt.Recipe.load(saves / "recipe.toml", tiles=game).steps == world.steps
-    assert pt.Level.load(saves / "level.npz", tiles=game).world == world
+    assert pt.Recipe.load(saves / "recipe.toml", tiles_in=game).steps == world.steps
+    assert pt.Level.load(saves / "level.npz", tiles_in=game).world == world
     moved = (game / "Survey").rename(game.with_name("moved"))
-    assert pt.World.load(saves / "level.npz", tiles=[saves, moved]) == world
+    assert pt.World.load(saves / "level.npz", tiles_in=[saves, moved]) == world
 
 
 def test_no_name_or_link_leads_a_file_out_of_its_folder(game):
@@ -131,9 +131,9 @@ def test_a_file_object_needs_to_be_told_where_its_tiles_are(game, monkeypatch):
     monkeypatch.chdir(game / "Survey")
     world = world_of(".")
     pt.Level(world).save(file := io.BytesIO())
-    with pytest.raises(pt.FormatError, match=r"a file object has no folder.*tiles="):
+    with pytest.raises(pt.FormatError, match=r"a file object has no folder.*tiles_in="):
         pt.Level.load(io.BytesIO(file.getvalue()))
-    assert pt.Level.load(io.BytesIO(file.getvalue()), tiles=".").world == world
+    assert pt.Level.load(io.BytesIO(file.getvalue()), tiles_in=".").world == world
     monkeypatch.chdir(game)
     assert pickle.loads(pickle.dumps(pt.Level(world))).world == world
 

@@ -140,7 +140,7 @@ def _terrain_of(options: Namespace) -> tuple[pt.Terrain, float]:
     name, settings = options.source, {"offscreen": True, "quality": options.quality}
     if sources.holds(name, "level"):
         sources.take_as_it_is(name, options)
-        return pt.Terrain.load(name, **settings, tiles=sources.allowed(options)), 1
+        return pt.Terrain.load(name, **settings, tiles_in=sources.allowed(options)), 1
     if sources.is_endless(name):
         return pt.Terrain(sources.world(name, options), **settings), 1
     if recipe := sources.recipe(name, options):

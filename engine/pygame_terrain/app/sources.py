@@ -63,7 +63,7 @@ def world(name: str, options: Namespace) -> pt.World:
             f"{name} is not a World's .npz or a .toml recipe: convert reads heightmaps"
         )
     take_as_it_is(name, options)
-    return pt.World.load(name, tiles=allowed(options))
+    return pt.World.load(name, tiles_in=allowed(options))
 
 
 def _of_tiles(folder: str, options: Namespace) -> pt.World:
@@ -84,7 +84,7 @@ def recipe(name: str, options: Namespace) -> pt.Recipe | None:
     """The recipe or preset of that name, as the options change it; None for any other file."""
     path, presets = Path(name), pt.Recipe.presets()
     if path.suffix.lower() == ".toml":
-        found = pt.Recipe.load(path, tiles=allowed(options))
+        found = pt.Recipe.load(path, tiles_in=allowed(options))
     elif path.is_file() or is_endless(name) or path.suffix or len(path.parts) > 1:
         return None
     elif name.lower() in presets:

@@ -31,9 +31,9 @@ class Home:
         self.stored: Mapping[str, Any] = {}  # the arrays of the .npz that is being opened
 
     @classmethod
-    def of(cls, file: object, tiles: Folders = None) -> "Home":
-        given = tiles if isinstance(tiles, list | tuple) else [] if tiles is None else [tiles]
-        allowed = [real(checks.path(each)) for each in given]
+    def of(cls, file: object, tiles_in: Folders = None) -> "Home":
+        given = tiles_in if isinstance(tiles_in, list | tuple) else [tiles_in]
+        allowed = [] if tiles_in is None else [real(checks.path(each)) for each in given]
         if isinstance(file, str | bytes | os.PathLike):
             return cls(real(checks.path(file).parent), allowed)
         return cls(None, allowed, trusted=isinstance(file, Pickled))

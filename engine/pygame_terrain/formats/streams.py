@@ -38,14 +38,14 @@ def save(file: File, arrays: Mapping[str, Any]) -> None:
 
 
 @contextmanager
-def opened(file: File, otherwise: str, tiles: homes.Folders = None) -> Iterator[Bundle]:
+def opened(file: File, otherwise: str, tiles_in: homes.Folders = None) -> Iterator[Bundle]:
     """The arrays of an .npz. Any fault in the block is a FormatError that names the file.
 
     A stream is read from where it is to its end. `otherwise` is the error for other kinds of file.
-    `tiles` are the folders, besides its own, in which the file may name others.
+    `tiles_in` are the folders, besides its own, in which the file may name others.
     """
     source: IO[bytes]
-    stream, home = file if _is_stream(file, "read") else None, homes.Home.of(file, tiles)
+    stream, home = file if _is_stream(file, "read") else None, homes.Home.of(file, tiles_in)
     if stream is not None:
         name, source = _STREAM, _rest_of(stream)
     else:

@@ -59,13 +59,14 @@ class Recipe:
             checks.settle(self, water_level=checks.number("water_level", self.water_level))
 
     @classmethod
-    def load(cls, path: str | os.PathLike[str], *, tiles: homes.Folders = None) -> "Recipe":
+    def load(cls, path: str | os.PathLike[str], *, tiles_in: homes.Folders = None) -> "Recipe":
         """Read a TOML file. A mistake in it raises FormatError.
 
-        Its `Tiles` must lie within its own folder, or within `tiles`: a folder, or a list of them.
+        Its `Tiles` must lie within its own folder, or within `tiles_in`: a folder, or a list
+        of them.
         """
         path = checks.path(path)
-        with homes.Home.of(path, tiles).entered(), path.open("rb") as file, reading.named(path):
+        with homes.Home.of(path, tiles_in).entered(), path.open("rb") as file, reading.named(path):
             given = recipes.parse(file.read(recipes.MAX_BYTES + 1), [f.name for f in fields(cls)])
             try:
                 biomes = [Biome(**options) for options in given.pop("biomes", ())]

@@ -68,16 +68,16 @@ class World(Ground):
         return _unpickled, self._land.pipeline.packed()
 
     @classmethod
-    def load(cls, path: "File", *, tiles: homes.Folders = None) -> Self:
+    def load(cls, path: "File", *, tiles_in: homes.Folders = None) -> Self:
         """Read what `save` wrote, or the land of a level, from a path or a binary file object.
 
         A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
-        `tiles`: a folder, or a list of them.
+        `tiles_in`: a folder, or a list of them.
         """
         from ..formats import streams
         from .worlds import pipeline, storage
 
-        with streams.opened(path, NO_WORLD, tiles) as bundle:
+        with streams.opened(path, NO_WORLD, tiles_in) as bundle:
             return adopt(EndlessGrid(pipeline.replayed(*storage.from_bundle(bundle))), cls)
 
     def save(self, path: "File") -> None:

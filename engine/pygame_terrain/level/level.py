@@ -63,15 +63,15 @@ class Level(Layered):
         self._editor.remember(land, ours)
 
     @classmethod
-    def load(cls, path: "File", *, tiles: homes.Folders = None) -> Self:
+    def load(cls, path: "File", *, tiles_in: homes.Folders = None) -> Self:
         """Open what `save` wrote, from a path or a binary file object.
 
         A bad file raises FormatError. Its `Tiles` must lie within its own folder, or within
-        `tiles`: a folder, or a list of them.
+        `tiles_in`: a folder, or a list of them.
         """
         from . import storage
 
-        return view_of(Editor(*storage.load(path, tiles), UNDO_BYTES), cls)
+        return view_of(Editor(*storage.load(path, tiles_in), UNDO_BYTES), cls)
 
     def save(self, path: "File") -> None:
         """Write the land, its layers and its Look as an .npz, to a path or a binary file object.

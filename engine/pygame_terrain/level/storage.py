@@ -57,9 +57,9 @@ def save(file: File, look: Look, landscape: Landscape) -> None:
     streams.save(file, {**head, **ground, **paint_storage.pack(paint, version), **arrays})
 
 
-def load(file: File, tiles: homes.Folders = None) -> tuple[Landscape, Look]:
+def load(file: File, tiles_in: homes.Folders = None) -> tuple[Landscape, Look]:
     """A level, or the bare land that `Heightmap.save` or `World.save` wrote to an .npz."""
-    with streams.opened(file, _NO_LEVEL, tiles) as bundle:
+    with streams.opened(file, _NO_LEVEL, tiles_in) as bundle:
         is_level = any(name.startswith(("level", "paint")) for name in bundle)
         if not (is_level or "world" in bundle or "version" in bundle):
             raise FormatError(_NO_LEVEL)

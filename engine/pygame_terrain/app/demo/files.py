@@ -44,9 +44,8 @@ class Files:
             self.reload()
             return
         if sources.holds(str(path), "level"):
-            bench.open_level(
-                pt.Terrain.load(path, quality=bench.terrain.quality, tiles=self._allowed), path.name
-            )
+            level = pt.Terrain.load(path, quality=bench.terrain.quality, tiles_in=self._allowed)
+            bench.open_level(level, path.name)
             self._level = path
             self._say(f"Opened {path}")
         else:

@@ -41,7 +41,7 @@ def first_land(options: Namespace) -> tuple[Land, State] | None:
 def workbench(first: tuple[Land, State] | None, options: Namespace, offscreen: bool) -> Workbench:
     settings = {"offscreen": offscreen, "quality": options.quality}
     if first is None:
-        level = pt.Terrain.load(options.source, **settings, tiles=sources.allowed(options))
+        level = pt.Terrain.load(options.source, **settings, tiles_in=sources.allowed(options))
         planted = options.foliage and has_plants(level.look)
         return Workbench(level, State.of_level(Path(options.source).name, level), planted=planted)
     land, state = first

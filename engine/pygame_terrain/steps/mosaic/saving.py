@@ -19,7 +19,7 @@ from .sheets import File
 from .step import Tiles
 
 KEYS = ["source", "height_range", "folder", "tiles", "checksums", "heights", "cell_size", "origin"]
-_ALLOW = "give load that folder as tiles= (on the command line, --tiles-in)"
+_ALLOW = "give load that folder as tiles_in= (on the command line, --tiles-in)"
 
 
 class StoredMap(NamedTuple):
