@@ -253,3 +253,14 @@ def test_the_land_keeps_drawing_past_a_damaged_tile(tmp_path, on_gpu):
     terrain.render(over, (32, 24))
     terrain.wait(near)
     assert terrain.render(near, (32, 24)).get_at((16, 20)) == before.get_at((16, 20))
+
+
+def test_a_zipped_tile_is_unpacked_once_for_all_its_far_levels(tmp_path, reads, monkeypatch):
+    monkeypatch.setattr(lattice, "OVERVIEW", CELLS // 2 + 1)
+    paths = srtm(tmp_path, LAND, packing=(".zip",))
+    tiles = pt.Tiles(tmp_path)
+    land = land_of(pt.World(tiles, cell_size=tiles.cell_size))
+    for level in 3, 1, 4, 2:
+        expected = LAND[:: 2**level, :: 2**level]
+        assert (land.read(Rect.sized(0, 0, *expected.shape[::-1], level)) == expected).all()
+    assert sorted(name for name, _ in reads) == sorted(path.name for path in paths)

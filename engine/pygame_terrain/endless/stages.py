@@ -41,6 +41,9 @@ class Stage:
     """
 
     _range: Pair | None = None
+    # Far land usually costs by the sample. Where it costs by the area that it covers, this is the
+    # width, in cells, of as much as a first frame should wait for.
+    quick_width: float = math.inf
     water: "Water | None" = None
 
     def __init__(self, below: "Stage", *identity: object, nested: bool = False) -> None:
@@ -50,6 +53,7 @@ class Stage:
         self.span: int = below.span
         self.cell_size: Pair = below.cell_size
         self.breadth: float = below.breadth  # of the broadest landforms so far, in samples
+        self.quick_width = below.quick_width
         self.total_reach: int = below.total_reach + self.reach(0)
         self.nesting: int = below.nesting + nested
         check_reach(self.total_reach)
@@ -171,6 +175,7 @@ class Branch(Stage):
         self._stages = list(top.downwards(start))
         super().__init__(below, top.key)
         self.breadth, self.total_reach, self.nesting = top.breadth, top.total_reach, top.nesting
+        self.quick_width = top.quick_width
 
     def reach(self, level: int) -> int:
         return sum(stage.reach(level) for stage in self._stages)

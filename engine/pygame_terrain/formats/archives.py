@@ -21,7 +21,8 @@ MAX_BYTES = 8 * checks.MAX_SIZE**2 + (1 << 20)  # the largest map, in doubles
 _NARROW = {".r16": 2, ".hgt": 2, ".r32": 4}  # the bytes in a sample, for extensions that fix it
 MAX_MEMBERS = 10_000
 IN_MEMORY = 1 << 25  # bytes; more go to a temporary file
-_PIECE = 1 << 13  # bytes; few, because zipfile unpacks all the LZMA that it reads at once
+# The most bytes read at a time: few for LZMA, because zipfile unpacks all that it reads of that.
+_PIECE, _LZMA_PIECE = 1 << 20, 1 << 13
 _PICTURES = ".png", ".jpg", ".jpeg"
 _MAY_BE_COLOUR = ".tif", ".tiff", ".exr", ".tga", ".bmp", ".webp", ".raw"
 
@@ -31,7 +32,10 @@ Members = dict[str, Callable[[], IO[bytes]]]
 class _Unpacked(io.RawIOBase):
     """A packed stream as a file that can seek, unpacked only as far as it is read."""
 
-    def __init__(self, stream: Any, name: str, length: int | None = None) -> None:
+    def __init__(
+        self, stream: Any, name: str, length: int | None = None, piece: int = _PIECE
+    ) -> None:
+        self._piece = piece
         self._stream, self._length, self._position, self._held = stream, length, 0, 0
         self._store = tempfile.SpooledTemporaryFile(IN_MEMORY)  # noqa: SIM115
         self._limit = MAX_BYTES * _NARROW.get(PurePosixPath(name).suffix.lower(), 8) // 8
@@ -54,7 +58,8 @@ class _Unpacked(io.RawIOBase):
 
     def readinto(self, buffer: Any) -> int:
         self._store.seek(self._held)
-        while self._held < self._position + len(buffer) and (piece := self._stream.read(_PIECE)):
+        end = self._position + len(buffer)
+        while self._held < end and (piece := self._stream.read(min(end - self._held, self._piece))):
             self._held += self._store.write(piece)
             _check_length(self._held, self._limit)
         self._store.seek(self._position)
@@ -65,7 +70,7 @@ class _Unpacked(io.RawIOBase):
     def drain(self) -> int:
         """Read and discard the rest, and return the whole length. That checks the checksum too."""
         length = self._held
-        while piece := self._stream.read(_PIECE):
+        while piece := self._stream.read(self._piece):
             length += len(piece)
             _check_length(length, self._limit)
         return length
@@ -137,7 +142,9 @@ def _zip(file: IO[bytes], stack: ExitStack) -> Members:
             raise FormatError("it needs a password: unpack it first")
         if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED, zipfile.ZIP_LZMA):
             raise FormatError("it is packed in a rare way: unpack it first")
-        return io.BufferedReader(_Unpacked(archive.open(member), member.filename, member.file_size))
+        piece = _LZMA_PIECE if member.compress_type == zipfile.ZIP_LZMA else _PIECE
+        stream = archive.open(member)
+        return io.BufferedReader(_Unpacked(stream, member.filename, member.file_size, piece))
 
     return {_plain(m.filename): partial(open_, m) for m in archive.infolist() if not m.is_dir()}
 

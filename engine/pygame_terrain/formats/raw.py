@@ -99,7 +99,7 @@ def _srtm_part(file: IO[bytes], length: int, corner: tuple[int, int], part: Part
         file.seek(2 * side * row)
         values[row] = np.frombuffer(file.read(2 * side), values.dtype)
     survey = Survey(srtm_transform(corner, side), Units(degrees=1, globe=EARTH))
-    return Samples("SRTM", values, survey=survey, partial=True)
+    return Samples("SRTM", values, survey=survey, partial=True, by_rows=True)
 
 
 def _probe(file: IO[bytes], length: int) -> bytes:

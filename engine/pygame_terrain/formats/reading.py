@@ -228,6 +228,7 @@ def _read_archive(file: IO[bytes], request: Request, nesting: int) -> Samples:
         except FormatError as error:
             raise FormatError(f"{within.path.name}: {error}") from None
     samples.inferred.append(f"{within.path.name}, unpacked")
+    samples.by_rows = False
     return samples
 
 

@@ -134,6 +134,7 @@ class Samples:
     clear_value: int | None = None  # the grey that a picture marks as transparent
     known: NDArray[np.bool_] | None = None  # [z, x]: where a mask says that there is data
     partial: bool = False  # its reader saves work when a Request asks for a part
+    by_rows: bool = False  # and even for a part that takes every n-th row of the whole
     label: dict[str, Any] = field(default_factory=dict)
     water: tuple[tuple[NDArray[np.int64], NDArray[np.float32]], float] | None = None  # and its sea
     survey: Survey = field(default_factory=Survey)

@@ -82,7 +82,7 @@ def _read_exactly(file: IO[bytes], tags: Tags, request: Request) -> Samples:
     values = bands[..., :3] if photometric == RGB else bands[..., 0]
     if photometric == WHITE_IS_ZERO and full_scale:
         values = full_scale - values
-    found = Samples("TIFF", values, full_scale, partial=True)
+    found = Samples("TIFF", values, full_scale, partial=True, by_rows=blocks.are_thin)
     # With no marker of voids, the blocks that a sparse file omits mean zero.
     if geotiff.GDAL_NODATA in tags:
         found.only_where(blocks.stored())

@@ -22,6 +22,7 @@ from .samples import Part, too_short
 from .tiff_tags import Tags
 
 BATCH_BYTES = 1 << 24
+THIN_ROWS = 4  # with blocks of up to this many rows, a far view can skip most of them
 MAX_BANDS, BANDS_KEPT = 16, 4
 UNCOMPRESSED, ZSTANDARD = 1, 50000
 BYTEWISE = UNCOMPRESSED, ZSTANDARD, 5, 8, 32773, 32946, 34925  # and LZW, deflate, PackBits, LZMA
@@ -50,6 +51,7 @@ class Blocks:
                 f"its header claims {bands} bands of {self._bits} bits, in {across} x {down} blocks"
             )
         self._across, self._down, self._tiled = across, down, tiled
+        self.are_thin = down <= THIN_ROWS
         self._grid = math.ceil(depth / down), math.ceil(width / across)
         self._row_bytes = math.ceil(across * self._channels * self._bits / 8)
         offsets = tags.get(tag.TILE_OFFSETS if tiled else tag.STRIP_OFFSETS, ())

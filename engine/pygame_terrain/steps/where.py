@@ -190,7 +190,7 @@ class _Masked(Stage):
         super().__init__(below, branch.key, *conditions)
         self.breadth = max(branch.breadth, mask.breadth if mask else 0)
         self.total_reach = max(self.total_reach, branch.total_reach)
-        self.nesting = branch.nesting
+        self.nesting, self.quick_width = branch.nesting, branch.quick_width
 
     def reach(self, level: int) -> int:
         return max(self._branch.reach(level), int(self._step._by_slope))

@@ -228,6 +228,8 @@ class DrawnWorld(DrawnLand):
                 across, down = slot.clip.offset
                 place = across + (x >> level), down + (z >> level), level, 0
                 radius = max(min(room, whole, limit, self._radii[level] + growth * whole), 0)
+                if level == levels.top and 0 < self._radii[level] < radius - 2**level:
+                    self._clipmap.note_dirty(slot, slot.clip.window)  # it was lit only so far
                 self._radii[level] = radius
             else:  # the next coarser clip level stands in, so that a finer one can show meanwhile
                 finer = self._radii[level - 1] + (FADE_SAMPLES << level - 1) if level else 0

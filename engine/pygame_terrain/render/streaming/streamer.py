@@ -67,11 +67,13 @@ class Streamer:
         """Make sure of some land to draw. Returns whether the focus had left all that was there."""
         level = self._levels.top
         top = self._clipmap.by_level[level]
+        width = math.inf if patient else self.world.pipeline.top.quick_width
+        late, window = self._late, self._levels.quick_window(focus, width)
+        radius = min(self._levels.radii[level], room(window, focus))
         if top is not None and (
-            top.held.room(focus) >= NEAR_HORIZON * self._levels.radii[level] or self._waits(level)
+            top.held.room(focus) >= NEAR_HORIZON * radius or self._waits(level)
         ):
             return False
-        late, window = self._late, self._levels.first_window(level, focus)
         self.stop()
         try:
             if patient or late is None:

@@ -62,7 +62,7 @@ def sheets_of(files: list[File], height_range: Pair | None, find: Finder) -> lis
     for file in files if side else ():
         if (corner := _srtm_corner(file)) and not _is_whole(found.get(file), side):
             place = sheets.on_the_globe(raw.srtm_transform(corner, side), (side, side))
-            found[file] = Sheet(place, Request(file.path), [file], partial=True)
+            found[file] = Sheet(place, Request(file.path), [file], partial=True, by_rows=True)
     return [found[file] for file in files]
 
 

@@ -30,6 +30,8 @@ VOID = np.inf
 # Sheets are cached in pages of about this many samples a side. They are larger for a file that
 # has to be read whole for each.
 PAGE, LARGE_PAGE = 1200, 3000
+# Where a file cannot skip rows, its far levels are cut from one of up to this many samples a side.
+OVERVIEW = 256
 HALF_PATCH = 128  # samples: half the side of the squares in which voids are filled
 AROUND = np.arange(-8, 9)  # the samples that are searched round a patch that is all void
 # Two sheets disagree if, where they overlap, over this share of the samples differ by over that
@@ -161,12 +163,20 @@ class Lattice:
             down = _between(rows, page.top, page.bottom)
             if len(rows[down]) and len(columns[across]):
                 progress(0.0)
-                read = partial(self._page, index, page)
+                read = partial(self._page, index, page, progress)
                 heights = CACHE.get((self._key, index, page), read, progress)
                 wanted = np.ix_(rows[down] - page.top, columns[across] - page.left)
                 yield (down, across), heights[wanted]
 
-    def _page(self, index: int, page: Rect) -> Heights:
+    def _page(self, index: int, page: Rect, progress: Progress) -> Heights:
+        overview = ((max(self._rects[index].shape) - 1) // OVERVIEW).bit_length()
+        if page.level > overview and not self._sheets[index].by_rows:
+            whole, step = _at_level(self._rects[index], overview), 1 << page.level - overview
+            read = partial(self._page, index, whole, progress)
+            heights = CACHE.get((self._key, index, whole), read, progress)
+            return heights[
+                page.top * step - whole.top :: step, page.left * step - whole.left :: step
+            ]
         stride = 1 << page.level
         rows, columns = page.scaled(stride).within(self._rects[index])
         part = slice(rows.start, rows.stop, stride), slice(columns.start, columns.stop, stride)

@@ -1,6 +1,7 @@
 """All the sheets of a source, as one land."""
 
 import hashlib
+import math
 from functools import cached_property
 
 import numpy as np
@@ -16,6 +17,7 @@ from .sheets import File, Place, Sheet
 
 MISFIT = 0.05  # the share of a cell by which a sheet's samples may miss those of its lattice
 PIECE = 256  # samples along the side of what a thread takes at a time
+QUICK_SHEETS = 16  # as many as a first frame should wait for, of those that cannot skip rows
 MAX_SAMPLE = 2**50
 
 
@@ -32,6 +34,10 @@ class Mosaic:
         extents = [Rect(*place.first, *place.last) for place in places]
         self.bounds = Rect.union(*extents)
         checks.area("the tiles' area", (*self.bounds[:2], self.bounds.width, self.bounds.depth))
+        areas = [rect.area for rect, each in zip(extents, sheets, strict=True) if not each.by_rows]
+        self.quick_width = math.inf  # in world units: a square this wide meets about QUICK_SHEETS
+        if len(areas) > QUICK_SHEETS:
+            self.quick_width = (math.sqrt(QUICK_SHEETS) - 1) * math.sqrt(sum(areas) / len(areas))
         groups = _lined_up(places)
         _refuse_overlaps(sheets, places, groups)
         self.lattices = []

@@ -93,6 +93,7 @@ class Sheet:
     source: Request | Heights
     files: list[File] = field(default_factory=list)  # its own, and then its sidecars
     partial: bool = False  # whether a part of it costs less to read than the whole
+    by_rows: bool = False  # whether every n-th row does too, which makes the far view cheap
     baked: bool = False
 
     def __str__(self) -> str:
@@ -148,7 +149,8 @@ def surveyed(file: File, height_range: Pair | None, find: Finder, *, alone: bool
     for warning in samples.warnings:
         warnings.warn(f"{file.path}: {warning}", stacklevel=2)
     place = place or Place(System(WORLD_UNITS), (0, 0), samples.cell_size or (1, 1), (width, depth))
-    return Sheet(place, request, list(files.values()), samples.partial and not fractions)
+    partial = samples.partial and not fractions
+    return Sheet(place, request, list(files.values()), partial, partial and samples.by_rows)
 
 
 def on_the_globe(grid: Transform, size: tuple[int, int]) -> Place:

@@ -98,6 +98,8 @@ class Tiles:
         # The palette and Relief go by the reference area, which should not be just one corner.
         reach = min(max(map(abs, self._mosaic.bounds.sides)), SURVEYED * max(self.cell_size))
         stage.breadth = max(stage.breadth, min(reach / min(below.cell_size), MAX_BREADTH))
+        quick_width = self._mosaic.quick_width / max(below.cell_size)
+        stage.quick_width = min(stage.quick_width, quick_width)
         return stage
 
     @property
