@@ -264,3 +264,24 @@ def test_a_zipped_tile_is_unpacked_once_for_all_its_far_levels(tmp_path, reads, 
         expected = LAND[:: 2**level, :: 2**level]
         assert (land.read(Rect.sized(0, 0, *expected.shape[::-1], level)) == expected).all()
     assert sorted(name for name, _ in reads) == sorted(path.name for path in paths)
+
+
+def test_the_first_view_is_of_dry_land_among_the_tiles(tmp_path):
+    srtm(tmp_path, LAND)[1].unlink()  # so that the very middle is at the edge of the sea
+    tiles = pt.Tiles(tmp_path)
+    world = pt.World(tiles, pt.Noise(2), cell_size=400, span=64)
+    camera = pt.FlyCamera.over(world)
+    (x, y, z), (_, _, width, depth) = camera.target, tiles.area
+    assert 0.25 < x / width < 0.75
+    assert 0.25 < z / depth < 0.75
+    assert camera.position.y > y > world.get_height(*camera.position.xz) - 1 > 500
+
+
+def test_rivers_on_finely_sampled_tiles_cut_no_gorges():
+    z, x = np.mgrid[:129, :129]
+    tiles = pt.Tiles(pt.Heightmap(100 + 15 * z + 6 * np.abs(x - 64), cell_size=90))
+    dry = pt.World(tiles, cell_size=4, span=128)
+    before, after = (
+        each.region((64 * 90 - 128, 5000), 65).heights for each in (dry, dry.apply(pt.Rivers()))
+    )
+    assert 2 < (before - after).max() < 30

@@ -75,11 +75,7 @@ def render(options: Namespace) -> None:
     terrain, stretch = _terrain_of(options)
     with terrain, flags.naming(_VIEW_FLAGS):
         terrain.look = replace(terrain.look, time=0, **_look_changes(options))
-        usual = (
-            viewing.overview(terrain)
-            if viewing.tiles_of(terrain.world)
-            else pt.FlyCamera.over(terrain.world or terrain.heightmap)
-        )
+        usual = pt.FlyCamera.over(terrain.world or terrain.heightmap)
         camera = pt.Camera(options.position or usual.position, options.target or usual.target)
         terrain.wait(camera)
         pictures.save(terrain.render(camera, options.resolution), Path(options.output))

@@ -1,13 +1,8 @@
-"""Showing a file's land to advantage: how steep it is, its sea, and the first view of it."""
+"""Showing a file's land to advantage: how steep it is, and its sea."""
 
 from argparse import Namespace
-from contextlib import suppress
-from functools import partial
-from itertools import product
-from math import dist, inf
+from math import inf
 from typing import cast
-
-import numpy as np
 
 import pygame_terrain as pt
 
@@ -55,22 +50,3 @@ def tiles_of(land: pt.Heightmap | pt.World | None) -> "pt.Tiles | None":
     """The Tiles that a World starts from, if it does. Asking does not import them."""
     first = land.steps[0] if isinstance(land, pt.World) and land.steps else None
     return cast("pt.Tiles", first) if type(first).__name__ == "Tiles" else None
-
-
-def overview(terrain: "pt.Terrain", fov: float = 60) -> "pt.FlyCamera":
-    """`FlyCamera.over`, but for a World of tiles over the dry land nearest to their middle."""
-    if (world := terrain.world) and (tiles := tiles_of(world)):
-        west, north, width, depth = tiles.area
-        cell = max(world.cell_size)
-        side = min(world.span * cell, max(width, depth))
-        shares = product(np.linspace(0.1, 0.9, 5).tolist(), repeat=2)
-        for across, down in sorted(shares, key=partial(dist, (0.5, 0.5))):
-            x, z = west + across * width, north + down * depth
-            with suppress(pt.FormatError):  # a damaged tile is reported when it is flown over
-                if world.get_height(x, z) > 0:
-                    top = float(world.get_height(x, z + np.linspace(0, 0.1 * side, 33)).max())
-                    eye, target = (x, top + 0.02 * side, z + 0.1 * side), (x, top, z - 0.1 * side)
-                    return pt.FlyCamera(
-                        eye, target, fov=fov, ground=terrain, speed=side / 12, eye_height=1.8 * cell
-                    )
-    return pt.FlyCamera.over(terrain, fov=fov)

@@ -4,6 +4,7 @@ Water is routed on nodes, which are the samples of one far level. Hollows are fi
 and a river is followed only so far upstream, so each node depends on a bounded part of the land.
 """
 
+import math
 from collections.abc import Callable, Iterable, Sequence
 from functools import partial
 
@@ -91,7 +92,9 @@ class Carved(Stage):
 
     def _options(self, progress: Progress) -> Options:
         low, high = self._source.height_range(progress)
-        options = self._options_for(1 << self._level, high - low)
+        # Real land is surveyed over many spans. Within one, it has less relief for rivers to cut.
+        share = math.sqrt(self.span / self.breadth) if self.real_area else 1
+        options = self._options_for(1 << self._level, share * (high - low))
         return options._replace(density=SPARSENESS * options.density)
 
     def _blocks(self, region: Rect, progress: Progress) -> list[tuple[Rect, Heights]]:

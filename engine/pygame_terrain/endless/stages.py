@@ -44,6 +44,7 @@ class Stage:
     # Far land usually costs by the sample. Where it costs by the area that it covers, this is the
     # width, in cells, of as much as a first frame should wait for.
     quick_width: float = math.inf
+    real_area: Rect | None = None  # in world units: round the land that Tiles adds, if any does
     water: "Water | None" = None
 
     def __init__(self, below: "Stage", *identity: object, nested: bool = False) -> None:
@@ -53,7 +54,7 @@ class Stage:
         self.span: int = below.span
         self.cell_size: Pair = below.cell_size
         self.breadth: float = below.breadth  # of the broadest landforms so far, in samples
-        self.quick_width = below.quick_width
+        self.quick_width, self.real_area = below.quick_width, below.real_area
         self.total_reach: int = below.total_reach + self.reach(0)
         self.nesting: int = below.nesting + nested
         check_reach(self.total_reach)

@@ -13,6 +13,7 @@ from ..land.grid import Grid
 from ..land.ground import Ground, checked_ground, land_of
 from ..land.landscape import surface_of
 from ..land.worlds.endless_grid import EndlessGrid
+from ..rect import Rect
 from ..render.camera import NO_ROLL, Camera, Point, take_roll, upward
 from . import keys
 
@@ -74,6 +75,8 @@ class FlyCamera(Camera):
         """A good first view of a Terrain, a Heightmap or a World, at a speed that suits it."""
         if isinstance(land := land_of(checked_ground("terrain", terrain)), Grid):
             camera = cls._over_map(terrain, fov)
+        elif area := land.pipeline.top.real_area:
+            camera = cls._over_real_land(terrain, land, area, fov)
         else:
             camera = cls._over_endless(terrain, land, fov)
         take_roll(camera, roll)
@@ -112,6 +115,17 @@ class FlyCamera(Camera):
         return cls(
             (x, height, z), target, fov=fov, ground=ground, speed=width / 12, eye_height=1.8 * cell
         )
+
+    @classmethod
+    def _over_real_land(cls, ground: Ground, land: EndlessGrid, area: Rect, fov: float) -> Self:
+        """Looking north, over the middle of the tiles."""
+        from ..land.queries import vista
+
+        (x, z), cell = vista.on_real_land(land, area), max(land.cell_size)
+        side = min(land.span * cell, max(area.width, area.depth))
+        top = float(np.max(ground.get_height(x, z + np.linspace(0, 0.1 * side, 33))))
+        eye, target = (x, top + 0.02 * side, z + 0.1 * side), (x, top, z - 0.1 * side)
+        return cls(eye, target, fov=fov, ground=ground, speed=side / 12, eye_height=1.8 * cell)
 
     @property
     def captured(self) -> bool:

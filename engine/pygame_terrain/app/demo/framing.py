@@ -42,7 +42,7 @@ class Framing:
 def _first_view(bench: Workbench) -> pt.FlyCamera:
     """A chosen view of land that has one, and an overview of any other."""
     terrain, state = bench.terrain, bench.state
-    camera = viewing.overview(terrain, FOV)
+    camera = pt.FlyCamera.over(terrain, fov=FOV)
     if state.recipe and (view := VIEWS.get((state.name, state.recipe.seed, state.endless))):
         width, depth = _extent(terrain)
         camera.position, camera.target = (

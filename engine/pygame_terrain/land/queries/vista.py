@@ -1,10 +1,17 @@
-"""A place near a World's origin that has a fine view. It is chosen from the coarse survey alone."""
+"""Where the first view of a World is from."""
 
+import math
+from contextlib import suppress
+from functools import partial
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
 from ...checks import Doubles, Pair
+from ...errors import FormatError
+from ...rect import Rect
+from .. import triangles
 from ..style import Style
 from ..worlds.endless_grid import EndlessGrid
 
@@ -14,6 +21,7 @@ FAN = np.radians([-28, -14, 0, 14, 28])  # the lines of sight that are tried
 NEAR, FAR = np.array([0, 0.1, 0.2, 0.3, 0.42]), np.array([0.58, 0.75, 0.95])  # along them, in spans
 BEST_WATER = 0.25  # the share of a view
 BARE = 0.08  # of the relief: land that stays below this is all beach
+SHORE = 0.02  # of the highest real land: anything lower may be the sea, with some detail added
 BIOME_WORTH = 0.2  # beside a summit's 1
 
 
@@ -28,7 +36,8 @@ ORIGIN = Vista((0.0, 0.0), (0.0, -1.0))
 def choose(land: EndlessGrid, style: Style) -> Vista:
     """ORIGIN, where a game is likely to have put its things, unless that shows only sea and beach.
 
-    Land with biomes is for travelling through, so there it is always the best view.
+    Land with biomes is for travelling through, so there it is always the best view. It is
+    chosen from the coarse survey alone.
     """
     sea = style.water_level
     survey, width = land.reference, land.span * max(land.cell_size)
@@ -69,6 +78,21 @@ def choose(land: EndlessGrid, style: Style) -> Vista:
     at = int(score.argmax())
     way = float(np.sin(heading[at])), -float(np.cos(heading[at]))
     return Vista((float(x[at]), float(z[at])), way)
+
+
+def on_real_land(land: EndlessGrid, area: Rect) -> Pair:
+    """The dry place nearest to the middle of some tiles. The origin is only their corner."""
+    dry = SHORE * land.height_range[1]
+    shares = product(np.linspace(0.1, 0.9, 5).tolist(), repeat=2)
+    places = [
+        (area.left + across * area.width, area.top + down * area.depth)
+        for across, down in sorted(shares, key=partial(math.dist, (0.5, 0.5)))
+    ]
+    for x, z in places:
+        with suppress(FormatError):  # a damaged tile is reported when it is flown over
+            if triangles.plane_at(land, x, z)[0] > dry:
+                return x, z
+    return places[0]
 
 
 def _seen(

@@ -39,7 +39,7 @@ def room(window: Rect, focus: Pair) -> float:
 
 
 def is_narrow(window: Rect) -> bool:
-    return window.width < FIRST_SIDE - 1
+    return bool(window.width < FIRST_SIDE - 1)
 
 
 class Held(NamedTuple):

@@ -100,6 +100,7 @@ class Tiles:
         stage.breadth = max(stage.breadth, min(reach / min(below.cell_size), MAX_BREADTH))
         quick_width = self._mosaic.quick_width / max(below.cell_size)
         stage.quick_width = min(stage.quick_width, quick_width)
+        stage.real_area = below.real_area or self._mosaic.bounds
         return stage
 
     @property
