@@ -108,6 +108,8 @@ class Levels:
             elif has.stale:
                 stale.append(self.full_window(level, focus, velocity))
             elif share < 1 and radius * 2**level < horizon:
+                if has.window.width < FIRST_SIDE:  # the nearest of these first, as they show most
+                    share = SCANT + level / 100
                 short.append((share, self.full_window(level, focus, velocity)))
         scant.sort(key=lambda window: (not grounded or window.level > 0, -window.level))
         return scant + stale + [window for _, window in sorted(short)]
