@@ -247,3 +247,17 @@ def test_a_first_view_leaves_the_origin_only_if_that_is_all_sea_and_beach():
     )
     assert (dry.x, dry.z) == (0, 0) != (drowned.x, drowned.z)
     assert world.get_height(drowned.x, drowned.z) > ahead.max() - 1
+
+
+@pytest.mark.parametrize("endless", [False, True])
+def test_one_place_has_the_biome_that_an_array_of_places_gives(endless):
+    zones = [pt.Zone(pt.Noise(frequency=2), share=0.4, seed=seed) for seed in range(4)]
+    look = pt.Look(biomes=[pt.Biome("desert", mask=zone) for zone in zones])
+    land = pt.World(span=64, cell_size=(2, 3)) if endless else pt.generate(65, origin=(-50, -9))
+    level = pt.Level(land, look=look)
+    x, z = np.random.default_rng(0).uniform(-300, 300, (2, 1500)) / (1 if endless else 5)
+    expected = level.get_biome(x, z).tolist()
+    assert len(set(expected)) == 5
+    assert [
+        level.get_biome(*place) for place in zip(x.tolist(), z.tolist(), strict=True)
+    ] == expected

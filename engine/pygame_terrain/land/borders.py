@@ -29,6 +29,7 @@ RAGGEDNESS = 0.6  # how far noise can move a border either way, in widths of its
 NOISE_GAIN = 2.6  # from the sum of the two reads of noise to about -1 to 1
 # From cells to the table of noise, for a read of broad bays and a read of small patches.
 NOISE_TURNS = value_noise.READS / np.array([700.0, 70.0])[:, None, None]
+_TURNS = NOISE_TURNS.tolist()
 
 Ramps: TypeAlias = NDArray[np.uint8]  # [..., MAX_BIOMES]
 
@@ -56,6 +57,10 @@ class Borders:
         """[n, MAX_BIOMES], from 0 to 255, at places that are given in the lattice's samples."""
         raise NotImplementedError
 
+    def _cell(self, x: float, z: float) -> tuple[Ramps, float, float]:
+        """The four samples round one such place, and how far east and south it is among them."""
+        raise NotImplementedError
+
     def shares(self, x: Doubles, z: Doubles) -> Doubles:
         """[region, n]: how much each shows at some places. They sum to 1."""
         (west, north), (across, down) = self.lattice
@@ -74,6 +79,31 @@ class Borders:
     def strongest(self, x: Doubles, z: Doubles) -> NDArray[np.intp]:
         """The number of the region that shows most at each place."""
         return np.asarray(self.shares(x, z).argmax(axis=0))
+
+    def strongest_at(self, x: float, z: float) -> int:
+        """The same for one place without arrays, whose overhead is too much for every footstep."""
+        (west, north), (across, down) = self.lattice
+        cell, east, south = self._cell((x - west) / across, (z - north) / down)
+        (north_west, north_east), (south_west, south_east) = cell.tolist()
+        best, most, left, noise = 0, 0.0, 1.0, None
+        for number in range(self.count - 1, -1, -1):  # each region takes its share of what is left
+            upper = north_west[number] + (north_east[number] - north_west[number]) * east
+            lower = south_west[number] + (south_east[number] - south_west[number]) * east
+            ramp = (upper + (lower - upper) * south) / 255
+            if 0 < ramp < 1:
+                noise = self._noise_at(x - west, z - north) if noise is None else noise
+                moved = (ramp - 0.5) * (1 + 2 * RAGGEDNESS) + RAGGEDNESS * noise
+                ramp = min(max(moved + 0.5, 0), 1)
+                ramp *= ramp * (3 - 2 * ramp)
+            if ramp * left >= most:
+                best, most = number + 1, ramp * left
+            left *= 1 - ramp
+        return 0 if left >= most else best
+
+    def _noise_at(self, east: float, south: float) -> float:
+        x, z = east / self.cell_size[0], south / self.cell_size[1]
+        reads = (value_noise.at(a * x + b * z, c * x + d * z) for (a, b), (c, d) in _TURNS)
+        return min(max((sum(reads) - 1) * NOISE_GAIN, -1), 1)
 
     def noise_places(self, x: Doubles, z: Doubles) -> Doubles:
         """[u or v, read, n]: where some places are in the table of noise."""
@@ -113,6 +143,12 @@ class MapBorders(Borders):
 
     def _at(self, x: Doubles, z: Doubles) -> Doubles:
         return _bilinear(self.ramps, x, z)
+
+    def _cell(self, x: float, z: float) -> tuple[Ramps, float, float]:
+        depth, width, _ = self.ramps.shape
+        x, z = min(max(x, 0), width - 1), min(max(z, 0), depth - 1)
+        column, row = min(int(x), width - 2), min(int(z), depth - 2)
+        return self.ramps[row : row + 2, column : column + 2], x - column, z - row
 
 
 class WorldBorders(Borders):
@@ -154,6 +190,10 @@ class WorldBorders(Borders):
             tile = self.tile(column, row)
             found[which] = _bilinear(tile, x[which] - column * TILE, z[which] - row * TILE)
         return found
+
+    def _cell(self, x: float, z: float) -> tuple[Ramps, float, float]:
+        (across, column), (down, row) = divmod(math.floor(x), TILE), divmod(math.floor(z), TILE)
+        return self.tile(across, down)[row : row + 2, column : column + 2], x % 1, z % 1
 
 
 def of(regions: tuple[Region, ...], land: Land) -> Borders:

@@ -1,5 +1,7 @@
 """A table of noise that NumPy and a shader read alike. Woods and the borders of biomes use it."""
 
+import math
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -40,3 +42,13 @@ def bilinear(u: Doubles, v: Doubles) -> Doubles:
     u, v = u - column, v - row
     upper = a + (b - a) * u
     return np.asarray(upper + (c + (d - c) * u - upper) * v)
+
+
+def at(u: float, v: float) -> float:
+    """`bilinear` for one place."""
+    u, v = u * SIDE - 0.5, v * SIDE - 0.5
+    column, row = math.floor(u), math.floor(v)
+    first, item = row % SIDE * (SIDE + 1) + column % SIDE, _WRAPPED.item
+    a, b, c, d = item(first), item(first + 1), item(first + SIDE + 1), item(first + SIDE + 2)
+    upper = a + (b - a) * (u - column)
+    return float(upper + (c + (d - c) * (u - column) - upper) * (v - row))

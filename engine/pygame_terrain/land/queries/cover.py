@@ -24,7 +24,7 @@ def material_at(
     span = zoning.span(land.reference, style)
     if isinstance(x, float | int) and isinstance(z, float | int):
         if style.regions:
-            palette = style.palettes[int(region_at(land, style, x, z))]
+            palette = style.palettes[region_at(land, style, x, z)]
         return _at_one_place(land, palette, span, paint, float(x), float(z))
     xs, zs = triangles.points(x, z)
     shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
@@ -51,17 +51,23 @@ def material_at(
     return result
 
 
-def region_at(land: Land, style: Style, x: ArrayLike, z: ArrayLike) -> NDArray[np.intp]:
-    """The number of the region that shows most: 0 for the Look's own, and then its biomes."""
+def region_at(land: Land, style: Style, x: ArrayLike, z: ArrayLike) -> Any:
+    """The number of the region that shows most: 0 for the Look's own, and then its biomes.
+
+    Arrays give an array.
+    """
+    if style.regions:
+        from .. import borders
+
+        found = borders.of(style.regions, land)
+        if isinstance(x, float | int) and isinstance(z, float | int) and math.isfinite(x + z):
+            land.check(x, z)
+            return found.strongest_at(x, z)
     xs, zs = triangles.points(x, z)
     shape, xs, zs = xs.shape, xs.reshape(-1), zs.reshape(-1)
     land.check_all(xs, zs)
     triangles.refuse_nan(xs, zs)
-    if not style.regions:
-        return np.zeros(shape, np.intp)
-    from .. import borders
-
-    return borders.of(style.regions, land).strongest(xs, zs).reshape(shape)
+    return found.strongest(xs, zs).reshape(shape) if style.regions else np.zeros(shape, np.intp)
 
 
 def _at_one_place(
