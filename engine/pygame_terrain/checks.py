@@ -1,6 +1,5 @@
 """Limits, and argument checks whose errors name the value and what would do instead."""
 
-import difflib
 import math
 import os
 import reprlib
@@ -170,6 +169,8 @@ def choice(name: str, value: object, options: Collection[Word]) -> Word:
 
 def suggest(word: object, options: Collection[str]) -> str:
     """The nearest of `options` to a misspelt word, and all of them."""
+    import difflib
+
     by_case = {option.lower(): option for option in options}
     near = difflib.get_close_matches(str(word).lower(), by_case, n=1)
     listing = f"choose from {', '.join(options)}"

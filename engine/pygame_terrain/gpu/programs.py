@@ -83,7 +83,19 @@ def _declared(name: str, value: float | tuple[float, ...]) -> str:
 @cache
 def words(*names: str) -> frozenset[str]:
     """Every word in some shaders and their includes."""
-    return frozenset(re.findall(r"\w+", "".join(source(name, {}, {}) for name in names)))
+    found, files = set[str](), list(names)
+    for name in files:  # which grows
+        own, included = _scanned(name)
+        found |= own
+        files += [each for each in included if each not in files]
+    return frozenset(found)
+
+
+@cache
+def _scanned(name: str) -> tuple[set[str], list[str]]:
+    """The words of one file, and the files that it includes."""
+    text = sources()[name]
+    return set(re.findall(r"\w+", _INCLUDE.sub("", text))), _INCLUDE.findall(text)
 
 
 def used(attributes: Attributes, program: moderngl.Program) -> list[tuple[Any, ...]]:

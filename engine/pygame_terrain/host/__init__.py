@@ -1,8 +1,10 @@
 """The pygame side: window, input and Surfaces."""
 
 import os
+import sys
 import warnings
-from importlib import import_module, metadata
+from contextlib import suppress
+from importlib import import_module
 
 
 def _import_pygame() -> None:
@@ -18,7 +20,13 @@ def _import_pygame() -> None:
 
 
 def _warn_of_two_pygames() -> None:
-    if all(list(metadata.distributions(name=name)) for name in ("pygame", "pygame-ce")):
+    """It looks at the folders' names itself, as importlib.metadata takes 20 ms to import."""
+    installed = set()
+    for folder in sys.path:
+        with suppress(OSError, ValueError):
+            records = (name for name in os.listdir(folder or ".") if name.endswith("-info"))
+            installed |= {name.partition("-")[0].lower() for name in records}
+    if {"pygame", "pygame_ce"} <= installed:
         warnings.warn(
             "pygame and pygame-ce are both installed, and overwrite each other's files. Repair: "
             "pip uninstall -y pygame pygame-ce, then pip install the one that you want",

@@ -1,11 +1,11 @@
 """Colours as a game gives them, and as linear light."""
 
+import re
 import sys
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
-from PIL import ImageColor
 
 from .. import checks
 from ..checks import Doubles
@@ -24,6 +24,10 @@ def rgb(name: str, color: object) -> tuple[int, ...]:
 def channels(name: str, color: object) -> tuple[int, ...]:
     """As `rgb`, with the alpha too if the colour gives one."""
     if isinstance(color, str):
+        if re.fullmatch("#[0-9a-fA-F]{6}", color):  # as our own are, which spares an import
+            return tuple(bytes.fromhex(color[1:]))
+        from PIL import ImageColor
+
         try:
             return ImageColor.getrgb(color)
         except ValueError:

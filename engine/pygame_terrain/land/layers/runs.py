@@ -2,15 +2,17 @@
 
 from bisect import bisect_right
 from collections.abc import Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from ... import tiles
 from ...errors import FormatError
-from ...formats.bundles import Bundle
 from ...tiles import Key, TileStore
+
+if TYPE_CHECKING:
+    from ...formats.bundles import Bundle
 
 MAX_BYTES = 1 << 30  # of one layer
 
@@ -70,7 +72,7 @@ def to_arrays(name: str, store: Mapping[Key, Runs], dtype: DTypeLike) -> dict[st
     }
 
 
-def from_bundle(name: str, bundle: Bundle, side: int, dtype: DTypeLike) -> TileStore[Runs]:
+def from_bundle(name: str, bundle: "Bundle", side: int, dtype: DTypeLike) -> TileStore[Runs]:
     listing = bundle.read(f"{name}_tiles", np.int64, (None, 3), MAX_BYTES // tiles.OVERHEAD * 24)
     damaged = FormatError(f"it is damaged: the tiles of its {name} cannot be")
     if not ((listing[:, 2] > 0) & (listing[:, 2] <= side * side)).all():
