@@ -61,7 +61,12 @@ def world() -> Scene:
     return pt.Recipe.preset("continents").world(), (947, 56.3, -368.6), (302, 0, -522), FLIGHT
 
 
-SCENES = {"demo": demo, "wood": wood, "world": world}
+def river() -> Scene:
+    land = pt.Recipe.preset("frontier").world()
+    return land, (600, land.get_height(600, 330) + 30, 330), (730, 0, 500), FLIGHT
+
+
+SCENES = {"demo": demo, "wood": wood, "world": world, "river": river}
 
 
 class Meter:
@@ -201,12 +206,14 @@ def compiled_costs(meter: Meter, by_shader: bool) -> dict[str, str]:
     land = max(
         (each for each in programs if meter.names[each] == "land/land"), key=instructions.get
     )
+    water = (amd[each][1].fetches for each in programs if meter.names[each].startswith("water/"))
     return {
         "Billion instructions times runs": f"{sum(instructions.values()) / 1e9:.2f}",
         "Million fetches times runs": f"{fetches / 1e6:.0f}",
         "Land's fragment shader: instructions": str(nvidia[land][1].instructions),
         "... registers": str(amd[land][1].registers),
         "... fetches": str(amd[land][1].fetches),
+        "Fetches in the largest of the water's fragment shaders": str(max(water)),
     }
 
 

@@ -21,7 +21,10 @@ vec2 clip_visibility(int clip, vec2 cells, float height) {
         }
     }
 #endif
-    vec3 clear = max(height, bilinear_height(texel)) - found.xyz;
+#ifndef ON_RIPPLES  // water is never under the ground
+    height = max(height, bilinear_height(texel));
+#endif
+    vec3 clear = height - found.xyz;
     float least = 0.25 * stride * max(cell.x, cell.y);  // a penumbra this wide hides the grid
     float penumbra = (clear.z + least) / (max(found.x - found.z, 0.0) + least);
     float sun = smoothstep(0.0, 1.0, min(penumbra, 1.0 + clear.y / least));

@@ -19,7 +19,8 @@ void main() {
     result = mirror_texel(v_position, direction);
 #else
     vec2 xz = v_position.xz;
-    float own = inland_at(xz).depth, ground = ENDLESS != 0 ? ground_height(xz) : surface_height(xz);
+    Inland inland = inland_at(xz);
+    float own = inland.depth, ground = inland.ground;
     float over_sea = (ground + own - water_level) / (MOUTH * min(cell.x, cell.y));
     float depth = max(min(own, max(v_clearance, 0.0)) * silt(ground + own), sea_depth(xz, ground));
     vec4 current = current_at(xz) * clamp(1.0 + over_sea, 0.0, 1.0);

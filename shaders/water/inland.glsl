@@ -13,6 +13,7 @@ const float EDGE_SHARPNESS = 4.0;  // water that no bank holds fades within 1 / 
 struct Inland {
     float depth;  // 0 where it is dry
     float beach;  // the ground is shore where this is over a half
+    float ground;
 };
 
 vec2 inland_texel(vec2 texel) {
@@ -26,21 +27,25 @@ float beach(vec2 found, float ground, float spacing) {
     return max(1.0 - SAND_FADE.x * away - SAND_FADE.y * above, 0.0);
 }
 
-vec2 clip_inland(int clip, vec2 cells) {
+vec3 clip_inland(int clip, vec2 cells) {
     vec2 texel = clip_texel(clip, cells), found = inland_texel(texel);
     float ground = bilinear_height(texel);
     float wet = clamp((found.y - BESIDE) * (EDGE_SHARPNESS / NEARNESS_STEP), 0.0, 1.0);
-    return vec2(max(found.x - ground, 0.0) * wet, beach(found, ground, clip_spacing(clip)));
+    return vec3(max(found.x - ground, 0.0) * wet, beach(found, ground, clip_spacing(clip)), ground);
 }
 
 Inland inland_at(vec2 xz) {
     vec2 cells = cells_at(xz);
     float clip = clip_at(cells);
-    vec2 found = clip_inland(int(clip), cells);
-    if (fract(clip) > 0.0) {
-        found = mix(found, clip_inland(int(clip) + 1, cells), fract(clip));
+#if ENDLESS
+    vec3 found = vec3(0.0);
+    for (int i = int(clip); float(i) < clip + 1.0; ++i) {
+        found += fade_weight(clip, i) * clip_inland(i, cells);
     }
-    return Inland(found.x, found.y);
+#else
+    vec3 found = clip_inland(0, cells);
+#endif
+    return Inland(found.x, found.y, found.z);
 }
 
 // For the palette, a shore is as low as the sea's, and so has its sand.

@@ -2,7 +2,9 @@
 
 // Ripples break up the edges of shadows, so the cheapest will do.
 #define COARSE_SHADOWS
+#if !MIRROR
 #define ON_RIPPLES
+#endif
 #include "include/detail_noise.glsl"
 #include "props/shadow.glsl"
 #include "water/body.glsl"
