@@ -25,9 +25,7 @@ class Controls:
     ) -> None:
         self._bench, self._camera, self._say = bench, camera, say
         self.tools, self.melt, self.profile = Tools(bench, camera), Melt(bench), "step"
-        # Whether generators get rivers. Until the user says, only maps do, since a World that has
-        # rivers cannot melt on the GPU.
-        self.rivers: bool | None = None
+        self.rivers = True  # whether generators get them
         self._last_place = 0  # the scancode of the last key that did something
         more, less = partial(self.melt.hold, 1), partial(self.melt.hold, -1)
         self.plain: Actions = {
@@ -113,7 +111,7 @@ class Controls:
 
     def _regenerate(self, name: str, recipe: pt.Recipe, passes: int, *, endless: bool) -> None:
         if name in menu.GENERATORS:
-            recipe = menu.with_rivers(recipe, not endless if self.rivers is None else self.rivers)
+            recipe = menu.with_rivers(recipe, self.rivers)
         self._bench.regenerate(name, recipe, passes, endless=endless)
 
     def _switch_rivers(self) -> None:
@@ -161,8 +159,6 @@ class Controls:
             self._say("A file's land stays as it is: press G or P to generate land first")
         elif state.endless or menu.can_be_endless(state.recipe):
             self._regenerate(state.name, state.recipe, state.passes, endless=not state.endless)
-            if not (state.endless or menu.has_rivers(self._bench.wanted.recipe or state.recipe)):
-                self._say("Y gives this world rivers")
         else:
             self._say("This land needs a border: press G or P for land that can be endless")
 

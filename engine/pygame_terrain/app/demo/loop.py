@@ -81,7 +81,7 @@ class Demo:
         self._camera = self._framing.camera
         self._files = Files(bench, options, self._notices.say)
         self._controls = Controls(bench, self._camera, self._files, self._notices.say)
-        self._controls.rivers = None if options.rivers else False
+        self._controls.rivers = options.rivers
         self._hud = Hud(bench, self._camera, self._controls, self._notices)
         self._overlay, self._clock, self._next_poll = pt.Overlay(), pygame.time.Clock(), 0.0
         self._controls.plain |= {

@@ -20,8 +20,7 @@ def first_land(options: Namespace) -> tuple[Land, State] | None:
     source = options.source
     if source is None:
         name = GENERATOR
-        wet = options.rivers and not options.endless
-        usual = replace(menu.with_rivers(menu.recipe(name, "step"), wet), seed=SEED)
+        usual = replace(menu.with_rivers(menu.recipe(name, "step"), options.rivers), seed=SEED)
         recipe = replace(usual, **sources.given(options, "size", "seed", "cell_size"))
     elif found := sources.recipe(source, options):
         path, recipe = Path(source), found
