@@ -12,12 +12,13 @@ import pygame_terrain as pt
 from pygame_terrain.land.ground import land_of
 from pygame_terrain.rect import Rect
 from pygame_terrain.render.inland import filters
+from pygame_terrain.render.quality import QUALITIES
 from seeing import looking_down, seen
 from waters import valley
 
 RED = {"palette": [pt.Material("#c03020", mottle=0)], "shadows": False, "haze": 0}
 SIDE = 128
-WORLD = pt.World(pt.Noise(), pt.Relief(0.12, submerged=0.1), pt.Rivers(width=2), span=64)
+WORLD = pt.World(pt.Noise(octaves=3), pt.Relief(0.12, submerged=0.1), pt.Rivers(width=2), span=128)
 
 
 def is_water(picture):
@@ -71,14 +72,23 @@ def test_a_map_shows_its_water_through_smoothing_edits_and_undo(request, path, q
     assert np.abs(from_above(terrain) - before).max() <= 1
 
 
-def test_a_world_shows_its_rivers_in_each_of_two_views(on_hardware):
-    terrain = on_hardware(WORLD, **RED)
+@pytest.fixture
+def small_windows(on_hardware, monkeypatch):
+    """As `on_hardware`, but a World streams less of the land."""
+    monkeypatch.setitem(QUALITIES, "low", QUALITIES["low"]._replace(window=320))
+    yield on_hardware
+    monkeypatch.undo()
+    on_hardware(basin())
+
+
+def test_a_world_shows_its_rivers_in_each_of_two_views(small_windows):
+    terrain = small_windows(WORLD, **RED)
     for middle in [(0, 0), (10**7, -900)] * 2:
         assert assert_as_queried(terrain, middle) > 20
 
 
-def test_shaders_filter_a_world_round_its_rivers_as_the_cpu_does(on_hardware, monkeypatch):
-    terrain = on_hardware(WORLD.apply(pt.Gaussian(1)), **RED)
+def test_shaders_filter_a_world_round_its_rivers_as_the_cpu_does(small_windows, monkeypatch):
+    terrain = small_windows(WORLD.apply(pt.Gaussian(1)), **RED)
     from_above(terrain, (0, 0))
     drawn, context = terrain._scene._shown, terrain._context
     monkeypatch.setattr("pygame_terrain.render.streaming.streamer.Fetch", None)

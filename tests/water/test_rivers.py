@@ -46,6 +46,17 @@ def test_a_river_widens_and_runs_downhill_along_a_plain_valley():
     assert land.get_flow(*places(land))[middle, 40:, 0].mean(axis=0).min() > 0
 
 
+def test_what_floats_seldom_runs_aground():
+    land = valley()
+    floats = np.stack(places(land), axis=-1)[land.get_flow(*places(land)).any(axis=-1)][::9]
+    for _ in range(60):
+        current = land.get_flow(*floats.T)
+        floats += 0.5 * current / np.maximum(np.hypot(*current.T), 0.1)[:, None]
+    floats = floats[((floats > 0) & (floats < land.extent)).all(axis=1)]
+    is_dry = np.isnan(pt.Level(land, look=pt.Look(water_level=0)).get_water_level(*floats.T))
+    assert is_dry.mean() < 0.02
+
+
 def test_rounding_in_the_land_seldom_moves_a_river():
     land, moved = pt.generate(161, *STEPS, seed=2), 0
     wet = ~np.isnan(surface(land.apply(pt.Rivers())))

@@ -21,6 +21,7 @@ BANK_SLOPE, BANK_HEIGHT = 0.45, 0.7  # in rises
 DAM_LINE = 0.2  # where a lake is dammed if the land does not hold it: 1 is at a node of the lake
 VISIBLE = 0.3  # the least radius of a river that a far level shows, in its own samples
 GRAVITY = 9.8
+LEAN = 0.4  # the tangent of the angle between a bank and the current beside it
 LEVEL = 1e-4  # in rises: water that is less than this much higher is level, but for rounding
 
 Floats = NDArray[np.floating[Any]]
@@ -127,7 +128,10 @@ def cut_rivers(
     speed = froude * np.sqrt(GRAVITY * (np.minimum(level - shaped, depth) + depth)[wet] / 2)
     row, column = row[wet], column[wet]
     water[SURFACE, row, column] = water[RIVER, row, column] = level[wet]
-    headings = np.array([east[wet], south[wet]], np.float32)
+    # Near a bank the current leans towards the middle, so that what floats does not run aground.
+    lean = (LEAN * (east * off_z - south * off_x) / radius)[wet]
+    headings = np.array([east[wet] + lean * south[wet], south[wet] - lean * east[wet]], np.float32)
+    headings /= np.sqrt(1 + lean * lean).astype(np.float32)
     if len(wet) and not rect.level:  # from afar, nobody can tell
         slack = LEVEL * rise
         currents.turn_downhill(headings, (row, column), water[SURFACE], heights, sea_level, slack)

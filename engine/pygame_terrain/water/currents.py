@@ -11,6 +11,7 @@ from ..checks import Heights, Indices
 from .routing import AROUND, LENGTHS
 
 MARGIN = 2  # samples round a current that it depends on
+AHEAD = 0.5  # the least cosine between a current and the way to a neighbour ahead of it
 STEPS = np.array(AROUND).T[..., None]  # the x and z of the step to each neighbour
 WAYS = STEPS.astype(np.float32) / LENGTHS[:, None]  # the same, one cell long
 
@@ -51,7 +52,8 @@ def turn_downhill(
 
 def is_dammed(barred: NDArray[np.bool_], east: Heights, south: Heights) -> NDArray[np.bool_]:
     """Whether all neighbours ahead of a current are barred. `barred` has a row for each."""
-    return np.asarray((barred | (east * WAYS[0] + south * WAYS[1] <= 0)).all(axis=-2))
+    speeds = np.sqrt(east * east + south * south)
+    return np.asarray((barred | (east * WAYS[0] + south * WAYS[1] <= AHEAD * speeds)).all(axis=-2))
 
 
 def _climb(sheet: Heights, at: Indices, east: Heights, south: Heights) -> Heights:
