@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import deque
 from collections.abc import Callable, Iterator
 
 import numpy as np
@@ -79,6 +80,14 @@ def _null_driver_rows(scale: Scale) -> list[Row]:
         for prop, (x, z) in zip(props, places, strict=True):
             prop.position = x + drift, z
 
+    shots = deque(pt.Prop(picture, place) for place in places[:8])
+
+    def shoot(camera: pt.Camera) -> None:
+        shots[0].kill()
+        shots.rotate(-1)
+        crowded.props.add(shots[-1])
+        crowded.draw(camera)
+
     none, trees, palette, copies, still, moving, moved, blitted = _mean_times(
         cameras,
         [bare.draw],
@@ -89,6 +98,7 @@ def _null_driver_rows(scale: Scale) -> list[Row]:
         [move, peopled.draw],
         [lambda camera: flat.draw(canvas)],
     )
+    (shooting,) = _mean_times(cameras, [shoot])
     bare_run, planted_run = _mean_times(running, [bare.draw], [planted.draw])
     count, sprites = len(forest.points(wooded)), f"Group.draw of {PROPS:,} sprites"
     return [
@@ -96,6 +106,7 @@ def _null_driver_rows(scale: Scale) -> list[Row]:
         growth("draw with a palette's foliage", palette, "with none", none),
         growth("... at a run, near the ground", planted_run, "with none", bare_run),
         growth(f"draw with a Prop of {len(spots):,} trees", copies, "with none", none),
+        growth("... and a Prop added and removed in each frame", shooting, "with none", none),
         growth(f"what {PROPS:,} moved Props add to draw", moved - none, sprites, blitted),
         growth("... with the game's loop that moves them", moved + moving - none, sprites, blitted),
         growth("... when they stand still", still - none, sprites, blitted),

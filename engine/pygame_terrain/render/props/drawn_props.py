@@ -220,16 +220,16 @@ class DrawnProps:
         if len(props) < crowd.LEAST_COPIES:
             return crowding
         opaque = props.rows[:, table.ALPHA] >= table.OPAQUE
-        numbers = np.where(opaque, props.rows[:, table.SHAPE], table.EMPTY)
-        counted = props.shape_indices(numbers[numbers != table.EMPTY])
-        copies = np.bincount(counted, minlength=len(props.shapes)).tolist()
-        for (number, model), count in zip(props.shapes.items(), copies, strict=True):
-            if isinstance(model, Model) and crowd.is_crowd(model, count):
+        for (number, model), count in zip(props.shapes.items(), props.copies(), strict=True):
+            if count < crowd.LEAST_COPIES or not isinstance(model, Model):
+                continue
+            copies = opaque & (props.rows[:, table.SHAPE] == number)
+            if crowd.is_crowd(model, int(np.count_nonzero(copies))):
                 mesh = self._meshes[ref(model)]
                 if ref(model) not in self._impostors:
                     self._impostors[ref(model)] = Impostor(self._device, model, mesh)
                 crowding.shapes[number] = mesh, self._impostors[ref(model)]
-                crowding.rows[numbers == number] = True
+                crowding.rows[:] |= copies
         return crowding
 
     def _rect(self, shape: table.Shape) -> tuple[float, ...]:

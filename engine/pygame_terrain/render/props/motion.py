@@ -37,5 +37,4 @@ class Motion:
         self._version, self._layout = props.version, props.layout
 
     def _rows(self, wanted: np.ndarray) -> Indices:
-        (rows,) = wanted.nonzero()
-        return np.asarray(rows[self._table.rows[rows, table.SHAPE] != table.EMPTY])
+        return np.flatnonzero(wanted & (self._table.rows[:, table.SHAPE] != table.EMPTY))

@@ -50,7 +50,7 @@ class PropSet:
         if regrouped:
             crowded = crowding.rows[rows]
             self._models, self._singles, members = None, rows[~crowded], rows[crowded]
-            shapes = values[members, table.SHAPE]
+            shapes = values[:, table.SHAPE].take(members)
             found = {number: members[shapes == number] for number in crowding.shapes}
             self._crowd_rows = {number: each for number, each in found.items() if len(each)}
             for gone in self.crowds.keys() - self._crowd_rows.keys():

@@ -27,11 +27,16 @@ SHAPE, REACH, COLUMNS = 16, 17, 18
 EMPTY = -1  # the SHAPE of a row whose prop has gone
 
 
+def _blank(rows: int) -> Doubles:
+    """Each column lies together in memory, since adding or removing a prop scans a few of them."""
+    return np.zeros((rows, COLUMNS), order="F")
+
+
 class PropTable:
     """An owner's rows lie together, and stay in place until gaps outnumber the rows in use."""
 
     def __init__(self) -> None:
-        self._rows = np.zeros((PAGE, COLUMNS))
+        self._rows = _blank(PAGE)
         self._changed_at = np.zeros(PAGE, np.int64)
         self._length = self._gaps = 0
         self._starts: dict[Hashable, int] = {}  # in the order of the rows
@@ -69,6 +74,16 @@ class PropTable:
     def shape_indices(self, numbers: Doubles) -> Indices:
         """Where in `shapes` each of these numbers comes. For EMPTY, 0."""
         return np.fromiter(self.shapes, float, len(self.shapes)).searchsorted(numbers)
+
+    def copies(self) -> list[int]:
+        """How many rows have each of `shapes`. A run of rows with one shape is counted at once."""
+        numbers = self.rows[:, SHAPE]
+        starts = np.flatnonzero(np.append(len(numbers) > 0, numbers[1:] != numbers[:-1]))
+        used, lengths = numbers[starts] != EMPTY, np.diff(starts, append=len(numbers))
+        counts = np.bincount(
+            self.shape_indices(numbers[starts[used]]), lengths[used], len(self.shapes)
+        )
+        return [int(each) for each in counts]
 
     def owner(self, row: int) -> tuple[Any, int]:
         """Whose a row is, and which of its copies."""
@@ -126,9 +141,8 @@ class PropTable:
             self._counts = dict(self._counts)  # a dict never shrinks by itself
             self._gaps = 0
             self._reallocate(kept, len(kept))
-        numbers = self.rows[:, SHAPE]
-        used = np.unique(numbers[np.diff(numbers, prepend=EMPTY) != 0]).astype(int).tolist()
-        self.shapes = {number: self.shapes[number] for number in used if number != EMPTY}
+        counted = zip(self.shapes.items(), self.copies(), strict=True)
+        self.shapes = {number: shape for (number, shape), copies in counted if copies}
         self._numbers = {shape: number for number, shape in self.shapes.items()}
 
     def _packed_starts(self) -> Iterator[int]:
@@ -150,7 +164,7 @@ class PropTable:
     def _reallocate(self, kept: Indices, needed: int) -> None:
         """Move the rows that are `kept` to the start of an array with room for all `needed`."""
         pages = needed * 3 // 2 // PAGE + 1
-        rows, changed_at = np.zeros((pages * PAGE, COLUMNS)), np.zeros(pages * PAGE, np.int64)
+        rows, changed_at = _blank(pages * PAGE), np.zeros(pages * PAGE, np.int64)
         rows[: len(kept)], changed_at[: len(kept)] = self._rows[kept], self._changed_at[kept]
         self._rows, self._changed_at, self._length = rows, changed_at, len(kept)
         self.stale = np.ones(pages, bool)
