@@ -8,6 +8,8 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["PYGAME_HIDE_SUPPORT_PROMPT"] = "1"
+# The tests' pictures are tiny, so Mesa would take longer to optimise a shader than to run it.
+os.environ.setdefault("GALLIVM_PERF", "nopt")
 if sys.platform == "linux":  # windows that need no display
     os.environ |= {"SDL_VIDEODRIVER": "offscreen", "PYOPENGL_PLATFORM": "egl"}
 
