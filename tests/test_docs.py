@@ -60,6 +60,7 @@ def blocks(text, language):
 @pytest.mark.parametrize(
     "path", [p for p in PAGES if blocks(PAGES[p], "python")], ids=lambda p: p.name
 )
+@pytest.mark.slow
 def test_python_examples_show_what_they_claim(path, tmp_path, shared_terrain):
     examples = "".join(blocks(PAGES[path], "python"))
     assert (
@@ -80,6 +81,7 @@ def test_an_example_that_shows_nothing_fails(example, complaint, tmp_path, share
         run(f"{start}; terrain = pt.Terrain(pt.generate(9)); {example}", tmp_path)
 
 
+@pytest.mark.slow
 def test_shell_and_toml_examples_work(tmp_path, monkeypatch, shared_terrain):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "shown.toml").write_text(*blocks(page("steps"), "toml"))

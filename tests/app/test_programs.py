@@ -44,6 +44,7 @@ def close(found, expected):
     return np.abs(found.heights - expected.heights).max() < 0.01
 
 
+@pytest.mark.slow
 def test_the_demo_smooths_sculpts_regenerates_and_flies(x_display, tmp_path):
     with playing(x_display, tmp_path, DEMO, "--size", 129, *SMALL) as player:
         player.do("key o")  # no water, so that nothing moves by itself
@@ -83,6 +84,7 @@ def colors(level):
         return {found.color for found in level.get_material(x, z).flat}
 
 
+@pytest.mark.slow
 def test_the_demo_melts_under_a_held_key_and_its_sliders_drag(x_display, tmp_path):
     with playing(x_display, tmp_path, DEMO, "--size", 65, *SMALL, "--no-foliage") as player:
         player.do("key o 0")
@@ -113,6 +115,7 @@ def test_the_demo_melts_under_a_held_key_and_its_sliders_drag(x_display, tmp_pat
 
 
 @pytest.mark.parametrize("flags", [(), ("--endless",)], ids=["map", "world"])
+@pytest.mark.slow
 def test_the_demo_paints_lays_roads_and_keeps_a_level(x_display, tmp_path, flags):
     with playing(x_display, tmp_path, DEMO, "--size", 65, *SMALL, "--no-foliage", *flags) as player:
         smooth = player.land()
@@ -158,6 +161,7 @@ def test_the_demo_opens_with_rivers_and_pours_water(x_display, tmp_path):
         assert not water().any()
 
 
+@pytest.mark.slow
 def test_a_key_makes_the_demos_land_endless_and_a_map_again(x_display, tmp_path):
     (recipe := pt.Recipe(33, [pt.Noise()])).save(tmp_path / "mine.toml")
 
@@ -176,6 +180,7 @@ def test_a_key_makes_the_demos_land_endless_and_a_map_again(x_display, tmp_path)
 
 
 @pytest.mark.parametrize("kind", ["world", "level"])
+@pytest.mark.slow
 def test_the_demo_opens_a_world_or_a_level_and_waits_for_its_detail(x_display, tmp_path, kind):
     world, size = pt.World(pt.Noise(frequency=9), span=64), (480, 360)
     look = pt.Look(palette="desert", time=0, sun_azimuth=100)
@@ -196,6 +201,7 @@ def test_the_demo_opens_a_world_or_a_level_and_waits_for_its_detail(x_display, t
     ("layout", "minus", "plus"),  # X's numbers for the places of those keys
     [("ru", "20", "21"), ("fr", "15", "21"), ("de", "61", "35")],
 )
+@pytest.mark.slow
 def test_the_demos_keys_work_in_other_layouts(x_display, tmp_path, layout, minus, plus):
     subprocess.run(["setxkbmap", layout], env=x_display, check=True)
     with playing(x_display, tmp_path, DEMO, "--size", 33, *SMALL, "--no-foliage") as player:
@@ -215,6 +221,7 @@ def test_a_letter_with_ctrl_is_not_taken_for_the_control_code_that_it_types():
     assert keyboard.meant(press, {pygame.K_TAB, pygame.K_i}) == pygame.K_i
 
 
+@pytest.mark.slow
 def test_the_demo_reloads_a_recipe_and_outlives_a_mistake(x_display, tmp_path):
     recipe = pt.Recipe(65, [pt.Noise()])
     recipe.save(path := tmp_path / "mine.toml")
@@ -227,6 +234,7 @@ def test_the_demo_reloads_a_recipe_and_outlives_a_mistake(x_display, tmp_path):
         until(lambda: close(player.land(), recipe.generate(seed=4)), "the new land")
 
 
+@pytest.mark.slow
 def test_the_demo_opens_dropped_files(x_display, tmp_path):
     (land := hills((40, 30), cell_size=500).apply(pt.Normalize(0, 9))).save(tmp_path / "good.npz")
     script = """
@@ -261,6 +269,7 @@ def test_with_no_display_the_demo_saves_a_picture(shared_terrain, tmp_path):
 @pytest.mark.parametrize(
     "name", sorted({path.name for path in (ROOT / "examples").glob("*.py")} - NOT_RUN_HERE)
 )
+@pytest.mark.slow
 def test_examples_draw_and_quit(x_display, tmp_path, name):
     assert (
         python("-c", THREE_FRAMES, ROOT / "examples" / name, env=x_display, cwd=tmp_path).stderr
@@ -298,6 +307,7 @@ def test_a_2d_window_keeps_updating(x_display, tmp_path):
             player.do(f"keyup {key}")
 
 
+@pytest.mark.slow
 def test_a_click_blasts_a_crater_and_the_character_walks(x_display, tmp_path):
     with playing(x_display, tmp_path, ROOT / "examples" / "craters.py") as player:
         player.changes("mousemove 400 500 click 1", np.s_[450:550, 300:500])

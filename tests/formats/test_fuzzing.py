@@ -57,6 +57,7 @@ def originals(tmp_path_factory):
 @pytest.mark.parametrize("name", NAMES)
 @settings(max_examples=250)
 @given(edits=_edits, from_the_end=st.booleans())
+@pytest.mark.slow
 def test_damaged_files(originals, name, edits, from_the_end):
     path, data = originals[name][0], bytearray(originals[name][1])
     for at, length, piece in edits:

@@ -156,6 +156,7 @@ GL.glMatrixMode(GL.GL_PROJECTION)  # an error in a core profile
         ("", "pass", 0),
     ],
 )
+@pytest.mark.slow
 def test_a_bypassed_flip_gets_one_warning(run, before, between, warnings):
     said = run(f"""
 warnings.simplefilter("always")

@@ -250,6 +250,7 @@ def test_without_dask_the_error_installs_it(tmp_path, monkeypatch, capsys):
 
 
 @pytest.mark.filterwarnings("ignore::ResourceWarning", "ignore::DeprecationWarning")
+@pytest.mark.slow
 def test_a_dask_cluster_that_loses_a_worker_bakes_the_same_tiles(tmp_path):
     loopback = {"host": "127.0.0.1", "scheduler_port": 0, "dashboard_address": "127.0.0.1:0"}
     with (

@@ -58,6 +58,7 @@ def samplers_in_fragment_shader(reflection):
 
 
 @pytest.mark.parametrize("fragment", FRAGMENTS)
+@pytest.mark.slow
 def test_every_program_compiles_and_links(fragment, tmp_path):
     if not shutil.which("glslangValidator"):
         pytest.skip("glslangValidator is not installed")
