@@ -1,5 +1,7 @@
-"""What biomes cost on the game's own thread in a frame, and in queries."""
+"""What biomes cost in a frame and in queries, and how soon the frontier preset opens."""
 
+import subprocess
+import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
@@ -12,6 +14,31 @@ from games_thread import POSES, mean_frame, null_driver
 from measuring import Row, Scale, growth, race
 
 PLACES = 100_000
+OPENING = """
+import time; start = time.perf_counter()
+from dataclasses import replace
+import pygame_terrain as pt
+recipe = replace(pt.Recipe.preset({preset!r}), size={span} + 1)
+terrain = pt.Terrain(recipe.world(), look=recipe.look(), offscreen=True)
+terrain.render(camera := pt.FlyCamera.over(terrain), {screen})
+print(time.perf_counter() - start)
+terrain.wait(camera)
+print(time.perf_counter() - start)
+"""
+
+
+def opening(scale: Scale) -> Iterator[Row]:
+    def seconds(preset: str) -> np.ndarray:
+        script = OPENING.format(preset=preset, span=scale.side(1024), screen=scale.screen)
+        runs = (
+            subprocess.check_output([sys.executable, "-c", script])
+            for _ in range(min(scale.rounds, 2))
+        )
+        return np.min([[float(word) for word in run.split()] for run in runs], axis=0)
+
+    works = "`frontier` as a World, from import to the first frame", "the same, to full detail"
+    for work, ours, plain in zip(works, seconds("frontier"), seconds("continents"), strict=True):
+        yield growth(work, ours, "`continents`", plain)
 
 
 def on_the_games_thread(scale: Scale) -> Iterator[Row]:

@@ -43,6 +43,7 @@ GROUPS = {
     "water-frames": water_frames.on_the_games_thread,
     "views": games_thread.two_views,
     "regions": regions.on_the_games_thread,
+    "frontier": regions.opening,
     "region-queries": regions.in_queries,
     "layers": games_thread.layers,
     "surfaces": frames.to_a_surface,
