@@ -22,7 +22,7 @@ ALIGNMENT = 16
 FIRST_SIDE, FIRST_TOP_SIDE = 192, 320  # of a level's first window, which should come quickly
 # Where far land is slow to make, the first frame has a narrow window of the coarsest level, and so
 # a nearer horizon. The whole window follows, and the horizon then recedes.
-LEAST_SIDE = 64
+LEAST_SIDE = 48
 NARROW_SHARE = 0.5  # the whole window waits for finer levels that cover less of their radius
 # A level that covers less than this share of its radius is urgent. The coarsest such is made first.
 SCANT = 0.3
