@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from importlib.util import find_spec
 
 import numpy as np
 from skimage.morphology import reconstruction
@@ -25,14 +26,21 @@ def on_a_map(scale: Scale) -> Iterator[Row]:
     theirs = partial(reconstruction, seed, heights, "erosion")
     require_same(filling.filled(heights, sea), theirs(), 0)
 
-    def route() -> None:
-        routing.receivers(heights, filling.filled(heights, sea), sea, chance, heights.size, 5)
-
+    route = partial(routing.routed, heights, sea, chance)
+    require_same(route()[0], theirs(), 0)
     filled, routed, other = race(scale.rounds, partial(filling.filled, heights, sea), route, theirs)
     yield faster(f"fill hollows, {side}", filled, "scikit-image's `reconstruction`", other)
-    yield faster(
-        f"fill, and route all {side} x {side} samples", routed, "the same, which only fills", other
-    )
+    both = f"fill, and route all {side} x {side} samples"
+    yield faster(both, routed, "the same, which only fills", other)
+    if find_spec("pyflwdir"):  # it needs Numba, which is too large for the `bench` extra
+        from pyflwdir.dem import fill_depressions
+
+        theirs = partial(fill_depressions, heights)
+        require_same(filling.filled(heights, sea & False), theirs()[0])
+        routed, other = race(
+            scale.rounds, partial(routing.routed, heights, sea & False, chance), theirs
+        )
+        yield faster(f"{both}, with no sea", routed, "pyflwdir, which does both", other)
     times = race(
         scale.rounds, partial(land.apply, pt.Rivers()), partial(pt.generate, side, LAND[0])
     )

@@ -19,8 +19,10 @@ def on_the_games_thread(scale: Scale) -> Iterator[Row]:
         dry, sea, rivers = process.submit(_drawing, scale).result()
     yield growth("draw, with a sea", sea, "with no water", dry)
     yield growth("draw, with a sea, rivers and lakes", rivers, "with a sea", sea)
-    still, live = _flowing(scale)
-    yield growth(f"`flow(1 / 60)` and draw, {scale.side(512) + 1}", live, "draw", still)
+    still, poured, raining = _flowing(scale)
+    work = f"`flow(1 / 60)` and draw, {scale.side(512) + 1}"
+    yield growth(f"{work}, with a `pour` in each frame", poured, "draw", still)
+    yield growth(f"{work}, with rain everywhere", raining, "draw", still)
 
 
 def _drawing(scale: Scale) -> list[float]:
@@ -32,19 +34,23 @@ def _drawing(scale: Scale) -> list[float]:
     return times
 
 
-def _flowing(scale: Scale) -> tuple[float, float]:
+def _flowing(scale: Scale) -> list[float]:
     """The null driver cannot read results back, so this takes the real one and a tiny window."""
     land = pt.generate(scale.side(512) + 1, *LAND, pt.Rivers())
     pt.open_window(TINY, flags=pygame.HIDDEN, vsync=False, samples=0)
     with pt.Terrain(land, quality="high", look=pt.Look(water_level=0)) as terrain:
         middle = land.extent[0] / 2
 
-        def live(camera: pt.Camera) -> None:
+        def pouring(camera: pt.Camera) -> None:
             terrain.pour(0.1, pt.Brush(middle, middle, 4), merge=True)
             terrain.flow(1 / 60, merge=True)
             terrain.draw(camera)
 
-        return _best_lap(terrain.draw, land, scale), _best_lap(live, land, scale)
+        def raining(camera: pt.Camera) -> None:
+            terrain.flow(1 / 60, rain=0.01, merge=True)
+            terrain.draw(camera)
+
+        return [_best_lap(frame, land, scale) for frame in (terrain.draw, pouring, raining)]
 
 
 def _best_lap(frame: Callable[[pt.Camera], object], land: pt.Heightmap, scale: Scale) -> float:

@@ -15,10 +15,12 @@ def lands():
         yield from (rough, rough.cumsum(0).cumsum(1), rough.round(), np.zeros(shape), 1e9 * rough)
 
 
-def routed(land, reach):
-    outlets = np.zeros(land.shape, bool)
+def routed(land, reach=None):
+    """As a map is, or with a `reach` as a World is."""
+    outlets, chance = np.zeros(land.shape, bool), hashing.bits("test", *np.indices(land.shape))
+    if reach is None:
+        return routing.routed(land, outlets, chance)
     filled = filling.filled(land, outlets)
-    chance = hashing.bits("test", *np.indices(land.shape))
     return filled, routing.receivers(land, filled, outlets, chance, reach, 1.0)
 
 
@@ -28,14 +30,20 @@ def test_filling_equals_reconstruction_by_erosion(sea):
         land = land.astype(np.float32)
         seed = land.copy()
         seed[1:-1, 1:-1] = np.where(land < sea, land, land.max())[1:-1, 1:-1]
-        assert np.array_equal(
-            filling.filled(land, land < sea), reconstruction(seed, land, "erosion")
+        expected, chance = (
+            reconstruction(seed, land, "erosion"),
+            hashing.bits("", *np.indices(land.shape)),
         )
+        assert np.array_equal(filling.filled(land, land < sea), expected)
+        assert np.array_equal(routing.routed(land, land < sea, chance)[0], expected)
 
 
-def test_all_water_reaches_the_border_without_climbing():
+@pytest.mark.parametrize("reach", [None, 10_000])
+def test_all_water_reaches_the_border_without_climbing(reach):
     for land in lands():
-        filled, to = routed(land.astype(np.float32), land.size)
+        filled, to = routed(land.astype(np.float32), reach)
+        apart = np.subtract(*(np.divmod(at, land.shape[1]) for at in (to, range(land.size))))
+        assert np.abs(apart).max() <= 1
         assert (filled.flat[to] <= filled.ravel()).all()
         for _ in range(land.size.bit_length()):
             to = to[to]
@@ -54,7 +62,7 @@ def test_water_with_no_way_out_in_reach_runs_to_a_lake_and_not_to_a_puddle():
 
 def test_sums_upstream_equal_those_of_walking_down_from_every_node():
     land = np.random.default_rng(2).normal(size=(20, 25)).cumsum(0).astype(np.float32)
-    _, to = routed(land, land.size)
+    _, to = routed(land)
     area, length, lowest = np.zeros(land.size), np.zeros(land.size), land.ravel().copy()
     for start in range(land.size):
         path = [start]

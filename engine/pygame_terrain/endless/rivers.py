@@ -16,7 +16,7 @@ from ..checks import Heights, Progress
 from ..filtering.passes import Pass
 from ..filtering.plans import blended
 from ..rect import Rect
-from ..water import carving, filling, layer, network, shores
+from ..water import carving, filling, layer, network, routing, shores
 from ..water.layer import CHANNELS, RIVER, SURFACE, Water
 from ..water.network import Network, Options
 from .cache import CACHE
@@ -139,7 +139,9 @@ class Carved(Stage):
         x, z = nodes.coordinates()
         chance = np.array(hashing.halves(hashing.bits(f"{options.stream}/places", z, x)))
         places = (chance * 2 - 1) * np.float32(WANDER * options.spacing)
-        return network.drained(land, filled, places, nodes, REACH, options)[:, *block.within(nodes)]
+        weights, at_sea = hashing.bits(options.stream, z, x), land < np.float32(options.sea_level)
+        to = routing.receivers(land, filled, at_sea, weights, REACH, options.cut)
+        return network.drained(land, filled, to, places, REACH, options)[:, *block.within(nodes)]
 
     def _filled(self, phases: int, nodes: Rect, progress: Progress) -> Heights:
         """The nodes' heights after so many phases."""

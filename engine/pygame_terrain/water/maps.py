@@ -10,13 +10,14 @@ from .. import hashing, parallel, tiles
 from ..checks import Doubles, Heights, Progress
 from ..progress import share
 from ..rect import Rect
-from . import carving, filling, layer, network, shores
+from . import carving, layer, network, routing, shores
 from .layer import CURRENT, RIVER, SURFACE, Water
 from .network import Network, Options
 
 NODES = 90  # along a map's longer side, about. Fewer choices leave fewer near-ties between them.
 LEAST_SPACING = 4
 PIECE = 512  # samples along the side of what is carved at a time
+JITTER = 0.01  # in rises: the most that a node is raised at random
 WANDER = 0.3  # of the spacing: the most that a node is moved at random
 
 
@@ -30,11 +31,14 @@ def with_rivers(
     """The carved land, and its water."""
     land, places = _lowest(heights, options)
     nodes, samples = Rect(0, 0, *land.shape[::-1]), Rect(0, 0, *heights.shape[::-1])
-    filled = filling.filled(land, land < options.sea_level)
+    chance = hashing.bits(options.stream, *nodes.coordinates()[::-1])
+    # On land that is exactly level, rivers would be ruled lines.
+    land += hashing.halves(chance)[0] * np.float32(JITTER * options.rise)
+    filled, to = routing.routed(land, land < options.sea_level, chance)
     # An island has less land to drain, and should still have its streams.
     ashore = np.count_nonzero(land >= options.sea_level) / land.size
     options = options._replace(density=options.density / max(ashore, 0.25))
-    whole = network.drained(land, filled, places, nodes, land.size, options)
+    whole = network.drained(land, filled, to, places, land.size, options)
     # The outermost nodes lie beyond the border, so that rivers run right off the map.
     nodes = nodes.moved(-1, -1)
     result, waters = np.empty_like(heights), []

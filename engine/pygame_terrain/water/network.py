@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import hashing
-from ..checks import Doubles, Heights
+from ..checks import Doubles, Heights, Indices
 from ..rect import Rect
 from . import routing, shores
 
@@ -52,17 +51,15 @@ class Network(NamedTuple):
 
 
 def drained(
-    land: Heights, filled: Heights, places: Heights, nodes: Rect, reach: int, options: Options
+    land: Heights, filled: Heights, to: Indices, places: Heights, reach: int, options: Options
 ) -> Heights:
-    """A Network of `nodes`, as one array. `places` has the x and z of their lowest ground.
+    """A Network, as one array. `to` is from `routing`, and `places` has each node's x and z.
 
-    No entry depends on a node more than `2 * reach + 3` away. For that, a river counts as fully
-    grown once it is `reach` nodes long.
+    No entry depends on a node more than `reach + 3` away. For that, a river counts as fully grown
+    once it is `reach` nodes long.
     """
     sea, cut = np.float32(options.sea_level), np.float32(options.cut)
-    x, z = nodes.coordinates()
-    chance, at_sea = hashing.bits(options.stream, z, x), land < sea
-    to = routing.receivers(land, filled, at_sea, chance, reach, options.cut)
+    at_sea, width = land < sea, land.shape[1]
     area, length, lowest = routing.upstream(to, land, reach)
     ground, surface, own = land.reshape(-1), filled.reshape(-1), np.arange(land.size)
 
@@ -91,7 +88,7 @@ def drained(
     # Rivers are level with each other before they meet, and with a lake or the sea at its shore.
     halfway = np.maximum((level + np.minimum(level, ground)[to]) / 2, level[to])
     leaving = np.where(feeders[to] > 1, level[to], halfway)
-    to_z, to_x = np.subtract(np.divmod(to, nodes.width), np.divmod(own, nodes.width))
+    to_z, to_x = np.subtract(np.divmod(to, width), np.divmod(own, width))
     parts = to_x, to_z, *places.reshape(2, -1), level, leaving, radius, lake
     return np.array(parts, np.float32).reshape(-1, *land.shape)
 

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from ..checks import Heights, Indices
 from ..hashing import Bits
+from . import filling
 
 AROUND = (1, 0), (1, 1), (0, 1), (-1, 1), (-1, 0), (-1, -1), (0, -1), (1, -1)  # as (x, z)
 LENGTHS = np.sqrt(np.square(AROUND).sum(axis=1)).astype(np.float32)
@@ -23,6 +24,16 @@ class Upstream(NamedTuple):
     lowest: Heights  # the lowest land
 
 
+def routed(land: Heights, outlets: NDArray[np.bool_], chance: Bits) -> tuple[Heights, Indices]:
+    """A map with its hollows filled, and the flat index of the neighbour that each node drains to.
+
+    That is the steepest way down, by random weights, without which half of all rivers would follow
+    the grid. From a pit it is the way up to the lowest pass. An outlet or the border has its own.
+    """
+    to = _downhill(land, outlets, chance)[0] + np.arange(land.size)
+    return filling.filled(land, outlets, to), to
+
+
 def receivers(
     land: Heights,
     filled: Heights,
@@ -31,21 +42,15 @@ def receivers(
     reach: int,
     cut: float,
 ) -> Indices:
-    """The flat index of the neighbour that each node drains to, or its own if there is none.
+    """As `routed`, for part of a World. A node that has nowhere to go drains to itself.
 
-    On a slope that is the steepest way down, by random weights, without which half of all rivers
-    would follow the grid. Across a filled hollow it is the cheapest way out, if that is within
-    `reach` steps, or else to a lake: ground that lies more than `cut` under the surface. No choice
-    depends on anything further off.
+    Across a filled hollow, water takes the cheapest way out, if that is within `reach` steps, or
+    else runs to a lake: ground that lies more than `cut` under the surface. No choice depends on
+    anything further off.
     """
-    width, ground, surface = land.shape[1], land.reshape(-1), filled.reshape(-1)
-    steps = np.array([x + z * width for x, z in AROUND])
-    ends = np.pad(outlets[1:-1, 1:-1], 1, constant_values=True).reshape(-1)
-    weights = chance.astype("<u8", copy=False).view(np.uint8).reshape(-1, len(AROUND))
-    downhill = _steepest(surface, steps, weights)
-    downhill[ends] = 0
-    found = np.arange(land.size) + downhill
-    level = (downhill == 0) & ~ends
+    ground, surface = land.reshape(-1), filled.reshape(-1)
+    downhill, steps, weights, ends = _downhill(filled, outlets, chance)
+    found, level = np.arange(land.size) + downhill, (downhill == 0) & ~ends
     # Deep ground is cheap to cross, so that a river keeps to the floor of a valley that was filled.
     depths = (surface - ground) / np.float32(cut / SHALLOWS)
     stranded = _cross_flats(found, level, surface, depths, steps, weights, reach)
@@ -70,6 +75,18 @@ def upstream(to: Indices, land: Heights, reach: int) -> Upstream:
         np.subtract.at(waiting, below, 1)
         wave = _distinct(below[waiting[below] == 0], last)
     return Upstream(area, length, lowest)
+
+
+def _downhill(
+    heights: Heights, outlets: NDArray[np.bool_], chance: Bits
+) -> tuple[Indices, Indices, NDArray[np.uint8], NDArray[np.bool_]]:
+    """The step down from each node, or 0. Then all eight steps, their weights, and the outlets."""
+    steps = np.array([x + z * heights.shape[1] for x, z in AROUND])
+    ends = np.pad(outlets[1:-1, 1:-1], 1, constant_values=True).reshape(-1)
+    weights = chance.astype("<u8", copy=False).view(np.uint8).reshape(-1, len(AROUND))
+    downhill = _steepest(heights.reshape(-1), steps, weights)
+    downhill[ends] = 0
+    return downhill, steps, weights, ends
 
 
 def _steepest(heights: Heights, steps: Indices, weights: NDArray[np.uint8]) -> Indices:
@@ -104,8 +121,7 @@ def _cross_flats(
     for step in steps:
         beside[edge + step : edge + step + count] |= level
     costs, last = np.where(level, np.inf, 0.0), np.empty(count, np.intp)
-    if reach < count:  # or else every hollow has its way out
-        costs[level & (depths > SHALLOWS)] = DEAD_END
+    costs[level & (depths > SHALLOWS)] = DEAD_END
     front = np.flatnonzero((beside[edge:-edge] & ~level) | (costs == DEAD_END))
     ease, lengths, weights = 1 + depths, LENGTHS.astype(float), weights.reshape(-1)
     for number in range(reach):
