@@ -12,6 +12,8 @@ import pytest
 from pyglm import glm
 
 import pygame_terrain as pt
+from pygame_terrain.gpu.device import private_context
+from pygame_terrain.gpu.gl import Functions
 from pygame_terrain.land import background
 from support import SURFACE_KINDS, assert_same_land, flat, hills, pixels, surface_of
 
@@ -167,7 +169,7 @@ def test_draw_keeps_to_the_viewport_and_clears_nothing():
 
 @pytest.mark.parametrize("land_first", [True, False])
 def test_a_moderngl_games_objects_go_behind_hills_in_its_own_framebuffer(land_first):
-    context = pt.gpu.device.private_context(context=pt.gpu.gl.Functions())
+    context = private_context(context=Functions())
     target = context.simple_framebuffer((64, 64))
     program = context.program(
         """#version 330 core

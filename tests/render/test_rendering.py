@@ -7,7 +7,9 @@ import pytest
 from scipy import ndimage
 
 import pygame_terrain as pt
-from pygame_terrain.render.quality import QUALITIES
+from pygame_terrain.gpu.profiles import is_software
+from pygame_terrain.render import occlusion_culling
+from pygame_terrain.render.quality import QUALITIES, first_guess
 from seeing import BARE, flight, from_above, world_points
 from support import flat, hills, pixels
 
@@ -43,17 +45,15 @@ def test_depth_is_within_two_pixels_of_the_full_mesh_and_exact_nearby(on_either,
 
 def test_leaving_out_hidden_patches_changes_no_pixel(on_gpu, monkeypatch):
     terrain, kept = on_gpu(land := hills((600, 500), cell_size=(1, 2)), debug="normals"), []
-    exposed = pt.render.occlusion_culling.exposed
+    exposed = occlusion_culling.exposed
     for camera in flight(land, 24):
         monkeypatch.setattr(
-            pt.render.occlusion_culling,
+            occlusion_culling,
             "exposed",
             lambda *box: kept.append(exposed(*box)) or kept[-1],
         )
         culled = pixels(terrain.render(camera, (320, 180)))
-        monkeypatch.setattr(
-            pt.render.occlusion_culling, "exposed", lambda low, high: low[0] <= high[0]
-        )
+        monkeypatch.setattr(occlusion_culling, "exposed", lambda low, high: low[0] <= high[0])
         assert (culled == pixels(terrain.render(camera, (320, 180)))).all()
     assert np.concatenate(kept).mean() < 0.9
 
@@ -256,7 +256,4 @@ def test_higher_qualities_are_anti_aliased(on_gpu):
     ],
 )
 def test_auto_picks_by_the_renderer(renderer, quality):
-    assert (
-        pt.render.quality.first_guess("auto", renderer, not pt.gpu.device.is_software(renderer))
-        == quality
-    )
+    assert first_guess("auto", renderer, not is_software(renderer)) == quality

@@ -10,6 +10,8 @@ import pytest
 import pygame_terrain as pt
 from support import assert_same_land, flat, hills, rough
 
+RECIPE = pt.Recipe.preset("hills")  # here, so that the memory of its imports is not counted
+
 
 @pytest.mark.parametrize(
     ("make", "error", "words"),
@@ -41,7 +43,7 @@ from support import assert_same_land, flat, hills, rough
         (lambda: pt.generate(5, 7), TypeError, "not a step"),
         (lambda: pt.generate(5, flat(2, 2)), TypeError, "Heightmap is not a step"),
         (lambda: pt.World(pt.World()), TypeError, "World is not a step.*terrain.world"),
-        (lambda: pt.World(pt.Recipe.preset("hills")), TypeError, r"\*recipe.steps"),
+        (lambda: pt.World(RECIPE), TypeError, r"\*recipe.steps"),
         (lambda: flat(2, 2).apply(pt.Raise(), pt.Brush(0, 0, 1)), TypeError, "brush="),
         (lambda: pt.generate(5, seed=1.5), TypeError, "seed"),
         (lambda: pt.generate(5, cell_size=-1), ValueError, "cell_size"),
