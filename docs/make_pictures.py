@@ -1,4 +1,4 @@
-"""Draw the pictures in docs/pictures, but for the games' screenshots, and write gallery.md."""
+"""Draw the pictures in docs/pictures, but for the game's screenshot, and write gallery.md."""
 
 import re
 from collections.abc import Sequence
