@@ -137,10 +137,10 @@ class Game:
 
 
 def riverbank(level: pt.Level) -> Vector2:
-    """The first flat clearing beside running water, searching outwards from the origin."""
+    """The first flat clearing by a river in the temperate woods, searching out from the origin."""
     for step in range(100_000):
         place = NORTH.rotate(137.5 * step) * 8 * math.sqrt(step)
-        if current := Vector2(*level.get_flow(*place)):
+        if level.get_biome(*place) is None and (current := Vector2(*level.get_flow(*place))):
             bank = place + current.normalize().rotate(90) * 10
             if math.isnan(level.get_water_level(*bank)) and level.get_slope(*bank) < 12:
                 plants = level.plants((bank.x - 6, bank.y - 3, 12, 14))  # the camera is south of it
