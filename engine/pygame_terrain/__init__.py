@@ -7,7 +7,7 @@ uses, and a server that keeps to Level, Heightmap and World imports neither pyga
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "1.2.0.dev0"
+__version__ = "1.2.0"
 __all__ = [
     "PALETTES",
     "Band",
