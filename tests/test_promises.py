@@ -152,6 +152,15 @@ def test_stored_land_opens_whole(suffix):
 
 def test_a_stored_recipe_opens_whole():
     assert pt.Recipe.load(STORED / "version-1.toml") == RECIPE
+    zone = pt.Zone(pt.Noise(frequency=2), share=0.3, seed=1)
+    assert pt.Recipe.load(STORED / "version-2.toml") == pt.Recipe(
+        33,
+        [pt.Noise(), pt.Where(pt.Terrace(), mask=zone), pt.Rivers()],
+        seed=5,
+        water_level=0,
+        foliage="temperate",
+        biomes=[pt.Biome("desert", foliage="desert", mask=zone)],
+    )
 
 
 WORLDS = json.loads((STORED / "worlds.json").read_text())
