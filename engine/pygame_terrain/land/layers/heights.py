@@ -1,8 +1,11 @@
 """Heights and their water. On a map and a World alike: the land as made, and a store of edits."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, TypeAlias
+
+import numpy as np
 
 from ... import tiles
 from ...checks import Heights
@@ -16,6 +19,8 @@ from ..worlds.endless_grid import EndlessGrid
 
 if TYPE_CHECKING:
     from ...water.layer import Water
+
+GROUP = 4  # tiles along the side of a square of neighbours
 
 
 @dataclass(eq=False)
@@ -36,8 +41,7 @@ class WorkingCopy:
             return
         interrupted = bool(self.unsure)
         self.unsure = keys = self.unsure.union(edits.differences(self.edits))
-        close_together = _hull(list(keys)).area <= 2 * len(keys)
-        for batch in [list(keys)] if keys and close_together else ([key] for key in keys):
+        for batch in _batches(list(keys)):
             self._write(batch, edits, always=interrupted)
         if interrupted:
             self.grid.pyramid = Grid(self.grid.heights, (1, 1), (0, 0)).pyramid
@@ -88,13 +92,16 @@ class MapHeights:
         made: dict[Key, Heights] = {}
         for rect, heights in subgrids:
             for key, square in tiles.squares(rect, TILE):
+                part = square.overlap(rect)
+                values = heights[part.within(rect)]
                 if key not in made:
+                    if np.array_equal(values, self.land.partial(part)[part.slices]):
+                        continue  # most of the rectangle round a long, thin brush
                     if (tile := self.edits.tile(*key)) is None:
                         tile = self.land.read(square.overlap(self.land.samples))
                         self.copy.originals.setdefault(key, tile)
                     made[key] = tile.copy()
-                part = square.overlap(rect)
-                made[key][part.within(square)] = heights[part.within(rect)]
+                made[key][part.within(square)] = values
         changed = NOWHERE.union(*(subgrid.rect for subgrid in subgrids))
         return MapHeights(self.copy, self.edits.updated(made), water), changed
 
@@ -149,6 +156,16 @@ def of(land: Grid | World) -> HeightLayer:
     if isinstance(land, Grid):
         return MapHeights(WorkingCopy(land), water=land.water)
     return WorldHeights(land, land._land)
+
+
+def _batches(keys: list[Key]) -> list[list[Key]]:
+    """Tiles to write together: all of them if they are close, and else each group of neighbours."""
+    if _hull(keys).area <= 2 * len(keys):
+        return [keys]
+    groups = defaultdict[Key, list[Key]](list)
+    for column, row in keys:
+        groups[column // GROUP, row // GROUP].append((column, row))
+    return list(groups.values())
 
 
 def _hull(keys: list[Key]) -> Rect:
