@@ -75,6 +75,7 @@ def test_python_examples_show_what_they_claim(path, tmp_path, shared_terrain):
         ("terrain.draw(pt.Camera((0, 9, 0), (-9, 9, -9)))", "looks past|blank"),
     ],
 )
+@pytest.mark.slow
 def test_an_example_that_shows_nothing_fails(example, complaint, tmp_path, shared_terrain):
     start = "import pygame_terrain as pt; pt.open_window((80, 60))"
     with pytest.raises(AssertionError, match=f"AssertionError: .*({complaint})"):

@@ -27,6 +27,7 @@ def test_a_sound_driver_passes_at_every_quality(shared_terrain):
     assert main(["check", "--resolution", "64x36", "--seconds", "1"]) == 0
 
 
+@pytest.mark.slow
 def test_a_sound_driver_passes(report):
     assert report() == (0, ["ok"] * 10)
 

@@ -144,6 +144,7 @@ def test_the_demo_paints_lays_roads_and_keeps_a_level(x_display, tmp_path, flags
         assert colors(level_of(player)) == paved
 
 
+@pytest.mark.slow
 def test_the_demo_opens_with_rivers_and_pours_water(x_display, tmp_path):
     def water():
         with level_of(player) as level:
@@ -255,6 +256,7 @@ sys.exit(main("demo --size 33 --frames 4 --screenshot last.png".split()))
     assert green > max(red, blue)
 
 
+@pytest.mark.slow
 def test_with_no_display_the_demo_saves_a_picture(shared_terrain, tmp_path):
     (tmp_path / "terrain-screenshot-1.png").write_text("mine")
     environment = os.environ | {"SDL_VIDEODRIVER": "dummy"}
@@ -300,6 +302,7 @@ for size in (400, 300), (500, 400):
     assert min(map(int, python("-c", script, env=x_display).stdout.split())) > 0
 
 
+@pytest.mark.slow
 def test_a_2d_window_keeps_updating(x_display, tmp_path):
     with playing(x_display, tmp_path, ROOT / "examples" / "plain_2d.py") as player:
         for key in "Up", "Down":

@@ -34,6 +34,7 @@ def run(shared_terrain):
 
 
 @pytest.mark.parametrize("offscreen", [True, False])
+@pytest.mark.slow
 def test_a_child_can_ask_about_the_land_but_not_draw(run, offscreen):
     run(f"""
 def draw_anew():

@@ -178,6 +178,7 @@ def test_the_land_outlives_its_window(window):
 
 
 @pytest.mark.parametrize("merge", [False, True], ids=["undo and apply", "merged"])
+@pytest.mark.slow
 def test_melting_keeps_its_objects_and_seldom_moves_heights(on_gpu, reads, merge):
     terrain, objects = on_gpu(land := rough(140, 130)), set()
     picture = pixels(terrain.render(CAMERA, (16, 16)))

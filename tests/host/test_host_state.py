@@ -113,6 +113,7 @@ def objects():
     return [sum(map(getattr(GL, f"glIs{kind}"), names)) for kind in kinds.split()]
 
 
+@pytest.mark.slow
 def test_every_call_is_right_in_any_state_and_leaves_it_so():
     def play():
         expected = state()
@@ -354,6 +355,7 @@ def test_an_offscreen_terrain_leaves_the_window_current():
 
 
 @pytest.mark.parametrize("quality", ["low", "high"])
+@pytest.mark.slow
 def test_the_drivers_debug_log_stays_free_of_complaints(quality):
     if not GL.glDebugMessageCallback:
         pytest.skip("this driver has no debug log")

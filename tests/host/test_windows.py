@@ -49,6 +49,7 @@ def run(request, shared_terrain):
         "set_mode((100, 100)); pygame.display.flip(); pt.open_window((200, 150))",
     ],
 )
+@pytest.mark.slow
 def test_the_picture_fills_the_window_unless_the_game_set_a_viewport(run, opening):
     run(f"""
 {opening}
@@ -84,6 +85,7 @@ assert pygame.event.get(pygame.USEREVENT) and pygame.display.get_caption()[0] ==
 
 
 @pytest.mark.parametrize("through", ["surface", "renderer"])
+@pytest.mark.slow
 def test_a_window_object_is_refused_if_it_is_2d_and_drawn_in_if_not(run, through):
     run(f"""
 import pytest

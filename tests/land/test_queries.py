@@ -92,6 +92,7 @@ _heading = st.one_of(st.integers(-3, 3), st.floats(-1, 1).map(lambda v: round(v,
     st.tuples(_place, st.floats(-10, 70).map(lambda v: round(v, 2) + 0.003), _place),
     st.tuples(_heading, _heading, _heading).filter(any),
 )
+@pytest.mark.slow
 def test_rays_equal_a_search_of_every_triangle(origin, direction):
     hit, (distance, _) = RANGE.raycast(origin, direction), brute_force(RANGE, origin, direction)
     assert (np.inf if hit is None else hit.distance) == pytest.approx(distance, abs=1e-6)

@@ -92,6 +92,7 @@ def slope(heights):
     ids=lambda step: type(step).__name__,
 )
 @pytest.mark.parametrize("level", [0, 2])
+@pytest.mark.slow
 def test_a_sample_does_not_depend_on_who_asked(step, level):
     world, left, top = pt.World(*BASE.steps, step, cell_size=(2, 0.5), span=512), -FAR - 100, 20
     whole = cold(world, level, left, top, 200, 130)
@@ -115,6 +116,7 @@ def test_a_step_with_a_reach_does_what_it_does_inside_a_map(step):
 
 
 @pytest.mark.parametrize("step", GENERATORS, ids=repr)
+@pytest.mark.slow
 def test_a_generator_looks_like_its_maps_near_and_far(step):
     maps = [pt.generate(129, step, seed=seed).heights for seed in range(9)]
     world = pt.World(step, span=128)
@@ -128,6 +130,7 @@ def test_a_generator_looks_like_its_maps_near_and_far(step):
 
 
 @pytest.mark.parametrize("step", GENERATORS, ids=repr)
+@pytest.mark.slow
 def test_no_line_or_lattice_shows(step):
     land = pt.World(step, span=64).region((FAR, FAR), (768, 512)).heights
     for turned in land, land.T:
@@ -139,6 +142,7 @@ def test_no_line_or_lattice_shows(step):
 
 
 @pytest.mark.parametrize("step", [*GENERATORS[:4], *GENERATORS[5:]], ids=repr)
+@pytest.mark.slow
 def test_coarse_levels_resemble_the_true_land(step):
     world = pt.World(step, pt.Box(passes=4), span=256)
     true = world.region((0, 0), 768).heights
@@ -167,6 +171,7 @@ def test_circles_of_every_size_at_once_cost_no_more_than_others():
     assert pt.World(pt.Circles(99, 1, (1e-3, 1e9), "up")).get_height(0, 0) > 0
 
 
+@pytest.mark.slow
 def test_erosion_leaves_no_seam_and_carves_as_on_a_map():
     steps = pt.Noise(), pt.HydraulicErosion(12)
     land = pt.World(*steps, span=128).region((FAR, 0), 400).heights
@@ -444,6 +449,7 @@ def test_mistakes_name_the_cause(mistake, words):
 
 
 @pytest.mark.parametrize("span", [1, 100, 2**20])
+@pytest.mark.slow
 def test_any_span_gives_land_at_any_level(span):
     steps = (
         pt.Fault(9),

@@ -131,6 +131,7 @@ def test_paths_plants_scattering_and_maps_keep_out(land):
 
 @LANDS
 @pytest.mark.parametrize("quality", ["low", "medium"])
+@pytest.mark.slow
 def test_nothing_is_drawn_in_a_hole(on_either, land, quality):
     grass = pt.Foliage(pt.Model.box(0.1), spacing=0.7, size=0.1, clump=0)
     terrain = on_either(land, quality, **BARE, foliage=[grass])
@@ -151,6 +152,7 @@ def test_nothing_is_drawn_in_a_hole(on_either, land, quality):
 
 
 @pytest.mark.parametrize("land", [flat(129, 129), pt.World(span=64)], ids=["map", "world"])
+@pytest.mark.slow
 def test_a_gap_in_a_wall_lets_the_sun_through(on_either, land):
     def light():
         terrain.wait(camera)

@@ -159,6 +159,7 @@ EDITS = {
 @pytest.mark.filterwarnings("ignore::pytest.PytestUnraisableExceptionWarning")  # in generators
 @pytest.mark.parametrize("land", [hills(49), WORLD], ids=["map", "world"])
 @pytest.mark.parametrize("edit", EDITS)
+@pytest.mark.slow
 def test_an_interrupt_leaves_the_old_land_or_the_new(land, edit):
     def begun():
         level = pt.Level(land)

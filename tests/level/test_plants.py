@@ -100,6 +100,7 @@ def test_a_brush_moves_no_tree_line_on_a_server_or_its_client():
 
 @pytest.mark.parametrize("land", [flat(129, 129), pt.World(span=64)], ids=["map", "world"])
 @pytest.mark.parametrize("quality", ["low", "high"])
+@pytest.mark.slow
 def test_a_removed_plant_is_not_drawn_nor_is_its_shadow(on_either, land, quality):
     def picture():
         terrain.wait(camera)
@@ -118,6 +119,7 @@ def test_a_removed_plant_is_not_drawn_nor_is_its_shadow(on_either, land, quality
 
 
 @LANDS
+@pytest.mark.slow
 def test_pick_meets_the_plants_that_are_drawn(on_gpu, land):
     flag = pygame.Surface((2, 8))
     flag.fill("red")

@@ -46,6 +46,7 @@ def picture(terrain):
 
 @pytest.mark.parametrize("seed", range(2))
 @pytest.mark.parametrize("land", [hills(49), pt.World(pt.Noise(9), span=32)], ids=["map", "world"])
+@pytest.mark.slow
 def test_any_sequence_ends_as_the_plain_model_and_looks_as_a_fresh_load(shared_terrain, land, seed):
     random = np.random.default_rng(seed)
     terrain = pt.Terrain(land, offscreen=True, quality="low", look=pt.Look(time=0))

@@ -43,6 +43,7 @@ def test_the_near_plane_does_not_cut_the_sea(on_gpu, near, height):
 
 @pytest.mark.parametrize("quality", ["low", "medium"])
 @pytest.mark.parametrize("land", [hills(65), pt.World(pt.Noise(), span=64)], ids=["map", "world"])
+@pytest.mark.slow
 def test_thick_fog_is_one_colour_wherever_you_look(on_either, land, quality):
     terrain = on_either(land, quality, haze=1000, water_level=3, sun_azimuth=0, clouds=0.7)
     for eye in (32, land.get_height(32, 60) + 14, 60), (32, 14, 300):

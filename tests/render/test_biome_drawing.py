@@ -31,6 +31,7 @@ def agreement(terrain, middle, half):
 
 
 @pytest.mark.parametrize("quality", ["low", "high"])
+@pytest.mark.slow
 def test_a_map_shows_what_get_biome_says_as_the_biomes_change(on_either, quality):
     terrain = on_either(flat(129, 129, cell_size=2, origin=(1e6, -50)), quality, **LOOK)
     stripes = replace(BIOMES[1], mask=np.indices((9, 9))[1] % 2)
@@ -42,6 +43,7 @@ def test_a_map_shows_what_get_biome_says_as_the_biomes_change(on_either, quality
             assert not seen(terrain, looking_down((1e6 + 128, 78), 64))[..., :3].argmax(2).any()
 
 
+@pytest.mark.slow
 def test_a_world_shows_it_near_and_far_in_several_views(on_either):
     terrain = on_either(pt.World(span=64), biomes=BIOMES, **LOOK)
     for middle, half in [((0, 0), 60), ((3e9, -5e9), 60), ((0, 0), 340), ((3e9 + 200, -5e9), 340)]:
@@ -60,6 +62,7 @@ def test_a_biome_has_textures_of_its_own(on_gpu):
         terrain.look.palette = [replace(*textured(RED), texture_size=n + 1) for n in range(7)]
 
 
+@pytest.mark.slow
 def test_a_biome_s_plants_and_their_tint_keep_to_it(on_either):
     posts = pt.Foliage(pt.Model.box((2, 4, 2), color="blue"), spacing=4, clump=0)
     east = pt.Biome([RED], foliage=[posts], mask=np.repeat([[0, 1]], 32, axis=1))

@@ -84,6 +84,7 @@ def facing(terrain, shape, tall, **options):
 
 
 @pytest.mark.parametrize("share", [0.12, 0.3, 0.7])
+@pytest.mark.slow
 def test_a_far_cut_out_keeps_its_cover(stage, share, tmp_path):
     faint = {"baseColorTexture": {"index": 0}, "baseColorFactor": [1, 1, 1, 0.3]}
     shapes = {
@@ -101,6 +102,7 @@ def test_a_far_cut_out_keeps_its_cover(stage, share, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["sprite", "mask", "blend", "dead", "palm", "fern"])
+@pytest.mark.slow
 def test_a_far_plant_keeps_its_cover(stage, name, tmp_path):
     shape = surface(leaves(0.2)) if name == "sprite" else name
     if name in ("mask", "blend"):

@@ -26,6 +26,7 @@ def speckled(size, seed=0):
 
 
 @pytest.mark.parametrize("corner", [(0, 0), (1e9, -1e9)], ids=["map", "world"])
+@pytest.mark.slow
 def test_unlit_decals_are_blits_on_the_screen_and_on_the_map(on_either, corner):
     land = hills(65) if corner == (0, 0) else pt.World(pt.Noise(), span=64)
     terrain, camera = on_either(land, **BARE), looking_down(np.add(corner, 32), 32)
@@ -61,6 +62,7 @@ def test_a_lit_decal_lies_on_the_hills_and_takes_their_light(on_either):
     assert on_map.sum() == 21 * 30
 
 
+@pytest.mark.slow
 def test_fog_of_war_hides_everything_and_a_lit_decal_only_the_ground(on_gpu):
     trees = [pt.Foliage("broadleaf", spacing=9, clump=0)]
     terrain = on_gpu(hills(65), water_level=3, foliage=trees, sky=False)

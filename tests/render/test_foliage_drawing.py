@@ -43,6 +43,7 @@ def assert_drawn_at_its_points(terrain, foliage, camera, area=None):
 
 @pytest.mark.parametrize("shape", [POST, PICTURE])
 @pytest.mark.parametrize("orthographic", [False, True])
+@pytest.mark.slow
 def test_plants_stand_at_their_points_through_edits_water_and_paint(planted, shape, orthographic):
     land = pt.generate(65, pt.Noise(octaves=3, frequency=2), pt.Normalize(0, 9), seed=2)
     foliage = pt.Foliage(shape, spacing=4, size=2, height=(1, 8), slope=(0, 20), clump=0)
@@ -220,6 +221,7 @@ def test_a_preset_is_drawn_with_the_shape_of_its_own_seed(on_gpu):
 
 
 @pytest.mark.parametrize("middle", [None, (-1e6, 3e5)], ids=["a map", "a World"])
+@pytest.mark.slow
 def test_a_felled_wood_loses_its_tint_and_undo_brings_it_back(on_either, middle):
     land = flat(257, 257) if middle is None else pt.World(span=256)
     x, z = middle or (128, 128)

@@ -81,6 +81,7 @@ def small_windows(on_hardware, monkeypatch):
     on_hardware(basin())
 
 
+@pytest.mark.slow
 def test_a_world_shows_its_rivers_in_each_of_two_views(small_windows):
     terrain = small_windows(WORLD, **RED)
     for middle in [(0, 0), (10**7, -900)] * 2:

@@ -40,6 +40,7 @@ def levels_of_visible_cells(land, camera, patches, quads):
 
 
 @given(_points, _points, st.sampled_from([8, 16]))
+@pytest.mark.slow
 def test_every_visible_cell_is_in_one_patch_and_near_ones_are_at_full_detail(eye, target, quads):
     camera = pt.Camera(eye, np.add(target, 0.5))
     patches = select(LAND, camera, quads=quads)
@@ -48,6 +49,7 @@ def test_every_visible_cell_is_in_one_patch_and_near_ones_are_at_full_detail(eye
 
 
 @pytest.mark.parametrize("fov", [12, 60])
+@pytest.mark.slow
 def test_a_kept_selection_stays_whole_and_fine_enough_as_camera_and_land_move(fov, monkeypatch):
     selector, land, made = Selector(), LAND, []
     fresh = level_of_detail.select

@@ -33,6 +33,7 @@ def gain(terrain, light, camera, size=(64, 64)):
 
 
 @pytest.mark.parametrize("middle", [(32, 32), (1e9, -1e9)], ids=["map", "world"])
+@pytest.mark.slow
 def test_a_light_makes_a_disc_of_its_colour_on_the_ground(on_either, middle):
     land = flat(65, 65, 7) if middle == (32, 32) else pt.World(pt.Raise(7), span=64)
     terrain, camera = on_either(land, **NIGHT), looking_down(middle, 32)
@@ -59,6 +60,7 @@ def test_a_light_on_the_ground_follows_an_edit_and_one_in_the_air_stays(on_gpu):
 
 
 @pytest.mark.parametrize("quality", ["low", "medium"])
+@pytest.mark.slow
 def test_plants_props_and_water_take_the_light(on_gpu, quality):
     foliage, land, (x, z) = lone_plant("broadleaf", 4)
     terrain, light = on_gpu(land, quality, **NIGHT, foliage=[foliage]), pt.Light((x + 1, 4, z + 3))

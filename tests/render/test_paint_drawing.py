@@ -17,6 +17,7 @@ def is_red(picture):
 
 @pytest.mark.parametrize("quality", ["low", "high"])
 @pytest.mark.parametrize("half_width", [12, 60, 400])
+@pytest.mark.slow
 def test_a_disc_shows_where_it_was_painted_at_any_scale(on_either, quality, half_width):
     terrain = on_either(flat(1025, 1025), quality, **BARE, palette=BLUE)
     camera, radius = looking_down((500, 510), half_width), 0.6 * half_width

@@ -48,6 +48,7 @@ def just_above(land):
 
 
 @pytest.mark.parametrize("shape", ["grass", "flowers", pt.Model.preset("dry_grass")], ids=str)
+@pytest.mark.slow
 def test_every_blade_is_rooted(plant, shape):
     def rooted(ground):
         """How many blades meet the land."""
@@ -68,6 +69,7 @@ def test_every_blade_is_rooted(plant, shape):
     ["broadleaf", pt.Model.preset("rock"), pt.Model.cylinder(), stakes(17), stakes(0, 34)],
     ids=["tree", "rock", "drum", "narrow sprite", "wide sprite"],
 )
+@pytest.mark.slow
 def test_no_light_shows_under_a_plant_on_a_slope(plant, shape, pixels):
     def footing(ground):
         """In which columns the plant meets the land."""

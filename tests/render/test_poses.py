@@ -63,6 +63,7 @@ def assert_alike(found, expected):
 
 @pytest.mark.parametrize("tint", ["white", (255, 0, 0, 128)])
 @pytest.mark.parametrize(("clip", "seconds"), [("walk", 0.5), ("hop", 0.502), ("hop", 0.5035)])
+@pytest.mark.slow
 def test_a_pose_and_its_shadow_keep_the_scale_and_the_foot_of_the_model_at_rest(
     terrain, walker, clip, seconds, tint
 ):

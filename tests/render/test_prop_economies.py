@@ -54,6 +54,7 @@ def afresh(terrain, camera):
 
 
 @pytest.mark.parametrize("endless", [False, True])
+@pytest.mark.slow
 def test_culling_leaves_out_no_plant_that_shows(put, triangles, monkeypatch, endless):
     steps = pt.Noise(octaves=3), pt.Relief(0.1)
     land = pt.World(*steps, span=128, seed=1) if endless else pt.generate(129, *steps, seed=1)

@@ -228,6 +228,7 @@ def test_translucent_props_blend_from_far_to_near(scene, order):
 
 @pytest.mark.parametrize("quality", ["low", "medium"])
 @pytest.mark.parametrize("alpha", [250, 254])
+@pytest.mark.slow
 def test_a_nearly_opaque_prop_looks_like_an_opaque_one(scene, quality, alpha):
     red, lime, blue = (pt.Model.box((5, 5, 0.2), color=name) for name in ("red", "lime", "blue"))
     shapes = {
@@ -287,6 +288,7 @@ def test_a_drape_follows_the_ground(scene, size):
 
 @pytest.mark.parametrize("quality", ["low", "medium"])
 @pytest.mark.parametrize("endless", [False, True], ids=["map", "world"])
+@pytest.mark.slow
 def test_no_land_shows_through_a_large_drape(on_either, quality, endless):
     steps = pt.Noise(ridged=True), pt.Relief(0.2)
     land = pt.World(*steps, span=128) if endless else pt.generate(513, *steps)

@@ -19,6 +19,7 @@ from support import flat, hills, pixels
     [hills((1000, 777)), hills(1201, cell_size=(66, 93), origin=(5e5, 4e6))],
     ids=["odd", "survey"],
 )
+@pytest.mark.slow
 def test_no_background_shows_through_over_a_flight(on_either, land):
     terrain = on_either(land, **BARE)
     for camera in flight(land, 24):
@@ -32,6 +33,7 @@ def test_no_background_shows_through_over_a_flight(on_either, land):
     [hills(1025), hills(1201, cell_size=80, origin=(5e5, 4e6)), hills(33, cell_size=0.1)],
     ids=["game", "survey", "garden"],
 )
+@pytest.mark.slow
 def test_depth_is_within_two_pixels_of_the_full_mesh_and_exact_nearby(on_either, land):
     terrain, errors, near = on_either(land, **BARE, walls=False), [], []
     for camera in flight(land, 6):
@@ -71,6 +73,7 @@ def test_the_atlas_looks_like_lighting_each_pixel_and_survives_overflowing(on_gp
     assert 0 < np.abs(pictures(0) - roomy).mean() < 2
 
 
+@pytest.mark.slow
 def test_nothing_pops_as_the_camera_moves(on_gpu):
     terrain, frames = on_gpu(pt.generate(257, pt.Fault()), **BARE, debug="contours"), []
     for step in range(150):  # far enough for many patches to change level

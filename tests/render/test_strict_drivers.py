@@ -35,6 +35,7 @@ def test_props_cast_shadows_under_the_old_rules_for_framebuffers():
     python("-c", SHADOW_OF_A_BOX, env=os.environ | old)
 
 
+@pytest.mark.slow
 def test_no_shader_that_a_scene_compiles_tests_an_undefined_macro(on_either):
     """Apple's compiler rejects that, where others take the macro for 0."""
     if not shutil.which("cpp"):

@@ -41,6 +41,7 @@ def fills(monkeypatch):
     return sent
 
 
+@pytest.mark.slow
 def test_each_of_four_views_is_as_it_would_be_alone_and_stays_settled(on_either, fills):
     terrain, alone = dabbed(on_either(WORLD)), []
     for place in PLACES:

@@ -29,6 +29,7 @@ def error_nearby(terrain, camera):
 
 
 @pytest.mark.parametrize("place", [(0, 0), (1e9 + 0.3, -1e9), (-255.5, 1e12)])
+@pytest.mark.slow
 def test_what_is_drawn_nearby_is_what_the_queries_say(on_either, place):
     terrain = on_either(WORLD, **BARE)
     terrain.wait(camera := over(WORLD, *place))
@@ -44,6 +45,7 @@ def test_the_first_frame_after_a_jump_has_the_ground_that_the_game_stands_on(on_
         assert np.abs(y - world.get_height(x, z))[distance < 12].max() < 0.02
 
 
+@pytest.mark.slow
 def test_there_is_never_a_hole_in_flight_or_after_a_jump(on_either):
     terrain = on_either(WORLD, **BARE)
     for x in [*range(0, 1500, 150), 1e6, 1e6 + 1, -1e9, 0]:
@@ -103,6 +105,7 @@ def test_a_far_mountain_shades_the_land_beyond_the_finest_window(on_gpu):
     assert seen(terrain, camera)[..., 1].mean() < 0.2 * sunny
 
 
+@pytest.mark.slow
 def test_nothing_jitters_or_jumps_as_the_anchor_moves_far_from_the_origin(on_gpu):
     terrain, frames = on_gpu(WORLD, "medium", water_level=2, debug="contours"), []
     start = 1e9 // 1024 * 1024
@@ -116,6 +119,7 @@ def test_nothing_jitters_or_jumps_as_the_anchor_moves_far_from_the_origin(on_gpu
     assert changes.max() < 1.3 * np.median(changes)
 
 
+@pytest.mark.slow
 def test_brushes_filters_and_undo_show_in_the_next_frame_with_no_fetch(on_gpu, monkeypatch):
     terrain, camera = on_gpu(WORLD, **BARE), over(WORLD, 245, 265)
     terrain.wait(camera)
@@ -147,6 +151,7 @@ def test_wide_and_scattered_edits_show_nearby_in_the_next_frame(on_gpu, monkeypa
             assert error_nearby(terrain, camera) < 0.01
 
 
+@pytest.mark.slow
 def test_steps_that_shaders_cannot_run_and_new_worlds_arrive_too(on_gpu):
     terrain, camera = on_gpu(WORLD, **BARE), over(WORLD, 0, 0, 12)
     terrain.wait(camera)

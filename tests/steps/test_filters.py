@@ -27,6 +27,7 @@ CORNER = [[9, 0, 0], [0, 0, 0], [0, 0, 0]]
 
 @pytest.mark.parametrize("edges", EDGES)
 @pytest.mark.parametrize("step", WINDOWED, ids=lambda step: type(step).__name__)
+@pytest.mark.slow
 def test_windowed_filters_equal_their_definitions(apply, step, edges):
     for size in SIZES:
         for passes in 0, 1, 2, 7:
@@ -36,6 +37,7 @@ def test_windowed_filters_equal_their_definitions(apply, step, edges):
 
 @pytest.mark.parametrize("edges", EDGES)
 @pytest.mark.parametrize("width", [1021, 1022, 1023, 1024, 1025])
+@pytest.mark.slow
 def test_large_maps_take_other_routes_to_the_same_result(apply, edges, width):
     land = rough(width, 601)
     for step in (
@@ -56,6 +58,7 @@ def test_band_equals_its_sweeps(apply, k):
 
 @pytest.mark.parametrize("edges", EDGES)
 @pytest.mark.parametrize(("size", "passes"), [((231, 220), 12), ((150, 41), 60), ((90, 30), 5000)])
+@pytest.mark.slow
 def test_many_passes_fused_equal_them_one_by_one(apply, edges, size, passes):
     land, step = rough(*size), pt.Box(passes=passes, edges=edges)
     assert_same_land(apply(land, step), reference.run(step, land.heights), scale=50)

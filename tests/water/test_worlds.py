@@ -25,6 +25,7 @@ def reloaded(thing):
 
 
 @pytest.mark.parametrize("origin", [(-100, -90), (1e12, -1e12)])
+@pytest.mark.slow
 def test_rivers_keep_the_rules_however_the_world_is_cut_into_blocks(origin, monkeypatch):
     whole = WORLD.region(origin, 330)
     check_rules(whole)
